@@ -1,0 +1,1 @@
+"""The bridge to Blender: read a scene into arrays, and write the results back."""

@@ -1,0 +1,157 @@
+"""Read an armature's bones and pose into arrays, and put a pose back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object, PoseBone
+
+from ..core.arrays import Array
+from ..core.errors import SurefootError
+from ..core.rotations import from_channels
+from ..core.skeleton import Bone, Pose, Skeleton
+
+# A transform's raw values make one row, whatever its rotation mode.
+COLUMNS = {
+    "location": slice(0, 3),
+    "rotation_quaternion": slice(3, 7),
+    "rotation_euler": slice(7, 10),
+    "rotation_axis_angle": slice(10, 14),
+    "scale": slice(14, 17),
+}
+REST_ROW = np.array([0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 1, 1], dtype=float)
+
+
+def rotation_property(mode: str) -> str:
+    return "rotation_euler" if len(mode) == 3 else f"rotation_{mode.lower()}"
+
+
+def unusable(obj: Object | None) -> str:
+    """Why Surefoot cannot work on an object, or nothing if it can."""
+    if obj is None or obj.type != "ARMATURE":
+        return "Select an armature first"
+    if obj.mode == "EDIT":
+        return "The armature is in Edit Mode. Switch to Object or Pose Mode"
+    if obj.library or (obj.override_library and obj.override_library.is_system_override):
+        return "The armature is linked from another file. Make a library override, or make it local"
+    if obj.animation_data and obj.animation_data.use_tweak_mode:
+        return "An NLA strip is being edited. Press Tab in the NLA editor to leave it"
+    data: Any = obj.data
+    if not data.bones:
+        return "The armature has no bones. Add some in Edit Mode"
+    if data.pose_position == "REST":
+        return "The armature shows its rest position. Choose Pose Position in its data properties"
+    return ""
+
+
+def evaluate() -> None:
+    """Bring constraints, skin and world matrices up to date."""
+    bpy.context.evaluated_depsgraph_get()
+
+
+def link_beside(new: Object, obj: Object) -> None:
+    """Put a new object in the same collection as another, unless that one is from a library."""
+    scene: Any = bpy.context.scene
+    local = (c for c in obj.users_collection if not (c.library or c.override_library))
+    next(local, scene.collection).objects.link(new)
+
+
+def read_object_row(obj: Object) -> Array:
+    return np.concatenate([getattr(obj, name)[:] for name in COLUMNS])
+
+
+def write_object_row(obj: Object, row: Array) -> None:
+    for name, columns in COLUMNS.items():
+        setattr(obj, name, row[columns])
+
+
+class Armature:
+    """An armature object, with its bones in the skeleton's order."""
+
+    def __init__(self, obj: Object) -> None:
+        if reason := unusable(obj):
+            raise SurefootError(f"{reason}.")
+        evaluate()
+        if obj.hide_viewport or not obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated:
+            raise SurefootError("The armature is disabled in the viewport. Enable it in the Outliner.")
+        self.object = obj
+        self._stored: Any = obj.pose and obj.pose.bones
+        stored: list[PoseBone] = list(self._stored)
+        self._order = np.argsort([len(bone.parent_recursive) for bone in stored], kind="stable")
+        self.bones = [stored[i] for i in self._order]
+        indices = {bone.name: index for index, bone in enumerate(self.bones)}
+        self.skeleton = Skeleton(tuple(_read_bone(bone, indices) for bone in self.bones))
+
+    @property
+    def world(self) -> Array:
+        return np.array(self.object.matrix_world)
+
+    def matrices(self) -> Array:
+        """(bones, 4, 4) as last evaluated, in armature space."""
+        return self._read("matrix", 16).reshape(-1, 4, 4).swapaxes(1, 2)
+
+    def rows(self) -> Array:
+        """(bones, 17) raw channel values."""
+        return np.hstack([self._read(name, at.stop - at.start) for name, at in COLUMNS.items()])
+
+    def write_rows(self, rows: Array) -> None:
+        stored = np.empty(rows.shape, dtype=np.float32)
+        stored[self._order] = rows
+        for name, columns in COLUMNS.items():
+            self._stored.foreach_set(name, stored[:, columns].ravel())
+        self.object.update_tag(refresh={"DATA"})
+
+    def pose(self, rows: Array) -> Pose:
+        """From raw values (..., bones, 17)."""
+        if not np.isfinite(rows).all():
+            name = self.bones[np.argwhere(~np.isfinite(rows))[0, -2]].name
+            raise SurefootError(f'The bone "{name}" has a value that is not a number. Clear its pose.')
+        modes = np.array([bone.rotation_mode for bone in self.skeleton.bones])
+        rotation = np.empty((*rows.shape[:-1], 3, 3))
+        for mode in np.unique(modes).tolist():
+            values = rows[..., modes == mode, COLUMNS[rotation_property(mode)]]
+            rotation[..., modes == mode, :, :] = from_channels(values, mode)
+        return Pose(rows[..., COLUMNS["location"]], rotation, rows[..., COLUMNS["scale"]])
+
+    @contextmanager
+    def borrowed(self) -> Iterator[None]:
+        """Let the pose and the object's transform be changed, and put them back afterwards."""
+        rows, object_row = self.rows(), read_object_row(self.object)
+        try:
+            yield
+        finally:
+            self.write_rows(rows)
+            if not np.array_equal(object_row, read_object_row(self.object)):
+                write_object_row(self.object, object_row)
+            evaluate()
+
+    def _read(self, name: str, width: int) -> Array:
+        values = np.empty((len(self.bones), width), dtype=np.float32)
+        self._stored.foreach_get(name, values.ravel())
+        return np.asarray(values[self._order].astype(float))
+
+
+def _read_bone(pose_bone: PoseBone, indices: dict[str, int]) -> Bone:
+    bone = pose_bone.bone
+    limits = [
+        (getattr(pose_bone, f"ik_min_{axis}"), getattr(pose_bone, f"ik_max_{axis}"))
+        if getattr(pose_bone, f"use_ik_limit_{axis}")
+        else (-np.inf, np.inf)
+        for axis in "xyz"
+    ]
+    return Bone(
+        name=bone.name,
+        parent=indices[bone.parent.name] if bone.parent else -1,
+        rest=np.array([row[:] for row in bone.matrix_local]),
+        length=bone.length,
+        connected=bone.use_connect and bone.parent is not None,
+        inherit_rotation=bone.use_inherit_rotation,
+        inherit_scale=bone.inherit_scale,
+        local_location=bone.use_local_location,
+        rotation_mode=pose_bone.rotation_mode,
+        locked=(pose_bone.lock_ik_x, pose_bone.lock_ik_y, pose_bone.lock_ik_z),
+        limits=np.array(limits),
+        stiffness=(pose_bone.ik_stiffness_x, pose_bone.ik_stiffness_y, pose_bone.ik_stiffness_z),
+    )

@@ -1,0 +1,135 @@
+"""Keep track of baked actions, so that baking again replaces them and harms nothing else."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object
+
+from ..core.arrays import Array
+from . import compat
+from .armature import REST_ROW, Armature, read_object_row
+from .keys import KEY_POINTS, SETTINGS_PREFIX, key_points
+from .properties import settings_of
+
+RECORD = "surefoot_bake"  # a custom property of the action, holding JSON
+SOURCE = "surefoot_source"  # and one that points at the action beneath an IK bake
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The state that a bake was made from. Playing the bake overwrites it, so the bake keeps it."""
+
+    rows: Array  # (bones, 17)
+    object_row: Array  # (17,)
+
+
+def record_of(action: Action | None) -> dict[str, Any]:
+    """What a bake stored about itself; empty for any other action."""
+    try:
+        record = json.loads(action[RECORD]) if action else {}
+    except (KeyError, TypeError, ValueError):
+        return {}
+    return record if isinstance(record, dict) and record.get("format") == FORMAT else {}
+
+
+def playing(obj: Object) -> Action | None:
+    return obj.animation_data.action if obj.animation_data else None
+
+
+def start_of(armature: Armature, action: Action | None) -> Start:
+    """The state that a bake started from, or for any other action the present state."""
+    record, object_row = record_of(action), read_object_row(armature.object)
+    if not record:
+        return Start(armature.rows(), object_row)
+    stored: dict[str, list[float]] = record["bones"]
+    names = [bone.name for bone in armature.skeleton.bones]
+    if len(names) == len(stored) and set(names) != set(stored):  # bones were renamed
+        stored = dict(zip(names, stored.values(), strict=True)) | stored
+    rows = np.array([stored.get(name) or REST_ROW for name in names], dtype=float)
+    return Start(rows, np.array(record["object"] or object_row))
+
+
+def is_untouched(action: Action, obj: Object) -> bool:
+    """Whether an action is a bake that the user has neither edited nor renamed."""
+    record = record_of(action)
+    same_name = bool(record) and record["name"] == action.name
+    return same_name and record["fingerprint"] == _fingerprint(action, obj)
+
+
+@contextmanager
+def new_bake(
+    armature: Armature,
+    action: Action,
+    pointer: str,
+    start: Start,
+    *,
+    moves_object: bool = False,
+    slot: str = "",
+) -> Iterator[None]:
+    """Let a fresh action be filled, then play it in place of the bake that `pointer` names.
+
+    If filling fails, the action is removed and nothing else has changed.
+    """
+    obj, name = armature.object, action.name
+    try:
+        yield
+    except BaseException:
+        bpy.data.actions.remove(action)
+        raise
+    settings, displaced = settings_of(obj), playing(obj)
+    previous = getattr(settings, pointer) if pointer else None
+    replaceable = previous and not previous.library and is_untouched(previous, obj)
+    compat.assign(obj, action, slot)
+    data: Any = obj.animation_data
+    data.action_blend_type, data.action_influence = "REPLACE", 1.0
+    if pointer:
+        setattr(settings, pointer, action)
+    _protect({displaced, previous} - {previous if replaceable else None})
+    if replaceable and previous.users == 0:
+        beneath, name = previous.get(SOURCE), previous.name
+        bpy.data.actions.remove(previous)
+        _protect({beneath})
+    action.name = name
+    bones = {
+        bone.name: [] if np.array_equal(row, REST_ROW) else row.tolist()
+        for bone, row in zip(armature.skeleton.bones, start.rows, strict=True)
+    }
+    action[RECORD] = json.dumps(
+        {
+            "format": FORMAT,
+            "kind": pointer,
+            "name": action.name,
+            "fingerprint": _fingerprint(action, obj),
+            "bones": bones,
+            "object": start.object_row.tolist() if moves_object else [],
+        }
+    )
+
+
+def _protect(actions: set[Any]) -> None:
+    """Blender drops an action that nothing uses when the file is saved."""
+    for action in actions:
+        if action and action.users == 0 and not action.library:
+            action.use_fake_user = True
+
+
+def _fingerprint(action: Action, obj: Object) -> int:
+    """Changes with any edit to the keys. Keys on Surefoot's settings are input, not an edit."""
+    digest = zlib.crc32(repr((action.use_frame_range, len(getattr(action, "slots", ())) > 1)).encode())
+    for curve in compat.curves_of(action, obj):
+        if curve.data_path.startswith(SETTINGS_PREFIX):
+            continue
+        keys: Any = curve.keyframe_points
+        interpolations = np.empty(len(keys), dtype=np.int32)
+        keys.foreach_get("interpolation", interpolations)
+        state = repr((curve.mute, curve.extrapolation, len(curve.modifiers))).encode()
+        parts = [key_points(curve, field).tobytes() for field in KEY_POINTS]
+        digest = zlib.crc32(b"".join([state, interpolations.tobytes(), *parts]), digest)
+    return digest

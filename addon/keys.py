@@ -1,0 +1,153 @@
+"""Write motion into an action's curves, and read poses out of them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Action, FCurve, Object
+
+from ..core.arrays import Array, inverse, norm
+from ..core.errors import SurefootError
+from ..core.motion import Motion
+from ..core.rotations import from_channels, orthonormal, to_channels
+from . import compat
+from .armature import COLUMNS, Armature, rotation_property
+
+SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
+KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
+KEY_POINTS = ("co", "handle_left", "handle_right")
+
+
+def bone_path(name: str) -> str:
+    return f'pose.bones["{bpy.utils.escape_identifier(name)}"]'
+
+
+def key_points(curve: FCurve, field: str = "co") -> Array:
+    points = np.empty((len(curve.keyframe_points), 2), dtype=np.float32)
+    keys: Any = curve.keyframe_points
+    keys.foreach_get(field, points.ravel())
+    return points
+
+
+def rows_at(action: Action, armature: Armature, frames: Iterable[float], base: Array) -> Array:
+    """The action's raw bone values (frames, bones, 17). Channels without keys keep `base`."""
+    frames = list(frames)
+    places = {
+        f"{bone_path(bone.name)}.{name}": (index, columns.start)
+        for index, bone in enumerate(armature.skeleton.bones)
+        for name, columns in COLUMNS.items()
+    }
+    curves = [c for c in compat.curves_of(action, armature.object) if c.data_path in places]
+    if not curves:
+        raise SurefootError(
+            f'The action "{action.name}" moves none of this armature\'s bones. Choose another.'
+        )
+    rows = np.tile(base, (len(frames), 1, 1))
+    for curve in curves:
+        index, column = places[curve.data_path]
+        if not curve.mute and not curve.is_empty:
+            rows[:, index, column + curve.array_index] = [curve.evaluate(f) for f in frames]
+    return rows
+
+
+class KeyWriter:
+    """Keys consecutive frames. Keys that a curve has outside them are kept."""
+
+    def __init__(self, action: Action, obj: Object, first_frame: int, slot: str = "") -> None:
+        self._holder = compat.channels(action, obj, compat.named_slot(action, slot))
+        self._curves = {(c.data_path, c.array_index): c for c in self._holder.fcurves}
+        self._first = first_frame
+
+    def write(self, path: str, values: Array, group: str) -> None:
+        """`values` is (frames, components)."""
+        if not np.isfinite(values).all():
+            raise SurefootError(
+                f'The motion of "{group}" is not a number. Check it for zero scale or length.'
+            )
+        points = np.empty((len(values), 2), dtype=np.float32)
+        points[:, 0] = self._first + np.arange(len(values))
+        for index, column in enumerate(values.T):
+            points[:, 1] = column
+            if (path, index) in self._curves:
+                _splice(self._curves[path, index], points)
+                continue
+            curve = self._new_curve(path, index, group)
+            kept = points[:1] if np.ptp(column) < 1e-7 * (1 + abs(column[0])) and len(points) > 2 else points
+            curve.keyframe_points.add(len(kept))
+            curve.keyframe_points.foreach_set("co", kept.ravel())
+            curve.update()
+
+    def write_bones(self, armature: Armature, motion: Motion, rows: Array, still: Iterable[int]) -> None:
+        """Key the moving channels, and once each the other channels of the `still` bones."""
+        still = set(still)
+        for index in sorted(still | set(motion.rotations) | set(motion.locations)):
+            bone = armature.skeleton.bones[index]
+            rotation = rotation_property(bone.rotation_mode)
+            names = ("location", rotation, "scale") if index in still else ()
+            values = {name: rows[None, index, COLUMNS[name]] for name in names}
+            if index in motion.locations:
+                values["location"] = motion.locations[index]
+            if index in motion.rotations:
+                near = rows[index, COLUMNS[rotation]]
+                values[rotation] = to_channels(motion.rotations[index], bone.rotation_mode, near)
+            for name, value in values.items():
+                self.write(f"{bone_path(bone.name)}.{name}", value, bone.name)
+
+    def write_object(self, obj: Object, world: Array, home_world: Array, home_row: Array) -> None:
+        """Key the object to `world` (frames, 4, 4). `home_row` puts it at `home_world`."""
+        mode, rotation = obj.rotation_mode, rotation_property(obj.rotation_mode)
+        deltas = {"rotation_quaternion": obj.delta_rotation_quaternion, "rotation_euler": obj.delta_rotation_euler}
+        delta = from_channels(np.array(deltas[rotation]), mode) if rotation in deltas else np.eye(3)
+        scale = home_row[COLUMNS["scale"]] * np.array(obj.delta_scale)
+        home = np.eye(4)
+        home[:3, :3] = delta @ from_channels(home_row[COLUMNS[rotation]], mode) * scale
+        home[:3, 3] = home_row[COLUMNS["location"]] + np.array(obj.delta_location)
+        basis = home @ np.linalg.solve(home_world, world)
+        turns = inverse(delta) @ basis[:, :3, :3] / scale
+        if norm((turns - orthonormal(turns)).reshape(-1, 9)).max() > 1e-3:
+            raise SurefootError(
+                "The armature's parent is scaled unevenly, so the object cannot turn without "
+                "shearing. Set Travel to Root Bone, or apply the parent's scale."
+            )
+        group = "Object Transforms"
+        self.write("location", basis[:, :3, 3] - np.array(obj.delta_location), group)
+        self.write(rotation, to_channels(orthonormal(turns), mode, home_row[COLUMNS[rotation]]), group)
+        self.write("scale", home_row[None, COLUMNS["scale"]], group)
+
+    def copy(self, source: FCurve) -> None:
+        """Add a curve from another action, as it is."""
+        curve = self._new_curve(source.data_path, source.array_index, "Surefoot")
+        curve.extrapolation, curve.mute = source.extrapolation, source.mute
+        curve.keyframe_points.add(len(source.keyframe_points))
+        for key, original in zip(curve.keyframe_points, source.keyframe_points, strict=True):
+            for field in (*KEY_FIELDS, *KEY_POINTS):
+                setattr(key, field, getattr(original, field))
+        for modifier in source.modifiers:
+            twin = curve.modifiers.new(modifier.type)
+            for prop in modifier.bl_rna.properties:
+                if not prop.is_readonly:
+                    setattr(twin, prop.identifier, getattr(modifier, prop.identifier))
+
+    def _new_curve(self, path: str, index: int, group: str) -> Any:
+        curve = self._holder.fcurves.new(path, index=index)
+        curve.group = self._holder.groups.get(group) or self._holder.groups.new(group)
+        return curve
+
+
+def _splice(curve: Any, points: Array) -> None:
+    """Replace a curve's keys over the frames of `points`."""
+    first, last = points[0, 0], points[-1, 0]
+    old = key_points(curve)[:, 0]
+    for modifier in curve.modifiers:  # what it added is in the new keys already
+        modifier.mute = True
+    if ((old >= first) & (old <= last)).all():
+        curve.keyframe_points.clear()
+    else:
+        for index in np.flatnonzero((old >= first) & (old <= last))[::-1].tolist():
+            curve.keyframe_points.remove(curve.keyframe_points[index], fast=True)
+    kept = key_points(curve)
+    curve.keyframe_points.add(len(points))
+    curve.keyframe_points.foreach_set("co", np.vstack([kept, points]).ravel())
+    curve.mute = False
+    curve.update()

@@ -1,0 +1,1 @@
+"""Find legs, body and soles from joints and skin. Names, tails and rolls are not trusted."""

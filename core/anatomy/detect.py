@@ -1,0 +1,109 @@
+"""Set Up Rig: turn the limbs that a figure stands on into legs with hips, feet and toes."""
+
+import numpy as np
+
+from ..arrays import UP, Array, cross, dot, norm, reject, unit
+from ..errors import SurefootError
+from ..skeleton import lineage
+from .facing import forward_axis, side_axis
+from .figure import Figure, descendants, path_length
+from .limbs import Limb, standing_limbs
+from .spec import LegSpec, RigSpec
+
+
+def detect(figure: Figure) -> RigSpec:
+    limbs = standing_limbs(figure)
+    if limbs:
+        side = side_axis(figure, limbs)
+        limbs = _without_tails(limbs, side)
+    if len(limbs) < 2:
+        raise SurefootError(
+            "No legs found: no two chains of bones reach down to the floor. Pose the character "
+            "standing or choose an Idle Action, or select a leg's bones and press Add Leg."
+        )
+    limbs = [_from_hip(limb, limbs, side) for limb in limbs]
+    forward = forward_axis(figure, limbs, side)
+    centre = np.mean([limb.points[-1] for limb in limbs], axis=0)
+    left = cross(UP, forward)
+    limbs.sort(key=lambda x: ((x.points[-1] - centre) @ left < 0, -x.points[-1] @ forward))
+    body = find_body(figure, limbs)
+    return RigSpec(
+        tuple(describe_leg(figure, limb) for limb in limbs),
+        figure.skeleton.bones[body].name if body >= 0 else "",
+        tuple(unit(np.linalg.solve(figure.world[:3, :3], forward)).tolist()),
+    )
+
+
+def find_body(figure: Figure, limbs: list[Limb]) -> int:
+    """The lowest bone that carries every leg and most other bones, and can move. -1 if none."""
+    skeleton, parents = figure.skeleton, figure.skeleton.parents
+    lines = [lineage(parents, limb.bones[0])[1:] for limb in limbs]
+    common = [bone for bone in lines[0] if all(bone in line for line in lines)]
+    in_legs = descendants(parents, *(bone for limb in limbs for bone in limb.bones))
+    knee_height = np.mean([limb.points[[0, -1], 2] for limb in limbs])
+    others = figure.deforms & ~in_legs & (figure.joints[:, 2] > knee_height)
+    others &= descendants(parents, *common[-1:])
+    others[common] = False
+    for bone in common:
+        carried = descendants(parents, bone)[others]
+        if not skeleton.bones[bone].connected and carried.sum() >= 0.6 * len(carried):
+            return bone
+    return -1
+
+
+def describe_leg(figure: Figure, limb: Limb) -> LegSpec:
+    names = [figure.skeleton.bones[bone].name for bone in limb.bones]
+    flesh = figure.flesh
+    own = flesh[descendants(figure.skeleton.parents, *limb.bones[1:])[flesh.owners]]
+    heights = limb.points[:-1, 2] - limb.points[-1, 2]
+    sole = own[own.points[:, 2] < limb.points[-1, 2] + 0.025 * limb.length]
+    sole_length = 2 * norm(sole.points - sole.points.mean(axis=0)).max() if len(sole) else 0.0
+    directions = unit(np.diff(limb.points, axis=0))
+    upright = heights[0] > 0.4 * limb.length
+    for i in range(2, len(names)):
+        low = heights[i] < max(0.16 * limb.length, 0.8 * sole_length)
+        has_sole = sole_length > max(0.5 * heights[i], 0.07 * limb.length)
+        is_twist = dot(directions[i - 1], directions[i]) > 0.999 and i + 1 < len(names)
+        is_hoof = upright and heights[i] < 0.25 * limb.length and i + 1 == len(names)
+        if (low and not is_twist and (has_sole or upright)) or is_hoof:
+            has_toe = i + 1 < len(names) and _is_toe(figure, limb, i + 1, sole.points, sole.owners)
+            return LegSpec(names[0], names[i - 1], names[i], names[i + 1] if has_toe else "")
+    while len(names) > 2 and path_length(limb.points[len(names) - 1 :]) < 0.08 * limb.length:
+        names.pop()  # an end marker is no segment
+    return LegSpec(names[0], names[-1])
+
+
+def _is_toe(figure: Figure, limb: Limb, index: int, sole: Array, owners: Array) -> bool:
+    """Whether this one bone carries the front of the sole."""
+    ball = limb.points[index]
+    ahead = unit(reject(sole.mean(axis=0) - limb.points[index - 1], UP))
+    front = dot(sole - ball, ahead) > 0.02 * limb.length
+    carried = descendants(figure.skeleton.parents, limb.bones[index])[owners[front]]
+    return bool(front.any() and carried.mean() > 0.7)
+
+
+def _without_tails(limbs: list[Limb], side: Array) -> list[Limb]:
+    """A limb that has no twin and starts on the midline is a tail or a trunk."""
+    paired = [a for a in limbs if any(a is not b and a.resembles(b) for b in limbs)]
+    offsets = np.array([limb.points[1] @ side for limb in paired])
+    half_width = np.ptp(offsets) / 2
+    return [
+        limb
+        for limb in limbs
+        if limb in paired or abs(limb.points[1] @ side - offsets.mean()) > 0.5 * half_width
+    ]
+
+
+def _from_hip(limb: Limb, limbs: list[Limb], side: Array) -> Limb:
+    """Leave out collar bones and anchors, which lead to the hip but do not swing."""
+    others = np.vstack([other.points[:2] for other in limbs if other is not limb])
+    while len(limb.bones) > 2:
+        segment = limb.points[1] - limb.points[0]
+        upright = limb.points[0, 2] - limb.points[-1, 2] > 0.5 * limb.length
+        across = upright and abs(unit(segment) @ side) > 0.9 and norm(segment) < 0.25 * limb.length
+        shared = norm(others - limb.points[0]).min() < 0.01 * limb.length
+        short = norm(segment) < 0.1 * limb.length
+        if not (across or short or (shared and norm(segment) < 0.25 * limb.length)):
+            break
+        limb = Limb(limb.bones[1:], limb.points[1:])
+    return limb

@@ -1,0 +1,156 @@
+"""A leg, measured in the body's frame: X forward, Y left, Z up from the floor, in leg lengths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import UP, Array, norm, reject, transform, unit
+from ..errors import SurefootError
+from ..ik.folding import Folding
+from ..rotations import about
+from ..skeleton import Skeleton, lineage
+from . import knees
+from .figure import Figure, Skin, descendants, path_length
+from .limbs import Limb
+from .sole import Sole, bind, box_corners, outermost
+from .spec import LegSpec, SoleBox
+
+REMEDY = "Choose the bone again in the Legs list, or press Set Up Rig."
+
+
+@dataclass(frozen=True)
+class LegBones:
+    chain: list[int]  # hip to shin
+    foot: int  # -1 for none
+    toe: int
+
+    @property
+    def all(self) -> list[int]:
+        return [bone for bone in (*self.chain, self.foot, self.toe) if bone >= 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    spec: LegSpec
+    bones: LegBones
+    joints: Array  # hip to ankle; for a leg without a foot, to its tip
+    ball: Array  # where the toe bends
+    knee: str
+    folding: Folding
+    sole: Sole
+    heading: float  # of the foot, from forward
+    contact: Array  # the middle of the sole's underside
+    outline: Array  # the sole's points from `contact`, with the foot along X
+
+    @property
+    def side(self) -> float:
+        return 1.0 if self.contact[1] >= 0 else -1.0
+
+    @property
+    def sprawl(self) -> float:
+        """0 for a leg under the body, 1 for one that reaches out sideways."""
+        line = unit(self.contact - self.joints[0])
+        return float(np.clip((np.hypot(line[0], line[1]) - 0.5) / 0.3, 0, 1))
+
+    @property
+    def foot_length(self) -> float:
+        return float(np.ptp(self.outline[:, 0])) if self.bones.foot >= 0 else 0.0
+
+    @property
+    def sole_box(self) -> SoleBox:
+        ankle = about(UP, -self.heading) @ (self.joints[-1] - self.contact)
+        low, high = self.outline.min(axis=0), self.outline.max(axis=0)
+        sizes = np.array([ankle[2], ankle[0] - low[0], high[0] - ankle[0], high[1] - low[1]])
+        return SoleBox(*(sizes / path_length(self.joints)).tolist())
+
+
+def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
+    hip = skeleton.index(spec.hip, label, REMEDY)
+    foot = skeleton.index(spec.foot, label, REMEDY) if spec.foot else -1
+    toe = skeleton.index(spec.toe, label, REMEDY) if spec.toe and spec.foot else -1
+    by_foot = foot >= 0 and not spec.shin
+    shin = skeleton.parents[foot] if by_foot else skeleton.index(spec.shin, label, REMEDY)
+    line = lineage(skeleton.parents, shin)
+    if hip not in line[1:] or foot in line:
+        raise SurefootError(
+            f'{label} needs at least two bones in a chain from its hip "{spec.hip}" down to its '
+            f"shin, and then its foot. {REMEDY}"
+        )
+    if toe >= 0 and foot not in lineage(skeleton.parents, toe)[1:]:
+        raise SurefootError(f'{label}\'s toe "{spec.toe}" is not a child of its foot. {REMEDY}')
+    return LegBones(line[: line.index(hip) + 1][::-1], foot, toe)
+
+
+def lower_skin(figure: Figure, bones: LegBones) -> Skin:
+    """The skin below the knee, or if there is none, the last bone's own ends."""
+    last, flesh = bones.all[-1], figure.flesh
+    below_knee = descendants(figure.skeleton.parents, *bones.all[1:])
+    skin = flesh[flesh.share(below_knee) > 0.5]
+    if len(skin):
+        return skin
+    return Skin.rigid(np.array([figure.joints[last], figure.tails[last]]), np.array([last, last]))
+
+
+def as_limb(figure: Figure, bones: LegBones) -> Limb:
+    """The leg in world space, down to where it meets the floor."""
+    points, joints = lower_skin(figure, bones).points, figure.joints[bones.all]
+    if bones.foot >= 0:
+        return Limb(bones.all, np.vstack([joints, points[points[:, 2].argmin()]]))
+    along = (points - joints[-1]) @ unit(unit(points.mean(axis=0) - joints[-1]) - 0.5 * UP)
+    end = points[along >= along.max() - 0.02 * np.ptp(along)]
+    return Limb(bones.all, np.vstack([joints, end.mean(axis=0)]))
+
+
+def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, biped: bool) -> Leg:
+    limb, skin = as_limb(figure, bones), lower_skin(figure, bones)
+    joints = transform(to_body, limb.points[: len(bones.chain) + 1])
+    if norm(joints[-1] - joints[0]) < 1e-3 or norm(np.diff(joints, axis=0)).max() > 0.97 * path_length(joints):
+        raise SurefootError(f'The leg from "{spec.hip}" has no knee to bend. {REMEDY}')
+    points = transform(to_body, skin.points)
+    if bones.foot >= 0:
+        near = points[:, 2] <= points[:, 2].min() + 0.15
+    else:
+        near = norm(points - joints[-1]) <= norm(points - joints[-1]).min() + 0.1
+    skin, points = skin[near], points[near]
+    heading = _heading(points, joints[-1]) if bones.foot >= 0 else 0.0
+    turn = about(UP, heading)
+
+    box = spec.sole
+    if box is None and figure.skin is None and bones.foot >= 0:
+        box = _guess_sole((points - joints[-1]) @ turn / path_length(joints))
+    if box is None:
+        skin = skin[outermost(points, turn)]
+    else:
+        corners = box_corners(box, joints[-1], turn, path_length(joints))
+        heel_bone = bones.foot if bones.foot >= 0 else bones.chain[-1]
+        owners = np.repeat([heel_bone, bones.all[-1]], 2)
+        skin = Skin.rigid(transform(np.linalg.inv(to_body), corners), owners)
+    sole = bind(figure, skin, to_body, descendants(figure.skeleton.parents, bones.toe))
+
+    aligned = sole.points @ turn
+    middle = (aligned.min(axis=0) + aligned.max(axis=0)) / 2
+    contact = turn @ (middle[0], middle[1], aligned[:, 2].min()) if bones.foot >= 0 else joints[-1]
+    ahead = turn[:, 0] if abs(heading) < np.pi / 3 else np.array([1.0, 0.0, 0.0])
+    knee = spec.knee or knees.find_knee(joints, ahead, biped)
+    folding = Folding.of(joints, *knees.hinge(joints, knee, ahead))
+    ball = transform(to_body, figure.joints[bones.toe]) if bones.toe >= 0 else joints[-1]
+    outline = (sole.points - contact) @ turn
+    return Leg(spec, bones, joints, ball, knee, folding, sole, heading, contact, outline)
+
+
+def _heading(points: Array, ankle: Array) -> float:
+    """The direction of a long foot; a round one counts as pointing forward."""
+    flat = reject(points[points[:, 2] <= points[:, 2].min() + 0.06] - ankle, UP)
+    angles = np.radians(np.arange(-90, 90))
+    across = np.ptp(flat @ about(UP, angles)[..., 1].T, axis=0) + 1e-4 * np.abs(angles)
+    angle = float(angles[across.argmin()])
+    along = flat @ about(UP, angle)[:, 0]
+    if np.ptp(along) < max(1.4 * across.min(), 0.05):
+        return 0.0
+    return angle if along.max() > -0.5 * along.min() else angle + np.pi
+
+
+def _guess_sole(points: Array) -> SoleBox:
+    """A sole for a bare armature, from its foot's joints as offsets from the ankle."""
+    toe = max(float(points[:, 0].max()), 0.04)
+    return SoleBox(max(-float(points[:, 2].min()), 0.0), 0.3 * toe, toe, 0.4 * toe)

@@ -1,0 +1,119 @@
+"""Build the measured rig that the walk uses from the user's editable description."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import UP, Array, affine, cross, norm, reject, transform, unit
+from ..errors import SurefootError
+from ..skeleton import Skeleton, lineage
+from .detect import find_body
+from .facing import forward_axis, side_axis
+from .figure import Figure, descendants, path_length
+from .leg import Leg, LegBones, as_limb, measure, resolve
+from .spec import RigSpec
+from .trunk import Trunk, find_trunk
+
+FLAT_LEG_DROP = 0.3  # how far below the hips the floor is put for legs that stick straight out
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """Lengths are in leg lengths, in the body's frame: X forward, Y left, Z up from the floor."""
+
+    figure: Figure
+    size: float  # the mean leg length, in world units
+    to_body: Array  # (4, 4) from world space, for the standing figure
+    legs: list[Leg]
+    body: int  # -1 if the roots together are the body
+    trunk: Trunk
+    underside: Array  # (n, 3) low points of a body that rides near the ground
+
+    @cached_property
+    def joints(self) -> Array:
+        return transform(self.to_body, self.figure.joints)
+
+    @cached_property
+    def hips(self) -> Array:
+        return np.array([leg.joints[0] for leg in self.legs])
+
+    @cached_property
+    def sprawl(self) -> float:
+        return float(np.mean([leg.sprawl for leg in self.legs]))
+
+    @property
+    def biped(self) -> bool:
+        return len(self.legs) <= 2
+
+    @property
+    def placement(self) -> tuple[Array, Array]:
+        """Where the figure stands and which way it faces, in world space."""
+        to_world = np.linalg.inv(self.to_body)
+        return to_world[:3, 3], unit(to_world[:3, 0])
+
+
+def resolve_legs(skeleton: Skeleton, spec: RigSpec) -> list[LegBones]:
+    if not spec.legs:
+        raise SurefootError("This rig has no legs yet. Press Set Up Rig, or add them by hand.")
+    legs = [resolve(skeleton, leg, f"Leg {n}") for n, leg in enumerate(spec.legs, start=1)]
+    for n, leg in enumerate(legs, start=1):
+        above = {bone for end in leg.all for bone in lineage(skeleton.parents, end)}
+        for m, other in enumerate(legs, start=1):
+            if m != n and (shared := above.intersection(other.all)):
+                raise SurefootError(
+                    f'Legs {n} and {m} both depend on the bone "{skeleton.bones[min(shared)].name}". '
+                    "Start each leg at its own hip, or remove one."
+                )
+    return legs
+
+
+def build_rig(figure: Figure, spec: RigSpec) -> Rig:
+    skeleton = figure.skeleton
+    leg_bones = resolve_legs(skeleton, spec)
+    limbs = [as_limb(figure, bones) for bones in leg_bones]
+    lengths = [
+        path_length(limb.points[:-1]) + max(limb.points[-2, 2] - limb.points[-1, 2], 0)
+        if bones.foot >= 0
+        else limb.length
+        for limb, bones in zip(limbs, leg_bones, strict=True)
+    ]
+    size = float(np.mean(lengths))
+    if not size > 1e-9 or abs(np.linalg.det(figure.world[:3, :3])) < 1e-27:
+        raise SurefootError("The legs have no length. Check that nothing is scaled to zero.")
+
+    forward = unit(reject(figure.world[:3, :3] @ spec.forward, UP))
+    if norm(forward) < 0.5:
+        forward = forward_axis(figure, limbs, side_axis(figure, limbs))
+    origin = np.mean([limb.points[0] for limb in limbs], axis=0)
+    origin[2] = min(limb.points[-1, 2] for limb in limbs)
+    if all(np.ptp(limb.points[:, 2]) < 0.15 * size for limb in limbs):
+        origin[2] -= FLAT_LEG_DROP * size
+    axes = np.array([forward, cross(UP, forward), UP]) / size
+    to_body = affine(axes, -axes @ origin)
+
+    legs = [
+        measure(figure, leg, bones, to_body, len(limbs) <= 2)
+        for leg, bones in zip(spec.legs, leg_bones, strict=True)
+    ]
+    body = _chosen_body(skeleton, spec.body, leg_bones) if spec.body else find_body(figure, limbs)
+    trunk = find_trunk(figure, transform(to_body, figure.joints), legs, body)
+    return Rig(figure, size, to_body, legs, body, trunk, _underside(figure, leg_bones, to_body))
+
+
+def _chosen_body(skeleton: Skeleton, name: str, legs: list[LegBones]) -> int:
+    body = skeleton.index(name, "Body", "Choose it again in the Rig panel, or press Set Up Rig.")
+    if not all(body in lineage(skeleton.parents, leg.chain[0])[1:] for leg in legs):
+        raise SurefootError(f'The body bone "{name}" does not carry every leg. Choose one that does.')
+    while skeleton.bones[body].connected:  # such a bone cannot move away from its parent
+        body = skeleton.parents[body]
+    return body
+
+
+def _underside(figure: Figure, legs: list[LegBones], to_body: Array) -> Array:
+    """The lowest point in each slice along the body."""
+    in_legs = descendants(figure.skeleton.parents, *(bone for leg in legs for bone in leg.all))
+    points = transform(to_body, figure.flesh.points[~in_legs[figure.flesh.owners]])
+    points = points[points[:, 2] < 0.35]
+    points = points[np.argsort(points[:, 2])]
+    return np.asarray(points[np.unique(np.floor(points[:, 0] / 0.1), return_index=True)[1]])

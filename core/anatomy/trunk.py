@@ -1,0 +1,113 @@
+"""Find the spine, head, tail and arms, so that they can join in the walk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, norm, unit
+from ..skeleton import lineage
+from .figure import Figure, children_of, descendants, path_length, with_ancestors
+from .leg import Leg
+
+
+@dataclass(frozen=True)
+class Arm:
+    shoulder: int
+    elbow: int
+    wrist: int
+
+
+@dataclass(frozen=True)
+class Trunk:
+    back: list[int]  # the body and the bones between it and the hips
+    spine: list[int]  # from the back up to the shoulders
+    neck: list[int]  # from the shoulders to the head
+    tail: list[int]
+    arms: list[Arm]
+    upright: bool
+
+
+def find_trunk(figure: Figure, joints: Array, legs: list[Leg], body: int) -> Trunk:
+    """`joints` are in the body's frame."""
+    parents = figure.skeleton.parents
+    under_body = descendants(parents, body) if body >= 0 else np.ones(len(parents), dtype=bool)
+    above_hips = with_ancestors(parents, np.array([parents[leg.bones.chain[0]] for leg in legs]))
+    back = np.flatnonzero(above_hips & under_body).tolist()
+    in_legs = descendants(parents, *(bone for leg in legs for bone in leg.bones.all))
+    rest_of_body = with_ancestors(parents, np.flatnonzero(figure.deforms)) & ~in_legs & ~above_hips
+    tree = _Tree(children_of(parents, rest_of_body), joints)
+    chains = [tree.midline(top) for bone in back or [-1] for top in tree.single(bone)]
+
+    hips = np.array([leg.joints[0] for leg in legs])
+    rise = {chain[0]: joints[chain[-1]] - hips.mean(axis=0) for chain in chains}
+    heads = [c for c in chains if rise[c[0]][0] + 2 * max(rise[c[0]][2], 0) > 0.1]
+    head = max(heads, key=lambda c: rise[c[0]][0] + rise[c[0]][2], default=[])
+    tails = [c for c in chains if c is not head and joints[c[-1], 0] < hips[:, 0].min() - 0.15]
+    tail = min(tails, key=lambda c: joints[c[-1], 0], default=[])
+
+    upright = len(legs) <= 2 and bool(head) and bool(unit(rise[head[0]])[2] > 0.7)
+    shoulders, arms = -1, []
+    for i, bone in enumerate(head if len(legs) <= 2 or rise[head[0]][2] > 0.6 else []) if head else []:
+        found = [arm for top in tree.paired(bone) if (arm := _arm(tree, top, joints[bone]))]
+        if len(found) >= 2 and not arms:
+            shoulders, arms = i, found
+    if not upright and len(legs) <= 2:
+        arms = []  # wings, or the forelimbs of a body held level, stay as they are
+    if shoulders < 0 and upright:
+        shoulders = len(head) // 2 - 1
+    arms = [arm for arm in arms if arm.shoulder not in lineage(parents, head[-1])]
+    return Trunk(back, head[: shoulders + 1], head[shoulders + 1 :][:5], tail, arms, upright)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tree:
+    children: dict[int, list[int]]
+    joints: Array
+
+    def longest(self, bone: int) -> list[int]:
+        line = [bone]
+        while len(self.children[line[-1]]) == 1:
+            line += self.children[line[-1]]
+        branches = [line + self.longest(child) for child in self.children[line[-1]]]
+        return max(branches, key=lambda chain: path_length(self.joints[chain]), default=line)
+
+    def paired(self, bone: int) -> list[int]:
+        """The children that have a sibling like them on the other side."""
+        chains = [self.longest(child) for child in self.children[bone]]
+        middle = self.joints[bone, 1] if bone >= 0 else 0.0
+        shapes = [
+            (path_length(self.joints[chain]), self.joints[chain, 1].mean() - middle)
+            for chain in chains
+        ]
+        return [
+            chain[0]
+            for chain, (length, side) in zip(chains, shapes, strict=True)
+            if any(abs(length - n) <= 0.1 * length and side * y < -1e-4 for n, y in shapes)
+        ]
+
+    def single(self, bone: int) -> list[int]:
+        paired = self.paired(bone)
+        return [child for child in self.children[bone] if child not in paired]
+
+    def midline(self, bone: int) -> list[int]:
+        line = [bone]
+        while onward := self.single(line[-1]):
+            line.append(max(onward, key=lambda child: len(self.longest(child))))
+        return line
+
+
+def _arm(tree: _Tree, top: int, chest: Array) -> Arm | None:
+    chain = tree.longest(top)
+    length = path_length(tree.joints[chain])
+    while len(chain) > 3 and (
+        abs(tree.joints[chain[0], 1] - chest[1]) < 0.12 * length
+        or norm(tree.joints[chain[1]] - tree.joints[chain[0]]) < 0.08 * length
+    ):
+        chain = chain[1:]  # a collar bone
+    if len(chain) < 3 or length < 0.25:
+        return None
+    fingers = next((i for i, bone in enumerate(chain) if i > 1 and len(tree.children[bone]) > 2), 0)
+    along = np.r_[0, np.cumsum(norm(np.diff(tree.joints[chain], axis=0)))]
+    elbow = 1 + int(np.abs(along[1:-1] - (along[fingers] / 2 or 0.42 * along[-1])).argmin())
+    wrist = elbow + 1 + int(np.abs(along[elbow + 1 :] - 2 * along[elbow]).argmin())
+    return Arm(chain[0], chain[elbow], chain[wrist])

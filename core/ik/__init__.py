@@ -1,0 +1,1 @@
+"""Inverse kinematics by Newton's method, batched over frames."""

@@ -1,0 +1,65 @@
+"""Closed-form IK for a leg with any number of segments.
+
+All its joints fold together about one hinge axis, each in its own direction, so one number sets
+the distance from hip to ankle. The pose is then a continuous function of the goal: a knee cannot
+flip, and no frame depends on another.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, apply, norm, resample, unit
+from ..rotations import about, between, signed_angle
+
+TIGHTEST = np.radians(160)
+SAMPLES = 160
+
+
+@dataclass(frozen=True, eq=False)
+class Folding:
+    axis: Array  # (3,)
+    slack: Array  # (samples,) rising: the square root of how far the leg is short of full reach
+    turns: Array  # (samples, segments) of each segment about the axis, from the standing pose
+    ends: Array  # (samples, 3) from hip to ankle
+    reach: float
+    easy_reach: float  # the longest that a planted leg should be; past it the knee snaps
+
+    @staticmethod
+    def of(joints: Array, axis: Array, signs: Array) -> "Folding":
+        """`signs` gives each inner joint's direction of folding about `axis`; 0 keeps it rigid."""
+        segments = np.diff(joints, axis=0)
+        standing = signed_angle(segments[:-1], segments[1:], axis)
+        bends = np.maximum(np.abs(standing), np.radians(2)) * np.abs(signs)
+        amount = np.linspace(0, 1, SAMPLES)[:, None] * TIGHTEST
+        # Joints keep their standing proportions; folded further, the straighter ones catch up.
+        further = np.maximum(amount - bends.max(), 0) / TIGHTEST
+        shares = bends / bends.max()
+        angles = amount * (shares + (1 - shares) * np.minimum(further, 0.6))
+        changes = np.where(signs != 0, signs * angles - standing, 0.0)
+        turns = np.column_stack([np.zeros(SAMPLES), np.cumsum(changes, axis=1)])
+        ends = apply(about(axis, turns), segments).sum(axis=1)
+        distances = norm(ends)
+        first = int(distances.argmax())
+        count = int(np.append(np.diff(distances[first:]) < 0, False).argmin()) + 1
+        kept = slice(first, first + count)
+        reach = float(distances[first])
+        # A zigzag leg looks broken long before it is straight.
+        straightest = np.interp(max(0.45 * bends.max(), np.radians(11)), amount[:, 0], distances)
+        easy_reach = max(float(straightest), min(float(norm(segments.sum(0))), 0.9995 * reach))
+        slack = np.sqrt(reach - distances[kept])
+        return Folding(axis, slack, turns[kept], ends[kept], reach, min(easy_reach, 0.9995 * reach))
+
+    def solve(self, offsets: Array, swivel: Array) -> Array:
+        """Each segment's turn from standing (segments, frames, 3, 3) to put the ankle at `offsets`.
+
+        `swivel` (frames, 3, 3) turns the whole leg first, and so decides where the knee points.
+        """
+        distances = norm(offsets)
+        margin = self.reach - self.easy_reach
+        excess = np.maximum(distances - self.easy_reach, 0)
+        softened = distances - excess + margin * (1 - np.exp(-excess / margin))
+        slack = np.sqrt(np.maximum(self.reach - softened, 0))
+        ends = apply(swivel, unit(resample(slack, self.slack, self.ends)))
+        aim = between(ends, unit(offsets)) @ swivel
+        return np.asarray(aim @ about(self.axis, resample(slack, self.slack, self.turns).T))

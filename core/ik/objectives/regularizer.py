@@ -1,0 +1,33 @@
+"""Stay near the input pose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ..forest import Forest
+from ..kinematics import Kinematics
+from .base import Derivatives
+
+SLIDE_SHARE = 0.5  # the root moves more readily than joints turn
+
+
+@dataclass(frozen=True, eq=False)
+class Regularizer:
+    """`w/2 · q²`, with a weight for each unknown."""
+
+    weights: Array  # (unknowns,)
+
+    @staticmethod
+    def of(forest: Forest, weight: float) -> "Regularizer":
+        """Weigh each axis of each bone by its IK stiffness."""
+        shares = np.full(forest.size, SLIDE_SHARE)
+        shares[: forest.hinges] = 1 / (1 - np.minimum(forest.stiffness, 0.99))
+        return Regularizer(weight * shares)
+
+    def energy(self, state: Kinematics, frames: Array) -> Array:
+        return np.asarray(state.q**2 @ self.weights / 2)
+
+    def differentiate(self, state: Kinematics, frames: Array, into: Derivatives) -> None:
+        into.gradient += self.weights * state.q
+        into.add_diagonal(self.weights)

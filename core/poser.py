@@ -1,0 +1,83 @@
+"""Pose bones by saying where they should be, and get the channels that put them there."""
+
+import numpy as np
+
+from .arrays import Array, apply, inverse, transform
+from .rotations import orthonormal
+from .skeleton import Mount, Pose, Skeleton, lineage
+
+
+class Poser:
+    """A skeleton over many frames. Bones that are not set keep the base pose.
+
+    Motions are rigid changes from the standing pose: they take a bone from where `standing` has
+    it, to where it should be in the space that `world` maps the armature into.
+    """
+
+    def __init__(self, skeleton: Skeleton, base: Pose, standing: Array, world: Array) -> None:
+        """`base` is (1 or frames, bones, ...), `standing` (bones, 4, 4), `world` (frames, 4, 4)."""
+        self.skeleton, self.base, self.standing, self.world = skeleton, base, standing, world
+        self.rotations: dict[int, Array] = {}
+        self.locations: dict[int, Array] = {}
+        self._to_armature = np.linalg.inv(world)
+        self._mounts: dict[int, Mount] = {}
+        self._matrices: dict[int, Array] = {}
+        self._children: dict[int, set[int]] = {}
+
+    def turn(self, bone: int, rotation: Array) -> None:
+        """Give a bone its standing orientation turned by `rotation` (frames, 3, 3)."""
+        wanted = self._to_armature[:, :3, :3] @ rotation @ self.standing[bone, :3, :3]
+        local = inverse(self._mount(bone).rotation_frame) @ wanted
+        mirrored = np.where(self.base.scale[0, bone] < 0, -1.0, 1.0)
+        self.rotations[bone] = orthonormal(local * mirrored)
+        self._forget(bone)
+
+    def place(self, bone: int, head: Array) -> None:
+        """Put a bone's head at `head` (frames, 3), unless it is connected to its parent."""
+        if not self.skeleton.bones[bone].connected:
+            mount = self._mount(bone)
+            offset = transform(self._to_armature, head) - mount.origin
+            self.locations[bone] = apply(inverse(mount.location_frame), offset)
+            self._forget(bone)
+
+    def move(self, bone: int, motion: Array) -> None:
+        """Carry a bone by `motion` (frames, 4, 4)."""
+        self.turn(bone, motion[:, :3, :3])
+        self.place(bone, transform(motion, self.standing[bone, :3, 3]))
+
+    def matrix(self, bone: int) -> Array:
+        """(frames, 4, 4) in world space."""
+        return np.asarray(self.world @ self._matrix(bone))
+
+    def head(self, bone: int) -> Array:
+        return transform(self.world, self._matrix(bone)[:, :3, 3])
+
+    def motion(self, bone: int) -> Array:
+        """How a bone has moved from standing (frames, 4, 4)."""
+        return np.asarray(self.matrix(bone) @ np.linalg.inv(self.standing[bone]))
+
+    def _mount(self, bone: int) -> Mount:
+        if bone not in self._mounts:
+            parent = self.skeleton.parents[bone]
+            self._mounts[bone] = self.skeleton.mount(bone, self._matrix(parent) if parent >= 0 else None)
+            self._children.setdefault(parent, set()).add(bone)
+        return self._mounts[bone]
+
+    def _matrix(self, bone: int) -> Array:
+        for each in reversed(lineage(self.skeleton.parents, bone)):  # a loop, for deep chains
+            if each not in self._matrices:
+                self._matrices[each] = self._mount(each).matrix(
+                    self.locations.get(each, self.base.location[:, each]),
+                    self.rotations.get(each, self.base.rotation[:, each]),
+                    self.base.scale[:, each],
+                )
+        return self._matrices[bone]
+
+    def _forget(self, bone: int) -> None:
+        stale = [bone]
+        while stale:
+            each = stale.pop()
+            self._matrices.pop(each, None)
+            for child in self._children.pop(each, ()):
+                del self._mounts[child]
+                stale.append(child)

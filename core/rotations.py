@@ -1,0 +1,141 @@
+"""Rotations as (..., 3, 3) matrices, and their conversion to Blender's channels.
+
+Quaternions are wxyz. An Euler order such as "XYZ" names the axis applied first, as in Blender.
+"""
+
+import numpy as np
+
+from .arrays import TINY, Array, cross, dot, norm, reject, unit, wrap
+
+
+def skew(vectors: Array) -> Array:
+    """The matrices that take a cross product with each vector."""
+    result = np.zeros((*vectors.shape, 3))
+    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
+    result[..., 2, 1], result[..., 0, 2], result[..., 1, 0] = x, y, z
+    result[..., 1, 2], result[..., 2, 0], result[..., 0, 1] = -x, -y, -z
+    return result
+
+
+def about(axes: Array, angles: Array | float) -> Array:
+    """Turn by `angles` (...) about unit `axes` (..., 3)."""
+    generator = skew(axes)
+    angles = np.asarray(angles)[..., None, None]
+    return np.asarray(
+        np.eye(3) + np.sin(angles) * generator + (1 - np.cos(angles)) * (generator @ generator)
+    )
+
+
+def between(start: Array, end: Array) -> Array:
+    """The shortest turn from one unit vector to another."""
+    axis, cosine = cross(start, end), dot(start, end)
+    opposite = (norm(axis) < 1e-9) & (cosine < 0)
+    direction = unit(axis)
+    if opposite.any():
+        least_aligned = np.eye(3)[np.abs(start).argmin(axis=-1)]
+        direction = np.where(opposite[..., None], unit(cross(start, least_aligned)), direction)
+    return about(direction, np.arctan2(norm(axis), cosine))
+
+
+def signed_angle(start: Array, end: Array, axis: Array) -> Array:
+    """The turn about a unit axis that takes `start` toward `end`."""
+    return np.asarray(np.arctan2(dot(cross(start, end), axis), dot(reject(start, axis), end)))
+
+
+def orthonormal(matrices: Array) -> Array:
+    """The rotation that keeps each matrix's Y axis, along which a bone lies."""
+    y = unit(matrices[..., 1])
+    z = unit(cross(matrices[..., 0], y))
+    return np.stack([cross(y, z), y, z], axis=-1)
+
+
+def from_quaternion(quaternions: Array) -> Array:
+    vector = quaternions[..., 1:]
+    return about(unit(vector), 2 * np.arctan2(norm(vector), quaternions[..., 0]))
+
+
+def to_quaternion(matrices: Array) -> Array:
+    m = matrices
+    trace = m[..., 0, 0] + m[..., 1, 1] + m[..., 2, 2]
+    # Row i of this table is the quaternion times its own component i; the largest is safest.
+    table = np.empty((*m.shape[:-2], 4, 4))
+    table[..., 1:, 1:] = m + m.swapaxes(-1, -2)
+    table[..., 0, 0] = 1 + trace
+    for axis, (row, column) in enumerate(((2, 1), (0, 2), (1, 0)), start=1):
+        table[..., 0, axis] = table[..., axis, 0] = m[..., row, column] - m[..., column, row]
+        table[..., axis, axis] += 1 - trace
+    largest = np.diagonal(table, axis1=-2, axis2=-1).argmax(axis=-1)
+    return unit(np.take_along_axis(table, largest[..., None, None], axis=-2)[..., 0, :])
+
+
+def order_axes(order: str) -> list[int]:
+    return ["XYZ".index(letter) for letter in order]
+
+
+def from_euler(angles: Array, order: str) -> Array:
+    first, second, third = (about(np.eye(3)[i], angles[..., i]) for i in order_axes(order))
+    return np.asarray(third @ second @ first)
+
+
+def euler_pair(matrices: Array, order: str) -> tuple[Array, Array]:
+    """Both sets of Euler angles (x, y, z) that give each rotation."""
+    i, j, k = order_axes(order)
+    sign = 1.0 if (j - i) % 3 == 1 else -1.0
+    m = matrices
+    cosine = np.hypot(m[..., i, i], m[..., j, i])
+    last = np.where(cosine > 1e-7, np.arctan2(sign * m[..., j, i], m[..., i, i]), 0.0)
+    # The first angle is taken after undoing the last, which stays exact at gimbal lock.
+    row = np.cos(last)[..., None] * m[..., j, :] - sign * np.sin(last)[..., None] * m[..., i, :]
+    one = np.empty(m.shape[:-1])
+    one[..., i] = np.arctan2(-sign * row[..., k], row[..., j])
+    one[..., j] = np.arctan2(-sign * m[..., k, i], cosine)
+    one[..., k] = last
+    other = one + np.pi
+    other[..., j] = np.pi - one[..., j]
+    return one, wrap(other)
+
+
+def continuous_euler(matrices: Array, order: str, near: Array) -> Array:
+    """Euler angles (frames, 3) without jumps, starting as close to `near` as they can."""
+    one, other = euler_pair(matrices, order)
+    before = np.vstack([near, one[:-1]])
+    swapped = np.abs(wrap(other - before)).sum(axis=1) < np.abs(wrap(one - before)).sum(axis=1)
+    angles = np.where((np.cumsum(swapped) % 2 == 1)[:, None], other, one)
+    return np.unwrap(np.vstack([near, angles]), axis=0)[1:]
+
+
+def continuous_quaternions(matrices: Array, near: Array) -> Array:
+    """Quaternions (frames, 4) without sign flips, starting on the side of `near`."""
+    quaternions = to_quaternion(matrices)
+    flipped = dot(quaternions, np.vstack([near, quaternions[:-1]])) < 0
+    return np.where((np.cumsum(flipped) % 2 == 1)[:, None], -quaternions, quaternions)
+
+
+def continuous_axis_angle(matrices: Array, near: Array) -> Array:
+    """Angle and axis (frames, 4). The angle passes through zero, so the axis never flips."""
+    quaternions = continuous_quaternions(matrices, to_quaternion(from_channels(near, "AXIS_ANGLE")))
+    sines = norm(quaternions[:, 1:])
+    axes = np.vstack([unit(near[1:]) if near[1:].any() else (0, 1, 0), unit(quaternions[:, 1:])])
+    defined = np.r_[True, sines > 1e-7]
+    axes = axes[np.maximum.accumulate(np.where(defined, np.arange(len(axes)), 0))]
+    signs = np.cumprod(np.where(dot(axes[1:], axes[:-1]) < 0, -1.0, 1.0))
+    angles = np.unwrap(np.r_[near[0], 2 * np.arctan2(signs * sines, quaternions[:, 0])])[1:]
+    return np.column_stack([angles, signs[:, None] * axes[1:]])
+
+
+def from_channels(values: Array, mode: str) -> Array:
+    """Matrices from the rotation channels of a Blender rotation mode."""
+    if mode == "QUATERNION":
+        return from_quaternion(values)
+    if mode == "AXIS_ANGLE":
+        return about(unit(values[..., 1:]), values[..., 0] * (norm(values[..., 1:]) > TINY))
+    return from_euler(values, mode)
+
+
+def to_channels(matrices: Array, mode: str, near: Array) -> Array:
+    """Continuous channels (frames, 3 or 4) for a Blender rotation mode, starting near `near`."""
+    if mode == "QUATERNION":
+        return continuous_quaternions(matrices, near)
+    if mode == "AXIS_ANGLE":
+        return continuous_axis_angle(matrices, near)
+    return continuous_euler(matrices, mode, near)

@@ -1,0 +1,164 @@
+"""Bones, poses, and forward kinematics that match Blender's."""
+
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import TINY, Array, affine, apply, cross, dot, norm, reject, unit
+from .errors import SurefootError
+
+
+@dataclass(frozen=True, eq=False)
+class Bone:
+    name: str
+    parent: int  # -1 for a root
+    rest: Array  # (4, 4), armature space
+    length: float
+    connected: bool = False
+    inherit_rotation: bool = True
+    inherit_scale: str = "FULL"
+    local_location: bool = True
+    rotation_mode: str = "QUATERNION"
+    # Blender's IK settings, per axis. Limits are radians from rest, infinite where there is none.
+    locked: tuple[bool, ...] = (False, False, False)
+    limits: Array = field(default_factory=lambda: np.tile([-np.inf, np.inf], (3, 1)))
+    stiffness: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+    @property
+    def restricted(self) -> bool:
+        return any(self.locked) or bool(np.isfinite(self.limits).any())
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """Each bone's own channels, over any leading axes."""
+
+    location: Array  # (..., bones, 3)
+    rotation: Array  # (..., bones, 3, 3)
+    scale: Array  # (..., bones, 3)
+
+    @staticmethod
+    def rest(bones: int) -> "Pose":
+        return Pose(np.zeros((bones, 3)), np.tile(np.eye(3), (bones, 1, 1)), np.ones((bones, 3)))
+
+    def __getitem__(self, frames: Array | slice | int | None) -> "Pose":
+        return Pose(self.location[frames], self.rotation[frames], self.scale[frames])
+
+
+@dataclass(frozen=True, eq=False)
+class Mount:
+    """The frames in which a bone's channels act, given its parent's pose. Armature space."""
+
+    rotation_frame: Array  # (..., 3, 3)
+    location_frame: Array  # (..., 3, 3)
+    origin: Array  # (..., 3)
+    extra_scale: Array | float = 1.0
+
+    def matrix(self, location: Array, rotation: Array, scale: Array) -> Array:
+        linear = self.rotation_frame @ (rotation * (scale * self.extra_scale)[..., None, :])
+        return affine(linear, self.origin + apply(self.location_frame, location))
+
+
+@dataclass(frozen=True, eq=False)
+class Skeleton:
+    """Bones in an order that has parents before their children."""
+
+    bones: tuple[Bone, ...]
+
+    def __len__(self) -> int:
+        return len(self.bones)
+
+    @cached_property
+    def parents(self) -> list[int]:
+        return [bone.parent for bone in self.bones]
+
+    @cached_property
+    def indices(self) -> dict[str, int]:
+        return {bone.name: index for index, bone in enumerate(self.bones)}
+
+    @cached_property
+    def offsets(self) -> Array:
+        """Each bone's rest matrix in its parent's frame."""
+        rests = np.array([bone.rest for bone in self.bones] + [np.eye(4)])
+        return np.asarray(np.linalg.solve(rests[self.parents], rests[:-1]))
+
+    def index(self, name: str, owner: str, remedy: str) -> int:
+        """Find the bone that `owner` names, or say what to do about its absence."""
+        if name in self.indices:
+            return self.indices[name]
+        if not name:
+            raise SurefootError(f"{owner} has no bone chosen. {remedy}")
+        alike = ", ".join(f'"{other}"' for other in get_close_matches(name, self.indices))
+        hint = f" (similar: {alike})" if alike else ""
+        raise SurefootError(
+            f'{owner} uses the bone "{name}", which was renamed or deleted{hint}. {remedy}'
+        )
+
+    def mount(self, index: int, parent_pose: Array | None) -> Mount:
+        bone, offset = self.bones[index], self.offsets[index]
+        if parent_pose is None:
+            frame = offset[:3, :3]
+            return Mount(frame, frame if bone.local_location else np.eye(3), offset[:3, 3])
+        carried, parent = parent_pose @ offset, parent_pose[..., :3, :3]
+        location_frame = carried[..., :3, :3] if bone.local_location else parent
+        if bone.connected:
+            location_frame = np.zeros((3, 3))
+        if bone.inherit_rotation and bone.inherit_scale == "FULL":
+            return Mount(carried[..., :3, :3], location_frame, carried[..., :3, 3])
+        inherited, extra_scale = _inherited(bone, parent, self.bones[bone.parent].rest[:3, :3])
+        frame = inherited @ offset[:3, :3]
+        if bone.inherit_scale == "FIX_SHEAR":
+            axes, sizes = _without_shear(frame)
+            frame = axes * sizes[..., None, :]
+        return Mount(frame, location_frame, carried[..., :3, 3], extra_scale)
+
+    def matrices(self, pose: Pose) -> Array:
+        """Every bone's matrix (..., bones, 4, 4) in armature space, without constraints."""
+        result = np.empty((*pose.location.shape[:-1], 4, 4))
+        for i, parent in enumerate(self.parents):
+            mount = self.mount(i, result[..., parent, :, :] if parent >= 0 else None)
+            result[..., i, :, :] = mount.matrix(
+                pose.location[..., i, :], pose.rotation[..., i, :, :], pose.scale[..., i, :]
+            )
+        return result
+
+
+def lineage(parents: list[int], bone: int) -> list[int]:
+    """The bone, its parent, and so on up to a root."""
+    line = []
+    while bone >= 0:
+        line.append(bone)
+        bone = parents[bone]
+    return line
+
+
+def _inherited(bone: Bone, parent: Array, parent_rest: Array) -> tuple[Array, Array | float]:
+    """What a bone takes from its parent's matrix, and the scale it applies along its own axes."""
+    mode = bone.inherit_scale
+    sizes = norm(parent.swapaxes(-1, -2))
+    volume = np.abs(np.linalg.det(parent))
+    average = np.cbrt(volume)[..., None, None] if mode == "AVERAGE" else 1.0
+    if bone.inherit_rotation:
+        if mode == "FIX_SHEAR":
+            return parent, 1.0
+        if mode == "NONE_LEGACY":
+            return parent / np.maximum(sizes, TINY)[..., None, :], 1.0
+        axes, sizes = _without_shear(parent)
+        return axes * average, sizes if mode == "ALIGNED" else 1.0
+    if mode in ("FIX_SHEAR", "ALIGNED"):
+        sizes = sizes * np.cbrt(volume / np.maximum(sizes.prod(axis=-1), TINY))[..., None]
+    if mode in ("FULL", "FIX_SHEAR"):
+        return parent_rest * sizes[..., None, :], 1.0
+    return parent_rest * average, sizes if mode == "ALIGNED" else 1.0
+
+
+def _without_shear(matrices: Array) -> tuple[Array, Array]:
+    """Square axes and their sizes: Y is kept, X and Z move equally, and volume is kept."""
+    y = unit(matrices[..., 1])
+    x, z = reject(matrices[..., 0], y), reject(matrices[..., 2], y)
+    middle, apart = unit(unit(x) + unit(z)), unit(unit(x) - unit(z))
+    axes = np.stack([(middle + apart) / np.sqrt(2), y, (middle - apart) / np.sqrt(2)], axis=-1)
+    squeeze = np.sqrt(norm(cross(unit(x), unit(z))))
+    return axes, np.stack([norm(x) * squeeze, dot(matrices[..., 1], y), norm(z) * squeeze], -1)

@@ -1,0 +1,45 @@
+"""The rhythm of the legs, as the waves with which the rest of the body moves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import Array, smoothstep
+from .timeline import Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Beat:
+    angles: Array  # (legs, frames) round the cycle; 0 in the middle of a leg's stance
+    vigour: Array  # (frames,)
+    running: Array  # (frames,) 0 while vaulting over stiff legs, 1 while bouncing on them
+    forward: Array  # (frames,) the cosine of the facing
+    sides: Array  # (legs,)
+    ahead: Array  # (legs,)
+
+    @staticmethod
+    def of(rig: Rig, line: Timeline, times: Array) -> "Beat":
+        angles = np.array([2 * np.pi * line.at(row, times) for row in line.phases - line.duties / 2])
+        running = smoothstep((0.56 - line.at(line.duties.mean(axis=0), times)) / 0.12)
+        forward = np.cos(line.at(line.facing, times))
+        sides, ahead = np.array([(leg.side, leg.contact[0]) for leg in rig.legs]).T
+        return Beat(angles, line.at(line.vigour, times), running, forward, sides, ahead)
+
+    def support(self, end: float = 0.0, lag: float = 0.0) -> Array:
+        """From 1 while the left side bears the weight to -1 for the right, `lag` cycles late.
+
+        `end` picks the legs: 1 the front pair, -1 the hind pair, 0 all.
+        """
+        legs = np.argsort(-end * self.ahead)[: 2 if end else None]
+        waves = self.sides[legs, None] * np.cos(self.angles[legs] - 2 * np.pi * lag)
+        return np.asarray(self.vigour * waves.mean(axis=0))
+
+    def lead(self, end: float = 0.0, lag: float = 0.0) -> Array:
+        """From 1 while the left foot is farthest ahead to -1 for the right."""
+        return np.asarray(self.forward * self.support(end, lag - 0.31))
+
+    def bounce(self) -> Array:
+        """(legs, frames) from -1 to 1: each hip rises over a stiff leg, and sinks on a springy one."""
+        vault, spring = np.cos(2 * self.angles), -np.cos(2 * self.angles) - 1.2 * np.cos(self.angles)
+        return np.asarray(self.vigour * ((1 - self.running) * vault + self.running * spring))

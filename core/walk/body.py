@@ -1,0 +1,125 @@
+"""Move the pelvis and back: bounce, sway, twist, lean, and bending along the route."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import UP, Array, affine, apply, blur, lerp, smooth_cover
+from ..skeleton import lineage
+from .beat import Beat
+from .carriage import Carriage, belly_lift, fit_plane, sink_to_reach, tilt
+from .plan import FootPlan
+from .settings import WalkSettings
+from .steps import Course
+
+MOST_SQUARING = np.radians(11)  # an idle pose's hips are turned this far toward the path at most
+
+
+@dataclass(frozen=True, eq=False)
+class BodyMotion:
+    motion: Array  # (frames, 4, 4) of the body bone
+    turns: dict[int, Array]  # of the bones of the back
+    yaw: Array  # the body's steady attitude, without its rhythm
+    pitch: Array
+    roll: Array
+
+
+def move_body(
+    rig: Rig,
+    course: Course,
+    carriage: Carriage,
+    beat: Beat,
+    feet: list[FootPlan],
+    times: Array,
+    settings: WalkSettings,
+    gravity: float,
+) -> BodyMotion:
+    amounts, fps, lively = settings.amounts, settings.fps, 1 - 0.8 * rig.sprawl
+    cycle = fps / float(np.median(course.timeline.cadence))
+    size = lerp(0.018 if rig.biped else 0.009, 0.03 if rig.biped else 0.02, beat.running)
+    heave, rock, _ = fit_plane(rig, beat.bounce() * size * amounts.bounce * lively)
+    heave = heave - 0.045 * beat.running * beat.vigour * lively + 0.03 * rig.sprawl * beat.vigour
+    bank = _bank(course, times, gravity, fps) * amounts.lean * lively
+    half_track = float(np.abs(rig.hips[:, 1]).mean())
+    sway = (0.014 + 0.08 * half_track) * (1 - 0.6 * beat.running) * beat.support(lag=0.04)
+
+    left = np.column_stack([-np.sin(carriage.yaw), np.cos(carriage.yaw), 0 * times])
+    pivot = rig.hips.mean(axis=0)
+    centre = carriage.place + left * (sway * amounts.sway * lively - 0.5 * pivot[2] * bank)[:, None]
+    centre[:, 2] += pivot[2] + heave + belly_lift(rig, course, carriage, times, fps)
+    pitch, roll = carriage.pitch + rock, carriage.roll + bank
+
+    def posed(pitch: Array, centre: Array) -> tuple[Array, dict[int, Array], Array]:
+        turns = {
+            bone: _back_turn(rig, bone, course, beat, times, settings, pitch, roll)
+            for bone in (rig.trunk.back if rig.body >= 0 else [-1])
+        }
+        offsets = np.array([_from_body(rig, turns, leg.bones.chain[0]) for leg in rig.legs])
+        head = centre - offsets.mean(axis=0)
+        standing_head = rig.joints[rig.body] if rig.body >= 0 else np.zeros(3)
+        motion = affine(turns[rig.body], head - apply(turns[rig.body], standing_head))
+        return motion, turns, head + offsets
+
+    motion, turns, hips = posed(pitch, centre)
+    if not rig.biped and rig.sprawl < 0.5:  # each end of a long body sinks for its own legs
+        drops = sink_to_reach(rig, hips, feet, 0.7 * cycle)
+        front = rig.hips[:, 0] > 0
+        drops = np.array([drops[front == end].max(axis=0) for end in front])
+        sunk, tipped, _ = fit_plane(rig, drops)
+        pitch, centre = pitch - tipped, centre - np.outer(sunk, UP)
+        motion, turns, hips = posed(pitch, centre)
+    drop = sink_to_reach(rig, hips, feet, 1).max(axis=0)
+    motion[:, 2, 3] -= smooth_cover(drop, 0.3 * cycle)
+    turns.pop(rig.body)
+    return BodyMotion(motion, turns, carriage.yaw, pitch - rock, roll)
+
+
+def _bank(course: Course, times: Array, gravity: float, fps: float) -> Array:
+    """The roll that balances the pull of a turn."""
+    stations = course.station(times)
+    turning = np.gradient(course.route.heading(stations), times) * np.gradient(stations, times)
+    forward = np.cos(course.timeline.at(course.timeline.facing, times))
+    return blur(np.clip(-np.arctan(turning / gravity) * forward, -0.35, 0.35), 0.4 * fps)
+
+
+def _back_turn(
+    rig: Rig,
+    bone: int,
+    course: Course,
+    beat: Beat,
+    times: Array,
+    settings: WalkSettings,
+    pitch: Array,
+    roll: Array,
+) -> Array:
+    amounts = settings.amounts
+    if rig.biped:
+        across = (rig.hips[0] - rig.hips[-1]) * rig.legs[0].side
+        askew = np.clip(np.arctan2(across[0], across[1]), -MOST_SQUARING, MOST_SQUARING)
+        narrow = 0.1 / max(float(np.abs(rig.hips[:, 1]).mean()), 0.1)  # wide hips turn less
+        twist = -np.radians(5.5) * narrow**0.5 * beat.lead() * amounts.twist
+        drop = np.radians(4) * narrow * beat.support(lag=-0.14) * amounts.sway
+        return tilt(course.yaw(times) + twist + askew * beat.vigour, pitch, roll + drop)
+    carried = [x.joints[0, 0] for x in rig.legs if bone in lineage(rig.figure.skeleton.parents, x.bones.chain[0])]
+    half = max(float(np.ptp(rig.hips[:, 0])) / 2, 0.05)
+    ahead = float(np.clip(rig.joints[bone, 0], -half, half)) if carried else 0.0
+    rigid = len(rig.trunk.back) < 2 or rig.sprawl > 0.5
+    ahead, front = (0.0, 0.5) if rigid else (ahead, (1 + ahead / half) / 2)
+    lively = 1 - 0.6 * rig.sprawl
+    twist = -np.radians(3.5) * lerp(beat.lead(-1), beat.lead(1), front) * amounts.twist * lively
+    drop = np.radians(2.5) * lerp(beat.support(-1), beat.support(1), front) * amounts.sway * lively
+    # The back arches over a crest and dips through a hollow.
+    slopes = [course.profile.slope(course.station(times, x)) for x in (ahead, 0.0)]
+    arch = 0.5 * course.bend * (np.arctan(slopes[0]) - np.arctan(slopes[1])) * beat.forward
+    return tilt(course.yaw(times, ahead) + twist, pitch + arch, roll + drop)
+
+
+def _from_body(rig: Rig, turns: dict[int, Array], bone: int) -> Array:
+    """(frames, 3) from the body bone's head to a bone's."""
+    if rig.body < 0:
+        return apply(turns[-1], rig.joints[bone])
+    line = lineage(rig.figure.skeleton.parents, bone)
+    line = line[: line.index(rig.body) + 1]
+    links = zip(line[:-1], line[1:], strict=True)
+    return np.asarray(sum(apply(turns[up], rig.joints[down] - rig.joints[up]) for down, up in links))

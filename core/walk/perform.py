@@ -1,0 +1,109 @@
+"""Pose a rig to a plan, so that the skin of each planted sole holds its place."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
+from ..arrays import UP, Array, apply, dot, norm, reject, resample, transform, wrap
+from ..poser import Poser
+from ..progress import Job
+from ..rotations import about, orthonormal
+from ..skeleton import Pose, Skeleton, lineage
+from .plan import FootPlan, Plan
+
+PASSES = 3
+CLOSE_ENOUGH = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    poser: Poser
+    misses: Array  # (legs, frames) how far each planted foot is from its foothold
+
+
+def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) -> Job[Performance]:
+    """`world` (1 or frames, 4, 4) places the armature object, in leg lengths."""
+    poser = Poser(skeleton, base, rig.to_body @ rig.figure.world @ rig.figure.matrices, world)
+    _pose_body(rig, plan, poser)
+    misses = []
+    for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
+        misses.append(_pose_leg(poser, leg, foot, plan.body[:, :3, :3], plan.travel[:, :3, :3]))
+        yield (i + 1) / len(rig.legs)
+    return Performance(poser, np.array(misses))
+
+
+def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
+    skeleton = poser.skeleton
+    above_body = lineage(skeleton.parents, rig.body)[1:]
+    in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
+    for index, bone in enumerate(skeleton.bones):
+        if index in in_legs and bone.parent >= 0:
+            continue
+        if index == rig.body or (bone.parent < 0 and index not in above_body):
+            poser.move(index, plan.body)
+        elif bone.parent < 0:
+            poser.move(index, plan.travel)
+        elif not bone.inherit_rotation:  # it would otherwise keep facing the way it started
+            poser.turn(index, orthonormal(poser.motion(bone.parent)[:, :3, :3]))
+        if index in plan.turns:
+            poser.turn(index, plan.turns[index])
+
+
+def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, body: Array, travel: Array) -> Array:
+    """Solve the leg, look at where its skin is, and solve again to make up the difference.
+
+    Skin that also follows the shin, a blunt tip that rolls, and uneven scale all make some.
+    """
+    bones, shin = leg.bones, leg.bones.chain[-1]
+    hip = poser.head(bones.chain[0])
+    ankle_on_shin = transform(np.linalg.inv(poser.standing[shin]), leg.joints[-1])
+    swivel = _swivel(leg, foot, hip, body, travel)
+    goal = aim = foot.ankle
+    for remaining in reversed(range(PASSES)):
+        for bone, turn in zip(bones.chain, leg.folding.solve(aim - hip, swivel), strict=True):
+            poser.turn(bone, turn)
+        ankle = transform(poser.matrix(shin), ankle_on_shin)
+        if bones.foot >= 0:
+            poser.turn(bones.foot, foot.rotation)
+            if poser.skeleton.parents[bones.foot] != shin:
+                poser.place(bones.foot, ankle)
+        if bones.toe >= 0:
+            poser.turn(bones.toe, foot.toe_rotation)
+        if not remaining or not foot.planted.any():
+            break
+        sole = leg.sole.posed([poser.matrix(bone) for bone in leg.sole.bones])
+        change = _contact_error(sole[foot.planted], foot, (goal - ankle)[foot.planted])
+        if norm(change).max() < CLOSE_ENOUGH:
+            break
+        frames = np.arange(len(hip))
+        goal = goal.copy()
+        goal[foot.planted] = ankle[foot.planted] + change
+        aim = aim + resample(frames, frames[foot.planted], change)
+    return np.asarray(norm(goal - ankle) * foot.planted)
+
+
+def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) -> Array:
+    """A leg under the body turns with its foot; a sprawled one swings round its hip."""
+    under = wrap(foot.yaw - np.arctan2(travel[:, 1, 0], travel[:, 0, 0]))
+    now, standing = apply(body.swapaxes(-1, -2), foot.ankle - hip), leg.joints[-1] - leg.joints[0]
+    out = wrap(np.arctan2(now[:, 1], now[:, 0]) - np.arctan2(standing[1], standing[0]))
+    if leg.sprawl == 0:
+        return np.asarray(travel @ about(UP, under))
+    return np.asarray(body @ about(UP, (1 - leg.sprawl) * under + leg.sprawl * out))
+
+
+def _contact_error(sole: Array, foot: FootPlan, shortfall: Array) -> Array:
+    """For planted frames: the move that rests the sole on the ground, and stops it slipping."""
+    hold = foot.hold[foot.planted]
+    normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
+    heights = dot(sole - places[:, None], normals[:, None]) - foot.footholds.relief[hold]
+    rows = np.arange(len(hold) - 1)
+    touching = (heights[1:] + heights[:-1]).argmin(axis=1)
+    slips = np.diff(sole, axis=0)[rows, touching] * (hold[1:] == hold[:-1])[:, None]
+    slipped = np.vstack([np.zeros(3), np.cumsum(slips, axis=0)])
+    # Each stance is measured from its own mean, which keeps the foot in the middle of its foothold.
+    counts = np.maximum(np.bincount(hold), 1)
+    means = np.column_stack([np.bincount(hold, axis) / counts for axis in (slipped + shortfall).T])
+    return np.asarray(reject(means[hold] - slipped, normals) - heights.min(axis=1)[:, None] * normals)

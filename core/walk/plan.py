@@ -1,0 +1,34 @@
+"""What every controller hands to the IK: the body's motion, and a goal for each foot."""
+
+from dataclasses import dataclass
+
+from ..arrays import Array
+from ..skeleton import Pose
+from .footholds import Footholds
+from .steps import Steps
+
+
+@dataclass(frozen=True, eq=False)
+class FootPlan:
+    """Rotations are turns from the standing pose in the body's frame."""
+
+    ankle: Array  # (frames, 3)
+    rotation: Array  # (frames, 3, 3)
+    toe_rotation: Array
+    yaw: Array  # (frames,) the turn about the vertical, which the knee follows
+    planted: Array  # (frames,)
+    hold: Array  # (frames,) the foothold that the foot is on, or has last left
+    steps: Steps
+    footholds: Footholds
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """In leg lengths. Motions (frames, 4, 4) carry the standing figure from the body's frame."""
+
+    times: Array
+    pose: Pose  # (1 or frames, bones, ...) for whatever the plan does not move
+    travel: Array  # along the ground, level
+    body: Array
+    turns: dict[int, Array]  # (frames, 3, 3) by bone
+    feet: list[FootPlan]

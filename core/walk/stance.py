@@ -1,0 +1,79 @@
+"""Where each foot belongs under the body, standing and walking, and how far it can stride."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
+from ..arrays import Array, lerp, norm
+
+CROUCH = 0.05  # how far the hips may sink to lengthen a stride
+TOE_OUT = np.radians(6)
+
+
+@dataclass(frozen=True, eq=False)
+class Stance:
+    standing: Array  # (legs, 3) x, y and heading of each foot
+    walking: Array  # (legs, 3)
+    sweep: float  # the farthest that the body can move over a planted foot
+
+
+def find_stance(rig: Rig) -> Stance:
+    standing = np.array([_standing(leg) for leg in rig.legs])
+    sweep = min(_sweep(rig, leg) for leg in rig.legs)
+    # Idle poses stand wide, staggered and turned out. Walking feet track evenly.
+    mirrored = standing * (1, -1, -1)
+    twins = norm(standing[:, None, :2] - mirrored[:, :2]).argmin(axis=1)
+    paired = twins[twins] == np.arange(len(twins))
+    even = np.where(paired[:, None], (standing + mirrored[twins]) / 2, standing)
+    hips = np.where(paired[:, None], (rig.hips + rig.hips[twins] * (1, -1, 1)) / 2, rig.hips)
+    walking = [
+        lerp(_under(rig, leg, place, hip), _out(leg, place, sweep), leg.sprawl)
+        for leg, place, hip in zip(rig.legs, even, hips, strict=True)
+    ]
+    return Stance(standing, np.array(walking), sweep)
+
+
+def _standing(leg: Leg) -> Array:
+    place = leg.contact[:2]
+    if leg.sprawl > 0.9 and leg.contact[2] > 0.15:  # it sticks out in the air: bring it in
+        place = lerp(leg.joints[0, :2], place, 0.65)
+    return np.r_[place, leg.heading]
+
+
+def _under(rig: Rig, leg: Leg, place: Array, hip: Array) -> Array:
+    ankle_to_sole = norm((leg.contact - leg.joints[-1])[:2])
+    x = lerp(place[0], hip[0] + ankle_to_sole, 1.0 if rig.trunk.upright else 0.6)
+    if not rig.biped:
+        return np.array([x, place[1], place[2]])
+    clear = np.ptp(leg.outline[:, 1]) / 2 + 0.02
+    track = max(min(abs(place[1]), max(0.7 * abs(hip[1]), 0.6 * abs(leg.joints[1, 1]))), clear)
+    heading = np.clip(place[2], -TOE_OUT, TOE_OUT) if abs(place[2]) < np.pi / 3 else place[2]
+    return np.array([x, leg.side * track, heading])
+
+
+def _out(leg: Leg, place: Array, sweep: float) -> Array:
+    """Draw a sprawled leg in, until both ends of its sweep are within reach."""
+    offset = place[:2] - leg.joints[0, :2]
+    radius = np.sqrt(max((0.96 * leg.folding.easy_reach) ** 2 - _ankle_drop(leg) ** 2, 0.01))
+    shares = np.linspace(1, 0.5, 26)
+    fits = np.hypot(shares * abs(offset[0]) + sweep / 2, shares * offset[1]) <= radius
+    share = shares[fits.argmax()] if fits.any() else shares[-1]
+    return np.r_[leg.joints[0, :2] + share * offset, place[2]]
+
+
+def _ankle_drop(leg: Leg) -> float:
+    """The height of the hip over the ankle, with the foot on the floor."""
+    return float(leg.joints[0, 2] - (leg.joints[-1, 2] - leg.contact[2]))
+
+
+def _sweep(rig: Rig, leg: Leg) -> float:
+    room = leg.folding.easy_reach**2 - (_ankle_drop(leg) - CROUCH) ** 2
+    under = 2 * np.sqrt(max(room, 0.04)) + min(leg.foot_length, 0.3)
+    out = 0.45 * leg.folding.reach
+    for other in rig.legs:  # neighbours in line must not tread on each other
+        gap = other.contact - leg.contact
+        if other is not leg and other.side == leg.side and abs(gap[1]) < 0.06:
+            out = min(out, max(abs(gap[0]), 0.2))
+    return float(lerp(under, out, leg.sprawl))

@@ -1,0 +1,80 @@
+"""When each foot lifts and lands, and where it would like to land."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import Array, lerp
+from ..route.profile import Profile
+from ..route.route import Route
+from .stance import Stance
+from .timeline import Timeline
+
+SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """One leg. Step i goes from foothold i to foothold i + 1."""
+
+    lifts: Array  # (steps,) seconds
+    lands: Array
+    moments: Array  # (steps + 1,) when the body passes over each foothold
+    places: Array  # (steps + 1, 3) with the height that the route suggests
+    headings: Array  # (steps + 1,)
+    inward: Array  # (steps + 1, 2) from each place to under the body
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Everything that says where the body goes."""
+
+    route: Route
+    profile: Profile
+    timeline: Timeline
+    bend: float  # 1 if each part of the body follows the route, 0 if the body stays straight
+
+    def station(self, times: Array, ahead: Array | float = 0.0) -> Array:
+        """The station of a point `ahead` of the body's centre."""
+        line = self.timeline
+        return np.asarray(line.at(line.stations, times) + ahead * np.cos(line.at(line.facing, times)))
+
+    def yaw(self, times: Array, ahead: float = 0.0) -> Array:
+        heading = self.route.heading(self.station(times, self.bend * ahead))
+        return np.asarray(heading + self.timeline.at(self.timeline.facing, times))
+
+
+def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: float) -> Steps:
+    """`passing` is the share of a foot's time down at which the body is over it."""
+    line = course.timeline
+    phase = np.maximum.accumulate(line.phases[index])
+    lifting = np.maximum.accumulate(phase - line.duties[index])
+    cycles = np.arange(np.ceil(lifting[0]), np.floor(phase[-1]))
+    lifts, lands = np.interp(cycles, lifting, line.times), np.interp(cycles + 1, phase, line.times)
+    moments = np.r_[0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])]
+
+    vigour = line.at(line.vigour, moments)
+    vigour[0] = 0
+    x, y, heading = lerp(stance.standing[index], stance.walking[index], vigour[:, None]).T
+    facing, stations = line.at(line.facing, moments), course.station(moments)
+    if rig.sprawl < 0.5:  # feet need room to step sideways without crossing
+        y = y + rig.legs[index].side * 0.13 * vigour * np.sin(facing) ** 2
+    ahead = float(stance.walking[index, 0])
+    if not rig.biped:  # a body that tilts with the ground covers less of the map
+        slope = course.profile.slope(course.station(moments, ahead / 2))
+        x = x / np.hypot(1, slope * np.cos(facing))
+    chord, yaw = course.yaw(moments, ahead / 2), course.yaw(moments, ahead)
+    across = y[:, None] * np.column_stack([-np.sin(yaw), np.cos(yaw)])
+    places = course.route.position(stations) + across
+    places += x[:, None] * np.column_stack([np.cos(chord), np.sin(chord)])
+    heights = course.profile.height(stations + x * np.cos(facing) - y * np.sin(facing))
+
+    headings, kept = yaw + heading, [0]
+    marks = np.column_stack([places, 0.3 * headings]).tolist()
+    for i in range(1, len(marks)):
+        if sum((a - b) ** 2 for a, b in zip(marks[i], marks[kept[-1]], strict=True)) > SMALLEST_STEP**2:
+            kept.append(i)
+    taken = np.array(kept[1:], dtype=int) - 1
+    places = np.column_stack([places, heights])
+    return Steps(lifts[taken], lands[taken], moments[kept], places[kept], headings[kept], -across[kept])

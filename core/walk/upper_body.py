@@ -1,0 +1,103 @@
+"""Move the spine, head, arms and tail in answer to the legs."""
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..anatomy.trunk import Arm
+from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, unit
+from ..rotations import about, between
+from .beat import Beat
+from .body import BodyMotion
+from .carriage import X_AXIS, Y_AXIS, tilt
+from .settings import WalkSettings
+from .steps import Course
+
+
+def move_upper_body(
+    rig: Rig, course: Course, body: BodyMotion, beat: Beat, times: Array, settings: WalkSettings
+) -> dict[int, Array]:
+    """Turns from the standing pose, by bone."""
+    trunk, amounts, turns = rig.trunk, settings.amounts, {}
+    uphill = np.arctan(course.profile.slope(course.station(times))) * beat.forward
+    stoop = np.radians(2) + np.radians(7) * beat.running + 0.25 * np.maximum(uphill, -0.15)
+    stoop = blur(stoop * beat.vigour, 0.4 * settings.fps) * amounts.lean * trunk.upright
+    counter = np.radians(lerp(4.5, 9, beat.running)) * beat.lead(lag=0.03) * trunk.upright
+    base = body.motion[:, :3, :3]
+    steady = tilt(body.yaw + counter, body.pitch - stoop, body.roll)
+    chest = _blend(tilt(body.yaw, -stoop, 0 * stoop) @ about(UP, -body.yaw) @ base, steady, amounts.counter_turn)
+    for bone, share in zip(trunk.spine, _shares(trunk.spine), strict=True):
+        turns[bone] = _blend(base, chest, share)
+
+    if trunk.neck:
+        parent = rig.figure.skeleton.parents[trunk.neck[0]]
+        shoulders = turns.get(parent, body.turns.get(parent, base))
+        # The head looks a little way along the route, and keeps nearer to level than the body.
+        reach = max(float(rig.joints[trunk.neck[-1], 0]), 0) + 0.6
+        look = course.route.heading(course.station(times, reach)) - course.route.heading(course.station(times))
+        nod = np.radians(1.5) * beat.bounce()[beat.ahead.argmax()] * amounts.bounce * (not rig.biped)
+        pitch = body.pitch * lerp(0.6, 1, rig.sprawl) - 0.3 * stoop + nod
+        gaze = tilt(body.yaw + np.clip(look, -0.6, 0.6) * beat.vigour, pitch, body.roll * lerp(0.5, 1, rig.sprawl))
+        for bone, share in zip(trunk.neck, _shares(trunk.neck[:3], len(trunk.neck)), strict=True):
+            turns[bone] = _blend(shoulders, gaze, share * min(amounts.steady_head, 1))
+
+    for arm in trunk.arms:
+        turns |= _swing_arm(rig, arm, chest if trunk.spine else base, beat, settings)
+    return turns | _follow_with_tail(rig, course, body, beat, times, settings)
+
+
+def _shares(bones: list[int], count: int = 0) -> Array:
+    """Spread a turn evenly along a chain."""
+    return np.asarray(np.minimum(np.arange(1, (count or len(bones)) + 1) / max(len(bones), 1), 1))
+
+
+def _blend(start: Array, end: Array, share: float) -> Array:
+    """Part of the way from one rotation to another that is less than a right angle from it."""
+    change = end @ start.swapaxes(-1, -2)
+    sine = (change - change.swapaxes(-1, -2))[:, (2, 0, 1), (1, 2, 0)] / 2
+    return np.asarray(about(unit(sine), share * np.arcsin(np.minimum(norm(sine), 1))) @ start)
+
+
+def _swing_arm(rig: Rig, arm: Arm, chest: Array, beat: Beat, settings: WalkSettings) -> dict[int, Array]:
+    shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
+    upper, fore, side = unit(elbow - shoulder), unit(wrist - elbow), float(np.sign(shoulder[1]))
+    # Arms hang just wide enough for the hands to pass the hips.
+    gap = np.abs(rig.hips[:, 1]).max() * 2.4 - abs(shoulder[1])
+    spread = np.clip(np.arcsin(np.clip(gap / norm(wrist - shoulder), 0, 1)), 0.14, 0.7)
+    raised = np.arctan2(side * upper[1], -upper[2])
+    # An arm that is already down, or holds something, is left as the animator posed it.
+    lowering = float(smoothstep((raised - spread - 0.25) / 0.15)) * (abs(upper[1]) > 0.55)
+    lowering *= min(settings.amounts.arms_down, 1)
+    hanging = np.array([-0.03, side * np.sin(spread), -np.cos(spread)])
+    lower = between(upper, unit(lerp(upper, hanging, lowering)))
+    upper, fore = lower @ upper, lower @ fore
+    relaxed = unit(lerp(fore, unit(upper + 0.25 * X_AXIS - 0.06 * side * Y_AXIS), lowering))
+    relax, hinge = between(fore, relaxed), unit(cross(upper, X_AXIS))
+
+    amount = settings.amounts.arm_swing
+    swing = -side * beat.lead(lag=0.02) * np.radians(lerp(15, 28, beat.running))
+    swing -= np.radians(lerp(3, 14, beat.running)) * beat.vigour
+    bend = np.radians(10) * (beat.vigour - side * beat.lead(lag=0.07))
+    already = np.arccos(np.clip(upper @ relaxed, -1, 1))
+    bend += max(np.radians(75) - already, 0) * beat.running * beat.vigour
+    swung = chest @ about(Y_AXIS, -swing * amount)
+    return {arm.shoulder: swung @ lower, arm.elbow: swung @ about(hinge, bend * amount) @ relax @ lower}
+
+
+def _follow_with_tail(
+    rig: Rig, course: Course, body: BodyMotion, beat: Beat, times: Array, settings: WalkSettings
+) -> dict[int, Array]:
+    """The tail lies along the route behind, and a wave from the hips runs down it."""
+    tail, turns, amount = rig.trunk.tail, {}, settings.amounts.tail * (1 - 0.7 * rig.sprawl)
+    if not tail or not amount:
+        return {}
+    parent = rig.figure.skeleton.parents[tail[0]]
+    base = body.turns.get(parent, body.motion[:, :3, :3])
+    here = course.route.heading(course.station(times))
+    for bone, share in zip(tail, _shares(tail), strict=True):
+        behind = course.route.heading(course.station(times, rig.joints[bone, 0] - 0.2)) - here
+        wag = np.radians(12) * share * beat.support(-1, lag=0.1 + 0.3 * share)
+        bob = np.radians(3) * share * beat.vigour * np.cos(2 * beat.angles[beat.ahead.argmin()] - 3 * share)
+        streaming = np.radians(20) * share * beat.running * beat.vigour
+        wanted = tilt(body.yaw + np.clip(behind, -0.9, 0.9) + wag, body.pitch + bob - streaming, body.roll)
+        turns[bone] = _blend(base, wanted, amount)
+    return turns

@@ -1,0 +1,103 @@
+"""What all of Surefoot's operators share."""
+
+import time
+from typing import Any
+
+import bpy
+from bpy.types import Context, Event, Object
+
+from ..addon.armature import unusable
+from ..core.errors import SurefootError
+from ..core.progress import Job, finish
+
+SLICE = 0.05  # seconds of work between redraws
+
+
+class ArmatureOperator(bpy.types.Operator):
+    """Acts on the active armature, and turns bad input into a message."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        """What must be done before this operator can run, if anything."""
+        return ""
+
+    @classmethod
+    def poll(cls, context: Context | None) -> bool:
+        obj: Any = context and context.view_layer and context.view_layer.objects.active
+        if reason := unusable(obj) or cls.lacks(obj):
+            cls.poll_message_set(reason)
+        return not reason
+
+    def run(self, obj: Object) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[Any]:
+        try:
+            self.run(context.view_layer.objects.active)
+        except SurefootError as error:
+            return self.refuse(error)
+        return {"FINISHED"}
+
+    def refuse(self, error: SurefootError) -> set[Any]:
+        self.report({"ERROR"}, str(error))
+        return {"CANCELLED"}
+
+    def conclude(self, summary: str, warnings: list[str]) -> None:
+        """Warnings go last, since the status bar shows only the latest report."""
+        self.report({"INFO"}, summary)
+        for warning in warnings:
+            self.report({"WARNING"}, warning)
+
+
+class LongOperator(ArmatureOperator):
+    """From the interface it shows progress and Esc stops it. From a script it runs to the end."""
+
+    bl_options = {"UNDO"}
+
+    def job(self, obj: Object) -> Job[None]:
+        raise NotImplementedError
+
+    def run(self, obj: Object) -> None:
+        finish(self.job(obj))
+
+    def invoke(self, context: Any, event: Event | None) -> set[Any]:
+        if bpy.app.background:
+            return self.execute(context)
+        self._job = self.job(context.view_layer.objects.active)
+        manager = context.window_manager
+        self._timer = manager.event_timer_add(0.001, window=context.window)
+        manager.modal_handler_add(self)
+        manager.progress_begin(0, 100)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[Any]:
+        if event.type == "ESC":
+            self.cancel(context)
+            self.report({"INFO"}, f"{self.bl_label} stopped. Nothing was changed")
+            return {"CANCELLED"}
+        if event.type != "TIMER":
+            return {"RUNNING_MODAL"}  # the scene must not be edited under the job
+        try:
+            deadline, done = time.monotonic() + SLICE, next(self._job)
+            while time.monotonic() < deadline:
+                done = next(self._job)
+        except BaseException as ending:
+            self.cancel(context)
+            if isinstance(ending, StopIteration):
+                return {"FINISHED"}
+            if isinstance(ending, SurefootError):
+                return self.refuse(ending)
+            raise
+        context.window_manager.progress_update(100 * done)
+        context.workspace.status_text_set(f"{self.bl_label}: {done:.0%}. Esc stops it")
+        return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        self._job.close()
+        context.window_manager.event_timer_remove(self._timer)
+        context.window_manager.progress_end()
+        context.workspace.status_text_set(None)
+        for area in context.screen.areas:
+            area.tag_redraw()

@@ -1,0 +1,108 @@
+"""Pose with effectors."""
+
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty, StringProperty
+from bpy.types import Object
+
+from ..addon import compat, posing
+from ..addon.properties import settings_of
+from ..core.errors import SurefootError
+from ..core.progress import Job
+from .base import ArmatureOperator, LongOperator
+
+
+def _lacks_effectors(obj: Object) -> str:
+    return "" if settings_of(obj).effectors else "No effectors yet. Select a bone and add one"
+
+
+class SUREFOOT_OT_add_effector(ArmatureOperator):
+    """Add an effector on each selected bone, with a target to drag"""
+
+    bl_idname = "surefoot.add_effector"
+    bl_label = "Add Effector"
+
+    bone: StringProperty(
+        name="Bone", description="Empty means the selected bones", options={"SKIP_SAVE"}
+    )
+    depth: IntProperty(
+        name="Depth",
+        description="How many bones may turn, counting this one. 0 means all up to the root",
+        default=2,
+        min=0,
+        max=255,
+    )
+
+    def run(self, obj: Object) -> None:
+        names = [self.bone] if self.bone else compat.selected_bones(obj)
+        if not names:
+            raise SurefootError("No bone is selected. Select one in Pose Mode.")
+        for name in names:
+            posing.add_effector(obj, name, self.depth)
+
+
+class SUREFOOT_OT_remove_effector(ArmatureOperator):
+    """Remove the highlighted effector. Its target stays in the scene"""
+
+    bl_idname = "surefoot.remove_effector"
+    bl_label = "Remove Effector"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        settings = settings_of(obj)
+        return "" if settings.active_effector < len(settings.effectors) else "Highlight an effector"
+
+    def run(self, obj: Object) -> None:
+        settings = settings_of(obj)
+        settings.effectors.remove(settings.active_effector)
+        settings.active_effector = max(settings.active_effector - 1, 0)
+
+
+class SUREFOOT_OT_solve_pose(ArmatureOperator):
+    """Move the bones so that each effector reaches its target"""
+
+    bl_idname = "surefoot.solve_pose"
+    bl_label = "Solve Pose"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return _lacks_effectors(obj)
+
+    def run(self, obj: Object) -> None:
+        warnings = posing.solve_current_pose(obj)
+        self.conclude(f"Solved in {settings_of(obj).solver.iterations} iterations", warnings)
+
+
+class SUREFOOT_OT_bake_ik(LongOperator):
+    """Solve every frame of the scene's range, or its preview range, into a copy of the action"""
+
+    bl_idname = "surefoot.bake_ik"
+    bl_label = "Bake IK"
+
+    frame_start: IntProperty(
+        name="Start", description="The first frame; by default the scene's", options={"SKIP_SAVE"}
+    )
+    frame_end: IntProperty(
+        name="End", description="The last frame; by default the scene's", options={"SKIP_SAVE"}
+    )
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return _lacks_effectors(obj)
+
+    def job(self, obj: Object) -> Job[None]:
+        scene: Any = bpy.context.scene
+        first, last = posing.scene_range(scene)
+        first = self.frame_start if self.properties.is_property_set("frame_start") else first
+        last = self.frame_end if self.properties.is_property_set("frame_end") else last
+        action, warnings = yield from posing.bake_ik(obj, first, last)
+        self.conclude(f'Baked "{action.name}", frames {first} to {last}', warnings)
+
+
+CLASSES = (
+    SUREFOOT_OT_add_effector,
+    SUREFOOT_OT_remove_effector,
+    SUREFOOT_OT_solve_pose,
+    SUREFOOT_OT_bake_ik,
+)

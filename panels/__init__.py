@@ -1,0 +1,2 @@
+def register() -> None: pass
+def unregister() -> None: pass
