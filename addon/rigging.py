@@ -127,7 +127,7 @@ def standing(armature: Armature, spec: RigSpec) -> Iterator[Standing]:
         # Only skin near the ground matters here, and reading weights is slow.
         below = max(
             figure.joints[leg.foot, 2] + 0.1 * path_length(figure.joints[leg.all])
-            if leg.foot >= 0
+            if leg.foot >= 0 and spec.body
             else np.inf
             for leg in legs
         )

@@ -35,18 +35,16 @@ def detect(figure: Figure) -> RigSpec:
 
 
 def find_body(figure: Figure, limbs: list[Limb]) -> int:
-    """The lowest bone that carries every leg and most other bones, and can move. -1 if none."""
+    """The lowest bone that carries every leg and the skin of the trunk, and can move. -1 if none."""
     skeleton, parents = figure.skeleton, figure.skeleton.parents
     lines = [lineage(parents, limb.bones[0])[1:] for limb in limbs]
     common = [bone for bone in lines[0] if all(bone in line for line in lines)]
     in_legs = descendants(parents, *(bone for limb in limbs for bone in limb.bones))
-    knee_height = np.mean([limb.points[[0, -1], 2] for limb in limbs])
-    others = figure.deforms & ~in_legs & (figure.joints[:, 2] > knee_height)
-    others &= descendants(parents, *common[-1:])
-    others[common] = False
+    owners = figure.flesh.owners
+    trunk = owners[(descendants(parents, *common[-1:]) & ~in_legs)[owners]]
     for bone in common:
-        carried = descendants(parents, bone)[others]
-        if not skeleton.bones[bone].connected and carried.sum() >= 0.6 * len(carried):
+        carried = descendants(parents, bone)[trunk]
+        if not skeleton.bones[bone].connected and carried.sum() >= 0.97 * len(carried):
             return bone
     return -1
 
@@ -77,7 +75,8 @@ def _is_toe(figure: Figure, limb: Limb, index: int, sole: Array, owners: Array) 
     """Whether this one bone carries the front of the sole."""
     ball = limb.points[index]
     ahead = unit(reject(sole.mean(axis=0) - limb.points[index - 1], UP))
-    front = dot(sole - ball, ahead) > 0.02 * limb.length
+    beyond = dot(sole - ball, ahead)
+    front = beyond > max(0.02 * limb.length, beyond.max() / 2)
     carried = descendants(figure.skeleton.parents, limb.bones[index])[owners[front]]
     return bool(front.any() and carried.mean() > 0.7)
 

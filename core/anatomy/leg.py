@@ -53,6 +53,11 @@ class Leg:
         return float(np.clip((np.hypot(line[0], line[1]) - 0.5) / 0.3, 0, 1))
 
     @property
+    def suppleness(self) -> float:
+        """Under 1 for a leg with little room to fold, which must take shorter, lower steps."""
+        return float(np.clip(self.folding.room / 0.4, 0.3, 1))
+
+    @property
     def foot_length(self) -> float:
         return float(np.ptp(self.outline[:, 0])) if self.bones.foot >= 0 else 0.0
 
@@ -93,9 +98,12 @@ def lower_skin(figure: Figure, bones: LegBones) -> Skin:
 
 def as_limb(figure: Figure, bones: LegBones) -> Limb:
     """The leg in world space, down to where it meets the floor."""
-    points, joints = lower_skin(figure, bones).points, figure.joints[bones.all]
+    skin, joints = lower_skin(figure, bones), figure.joints[bones.all]
+    points = skin.points
     if bones.foot >= 0:
         return Limb(bones.all, np.vstack([joints, points[points[:, 2].argmin()]]))
+    last = skin.share(descendants(figure.skeleton.parents, bones.chain[-1])) > 0.5
+    points = points[last] if last.any() else points
     along = (points - joints[-1]) @ unit(unit(points.mean(axis=0) - joints[-1]) - 0.5 * UP)
     end = points[along >= along.max() - 0.02 * np.ptp(along)]
     return Limb(bones.all, np.vstack([joints, end.mean(axis=0)]))
@@ -112,7 +120,7 @@ def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, bipe
     else:
         near = norm(points - joints[-1]) <= norm(points - joints[-1]).min() + 0.1
     skin, points = skin[near], points[near]
-    heading = _heading(points, joints[-1]) if bones.foot >= 0 else 0.0
+    heading = _heading(points, joints[-1], biped) if bones.foot >= 0 else 0.0
     turn = about(UP, heading)
 
     box = spec.sole
@@ -138,14 +146,14 @@ def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, bipe
     return Leg(spec, bones, joints, ball, knee, folding, sole, heading, contact, outline)
 
 
-def _heading(points: Array, ankle: Array) -> float:
-    """The direction of a long foot; a round one counts as pointing forward."""
+def _heading(points: Array, ankle: Array, biped: bool) -> float:
+    """The direction of a long foot; a round one, or a paw, counts as pointing forward."""
     flat = reject(points[points[:, 2] <= points[:, 2].min() + 0.06] - ankle, UP)
     angles = np.radians(np.arange(-90, 90))
     across = np.ptp(flat @ about(UP, angles)[..., 1].T, axis=0) + 1e-4 * np.abs(angles)
     angle = float(angles[across.argmin()])
     along = flat @ about(UP, angle)[:, 0]
-    if np.ptp(along) < max(1.4 * across.min(), 0.05):
+    if np.ptp(along) < max(1.4 * across.min(), 0.05 if biped else 0.3):
         return 0.0
     return angle if along.max() > -0.5 * along.min() else angle + np.pi
 

@@ -21,7 +21,7 @@ class Arm:
 class Trunk:
     back: list[int]  # the body and the bones between it and the hips
     spine: list[int]  # from the back up to the shoulders
-    neck: list[int]  # from the shoulders to the head
+    neck: list[int]  # the first few from the shoulders toward the head
     tail: list[int]
     arms: list[Arm]
     upright: bool
@@ -56,7 +56,7 @@ def find_trunk(figure: Figure, joints: Array, legs: list[Leg], body: int) -> Tru
     if shoulders < 0 and upright:
         shoulders = len(head) // 2 - 1
     arms = [arm for arm in arms if arm.shoulder not in lineage(parents, head[-1])]
-    return Trunk(back, head[: shoulders + 1], head[shoulders + 1 :][:5], tail, arms, upright)
+    return Trunk(back, head[: shoulders + 1], head[shoulders + 1 :][:3], tail, arms, upright)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,4 +110,5 @@ def _arm(tree: _Tree, top: int, chest: Array) -> Arm | None:
     along = np.r_[0, np.cumsum(norm(np.diff(tree.joints[chain], axis=0)))]
     elbow = 1 + int(np.abs(along[1:-1] - (along[fingers] / 2 or 0.42 * along[-1])).argmin())
     wrist = elbow + 1 + int(np.abs(along[elbow + 1 :] - 2 * along[elbow]).argmin())
+    wrist = fingers if fingers > elbow else wrist
     return Arm(chain[0], chain[elbow], chain[wrist])

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply, norm, resample, unit
+from ..arrays import Array, apply, lerp, norm, resample, unit
 from ..rotations import about, between, signed_angle
 
 TIGHTEST = np.radians(160)
+STRAIGHTEST = np.radians([11, 33])  # the range of the least bend that a walking leg keeps
 SAMPLES = 160
 
 
@@ -23,7 +24,8 @@ class Folding:
     turns: Array  # (samples, segments) of each segment about the axis, from the standing pose
     ends: Array  # (samples, 3) from hip to ankle
     reach: float
-    easy_reach: float  # the longest that a planted leg should be; past it the knee snaps
+    easy_reach: float  # the longest that a walking leg should be; past it the knee snaps
+    still_reach: float  # the same for a leg at rest, which may stand straighter
 
     @staticmethod
     def of(joints: Array, axis: Array, signs: Array) -> "Folding":
@@ -45,19 +47,31 @@ class Folding:
         kept = slice(first, first + count)
         reach = float(distances[first])
         # A zigzag leg looks broken long before it is straight.
-        straightest = np.interp(max(0.45 * bends.max(), np.radians(11)), amount[:, 0], distances)
-        easy_reach = max(float(straightest), min(float(norm(segments.sum(0))), 0.9995 * reach))
+        straightest = np.interp(np.clip(0.62 * bends.max(), *STRAIGHTEST), amount[:, 0], distances)
+        easy = min(float(straightest), 0.999 * reach)
+        still = float(np.clip(norm(segments.sum(axis=0)), easy, 0.9999 * reach))
         slack = np.sqrt(reach - distances[kept])
-        return Folding(axis, slack, turns[kept], ends[kept], reach, min(easy_reach, 0.9995 * reach))
+        return Folding(axis, slack, turns[kept], ends[kept], reach, easy, still)
 
-    def solve(self, offsets: Array, swivel: Array) -> Array:
+    @property
+    def room(self) -> float:
+        """How much the leg can shorten from standing before it is folded hard."""
+        distances = norm(self.ends)
+        return float(self.still_reach - distances[int(0.72 * (len(distances) - 1))])
+
+    def longest(self, vigour: Array) -> Array:
+        """The reach to allow, from standing (0) to walking (1)."""
+        return lerp(self.still_reach, self.easy_reach, np.minimum(2 * vigour, 1))
+
+    def solve(self, offsets: Array, swivel: Array, longest: Array) -> Array:
         """Each segment's turn from standing (segments, frames, 3, 3) to put the ankle at `offsets`.
 
         `swivel` (frames, 3, 3) turns the whole leg first, and so decides where the knee points.
+        Past `longest` the leg falls short, and only approaches full reach.
         """
         distances = norm(offsets)
-        margin = self.reach - self.easy_reach
-        excess = np.maximum(distances - self.easy_reach, 0)
+        margin = self.reach - longest
+        excess = np.maximum(distances - longest, 0)
         softened = distances - excess + margin * (1 - np.exp(-excess / margin))
         slack = np.sqrt(np.maximum(self.reach - softened, 0))
         ends = apply(swivel, unit(resample(slack, self.slack, self.ends)))

@@ -41,5 +41,5 @@ class Beat:
 
     def bounce(self) -> Array:
         """(legs, frames) from -1 to 1: each hip rises over a stiff leg, and sinks on a springy one."""
-        vault, spring = np.cos(2 * self.angles), -np.cos(2 * self.angles) - 1.2 * np.cos(self.angles)
+        vault, spring = np.cos(2 * self.angles + 0.3), -np.cos(2 * self.angles) - 1.2 * np.cos(self.angles)
         return np.asarray(self.vigour * ((1 - self.running) * vault + self.running * spring))

@@ -37,7 +37,7 @@ def move_body(
 ) -> BodyMotion:
     amounts, fps, lively = settings.amounts, settings.fps, 1 - 0.8 * rig.sprawl
     cycle = fps / float(np.median(course.timeline.cadence))
-    size = lerp(0.018 if rig.biped else 0.009, 0.03 if rig.biped else 0.02, beat.running)
+    size = lerp(0.016 if rig.biped else 0.009, 0.03 if rig.biped else 0.02, beat.running)
     heave, rock, _ = fit_plane(rig, beat.bounce() * size * amounts.bounce * lively)
     heave = heave - 0.045 * beat.running * beat.vigour * lively + 0.03 * rig.sprawl * beat.vigour
     bank = _bank(course, times, gravity, fps) * amounts.lean * lively
@@ -98,7 +98,7 @@ def _back_turn(
         across = (rig.hips[0] - rig.hips[-1]) * rig.legs[0].side
         askew = np.clip(np.arctan2(across[0], across[1]), -MOST_SQUARING, MOST_SQUARING)
         narrow = 0.1 / max(float(np.abs(rig.hips[:, 1]).mean()), 0.1)  # wide hips turn less
-        twist = -np.radians(5.5) * narrow**0.5 * beat.lead() * amounts.twist
+        twist = -np.radians(7) * narrow**0.5 * beat.lead() * amounts.twist
         drop = np.radians(4) * narrow * beat.support(lag=-0.14) * amounts.sway
         return tilt(course.yaw(times) + twist + askew * beat.vigour, pitch, roll + drop)
     carried = [x.joints[0, 0] for x in rig.legs if bone in lineage(rig.figure.skeleton.parents, x.bones.chain[0])]

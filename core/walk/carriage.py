@@ -1,18 +1,20 @@
 """Carry the body over the footholds: its height and tilt, and how low the legs need it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import UP, Array, blur, lerp, norm, smooth_cover
 from ..rotations import about
+from .footholds import Footholds
 from .plan import FootPlan
-from .steps import Course
+from .steps import Course, Steps
+from .timeline import RATE
 
 X_AXIS, Y_AXIS = np.eye(3)[:2]
 DEEPEST_CROUCH = 0.45  # of the hips' height
-SWING_SLACK = 0.02  # a foot in the air may fall this far short of its arc
+SWING_SLACK = 0.005  # a foot in the air may fall this far short of its arc
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,17 @@ def fit_plane(rig: Rig, heights: Array) -> Array:
         return np.array([heights.mean(axis=0), 0 * heights[0], 0 * heights[0]])
     slopes = np.linalg.solve(spread.T @ spread + 0.01 * np.eye(2), spread.T @ heights)
     return np.vstack([heights.mean(axis=0) - feet.mean(axis=0) @ slopes, slopes])
+
+
+def follow_footholds(course: Course, all_steps: list[Steps], all_holds: list[Footholds]) -> Course:
+    """Where feet have moved along the route to find room, the body goes with them."""
+    line, shifts = course.timeline, []
+    for steps, holds in zip(all_steps, all_holds, strict=True):
+        heading = course.route.heading(course.station(steps.moments))
+        x, y, _ = (holds.places - steps.places).T
+        shifts.append(np.interp(line.times, steps.moments, x * np.cos(heading) + y * np.sin(heading)))
+    shift = blur(np.mean(shifts, axis=0), 0.5 * RATE)
+    return replace(course, timeline=replace(line, stations=line.stations + shift))
 
 
 def carry(rig: Rig, course: Course, feet: list[FootPlan], times: Array, fps: float) -> Carriage:
@@ -73,7 +86,7 @@ def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], radius: float) ->
     drops = []
     for leg, hip, foot in zip(rig.legs, hips, feet, strict=True):
         offset = hip - foot.ankle
-        reach = leg.folding.easy_reach + SWING_SLACK * ~foot.planted
+        reach = foot.longest + SWING_SLACK * ~foot.planted
         highest = np.sqrt(np.maximum(reach**2 - norm(offset[:, :2]) ** 2, 0))
         limit = DEEPEST_CROUCH * max(leg.joints[0, 2], 0.2)
         drops.append(np.clip(offset[:, 2] - highest, 0, limit))

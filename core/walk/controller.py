@@ -12,7 +12,7 @@ from ..route.profile import Profile
 from ..route.route import Route
 from .beat import Beat
 from .body import move_body
-from .carriage import carry
+from .carriage import carry, follow_footholds
 from .feet import FootMotion, StepStyle
 from .footholds import find_footholds
 from .pace import Pace
@@ -41,14 +41,14 @@ def plan_walk(
     end = max(line.arrival, *(steps.lands.max(initial=0) for steps in all_steps)) + SETTLE_TIME
     times = np.arange(np.ceil(end * settings.fps) + 1) / settings.fps
 
-    feet = []
-    for i, (leg, steps) in enumerate(zip(rig.legs, all_steps, strict=True)):
-        holds = find_footholds(ground, leg, steps, np.zeros(len(steps.places), bool), rig.size)
+    beat, feet = Beat.of(rig, line, times), []
+    all_holds = find_footholds(ground, rig, all_steps)
+    course = follow_footholds(course, all_steps, all_holds)
+    for i, (leg, steps, holds) in enumerate(zip(rig.legs, all_steps, all_holds, strict=True)):
         style = _style(rig, i, steps, line, pace, settings)
-        feet.append(FootMotion(leg, steps, holds, style).plan(ground, times))
+        feet.append(FootMotion(leg, steps, holds, style).plan(ground, times, beat.vigour))
         yield (i + 1) / (len(rig.legs) + 1)
 
-    beat = Beat.of(rig, line, times)
     carriage = carry(rig, course, feet, times, settings.fps)
     body = move_body(rig, course, carriage, beat, feet, times, settings, pace.gravity)
     turns = body.turns | move_upper_body(rig, course, body, beat, times, settings)
@@ -69,11 +69,12 @@ def _style(
     duty, cadence = line.at(line.duties[index], steps.lifts), line.at(line.cadence, steps.lifts)
     running = smoothstep((0.56 - duty) / 0.2)
     height: Array = lerp(lerp(0.035 if rig.trunk.upright else 0.07, 0.14, running), 0.11, leg.sprawl)
+    height = height * max(leg.suppleness, leg.sprawl)
     if settings.step_height is not None:
         height = np.full(len(duty), settings.step_height)
     # A long foot would lift its ankle too far if it rolled as steeply as a short one.
     roll = settings.amounts.foot_roll * min(1, (0.28 / max(leg.foot_length, 0.01)) ** 0.7)
-    roll *= 1 - 0.7 * leg.sprawl
+    roll *= (1 - 0.7 * leg.sprawl) * leg.suppleness
     if rig.trunk.upright:
         angles = (lerp(20, 6, running), lerp(55, 50, running), lerp(0, 35, running))
     else:

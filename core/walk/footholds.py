@@ -1,10 +1,12 @@
 """Find, near each wanted place, a spot where the whole sole fits."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
 from ..arrays import UP, Array, apply, norm, unit
 from ..errors import SurefootError
 from ..ground import Ground
@@ -12,10 +14,12 @@ from ..rotations import about, between
 from .steps import Steps
 
 RAY_HEIGHT, RAY_REACH = 0.75, 1.6  # rays start at about hip height, below any roof
-MARGIN = 0.035  # kept between a sole and an edge or a riser
+MARGIN = 0.02  # kept between a sole and an edge or a riser
+ELBOW_ROOM = np.array([-0.06, -0.03, 0.03, 0.06])  # beyond the margin, where a riser still hinders
 STEEPEST = np.tan(np.radians(42))
 FARTHEST_HEIGHT = 0.5  # from the route's own height
 SEARCH_STEP = 0.02
+SHIFT_COST, UNEVEN_COST = 0.5, 2.0
 DEEPEST_RELIEF = 0.025  # ground farther below the sole than this does not hold it
 
 # Rays over the sole, as shares of its half length and half width.
@@ -34,64 +38,105 @@ def foot_frames(normals: Array, headings: Array) -> Array:
     return np.asarray(between(UP, normals) @ about(UP, headings))
 
 
-def find_footholds(ground: Ground, leg: Leg, steps: Steps, pinned: Array, size: float) -> Footholds:
-    """Places in the mask `pinned` stay where they are. `size` is only for messages."""
+@dataclass(frozen=True, eq=False)
+class _Spots:
+    """For each wanted place, the best spot behind it and the best ahead: arrays are (n, 2, ...)."""
+
+    places: Array
+    slopes: Array
+    shifts: Array  # along the foot
+    costs: Array
+
+
+def find_footholds(ground: Ground, rig: Rig, all_steps: list[Steps]) -> list[Footholds]:
+    spots = [_search(ground, rig, leg, steps) for leg, steps in zip(rig.legs, all_steps, strict=True)]
+    # Two legs are chosen together, since one's shift changes the other's step.
+    groups = [list(range(len(spots)))] if rig.biped else [[i] for i in range(len(spots))]
+    holds = []
+    for group in groups:
+        order = np.argsort(np.concatenate([all_steps[i].moments for i in group]), kind="stable")
+        shifts, costs = (np.vstack([getattr(spots[i], f) for i in group]) for f in ("shifts", "costs"))
+        picks = _even_steps(shifts[order], costs[order])[np.argsort(order)]
+        for i in group:
+            rows = np.arange(len(spots[i].costs))
+            chosen, picks = (rows, picks[: len(rows)]), picks[len(rows) :]
+            normals = unit(np.column_stack([-spots[i].slopes[chosen], np.ones(len(rows))]))
+            holds.append(_settle(ground, rig.legs[i], spots[i].places[chosen], normals, all_steps[i].headings))
+    return holds
+
+
+def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps) -> _Spots:
     half = np.abs(leg.outline[:, :2]).max(axis=0) + (MARGIN, MARGIN / 2)
     if leg.bones.foot < 0:
         half = np.full(2, half.max())
-    places, headings = steps.places.copy(), steps.headings
-    heights, slopes, faults = _survey(ground, places, headings, half)
-    best = np.where(pinned & np.isfinite(faults), 0, faults)
-    for offsets in _fan(half[0]):
-        rows = np.flatnonzero(best > 0.5 * norm(offsets).min())
+    heights, slopes, faults = _survey(ground, steps.places, steps.headings, half)
+    faults = np.where(steps.pinned & np.isfinite(faults), 0, faults)
+    wanted = np.column_stack([steps.places[:, :2], heights])
+    spots = _Spots(*(np.stack([x, x], axis=1) for x in (wanted, slopes, 0 * heights, faults)))
+    for side, offsets in product((0, 1), _fan(half[0])):
+        rows = np.flatnonzero(spots.costs[:, side] > SHIFT_COST * norm(offsets * (1, 2)).min())
         if not len(rows):
-            break
-        along = np.column_stack([np.cos(headings[rows]), np.sin(headings[rows])])[:, None]
+            continue
+        shifts, headings = offsets[:, 0] * (2 * side - 1), steps.headings[rows]
+        along = np.column_stack([np.cos(headings), np.sin(headings)])[:, None]
         inward = steps.inward[rows, None]
         # Only a wide stance is drawn in; a narrow one would cross the other foot.
         room = np.maximum(norm(inward) - half[1], 0)
-        moves = offsets[:, :1] * along + unit(inward) * np.minimum(offsets[:, 1], room)[..., None]
-        tried = (steps.places[rows, None] + np.pad(moves, ((0, 0), (0, 0), (0, 1)))).reshape(-1, 3)
-        found = _survey(ground, tried, np.repeat(headings[rows], len(offsets)), half)
-        costs = found[2].reshape(len(rows), -1) + 0.5 * norm(offsets)
-        better = costs.min(axis=1) < best[rows]
-        picks = (costs.argmin(axis=1) + len(offsets) * np.arange(len(rows)))[better]
-        rows = rows[better]
-        best[rows], places[rows] = costs.min(axis=1)[better], tried[picks]
-        heights[rows], slopes[rows] = found[0][picks], found[1][picks]
-    if not np.isfinite(best).all():
-        x, y, _ = steps.places[np.isinf(best).argmax()] * size
+        tried = np.repeat(steps.places[rows, None], len(offsets), axis=1)
+        tried[..., :2] += shifts[:, None] * along + unit(inward) * np.minimum(offsets[:, 1], room)[..., None]
+        tried = tried.reshape(-1, 3)
+        tried[:, 2], slopes, faults = _survey(ground, tried, np.repeat(headings, len(offsets)), half)
+        costs = faults.reshape(len(rows), -1) + SHIFT_COST * norm(offsets * (1, 2))
+        better = costs.min(axis=1) < spots.costs[rows, side]
+        picks, rows = costs.argmin(axis=1)[better], rows[better]
+        flat = picks + len(offsets) * np.flatnonzero(better)
+        spots.places[rows, side], spots.slopes[rows, side] = tried[flat], slopes[flat]
+        spots.shifts[rows, side], spots.costs[rows, side] = shifts[picks], costs.ravel()[flat]
+    if np.isinf(worst := spots.costs.min(axis=1)).any():
+        x, y, _ = steps.places[worst.argmax()] * rig.size
         raise SurefootError(
             f'The leg from "{leg.spec.hip}" finds no ground to step on near X {x:.2f}, Y {y:.2f}. '
             "Move the path away from the edge, or widen the ground."
         )
-    places[:, 2] = heights
-    normals = unit(np.column_stack([-slopes, np.ones(len(slopes))]))
-    return _settle(ground, leg, places, normals, headings)
+    return spots
 
 
 def _fan(half_length: float) -> list[Array]:
     """Rings of offsets (along, inward), nearest first."""
-    reach = max(0.3, 1.4 * half_length)
+    reach = max(0.36, 2 * half_length)
     along = np.arange(SEARCH_STEP, reach, SEARCH_STEP)
-    rings = [
-        np.array([(sign * x * (1 + 0.01 * sign), 0.0) for x in part for sign in (-1, 1)])
-        for part in np.array_split(along, 4)
-    ]
+    rings = [np.column_stack([part, 0 * part]) for part in np.array_split(along, 4)]
     for y in (-0.06, 0.06, 0.15, 0.3, 0.5):
-        rings.append(np.array([(x, y) for x in np.linspace(-reach, 0.99 * reach, 9)]))
-    return sorted(rings, key=lambda ring: norm(ring).min())
+        rings.append(np.array([(x, y) for x in np.linspace(0, 0.3, 4)]))
+    return sorted(rings, key=lambda ring: norm(ring * (1, 2)).min())
+
+
+def _even_steps(shifts: Array, costs: Array) -> Array:
+    """Pick one of each row's two spots, so that a short step is not followed by a long one."""
+    if not shifts.any() and (costs[:, 0] == costs[:, 1]).all():
+        return np.zeros(len(costs), dtype=int)
+    total, came_from = costs[0], []
+    for before, now, cost in zip(shifts[:-1], shifts[1:], costs[1:], strict=True):
+        options = total[:, None] + UNEVEN_COST * (now - before[:, None]) ** 2
+        came_from.append(options.argmin(axis=0))
+        total = options.min(axis=0) + cost
+    picks = [int(total.argmin())]
+    for step in reversed(came_from):
+        picks.append(step[picks[-1]])
+    return np.array(picks[::-1])
 
 
 def _survey(ground: Ground, places: Array, headings: Array, half: Array) -> tuple[Array, Array, Array]:
     """For a sole at each place: its height, its slope (n, 2), and how bad it is (0 is good)."""
     turn = about(UP, headings)[:, :2, :2]
-    offsets = apply(turn[:, None], PATTERN * half)
+    beyond = np.column_stack([ELBOW_ROOM + np.sign(ELBOW_ROOM) * half[0], 0 * ELBOW_ROOM])
+    offsets = apply(turn[:, None], np.vstack([PATTERN * half, beyond]))
     origins = np.pad(offsets, ((0, 0), (0, 0), (0, 1))) + places[:, None] + (0, 0, RAY_HEIGHT)
     hits, normals = ground.cast_down(origins.reshape(-1, 3), RAY_REACH)
     hits, normals = hits.reshape(len(places), -1), normals.reshape(len(places), -1, 3)
-    missing = np.isnan(hits)
-    hits = np.where(missing, places[:, 2:] - RAY_REACH, hits)
+    missing = np.isnan(hits[:, : len(PATTERN)])
+    hits = np.where(np.isnan(hits), places[:, 2:] - RAY_REACH, hits)
+    (hits, near_hits), (offsets, near) = (np.split(x, [len(PATTERN)], axis=1) for x in (hits, offsets))
     slopes = apply(turn, (hits @ PATTERN) / (PATTERN**2).sum(axis=0) / half)
     rough = np.ptp(hits - apply(offsets, slopes), axis=1) > 0.012 + 0.09 * half[0]
     # Across an edge, the sole lies along the highest face and overhangs the rest.
@@ -102,7 +147,8 @@ def _survey(ground: Ground, places: Array, headings: Array, half: Array) -> tupl
     under = hits - apply(offsets, slopes)
     heights = np.where(rough, under.max(axis=1), under.mean(axis=1))
     unsupported = under < heights[:, None] - DEEPEST_RELIEF
-    faults = rough * (0.2 + 0.4 * unsupported.mean(axis=1) + 0.3 * unsupported[:, 0])
+    faults = rough * (0.07 + unsupported[:, :3] @ (0.4, 0.25, 0.25))
+    faults += 0.045 * (near_hits - apply(near, slopes) > heights[:, None] + 0.06).sum(axis=1)
     faults += np.maximum(norm(slopes) - STEEPEST, 0)
     faults += 2 * np.maximum(np.abs(heights - places[:, 2]) - FARTHEST_HEIGHT, 0)
     return heights, slopes, np.where(missing.all(axis=1), np.inf, faults)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, lerp
+from .gaits import Gait
 from .stance import Stance
 
 
@@ -22,14 +23,19 @@ class Pace:
 
     @staticmethod
     def of(rig: Rig, stance: Stance) -> "Pace":
-        typical_leg_metres = 0.95 if rig.trunk.upright else 0.7
-        height = float(lerp(max(rig.hips[:, 2].mean(), 0.5), 0.55, rig.sprawl))
+        typical_leg_metres = 0.95 if rig.trunk.upright else 0.85
+        height = float(lerp(max(rig.hips[:, 2].mean(), 0.75), 0.55, rig.sprawl))
         radius = max(0.9, 1.8 * float(np.abs(stance.standing[:, 0]).max())) * (1 - rig.sprawl / 3)
         slope_effort = 3.6 if rig.biped else float(lerp(2.5, 0.8, rig.sprawl))
         return Pace(9.81 / typical_leg_metres, height, stance.sweep, radius, slope_effort)
 
     def speed(self, froude: float) -> float:
         return float(np.sqrt(froude * self.gravity * self.hip_height))
+
+    def natural_speed(self, gait: Gait) -> float:
+        """Legs that cannot reach the usual stride go slower, rather than hurry."""
+        speed, duty = np.array(self.speed(gait.froude)), gait.duties.max()
+        return float(speed * (self.stride(speed, duty) / self.stride(speed, np.array(1e-9))) ** 0.8)
 
     def froude(self, speed: Array) -> Array:
         return np.asarray(speed**2 / (self.gravity * self.hip_height))

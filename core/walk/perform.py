@@ -62,7 +62,7 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, body: Array, travel: Array
     swivel = _swivel(leg, foot, hip, body, travel)
     goal = aim = foot.ankle
     for remaining in reversed(range(PASSES)):
-        for bone, turn in zip(bones.chain, leg.folding.solve(aim - hip, swivel), strict=True):
+        for bone, turn in zip(bones.chain, leg.folding.solve(aim - hip, swivel, foot.longest), strict=True):
             poser.turn(bone, turn)
         ankle = transform(poser.matrix(shin), ankle_on_shin)
         if bones.foot >= 0:

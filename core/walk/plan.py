@@ -16,6 +16,7 @@ class FootPlan:
     rotation: Array  # (frames, 3, 3)
     toe_rotation: Array
     yaw: Array  # (frames,) the turn about the vertical, which the knee follows
+    longest: Array  # (frames,) how far the leg may extend
     planted: Array  # (frames,)
     hold: Array  # (frames,) the foothold that the foot is on, or has last left
     steps: Steps

@@ -24,6 +24,7 @@ class Steps:
     places: Array  # (steps + 1, 3) with the height that the route suggests
     headings: Array  # (steps + 1,)
     inward: Array  # (steps + 1, 2) from each place to under the body
+    pinned: Array  # (steps + 1,) places that the user chose, which are not moved
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,4 +78,4 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
             kept.append(i)
     taken = np.array(kept[1:], dtype=int) - 1
     places = np.column_stack([places, heights])
-    return Steps(lifts[taken], lands[taken], moments[kept], places[kept], headings[kept], -across[kept])
+    return Steps(lifts[taken], lands[taken], moments[kept], places[kept], headings[kept], -across[kept], np.zeros(len(kept), bool))

@@ -10,6 +10,7 @@ from ..errors import SurefootError
 from ..route.profile import Profile
 from ..route.route import Route
 from . import gaits
+from .effort import facing_effort, ground_effort
 from .gaits import Gait
 from .pace import Pace
 from .settings import Signal, WalkSettings
@@ -17,6 +18,7 @@ from .settings import Signal, WalkSettings
 RATE = 60.0  # samples a second, whatever the scene's frame rate
 MOST_FRAMES = 100_000
 FEWEST_FRAMES_PER_CYCLE = 4
+STAIR_CARE = 0.25  # steps on stairs take this much longer
 FIRST_LIFT = 0.1  # seconds
 
 
@@ -54,38 +56,48 @@ def make_timeline(
     rhythm: Rhythm | None = None,
 ) -> Timeline:
     named = rhythm.gait if rhythm else gaits.gait(rig, settings.gait.replace("AUTO", "WALK"))
-    natural = rhythm.speed if rhythm else pace.speed(named.froude)
+    natural = rhythm.speed if rhythm else pace.natural_speed(named)
     walk_speed = min(natural, pace.speed(0.15))
-    slope_cost = 1 + pace.slope_effort * np.minimum(profile.slope(route.stations) ** 2, 0.5)
-    times, stations, facing, wanted, arrival = _travel(pace, route, slope_cost, natural, settings)
+    speed = natural if settings.speed is None else settings.speed
+    fastest = np.abs(speed.values).max() if isinstance(speed, Signal) else np.array(speed)
 
-    # Slopes, turns and sidesteps take more steps than the distance alone would.
-    along, turning = (np.abs(np.gradient(x, times)) for x in (stations, route.heading(stations) + facing))
-    cost = np.interp(stations, route.stations, slope_cost)
-    cost = cost if settings.speed is None else np.sqrt(cost)
-    effort = np.hypot(along * cost * _facing_cost(facing), pace.turn_radius * turning)
-    effort = blur(effort, 0.3 * RATE)
+    def stride_at(speed: Array, duty: Array) -> Array:
+        if settings.stride is not None:
+            return np.full(np.shape(speed), settings.stride)
+        if rhythm:
+            return np.asarray(rhythm.stride * np.clip((speed / rhythm.speed) ** 0.5, 0.3, 1.15))
+        return pace.stride(speed, duty)
 
-    chosen = [named]
-    choice = np.zeros(len(times), dtype=int)
+    chosen, thresholds = [named], (0.0,)
     if settings.gait == "AUTO" and rhythm is None:
         thresholds, names = zip(*gaits.by_speed(rig), strict=True)
         chosen = [gaits.gait(rig, name) for name in names]
-        choice = np.searchsorted(thresholds, pace.froude(wanted), side="right") - 1
-    landings, duties = _blend_gaits(chosen, choice)
+
+    def choose(speed: Array) -> Array:
+        return np.asarray(np.searchsorted(thresholds, pace.froude(speed), side="right") - 1)
+
+    full_stride = float(stride_at(fastest, chosen[int(choose(fastest))].duties.max()))
+    slopes, stairs = ground_effort(rig, pace, route, profile, full_stride)
+    # A speed that the user set is held on slopes, by quicker steps. Nobody holds it on stairs.
+    care = 1 + STAIR_CARE * smoothstep((stairs - 1) / 0.15)
+    delay = stairs * care * (slopes if settings.speed is None else 1)
+    cost = stairs * care * (slopes if settings.speed is None else np.sqrt(slopes))
+    times, stations, facing, wanted, arrival = _travel(pace, route, delay, natural, settings)
+
+    # Slopes, turns and sidesteps take more steps than the distance alone would.
+    along, turning = (np.abs(np.gradient(x, times)) for x in (stations, route.heading(stations) + facing))
+    cost = np.interp(stations, route.stations, cost)
+    effort = np.hypot(along * cost * facing_effort(facing), pace.turn_radius * turning)
+    effort = blur(effort, 0.3 * RATE)
+
+    landings, duties = _blend_gaits(chosen, choose(wanted))
     if rhythm is None:  # nobody leaves the ground while barely moving
         under_way = smoothstep((effort / np.maximum(wanted, walk_speed) - 0.2) / 0.5)
         duties = lerp(np.maximum(duties, 0.6), duties, under_way)
 
     # Starting and stopping shorten the steps more than they slow them.
     brisk = np.maximum(effort, 0.7 * np.maximum(wanted, 0.5 * walk_speed))
-    if settings.stride is not None:
-        stride = np.full(len(times), settings.stride)
-    elif rhythm:
-        stride = rhythm.stride * np.clip((brisk / rhythm.speed) ** 0.5, 0.3, 1.15)
-    else:
-        stride = pace.stride(brisk, duties.max(axis=0))
-    cadence = brisk / stride
+    cadence = brisk / stride_at(brisk, duties.max(axis=0)) / np.interp(stations, route.stations, care)
     if np.median(cadence) * FEWEST_FRAMES_PER_CYCLE > settings.fps:
         raise SurefootError(
             f"At this speed and stride a step cycle takes only {settings.fps / np.median(cadence):.1f} "
@@ -99,24 +111,19 @@ def make_timeline(
     return Timeline(times, stations, facing, vigour, froude, cadence, cycle - landings, duties, arrival)
 
 
-def _facing_cost(facing: Array) -> Array:
-    """Steps are shorter backward, and much shorter sideways."""
-    return np.asarray(1 + 1.6 * np.sin(facing) ** 2 + 0.3 * np.maximum(-np.cos(facing), 0))
-
-
 def _travel(
-    pace: Pace, route: Route, slope_cost: Array, natural: float, settings: WalkSettings
+    pace: Pace, route: Route, delay: Array, natural: float, settings: WalkSettings
 ) -> tuple[Array, Array, Array, Array, float]:
     """Times, stations, facing, the speed asked for, and the time of arrival."""
     speed, facing = (
         value if isinstance(value, Signal) else Signal(np.zeros(1), np.array([value]))
         for value in (natural if settings.speed is None else settings.speed, settings.facing)
     )
-    # Any walker slows for a sharp corner. Left to itself, it slows for slopes and sidesteps too.
+    # Any walker slows for a sharp corner. Left to itself, it slows for sidesteps too.
     curvature = np.abs(np.gradient(route.headings, route.stations))
-    cost = np.maximum(1, pace.turn_radius * curvature)
+    cost = delay * np.maximum(1, pace.turn_radius * curvature)
     if settings.speed is None:
-        cost = cost * slope_cost * _facing_cost(facing.values[:1])
+        cost = cost * facing_effort(facing.values[:1])
     efforts = np.r_[0, np.cumsum((cost[1:] + cost[:-1]) / 2 * np.diff(route.stations))]
 
     ease = max(0.65, 0.18 * np.abs(speed.values).max() ** 0.9) * settings.amounts.ease

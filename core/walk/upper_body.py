@@ -37,7 +37,7 @@ def move_upper_body(
         nod = np.radians(1.5) * beat.bounce()[beat.ahead.argmax()] * amounts.bounce * (not rig.biped)
         pitch = body.pitch * lerp(0.6, 1, rig.sprawl) - 0.3 * stoop + nod
         gaze = tilt(body.yaw + np.clip(look, -0.6, 0.6) * beat.vigour, pitch, body.roll * lerp(0.5, 1, rig.sprawl))
-        for bone, share in zip(trunk.neck, _shares(trunk.neck[:3], len(trunk.neck)), strict=True):
+        for bone, share in zip(trunk.neck, _shares(trunk.neck), strict=True):
             turns[bone] = _blend(shoulders, gaze, share * min(amounts.steady_head, 1))
 
     for arm in trunk.arms:
@@ -45,9 +45,9 @@ def move_upper_body(
     return turns | _follow_with_tail(rig, course, body, beat, times, settings)
 
 
-def _shares(bones: list[int], count: int = 0) -> Array:
+def _shares(bones: list[int]) -> Array:
     """Spread a turn evenly along a chain."""
-    return np.asarray(np.minimum(np.arange(1, (count or len(bones)) + 1) / max(len(bones), 1), 1))
+    return np.asarray(np.arange(1, len(bones) + 1) / max(len(bones), 1))
 
 
 def _blend(start: Array, end: Array, share: float) -> Array:

@@ -1,0 +1,1 @@
+"""The demo scene: three simple creatures, and ground for them to cross."""
