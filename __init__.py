@@ -3,6 +3,8 @@
 Imports happen inside the functions, so that `surefoot.core` loads without Blender.
 """
 
+import atexit
+
 
 def register() -> None:
     """Add Surefoot's properties, operators and panels to Blender."""
@@ -12,6 +14,8 @@ def register() -> None:
     properties.register()
     operators.register()
     panels.register()
+    if not __name__.startswith("bl_ext."):
+        atexit.register(unregister)  # the bpy module can hang at exit with classes registered
 
 
 def unregister() -> None:
@@ -19,6 +23,7 @@ def unregister() -> None:
     from . import operators, panels
     from .addon import properties
 
+    atexit.unregister(unregister)
     panels.unregister()
     operators.unregister()
     properties.unregister()

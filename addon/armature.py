@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object, PoseBone
 
+from ..core.anatomy.hierarchy import anatomical
 from ..core.arrays import Array
 from ..core.errors import SurefootError
 from ..core.rotations import from_channels
 from ..core.skeleton import Bone, Pose, Skeleton
+from .constraints import constrained_bones
 
 # A transform's raw values make one row, whatever its rotation mode.
 COLUMNS = {
@@ -83,6 +86,19 @@ class Armature:
         self.bones = [stored[i] for i in self._order]
         indices = {bone.name: index for index, bone in enumerate(self.bones)}
         self.skeleton = Skeleton(tuple(_read_bone(bone, indices) for bone in self.bones))
+
+    @cached_property
+    def deforms(self) -> Array:
+        return np.array([bone.bone.use_deform for bone in self.bones])
+
+    @cached_property
+    def constrained(self) -> set[int]:
+        return constrained_bones(self.object, self.bones, self.skeleton.parents)
+
+    @cached_property
+    def anatomy(self) -> Skeleton:
+        """The skeleton as a body: on a control rig, without the detours through its mechanism."""
+        return anatomical(self.skeleton, self.deforms) if self.constrained else self.skeleton
 
     @property
     def world(self) -> Array:

@@ -24,6 +24,7 @@ from ..core.walk.timeline import MOST_FRAMES
 from . import compat
 from .armature import COLUMNS, Armature, evaluate, link_beside, rotation_property
 from .bakes import SOURCE, Start, is_untouched, new_bake, playing, start_of
+from .constraints import active_constraints
 from .keys import KeyWriter
 from .properties import settings_of
 
@@ -203,8 +204,7 @@ def _report(
         f'"{bone.name}" has the constraint "{constraint.name}", which acts after the solve and '
         "may move it off. Turn the constraint off, or put the effector on its control."
         for bone in (armature.bones[index] for index in forest.bones)
-        for constraint in bone.constraints
-        if constraint.enabled and constraint.influence and not constraint.type.startswith("LIMIT")
+        for constraint in active_constraints(bone)
     ][:1]
     frame, worst = np.unravel_index((misses / problem.lengths).argmax(), misses.shape)
     if misses[frame, worst] > FAR_MISS * problem.lengths[worst] and not warnings:

@@ -71,7 +71,7 @@ def add_leg(obj: Object, selected: list[str]) -> None:
     spec = LegSpec("")
     if selected:
         armature = Armature(obj)
-        parents, indices = armature.skeleton.parents, armature.skeleton.indices
+        parents, indices = armature.anatomy.parents, armature.skeleton.indices
         chosen = sorted(indices[name] for name in selected)
         line = max((lineage(parents, bone) for bone in chosen), key=len)
         chain = line[: max(line.index(bone) for bone in chosen if bone in line) + 1][::-1]
@@ -116,7 +116,7 @@ def _store_leg(obj: Object, spec: LegSpec) -> Any:
 @contextmanager
 def standing(armature: Armature, spec: RigSpec) -> Iterator[Standing]:
     """Hold the character in its standing pose, and measure it."""
-    legs = resolve_legs(armature.skeleton, spec)
+    legs = resolve_legs(armature.anatomy, spec)
     with _at_start(armature) as start:
         candidates = _candidate_poses(armature, start)
         rows = candidates[0]
@@ -170,5 +170,4 @@ def _figure(armature: Armature, rows: Array, skin_below: float | None = None) ->
     if not np.isfinite(world).all() or np.linalg.cond(world[:3, :3]) > 1e6:
         raise SurefootError("The armature is scaled to zero along an axis. Give it a scale.")
     skin = None if skin_below is None else read_skin(armature, skin_below)
-    deforms = np.array([bone.bone.use_deform for bone in armature.bones])
-    return Figure(armature.skeleton, pose, armature.matrices(), world, deforms, skin)
+    return Figure(armature.anatomy, pose, armature.matrices(), world, armature.deforms, skin)

@@ -1,6 +1,6 @@
 """Bake Walk: read the scene once, plan and pose in numpy, and write one action."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import bpy
@@ -9,6 +9,7 @@ from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, norm
+from ..core.controls.follow import follow, stand_in
 from ..core.corridor import Corridor
 from ..core.errors import SurefootError
 from ..core.ground import Ground, LevelFloor, ScaledGround
@@ -16,14 +17,16 @@ from ..core.motion import Motion
 from ..core.progress import Job, part
 from ..core.route.profile import MARGIN, PathOffGround, Profile, trace
 from ..core.route.route import Route
+from ..core.skeleton import Pose
 from ..core.walk.controller import plan_walk
 from ..core.walk.perform import perform
 from ..core.walk.plan import Plan
 from ..core.walk.settings import Amounts, Signal, WalkSettings
 from . import compat
-from .armature import Armature, write_object_row
+from .armature import COLUMNS, REST_ROW, Armature, write_object_row
 from .bakes import new_bake, playing
-from .keys import SETTINGS_PREFIX, KeyWriter
+from .control_rig import with_controls
+from .keys import SETTINGS_PREFIX, KeyWriter, bone_path
 from .path import read_path
 from .properties import settings_of
 from .rigging import Standing, read_spec, standing
@@ -46,7 +49,7 @@ def bake_walk(obj: Object) -> Job[Baked]:
     if walk.travel == "OBJECT":
         _check_skin_follows(obj)
     with standing(armature, read_spec(obj)) as stood:
-        rig = stood.rig
+        rig, controls = with_controls(armature, stood.rig, stood.rows)
     settings = read_walk_settings(obj, rig.size)
     route = _read_route(walk, rig)
     yield 0.1
@@ -54,11 +57,16 @@ def bake_walk(obj: Object) -> Job[Baked]:
     yield 0.25
     plan = yield from part(plan_walk(rig, route, profile, ground, settings), 0.25, 0.6)
     world = _object_placement(rig, plan, walk.travel == "OBJECT")
-    result = yield from part(perform(rig, plan, armature.skeleton, plan.pose, world), 0.6, 0.9)
-    poser = result.poser
-    moved = np.diag([rig.size] * 3 + [1]) @ world if walk.travel == "OBJECT" else None
-    motion = Motion(len(plan.times), poser.rotations, poser.locations, moved)
-    action = _write(armature, stood, motion, scene.frame_start)
+    skeleton, base = armature.skeleton, plan.pose
+    if controls is not None:
+        skeleton, base = stand_in(rig.figure), Pose.rest(len(skeleton))[None]
+    result = yield from part(perform(rig, plan, skeleton, base, world), 0.6, 0.9)
+    motion = Motion(len(plan.times), result.poser.rotations, result.poser.locations)
+    if controls is not None:
+        motion = follow(controls, armature.skeleton, rig.figure, result.poser, plan.travel)
+    if walk.travel == "OBJECT":
+        motion = replace(motion, world=np.diag([rig.size] * 3 + [1]) @ world)
+    action = _write(armature, stood, motion, scene.frame_start, controls is not None)
     scene.frame_end = max(scene.frame_end, scene.frame_start + motion.frames - 1)
     return Baked(action, _warnings(obj, rig, result.misses, scene.frame_start))
 
@@ -141,15 +149,23 @@ def _check_skin_follows(obj: Object) -> None:
             )
 
 
-def _write(armature: Armature, stood: Standing, motion: Motion, first_frame: int) -> Action:
+def _write(armature: Armature, stood: Standing, motion: Motion, first_frame: int, sparing: bool) -> Action:
     obj, home = armature.object, stood.rig.figure.world
-    setting_curves = _setting_curves(obj)
+    setting_curves, beneath = _setting_curves(obj), _nla_paths(obj)
+    # Bones at rest are keyed too, so that no other action shows through. On a control rig that
+    # would key the mechanism, so there it is only done where something would show.
+    posed = ((stood.rows != REST_ROW) | (stood.rows != stood.start.rows)).any(axis=1)
+    still = [
+        index
+        for index, bone in enumerate(armature.skeleton.bones)
+        if not sparing or posed[index] or index in motion.rotations or index in motion.locations
+        or any(f"{bone_path(bone.name)}.{name}" in beneath for name in COLUMNS)
+    ]
     action = bpy.data.actions.new(f"{obj.name} Walk")
     with new_bake(armature, action, "last_walk", stood.start, moves_object=motion.world is not None):
         writer = KeyWriter(action, obj, first_frame)
-        # Every bone is keyed, so that no other action or NLA track shows through.
-        writer.write_bones(armature, motion, stood.rows, range(len(armature.bones)))
-        if motion.world is not None or _nla_moves_object(obj):
+        writer.write_bones(armature, motion, stood.rows, still)
+        if motion.world is not None or beneath & set(COLUMNS):
             world = home[None] if motion.world is None else motion.world
             writer.write_object(obj, world, home, stood.start.object_row)
         for curve in setting_curves:
@@ -158,11 +174,10 @@ def _write(armature: Armature, stood: Standing, motion: Motion, first_frame: int
     return action
 
 
-def _nla_moves_object(obj: Object) -> bool:
+def _nla_paths(obj: Object) -> set[str]:
     tracks: Any = obj.animation_data.nla_tracks if obj.animation_data else ()
     actions = {s.action for track in tracks if not track.mute for s in track.strips if s.action}
-    curves = (curve for action in actions for curve in compat.curves_of(action, obj))
-    return any(curve.data_path.startswith(("location", "rotation_", "scale")) for curve in curves)
+    return {curve.data_path for action in actions for curve in compat.curves_of(action, obj)}
 
 
 def _warnings(obj: Object, rig: Rig, misses: Array, first_frame: int) -> list[str]:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, apply, inverse, transform
-from .rotations import orthonormal
+from .arrays import Array, transform
 from .skeleton import Mount, Pose, Skeleton, lineage
 
 
@@ -27,17 +26,13 @@ class Poser:
     def turn(self, bone: int, rotation: Array) -> None:
         """Give a bone its standing orientation turned by `rotation` (frames, 3, 3)."""
         wanted = self._to_armature[:, :3, :3] @ rotation @ self.standing[bone, :3, :3]
-        local = inverse(self._mount(bone).rotation_frame) @ wanted
-        mirrored = np.where(self.base.scale[0, bone] < 0, -1.0, 1.0)
-        self.rotations[bone] = orthonormal(local * mirrored)
+        self.rotations[bone] = self._mount(bone).rotation_for(wanted, self.base.scale[0, bone])
         self._forget(bone)
 
     def place(self, bone: int, head: Array) -> None:
         """Put a bone's head at `head` (frames, 3), unless it is connected to its parent."""
         if not self.skeleton.bones[bone].connected:
-            mount = self._mount(bone)
-            offset = transform(self._to_armature, head) - mount.origin
-            self.locations[bone] = apply(inverse(mount.location_frame), offset)
+            self.locations[bone] = self._mount(bone).location_for(transform(self._to_armature, head))
             self._forget(bone)
 
     def move(self, bone: int, motion: Array) -> None:

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import TINY, Array, affine, apply, cross, dot, norm, reject, unit
+from .arrays import TINY, Array, affine, apply, cross, dot, inverse, norm, reject, unit
 from .errors import SurefootError
+from .rotations import orthonormal
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,17 @@ class Mount:
         linear = self.rotation_frame @ (rotation * (scale * self.extra_scale)[..., None, :])
         return affine(linear, self.origin + apply(self.location_frame, location))
 
+    def rotation_for(self, linear: Array, scale: Array) -> Array:
+        """The rotation channel that brings the bone's axes nearest to `linear` (..., 3, 3)."""
+        return orthonormal(inverse(self.rotation_frame) @ linear * np.where(scale < 0, -1.0, 1.0))
+
+    def location_for(self, head: Array) -> Array:
+        return apply(inverse(self.location_frame), head - self.origin)
+
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """Bones in an order that has parents before their children."""
+    """`matrices` and IK need parents to come before their children."""
 
     bones: tuple[Bone, ...]
 

@@ -25,6 +25,11 @@ class LegBones:
     toe: int
 
     @property
+    def end(self) -> int:
+        """The bone that holds the ankle or the tip."""
+        return self.foot if self.foot >= 0 else self.chain[-1]
+
+    @property
     def all(self) -> list[int]:
         return [bone for bone in (*self.chain, self.foot, self.toe) if bone >= 0]
 
@@ -130,8 +135,7 @@ def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, bipe
         skin = skin[outermost(points, turn)]
     else:
         corners = box_corners(box, joints[-1], turn, path_length(joints))
-        heel_bone = bones.foot if bones.foot >= 0 else bones.chain[-1]
-        owners = np.repeat([heel_bone, bones.all[-1]], 2)
+        owners = np.repeat([bones.end, bones.all[-1]], 2)
         skin = Skin.rigid(transform(np.linalg.inv(to_body), corners), owners)
     sole = bind(figure, skin, to_body, descendants(figure.skeleton.parents, bones.toe))
 

@@ -29,6 +29,7 @@ class Rig:
     body: int  # -1 if the roots together are the body
     trunk: Trunk
     underside: Array  # (n, 3) low points of a body that rides near the ground
+    movable: frozenset[int] | None = None  # on a control rig, the bones that have a control
 
     @cached_property
     def joints(self) -> Array:

@@ -101,9 +101,10 @@ def _back_turn(
         twist = -np.radians(7) * narrow**0.5 * beat.lead() * amounts.twist
         drop = np.radians(4) * narrow * beat.support(lag=-0.14) * amounts.sway
         return tilt(course.yaw(times) + twist + askew * beat.vigour, pitch, roll + drop)
-    carried = [x.joints[0, 0] for x in rig.legs if bone in lineage(rig.figure.skeleton.parents, x.bones.chain[0])]
+    while rig.movable is not None and bone not in rig.movable and bone != rig.body:
+        bone = rig.figure.skeleton.parents[bone]
     half = max(float(np.ptp(rig.hips[:, 0])) / 2, 0.05)
-    ahead = float(np.clip(rig.joints[bone, 0], -half, half)) if carried else 0.0
+    ahead = float(np.clip(rig.joints[bone, 0], -half, half)) if bone >= 0 else 0.0
     rigid = len(rig.trunk.back) < 2 or rig.sprawl > 0.5
     ahead, front = (0.0, 0.5) if rigid else (ahead, (1 + ahead / half) / 2)
     lively = 1 - 0.6 * rig.sprawl

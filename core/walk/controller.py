@@ -81,4 +81,4 @@ def _style(
         angles = (6 + 0 * duty, 35 + 0 * duty, (45 if leg.contact[0] > 0.1 else 20) + 0 * duty)
     strike, push, curl = (np.minimum(np.radians(angle) * roll, 1.3) for angle in angles)
     length = np.full(len(duty), float(pace.stride(np.array(pace.speed(0.15)), np.array(0.62))))
-    return StepStyle(height, strike, push, curl, duty / cadence, length)
+    return StepStyle(height, strike, push, curl, duty / cadence, length, 1.05 if rig.trunk.upright else 0.55)

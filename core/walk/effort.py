@@ -23,7 +23,7 @@ def ground_effort(
     slopes = 1 + pace.slope_effort * np.minimum(profile.slope(route.stations) ** 2, 0.5)
     slopes, stairs = smooth_cover(slopes, 0.5 / spacing), np.ones(len(slopes))
     highest = (0.55 if rig.trunk.upright else 0.42) * min(leg.folding.reach for leg in rig.legs)
-    lead = 0.2 * rig.trunk.upright + max(abs(leg.joints[0, 0]) + leg.foot_length for leg in rig.legs)
+    lead = 0.2 * rig.trunk.upright + max(abs(leg.joints[0, 0]) + leg.foot_length * rig.biped for leg in rig.legs)
     for flight in find_flights(profile) if rig.sprawl < 0.5 else ():
         treads = next(
             (

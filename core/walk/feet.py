@@ -28,6 +28,7 @@ class StepStyle:
     curl: Array  # further toe-down pitch in the air
     stance_time: Array  # seconds
     length: Array
+    descent: float  # how briskly the foot comes down; 1 is as a ball would
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class FootMotion:
 
     def __init__(self, leg: Leg, steps: Steps, holds: Footholds, style: StepStyle) -> None:
         self.leg, self.steps, self.holds, self.roll = leg, steps, holds, Roll.of(leg)
+        self.descent = style.descent
         self.frames = foot_frames(holds.normals, holds.headings)
         moves = np.diff(holds.places, axis=0)
         self.fullness = np.clip(norm(moves) / style.length, 0, 1)
@@ -116,8 +118,7 @@ class FootMotion:
         forward, up = swing.frame[..., 0], swing.frame[..., 2]
         under = lerp(places[step], places[step + 1], progress(SHARES, TIMINGS[0])[:, None])
         depths = -profile.imag.min(axis=2) - dot(swing.ankle - under, up)
-        # The foot comes down more gently than it goes up.
-        gains = arc_gains(depths, 4 * self.height[:, None] * (1.35 - 0.8 * SHARES))
+        gains = arc_gains(depths, 4 * self.height[:, None] * lerp(1.35, self.descent, SHARES))
         ankle = swing.ankle + (gains * SHARES * (1 - SHARES))[..., None] * UP
         soles = profile.real[..., None] * forward[:, :, None] + profile.imag[..., None] * up[:, :, None]
         ends = np.stack([places[:-1], places[1:]], axis=1)

@@ -38,7 +38,8 @@ def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
     skeleton = poser.skeleton
     above_body = lineage(skeleton.parents, rig.body)[1:]
     in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
-    for index, bone in enumerate(skeleton.bones):
+    for index in sorted(range(len(skeleton)), key=lambda i: len(lineage(skeleton.parents, i))):
+        bone = skeleton.bones[index]
         if index in in_legs and bone.parent >= 0:
             continue
         if index == rig.body or (bone.parent < 0 and index not in above_body):

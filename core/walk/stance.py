@@ -69,7 +69,7 @@ def _ankle_drop(leg: Leg) -> float:
 
 
 def _sweep(rig: Rig, leg: Leg) -> float:
-    room = leg.folding.easy_reach**2 - (_ankle_drop(leg) - CROUCH * leg.suppleness) ** 2
+    room = leg.folding.easy_reach**2 - (_ankle_drop(leg) - CROUCH * leg.suppleness**0.5) ** 2
     rolled = min(leg.foot_length, 0.3) * leg.suppleness * (1 if rig.biped else 0.7)
     under = 2 * np.sqrt(max(room, 0.04)) + rolled
     out = 0.45 * leg.folding.reach

@@ -90,8 +90,7 @@ def _follow_with_tail(
     tail, turns, amount = rig.trunk.tail, {}, settings.amounts.tail * (1 - 0.7 * rig.sprawl)
     if not tail or not amount:
         return {}
-    parent = rig.figure.skeleton.parents[tail[0]]
-    base = body.turns.get(parent, body.motion[:, :3, :3])
+    base = body.turns.get(rig.figure.skeleton.parents[tail[0]], body.motion[:, :3, :3])
     here = course.route.heading(course.station(times))
     for bone, share in zip(tail, _shares(tail), strict=True):
         behind = course.route.heading(course.station(times, rig.joints[bone, 0] - 0.2)) - here

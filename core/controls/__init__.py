@@ -1,0 +1,1 @@
+"""Drive a rig that has constraints through its controls, found by trying each one."""

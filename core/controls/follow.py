@@ -1,0 +1,44 @@
+"""Turn the motion of a plain skeleton into channels for a rig's controls."""
+
+import numpy as np
+
+from ..anatomy.figure import Figure
+from ..arrays import Array
+from ..motion import Motion
+from ..poser import Poser
+from ..skeleton import Bone, Skeleton
+from .choose import STILL, TRAVEL, Control
+
+
+def stand_in(figure: Figure) -> Skeleton:
+    """A skeleton without constraints, whose rest pose is the figure as Blender evaluated it."""
+    pairs = zip(figure.skeleton.bones, figure.matrices, strict=True)
+    return Skeleton(tuple(Bone(b.name, b.parent, _invertible(m), b.length) for b, m in pairs))
+
+
+def _invertible(matrix: Array) -> Array:
+    """Rigs hide spare bones by scaling them to nothing."""
+    return matrix if abs(np.linalg.det(matrix)) > 1e-18 else np.eye(4)
+
+
+def follow(
+    controls: list[Control], skeleton: Skeleton, figure: Figure, poser: Poser, travel: Array
+) -> Motion:
+    """`skeleton` is the real one, and `poser` has posed its stand-in."""
+    to_armature = np.linalg.inv(poser.world)
+    still = poser.world @ figure.matrices[0] @ np.linalg.inv(poser.standing[0])
+
+    def carried(bone: int, by: int) -> Array:
+        motion = {TRAVEL: travel, STILL: still}[by] if by < 0 else poser.motion(by)
+        return np.asarray(to_armature @ motion @ poser.standing[bone])
+
+    result = Motion(len(travel), {}, {})
+    for control in controls:
+        bone, parent = control.bone, skeleton.parents[control.bone]
+        mount = skeleton.mount(bone, carried(parent, control.carrier) if parent >= 0 else None)
+        wanted = carried(bone, control.follows)
+        if control.turn:
+            result.rotations[bone] = mount.rotation_for(wanted[:, :3, :3], figure.pose.scale[bone])
+        if control.place:
+            result.locations[bone] = mount.location_for(wanted[:, :3, 3])
+    return result
