@@ -61,10 +61,14 @@ def main() -> NoReturn:
     from . import register
     from .addon import commands
 
-    register()
-    if arguments.command == "demo":
-        leave(lambda: commands.demo(arguments.output))
-    leave(lambda: commands.bake(arguments.file, arguments.output, arguments.armature))
+    def run() -> None:
+        register()
+        if arguments.command == "demo":
+            commands.demo(arguments.output)
+        else:
+            commands.bake(arguments.file, arguments.output, arguments.armature)
+
+    leave(run)
 
 
 if __name__ == "__main__":

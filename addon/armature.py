@@ -12,9 +12,11 @@ from bpy.types import Object, PoseBone
 from ..core.anatomy.hierarchy import anatomical
 from ..core.arrays import Array
 from ..core.errors import SurefootError
-from ..core.rotations import from_channels
+from ..core.motion import Motion
+from ..core.rotations import from_channels, to_channels
 from ..core.skeleton import Bone, Pose, Skeleton
 from .constraints import constrained_bones
+from .properties import settings_of
 
 # A transform's raw values make one row, whatever its rotation mode.
 COLUMNS = {
@@ -47,6 +49,20 @@ def unusable(obj: Object | None) -> str:
     if data.pose_position == "REST":
         return "The armature shows its rest position. Choose Pose Position in its data properties"
     return ""
+
+
+def working_armature(context: Any) -> Any:
+    """The active object; or, while a target or path is being moved, the armature that uses it."""
+    active = context.view_layer.objects.active
+    if active is None or active.type == "ARMATURE":
+        return active
+    users = [
+        obj
+        for obj in context.view_layer.objects
+        if obj and obj.type == "ARMATURE"
+        if active in (settings_of(obj).walk.path, *(e.target for e in settings_of(obj).effectors))
+    ]
+    return users[0] if len(users) == 1 else active
 
 
 def evaluate() -> None:
@@ -130,6 +146,15 @@ class Armature:
             values = rows[..., modes == mode, COLUMNS[rotation_property(mode)]]
             rotation[..., modes == mode, :, :] = from_channels(values, mode)
         return Pose(rows[..., COLUMNS["location"]], rotation, rows[..., COLUMNS["scale"]])
+
+    def channels(self, motion: Motion, rows: Array) -> Iterator[tuple[int, str, Array]]:
+        """Bone, property and values (frames, n) of each moving channel, starting near `rows`."""
+        for index, locations in motion.locations.items():
+            yield index, "location", locations
+        for index, rotations in motion.rotations.items():
+            mode = self.skeleton.bones[index].rotation_mode
+            name = rotation_property(mode)
+            yield index, name, to_channels(rotations, mode, rows[index, COLUMNS[name]])
 
     @contextmanager
     def borrowed(self) -> Iterator[None]:

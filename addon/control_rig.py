@@ -6,9 +6,13 @@ import numpy as np
 
 from ..core.anatomy.rig import Rig, build_rig
 from ..core.anatomy.spec import RigSpec
-from ..core.arrays import Array, inverse, unit
-from ..core.controls.choose import Control, Probe, choose_controls, walked_bones
+from ..core.arrays import Array, inverse, norm, transform, unit
+from ..core.controls.choose import OBSERVED, Control, Probe, choose_controls, walked_bones
+from ..core.controls.follow import follow
 from ..core.errors import SurefootError
+from ..core.motion import Motion
+from ..core.poser import Poser
+from ..core.progress import Job, part
 from ..core.rotations import about, to_channels
 from ..core.skeleton import lineage
 from . import compat
@@ -47,6 +51,47 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
         body = rig.figure.skeleton.bones[rig.body].name if rig.body >= 0 else ""
         rig = build_rig(rig.figure, RigSpec(tuple(legs), body, tuple(forward)))
     return replace(rig, movable=movable), controls
+
+
+def drive(
+    armature: Armature, rig: Rig, rows: Array, controls: list[Control], poser: Poser, travel: Array
+) -> Job[tuple[Motion, Array]]:
+    """The controls' motion, and how far (legs, frames) each foot then is from where it should be.
+
+    Blender has the last word on a control rig, so the motion is played to see what it does.
+    """
+    skeleton = armature.skeleton
+    motion = follow(controls, skeleton, rig.figure, poser, travel, {})
+    if parents := [skeleton.parents[c.bone] for c in controls if c.carrier == OBSERVED]:
+        seen = yield from part(_rehearse(armature, rows, motion, parents), 0, 0.5)
+        motion = follow(controls, skeleton, rig.figure, poser, travel, dict(zip(parents, seen, strict=True)))
+    ends = [leg.bones.all[-1] for leg in rig.legs] + [leg.bones.chain[-1] for leg in rig.legs]
+    seen = yield from part(_rehearse(armature, rows, motion, ends), 0.5, 1)
+    misses = []
+    for i, leg in enumerate(rig.legs):
+        aimed = transform(poser.motion(ends[i]), leg.contact)
+        held = transform(poser.world @ seen[i] @ np.linalg.inv(poser.standing[ends[i]]), leg.contact)
+        shin, ankle = len(rig.legs) + i, transform(poser.motion(leg.bones.end), leg.joints[-1])
+        reached = transform(poser.world @ seen[shin] @ np.linalg.inv(poser.standing[ends[shin]]), leg.joints[-1])
+        misses.append(np.maximum(norm(held - aimed), norm(reached - ankle) - 0.03))
+    return motion, np.array(misses)
+
+
+def _rehearse(armature: Armature, rows: Array, motion: Motion, bones: list[int]) -> Job[Array]:
+    """Blender's matrices (bones, frames, 4, 4) for a motion that has not been keyed."""
+    channels = [
+        (bone, COLUMNS[name], values) for bone, name, values in armature.channels(motion, rows)
+    ]
+    rows, seen = rows.copy(), []
+    with armature.borrowed():
+        for frame in range(motion.frames):
+            for bone, columns, values in channels:
+                rows[bone, columns] = values[frame]
+            armature.write_rows(rows)
+            evaluate()
+            seen.append(armature.matrices()[bones])
+            yield frame / motion.frames
+    return np.array(seen).swapaxes(0, 1)
 
 
 def _dependencies(armature: Armature, bones: set[int]) -> set[int]:

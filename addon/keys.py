@@ -80,19 +80,15 @@ class KeyWriter:
 
     def write_bones(self, armature: Armature, motion: Motion, rows: Array, still: Iterable[int]) -> None:
         """Key the moving channels, and once each the other channels of the `still` bones."""
-        still = set(still)
-        for index in sorted(still | set(motion.rotations) | set(motion.locations)):
-            bone = armature.skeleton.bones[index]
-            rotation = rotation_property(bone.rotation_mode)
-            names = ("location", rotation, "scale") if index in still else ()
-            values = {name: rows[None, index, COLUMNS[name]] for name in names}
-            if index in motion.locations:
-                values["location"] = motion.locations[index]
-            if index in motion.rotations:
-                near = rows[index, COLUMNS[rotation]]
-                values[rotation] = to_channels(motion.rotations[index], bone.rotation_mode, near)
-            for name, value in values.items():
-                self.write(f"{bone_path(bone.name)}.{name}", value, bone.name)
+        bones = armature.skeleton.bones
+        values = {
+            (index, name): rows[None, index, COLUMNS[name]]
+            for index in still
+            for name in ("location", rotation_property(bones[index].rotation_mode), "scale")
+        }
+        values |= {(index, name): moving for index, name, moving in armature.channels(motion, rows)}
+        for index, name in sorted(values):
+            self.write(f"{bone_path(bones[index].name)}.{name}", values[index, name], bones[index].name)
 
     def write_object(self, obj: Object, world: Array, home_world: Array, home_row: Array) -> None:
         """Key the object to `world` (frames, 4, 4). `home_row` puts it at `home_world`."""

@@ -19,10 +19,10 @@ from ..core.ik.sequence import solve_sequence
 from ..core.ik.solve import Solution, SolverSettings, solve_pose
 from ..core.motion import Motion
 from ..core.progress import Job, part
-from ..core.rotations import orthonormal, to_channels
+from ..core.rotations import orthonormal
 from ..core.walk.timeline import MOST_FRAMES
 from . import compat
-from .armature import COLUMNS, Armature, evaluate, link_beside, rotation_property
+from .armature import COLUMNS, Armature, evaluate, link_beside
 from .bakes import SOURCE, Start, is_untouched, new_bake, playing, start_of
 from .constraints import active_constraints
 from .keys import KeyWriter
@@ -65,22 +65,15 @@ def solve_current_pose(obj: Object) -> list[str]:
     problem = _problem(armature, forest, [sample])
     solution = solve_pose(problem, _solver_settings(obj))
     state = Kinematics(problem, solution.q)
-    motion, rows = _motion(state), sample.rows.copy()
-    changed = []
-    for index, rotations in motion.rotations.items():
-        mode = armature.skeleton.bones[index].rotation_mode
-        columns = COLUMNS[rotation_property(mode)]
-        rows[index, columns] = to_channels(rotations, mode, rows[index, columns])[0]
-        changed.append((armature.bones[index], rotation_property(mode)))
-    for index, locations in motion.locations.items():
-        rows[index, COLUMNS["location"]] = locations[0]
-        changed.append((armature.bones[index], "location"))
+    rows, changed = sample.rows.copy(), list(armature.channels(_motion(state), sample.rows))
+    for index, name, values in changed:
+        rows[index, COLUMNS[name]] = values[0]
     armature.pose(rows)  # refuses what is not a number, before anything is written
     armature.write_rows(rows)
     scene: Any = bpy.context.scene
     if scene.tool_settings.use_keyframe_insert_auto:
-        for bone, name in changed:
-            bone.keyframe_insert(name, group=bone.name)
+        for index, name, _ in changed:
+            armature.bones[index].keyframe_insert(name, group=armature.bones[index].name)
     evaluate()
     # Measured on Blender's own pose, which constraints may have changed again.
     tips = armature.world @ armature.matrices()[[e.bone for e in forest.effectors]]

@@ -86,7 +86,7 @@ class SurefootSolver(bpy.types.PropertyGroup):
         options=FIXED,
     )
     max_iterations: IntProperty(
-        name="Iterations",
+        name="Most Iterations",
         description="The most Newton steps in one descent",
         default=SolverSettings.max_iterations,
         min=1,
@@ -97,11 +97,12 @@ class SurefootSolver(bpy.types.PropertyGroup):
         name="Error",
         description="The largest distance left between an effector and its target",
         min=0.0,
+        precision=4,
         unit="LENGTH",
         options=FIXED,
     )
     iterations: IntProperty(
-        name="Iterations Used",
+        name="Iterations",
         description="Newton steps taken by the last solve; for a bake, by its hardest frame",
         default=-1,
         min=-1,

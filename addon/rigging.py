@@ -101,6 +101,13 @@ def set_forward(obj: Object, direction_world: tuple[int, int, int]) -> None:
     settings_of(obj).forward = unit(local)
 
 
+def forward_label(obj: Object) -> str:
+    """The world axis nearest to the stored forward direction."""
+    x, y, _ = np.array(obj.matrix_world)[:3, :3] @ settings_of(obj).forward[:]
+    name, amount = ("X", x) if abs(x) > abs(y) else ("Y", y)
+    return f"{'+' if amount > 0 else '-'}{name}" if amount else "Auto"
+
+
 def _reset_timing(obj: Object) -> None:
     """Times that suited one number of legs would trip up another."""
     for leg in settings_of(obj).legs:

@@ -35,6 +35,13 @@ class MeshGround:
         found = np.array(rows).reshape(-1, 4)
         return found[:, 0] + self._centre[2], found[:, 1:]
 
+    def clearance(self, points: Array, size: float) -> Array:
+        """The distance from each point to the ground; negative up to half of `size` under it."""
+        nearest = map(self._tree.find_nearest, (points - self._centre).tolist())
+        distances = np.array([np.inf if hit[3] is None else hit[3] for hit in nearest])
+        under = self.cast_down(points + (0, 0, size / 2), size)[0] > points[:, 2]
+        return np.where(under, -distances, distances)
+
 
 def read_ground(collection: Collection | None, corridor: Corridor) -> MeshGround:
     """The triangles near the route, with modifiers applied and instances made real."""

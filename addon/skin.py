@@ -50,6 +50,16 @@ def read_skin(armature: Armature, below: float = np.inf) -> Skin | None:
     return Skin(np.vstack(points), np.vstack(bones), np.vstack(weights))
 
 
+def skin_positions(armature: Object) -> Array:
+    """Every vertex that the armature moves, in world space."""
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    return np.vstack([_world_positions(o.evaluated_get(depsgraph)) for o in skin_objects(armature)])
+
+
+def _world_positions(evaluated: Any) -> Array:
+    return transform(np.array(evaluated.matrix_world), vertex_positions(evaluated.data))
+
+
 def vertex_positions(mesh: Any) -> Array:
     positions = np.empty((len(mesh.vertices), 3), dtype=np.float32)
     if len(positions):
@@ -58,7 +68,7 @@ def vertex_positions(mesh: Any) -> Array:
 
 
 def _read_mesh(evaluated: Any, obj: Object, armature: Armature, below: float) -> Skin:
-    points = transform(np.array(evaluated.matrix_world), vertex_positions(evaluated.data))
+    points = _world_positions(evaluated)
     chosen = np.flatnonzero(points[:, 2] < below)
     if len(chosen) > MOST_VERTICES:  # thin it out, but least where it meets the ground
         by_height = chosen[np.argsort(points[chosen, 2])]

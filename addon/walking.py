@@ -9,7 +9,7 @@ from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, norm
-from ..core.controls.follow import follow, stand_in
+from ..core.controls.follow import stand_in
 from ..core.corridor import Corridor
 from ..core.errors import SurefootError
 from ..core.ground import Ground, LevelFloor, ScaledGround
@@ -25,7 +25,7 @@ from ..core.walk.settings import Amounts, Signal, WalkSettings
 from . import compat
 from .armature import COLUMNS, REST_ROW, Armature, write_object_row
 from .bakes import new_bake, playing
-from .control_rig import with_controls
+from .control_rig import drive, with_controls
 from .keys import SETTINGS_PREFIX, KeyWriter, bone_path
 from .path import read_path
 from .properties import settings_of
@@ -42,6 +42,11 @@ class Baked:
     action: Action
     warnings: list[str]
 
+    @property
+    def summary(self) -> str:
+        first, last = self.action.frame_range
+        return f'Baked "{self.action.name}", frames {first:.0f} to {last:.0f}'
+
 
 def bake_walk(obj: Object) -> Job[Baked]:
     armature, walk = Armature(obj), settings_of(obj).walk
@@ -55,20 +60,23 @@ def bake_walk(obj: Object) -> Job[Baked]:
     yield 0.1
     ground, profile = _read_terrain(walk, rig, route)
     yield 0.25
-    plan = yield from part(plan_walk(rig, route, profile, ground, settings), 0.25, 0.6)
+    plan = yield from part(plan_walk(rig, route, profile, ground, settings), 0.25, 0.45)
     world = _object_placement(rig, plan, walk.travel == "OBJECT")
     skeleton, base = armature.skeleton, plan.pose
     if controls is not None:
         skeleton, base = stand_in(rig.figure), Pose.rest(len(skeleton))[None]
-    result = yield from part(perform(rig, plan, skeleton, base, world), 0.6, 0.9)
+    result = yield from part(perform(rig, plan, skeleton, base, world), 0.45, 0.6)
     motion = Motion(len(plan.times), result.poser.rotations, result.poser.locations)
+    misses = result.misses
     if controls is not None:
-        motion = follow(controls, armature.skeleton, rig.figure, result.poser, plan.travel)
+        job = drive(armature, rig, stood.rows, controls, result.poser, plan.travel)
+        motion, strays = yield from part(job, 0.6, 0.95)
+        misses = np.maximum(misses, strays)
     if walk.travel == "OBJECT":
         motion = replace(motion, world=np.diag([rig.size] * 3 + [1]) @ world)
     action = _write(armature, stood, motion, scene.frame_start, controls is not None)
     scene.frame_end = max(scene.frame_end, scene.frame_start + motion.frames - 1)
-    return Baked(action, _warnings(obj, rig, result.misses, scene.frame_start))
+    return Baked(action, _warnings(obj, rig, misses, scene.frame_start))
 
 
 def read_walk_settings(obj: Object, size: float) -> WalkSettings:

@@ -4,9 +4,9 @@ import time
 from typing import Any
 
 import bpy
-from bpy.types import Context, Event, Object
+from bpy.types import Event, Object
 
-from ..addon.armature import unusable
+from ..addon.armature import unusable, working_armature
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
 
@@ -24,8 +24,8 @@ class ArmatureOperator(bpy.types.Operator):
         return ""
 
     @classmethod
-    def poll(cls, context: Context | None) -> bool:
-        obj: Any = context and context.view_layer and context.view_layer.objects.active
+    def poll(cls, context: Any) -> bool:
+        obj: Any = working_armature(context)
         if reason := unusable(obj) or cls.lacks(obj):
             cls.poll_message_set(reason)
         return not reason
@@ -35,7 +35,7 @@ class ArmatureOperator(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[Any]:
         try:
-            self.run(context.view_layer.objects.active)
+            self.run(working_armature(context))
         except SurefootError as error:
             return self.refuse(error)
         return {"FINISHED"}
@@ -65,7 +65,7 @@ class LongOperator(ArmatureOperator):
     def invoke(self, context: Any, event: Event | None) -> set[Any]:
         if bpy.app.background:
             return self.execute(context)
-        self._job = self.job(context.view_layer.objects.active)
+        self._job = self.job(working_armature(context))
         manager = context.window_manager
         self._timer = manager.event_timer_add(0.001, window=context.window)
         manager.modal_handler_add(self)

@@ -23,8 +23,7 @@ class SUREFOOT_OT_bake_walk(LongOperator):
 
     def job(self, obj: Object) -> Job[None]:
         baked = yield from walking.bake_walk(obj)
-        first, last = baked.action.frame_range
-        self.conclude(f'Baked "{baked.action.name}", frames {first:.0f} to {last:.0f}', baked.warnings)
+        self.conclude(baked.summary, baked.warnings)
 
 
 CLASSES = (SUREFOOT_OT_bake_walk,)

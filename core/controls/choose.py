@@ -1,6 +1,6 @@
 """Decide which control does the work of which bone, from how the rig answers a nudge."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,8 @@ from ..arrays import Array, cross, norm, transform, unit
 from ..rotations import orthonormal
 from ..skeleton import lineage
 
-TRAVEL, STILL = -1, -2  # stand-ins for a bone: the walk's travel, and nothing at all
+# Stand-ins for a bone: the walk's travel, nothing at all, and whatever Blender is seen to do.
+TRAVEL, STILL, OBSERVED = -1, -2, -3
 ALIKE = 0.2  # share of a nudge within which a bone counts as following it, or as ignoring it
 
 
@@ -33,7 +34,8 @@ class Probe:
         return following / size, ignoring / size
 
     def turns(self, bone: int) -> bool:
-        return self.turned is not None and bool(self.turn_errors[0][bone] < ALIKE)
+        """Whether a bone turns exactly as the control does."""
+        return self.turned is not None and bool(self.turn_errors[0][bone] < 0.1 * ALIKE)
 
     def carries(self, bone: int, point: Array, share: float = 1.0) -> bool:
         """Whether a point on a bone moves by this share of the shift."""
@@ -49,7 +51,7 @@ class Control:
     follows: int  # the bone whose motion it copies, or TRAVEL
     turn: bool
     place: bool
-    carrier: int = STILL  # the bone whose motion its parent has, or TRAVEL, or STILL
+    carrier: int = STILL  # the bone whose motion its parent has, or a stand-in
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,9 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
         # One that bends a spine a little at every joint does no single bone's work.
         chain = next((c for c in (rig.trunk.back + rig.trunk.spine, rig.trunk.tail) if top in c), [])
         clean = all(min(following[bone], ignoring[bone]) < ALIKE for bone in chain)
-        if turned and clean and top not in [c.follows for c in chosen.values() if c.turn]:
+        leg = next((leg.bones.all for leg in rig.legs if top in leg.bones.all), [probe.bone])
+        at_joint = norm(rig.joints[leg] - rig.joints[probe.bone]).min() < 0.03
+        if turned and clean and at_joint and top not in [c.follows for c in chosen.values() if c.turn]:
             adopt(probe, top, place=False)
     return _with_carriers(rig, chosen, [p for p in probes if p.bone in chosen], real_parents)
 
@@ -144,8 +148,7 @@ def _with_carriers(
         nearest = min(holders, key=lambda bone: (errors[bone][0] < ALIKE).sum(), default=None)
         carrier = parent if parent in walked else STILL if nearest is None else chosen[nearest].follows
         automated = any(min(a[parent], b[parent]) > ALIKE for a, b in others.values())
-        in_leg = any(control.follows in leg.bones.chain for leg in rig.legs)
-        # Where the rig already swings a leg's segment by itself, its control only adds to that.
-        if not (automated and in_leg and not control.place and parent not in walked):
-            controls.append(Control(control.bone, control.follows, control.turn, control.place, carrier))
+        if automated and any(control.follows in leg.bones.all for leg in rig.legs):
+            carrier = OBSERVED  # the rig's own IK swings the parent, as with a paw's heel
+        controls.append(replace(control, carrier=carrier))
     return controls

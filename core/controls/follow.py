@@ -7,7 +7,7 @@ from ..arrays import Array
 from ..motion import Motion
 from ..poser import Poser
 from ..skeleton import Bone, Skeleton
-from .choose import STILL, TRAVEL, Control
+from .choose import OBSERVED, STILL, TRAVEL, Control
 
 
 def stand_in(figure: Figure) -> Skeleton:
@@ -22,9 +22,13 @@ def _invertible(matrix: Array) -> Array:
 
 
 def follow(
-    controls: list[Control], skeleton: Skeleton, figure: Figure, poser: Poser, travel: Array
+    controls: list[Control], skeleton: Skeleton, figure: Figure, poser: Poser, travel: Array,
+    observed: dict[int, Array],
 ) -> Motion:
-    """`skeleton` is the real one, and `poser` has posed its stand-in."""
+    """`skeleton` is the real one, and `poser` has posed its stand-in.
+
+    `observed` has the matrices, in armature space, of those parents that had to be watched.
+    """
     to_armature = np.linalg.inv(poser.world)
     still = poser.world @ figure.matrices[0] @ np.linalg.inv(poser.standing[0])
 
@@ -35,7 +39,12 @@ def follow(
     result = Motion(len(travel), {}, {})
     for control in controls:
         bone, parent = control.bone, skeleton.parents[control.bone]
-        mount = skeleton.mount(bone, carried(parent, control.carrier) if parent >= 0 else None)
+        if control.carrier == OBSERVED and parent not in observed:
+            continue
+        parent_pose = observed.get(parent)
+        if parent_pose is None and parent >= 0:
+            parent_pose = carried(parent, control.carrier)
+        mount = skeleton.mount(bone, parent_pose)
         wanted = carried(bone, control.follows)
         if control.turn:
             result.rotations[bone] = mount.rotation_for(wanted[:, :3, :3], figure.pose.scale[bone])

@@ -24,7 +24,7 @@ class Detour:
 
 def progress(share: Array, timing: Array) -> Array:
     """How far along a foot is. It is off the ground before it moves, so it never scuffs."""
-    start, end = 0.02 + timing[..., 0], 0.96 - timing[..., 1]
+    start, end = 0.02 + timing[..., 0], 0.94 - timing[..., 1]
     return smoothstep((share - start) / (end - start))
 
 
@@ -40,13 +40,12 @@ def arc_gains(depths: Array, wanted: Array) -> Array:
     return np.asarray(windows(widened, 5, axis=1) @ np.array([1, 2, 3, 2, 1]) / 9)
 
 
-def find_detours(ground: Ground, soles: Array, ends: Array, margins: Array) -> Detour:
-    """The smoothest change to each swing that keeps `margins` (steps,) above the ground.
+def find_detours(ground: Ground, soles: Array, ends: Array, room: Array) -> Detour:
+    """The smoothest change to each swing that keeps `room` (steps, SHARES) above the ground.
 
     `soles` (steps, SHARES, points, 3) is the swing over open ground, between `ends` (steps, 2, 3).
     """
     section = _Section(ground, soles, ends)
-    room = margins[:, None] * np.abs(np.sin(np.pi * SHARES)) ** 1.2
     steps = np.arange(len(ends))
     detour = Detour(np.zeros((len(ends), 2)), np.zeros((len(ends), len(SHARES))))
     blocked = steps[(section.depths(steps, np.zeros(1)) + room).max(axis=1) > 0.002]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, lerp, smoothstep
+from ..arrays import UP, Array, affine, lerp, norm, smoothstep
 from ..ground import Ground
 from ..progress import Job
 from ..rotations import about
@@ -72,8 +72,9 @@ def _style(
     height = height * max(leg.suppleness, leg.sprawl)
     if settings.step_height is not None:
         height = np.full(len(duty), settings.step_height)
+    lever = float(leg.outline[:, 0].max() + norm((leg.contact - leg.joints[-1])[:2]))
     # A long foot would lift its ankle too far if it rolled as steeply as a short one.
-    roll = settings.amounts.foot_roll * min(1, (0.28 / max(leg.foot_length, 0.01)) ** 0.7)
+    roll = settings.amounts.foot_roll * min(1, 0.24 / max(lever, 0.01))
     roll *= (1 - 0.7 * leg.sprawl) * leg.suppleness
     if rig.trunk.upright:
         angles = (lerp(20, 6, running), lerp(55, 50, running), lerp(0, 35, running))

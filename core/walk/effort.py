@@ -22,7 +22,6 @@ def ground_effort(
     spacing = route.stations[1]
     slopes = 1 + pace.slope_effort * np.minimum(profile.slope(route.stations) ** 2, 0.5)
     slopes, stairs = smooth_cover(slopes, 0.5 / spacing), np.ones(len(slopes))
-    highest = (0.55 if rig.trunk.upright else 0.42) * min(leg.folding.reach for leg in rig.legs)
     lead = 0.2 * rig.trunk.upright + max(abs(leg.joints[0, 0]) + leg.foot_length * rig.biped for leg in rig.legs)
     for flight in find_flights(profile) if rig.sprawl < 0.5 else ():
         treads = next(
@@ -30,13 +29,18 @@ def ground_effort(
                 count
                 for count in TREADS_PER_STRIDE
                 if count * flight.tread <= 0.85 * stride
-                and (count <= 1 or count * flight.rise <= highest)
+                and (count <= 1 or count * flight.rise <= highest_step(rig))
             ),
             TREADS_PER_STRIDE[-1],
         )
-        on = (route.stations > flight.first - lead) & (route.stations < flight.last + lead)
+        on = (route.stations > flight.first - lead - 0.35) & (route.stations < flight.last + lead - 0.2)
         slopes[on], stairs[on] = 1.0, stride / (treads * flight.tread)
     return blur(slopes, 0.3 / spacing), blur(stairs, 0.3 / spacing)
+
+
+def highest_step(rig: Rig) -> float:
+    """The most that a foot comfortably climbs in one stride."""
+    return (0.5 if rig.trunk.upright else 0.42) * min(leg.folding.reach for leg in rig.legs)
 
 
 def facing_effort(facing: Array) -> Array:

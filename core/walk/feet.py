@@ -118,8 +118,9 @@ class FootMotion:
         forward, up = swing.frame[..., 0], swing.frame[..., 2]
         under = lerp(places[step], places[step + 1], progress(SHARES, TIMINGS[0])[:, None])
         depths = -profile.imag.min(axis=2) - dot(swing.ankle - under, up)
-        gains = arc_gains(depths, 4 * self.height[:, None] * lerp(1.35, self.descent, SHARES))
+        wanted = 4 * self.height[:, None] * lerp(1.35, self.descent, SHARES)
+        gains, room = arc_gains(depths, wanted), np.minimum(0.9 * wanted * SHARES * (1 - SHARES), 0.04)
         ankle = swing.ankle + (gains * SHARES * (1 - SHARES))[..., None] * UP
         soles = profile.real[..., None] * forward[:, :, None] + profile.imag[..., None] * up[:, :, None]
         ends = np.stack([places[:-1], places[1:]], axis=1)
-        return gains, find_detours(ground, soles + ankle[:, :, None], ends, np.minimum(0.6 * self.height, 0.04))
+        return gains, find_detours(ground, soles + ankle[:, :, None], ends, room)

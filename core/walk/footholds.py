@@ -1,6 +1,6 @@
 """Find, near each wanted place, a spot where the whole sole fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import product
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..arrays import UP, Array, apply, norm, unit
 from ..errors import SurefootError
 from ..ground import Ground
 from ..rotations import about, between
+from .effort import highest_step
 from .steps import Steps
 
 RAY_HEIGHT, RAY_REACH = 0.75, 1.6  # rays start at about hip height, below any roof
@@ -55,8 +56,9 @@ def find_footholds(ground: Ground, rig: Rig, all_steps: list[Steps]) -> list[Foo
     holds = []
     for group in groups:
         order = np.argsort(np.concatenate([all_steps[i].moments for i in group]), kind="stable")
-        shifts, costs = (np.vstack([getattr(spots[i], f) for i in group]) for f in ("shifts", "costs"))
-        picks = _even_steps(shifts[order], costs[order])[np.argsort(order)]
+        merged = (np.concatenate([getattr(spots[i], f.name) for i in group]) for f in fields(_Spots))
+        in_order = _Spots(*(values[order] for values in merged))
+        picks = _even_steps(in_order, len(group), highest_step(rig))[np.argsort(order)]
         for i in group:
             rows = np.arange(len(spots[i].costs))
             chosen, picks = (rows, picks[: len(rows)]), picks[len(rows) :]
@@ -111,18 +113,33 @@ def _fan(half_length: float) -> list[Array]:
     return sorted(rings, key=lambda ring: norm(ring * (1, 2)).min())
 
 
-def _even_steps(shifts: Array, costs: Array) -> Array:
-    """Pick one of each row's two spots, so that a short step is not followed by a long one."""
-    if not shifts.any() and (costs[:, 0] == costs[:, 1]).all():
-        return np.zeros(len(costs), dtype=int)
-    total, came_from = costs[0], []
-    for before, now, cost in zip(shifts[:-1], shifts[1:], costs[1:], strict=True):
-        options = total[:, None] + UNEVEN_COST * (now - before[:, None]) ** 2
+def _even_steps(spots: _Spots, legs: int, highest: float) -> Array:
+    """Pick one of each footfall's two spots, so that no step is much longer or higher than the last.
+
+    Viterbi's method, over the last two picks: with two legs, a foot's own last step is two back.
+    """
+    count = len(spots.costs)
+    if count < 3 or not spots.shifts.any():
+        return np.asarray(spots.costs.argmin(axis=1))
+
+    def strain(back: int) -> Array:
+        """(footfalls - back, earlier pick, later pick)"""
+        shifts, heights = spots.shifts, spots.places[..., 2]
+        rise = np.abs(heights[back:, None] - heights[:-back, :, None])
+        uneven = (shifts[back:, None] - shifts[:-back, :, None]) ** 2
+        return np.asarray(UNEVEN_COST * uneven + 10 * np.maximum(rise - highest, 0))
+
+    # The body follows the feet, so a shift that every step shares costs little.
+    costs = spots.costs - 0.85 * SHIFT_COST * np.abs(spots.shifts)
+    last, own_last = strain(1) / legs, strain(2) * (legs == 2)
+    total, came_from = costs[0, :, None] + costs[1] + last[0], []
+    for i in range(2, count):
+        options = total[:, :, None] + own_last[i - 2, :, None]
         came_from.append(options.argmin(axis=0))
-        total = options.min(axis=0) + cost
-    picks = [int(total.argmin())]
+        total = options.min(axis=0) + last[i - 1] + costs[i]
+    picks = list(divmod(int(total.argmin()), 2))[::-1]
     for step in reversed(came_from):
-        picks.append(step[picks[-1]])
+        picks.append(step[picks[-1], picks[-2]])
     return np.array(picks[::-1])
 
 

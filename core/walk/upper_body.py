@@ -4,7 +4,7 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.trunk import Arm
-from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, unit
+from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, unit, wrap
 from ..rotations import about, between
 from .beat import Beat
 from .body import BodyMotion
@@ -34,15 +34,30 @@ def move_upper_body(
         # The head looks a little way along the route, and keeps nearer to level than the body.
         reach = max(float(rig.joints[trunk.neck[-1], 0]), 0) + 0.6
         look = course.route.heading(course.station(times, reach)) - course.route.heading(course.station(times))
+        look = np.clip(look, -0.6, 0.6)
         nod = np.radians(1.5) * beat.bounce()[beat.ahead.argmax()] * amounts.bounce * (not rig.biped)
         pitch = body.pitch * lerp(0.6, 1, rig.sprawl) - 0.3 * stoop + nod
-        gaze = tilt(body.yaw + np.clip(look, -0.6, 0.6) * beat.vigour, pitch, body.roll * lerp(0.5, 1, rig.sprawl))
+        gaze = tilt(body.yaw + look * beat.vigour, pitch, body.roll * lerp(0.5, 1, rig.sprawl))
         for bone, share in zip(trunk.neck, _shares(trunk.neck), strict=True):
-            turns[bone] = _blend(shoulders, gaze, share * min(amounts.steady_head, 1))
+            turns[bone] = _blend(shoulders, gaze, share * amounts.steady_head)
+            turns[bone] = turns[bone] @ about(UP, -_glance(rig, bone) * beat.vigour * amounts.steady_head)
 
     for arm in trunk.arms:
         turns |= _swing_arm(rig, arm, chest if trunk.spine else base, beat, settings)
     return turns | _follow_with_tail(rig, course, body, beat, times, settings)
+
+
+def _glance(rig: Rig, bone: int) -> float:
+    """How far the standing pose has turned a bone aside, beyond any turn of the whole figure."""
+    figure, yaws = rig.figure, []
+    to_body = (rig.to_body @ figure.world)[:3, :3]
+    for each in (bone, max(rig.body, 0)):
+        rest = figure.skeleton.bones[each].rest[:3, :3]
+        turn = to_body @ figure.matrices[each, :3, :3] @ np.linalg.inv(to_body @ rest)
+        yaws.append(float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])))
+    whole = yaws[1] if abs(yaws[1]) > np.radians(35) else 0.0
+    glance = float(wrap(np.array(yaws[0] - whole)))
+    return glance if abs(glance) < np.pi / 2 else 0.0
 
 
 def _shares(bones: list[int]) -> Array:

@@ -1,0 +1,84 @@
+"""What the command line does."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.errors import SurefootError
+from ..core.progress import finish
+from . import compat
+from .demo.scene import add_demo_scene
+from .measuring import measure_walk
+from .properties import settings_of
+from .walking import bake_walk
+
+PICTURE_FRAME = 292
+
+
+def demo(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SurefootError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+    bpy.ops.wm.read_homefile(use_empty=True)
+    empty_scene = bpy.data.scenes[0]
+    walkers = add_demo_scene()
+    bpy.data.scenes.remove(empty_scene)
+    lines = [f"{'':8}{'slide, % of distance':>22}{'sink, % of leg':>16}"]
+    for walker in walkers:
+        measured = measure_walk(walker)
+        lines.append(f"{walker.name:8}{measured.slide:22.2f}{measured.sink:16.2f}")
+    _save(folder / "demo.blend")
+    _render(folder / "demo.png")
+    print(*lines, f"Saved {folder / 'demo.blend'} and {folder / 'demo.png'}", sep="\n")
+
+
+def bake(file: Path, output: Path | None, names: list[str]) -> None:
+    """Bake every walk that is set up in the file's open scene, and save the result elsewhere."""
+    output = output or file.with_name(f"{file.stem}-baked.blend")
+    if not file.is_file():
+        raise SurefootError(f"There is no file {file}.")
+    if output.exists() and output.samefile(file):
+        raise SurefootError("The output would overwrite the input. Name another file.")
+    if output.suffix != ".blend" or output.is_dir() or not output.parent.is_dir():
+        raise SurefootError(f"The output {output} must be a .blend file in a folder that exists.")
+    try:
+        bpy.ops.wm.open_mainfile(filepath=str(file.resolve()), load_ui=False, use_scripts=False)
+    except RuntimeError as error:
+        raise SurefootError(f"Blender cannot open {file}. {str(error).strip()}") from error
+    scene: Any = bpy.context.scene
+    ready = {o.name: o for o in scene.objects if o.type == "ARMATURE" and settings_of(o).legs}
+    if not ready:
+        raise SurefootError(f"No armature in {file} has legs. Press Set Up Rig and save the file.")
+    if unknown := [name for name in names if name not in ready]:
+        raise SurefootError(f'"{unknown[0]}" is not an armature with legs. These are: {", ".join(ready)}.')
+    for name in names or ready:
+        try:
+            baked = finish(bake_walk(ready[name]))
+        except SurefootError as error:
+            raise SurefootError(f"{name}: {error}") from error
+        print(f"{name}: {baked.summary}", *baked.warnings, sep="\n  ")
+    _save(output)
+    print(f"Saved {output}")
+
+
+def _save(file: Path) -> None:
+    try:
+        bpy.ops.wm.save_as_mainfile(filepath=str(file.resolve()), compress=True)
+    except RuntimeError as error:
+        raise SurefootError(f"Cannot save {file}. {str(error).strip()}") from error
+
+
+def _render(file: Path) -> None:
+    """With Cycles, which needs no graphics driver."""
+    scene: Any = bpy.context.scene
+    scene.frame_set(PICTURE_FRAME)
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 32, False
+    scene.cycles.max_bounces = 2
+    scene.render.resolution_x, scene.render.resolution_y = 1100, 500
+    scene.render.use_stamp_filename = False  # keeps the folder's name out of the picture's metadata
+    compat.use_png(scene.render.image_settings)
+    scene.render.image_settings.color_mode = "RGB"
+    scene.render.filepath = str(file.resolve())
+    bpy.ops.render.render(write_still=True)

@@ -1,0 +1,93 @@
+"""Lay out the demo scene and bake its walks."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object
+from mathutils import Vector
+
+from ...core.arrays import Array, smoothstep
+from ...core.progress import finish
+from .. import rigging, walking
+from ..properties import settings_of
+from . import creatures
+from .modelling import material
+
+LENGTH = 13.0  # where the paths end, in metres along X
+RISERS, RISE = 8.0 + 0.32 * np.arange(6), 0.15
+# Each creature, and the X and Y at which it starts. The slower ones start ahead.
+CAST = ((creatures.biped, 0.0, 1.5), (creatures.quadruped, 1.6, 0.0), (creatures.spider, 1.0, -1.5))
+
+
+def add_demo_scene() -> list[Object]:
+    """Make a new scene and show it. Returns its armatures, already walking."""
+    scene: Any = bpy.data.scenes.new("Surefoot Demo")
+    window: Any = bpy.context.window
+    window.scene = scene
+    scene.render.fps, scene.frame_end = 30, 2
+    ground = bpy.data.collections.new("Demo Ground")
+    scene.collection.children.link(ground)
+    ground.objects.link(terrain())
+    walkers = []
+    with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+        for make, start, lane in CAST:
+            walker = make(scene.collection)
+            along = np.linspace(start, LENGTH, 7)
+            weave = lane + 0.45 * np.array([0, 1, -0.6, 0, 0, 0, 0.8])
+            walk = settings_of(walker).walk
+            walk.ground = ground
+            walk.path = bezier_path(f"{walker.name} Path", np.column_stack([along, weave, 0 * along]), scene.collection)
+            rigging.set_up_rig(walker)
+            finish(walking.bake_walk(walker))
+            walkers.append(walker)
+    _add_view(scene)
+    return walkers
+
+
+def terrain() -> Object:
+    """Hills, then a flight of stairs up to a terrace."""
+    xs = np.sort(np.r_[np.arange(-4, 7.6, 0.15), RISERS - 1e-4, RISERS + 1e-4, LENGTH + 4])
+    x, y = np.meshgrid(xs, np.arange(-5, 5.1, 0.2), indexing="ij")
+    hills = 0.26 * np.sin(1.1 * x - 1.6) + 0.16 * np.sin(0.9 * y + 0.7 * x) + 0.12
+    z = hills * smoothstep((x - 0.8) / 2) * smoothstep((7.4 - x) / 2) + RISE * np.searchsorted(RISERS, x)
+    index = np.arange(x.size).reshape(x.shape)
+    quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
+    mesh: Any = bpy.data.meshes.new("Demo Terrain")
+    mesh.from_pydata(np.stack([x, y, z], -1).reshape(-1, 3).tolist(), [], quads.reshape(-1, 4).tolist())
+    mesh.materials.append(material("Grass", (0.2, 0.33, 0.12)))
+    mesh.materials.append(material("Stone", (0.5, 0.46, 0.4)))
+    paved = (x[1:, 1:] > RISERS[0]).ravel()
+    mesh.polygons.foreach_set("material_index", paved.astype(np.int32))
+    mesh.polygons.foreach_set("use_smooth", ~paved)
+    return bpy.data.objects.new(mesh.name, mesh)
+
+
+def bezier_path(name: str, points: Array, collection: Collection) -> Object:
+    curve: Any = bpy.data.curves.new(name, "CURVE")
+    curve.dimensions = "3D"
+    spline = curve.splines.new("BEZIER")
+    spline.bezier_points.add(len(points) - 1)
+    for point, place in zip(spline.bezier_points, points, strict=True):
+        point.co, point.handle_left_type, point.handle_right_type = place, "AUTO", "AUTO"
+    path = bpy.data.objects.new(name, curve)
+    path.show_in_front = True
+    collection.objects.link(path)
+    return path
+
+
+def _add_view(scene: Any) -> None:
+    camera = scene.camera = bpy.data.objects.new("Demo Camera", bpy.data.cameras.new("Demo Camera"))
+    camera.location = (4.6, -7.6, 2.9)
+    camera.rotation_euler = (camera.location - Vector((7.6, 0, 0.85))).to_track_quat("Z", "Y").to_euler()
+    light: Any = bpy.data.lights.new("Demo Sun", "SUN")
+    light.energy, light.angle = 3.0, 0.08
+    sun = bpy.data.objects.new(light.name, light)
+    sun.rotation_euler = (0.7, 0.35, 0.0)
+    for obj in (camera, sun):
+        scene.collection.objects.link(obj)
+    scene.world = bpy.data.worlds.new("Demo Sky")
+    scene.world.color = sky = (0.45, 0.58, 0.75)
+    if scene.world.node_tree:
+        next(n for n in scene.world.node_tree.nodes if n.type == "BACKGROUND").inputs[0].default_value = (*sky, 1)
+    scene.view_settings.view_transform = "Standard"

@@ -1,0 +1,64 @@
+"""What the panels share."""
+
+from typing import Any
+
+import bpy
+
+from ..addon.armature import working_armature
+
+
+class SidebarPanel(bpy.types.Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Surefoot"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        obj = working_armature(context)
+        return obj is not None and obj.type == "ARMATURE"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.use_property_split, layout.use_property_decorate = True, False
+        self.fill(layout, working_armature(context))
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        raise NotImplementedError
+
+
+class BoneList(bpy.types.UIList):
+    def draw_item(
+        self, context: Any, layout: Any, data: Any, item: Any, icon: Any, active_data: Any,
+        active_property: Any, index: Any = 0, flt_flag: Any = 0,
+    ) -> None:  # fmt: skip
+        name, symbol, complete = self.describe(item)
+        ready = complete and name in data.id_data.data.bones
+        layout.label(text=name or "Choose bones", icon=symbol if ready else "ERROR", translate=False)
+
+    def describe(self, item: Any) -> tuple[str, str, bool]:
+        """The item's bone, its icon, and whether it has all else that it needs."""
+        raise NotImplementedError
+
+
+def main_button(layout: Any, operator: str, icon: str) -> None:
+    row = layout.row()
+    row.scale_y = 1.3
+    row.operator(operator, icon=icon)
+
+
+def editable_list(layout: Any, kind: str, settings: Any, item: str) -> Any:
+    """A list with its add and remove buttons. Returns the highlighted item, if any."""
+    row = layout.row()
+    row.template_list(kind, "", settings, f"{item}s", settings, f"active_{item}", rows=3)
+    buttons = row.column(align=True)
+    buttons.operator(f"surefoot.add_{item}", icon="ADD", text="")
+    buttons.operator(f"surefoot.remove_{item}", icon="REMOVE", text="")
+    items, index = getattr(settings, f"{item}s"), getattr(settings, f"active_{item}")
+    return items[index] if index < len(items) else None
+
+
+def bone_field(layout: Any, owner: Any, name: str, obj: Any) -> None:
+    """Red where the bone is gone."""
+    row = layout.row()
+    row.alert = getattr(owner, name) not in ("", *obj.data.bones.keys())
+    row.prop_search(owner, name, obj.data, "bones")

@@ -1,0 +1,70 @@
+"""The Rig panel: set up, and correct what was found."""
+
+from typing import Any
+
+import bpy
+
+from ..addon.properties import settings_of
+from ..addon.rigging import SOLE_FIELDS, forward_label
+from .base import BoneList, SidebarPanel, bone_field, editable_list, main_button
+
+
+class SUREFOOT_UL_legs(BoneList):
+    def describe(self, item: Any) -> tuple[str, str, bool]:
+        return item.hip, "BONE_DATA", bool(item.shin or item.foot)
+
+
+class SUREFOOT_PT_start(SidebarPanel):
+    bl_label = "Surefoot"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return not SidebarPanel.poll(context)
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        layout.label(text="Select an armature, or:", icon="ARMATURE_DATA")
+        layout.operator("surefoot.add_demo_scene", icon="SCENE_DATA")
+
+
+class SUREFOOT_PT_rig(SidebarPanel):
+    bl_label = "Rig"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        if obj != bpy.context.active_object:
+            layout.label(text=obj.name, icon="ARMATURE_DATA", translate=False)
+        main_button(layout, "surefoot.setup_rig", "ARMATURE_DATA")
+        if count := len(settings_of(obj).legs):
+            layout.label(text=f"{count} legs, facing {forward_label(obj)}", icon="CHECKMARK")
+
+
+class SUREFOOT_PT_legs(SidebarPanel):
+    bl_label = "Body and Legs"
+    bl_parent_id = "SUREFOOT_PT_rig"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        settings = settings_of(obj)
+        layout.prop(settings.walk, "idle_action")
+        bone_field(layout, settings, "body", obj)
+        split = layout.split(factor=0.4)
+        split.alignment = "RIGHT"
+        split.label(text="Faces")
+        split.operator_menu_enum("surefoot.set_forward", "direction", text=forward_label(obj))
+        leg = editable_list(layout, "SUREFOOT_UL_legs", settings, "leg")
+        if leg is None:
+            return
+        column = layout.column(align=True)
+        for name in ("hip", "shin", "foot", "toe"):
+            bone_field(column, leg, name, obj)
+        layout.prop(leg, "knee")
+        column = layout.column(align=True)
+        column.prop(leg, "lift")
+        column.prop(leg, "land")
+        layout.row(heading="Sole").prop(leg, "sole_from_skin", text="From Skin")
+        column = layout.column(align=True)
+        column.enabled = not leg.sole_from_skin
+        for name in SOLE_FIELDS:
+            column.prop(leg, name)
+
+
+CLASSES = (SUREFOOT_UL_legs, SUREFOOT_PT_start, SUREFOOT_PT_rig, SUREFOOT_PT_legs)
