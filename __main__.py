@@ -53,7 +53,9 @@ def main() -> NoReturn:
     try:
         import bpy  # noqa: F401
     except ModuleNotFoundError:
-        sys.exit('surefoot: Blender\'s "bpy" module is missing. Install Surefoot\'s "headless" extra.')
+        sys.exit(
+            'surefoot: Blender\'s "bpy" module is missing. Install Surefoot\'s "headless" extra.'
+        )
     except ImportError as error:
         sys.exit(
             f"surefoot: Blender needs a system library ({error}). The README lists the packages."

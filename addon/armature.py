@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -93,10 +93,15 @@ class Armature:
         if reason := unusable(obj):
             raise SurefootError(f"{reason}.")
         evaluate()
-        if obj.hide_viewport or not obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated:
-            raise SurefootError("The armature is disabled in the viewport. Enable it in the Outliner.")
+        if (
+            obj.hide_viewport
+            or not obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated
+        ):
+            raise SurefootError(
+                "The armature is disabled in the viewport. Enable it in the Outliner."
+            )
         self.object = obj
-        self._stored: Any = obj.pose and obj.pose.bones
+        self._stored = cast(Any, obj.pose).bones
         stored: list[PoseBone] = list(self._stored)
         self._order = np.argsort([len(bone.parent_recursive) for bone in stored], kind="stable")
         self.bones = [stored[i] for i in self._order]
@@ -139,7 +144,9 @@ class Armature:
         """From raw values (..., bones, 17)."""
         if not np.isfinite(rows).all():
             name = self.bones[np.argwhere(~np.isfinite(rows))[0, -2]].name
-            raise SurefootError(f'The bone "{name}" has a value that is not a number. Clear its pose.')
+            raise SurefootError(
+                f'The bone "{name}" has a value that is not a number. Clear its pose.'
+            )
         modes = np.array([bone.rotation_mode for bone in self.skeleton.bones])
         rotation = np.empty((*rows.shape[:-1], 3, 3))
         for mode in np.unique(modes).tolist():
@@ -185,7 +192,7 @@ def _read_bone(pose_bone: PoseBone, indices: dict[str, int]) -> Bone:
     return Bone(
         name=bone.name,
         parent=indices[bone.parent.name] if bone.parent else -1,
-        rest=np.array([row[:] for row in bone.matrix_local]),
+        rest=np.array(bone.matrix_local),
         length=bone.length,
         connected=bone.use_connect and bone.parent is not None,
         inherit_rotation=bone.use_inherit_rotation,

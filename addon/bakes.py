@@ -84,20 +84,19 @@ def new_bake(
         bpy.data.actions.remove(action)
         raise
     settings, displaced = settings_of(obj), playing(obj)
-    previous = getattr(settings, pointer) if pointer else None
+    previous = getattr(settings, pointer)
     replaceable = previous and not previous.library and is_untouched(previous, obj)
     compat.assign(obj, action, slot)
     data: Any = obj.animation_data
     data.action_blend_type, data.action_influence = "REPLACE", 1.0
-    if pointer:
-        setattr(settings, pointer, action)
+    setattr(settings, pointer, action)
     _protect({displaced, previous} - {previous if replaceable else None})
     if replaceable and previous.users == 0:
         beneath, name = previous.get(SOURCE), previous.name
         bpy.data.actions.remove(previous)
         _protect({beneath})
     action.name = name
-    bones = {
+    bones: dict[str, list[float]] = {
         bone.name: [] if np.array_equal(row, REST_ROW) else row.tolist()
         for bone, row in zip(armature.skeleton.bones, start.rows, strict=True)
     }
@@ -122,7 +121,9 @@ def _protect(actions: set[Any]) -> None:
 
 def _fingerprint(action: Action, obj: Object) -> int:
     """Changes with any edit to the keys. Keys on Surefoot's settings are input, not an edit."""
-    digest = zlib.crc32(repr((action.use_frame_range, len(getattr(action, "slots", ())) > 1)).encode())
+    digest = zlib.crc32(
+        repr((action.use_frame_range, len(getattr(action, "slots", ())) > 1)).encode()
+    )
     for curve in compat.curves_of(action, obj):
         if curve.data_path.startswith(SETTINGS_PREFIX):
             continue

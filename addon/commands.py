@@ -13,7 +13,7 @@ from .measuring import measure_walk
 from .properties import settings_of
 from .walking import bake_walk
 
-PICTURE_FRAME = 292
+PICTURE_FRAME = 300
 
 
 def demo(folder: Path) -> None:
@@ -52,7 +52,9 @@ def bake(file: Path, output: Path | None, names: list[str]) -> None:
     if not ready:
         raise SurefootError(f"No armature in {file} has legs. Press Set Up Rig and save the file.")
     if unknown := [name for name in names if name not in ready]:
-        raise SurefootError(f'"{unknown[0]}" is not an armature with legs. These are: {", ".join(ready)}.')
+        raise SurefootError(
+            f'"{unknown[0]}" is not an armature with legs. These are: {", ".join(ready)}.'
+        )
     for name in names or ready:
         try:
             baked = finish(bake_walk(ready[name]))

@@ -70,7 +70,9 @@ def _state_holder(bone: PoseBone) -> Any:
 
 
 def selected_bones(obj: Any) -> list[str]:
-    return [bone.name for bone in obj.pose.bones if _state_holder(bone).select and not is_hidden(bone)]
+    return [
+        bone.name for bone in obj.pose.bones if _state_holder(bone).select and not is_hidden(bone)
+    ]
 
 
 def select(bone: PoseBone, selected: bool) -> None:

@@ -14,7 +14,10 @@ def active_constraints(bone: PoseBone) -> list[Any]:
     return [
         each
         for each in bone.constraints
-        if each.enabled and each.influence > 0 and each.is_valid and not each.type.startswith("LIMIT")
+        if each.enabled
+        and each.influence > 0
+        and each.is_valid
+        and not each.type.startswith("LIMIT")
     ]
 
 

@@ -34,7 +34,9 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     if not constrained & upstream:
         return rig, None
     free = sorted(_dependencies(armature, upstream) - constrained)
-    shown = [i for i in free if armature.bones[i].custom_shape or not compat.is_hidden(armature.bones[i])]
+    shown = [
+        i for i in free if armature.bones[i].custom_shape or not compat.is_hidden(armature.bones[i])
+    ]
     unpose = np.linalg.pinv(rig.to_body @ rig.figure.world @ rig.figure.matrices)
     for candidates in (shown, free):
         probes = [_probe(armature, rig, rows, bone, unpose) for bone in candidates]
@@ -64,15 +66,21 @@ def drive(
     motion = follow(controls, skeleton, rig.figure, poser, travel, {})
     if parents := [skeleton.parents[c.bone] for c in controls if c.carrier == OBSERVED]:
         seen = yield from part(_rehearse(armature, rows, motion, parents), 0, 0.5)
-        motion = follow(controls, skeleton, rig.figure, poser, travel, dict(zip(parents, seen, strict=True)))
+        motion = follow(
+            controls, skeleton, rig.figure, poser, travel, dict(zip(parents, seen, strict=True))
+        )
     ends = [leg.bones.all[-1] for leg in rig.legs] + [leg.bones.chain[-1] for leg in rig.legs]
     seen = yield from part(_rehearse(armature, rows, motion, ends), 0.5, 1)
     misses = []
     for i, leg in enumerate(rig.legs):
         aimed = transform(poser.motion(ends[i]), leg.contact)
-        held = transform(poser.world @ seen[i] @ np.linalg.inv(poser.standing[ends[i]]), leg.contact)
+        held = transform(
+            poser.world @ seen[i] @ np.linalg.inv(poser.standing[ends[i]]), leg.contact
+        )
         shin, ankle = len(rig.legs) + i, transform(poser.motion(leg.bones.end), leg.joints[-1])
-        reached = transform(poser.world @ seen[shin] @ np.linalg.inv(poser.standing[ends[shin]]), leg.joints[-1])
+        reached = transform(
+            poser.world @ seen[shin] @ np.linalg.inv(poser.standing[ends[shin]]), leg.joints[-1]
+        )
         misses.append(np.maximum(norm(held - aimed), norm(reached - ankle) - 0.03))
     return motion, np.array(misses)
 
@@ -97,7 +105,11 @@ def _rehearse(armature: Armature, rows: Array, motion: Motion, bones: list[int])
 def _dependencies(armature: Armature, bones: set[int]) -> set[int]:
     """These bones, and all that they depend on through parents and constraints."""
     skeleton, found, pending = armature.skeleton, set(), list(bones)
-    solvers = [i for i, bone in enumerate(armature.bones) if any(c.type.endswith("IK") for c in bone.constraints)]
+    solvers = [
+        i
+        for i, bone in enumerate(armature.bones)
+        if any(c.type.endswith("IK") for c in bone.constraints)
+    ]
     while pending:
         if (bone := pending.pop()) < 0 or bone in found:
             continue
@@ -106,7 +118,9 @@ def _dependencies(armature: Armature, bones: set[int]) -> set[int]:
         pending += [solver for solver in solvers if bone in lineage(skeleton.parents, solver)[:3]]
         for constraint in active_constraints(armature.bones[bone]):
             holders = (constraint, *getattr(constraint, "targets", ()))
-            names = (getattr(h, field, "") for h in holders for field in ("subtarget", "pole_subtarget"))
+            names = (
+                getattr(h, field, "") for h in holders for field in ("subtarget", "pole_subtarget")
+            )
             pending += [skeleton.indices[name] for name in names if name in skeleton.indices]
     return found
 
@@ -115,7 +129,10 @@ def _probe(armature: Armature, rig: Rig, rows: Array, index: int, unpose: Array)
     bone, figure, skeleton = armature.bones[index], rig.figure, armature.skeleton
     to_body, parent = rig.to_body @ figure.world, skeleton.parents[index]
     from_body = inverse(to_body[:3, :3])
-    mount, standing = skeleton.mount(index, figure.matrices[parent] if parent >= 0 else None), figure.matrices[index]
+    mount, standing = (
+        skeleton.mount(index, figure.matrices[parent] if parent >= 0 else None),
+        figure.matrices[index],
+    )
 
     def response(name: str, values: Array) -> Array:
         nudged = rows.copy()
@@ -126,12 +143,18 @@ def _probe(armature: Armature, rig: Rig, rows: Array, index: int, unpose: Array)
 
     # Toward the middle of the legs, so that straight limbs bend rather than stretch.
     x, y, z = rig.joints[index]
-    shift = SHIFT * unit(np.array([-0.2 * x, -y - np.copysign(0.15, y), 0.6 * rig.hips[:, 2].mean() - z]))
+    shift = SHIFT * unit(
+        np.array([-0.2 * x, -y - np.copysign(0.15, y), 0.6 * rig.hips[:, 2].mean() - z])
+    )
     turned = shifted = None
     if not all(bone.lock_rotation):
         name = rotation_property(bone.rotation_mode)
-        rotation = mount.rotation_for(from_body @ TURN @ (to_body @ standing)[:3, :3], figure.pose.scale[index])
-        turned = response(name, to_channels(rotation[None], bone.rotation_mode, rows[index, COLUMNS[name]])[0])
+        rotation = mount.rotation_for(
+            from_body @ TURN @ (to_body @ standing)[:3, :3], figure.pose.scale[index]
+        )
+        turned = response(
+            name, to_channels(rotation[None], bone.rotation_mode, rows[index, COLUMNS[name]])[0]
+        )
     if not all(bone.lock_location) and not skeleton.bones[index].connected:
         shifted = response("location", mount.location_for(standing[:3, 3] + from_body @ shift))
     return Probe(index, TURN, turned, shift, shifted)
@@ -141,15 +164,24 @@ def _fault(armature: Armature, rig: Rig, controls: list[Control]) -> str:
     """Why these controls cannot make the rig walk, if they cannot."""
     placed = {control.follows for control in controls if control.place}
     turned = {control.follows for control in controls if control.turn}
-    stuck = [] if rig.body in placed else lineage(armature.skeleton.parents, rig.legs[0].bones.chain[0])[1:]
+    stuck = (
+        []
+        if rig.body in placed
+        else lineage(armature.skeleton.parents, rig.legs[0].bones.chain[0])[1:]
+    )
     for leg in rig.legs:
-        if not placed & ({leg.bones.end, leg.bones.toe} - {-1}) and len(turned.intersection(leg.bones.chain)) < 2:
+        if (
+            not placed & ({leg.bones.end, leg.bones.toe} - {-1})
+            and len(turned.intersection(leg.bones.chain)) < 2
+        ):
             stuck = leg.bones.all
     if not stuck:
         return ""
     bones = [armature.bones[index] for index in stuck]
     bone = next((bone for bone in bones if active_constraints(bone)), bones[0])
-    cause = next((f'its constraint "{c.name}"' for c in active_constraints(bone)), "its drivers or locks")
+    cause = next(
+        (f'its constraint "{c.name}"' for c in active_constraints(bone)), "its drivers or locks"
+    )
     return (
         f'No bone of this armature controls "{bone.name}", because of {cause}. Turn that off to '
         "walk on the bones themselves, or give it a bone of this armature as its target."

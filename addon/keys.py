@@ -73,12 +73,18 @@ class KeyWriter:
                 _splice(self._curves[path, index], points)
                 continue
             curve = self._new_curve(path, index, group)
-            kept = points[:1] if np.ptp(column) < 1e-7 * (1 + abs(column[0])) and len(points) > 2 else points
+            kept = (
+                points[:1]
+                if np.ptp(column) < 1e-7 * (1 + abs(column[0])) and len(points) > 2
+                else points
+            )
             curve.keyframe_points.add(len(kept))
             curve.keyframe_points.foreach_set("co", kept.ravel())
             curve.update()
 
-    def write_bones(self, armature: Armature, motion: Motion, rows: Array, still: Iterable[int]) -> None:
+    def write_bones(
+        self, armature: Armature, motion: Motion, rows: Array, still: Iterable[int]
+    ) -> None:
         """Key the moving channels, and once each the other channels of the `still` bones."""
         bones = armature.skeleton.bones
         values = {
@@ -88,12 +94,17 @@ class KeyWriter:
         }
         values |= {(index, name): moving for index, name, moving in armature.channels(motion, rows)}
         for index, name in sorted(values):
-            self.write(f"{bone_path(bones[index].name)}.{name}", values[index, name], bones[index].name)
+            self.write(
+                f"{bone_path(bones[index].name)}.{name}", values[index, name], bones[index].name
+            )
 
     def write_object(self, obj: Object, world: Array, home_world: Array, home_row: Array) -> None:
         """Key the object to `world` (frames, 4, 4). `home_row` puts it at `home_world`."""
         mode, rotation = obj.rotation_mode, rotation_property(obj.rotation_mode)
-        deltas = {"rotation_quaternion": obj.delta_rotation_quaternion, "rotation_euler": obj.delta_rotation_euler}
+        deltas = {
+            "rotation_quaternion": obj.delta_rotation_quaternion,
+            "rotation_euler": obj.delta_rotation_euler,
+        }
         delta = from_channels(np.array(deltas[rotation]), mode) if rotation in deltas else np.eye(3)
         scale = home_row[COLUMNS["scale"]] * np.array(obj.delta_scale)
         home = np.eye(4)
@@ -108,7 +119,9 @@ class KeyWriter:
             )
         group = "Object Transforms"
         self.write("location", basis[:, :3, 3] - np.array(obj.delta_location), group)
-        self.write(rotation, to_channels(orthonormal(turns), mode, home_row[COLUMNS[rotation]]), group)
+        self.write(
+            rotation, to_channels(orthonormal(turns), mode, home_row[COLUMNS[rotation]]), group
+        )
         self.write("scale", home_row[None, COLUMNS["scale"]], group)
 
     def copy(self, source: FCurve) -> None:

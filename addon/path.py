@@ -36,9 +36,8 @@ def _hair_lines(curves: Any) -> list[Array]:
 
 
 def _spline_lines(obj: Any, evaluated: Any) -> list[Array]:
-    if obj.modifiers or obj.data.shape_keys:
-        if lines := _edge_lines(evaluated):
-            return lines
+    if (obj.modifiers or obj.data.shape_keys) and (lines := _edge_lines(evaluated)):
+        return lines
     # A bevel or a fill would turn the line into a surface, so a bare copy is evaluated.
     curve = obj.data.copy()
     bare = bpy.data.objects.new("Surefoot path", curve)

@@ -110,11 +110,13 @@ def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]
     solution = yield from part(solve_sequence(problem, _solver_settings(obj)), 0.4, 0.95)
     state = Kinematics(problem, solution.q)
 
-    action = source.copy() if source else bpy.data.actions.new("")
+    action: Any = source.copy() if source else bpy.data.actions.new("")
     action.name, action.use_fake_user = f"{source.name if source else obj.name} IK", False
     action.asset_clear()
     with new_bake(armature, action, "last_ik", start, slot=slot):
-        KeyWriter(action, obj, first, slot).write_bones(armature, _motion(state), samples[0].rows, ())
+        KeyWriter(action, obj, first, slot).write_bones(
+            armature, _motion(state), samples[0].rows, ()
+        )
         if source:
             action[SOURCE] = source
     return action, _report(armature, problem, solution, state.points, first)

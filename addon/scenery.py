@@ -49,7 +49,9 @@ def read_ground(collection: Collection | None, corridor: Corridor) -> MeshGround
     has_faces = False
     for vertices, triangles in _meshes(collection):
         has_faces |= len(triangles) > 0
-        used, near = np.unique(triangles[corridor.touches(vertices, triangles)], return_inverse=True)
+        used, near = np.unique(
+            triangles[corridor.touches(vertices, triangles)], return_inverse=True
+        )
         all_vertices.append(vertices[used])
         all_triangles.append(near.reshape(-1, 3) + count)
         count += len(used)
@@ -64,9 +66,7 @@ def read_ground(collection: Collection | None, corridor: Corridor) -> MeshGround
 def _meshes(collection: Collection | None) -> Iterator[tuple[Array, Array]]:
     depsgraph = bpy.context.evaluated_depsgraph_get()
     members = set(collection.all_objects) if collection else None
-    shapes = {
-        bone.custom_shape for obj in bpy.data.objects if obj.pose for bone in obj.pose.bones
-    }
+    shapes = {bone.custom_shape for obj in bpy.data.objects if obj.pose for bone in obj.pose.bones}
     cache: dict[int, tuple[Array, Array]] = {}
     seen = set()
     instances: Any = depsgraph.object_instances

@@ -72,7 +72,9 @@ def _read_mesh(evaluated: Any, obj: Object, armature: Armature, below: float) ->
     chosen = np.flatnonzero(points[:, 2] < below)
     if len(chosen) > MOST_VERTICES:  # thin it out, but least where it meets the ground
         by_height = chosen[np.argsort(points[chosen, 2])]
-        chosen = by_height[np.unique((np.linspace(0, 1, MOST_VERTICES) ** 2 * (len(chosen) - 1)).astype(int))]
+        chosen = by_height[
+            np.unique((np.linspace(0, 1, MOST_VERTICES) ** 2 * (len(chosen) - 1)).astype(int))
+        ]
 
     indices = armature.skeleton.indices
     found: list[tuple[int, int, float]] = []
@@ -84,7 +86,9 @@ def _read_mesh(evaluated: Any, obj: Object, armature: Armature, below: float) ->
             for entry in vertices[index].groups
         ]
     deforming = {bone.name for bone in armature.bones if bone.bone.use_deform}
-    group_bones = np.array([indices[g.name] if g.name in deforming else -1 for g in obj.vertex_groups] + [-1])
+    group_bones = np.array(
+        [indices[g.name] if g.name in deforming else -1 for g in obj.vertex_groups] + [-1]
+    )
     row, group, weight = np.array(found).reshape(-1, 3).T
     bone = group_bones[np.minimum(group.astype(int), len(group_bones) - 1)]
     order = np.lexsort((-weight, row))

@@ -44,7 +44,7 @@ class Baked:
 
     @property
     def summary(self) -> str:
-        first, last = self.action.frame_range
+        first, last = self.action.frame_range[:]
         return f'Baked "{self.action.name}", frames {first:.0f} to {last:.0f}'
 
 
@@ -110,7 +110,9 @@ def _setting_curves(obj: Object) -> list[Any]:
 def _keyed(obj: Object, name: str, fps: float, scale: float) -> Signal | None:
     scene: Any = bpy.context.scene
     for curve in _setting_curves(obj):
-        if curve.data_path == f"{SETTINGS_PREFIX}walk.{name}" and not (curve.mute or curve.is_empty):
+        if curve.data_path == f"{SETTINGS_PREFIX}walk.{name}" and not (
+            curve.mute or curve.is_empty
+        ):
             frames = np.arange(max(np.ceil(curve.range()[1]) - scene.frame_start, 0) + 1)
             values = [curve.evaluate(scene.frame_start + frame) for frame in frames]
             return Signal(frames / fps, np.array(values) * scale)
@@ -127,7 +129,9 @@ def _read_route(walk: Any, rig: Rig) -> Route:
 def _read_terrain(walk: Any, rig: Rig, route: Route) -> tuple[Ground, Profile]:
     stations = np.arange(-MARGIN, route.length + MARGIN + 0.25, 0.25)
     width = max(float(norm(leg.contact[:2])) for leg in rig.legs) + 1.0
-    meshes = read_ground(walk.ground, Corridor(route.position(stations) * rig.size, width * rig.size))
+    meshes = read_ground(
+        walk.ground, Corridor(route.position(stations) * rig.size, width * rig.size)
+    )
     # A character that stands at the start of the path says which storey is meant.
     place = rig.placement[0] / rig.size
     storey = place[2] if norm(place[:2] - route.points[0]) < 3 else route.start_height
@@ -157,7 +161,9 @@ def _check_skin_follows(obj: Object) -> None:
             )
 
 
-def _write(armature: Armature, stood: Standing, motion: Motion, first_frame: int, sparing: bool) -> Action:
+def _write(
+    armature: Armature, stood: Standing, motion: Motion, first_frame: int, sparing: bool
+) -> Action:
     obj, home = armature.object, stood.rig.figure.world
     setting_curves, beneath = _setting_curves(obj), _nla_paths(obj)
     # Bones at rest are keyed too, so that no other action shows through. On a control rig that
@@ -166,11 +172,16 @@ def _write(armature: Armature, stood: Standing, motion: Motion, first_frame: int
     still = [
         index
         for index, bone in enumerate(armature.skeleton.bones)
-        if not sparing or posed[index] or index in motion.rotations or index in motion.locations
+        if not sparing
+        or posed[index]
+        or index in motion.rotations
+        or index in motion.locations
         or any(f"{bone_path(bone.name)}.{name}" in beneath for name in COLUMNS)
     ]
     action = bpy.data.actions.new(f"{obj.name} Walk")
-    with new_bake(armature, action, "last_walk", stood.start, moves_object=motion.world is not None):
+    with new_bake(
+        armature, action, "last_walk", stood.start, moves_object=motion.world is not None
+    ):
         writer = KeyWriter(action, obj, first_frame)
         writer.write_bones(armature, motion, stood.rows, still)
         if motion.world is not None or beneath & set(COLUMNS):

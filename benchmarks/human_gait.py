@@ -2,7 +2,8 @@
 
     python benchmarks/human_gait.py CAPTURE ... [--output gait.png]
 
-The captures are BVH or FBX files on the CMU skeleton. Both sides are measured on the pose that Blender evaluates.
+The captures are BVH or FBX files on the CMU skeleton.
+Both sides are measured on the pose that Blender evaluates.
 """
 
 import argparse
@@ -14,7 +15,9 @@ from common import run
 
 SHARES = np.linspace(0, 1, 51)
 CURVES = ("knee °", "hip °", "foot pitch °", "pelvis rise %", "pelvis sway %", "pelvis twist °")
-CAPTURED = [[side + name for name in ("UpLeg", "Leg", "Foot", "ToeBase")] for side in ("Left", "Right")]
+CAPTURED = [
+    [side + name for name in ("UpLeg", "Leg", "Foot", "ToeBase")] for side in ("Left", "Right")
+]
 
 
 def record(obj, legs):
@@ -67,7 +70,9 @@ def cycle(joints, fps):
 def captured(file):
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.render.fps = 120
-    (bpy.ops.import_anim.bvh if file.suffix == ".bvh" else bpy.ops.import_scene.fbx)(filepath=str(file))
+    (bpy.ops.import_anim.bvh if file.suffix == ".bvh" else bpy.ops.import_scene.fbx)(
+        filepath=str(file)
+    )
     obj = next(obj for obj in bpy.data.objects if obj.type == "ARMATURE")
     return cycle(record(obj, CAPTURED), bpy.context.scene.render.fps)
 
@@ -81,6 +86,10 @@ def baked():
     bpy.ops.surefoot.setup_rig()
     bpy.ops.surefoot.bake_walk()
     return cycle(record(obj, [[x.hip, x.shin, x.foot, x.toe] for x in obj.surefoot.legs]), 120)
+
+
+def span(values):
+    return f"{values.min():.3g} to {values.max():.3g}"
 
 
 def main():
@@ -99,10 +108,10 @@ def main():
         axes.plot(SHARES, ours[i], color="C3", linewidth=2)
         axes.set_title(CURVES[i])
         ranges, fit = np.ptp(theirs[:, i], axis=1), np.corrcoef(ours[i], theirs[:, i].mean(0))[0, 1]
-        print(f"| {CURVES[i]} | {np.ptp(ours[i]):.1f} | {ranges.min():.1f} to {ranges.max():.1f} | {fit:.2f} |")
+        print(f"| {CURVES[i]} | {np.ptp(ours[i]):.1f} | {span(ranges)} | {fit:.2f} |")
     timings = np.array([each for _, each in references])
     for i, name in enumerate(("cycle, s", "share planted", "stride, leg lengths")):
-        print(f"| {name} | {timing[i]:.2f} | {timings[:, i].min():.2f} to {timings[:, i].max():.2f} | |")
+        print(f"| {name} | {timing[i]:.2f} | {span(timings[:, i])} | |")
     arguments.output.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(arguments.output)
 

@@ -23,7 +23,9 @@ def hills(length):
     index = np.arange(x.size).reshape(x.shape)
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], -1)
     mesh = bpy.data.meshes.new("Hills")
-    mesh.from_pydata(np.stack([x, y, z], -1).reshape(-1, 3).tolist(), [], quads.reshape(-1, 4).tolist())
+    mesh.from_pydata(
+        np.stack([x, y, z], -1).reshape(-1, 3).tolist(), [], quads.reshape(-1, 4).tolist()
+    )
     bpy.context.scene.collection.objects.link(bpy.data.objects.new("Hills", mesh))
 
 
@@ -91,9 +93,14 @@ def main():
                 bake_types={"POSE"}, channel_types={"LOCATION", "ROTATION"},
             ),
         )  # fmt: skip
-        rows.append(f"| {len(obj.surefoot.legs)} | {last} | {ours:.3f} s | {peer:.3f} s | {peer / ours:.1f} |")
+        legs = len(obj.surefoot.legs)
+        rows.append(f"| {legs} | {last} | {ours:.3f} s | {peer:.3f} s | {peer / ours:.1f} |")
     print(f"Blender {bpy.app.version_string}")
-    print("| Legs | Frames | Bake Walk | IK constraints + Bake Action | Times faster |", *rows, sep="\n")
+    print(
+        "| Legs | Frames | Bake Walk | IK constraints + Bake Action | Times faster |",
+        *rows,
+        sep="\n",
+    )
 
 
 if __name__ == "__main__":

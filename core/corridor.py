@@ -22,11 +22,14 @@ class Corridor:
 
     def touches(self, vertices: Array, triangles: Array) -> Array:
         """Which triangles' bounding boxes overlap the corridor."""
-        finite = np.isfinite(vertices).all(axis=1)
+        finite = np.isfinite(vertices.sum(axis=1))
         cells = np.nan_to_num((vertices[:, :2] - self._corner) / self._cell)
         cells = np.clip(cells, 0, np.array(self._sums.shape) - 2).astype(np.int32)
         a, b, c = cells[triangles.T]
-        (x0, y0), (x1, y1) = np.minimum(np.minimum(a, b), c).T, np.maximum(np.maximum(a, b), c).T + 1
+        (x0, y0), (x1, y1) = (
+            np.minimum(np.minimum(a, b), c).T,
+            np.maximum(np.maximum(a, b), c).T + 1,
+        )
         sums = self._sums
         inside = sums[x1, y1] - sums[x0, y1] - sums[x1, y0] + sums[x0, y0]
         return np.asarray((inside > 0) & finite[triangles].all(axis=1))

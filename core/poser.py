@@ -32,7 +32,9 @@ class Poser:
     def place(self, bone: int, head: Array) -> None:
         """Put a bone's head at `head` (frames, 3), unless it is connected to its parent."""
         if not self.skeleton.bones[bone].connected:
-            self.locations[bone] = self._mount(bone).location_for(transform(self._to_armature, head))
+            self.locations[bone] = self._mount(bone).location_for(
+                transform(self._to_armature, head)
+            )
             self._forget(bone)
 
     def move(self, bone: int, motion: Array) -> None:
@@ -54,7 +56,9 @@ class Poser:
     def _mount(self, bone: int) -> Mount:
         if bone not in self._mounts:
             parent = self.skeleton.parents[bone]
-            self._mounts[bone] = self.skeleton.mount(bone, self._matrix(parent) if parent >= 0 else None)
+            self._mounts[bone] = self.skeleton.mount(
+                bone, self._matrix(parent) if parent >= 0 else None
+            )
             self._children.setdefault(parent, set()).add(bone)
         return self._mounts[bone]
 

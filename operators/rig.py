@@ -61,4 +61,9 @@ class SUREFOOT_OT_set_forward(ArmatureOperator):
         rigging.set_forward(obj, DIRECTIONS[self.direction])
 
 
-CLASSES = (SUREFOOT_OT_setup_rig, SUREFOOT_OT_add_leg, SUREFOOT_OT_remove_leg, SUREFOOT_OT_set_forward)
+CLASSES = (
+    SUREFOOT_OT_setup_rig,
+    SUREFOOT_OT_add_leg,
+    SUREFOOT_OT_remove_leg,
+    SUREFOOT_OT_set_forward,
+)

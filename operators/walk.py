@@ -1,8 +1,5 @@
 """Bake walks."""
 
-from typing import Any
-
-import bpy
 from bpy.types import Object
 
 from ..addon import walking

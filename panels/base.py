@@ -33,7 +33,9 @@ class BoneList(bpy.types.UIList):
     ) -> None:  # fmt: skip
         name, symbol, complete = self.describe(item)
         ready = complete and name in data.id_data.data.bones
-        layout.label(text=name or "Choose bones", icon=symbol if ready else "ERROR", translate=False)
+        layout.label(
+            text=name or "Choose bones", icon=symbol if ready else "ERROR", translate=False
+        )
 
     def describe(self, item: Any) -> tuple[str, str, bool]:
         """The item's bone, its icon, and whether it has all else that it needs."""

@@ -54,7 +54,7 @@ class SUREFOOT_PT_solver(PoseSubPanel):
 
 
 class SUREFOOT_PT_joint(PoseSubPanel):
-    """Blender greys out a bone's IK settings unless a constraint uses them, so they are here too."""
+    """The bone's own IK settings, which Blender greys out unless a constraint uses them."""
 
     bl_label = "Active Bone"
 

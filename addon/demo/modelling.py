@@ -54,7 +54,9 @@ def material(name: str, colour: tuple[float, ...]) -> Material:
     return result
 
 
-def build(name: str, parts: Sequence[Part], colour: tuple[float, ...], collection: Collection) -> Object:
+def build(
+    name: str, parts: Sequence[Part], colour: tuple[float, ...], collection: Collection
+) -> Object:
     """Returns the armature. Must be called in Object Mode."""
     data = bpy.data.armatures.new(name)
     armature = bpy.data.objects.new(name, data)
@@ -67,14 +69,17 @@ def build(name: str, parts: Sequence[Part], colour: tuple[float, ...], collectio
     for part in parts:
         bone = data.edit_bones.new(part.name)
         bone.head, bone.tail, bone.use_deform = part.head, part.tail, any(part.radii)
-        bone.parent = data.edit_bones.get(part.parent)
+    for part in parts:
+        data.edit_bones[part.name].parent = data.edit_bones.get(part.parent)
     bpy.ops.object.mode_set(mode="OBJECT")
     data.display_type = "STICK"
     _add_skin(armature, [part for part in parts if any(part.radii)], colour, collection)
     return armature
 
 
-def _add_skin(armature: Object, parts: list[Part], colour: tuple[float, ...], collection: Collection) -> None:
+def _add_skin(
+    armature: Object, parts: list[Part], colour: tuple[float, ...], collection: Collection
+) -> None:
     ring, side = np.meshgrid(np.arange(2 * CAP_RINGS + 1), np.arange(SIDES), indexing="ij")
     here, beside = ring * SIDES + side, ring * SIDES + (side + 1) % SIDES
     quads = np.stack([here, beside, beside + SIDES, here + SIDES], axis=-1).reshape(-1, 4)
@@ -89,7 +94,9 @@ def _add_skin(armature: Object, parts: list[Part], colour: tuple[float, ...], co
     skin: Any = bpy.data.objects.new(mesh.name, mesh)
     collection.objects.link(skin)
     for i, part in enumerate(parts):
-        skin.vertex_groups.new(name=part.name).add(range(i * count, (i + 1) * count), 1.0, "REPLACE")
+        skin.vertex_groups.new(name=part.name).add(
+            range(i * count, (i + 1) * count), 1.0, "REPLACE"
+        )
     skin.parent = skin.modifiers.new("Armature", "ARMATURE").object = armature
 
 
@@ -100,7 +107,9 @@ def _capsule(part: Part) -> Array:
     radii = np.r_[start * np.sin(cap), end * np.sin(cap[::-1])][:, None]
     heights = np.r_[-start * np.cos(cap), norm(tail - head) + end * np.cos(cap[::-1])][:, None]
     angles = np.linspace(0, 2 * np.pi, SIDES, endpoint=False)
-    upright = np.stack(np.broadcast_arrays(radii * np.cos(angles), radii * np.sin(angles), heights), -1)
+    upright = np.stack(
+        np.broadcast_arrays(radii * np.cos(angles), radii * np.sin(angles), heights), -1
+    )
     points = upright.reshape(-1, 3) @ between(UP, unit(tail - head)).T * (part.width, 1, 1) + head
     points[:, 2] = np.maximum(points[:, 2], 0)  # what would dip under the floor makes a flat sole
     return np.asarray(points)

@@ -17,7 +17,11 @@ from .modelling import material
 LENGTH = 13.0  # where the paths end, in metres along X
 RISERS, RISE = 8.0 + 0.32 * np.arange(6), 0.15
 # Each creature, and the X and Y at which it starts. The slower ones start ahead.
-CAST = ((creatures.biped, 0.0, 1.5), (creatures.quadruped, 1.6, 0.0), (creatures.spider, 1.0, -1.5))
+CAST = (
+    (creatures.biped, 0.0, 1.5),
+    (creatures.quadruped, 0.6, 0.0),
+    (creatures.spider, -1.2, -1.5),
+)
 
 
 def add_demo_scene() -> list[Object]:
@@ -37,7 +41,9 @@ def add_demo_scene() -> list[Object]:
             weave = lane + 0.45 * np.array([0, 1, -0.6, 0, 0, 0, 0.8])
             walk = settings_of(walker).walk
             walk.ground = ground
-            walk.path = bezier_path(f"{walker.name} Path", np.column_stack([along, weave, 0 * along]), scene.collection)
+            walk.path = bezier_path(
+                f"{walker.name} Path", np.column_stack([along, weave, 0 * along]), scene.collection
+            )
             rigging.set_up_rig(walker)
             finish(walking.bake_walk(walker))
             walkers.append(walker)
@@ -50,11 +56,15 @@ def terrain() -> Object:
     xs = np.sort(np.r_[np.arange(-4, 7.6, 0.15), RISERS - 1e-4, RISERS + 1e-4, LENGTH + 4])
     x, y = np.meshgrid(xs, np.arange(-5, 5.1, 0.2), indexing="ij")
     hills = 0.26 * np.sin(1.1 * x - 1.6) + 0.16 * np.sin(0.9 * y + 0.7 * x) + 0.12
-    z = hills * smoothstep((x - 0.8) / 2) * smoothstep((7.4 - x) / 2) + RISE * np.searchsorted(RISERS, x)
+    z = hills * smoothstep((x - 0.8) / 2) * smoothstep((7.4 - x) / 2) + RISE * np.searchsorted(
+        RISERS, x
+    )
     index = np.arange(x.size).reshape(x.shape)
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
     mesh: Any = bpy.data.meshes.new("Demo Terrain")
-    mesh.from_pydata(np.stack([x, y, z], -1).reshape(-1, 3).tolist(), [], quads.reshape(-1, 4).tolist())
+    mesh.from_pydata(
+        np.stack([x, y, z], -1).reshape(-1, 3).tolist(), [], quads.reshape(-1, 4).tolist()
+    )
     mesh.materials.append(material("Grass", (0.2, 0.33, 0.12)))
     mesh.materials.append(material("Stone", (0.5, 0.46, 0.4)))
     paved = (x[1:, 1:] > RISERS[0]).ravel()
@@ -78,8 +88,10 @@ def bezier_path(name: str, points: Array, collection: Collection) -> Object:
 
 def _add_view(scene: Any) -> None:
     camera = scene.camera = bpy.data.objects.new("Demo Camera", bpy.data.cameras.new("Demo Camera"))
-    camera.location = (4.6, -7.6, 2.9)
-    camera.rotation_euler = (camera.location - Vector((7.6, 0, 0.85))).to_track_quat("Z", "Y").to_euler()
+    camera.location = (4.4, -8.6, 3.0)
+    camera.rotation_euler = (
+        (camera.location - Vector((7.2, 0, 0.8))).to_track_quat("Z", "Y").to_euler()
+    )
     light: Any = bpy.data.lights.new("Demo Sun", "SUN")
     light.energy, light.angle = 3.0, 0.08
     sun = bpy.data.objects.new(light.name, light)
@@ -89,5 +101,7 @@ def _add_view(scene: Any) -> None:
     scene.world = bpy.data.worlds.new("Demo Sky")
     scene.world.color = sky = (0.45, 0.58, 0.75)
     if scene.world.node_tree:
-        next(n for n in scene.world.node_tree.nodes if n.type == "BACKGROUND").inputs[0].default_value = (*sky, 1)
+        next(n for n in scene.world.node_tree.nodes if n.type == "BACKGROUND").inputs[
+            0
+        ].default_value = (*sky, 1)
     scene.view_settings.view_transform = "Standard"

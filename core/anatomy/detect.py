@@ -35,7 +35,7 @@ def detect(figure: Figure) -> RigSpec:
 
 
 def find_body(figure: Figure, limbs: list[Limb]) -> int:
-    """The lowest bone that carries every leg and the skin of the trunk, and can move. -1 if none."""
+    """The lowest movable bone that carries every leg and the trunk's skin. -1 if none."""
     skeleton, parents = figure.skeleton, figure.skeleton.parents
     lines = [lineage(parents, limb.bones[0])[1:] for limb in limbs]
     common = [bone for bone in lines[0] if all(bone in line for line in lines)]

@@ -72,7 +72,7 @@ def _toes(figure: Figure, limb: Limb) -> Array:
 
 
 def _head_vote(figure: Figure, limbs: list[Limb], ahead: Array, side: Array, size: float) -> float:
-    """Heads are carried higher than tails, fork into jaws and ears, and lie farther from the root."""
+    """Heads are higher than tails, fork into jaws and ears, and lie farther from the root."""
     parents = figure.skeleton.parents
     hips = np.array([limb.points[0] for limb in limbs])
     in_legs = descendants(parents, *(bone for limb in limbs for bone in limb.bones))

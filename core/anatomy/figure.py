@@ -70,7 +70,9 @@ class Figure:
     def _ends(self) -> Array:
         """Where bones end: at their tails if those lead to their children, else at their heads."""
         parents = np.array(self.skeleton.parents)
-        only_children = np.flatnonzero((parents >= 0) & (np.bincount(parents + 1)[parents + 1] == 1))
+        only_children = np.flatnonzero(
+            (parents >= 0) & (np.bincount(parents + 1)[parents + 1] == 1)
+        )
         above = parents[only_children]
         gaps = norm(self.tails[above] - self.joints[only_children])
         led = gaps < 0.2 * norm(self.joints[above] - self.joints[only_children])

@@ -12,7 +12,9 @@ JOINT_BEND = np.radians(6)  # a straighter joint, beside one that bends, belongs
 
 def knee_vector(direction: str, joints: Array, ahead: Array) -> Array:
     outward = cross(UP, ahead) * (1.0 if joints[-1, 1] >= 0 else -1.0)
-    return dict(zip(KNEE_DIRECTIONS, (ahead, -ahead, outward, -outward, UP), strict=True))[direction]
+    return dict(zip(KNEE_DIRECTIONS, (ahead, -ahead, outward, -outward, UP), strict=True))[
+        direction
+    ]
 
 
 def bending_joints(joints: Array) -> Array:

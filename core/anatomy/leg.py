@@ -117,7 +117,9 @@ def as_limb(figure: Figure, bones: LegBones) -> Limb:
 def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, biped: bool) -> Leg:
     limb, skin = as_limb(figure, bones), lower_skin(figure, bones)
     joints = transform(to_body, limb.points[: len(bones.chain) + 1])
-    if norm(joints[-1] - joints[0]) < 1e-3 or norm(np.diff(joints, axis=0)).max() > 0.97 * path_length(joints):
+    if norm(joints[-1] - joints[0]) < 1e-3 or norm(
+        np.diff(joints, axis=0)
+    ).max() > 0.97 * path_length(joints):
         raise SurefootError(f'The leg from "{spec.hip}" has no knee to bend. {REMEDY}')
     points = transform(to_body, skin.points)
     if bones.foot >= 0:

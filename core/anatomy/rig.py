@@ -62,8 +62,9 @@ def resolve_legs(skeleton: Skeleton, spec: RigSpec) -> list[LegBones]:
         above = {bone for end in leg.all for bone in lineage(skeleton.parents, end)}
         for m, other in enumerate(legs, start=1):
             if m != n and (shared := above.intersection(other.all)):
+                name = skeleton.bones[min(shared)].name
                 raise SurefootError(
-                    f'Legs {n} and {m} both depend on the bone "{skeleton.bones[min(shared)].name}". '
+                    f'Legs {n} and {m} both depend on the bone "{name}". '
                     "Start each leg at its own hip, or remove one."
                 )
     return legs
@@ -105,7 +106,9 @@ def build_rig(figure: Figure, spec: RigSpec) -> Rig:
 def _chosen_body(skeleton: Skeleton, name: str, legs: list[LegBones]) -> int:
     body = skeleton.index(name, "Body", "Choose it again in the Rig panel, or press Set Up Rig.")
     if not all(body in lineage(skeleton.parents, leg.chain[0])[1:] for leg in legs):
-        raise SurefootError(f'The body bone "{name}" does not carry every leg. Choose one that does.')
+        raise SurefootError(
+            f'The body bone "{name}" does not carry every leg. Choose one that does.'
+        )
     while skeleton.bones[body].connected:  # such a bone cannot move away from its parent
         body = skeleton.parents[body]
     return body

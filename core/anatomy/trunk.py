@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, norm, unit
-from ..skeleton import lineage
 from .figure import Figure, children_of, descendants, path_length, with_ancestors
 from .leg import Leg
 
@@ -48,17 +47,12 @@ def find_trunk(figure: Figure, joints: Array, legs: list[Leg], body: int) -> Tru
         tail = tail[::-1]
 
     upright = len(legs) <= 2 and bool(head) and bool(unit(rise[head[0]])[2] > 0.7)
-    shoulders, arms = -1, []
-    for i, bone in enumerate(head if len(legs) <= 2 or rise[head[0]][2] > 0.6 else []) if head else []:
-        found = [arm for top in tree.paired(bone) if (arm := _arm(tree, top, joints[bone]))]
-        if len(found) >= 2 and not arms:
-            shoulders, arms = i, found
-    if not upright and len(legs) <= 2:
-        arms = []  # wings, or the forelimbs of a body held level, stay as they are
-    if shoulders < 0 and upright:
-        shoulders = len(head) // 2 - 1
-    arms = [arm for arm in arms if arm.shoulder not in lineage(parents, head[-1])]
-    return Trunk(back, head[: shoulders + 1], head[shoulders + 1 :][:3], tail, arms, upright)
+    # A centaur has arms too. Wings, and the forelimbs of a biped held level, stay as they are.
+    has_torso = upright or (len(legs) > 2 and bool(head) and rise[head[0]][2] > 0.6)
+    shoulders, arms = _shoulders(tree, head) if has_torso else (0, [])
+    if upright and not arms:
+        shoulders = len(head) // 2
+    return Trunk(back, head[:shoulders], head[shoulders:][:3], tail, arms, upright)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +90,15 @@ class _Tree:
         while onward := self.single(line[-1]):
             line.append(max(onward, key=lambda child: len(self.longest(child))))
         return line
+
+
+def _shoulders(tree: _Tree, spine: list[int]) -> tuple[int, list[Arm]]:
+    """How many bones of the spine lead to the arms, and the arms."""
+    for count, bone in enumerate(spine, start=1):
+        arms = [arm for top in tree.paired(bone) if (arm := _arm(tree, top, tree.joints[bone]))]
+        if len(arms) >= 2:
+            return count, arms
+    return 0, []
 
 
 def _arm(tree: _Tree, top: int, chest: Array) -> Arm | None:

@@ -96,7 +96,9 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
             if beyond or probe.carries(limb.end, limb.tip):
                 # A paw's control holds the toes, and the rig swings the bone above them itself.
                 held = next((bone for bone in (limb.end, *beyond) if probe.turns(bone)), None)
-                adopt(probe, held if held in walked else limb.end, place=True, turn=held is not None)
+                adopt(
+                    probe, held if held in walked else limb.end, place=True, turn=held is not None
+                )
                 break
         if pole := next((p for p in free() if _swivels(p, limb, rig.joints[top])), None):
             adopt(pole, top, place=True, turn=False)
@@ -106,11 +108,18 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
         turned = [bone for bone in walked if following[bone] < ALIKE]
         top = min(turned, key=lambda bone: len(lineage(parents, bone)), default=STILL)
         # One that bends a spine a little at every joint does no single bone's work.
-        chain = next((c for c in (rig.trunk.back + rig.trunk.spine, rig.trunk.tail) if top in c), [])
+        chain = next(
+            (c for c in (rig.trunk.back + rig.trunk.spine, rig.trunk.tail) if top in c), []
+        )
         clean = all(min(following[bone], ignoring[bone]) < ALIKE for bone in chain)
         leg = next((leg.bones.all for leg in rig.legs if top in leg.bones.all), [probe.bone])
         at_joint = norm(rig.joints[leg] - rig.joints[probe.bone]).min() < 0.03
-        if turned and clean and at_joint and top not in [c.follows for c in chosen.values() if c.turn]:
+        if (
+            turned
+            and clean
+            and at_joint
+            and top not in [c.follows for c in chosen.values() if c.turn]
+        ):
             adopt(probe, top, place=False)
     return _with_carriers(rig, chosen, [p for p in probes if p.bone in chosen], real_parents)
 
@@ -122,7 +131,9 @@ def _limbs(rig: Rig) -> list[_Limb]:
         under = [bone for bone in (leg.bones.toe, *leg.sole.bones) if bone >= 0]
         beyond = [b for b in under if leg.bones.foot in lineage(rig.figure.skeleton.parents, b)[1:]]
         legs.append(_Limb(leg.bones.chain, leg.bones.end, leg.joints[-1], beyond))
-    return legs + [_Limb([a.shoulder, a.elbow], a.wrist, rig.joints[a.wrist], []) for a in rig.trunk.arms]
+    return legs + [
+        _Limb([a.shoulder, a.elbow], a.wrist, rig.joints[a.wrist], []) for a in rig.trunk.arms
+    ]
 
 
 def _swivels(probe: Probe, limb: _Limb, hip: Array) -> bool:
@@ -146,7 +157,9 @@ def _with_carriers(
         others = {bone: e for bone, e in errors.items() if bone != control.bone and parent >= 0}
         holders = [bone for bone, (following, _) in others.items() if following[parent] < ALIKE]
         nearest = min(holders, key=lambda bone: (errors[bone][0] < ALIKE).sum(), default=None)
-        carrier = parent if parent in walked else STILL if nearest is None else chosen[nearest].follows
+        carrier = (
+            parent if parent in walked else STILL if nearest is None else chosen[nearest].follows
+        )
         automated = any(min(a[parent], b[parent]) > ALIKE for a, b in others.values())
         if automated and any(control.follows in leg.bones.all for leg in rig.legs):
             carrier = OBSERVED  # the rig's own IK swings the parent, as with a paw's heel

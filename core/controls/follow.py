@@ -22,7 +22,11 @@ def _invertible(matrix: Array) -> Array:
 
 
 def follow(
-    controls: list[Control], skeleton: Skeleton, figure: Figure, poser: Poser, travel: Array,
+    controls: list[Control],
+    skeleton: Skeleton,
+    figure: Figure,
+    poser: Poser,
+    travel: Array,
     observed: dict[int, Array],
 ) -> Motion:
     """`skeleton` is the real one, and `poser` has posed its stand-in.

@@ -63,7 +63,9 @@ class Kinematics:
     def point_jacobian(self) -> Array:
         """(frames, unknowns, effectors, 3)"""
         forest, heads = self.forest, self._matrices[..., :3, 3]
-        levers = np.where(forest.turns[..., None], self.points[:, None], heads[:, forest.lever_slots])
+        levers = np.where(
+            forest.turns[..., None], self.points[:, None], heads[:, forest.lever_slots]
+        )
         arms = (levers - heads[:, forest.hinge_slots, None]) * forest.moves[..., None]
         slides = forest.shifts[..., None] * np.eye(3)[forest.slide_axes, None]
         return self._jacobian(arms, slides * self.problem.lengths.max())

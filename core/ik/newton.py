@@ -78,7 +78,9 @@ def minimise(
         pending = np.flatnonzero(unsettled)
         before = energy(objectives, state, frames)
         for direction in (step, -model.gradient):  # gradient descent is the last resort
-            fell = _halve(problem, objectives, q, frames[pending], direction[pending], before[pending])
+            fell = _halve(
+                problem, objectives, q, frames[pending], direction[pending], before[pending]
+            )
             pending = pending[~fell]
         unsettled[pending] = False
         frames = frames[unsettled]

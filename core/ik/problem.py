@@ -100,7 +100,9 @@ def prepare(
 def _chain_lengths(forest: Forest, matrices_world: Array, points: Array) -> Array:
     lengths = []
     for chain, point in zip(forest.chains, points, strict=True):
-        joints = np.vstack([transform(matrices_world[chain[0]], point), matrices_world[chain, :3, 3]])
+        joints = np.vstack(
+            [transform(matrices_world[chain[0]], point), matrices_world[chain, :3, 3]]
+        )
         length = norm(np.diff(joints, axis=0)).sum()
         lengths.append(length if length > TINY else 1.0)
     return np.array(lengths)

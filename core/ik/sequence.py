@@ -15,7 +15,15 @@ from .objectives.base import Objective
 from .objectives.inertia import JointInertia
 from .objectives.position import Position
 from .problem import Problem
-from .solve import TOLERANCE, Solution, SolverSettings, missed, objectives_of, preferred_bend, solve_pose
+from .solve import (
+    TOLERANCE,
+    Solution,
+    SolverSettings,
+    missed,
+    objectives_of,
+    preferred_bend,
+    solve_pose,
+)
 
 WINDOW = 32
 PATIENCE = 8  # sweeps without a settled frame, before the first is solved alone

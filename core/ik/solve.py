@@ -121,4 +121,6 @@ def missed(problem: Problem, q: Array) -> Array:
 
 
 def _energy(problem: Problem, settings: SolverSettings, q: Array) -> Array:
-    return newton.energy(objectives_of(problem, settings), Kinematics(problem, q), np.arange(len(q)))
+    return newton.energy(
+        objectives_of(problem, settings), Kinematics(problem, q), np.arange(len(q))
+    )

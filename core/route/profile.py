@@ -67,7 +67,8 @@ def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
 def _first_surface(ground: Ground, points: Array, storey: float) -> float:
     """Of all surfaces above and below the route's start, the one to stand on."""
     for point in points:
-        surfaces, top = [], storey + 1e3
+        surfaces: list[tuple[bool, bool, float, float]] = []
+        top = storey + 1e3
         while len(surfaces) < 64:
             (height,), (normal,) = ground.cast_down(np.array([[*point, top]]), 2e3)
             if np.isnan(height):

@@ -20,7 +20,9 @@ class Beat:
 
     @staticmethod
     def of(rig: Rig, line: Timeline, times: Array) -> "Beat":
-        angles = np.array([2 * np.pi * line.at(row, times) for row in line.phases - line.duties / 2])
+        angles = np.array(
+            [2 * np.pi * line.at(row, times) for row in line.phases - line.duties / 2]
+        )
         running = smoothstep((0.56 - line.at(line.duties.mean(axis=0), times)) / 0.12)
         forward = np.cos(line.at(line.facing, times))
         sides, ahead = np.array([(leg.side, leg.contact[0]) for leg in rig.legs]).T
@@ -40,6 +42,9 @@ class Beat:
         return np.asarray(self.forward * self.support(end, lag - 0.31))
 
     def bounce(self) -> Array:
-        """(legs, frames) from -1 to 1: each hip rises over a stiff leg, and sinks on a springy one."""
-        vault, spring = np.cos(2 * self.angles + 0.3), -np.cos(2 * self.angles) - 1.2 * np.cos(self.angles)
+        """(legs, frames): each hip rises over a stiff leg, and sinks on a springy one."""
+        vault, spring = (
+            np.cos(2 * self.angles + 0.3),
+            -np.cos(2 * self.angles) - 1.2 * np.cos(self.angles),
+        )
         return np.asarray(self.vigour * ((1 - self.running) * vault + self.running * spring))

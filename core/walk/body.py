@@ -123,4 +123,6 @@ def _from_body(rig: Rig, turns: dict[int, Array], bone: int) -> Array:
     line = lineage(rig.figure.skeleton.parents, bone)
     line = line[: line.index(rig.body) + 1]
     links = zip(line[:-1], line[1:], strict=True)
-    return np.asarray(sum(apply(turns[up], rig.joints[down] - rig.joints[up]) for down, up in links))
+    return np.asarray(
+        sum(apply(turns[up], rig.joints[down] - rig.joints[up]) for down, up in links)
+    )

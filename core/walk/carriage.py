@@ -47,7 +47,9 @@ def follow_footholds(course: Course, all_steps: list[Steps], all_holds: list[Foo
     for steps, holds in zip(all_steps, all_holds, strict=True):
         heading = course.route.heading(course.station(steps.moments))
         x, y, _ = (holds.places - steps.places).T
-        shifts.append(np.interp(line.times, steps.moments, x * np.cos(heading) + y * np.sin(heading)))
+        shifts.append(
+            np.interp(line.times, steps.moments, x * np.cos(heading) + y * np.sin(heading))
+        )
     shift = blur(np.mean(shifts, axis=0), 0.5 * RATE)
     return replace(course, timeline=replace(line, stations=line.stations + shift))
 
@@ -73,10 +75,14 @@ def belly_lift(rig: Rig, course: Course, carriage: Carriage, times: Array, fps: 
     lift, profile = np.zeros(len(times)), course.profile
     if rig.sprawl < 0.5 or not len(rig.underside):
         return lift
-    crests = np.maximum(profile.heights, np.maximum(*(np.roll(profile.heights, n) for n in (-1, 1))))
+    crests = np.maximum(
+        profile.heights, np.maximum(*(np.roll(profile.heights, n) for n in (-1, 1)))
+    )
     crests = np.where(crests - profile.heights > 0.08, crests, profile.heights)
     for x, _, z in rig.underside:
-        ground = np.interp(course.station(times, x * np.cos(carriage.pitch)), profile.stations, crests)
+        ground = np.interp(
+            course.station(times, x * np.cos(carriage.pitch)), profile.stations, crests
+        )
         lift = np.maximum(lift, ground - carriage.place[:, 2] - x * np.sin(carriage.pitch) - z)
     return smooth_cover(np.minimum(lift, 0.25), 0.5 * fps)
 

@@ -48,7 +48,7 @@ def find_detours(ground: Ground, soles: Array, ends: Array, room: Array) -> Deto
     section = _Section(ground, soles, ends)
     steps = np.arange(len(ends))
     detour = Detour(np.zeros((len(ends), 2)), np.zeros((len(ends), len(SHARES))))
-    blocked = steps[(section.depths(steps, np.zeros(1)) + room).max(axis=1) > 0.002]
+    blocked = steps[(section.depths(steps, np.zeros(1)) + 0.75 * room).max(axis=1) > 0.002]
     least = np.full(len(blocked), np.inf)
     for timing in TIMINGS if len(blocked) else ():
         path = section.spans[blocked, None] * progress(SHARES, timing)
@@ -90,7 +90,9 @@ class _Section:
         depths = (floor - self._soles[steps]).max(axis=2)
         # Any overlap at the ends is roughness that the planted foot already rests on.
         start, end = np.maximum(depths[:, :1], 0), np.maximum(depths[:, -1:], 0)
-        return np.asarray(depths - start * np.maximum(1 - 4 * SHARES, 0) - end * np.maximum(4 * SHARES - 3, 0))
+        return np.asarray(
+            depths - start * np.maximum(1 - 4 * SHARES, 0) - end * np.maximum(4 * SHARES - 3, 0)
+        )
 
 
 def _bending(curves: Array) -> Array:

@@ -68,7 +68,9 @@ def _style(
     leg = rig.legs[index]
     duty, cadence = line.at(line.duties[index], steps.lifts), line.at(line.cadence, steps.lifts)
     running = smoothstep((0.56 - duty) / 0.2)
-    height: Array = lerp(lerp(0.035 if rig.trunk.upright else 0.07, 0.14, running), 0.11, leg.sprawl)
+    height: Array = lerp(
+        lerp(0.044 if rig.trunk.upright else 0.07, 0.14, running), 0.11, leg.sprawl
+    )
     height = height * max(leg.suppleness, leg.sprawl)
     if settings.step_height is not None:
         height = np.full(len(duty), settings.step_height)
@@ -82,4 +84,6 @@ def _style(
         angles = (6 + 0 * duty, 35 + 0 * duty, (45 if leg.contact[0] > 0.1 else 20) + 0 * duty)
     strike, push, curl = (np.minimum(np.radians(angle) * roll, 1.3) for angle in angles)
     length = np.full(len(duty), float(pace.stride(np.array(pace.speed(0.15)), np.array(0.62))))
-    return StepStyle(height, strike, push, curl, duty / cadence, length, 1.05 if rig.trunk.upright else 0.55)
+    return StepStyle(
+        height, strike, push, curl, duty / cadence, length, 1.05 if rig.trunk.upright else 0.55
+    )

@@ -22,7 +22,9 @@ def ground_effort(
     spacing = route.stations[1]
     slopes = 1 + pace.slope_effort * np.minimum(profile.slope(route.stations) ** 2, 0.5)
     slopes, stairs = smooth_cover(slopes, 0.5 / spacing), np.ones(len(slopes))
-    lead = 0.2 * rig.trunk.upright + max(abs(leg.joints[0, 0]) + leg.foot_length * rig.biped for leg in rig.legs)
+    lead = 0.2 * rig.trunk.upright + max(
+        abs(leg.joints[0, 0]) + leg.foot_length * rig.biped for leg in rig.legs
+    )
     for flight in find_flights(profile) if rig.sprawl < 0.5 else ():
         treads = next(
             (
@@ -33,7 +35,9 @@ def ground_effort(
             ),
             TREADS_PER_STRIDE[-1],
         )
-        on = (route.stations > flight.first - lead - 0.35) & (route.stations < flight.last + lead - 0.2)
+        on = (route.stations > flight.first - lead - 0.35) & (
+            route.stations < flight.last + lead - 0.2
+        )
         slopes[on], stairs[on] = 1.0, stride / (treads * flight.tread)
     return blur(slopes, 0.3 / spacing), blur(stairs, 0.3 / spacing)
 

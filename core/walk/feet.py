@@ -87,7 +87,9 @@ class FootMotion:
         since = (times - np.r_[-np.inf, self.steps.lands][hold]) / np.r_[1, self.slap_time][hold]
         until = (np.r_[self.steps.lifts, np.inf][hold] - times) / np.r_[self.rise_time, 1][hold]
         strike = np.r_[0, self.strike][hold] * np.clip(1 - since, 0, 1) ** 2
-        return np.asarray(strike - np.r_[self.push, 0][hold] * np.clip(1 - until, 0, 1) ** HEEL_RISE_POWER)
+        return np.asarray(
+            strike - np.r_[self.push, 0][hold] * np.clip(1 - until, 0, 1) ** HEEL_RISE_POWER
+        )
 
     def _swing(self, step: Array, share: Array, timing: Array) -> _Swing:
         """The swing before it is lifted. It leaves the ground at the speed that the heel rose."""
@@ -113,14 +115,21 @@ class FootMotion:
     def _arc(self, ground: Ground) -> tuple[Array, Detour]:
         """Gains for a lift over open ground, and the detour round anything in the way."""
         places, step = self.holds.places, np.arange(len(self.push))[:, None]
-        swing = self._swing(*np.broadcast_arrays(step, SHARES), TIMINGS[0])
+        steps, shares = np.broadcast_arrays(step, SHARES)
+        swing = self._swing(steps, shares, TIMINGS[0])
         profile = self.roll.profile(swing.pitch, swing.bend)
         forward, up = swing.frame[..., 0], swing.frame[..., 2]
         under = lerp(places[step], places[step + 1], progress(SHARES, TIMINGS[0])[:, None])
         depths = -profile.imag.min(axis=2) - dot(swing.ankle - under, up)
-        wanted = 4 * self.height[:, None] * lerp(1.35, self.descent, SHARES)
-        gains, room = arc_gains(depths, wanted), np.minimum(0.9 * wanted * SHARES * (1 - SHARES), 0.04)
+        skew = lerp(1.35, self.descent, SHARES)
+        wanted = self.height[:, None] * skew / (skew * SHARES * (1 - SHARES)).max()
+        gains, room = (
+            arc_gains(depths, wanted),
+            np.minimum(0.9 * wanted * SHARES * (1 - SHARES), 0.04),
+        )
         ankle = swing.ankle + (gains * SHARES * (1 - SHARES))[..., None] * UP
-        soles = profile.real[..., None] * forward[:, :, None] + profile.imag[..., None] * up[:, :, None]
+        soles = (
+            profile.real[..., None] * forward[:, :, None] + profile.imag[..., None] * up[:, :, None]
+        )
         ends = np.stack([places[:-1], places[1:]], axis=1)
         return gains, find_detours(ground, soles + ankle[:, :, None], ends, room)

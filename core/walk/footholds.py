@@ -50,20 +50,28 @@ class _Spots:
 
 
 def find_footholds(ground: Ground, rig: Rig, all_steps: list[Steps]) -> list[Footholds]:
-    spots = [_search(ground, rig, leg, steps) for leg, steps in zip(rig.legs, all_steps, strict=True)]
+    spots = [
+        _search(ground, rig, leg, steps) for leg, steps in zip(rig.legs, all_steps, strict=True)
+    ]
     # Two legs are chosen together, since one's shift changes the other's step.
     groups = [list(range(len(spots)))] if rig.biped else [[i] for i in range(len(spots))]
     holds = []
     for group in groups:
         order = np.argsort(np.concatenate([all_steps[i].moments for i in group]), kind="stable")
-        merged = (np.concatenate([getattr(spots[i], f.name) for i in group]) for f in fields(_Spots))
+        merged = (
+            np.concatenate([getattr(spots[i], f.name) for i in group]) for f in fields(_Spots)
+        )
         in_order = _Spots(*(values[order] for values in merged))
         picks = _even_steps(in_order, len(group), highest_step(rig))[np.argsort(order)]
         for i in group:
             rows = np.arange(len(spots[i].costs))
             chosen, picks = (rows, picks[: len(rows)]), picks[len(rows) :]
             normals = unit(np.column_stack([-spots[i].slopes[chosen], np.ones(len(rows))]))
-            holds.append(_settle(ground, rig.legs[i], spots[i].places[chosen], normals, all_steps[i].headings))
+            holds.append(
+                _settle(
+                    ground, rig.legs[i], spots[i].places[chosen], normals, all_steps[i].headings
+                )
+            )
     return holds
 
 
@@ -85,9 +93,13 @@ def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps) -> _Spots:
         # Only a wide stance is drawn in; a narrow one would cross the other foot.
         room = np.maximum(norm(inward) - half[1], 0)
         tried = np.repeat(steps.places[rows, None], len(offsets), axis=1)
-        tried[..., :2] += shifts[:, None] * along + unit(inward) * np.minimum(offsets[:, 1], room)[..., None]
+        tried[..., :2] += (
+            shifts[:, None] * along + unit(inward) * np.minimum(offsets[:, 1], room)[..., None]
+        )
         tried = tried.reshape(-1, 3)
-        tried[:, 2], slopes, faults = _survey(ground, tried, np.repeat(headings, len(offsets)), half)
+        tried[:, 2], slopes, faults = _survey(
+            ground, tried, np.repeat(headings, len(offsets)), half
+        )
         costs = faults.reshape(len(rows), -1) + SHIFT_COST * norm(offsets * (1, 2))
         better = costs.min(axis=1) < spots.costs[rows, side]
         picks, rows = costs.argmin(axis=1)[better], rows[better]
@@ -114,7 +126,7 @@ def _fan(half_length: float) -> list[Array]:
 
 
 def _even_steps(spots: _Spots, legs: int, highest: float) -> Array:
-    """Pick one of each footfall's two spots, so that no step is much longer or higher than the last.
+    """Pick one of each footfall's two spots, so that the steps are even and not too high.
 
     Viterbi's method, over the last two picks: with two legs, a foot's own last step is two back.
     """
@@ -143,7 +155,9 @@ def _even_steps(spots: _Spots, legs: int, highest: float) -> Array:
     return np.array(picks[::-1])
 
 
-def _survey(ground: Ground, places: Array, headings: Array, half: Array) -> tuple[Array, Array, Array]:
+def _survey(
+    ground: Ground, places: Array, headings: Array, half: Array
+) -> tuple[Array, Array, Array]:
     """For a sole at each place: its height, its slope (n, 2), and how bad it is (0 is good)."""
     turn = about(UP, headings)[:, :2, :2]
     beyond = np.column_stack([ELBOW_ROOM + np.sign(ELBOW_ROOM) * half[0], 0 * ELBOW_ROOM])
@@ -153,7 +167,9 @@ def _survey(ground: Ground, places: Array, headings: Array, half: Array) -> tupl
     hits, normals = hits.reshape(len(places), -1), normals.reshape(len(places), -1, 3)
     missing = np.isnan(hits[:, : len(PATTERN)])
     hits = np.where(np.isnan(hits), places[:, 2:] - RAY_REACH, hits)
-    (hits, near_hits), (offsets, near) = (np.split(x, [len(PATTERN)], axis=1) for x in (hits, offsets))
+    (hits, near_hits), (offsets, near) = (
+        np.split(x, [len(PATTERN)], axis=1) for x in (hits, offsets)
+    )
     slopes = apply(turn, (hits @ PATTERN) / (PATTERN**2).sum(axis=0) / half)
     rough = np.ptp(hits - apply(offsets, slopes), axis=1) > 0.012 + 0.09 * half[0]
     # Across an edge, the sole lies along the highest face and overhangs the rest.

@@ -63,7 +63,9 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, body: Array, travel: Array
     swivel = _swivel(leg, foot, hip, body, travel)
     goal = aim = foot.ankle
     for remaining in reversed(range(PASSES)):
-        for bone, turn in zip(bones.chain, leg.folding.solve(aim - hip, swivel, foot.longest), strict=True):
+        for bone, turn in zip(
+            bones.chain, leg.folding.solve(aim - hip, swivel, foot.longest), strict=True
+        ):
             poser.turn(bone, turn)
         ankle = transform(poser.matrix(shin), ankle_on_shin)
         if bones.foot >= 0:
@@ -107,4 +109,6 @@ def _contact_error(sole: Array, foot: FootPlan, shortfall: Array) -> Array:
     # Each stance is measured from its own mean, which keeps the foot in the middle of its foothold.
     counts = np.maximum(np.bincount(hold), 1)
     means = np.column_stack([np.bincount(hold, axis) / counts for axis in (slipped + shortfall).T])
-    return np.asarray(reject(means[hold] - slipped, normals) - heights.min(axis=1)[:, None] * normals)
+    return np.asarray(
+        reject(means[hold] - slipped, normals) - heights.min(axis=1)[:, None] * normals
+    )

@@ -29,7 +29,9 @@ class Roll:
 
     @staticmethod
     def of(leg: Leg) -> "Roll":
-        ankle, ball = (about(UP, -leg.heading) @ (p - leg.contact) for p in (leg.joints[-1], leg.ball))
+        ankle, ball = (
+            about(UP, -leg.heading) @ (p - leg.contact) for p in (leg.joints[-1], leg.ball)
+        )
         if leg.bones.foot < 0:
             return Roll(ankle, np.zeros(1, complex), 0j, np.zeros(1), np.zeros((len(PITCHES), 3)))
         side_on = np.array([1, 0, 1j])

@@ -39,7 +39,7 @@ def _standing(leg: Leg) -> Array:
     place = leg.contact[:2]
     if leg.sprawl > 0.9 and leg.contact[2] > 0.15:  # it sticks out in the air: bring it in
         place = lerp(leg.joints[0, :2], place, 0.65)
-    return np.r_[place, leg.heading]
+    return np.append(place, leg.heading)
 
 
 def _under(rig: Rig, leg: Leg, place: Array, hip: Array) -> Array:
@@ -60,7 +60,7 @@ def _out(leg: Leg, place: Array, sweep: float) -> Array:
     shares = np.linspace(1, 0.5, 26)
     fits = np.hypot(shares * abs(offset[0]) + sweep / 2, shares * offset[1]) <= radius
     share = shares[fits.argmax()] if fits.any() else shares[-1]
-    return np.r_[leg.joints[0, :2] + share * offset, place[2]]
+    return np.append(leg.joints[0, :2] + share * offset, place[2])
 
 
 def _ankle_drop(leg: Leg) -> float:

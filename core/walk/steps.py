@@ -39,7 +39,9 @@ class Course:
     def station(self, times: Array, ahead: Array | float = 0.0) -> Array:
         """The station of a point `ahead` of the body's centre."""
         line = self.timeline
-        return np.asarray(line.at(line.stations, times) + ahead * np.cos(line.at(line.facing, times)))
+        return np.asarray(
+            line.at(line.stations, times) + ahead * np.cos(line.at(line.facing, times))
+        )
 
     def yaw(self, times: Array, ahead: float = 0.0) -> Array:
         heading = self.route.heading(self.station(times, self.bend * ahead))
@@ -53,7 +55,9 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     lifting = np.maximum.accumulate(phase - line.duties[index])
     cycles = np.arange(np.ceil(lifting[0]), np.floor(phase[-1]))
     lifts, lands = np.interp(cycles, lifting, line.times), np.interp(cycles + 1, phase, line.times)
-    moments = np.r_[0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])]
+    moments = np.r_[
+        0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])
+    ]
 
     vigour = line.at(line.vigour, moments)
     vigour[0] = 0
@@ -74,8 +78,19 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     headings, kept = yaw + heading, [0]
     marks = np.column_stack([places, 0.3 * headings]).tolist()
     for i in range(1, len(marks)):
-        if sum((a - b) ** 2 for a, b in zip(marks[i], marks[kept[-1]], strict=True)) > SMALLEST_STEP**2:
+        if (
+            sum((a - b) ** 2 for a, b in zip(marks[i], marks[kept[-1]], strict=True))
+            > SMALLEST_STEP**2
+        ):
             kept.append(i)
     taken = np.array(kept[1:], dtype=int) - 1
     places = np.column_stack([places, heights])
-    return Steps(lifts[taken], lands[taken], moments[kept], places[kept], headings[kept], -across[kept], np.zeros(len(kept), bool))
+    return Steps(
+        lifts[taken],
+        lands[taken],
+        moments[kept],
+        places[kept],
+        headings[kept],
+        -across[kept],
+        np.zeros(len(kept), bool),
+    )

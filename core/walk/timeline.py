@@ -85,7 +85,9 @@ def make_timeline(
     times, stations, facing, wanted, arrival = _travel(pace, route, delay, natural, settings)
 
     # Slopes, turns and sidesteps take more steps than the distance alone would.
-    along, turning = (np.abs(np.gradient(x, times)) for x in (stations, route.heading(stations) + facing))
+    along, turning = (
+        np.abs(np.gradient(x, times)) for x in (stations, route.heading(stations) + facing)
+    )
     cost = np.interp(stations, route.stations, cost)
     effort = np.hypot(along * cost * facing_effort(facing), pace.turn_radius * turning)
     effort = blur(effort, 0.3 * RATE)
@@ -97,10 +99,12 @@ def make_timeline(
 
     # Starting and stopping shorten the steps more than they slow them.
     brisk = np.maximum(effort, 0.7 * np.maximum(wanted, 0.5 * walk_speed))
-    cadence = brisk / stride_at(brisk, duties.max(axis=0)) / np.interp(stations, route.stations, care)
+    cadence = (
+        brisk / stride_at(brisk, duties.max(axis=0)) / np.interp(stations, route.stations, care)
+    )
     if np.median(cadence) * FEWEST_FRAMES_PER_CYCLE > settings.fps:
         raise SurefootError(
-            f"At this speed and stride a step cycle takes only {settings.fps / np.median(cadence):.1f} "
+            f"At this speed and stride a step cycle takes under {FEWEST_FRAMES_PER_CYCLE} "
             "frames. Lower the speed, lengthen the stride, or set them to 0 for natural ones."
         )
     cycle = np.r_[0, np.cumsum(cadence[1:] + cadence[:-1])] / (2 * RATE)
@@ -108,7 +112,9 @@ def make_timeline(
     cycle += landings[first, 0] + duties[first, 0] - FIRST_LIFT * cadence[0]
     vigour = smoothstep(effort / (0.8 * walk_speed))
     froude = pace.froude(along)
-    return Timeline(times, stations, facing, vigour, froude, cadence, cycle - landings, duties, arrival)
+    return Timeline(
+        times, stations, facing, vigour, froude, cadence, cycle - landings, duties, arrival
+    )
 
 
 def _travel(

@@ -24,7 +24,11 @@ def move_upper_body(
     counter = np.radians(lerp(4.5, 9, beat.running)) * beat.lead(lag=0.03) * trunk.upright
     base = body.motion[:, :3, :3]
     steady = tilt(body.yaw + counter, body.pitch - stoop, body.roll)
-    chest = _blend(tilt(body.yaw, -stoop, 0 * stoop) @ about(UP, -body.yaw) @ base, steady, amounts.counter_turn)
+    chest = _blend(
+        tilt(body.yaw, -stoop, 0 * stoop) @ about(UP, -body.yaw) @ base,
+        steady,
+        amounts.counter_turn,
+    )
     for bone, share in zip(trunk.spine, _shares(trunk.spine), strict=True):
         turns[bone] = _blend(base, chest, share)
 
@@ -33,14 +37,20 @@ def move_upper_body(
         shoulders = turns.get(parent, body.turns.get(parent, base))
         # The head looks a little way along the route, and keeps nearer to level than the body.
         reach = max(float(rig.joints[trunk.neck[-1], 0]), 0) + 0.6
-        look = course.route.heading(course.station(times, reach)) - course.route.heading(course.station(times))
+        look = course.route.heading(course.station(times, reach)) - course.route.heading(
+            course.station(times)
+        )
         look = np.clip(look, -0.6, 0.6)
-        nod = np.radians(1.5) * beat.bounce()[beat.ahead.argmax()] * amounts.bounce * (not rig.biped)
+        nod = (
+            np.radians(1.5) * beat.bounce()[beat.ahead.argmax()] * amounts.bounce * (not rig.biped)
+        )
         pitch = body.pitch * lerp(0.6, 1, rig.sprawl) - 0.3 * stoop + nod
         gaze = tilt(body.yaw + look * beat.vigour, pitch, body.roll * lerp(0.5, 1, rig.sprawl))
         for bone, share in zip(trunk.neck, _shares(trunk.neck), strict=True):
             turns[bone] = _blend(shoulders, gaze, share * amounts.steady_head)
-            turns[bone] = turns[bone] @ about(UP, -_glance(rig, bone) * beat.vigour * amounts.steady_head)
+            turns[bone] = turns[bone] @ about(
+                UP, -_glance(rig, bone) * beat.vigour * amounts.steady_head
+            )
 
     for arm in trunk.arms:
         turns |= _swing_arm(rig, arm, chest if trunk.spine else base, beat, settings)
@@ -72,7 +82,9 @@ def _blend(start: Array, end: Array, share: float) -> Array:
     return np.asarray(about(unit(sine), share * np.arcsin(np.minimum(norm(sine), 1))) @ start)
 
 
-def _swing_arm(rig: Rig, arm: Arm, chest: Array, beat: Beat, settings: WalkSettings) -> dict[int, Array]:
+def _swing_arm(
+    rig: Rig, arm: Arm, chest: Array, beat: Beat, settings: WalkSettings
+) -> dict[int, Array]:
     shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
     upper, fore, side = unit(elbow - shoulder), unit(wrist - elbow), float(np.sign(shoulder[1]))
     # Arms hang just wide enough for the hands to pass the hips.
@@ -95,7 +107,10 @@ def _swing_arm(rig: Rig, arm: Arm, chest: Array, beat: Beat, settings: WalkSetti
     already = np.arccos(np.clip(upper @ relaxed, -1, 1))
     bend += max(np.radians(75) - already, 0) * beat.running * beat.vigour
     swung = chest @ about(Y_AXIS, -swing * amount)
-    return {arm.shoulder: swung @ lower, arm.elbow: swung @ about(hinge, bend * amount) @ relax @ lower}
+    return {
+        arm.shoulder: swung @ lower,
+        arm.elbow: swung @ about(hinge, bend * amount) @ relax @ lower,
+    }
 
 
 def _follow_with_tail(
@@ -110,8 +125,15 @@ def _follow_with_tail(
     for bone, share in zip(tail, _shares(tail), strict=True):
         behind = course.route.heading(course.station(times, rig.joints[bone, 0] - 0.2)) - here
         wag = np.radians(12) * share * beat.support(-1, lag=0.1 + 0.3 * share)
-        bob = np.radians(3) * share * beat.vigour * np.cos(2 * beat.angles[beat.ahead.argmin()] - 3 * share)
+        bob = (
+            np.radians(3)
+            * share
+            * beat.vigour
+            * np.cos(2 * beat.angles[beat.ahead.argmin()] - 3 * share)
+        )
         streaming = np.radians(20) * share * beat.running * beat.vigour
-        wanted = tilt(body.yaw + np.clip(behind, -0.9, 0.9) + wag, body.pitch + bob - streaming, body.roll)
+        wanted = tilt(
+            body.yaw + np.clip(behind, -0.9, 0.9) + wag, body.pitch + bob - streaming, body.roll
+        )
         turns[bone] = _blend(base, wanted, amount)
     return turns

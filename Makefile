@@ -1,0 +1,35 @@
+# Each Blender version gets its own environment. Try another with: make test BLENDER=4.2
+BLENDER ?= 4.5
+VENV := .venv-$(BLENDER)
+RUN := $(VENV)/bin/python
+LINT := .venv-lint
+
+.PHONY: demo test lint zip benchmark
+
+demo: $(VENV)/ready
+	$(RUN) -m surefoot demo --output build/demo
+
+test: $(VENV)/ready
+	$(RUN) -m pytest
+
+benchmark: $(VENV)/ready
+	$(RUN) benchmarks/walk_speed.py
+	$(RUN) benchmarks/ik_reach.py
+
+zip: $(VENV)/ready
+	$(RUN) tools/build_zip.py dist
+
+# mypy needs the checkout's folder to be named as the package is.
+lint: $(LINT)/ready
+	$(LINT)/bin/ruff check .
+	$(LINT)/bin/ruff format --check .
+	ln -sfn "$(CURDIR)" $(LINT)/surefoot
+	cd $(LINT) && bin/mypy --config-file ../pyproject.toml -p surefoot
+
+$(VENV)/ready: pyproject.toml tools/environment.sh
+	sh tools/environment.sh $(BLENDER) $(VENV)
+	touch $@
+
+$(LINT)/ready: Makefile
+	sh tools/environment.sh lint $(LINT)
+	touch $@

@@ -1,0 +1,234 @@
+import bpy
+import numpy as np
+import pytest
+from mathutils import Matrix
+from stage import (
+    BODIES,
+    LEFT_LEG,
+    SPIDER,
+    TERRAINS,
+    assert_holds_ground,
+    bake,
+    bend,
+    changed,
+    creature,
+    frames,
+    ground,
+    joints,
+    keys,
+    link,
+    path,
+    ready,
+    refused,
+)
+
+from surefoot.addon import compat
+from surefoot.addon.demo.creatures import DOG, PERSON, spider_parts
+from surefoot.addon.demo.modelling import Part, mirrored
+
+
+def found(obj):
+    bpy.ops.surefoot.setup_rig()
+    return [(leg.hip, leg.shin, leg.foot, leg.toe, leg.knee) for leg in obj.surefoot.legs]
+
+
+def test_person():
+    obj = creature()
+    assert found(obj)[0] == (*LEFT_LEG, "FORWARD") and len(obj.surefoot.legs) == 2
+    assert obj.surefoot.body == "pelvis" and np.allclose(
+        obj.surefoot.forward, (0, -1, 0), atol=1e-4
+    )
+    leg = obj.surefoot.legs[0]
+    assert (
+        leg.sole_depth == pytest.approx(0.09 / 0.84, abs=0.005)
+        and leg.sole_toe > 2 * leg.sole_heel > 0
+    )
+
+
+def test_dog():
+    assert found(creature(DOG))[:2] == [
+        ("upper_arm.L", "forearm.L", "fore_paw.L", "", "BACKWARD"),
+        ("thigh.L", "hock.L", "hind_paw.L", "", "FORWARD"),
+    ]
+
+
+@pytest.mark.parametrize("pairs", [2, 3, 4, 7])
+def test_sprawled_legs_of_any_number(pairs):
+    obj = creature(spider_parts(pairs))
+    legs = found(obj)
+    assert len(legs) == 2 * pairs and legs[0] == ("leg1.1.L", "leg1.3.L", "", "", "UP")
+    assert obj.surefoot.forward[1] == pytest.approx(-1)
+
+
+@pytest.mark.parametrize("body", BODIES)
+@pytest.mark.parametrize("angle", [0.9, np.pi])
+def test_forward_comes_from_the_body_not_the_axes(body, angle):
+    obj, turn = creature(BODIES[body]), Matrix.Rotation(angle, 4, "Z")
+    obj.data.transform(turn)
+    obj.children[0].data.transform(turn)
+    found(obj)
+    assert np.allclose(obj.surefoot.forward, (np.sin(angle), -np.cos(angle), 0), atol=1e-3)
+
+
+TAIL = [
+    Part("tail1", "pelvis", (0, 0.1, 0.92), (0, 0.4, 0.5), (0.07, 0.05)),
+    Part("tail2", "tail1", (0, 0.4, 0.5), (0, 0.6, 0.1), (0.05, 0.04)),
+    Part("tail3", "tail2", (0, 0.6, 0.1), (0, 1.0, 0.02), (0.04, 0.03)),
+]
+WINGS = mirrored([
+    Part("wing1.L", "chest", (0.08, 0.12, 1.4), (0.5, 0.3, 1.7), (0.04, 0.03)),
+    Part("wing2.L", "wing1.L", (0.5, 0.3, 1.7), (0.9, 0.4, 0.7), (0.03, 0.02)),
+])  # fmt: skip
+FEELERS = mirrored([
+    Part("palp1.L", "head", (0.05, -0.27, 0.2), (0.07, -0.38, 0.18), (0.012, 0.012)),
+    Part("palp2.L", "palp1.L", (0.07, -0.38, 0.18), (0.08, -0.42, 0.02), (0.012, 0.01)),
+])  # fmt: skip
+TWISTS = mirrored([
+    Part("twist.L", "thigh.L", (0.09, -0.0075, 0.72), (0.09, -0.015, 0.51), (0.06, 0.055)),
+    Part("helper.L", "shin.L", (0.09, -0.07, 0.5), (0.09, -0.1, 0.5), (0.02, 0.02)),
+])  # fmt: skip
+MESSY = {
+    "tail on the floor and wings": (PERSON + TAIL + WINGS, 2),
+    "feelers on the floor": (SPIDER + FEELERS, 8),
+    "twist and helper bones": (
+        [PERSON[0], *changed(PERSON[1:], shin={"parent": "twist.L"}), *TWISTS],
+        2,
+    ),
+    "feet under the root": (changed(PERSON, foot={"parent": "root"}), 2),
+    "several roots": (changed(PERSON[1:], foot={"parent": ""}, head={"parent": ""}), 2),
+    "no bone above the legs": (changed(PERSON[1:], thigh={"parent": ""}), 2),
+    "no feet": (
+        [p for p in changed(PERSON, shin={"tail": (0.09, 0.01, 0.035)}) if p.head[2] > 0.1],
+        2,
+    ),
+    "three legs": (
+        [p for p in spider_parts(2) if not (p.name.startswith("leg2") and p.name.endswith("R"))],
+        3,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MESSY)
+def test_messy_rigs_walk(name):
+    parts, legs = MESSY[name]
+    ground(TERRAINS["hills"])
+    obj = ready(parts)
+    assert len(obj.surefoot.legs) == legs
+    bake(obj)
+    assert_holds_ground(obj)
+    ends = joints(obj, [bone.name for bone in obj.pose.bones], frames(obj)[-1:])[0]
+    assert np.abs(ends[:, 0] - 5).max() < 1.2, "a bone was left behind"
+
+
+@pytest.mark.parametrize("body", BODIES)
+def test_a_rig_without_skin_finds_the_same_legs_and_walks(body):
+    obj = creature(BODIES[body])
+    hips = [leg[0] for leg in found(obj)]
+    skin = obj.children[0]
+    skin.hide_viewport = True
+    assert [leg[0] for leg in found(obj)] == hips and obj.surefoot.forward[1] < -0.99
+    bake(ready(obj=obj))
+    lowest = joints(obj, [leg.foot or leg.shin for leg in obj.surefoot.legs])[..., 2].min()
+    assert lowest > 0 and joints(obj, hips, frames(obj)[-1:])[..., 0].mean() == pytest.approx(
+        5, abs=0.05
+    )
+
+
+def test_legs_entered_by_hand_with_a_sole_of_their_own():
+    obj = creature()
+    for side in "LR":
+        leg = obj.surefoot.legs.add()
+        leg.hip, leg.foot, leg.sole_from_skin = f"thigh.{side}", f"foot.{side}", False
+        leg.sole_depth, leg.sole_heel, leg.sole_toe, leg.sole_width = 0.25, 0.05, 0.2, 0.1
+    bake(obj)
+    assert joints(obj, ["foot.L"], [1])[0, 0, 2] == pytest.approx(0.25 * 0.84, abs=0.003)
+
+
+def test_add_leg_from_selected_bones_and_correct_the_knee_and_forward():
+    obj = creature()
+    bpy.ops.object.mode_set(mode="POSE")
+    for side in "LR":
+        for bone in obj.pose.bones:
+            compat.select(bone, bone.name in (f"thigh.{side}", f"toe.{side}"))
+        bpy.ops.surefoot.add_leg()
+    leg = obj.surefoot.legs[0]
+    assert (leg.hip, leg.shin, leg.foot, leg.toe) == LEFT_LEG
+    leg.knee, obj.surefoot.walk.path = "BACKWARD", path((0, 0), (4, 0))
+    bake(obj)
+    assert bend(joints(obj, LEFT_LEG[:3])).max() < 0
+    obj.surefoot.walk.path = None
+    bpy.ops.surefoot.set_forward(direction="+Y")
+    bake(obj)
+    assert joints(obj, ["pelvis"], frames(obj)[-1:])[0, 0, 1] > 8
+
+
+def test_legs_that_stick_straight_out_are_explained_and_can_be_set_by_hand():
+    parts = [SPIDER[1]] + mirrored(
+        [
+            Part(
+                f"leg{n}.{i}.L",
+                f"leg{n}.0.L" if i else "thorax",
+                (0.1 + 0.3 * i, y, 0.22),
+                (0.4 + 0.3 * i, y, 0.22),
+                (0.01, 0.01),
+            )
+            for n, y in enumerate((-0.25, 0.25))
+            for i in range(2)
+        ]
+    )
+    obj = creature(parts)
+    with refused("No legs found.*Add Leg"):
+        bpy.ops.surefoot.setup_rig()
+    for name in ("leg0.{}.L", "leg1.{}.L", "leg0.{}.R", "leg1.{}.R"):
+        leg = obj.surefoot.legs.add()
+        leg.hip, leg.shin = name.format(0), name.format(1)
+    bpy.ops.surefoot.set_forward(direction="-Y")
+    ground()
+    obj.surefoot.walk.path = path((0, 0), (3, 0))
+    bake(obj)
+    assert_holds_ground(obj)
+
+
+def test_the_current_pose_is_used_if_it_stands_and_the_rest_pose_if_not():
+    obj = ready()
+    obj.pose.bones["head"].scale = (2, 2, 2)
+    bake(obj)
+    assert keys(obj)['pose.bones["head"].scale', 0] == [(1, 2)]
+    obj.animation_data.action = None
+    obj.pose.bones["thigh.L"].rotation_quaternion = (0.8, 0.6, 0, 0)
+    bake(obj)
+    assert keys(obj)['pose.bones["head"].scale', 0] == [(1, 1)]
+
+
+@pytest.mark.parametrize("body", ["person", "dog", "spider"])
+@pytest.mark.parametrize("seed", range(2))
+def test_names_rolls_tails_and_placement_do_not_change_the_walk(body, seed):
+    names = [part.name for part in BODIES[body] if part.name != "root"]
+    ground(TERRAINS["hills"])
+    obj = ready(BODIES[body], 4)
+    bake(obj)
+    expected = joints(obj, names)
+
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.context.scene.render.fps = 30
+    random = np.random.default_rng(seed)
+    hills, obj, route = ground(TERRAINS["hills"]), creature(BODIES[body]), path((0, 0), (4, 0))
+    bpy.ops.object.mode_set(mode="EDIT")
+    for bone in obj.data.edit_bones:
+        bone.tail, bone.roll = np.add(bone.head, random.normal(0, 0.1, 3)), random.uniform(-3, 3)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    renamed = [f'r"ig\\{n}:脚.{"LR"[n % 2]}' for n in random.permutation(len(names))]
+    for old, new in zip(names, renamed, strict=True):
+        obj.data.bones[old].name = new
+    stage = hills.parent = obj.parent = route.parent = link("Stage")
+    size = (0.01, 80)[seed]
+    stage.scale, stage.rotation_euler.z, stage.location = (
+        (size,) * 3,
+        random.uniform(-3, 3),
+        size * random.normal(0, 9, 3),
+    )
+    bpy.ops.surefoot.setup_rig()
+    obj.surefoot.walk.path = route
+    bake(obj)
+    back = np.linalg.inv(stage.matrix_world)
+    assert np.abs(joints(obj, renamed) @ back[:3, :3].T + back[:3, 3] - expected).max() < 0.004

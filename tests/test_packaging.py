@@ -1,0 +1,154 @@
+import ast
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import bpy
+import pytest
+from stage import bake, frames, keys, ready
+
+ROOT = Path(__file__).resolve().parent.parent
+LAYERS = ("core", "addon", "operators", "panels")
+SOURCES = sorted(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
+SHIPPED = {path.relative_to(ROOT).as_posix() for path in SOURCES} | {"__init__.py", "__main__.py"}
+
+LIFECYCLE = """
+import os, sys, bpy
+install = bpy.ops.extensions.package_install_files
+install(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
+module = "bl_ext.user_default.surefoot"
+assert hasattr(bpy.types.Object, "surefoot")
+bpy.ops.preferences.addon_disable(module=module)
+assert not hasattr(bpy.types.Object, "surefoot") and not hasattr(bpy.types, "SUREFOOT_PT_walk")
+bpy.ops.preferences.addon_enable(module=module)
+assert bpy.ops.surefoot.add_demo_scene() == {"FINISHED"}
+assert len(bpy.data.actions) == 3 and "Cube" in bpy.data.scenes["Scene"].objects
+assert "surefoot" not in sys.modules
+os._exit(0)
+"""
+
+
+def python(*arguments, cwd):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=300)
+
+
+def succeeds(*arguments, cwd):
+    result = python(*arguments, cwd=cwd)
+    assert result.returncode == 0 and "Traceback" not in result.stderr, (
+        result.stdout + result.stderr
+    )
+    return result.stdout
+
+
+def test_imports_are_relative_and_run_one_way():
+    for path in SOURCES:
+        package = path.relative_to(ROOT).parts[:-1]
+        outside = (
+            {"numpy"}
+            if package[0] == "core"
+            else {"numpy", "bpy", "mathutils", "gpu", "bl_operators"}
+        )
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                target = (
+                    *package[: len(package) - node.level + 1],
+                    *(node.module or "").split("."),
+                )
+                assert LAYERS.index(target[0]) <= LAYERS.index(package[0]), path
+            elif isinstance(node, ast.Import | ast.ImportFrom):
+                name = getattr(node, "module", None) or node.names[0].name
+                assert name.split(".")[0] in outside | sys.stdlib_module_names - {"pickle"}, path
+
+
+def test_manifest_and_package_agree():
+    manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())
+    assert (
+        manifest["version"]
+        == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    )
+
+
+def test_every_setting_has_a_tooltip():
+    pending = [bpy.types.Object.bl_rna.properties["surefoot"].fixed_type]
+    for group in pending:
+        for prop in group.properties:
+            if not prop.is_runtime or prop.is_hidden:
+                continue
+            if getattr(prop, "fixed_type", None) and prop.fixed_type.identifier.startswith(
+                "Surefoot"
+            ):
+                pending.append(prop.fixed_type)
+            else:
+                assert prop.description, prop.identifier
+    assert len(pending) >= 6
+
+
+def test_the_zip_builds_validates_installs_and_enables_twice(tmp_path):
+    succeeds(ROOT / "tools/build_zip.py", tmp_path, cwd=tmp_path)
+    names = zipfile.ZipFile(tmp_path / "surefoot.zip").namelist()
+    assert {name for name in names if name.endswith(".py")} == SHIPPED
+    succeeds("-c", LIFECYCLE, tmp_path / "surefoot.zip", cwd=tmp_path)
+
+
+def test_pip_installs_everything_from_a_git_url_by_way_of_a_wheel(tmp_path):
+    source = tmp_path / "some-checkout"
+    shutil.copytree(
+        ROOT,
+        source,
+        ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__"),
+    )
+    for command in (
+        ["init"],
+        ["add", "."],
+        ["-c", "user.name=t", "-c", "user.email=t@example.org", "commit", "-mt"],
+    ):
+        subprocess.run(["git", *command], cwd=source, check=True, capture_output=True)
+    succeeds("-m", "pip", "wheel", "--no-deps", f"git+{source.as_uri()}", cwd=tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    succeeds("-m", "pip", "install", "--no-deps", "--target", "site", wheel, cwd=tmp_path)
+    installed = tmp_path / "site/surefoot"
+    assert {path.relative_to(installed).as_posix() for path in installed.rglob("*.py")} == SHIPPED
+    assert re.search(
+        r'bpy.*extra == "headless"', next(tmp_path.glob("site/*/METADATA")).read_text()
+    )
+    assert "demo" in succeeds("-m", "surefoot", "--help", cwd=tmp_path / "site")
+
+
+def test_demo_command(tmp_path):
+    output = succeeds("-m", "surefoot", "demo", "--output", "out", cwd=tmp_path)
+    rows = re.findall(r"^(Person|Dog|Spider) +(\S+) +(\S+)$", output, re.MULTILINE)
+    assert len(rows) == 3 and all(float(slide) < 1 and float(sink) < 2 for _, slide, sink in rows)
+    assert tuple(bpy.data.images.load(str(tmp_path / "out/demo.png")).size) == (1100, 500)
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "out/demo.blend"))
+    assert len(frames(bpy.context.scene.objects["Spider"])) > 200
+
+
+def test_bake_command_matches_the_button_and_leaves_its_input(tmp_path):
+    obj, file = ready(speed=1.0), tmp_path / "my scène.blend"
+    bpy.ops.wm.save_as_mainfile(filepath=str(file))
+    bake(obj)
+    expected, before = keys(obj), file.read_bytes()
+    succeeds("-m", "surefoot", "bake", file.name, cwd=tmp_path)
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "my scène-baked.blend"))
+    assert keys(bpy.data.objects["Rig"]) == expected and file.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.blend"], "There is no file"),
+        (["text.blend"], "cannot open"),
+        (["empty.blend"], "Press Set Up Rig"),
+        (["empty.blend", "-o", "./empty.blend"], "would overwrite the input"),
+    ],
+)
+def test_bake_command_refusals(tmp_path, arguments, message):
+    (tmp_path / "text.blend").write_text("hello")
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "empty.blend"))
+    result = python("-m", "surefoot", "bake", *arguments, cwd=tmp_path)
+    assert result.returncode == 1 and message in result.stderr and "Traceback" not in result.stderr

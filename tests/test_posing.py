@@ -1,0 +1,249 @@
+import bpy
+import numpy as np
+import pytest
+from mathutils import Vector
+from stage import creature, frames, keys, link, play, refused
+
+from surefoot.addon import compat
+from surefoot.addon.armature import Armature
+from surefoot.addon.demo.modelling import Part
+
+MODES = ("QUATERNION", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "AXIS_ANGLE")
+SCALE_MODES = ("FULL", "FIX_SHEAR", "ALIGNED", "AVERAGE", "NONE", "NONE_LEGACY")
+
+
+def arm(count=4, depth=0):
+    parts = [Part(f"b{i}", f"b{i - 1}", (0, 0, i), (0, 0, i + 1), (0.1, 0.1)) for i in range(count)]
+    obj = creature(parts)
+    bpy.ops.surefoot.add_effector(bone=parts[-1].name, depth=depth)
+    return obj, obj.surefoot.effectors[0].target
+
+
+def miss(obj, index=0):
+    bpy.context.view_layer.update()
+    effector = obj.surefoot.effectors[index]
+    return (
+        obj.matrix_world @ obj.pose.bones[effector.bone].tail
+        - effector.target.matrix_world.translation
+    ).length
+
+
+def mess_up(obj, random, **flags):
+    bpy.ops.object.mode_set(mode="EDIT")
+    for i, bone in enumerate(obj.data.edit_bones):
+        bone.roll, bone.tail = random.uniform(-3, 3), bone.tail + Vector(random.normal(0, 0.3, 3))
+        bone.use_connect = i == 5
+        for name, value in flags.items() if i in (0, 2, 4) else ():
+            setattr(bone, name, value)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for bone, mode in zip(obj.pose.bones, MODES, strict=True):
+        bone.rotation_mode = mode
+        bone.location, bone.rotation_euler = random.normal(0, 0.2, (2, 3))
+        bone.rotation_quaternion = (1.5, *random.normal(0, 0.2, 3))
+        bone.rotation_axis_angle, bone.scale = (
+            random.normal(0, 0.4, 4),
+            random.uniform(0.75, 1.3, 3),
+        )
+    obj.parent = link("Parent")
+    obj.parent.rotation_euler, obj.parent.scale, obj.scale = (
+        (1, 0.4, 2),
+        (2, 1, 1.5),
+        (0.01, 0.02, -0.015),
+    )
+
+
+@pytest.mark.parametrize("inherit_scale", SCALE_MODES)
+@pytest.mark.parametrize(
+    ("inherit_rotation", "local"), [(True, True), (False, True), (True, False), (False, False)]
+)
+def test_kinematics_match_blender_and_the_solve_lands(inherit_scale, inherit_rotation, local):
+    obj, target = arm(8)
+    random = np.random.default_rng(3)
+    mess_up(
+        obj,
+        random,
+        inherit_scale=inherit_scale,
+        use_inherit_rotation=inherit_rotation,
+        use_local_location=local,
+    )
+    armature = Armature(obj)
+    assert np.allclose(
+        armature.skeleton.matrices(armature.pose(armature.rows())), armature.matrices(), atol=1e-4
+    )
+    target.location = obj.matrix_world @ (0.8 * obj.pose.bones[-1].tail + Vector((0.5, 0, 0)))
+    bpy.ops.surefoot.solve_pose()
+    assert miss(obj) < 1e-4
+    assert obj.surefoot.solver.error == pytest.approx(miss(obj), abs=1e-6)
+    assert obj.surefoot.solver.iterations > 0
+    assert [bone.rotation_mode for bone in obj.pose.bones] == list(MODES)
+
+
+def test_effectors_come_from_the_selection_with_targets_at_the_tails():
+    obj = creature()
+    bpy.ops.object.mode_set(mode="POSE")
+    for bone in obj.pose.bones:
+        compat.select(bone, bone.name.startswith("hand"))
+    bpy.ops.surefoot.add_effector(depth=3)
+    assert [(e.bone, e.depth) for e in obj.surefoot.effectors] == [("hand.L", 3), ("hand.R", 3)]
+    assert miss(obj, 0) < 1e-6 and miss(obj, 1) < 1e-6
+
+
+def test_two_hands_share_the_spine_and_other_bones_stay():
+    obj = creature()
+    for side in "LR":
+        bpy.ops.surefoot.add_effector(bone=f"hand.{side}", depth=5)
+    for effector, x in zip(obj.surefoot.effectors, (0.25, -0.25), strict=True):
+        effector.target.location = (x, -0.75, 1.2)
+    bpy.ops.surefoot.solve_pose()
+    assert max(miss(obj, 0), miss(obj, 1)) < 1e-3
+    moved = {b.name.split(".")[0] for b in obj.pose.bones if b.rotation_quaternion.angle > 1e-6}
+    assert moved == {"hand", "forearm", "upper_arm", "chest", "spine"}
+
+
+def test_the_solve_works_with_the_target_active():
+    obj, target = arm()
+    target.location, bpy.context.view_layer.objects.active = (1, 1, 2), target
+    bpy.ops.surefoot.solve_pose()
+    assert miss(obj) < 1e-3
+
+
+def test_locks_and_limits_hold():
+    obj, target = arm()
+    for bone in obj.pose.bones:
+        bone.rotation_mode, bone.lock_ik_y, bone.lock_ik_z = "XYZ", True, True
+        bone.use_ik_limit_x, bone.ik_min_x, bone.ik_max_x = True, -0.1, 0.4
+    obj.pose.bones[1].rotation_euler = (1.0, 0, 0.2)
+    target.location = (0, -2, 0)
+    bpy.ops.surefoot.solve_pose()
+    angles = np.array([bone.rotation_euler for bone in obj.pose.bones])
+    assert np.allclose(angles[:, 1:], [(0, 0), (0, 0.2), (0, 0), (0, 0)], atol=1e-6)
+    assert np.allclose(angles[:, 0], 0.4, atol=1e-5)
+
+
+def test_a_stiff_bone_turns_less_and_a_strong_regularizer_holds_the_pose():
+    def solved(stiffness, regularizer):
+        bpy.ops.wm.read_homefile(use_empty=True)
+        obj, target = arm()
+        bone = obj.pose.bones[1]
+        bone.ik_stiffness_x = bone.ik_stiffness_z = stiffness
+        target.location, obj.surefoot.solver.regularizer_weight = (1.5, 1, 3), regularizer
+        bpy.ops.surefoot.solve_pose()
+        return bone.rotation_quaternion.angle, miss(obj)
+
+    plain, stiff, held = solved(0, 0.001), solved(0.95, 0.001), solved(0, 1000)
+    assert stiff[0] < 0.3 * plain[0] and stiff[1] < 4e-3 and held[1] > 1
+
+
+def test_normal_aims_the_chosen_axis():
+    obj, target = arm()
+    effector = obj.surefoot.effectors[0]
+    effector.normal_weight, effector.normal_axis = 1, "Z"
+    target.location, target.rotation_euler = (1, 1, 2), (0.4, 0.9, 0)
+    bpy.ops.surefoot.solve_pose()
+    assert miss(obj) < 4e-3
+    assert obj.pose.bones[-1].z_axis.angle(target.matrix_world.col[2].xyz) < 0.01
+
+
+def test_the_root_slides_only_along_the_chosen_world_axes():
+    obj, target = arm()
+    obj.rotation_euler.z, target.location = 1.0, (9, 0.5, 3)
+    obj.surefoot.solver.root_translation = (True, False, False)
+    bpy.ops.surefoot.solve_pose()
+    head = obj.matrix_world @ obj.pose.bones[0].head
+    assert miss(obj) < 4e-3 and head.x > 4 and head.yz.length < 1e-5
+
+
+def test_an_unreachable_target_is_reported_and_reached_for(capfd):
+    obj, target = arm()
+    target.location = (10, 0, 0)
+    assert bpy.ops.surefoot.solve_pose() == {"FINISHED"}
+    assert obj.surefoot.solver.error == pytest.approx(6, abs=1e-3)
+    from surefoot.addon.posing import solve_current_pose
+
+    assert "out of reach by 6" in solve_current_pose(obj)[0]
+
+
+@pytest.mark.parametrize("auto", [True, False])
+def test_auto_keying(auto):
+    obj, target = arm(depth=2)
+    target.location = (1, 0, 3)
+    bpy.context.scene.frame_set(7)
+    bpy.context.scene.tool_settings.use_keyframe_insert_auto = auto
+    bpy.ops.surefoot.solve_pose()
+    assert bool(obj.animation_data) == auto
+    if auto:
+        assert len(keys(obj)) == 8 and {k[0][0] for k in keys(obj).values()} == {7}
+
+
+def test_undo_and_redo():
+    obj, target = arm()
+    target.location = (1, 0, 3)
+    bpy.ops.ed.undo_push()
+    bpy.ops.surefoot.solve_pose("EXEC_DEFAULT", True)
+    bpy.ops.ed.undo()
+    assert miss(bpy.data.objects["Rig"]) == pytest.approx(2**0.5)
+    bpy.ops.ed.redo()
+    assert miss(bpy.data.objects["Rig"]) < 4e-3
+
+
+def animate(target, shake=0.0):
+    bpy.context.scene.frame_end = 40
+    for frame in range(1, 41):
+        target.location = (np.sin(frame / 9) + shake * (-1) ** frame, np.cos(frame / 9), 3)
+        target.keyframe_insert("location", frame=frame)
+
+
+def test_bake_ik_follows_the_target_on_top_of_the_users_action():
+    obj, target = arm(depth=3)
+    animate(target)
+    for frame, x in ((1, 0), (40, 0.5), (60, 0)):
+        for bone in obj.pose.bones[:2]:
+            bone.rotation_quaternion.x = x / 4
+            bone.keyframe_insert("rotation_quaternion", frame=frame)
+    own, before = obj.animation_data.action, keys(obj)
+    bpy.context.scene.frame_set(5)
+    bpy.ops.surefoot.bake_ik()
+    first = keys(obj)
+    assert bpy.context.scene.frame_current == 5 and keys(obj, own) == before and own.users > 0
+    assert (
+        first['pose.bones["b0"].rotation_quaternion', 1]
+        == before['pose.bones["b0"].rotation_quaternion', 1]
+    )
+    assert first['pose.bones["b1"].rotation_quaternion', 1][-1] == (60, 0)
+    for frame in range(1, 41):
+        bpy.context.scene.frame_set(frame)
+        assert miss(obj) < 3e-3
+    count = len(bpy.data.actions)
+    bpy.ops.surefoot.bake_ik()
+    assert keys(obj) == first and len(bpy.data.actions) == count
+
+
+@pytest.mark.parametrize("weight", ["inertia_weight", "effector_inertia_weight"])
+def test_inertia_steadies_a_shaking_target(weight):
+    obj, target = arm()
+    animate(target, shake=0.05)
+    shakes = []
+    for value in (0, 50):
+        setattr(obj.surefoot.solver, weight, value)
+        bpy.ops.surefoot.bake_ik(frame_start=3, frame_end=30)
+        assert frames(obj) == range(3, 31)
+        shakes.append(np.abs(np.diff(play(obj, ["b3"])[:, 0, 0, 3], 2)).mean())
+    assert shakes[1] < 0.6 * shakes[0]
+
+
+@pytest.mark.parametrize("operator", ["solve_pose", "bake_ik"])
+def test_bad_effectors_are_refused(operator):
+    obj, target = arm(depth=1)
+    run, bone = getattr(bpy.ops.surefoot, operator), obj.pose.bones[-1]
+    bone.lock_ik_x = bone.lock_ik_y = bone.lock_ik_z = True
+    with refused("locked for IK"):
+        run()
+    bpy.data.objects.remove(target)
+    with refused("has no target"):
+        run()
+    bone.name = "b3 new"
+    with refused('"b3", which was renamed or deleted'):
+        run()
+    bpy.ops.surefoot.remove_effector()
+    with refused("No effectors"):
+        run()

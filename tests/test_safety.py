@@ -1,0 +1,199 @@
+"""Bad input gets a message and changes nothing, and the user's own work is kept."""
+
+import bpy
+import numpy as np
+import pytest
+from stage import (
+    TERRAINS,
+    bake,
+    creature,
+    ground,
+    keys,
+    link,
+    path,
+    ready,
+    refused,
+    snapshot,
+    stepped,
+)
+
+from surefoot.addon import compat, posing, walking
+from surefoot.addon.demo.creatures import DOG, PERSON
+from surefoot.core.progress import finish
+
+
+@pytest.mark.parametrize(
+    "name", ["setup_rig", "bake_walk", "add_effector", "solve_pose", "bake_ik"]
+)
+def test_no_armature_edit_mode_rest_position_and_linked_data(name, tmp_path):
+    operator = getattr(bpy.ops.surefoot, name)
+    with refused("Select an armature"):
+        operator()
+    obj = ready()
+    bpy.ops.object.mode_set(mode="EDIT")
+    with refused("Edit Mode. Switch to Object or Pose Mode"):
+        operator()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.data.libraries.write(str(tmp_path / "library.blend"), {obj})
+    obj.data.pose_position = "REST"
+    with refused("rest position"):
+        operator()
+    with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, wanted):
+        wanted.objects = ["Rig"]
+    bpy.context.scene.collection.objects.link(wanted.objects[0])
+    bpy.context.view_layer.objects.active = wanted.objects[0]
+    with refused("linked from another file. Make a library override"):
+        operator()
+
+
+def test_no_legs():
+    creature([part for part in PERSON if part.name in ("pelvis", "spine", "chest")])
+    with refused("No legs found"):
+        bpy.ops.surefoot.setup_rig()
+    with refused("Press Set Up Rig"):
+        bpy.ops.surefoot.bake_walk()
+
+
+def empty_collection():
+    collection = bpy.data.collections.new("Nothing")
+    bpy.context.scene.collection.children.link(collection)
+    return collection
+
+
+def setting(name, make):
+    return lambda obj: setattr(obj.surefoot.walk, name, make() if callable(make) else make)
+
+
+FAULTS = {
+    '"shin.L", which was renamed or deleted.*"shin.Left"': lambda o: setattr(
+        o.data.bones["shin.L"], "name", "shin.Left"
+    ),
+    "needs at least two bones": lambda o: setattr(o.surefoot.legs[0], "hip", "hand.L"),
+    "both depend on": lambda o: setattr(o.surefoot.legs[0], "hip", "pelvis"),
+    "has no bone chosen": lambda o: o.surefoot.legs.add(),
+    "does not carry every leg": lambda o: setattr(o.surefoot, "body", "head"),
+    "scaled to zero": lambda o: setattr(o, "scale", (1, 0, 1)),
+    "is empty": setting("path", lambda: link("Blank", bpy.data.curves.new("Blank", "CURVE"))),
+    "no length": setting("path", lambda: path((1, 1), (1, 1))),
+    "no length when seen from above": setting("path", lambda: path((1, 1, 0), (1, 1, 4))),
+    "leaves the ground 49% of the way along, near X 0.00, Y 3.9": setting(
+        "path", lambda: path((0, 0), (0, 8))
+    ),
+    "leaves the ground": lambda o: (
+        bpy.data.objects.remove(bpy.data.objects["Ground"]),
+        stepped([2], [-3]),
+    ),
+    "holds no mesh": setting("ground", empty_collection),
+    "moves none of this armature's bones": setting(
+        "idle_action", lambda: bpy.data.actions.new("Other")
+    ),
+    "Gallop is not a gait for these 2 legs. Choose one of: Walk, Run": setting("gait", "GALLOP"),
+    "more than 100,000 frames": setting("speed", 1e-4),
+    "Lower the speed": setting("speed", 500),
+    "speed is negative": setting("speed", -1),
+    "is not parented to the armature": lambda o: (
+        setting("travel", "OBJECT")(o),
+        setattr(o.children[0], "parent", None),
+    ),
+}
+
+
+@pytest.mark.parametrize("message", FAULTS)
+def test_a_bake_that_cannot_be_done_is_refused(message):
+    ground()
+    obj = ready()
+    bake(obj)
+    bpy.context.scene.frame_set(40)
+    FAULTS[message](obj)
+    with refused(message):
+        bpy.ops.surefoot.bake_walk()
+
+
+def test_a_stride_out_of_reach_is_a_warning_and_the_keys_are_finite():
+    obj = ready(stride=6, speed=1, length=12)
+    assert "cannot reach its foothold" in finish(walking.bake_walk(obj)).warnings[0]
+    assert all(np.isfinite(points).all() for points in keys(obj).values())
+
+
+def own_action(obj):
+    obj.pose.bones["head"].keyframe_insert("location", frame=3)
+    return obj.animation_data.action
+
+
+def test_the_users_action_is_unchanged_and_survives_saving(tmp_path):
+    obj = ready()
+    name, before = own_action(obj).name, keys(obj)
+    bake(obj)
+    baked = keys(obj)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "saved.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "saved.blend"))
+    obj = bpy.data.objects["Rig"]
+    assert keys(obj, bpy.data.actions[name]) == before
+    bake(obj)
+    assert keys(obj) == baked and len(bpy.data.actions) == 2
+
+
+def test_baking_a_then_b_then_a_gives_the_same_keys_in_one_action():
+    ground(TERRAINS["hills"])
+    obj = ready(DOG)
+    obj.pose.bones["head"].rotation_quaternion.x = 0.1
+    name, first = bake(obj).name, keys(obj)
+    for travel, speed in (("OBJECT", 2), ("ROOT", 0)):
+        bpy.context.scene.frame_set(33)
+        obj.surefoot.walk.travel, obj.surefoot.walk.speed = travel, speed
+        bpy.ops.surefoot.setup_rig()
+        bake(obj)
+    assert keys(obj) == first and [action.name for action in bpy.data.actions] == [name]
+
+
+EDITS = {
+    "key": lambda obj, action, curve: setattr(curve.keyframe_points[0].co, "y", 0.123),
+    "handle": lambda obj, action, curve: setattr(curve.keyframe_points[0].handle_right, "y", 5),
+    "interpolation": lambda obj, action, curve: setattr(
+        curve.keyframe_points[0], "interpolation", "LINEAR"
+    ),
+    "modifier": lambda obj, action, curve: curve.modifiers.new("NOISE"),
+    "name": lambda obj, action, curve: setattr(action, "name", "Keeper"),
+    "strip": lambda obj, action, curve: obj.animation_data.nla_tracks.new().strips.new(
+        "s", 1, action
+    ),
+    "shared": lambda obj, action, curve: compat.assign(link("Other"), action),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_a_bake_that_was_edited_or_is_in_use_is_kept(edit):
+    obj = ready()
+    old = bake(obj)
+    EDITS[edit](obj, old, compat.curves_of(old, obj)[0])
+    name, before = old.name, keys(obj)
+    assert bake(obj) != old
+    assert old.name == name and old.users > 0 and keys(obj, old) == before
+
+
+def test_undo_takes_a_bake_back():
+    ready()
+    bpy.ops.ed.undo_push()
+    bpy.ops.surefoot.bake_walk("EXEC_DEFAULT", True)
+    bpy.ops.ed.undo()
+    assert not bpy.data.actions and not bpy.data.objects["Rig"].animation_data
+
+
+@pytest.mark.parametrize("kind", ["walk", "ik"])
+def test_stopping_at_any_point_changes_nothing(kind):
+    obj = ready()
+    own_action(obj)
+    bpy.ops.surefoot.add_effector(bone="hand.L")
+
+    def job():
+        return walking.bake_walk(obj) if kind == "walk" else posing.bake_ik(obj, 2, 6)
+
+    slices = len(list(job()))
+    bpy.context.scene.frame_set(4)
+    before = snapshot()
+    for stop in range(1, slices + 1):
+        running = job()
+        for _ in range(stop):
+            next(running)
+        running.close()
+        assert snapshot() == before
