@@ -52,7 +52,7 @@ def unusable(obj: Object | None) -> str:
 
 
 def working_armature(context: Any) -> Any:
-    """The active object; or, while a target or path is being moved, the armature that uses it."""
+    """The active object; or if that is a target, path or footprint, the armature that uses it."""
     active = context.view_layer.objects.active
     if active is None or active.type == "ARMATURE":
         return active
@@ -60,9 +60,15 @@ def working_armature(context: Any) -> Any:
         obj
         for obj in context.view_layer.objects
         if obj and obj.type == "ARMATURE"
-        if active in (settings_of(obj).walk.path, *(e.target for e in settings_of(obj).effectors))
+        if _uses(obj, active)
     ]
     return users[0] if len(users) == 1 else active
+
+
+def _uses(armature: Object, other: Object) -> bool:
+    settings = settings_of(armature)
+    is_footprint = settings.walk.footprints in other.users_collection
+    return is_footprint or other in (settings.walk.path, *(e.target for e in settings.effectors))
 
 
 def evaluate() -> None:
@@ -158,6 +164,8 @@ class Armature:
         """Bone, property and values (frames, n) of each moving channel, starting near `rows`."""
         for index, locations in motion.locations.items():
             yield index, "location", locations
+        for index, scales in motion.scales.items():
+            yield index, "scale", scales
         for index, rotations in motion.rotations.items():
             mode = self.skeleton.bones[index].rotation_mode
             name = rotation_property(mode)

@@ -15,6 +15,7 @@ from ..core.poser import Poser
 from ..core.progress import Job, part
 from ..core.rotations import about, to_channels
 from ..core.skeleton import lineage
+from ..core.walk.plan import Plan
 from . import compat
 from .armature import COLUMNS, Armature, evaluate, rotation_property
 from .constraints import active_constraints
@@ -56,19 +57,22 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
 
 
 def drive(
-    armature: Armature, rig: Rig, rows: Array, controls: list[Control], poser: Poser, travel: Array
+    armature: Armature, rig: Rig, rows: Array, controls: list[Control], poser: Poser, plan: Plan
 ) -> Job[tuple[Motion, Array]]:
     """The controls' motion, and how far (legs, frames) each foot then is from where it should be.
 
     Blender has the last word on a control rig, so the motion is played to see what it does.
     """
-    skeleton = armature.skeleton
-    motion = follow(controls, skeleton, rig.figure, poser, travel, {})
+    skeleton, figure = armature.skeleton, rig.figure
+
+    def following(observed: dict[int, Array]) -> Motion:
+        motion = follow(controls, skeleton, figure, poser, plan.travel, observed)
+        return motion.over(plan.pose, figure.pose)
+
+    motion = following({})
     if parents := [skeleton.parents[c.bone] for c in controls if c.carrier == OBSERVED]:
         seen = yield from part(_rehearse(armature, rows, motion, parents), 0, 0.5)
-        motion = follow(
-            controls, skeleton, rig.figure, poser, travel, dict(zip(parents, seen, strict=True))
-        )
+        motion = following(dict(zip(parents, seen, strict=True)))
     ends = [leg.bones.all[-1] for leg in rig.legs] + [leg.bones.chain[-1] for leg in rig.legs]
     seen = yield from part(_rehearse(armature, rows, motion, ends), 0.5, 1)
     misses = []

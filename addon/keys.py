@@ -32,23 +32,38 @@ def key_points(curve: FCurve, field: str = "co") -> Array:
 
 def rows_at(action: Action, armature: Armature, frames: Iterable[float], base: Array) -> Array:
     """The action's raw bone values (frames, bones, 17). Channels without keys keep `base`."""
-    frames = list(frames)
-    places = {
-        f"{bone_path(bone.name)}.{name}": (index, columns.start)
-        for index, bone in enumerate(armature.skeleton.bones)
-        for name, columns in COLUMNS.items()
-    }
-    curves = [c for c in compat.curves_of(action, armature.object) if c.data_path in places]
-    if not curves:
+    prefixes = [f"{bone_path(bone.name)}." for bone in armature.skeleton.bones]
+    rows = _evaluate(action, armature.object, prefixes, list(frames), base)
+    if rows is None:
         raise SurefootError(
             f'The action "{action.name}" moves none of this armature\'s bones. Choose another.'
         )
+    return rows
+
+
+def object_rows_at(
+    action: Action, obj: Object, frames: Iterable[float], base: Array
+) -> Array | None:
+    """The same (frames, 17) for the object itself; None if the action does not move it."""
+    rows = _evaluate(action, obj, [""], list(frames), base[None])
+    return None if rows is None else rows[:, 0]
+
+
+def _evaluate(
+    action: Action, obj: Object, prefixes: list[str], frames: list[float], base: Array
+) -> Array | None:
+    places = {
+        prefix + name: (index, columns.start)
+        for index, prefix in enumerate(prefixes)
+        for name, columns in COLUMNS.items()
+    }
+    curves = [curve for curve in compat.curves_of(action, obj) if curve.data_path in places]
     rows = np.tile(base, (len(frames), 1, 1))
     for curve in curves:
         index, column = places[curve.data_path]
         if not curve.mute and not curve.is_empty:
             rows[:, index, column + curve.array_index] = [curve.evaluate(f) for f in frames]
-    return rows
+    return rows if curves else None
 
 
 class KeyWriter:

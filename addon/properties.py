@@ -16,7 +16,7 @@ from bpy.props import (
 )
 
 from ..core.ik.solve import SolverSettings
-from .walk_properties import FIXED, SurefootAmounts, SurefootLeg, SurefootWalk
+from .walk_properties import FIXED, SurefootAmounts, SurefootClip, SurefootLeg, SurefootWalk
 
 METHODS = [("NEWTON", "Newton", "Newton's method on the full Hessian", 0)]
 AXES = [(name, name, f"The {name} axis", number) for number, name in enumerate("XYZ")]
@@ -131,6 +131,8 @@ class SurefootSettings(bpy.types.PropertyGroup):
     )
     solver: PointerProperty(type=SurefootSolver)
     last_walk: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+    last_cycle: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+    last_locked: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_ik: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
 
 
@@ -139,7 +141,15 @@ def settings_of(obj: bpy.types.Object) -> SurefootSettings:
 
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (SurefootLeg, SurefootAmounts, SurefootWalk, SurefootEffector, SurefootSolver, SurefootSettings)
+    (
+        SurefootLeg,
+        SurefootAmounts,
+        SurefootClip,
+        SurefootWalk,
+        SurefootEffector,
+        SurefootSolver,
+        SurefootSettings,
+    )
 )
 
 

@@ -75,6 +75,8 @@ class SurefootLeg(bpy.types.PropertyGroup):
     )
     lift: _share("Lift", "When in the walk cycle the foot lifts. Equal to Land means automatic")
     land: _share("Land", "When in the walk cycle the foot lands. Equal to Lift means automatic")
+    clip_lift: _share("Lift", "When in the clip's cycle the foot lifts")
+    clip_land: _share("Land", "When in the clip's cycle the foot lands")
     sole_from_skin: BoolProperty(
         name="Sole from Skin",
         description="Stand on the skin itself. Turn off to enter the sole's size",
@@ -102,6 +104,38 @@ class SurefootAmounts(bpy.types.PropertyGroup):
     ease: _amount("Start and Stop", "Time taken to reach full speed from standing, and to stop")
 
 
+class SurefootClip(bpy.types.PropertyGroup):
+    """What Analyse Clip found. It counts only while `action` is the walk's source action."""
+
+    action: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+    start: FloatProperty(
+        name="Start",
+        description="The frame of the clip at which a cycle starts",
+        min=-1e6,
+        max=1e6,
+        step=100,
+        options=FIXED,
+    )
+    length: FloatProperty(
+        name="Length",
+        description="Frames in one cycle",
+        default=30,
+        min=2,
+        max=1e4,
+        step=100,
+        options=FIXED,
+    )
+    speed: FloatProperty(
+        name="Speed",
+        description="The speed at which the clip's own feet do not slide",
+        default=1,
+        min=1e-6,
+        max=1e6,
+        unit="VELOCITY",
+        options=FIXED,
+    )
+
+
 def _is_curve(_: Any, obj: bpy.types.Object) -> bool:
     return obj.type in ("CURVE", "CURVES")
 
@@ -124,6 +158,12 @@ class SurefootWalk(bpy.types.PropertyGroup):
         "pose or the rest pose, whichever stands better",
         type=bpy.types.Action,
     )
+    source_action: PointerProperty(
+        name="Clip",
+        description="A walk or run of your own to fit to the path. Empty generates one",
+        type=bpy.types.Action,
+    )
+    clip: PointerProperty(type=SurefootClip)
     speed: FloatProperty(
         name="Speed",
         description="Distance per second. 0 is the natural speed for these legs. When keyed, "
@@ -159,4 +199,15 @@ class SurefootWalk(bpy.types.PropertyGroup):
     travel: EnumProperty(
         name="Travel", description="What moves along the path", items=TRAVELS, options=FIXED
     )
+    use_markers: BoolProperty(
+        name="Footfall Markers",
+        description="Give the action a pose marker, named after the foot, at each footfall",
+        options=FIXED,
+    )
+    show_footprints: BoolProperty(
+        name="Footprints",
+        description="After a bake, show each foothold as an empty. Move or turn one and bake again",
+        options=FIXED,
+    )
+    footprints: PointerProperty(type=bpy.types.Collection, options={"HIDDEN"})
     amounts: PointerProperty(type=SurefootAmounts)

@@ -1,8 +1,11 @@
 """The result of a bake, ready to be keyed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from .arrays import Array
+from .skeleton import Pose
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,4 +15,30 @@ class Motion:
     frames: int
     rotations: dict[int, Array]  # (frames, 3, 3) by bone
     locations: dict[int, Array]  # (frames, 3) by bone
+    scales: dict[int, Array] = field(default_factory=dict)
     world: Array | None = None  # (frames, 4, 4) if the armature object itself moves
+
+    def cut(self, frames: slice) -> "Motion":
+        rotations, locations, scales = (
+            {
+                bone: np.broadcast_to(v, (self.frames, *v.shape[1:]))[frames]
+                for bone, v in part.items()
+            }
+            for part in (self.rotations, self.locations, self.scales)
+        )
+        world = None if self.world is None else self.world[frames]
+        return Motion(len(range(self.frames)[frames]), rotations, locations, scales, world)
+
+    def over(self, base: Pose, standing: Pose) -> "Motion":
+        """With the channels in which `base` (frames, bones, ...) leaves the standing pose."""
+
+        def moving(values: Array, still: Array) -> dict[int, Array]:
+            change = np.abs(values - still).reshape(*values.shape[:2], -1).max(axis=(0, 2))
+            return {bone: values[:, bone] for bone in np.flatnonzero(change > 1e-6).tolist()}
+
+        return replace(
+            self,
+            rotations=moving(base.rotation, standing.rotation) | self.rotations,
+            locations=moving(base.location, standing.location) | self.locations,
+            scales=moving(base.scale, standing.scale) | self.scales,
+        )

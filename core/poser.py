@@ -26,7 +26,7 @@ class Poser:
     def turn(self, bone: int, rotation: Array) -> None:
         """Give a bone its standing orientation turned by `rotation` (frames, 3, 3)."""
         wanted = self._to_armature[:, :3, :3] @ rotation @ self.standing[bone, :3, :3]
-        self.rotations[bone] = self._mount(bone).rotation_for(wanted, self.base.scale[0, bone])
+        self.rotations[bone] = self._mount(bone).rotation_for(wanted, self.base.scale[:, bone])
         self._forget(bone)
 
     def place(self, bone: int, head: Array) -> None:

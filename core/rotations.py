@@ -68,6 +68,20 @@ def to_quaternion(matrices: Array) -> Array:
     return unit(np.take_along_axis(table, largest[..., None, None], axis=-2)[..., 0, :])
 
 
+def blend(start: Array, end: Array, share: Array | float) -> Array:
+    """Part of the way from one rotation to another, by the shortest turn."""
+    change = to_quaternion(end @ start.swapaxes(-1, -2))
+    change = np.where(change[..., :1] < 0, -change, change)
+    angle = 2 * np.arctan2(norm(change[..., 1:]), change[..., 0])
+    return np.asarray(about(unit(change[..., 1:]), share * angle) @ start)
+
+
+def yaw_of(matrices: Array) -> Array:
+    """The part of each rotation that is about Z."""
+    m = matrices
+    return np.asarray(np.arctan2(m[..., 1, 0] - m[..., 0, 1], m[..., 0, 0] + m[..., 1, 1]))
+
+
 def order_axes(order: str) -> list[int]:
     return ["XYZ".index(letter) for letter in order]
 

@@ -63,7 +63,8 @@ class Mount:
 
     def rotation_for(self, linear: Array, scale: Array) -> Array:
         """The rotation channel that brings the bone's axes nearest to `linear` (..., 3, 3)."""
-        return orthonormal(inverse(self.rotation_frame) @ linear * np.where(scale < 0, -1.0, 1.0))
+        mirror = np.where(scale < 0, -1.0, 1.0)[..., None, :]
+        return orthonormal(inverse(self.rotation_frame) @ linear * mirror)
 
     def location_for(self, head: Array) -> Array:
         return apply(inverse(self.location_frame), head - self.origin)

@@ -1,26 +1,97 @@
 """Bake walks."""
 
+from bpy.props import BoolProperty
 from bpy.types import Object
 
-from ..addon import walking
+from ..addon import clips, footprints, walking
 from ..addon.properties import settings_of
 from ..core.progress import Job
-from .base import LongOperator
+from .base import ArmatureOperator, LongOperator
 
 
-class SUREFOOT_OT_bake_walk(LongOperator):
+def _lacks_legs(obj: Object) -> str:
+    return "" if settings_of(obj).legs else "This rig has no legs yet. Press Set Up Rig first"
+
+
+class BakeOperator(LongOperator):
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return _lacks_legs(obj)
+
+    def bake(self, obj: Object) -> Job[walking.Baked]:
+        raise NotImplementedError
+
+    def job(self, obj: Object) -> Job[None]:
+        baked = yield from self.bake(obj)
+        self.conclude(baked.summary, baked.warnings)
+
+
+class SUREFOOT_OT_bake_walk(BakeOperator):
     """Walk the character along the path, into a new action"""
 
     bl_idname = "surefoot.bake_walk"
     bl_label = "Bake Walk"
 
+    def bake(self, obj: Object) -> Job[walking.Baked]:
+        return walking.bake_walk(obj)
+
+
+class SUREFOOT_OT_bake_cycle(BakeOperator):
+    """Bake one seamless loop of the walk on level ground, for a game"""
+
+    bl_idname = "surefoot.bake_cycle"
+    bl_label = "Bake Cycle"
+
+    root_motion: BoolProperty(
+        name="Root Motion", description="Travel one stride, rather than walk on the spot"
+    )
+
+    def bake(self, obj: Object) -> Job[walking.Baked]:
+        return walking.bake_cycle(obj, self.root_motion)
+
+
+class SUREFOOT_OT_lock_feet(BakeOperator):
+    """Stop the feet of the present action sliding, in a new action that keeps its route"""
+
+    bl_idname = "surefoot.lock_feet"
+    bl_label = "Lock Feet"
+
+    def bake(self, obj: Object) -> Job[walking.Baked]:
+        return walking.lock_feet(obj)
+
+
+class SUREFOOT_OT_analyse_clip(ArmatureOperator):
+    """List the clip's cycle, speed and contacts, so that they can be corrected"""
+
+    bl_idname = "surefoot.analyse_clip"
+    bl_label = "Analyse Clip"
+
     @classmethod
     def lacks(cls, obj: Object) -> str:
-        return "" if settings_of(obj).legs else "This rig has no legs yet. Press Set Up Rig first"
+        return _lacks_legs(obj) or ("" if settings_of(obj).walk.source_action else "Choose a clip")
 
-    def job(self, obj: Object) -> Job[None]:
-        baked = yield from walking.bake_walk(obj)
-        self.conclude(baked.summary, baked.warnings)
+    def run(self, obj: Object) -> None:
+        clips.analyse(obj)
 
 
-CLASSES = (SUREFOOT_OT_bake_walk,)
+class SUREFOOT_OT_clear_footprints(ArmatureOperator):
+    """Delete the footprints, and with them any that were moved"""
+
+    bl_idname = "surefoot.clear_footprints"
+    bl_label = "Clear Footprints"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return "" if footprints.prints_of(obj) else "There are none. Turn on Footprints and bake"
+
+    def run(self, obj: Object) -> None:
+        footprints.clear(obj)
+
+
+CLASSES = (
+    SUREFOOT_OT_bake_walk,
+    SUREFOOT_OT_bake_cycle,
+    SUREFOOT_OT_lock_feet,
+    SUREFOOT_OT_analyse_clip,
+    SUREFOOT_OT_clear_footprints,
+)

@@ -3,9 +3,21 @@
 from dataclasses import fields
 from typing import Any
 
+import bpy
+
 from ..addon.properties import settings_of
 from ..core.walk.settings import Amounts
+from ..operators.presets import PRESET_FOLDER
 from .base import SidebarPanel, main_button
+
+
+class SUREFOOT_MT_walk_presets(bpy.types.Menu):
+    bl_label = "Presets"
+    preset_subdir = PRESET_FOLDER
+    preset_operator = "script.execute_preset"
+
+    def draw(self, context: Any) -> None:
+        self.draw_preset(context)
 
 
 class SUREFOOT_PT_walk(SidebarPanel):
@@ -13,9 +25,21 @@ class SUREFOOT_PT_walk(SidebarPanel):
 
     def fill(self, layout: Any, obj: Any) -> None:
         walk = settings_of(obj).walk
-        for name in ("path", "ground", "speed", "gait"):
-            layout.prop(walk, name)
+        layout.prop(walk, "path")
+        layout.prop(walk, "ground")
+        _natural_at_zero(layout, walk, "speed")
+        if walk.source_action:
+            layout.prop(walk, "source_action")
+        else:
+            layout.prop(walk, "gait")
         main_button(layout, "surefoot.bake_walk", "ACTION")
+
+
+def _natural_at_zero(layout: Any, walk: Any, name: str) -> None:
+    row = layout.row(align=True)
+    row.prop(walk, name)
+    if not getattr(walk, name):
+        row.label(icon="AUTO")
 
 
 class WalkSubPanel(SidebarPanel):
@@ -27,18 +51,72 @@ class SUREFOOT_PT_steps(WalkSubPanel):
     bl_label = "Steps"
 
     def fill(self, layout: Any, obj: Any) -> None:
-        for name in ("stride", "step_height", "facing", "end_turn", "travel"):
-            layout.prop(settings_of(obj).walk, name)
+        walk = settings_of(obj).walk
+        row = layout.row(align=True)
+        row.enabled = obj == bpy.context.object
+        row.menu("SUREFOOT_MT_walk_presets")
+        row.operator("surefoot.add_walk_preset", text="", icon="ADD")
+        row.operator("surefoot.add_walk_preset", text="", icon="REMOVE").remove_active = True
+        _natural_at_zero(layout, walk, "stride")
+        _natural_at_zero(layout, walk, "step_height")
+        layout.prop(walk, "facing")
+        layout.prop(walk, "end_turn")
+        layout.prop(walk, "show_footprints")
+        layout.operator("surefoot.clear_footprints", icon="TRASH")
 
 
 class SUREFOOT_PT_body(WalkSubPanel):
     bl_label = "Body Movement"
 
     def fill(self, layout: Any, obj: Any) -> None:
+        walk = settings_of(obj).walk
         column = layout.column(align=True)
         column.use_property_split = False
         for field in fields(Amounts):
-            column.prop(settings_of(obj).walk.amounts, field.name)
+            if field.name == "ease" or not walk.source_action:  # a clip brings its own
+                column.prop(walk.amounts, field.name)
 
 
-CLASSES = (SUREFOOT_PT_walk, SUREFOOT_PT_steps, SUREFOOT_PT_body)
+class SUREFOOT_PT_clip(WalkSubPanel):
+    bl_label = "Your Own Clip"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        settings = settings_of(obj)
+        walk = settings.walk
+        layout.prop(walk, "source_action")
+        layout.operator("surefoot.analyse_clip", icon="VIEWZOOM")
+        if walk.source_action and walk.clip.action == walk.source_action:
+            column = layout.column(align=True)
+            for name in ("start", "length", "speed"):
+                column.prop(walk.clip, name)
+            column = layout.column(align=True)
+            column.use_property_split = False
+            for leg in settings.legs:
+                column.label(text=leg.foot or leg.shin, translate=False)
+                row = column.row(align=True)
+                row.prop(leg, "clip_land")
+                row.prop(leg, "clip_lift")
+        layout.separator()
+        layout.operator("surefoot.lock_feet", icon="PINNED")
+
+
+class SUREFOOT_PT_output(WalkSubPanel):
+    bl_label = "Output and Loops"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        walk = settings_of(obj).walk
+        layout.prop(walk, "travel")
+        layout.prop(walk, "use_markers", text="Markers")
+        column = layout.column(align=True)
+        for text, root_motion in (("Bake Cycle in Place", False), ("Bake Travelling Cycle", True)):
+            column.operator("surefoot.bake_cycle", text=text).root_motion = root_motion
+
+
+CLASSES = (
+    SUREFOOT_MT_walk_presets,
+    SUREFOOT_PT_walk,
+    SUREFOOT_PT_steps,
+    SUREFOOT_PT_body,
+    SUREFOOT_PT_clip,
+    SUREFOOT_PT_output,
+)

@@ -66,9 +66,13 @@ class Leg:
     def foot_length(self) -> float:
         return float(np.ptp(self.outline[:, 0])) if self.bones.foot >= 0 else 0.0
 
+    def in_foot_frame(self, point: Array) -> Array:
+        """A standing point, from the middle of the sole and with the foot along X."""
+        return np.asarray(about(UP, -self.heading) @ (point - self.contact))
+
     @property
     def sole_box(self) -> SoleBox:
-        ankle = about(UP, -self.heading) @ (self.joints[-1] - self.contact)
+        ankle = self.in_foot_frame(self.joints[-1])
         low, high = self.outline.min(axis=0), self.outline.max(axis=0)
         sizes = np.array([ankle[2], ankle[0] - low[0], high[0] - ankle[0], high[1] - low[1]])
         return SoleBox(*(sizes / path_length(self.joints)).tolist())

@@ -124,6 +124,14 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
     return _with_carriers(rig, chosen, [p for p in probes if p.bone in chosen], real_parents)
 
 
+def for_clip(rig: Rig, controls: list[Control]) -> list[Control]:
+    """Under a clip, only legs and travel are driven. What floats free is carried as it is."""
+    in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
+    kept = [c for c in controls if c.follows == TRAVEL or c.follows in in_legs]
+    floating = [c for c in controls if c not in kept and c.place and c.carrier in (TRAVEL, STILL)]
+    return kept + [replace(control, follows=control.bone) for control in floating]
+
+
 def _limbs(rig: Rig) -> list[_Limb]:
     """The legs, then the arms."""
     legs = []

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..anatomy.figure import Figure
-from ..arrays import Array
+from ..arrays import Array, apply, inverse, norm
 from ..motion import Motion
 from ..poser import Poser
-from ..skeleton import Bone, Skeleton
+from ..rotations import orthonormal
+from ..skeleton import Bone, Pose, Skeleton
 from .choose import OBSERVED, STILL, TRAVEL, Control
 
 
@@ -14,6 +15,16 @@ def stand_in(figure: Figure) -> Skeleton:
     """A skeleton without constraints, whose rest pose is the figure as Blender evaluated it."""
     pairs = zip(figure.skeleton.bones, figure.matrices, strict=True)
     return Skeleton(tuple(Bone(b.name, b.parent, _invertible(m), b.length) for b, m in pairs))
+
+
+def stand_in_pose(skeleton: Skeleton, matrices: Array) -> Pose:
+    """The pose that gives a stand-in these evaluated matrices (frames, bones, 4, 4)."""
+    with_world = np.concatenate([matrices, np.broadcast_to(np.eye(4), matrices[:, :1].shape)], 1)
+    mounts = with_world[:, skeleton.parents] @ skeleton.offsets
+    unmount = inverse(mounts[..., :3, :3])
+    linear = unmount @ matrices[..., :3, :3]
+    location = apply(unmount, matrices[..., :3, 3] - mounts[..., :3, 3])
+    return Pose(location, orthonormal(linear), norm(linear.swapaxes(-1, -2)))
 
 
 def _invertible(matrix: Array) -> Array:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, blur, lerp, smooth_cover
+from ..arrays import UP, Array, affine, apply, blur, lerp
 from ..skeleton import lineage
 from .beat import Beat
-from .carriage import Carriage, belly_lift, fit_plane, sink_to_reach, tilt
+from .carriage import Carriage, belly_lift, fit_plane, settle, sink_to_reach, tilt
 from .plan import FootPlan
 from .settings import WalkSettings
 from .steps import Course
@@ -36,7 +36,7 @@ def move_body(
     gravity: float,
 ) -> BodyMotion:
     amounts, fps, lively = settings.amounts, settings.fps, 1 - 0.8 * rig.sprawl
-    cycle = fps / float(np.median(course.timeline.cadence))
+    cycle = fps * course.timeline.cycle
     size = lerp(0.016 if rig.biped else 0.009, 0.03 if rig.biped else 0.02, beat.running)
     heave, rock, _ = fit_plane(rig, beat.bounce() * size * amounts.bounce * lively)
     heave = heave - 0.045 * beat.running * beat.vigour * lively + 0.03 * rig.sprawl * beat.vigour
@@ -61,16 +61,10 @@ def move_body(
         motion = affine(turns[rig.body], head - apply(turns[rig.body], standing_head))
         return motion, turns, head + offsets
 
-    motion, turns, hips = posed(pitch, centre)
-    if not rig.biped and rig.sprawl < 0.5:  # each end of a long body sinks for its own legs
-        drops = sink_to_reach(rig, hips, feet, 0.7 * cycle)
-        front = rig.hips[:, 0] > 0
-        drops = np.array([drops[front == end].max(axis=0) for end in front])
-        sunk, tipped, _ = fit_plane(rig, drops)
-        pitch, centre = pitch - tipped, centre - np.outer(sunk, UP)
-        motion, turns, hips = posed(pitch, centre)
-    drop = sink_to_reach(rig, hips, feet, 1).max(axis=0)
-    motion[:, 2, 3] -= smooth_cover(drop, 0.3 * cycle)
+    sunk, tipped = settle(rig, posed(pitch, centre)[2], feet, cycle)
+    pitch = pitch - tipped
+    motion, turns, hips = posed(pitch, centre - np.outer(sunk, UP))
+    motion[:, 2, 3] -= sink_to_reach(rig, hips, feet, cycle)
     turns.pop(rig.body)
     return BodyMotion(motion, turns, carriage.yaw, pitch - rock, roll)
 

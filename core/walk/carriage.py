@@ -1,16 +1,15 @@
 """Carry the body over the footholds: its height and tilt, and how low the legs need it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur, lerp, norm, smooth_cover
+from ..arrays import UP, Array, affine, blur, lerp, norm, smooth_cover
 from ..rotations import about
-from .footholds import Footholds
+from .itinerary import Itinerary
 from .plan import FootPlan
-from .steps import Course, Steps
-from .timeline import RATE
+from .steps import Course
 
 X_AXIS, Y_AXIS = np.eye(3)[:2]
 DEEPEST_CROUCH = 0.45  # of the hips' height
@@ -25,6 +24,10 @@ class Carriage:
     yaw: Array
     pitch: Array  # nose up
     roll: Array  # left side up
+
+    @property
+    def travel(self) -> Array:
+        return affine(about(UP, self.yaw), self.place)
 
 
 def tilt(yaw: Array, pitch: Array, roll: Array) -> Array:
@@ -41,28 +44,15 @@ def fit_plane(rig: Rig, heights: Array) -> Array:
     return np.vstack([heights.mean(axis=0) - feet.mean(axis=0) @ slopes, slopes])
 
 
-def follow_footholds(course: Course, all_steps: list[Steps], all_holds: list[Footholds]) -> Course:
-    """Where feet have moved along the route to find room, the body goes with them."""
-    line, shifts = course.timeline, []
-    for steps, holds in zip(all_steps, all_holds, strict=True):
-        heading = course.route.heading(course.station(steps.moments))
-        x, y, _ = (holds.places - steps.places).T
-        shifts.append(
-            np.interp(line.times, steps.moments, x * np.cos(heading) + y * np.sin(heading))
-        )
-    shift = blur(np.mean(shifts, axis=0), 0.5 * RATE)
-    return replace(course, timeline=replace(line, stations=line.stations + shift))
-
-
-def carry(rig: Rig, course: Course, feet: list[FootPlan], times: Array, fps: float) -> Carriage:
-    cycle = fps / float(np.median(course.timeline.cadence))
-    heights = []
-    for leg, foot in zip(rig.legs, feet, strict=True):
+def carry(rig: Rig, trip: Itinerary, fps: float) -> Carriage:
+    course, times, heights = trip.course, trip.times, []
+    for leg, steps, holds in zip(rig.legs, trip.steps, trip.holds, strict=True):
         # The route gives the trend; the footholds say how the ground under this leg differs.
-        ahead, steps = float(leg.contact[0]) * (not rig.biped), foot.steps
+        ahead = float(leg.contact[0]) * (not rig.biped)
         trend = course.profile.height(course.station(steps.moments, ahead))
-        extra = np.interp(times, steps.moments, foot.footholds.places[:, 2] - trend)
-        heights.append(course.profile.height(course.station(times, ahead)) + blur(extra, cycle))
+        extra = np.interp(times, steps.moments, holds.places[:, 2] - trend)
+        smoothed = blur(extra, course.timeline.cycle * fps)
+        heights.append(course.profile.height(course.station(times, ahead)) + smoothed)
     height, ahead_slope, left_slope = fit_plane(rig, np.array(heights))
     place = np.column_stack([course.route.position(course.station(times)), height])
     # Legs under the body take up a side slope by bending; sprawled ones tilt the body with it.
@@ -87,8 +77,22 @@ def belly_lift(rig: Rig, course: Course, carriage: Carriage, times: Array, fps: 
     return smooth_cover(np.minimum(lift, 0.25), 0.5 * fps)
 
 
-def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], radius: float) -> Array:
-    """How far each hip (legs, frames) must sink to keep its foot in easy reach, smoothly."""
+def settle(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> tuple[Array, Array]:
+    """How far a long body must sink and tip nose down, so that each end reaches its own feet."""
+    if rig.biped or rig.sprawl >= 0.5:
+        return np.zeros(hips.shape[1]), np.zeros(hips.shape[1])
+    drops, front = _drops(rig, hips, feet), rig.hips[:, 0] > 0
+    ends = [smooth_cover(drops[front == end].max(axis=0), 0.7 * cycle) for end in front]
+    sunk, tipped, _ = fit_plane(rig, np.array(ends))
+    return sunk, tipped
+
+
+def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array:
+    """How far the whole body must sink to keep every foot in easy reach. `cycle` is in frames."""
+    return smooth_cover(_drops(rig, hips, feet).max(axis=0), 0.3 * cycle)
+
+
+def _drops(rig: Rig, hips: Array, feet: list[FootPlan]) -> Array:
     drops = []
     for leg, hip, foot in zip(rig.legs, hips, feet, strict=True):
         offset = hip - foot.ankle
@@ -96,4 +100,4 @@ def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], radius: float) ->
         highest = np.sqrt(np.maximum(reach**2 - norm(offset[:, :2]) ** 2, 0))
         limit = DEEPEST_CROUCH * max(leg.joints[0, 2], 0.2)
         drops.append(np.clip(offset[:, 2] - highest, 0, limit))
-    return np.array([smooth_cover(drop, radius) for drop in drops])
+    return np.array(drops)

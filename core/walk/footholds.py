@@ -33,6 +33,7 @@ class Footholds:
     normals: Array  # (n, 3)
     headings: Array  # (n,)
     relief: Array  # (n, sole points) the ground's height over the sole's plane
+    wanted: Array  # (n, 3) where each foot would have fallen on an open floor
 
 
 def foot_frames(normals: Array, headings: Array) -> Array:
@@ -68,7 +69,7 @@ def find_footholds(ground: Ground, rig: Rig, all_steps: list[Steps]) -> list[Foo
             chosen, picks = (rows, picks[: len(rows)]), picks[len(rows) :]
             normals = unit(np.column_stack([-spots[i].slopes[chosen], np.ones(len(rows))]))
             holds.append(
-                _settle(
+                rest_on_ground(
                     ground, rig.legs[i], spots[i].places[chosen], normals, all_steps[i].headings
                 )
             )
@@ -187,7 +188,9 @@ def _survey(
     return heights, slopes, np.where(missing.all(axis=1), np.inf, faults)
 
 
-def _settle(ground: Ground, leg: Leg, places: Array, normals: Array, headings: Array) -> Footholds:
+def rest_on_ground(
+    ground: Ground, leg: Leg, places: Array, normals: Array, headings: Array
+) -> Footholds:
     """Rest the real sole on the ground, and note the ground under each of its points."""
     outline = leg.outline if leg.bones.foot >= 0 else np.zeros((1, 3))
     flat = places[:, None] + apply(foot_frames(normals, headings)[:, None], outline * (1, 1, 0))
@@ -195,4 +198,4 @@ def _settle(ground: Ground, leg: Leg, places: Array, normals: Array, headings: A
     relief = np.nan_to_num(hits - flat[..., 2], nan=-np.inf) * normals[:, 2:]
     rise = np.clip((relief - outline[:, 2]).max(axis=1), -DEEPEST_RELIEF, None)
     relief = np.clip(relief - rise[:, None], -DEEPEST_RELIEF, DEEPEST_RELIEF)
-    return Footholds(places + np.outer(rise / normals[:, 2], UP), normals, headings, relief)
+    return Footholds(places + np.outer(rise / normals[:, 2], UP), normals, headings, relief, places)

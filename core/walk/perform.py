@@ -11,6 +11,7 @@ from ..poser import Poser
 from ..progress import Job
 from ..rotations import about, orthonormal
 from ..skeleton import Pose, Skeleton, lineage
+from .contact import slip, stance_means
 from .plan import FootPlan, Plan
 
 PASSES = 3
@@ -46,8 +47,10 @@ def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
             poser.move(index, plan.body)
         elif bone.parent < 0:
             poser.move(index, plan.travel)
-        elif not bone.inherit_rotation:  # it would otherwise keep facing the way it started
+        elif not bone.inherit_rotation and len(plan.pose.scale) == 1:  # or it would not turn
             poser.turn(index, orthonormal(poser.motion(bone.parent)[:, :3, :3]))
+        if index in plan.moves:
+            poser.move(index, plan.moves[index])
         if index in plan.turns:
             poser.turn(index, plan.turns[index])
 
@@ -89,6 +92,8 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, body: Array, travel: Array
 
 def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) -> Array:
     """A leg under the body turns with its foot; a sprawled one swings round its hip."""
+    if foot.thigh is not None:
+        return foot.thigh
     under = wrap(foot.yaw - np.arctan2(travel[:, 1, 0], travel[:, 0, 0]))
     now, standing = apply(body.swapaxes(-1, -2), foot.ankle - hip), leg.joints[-1] - leg.joints[0]
     out = wrap(np.arctan2(now[:, 1], now[:, 0]) - np.arctan2(standing[1], standing[0]))
@@ -102,13 +107,6 @@ def _contact_error(sole: Array, foot: FootPlan, shortfall: Array) -> Array:
     hold = foot.hold[foot.planted]
     normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
     heights = dot(sole - places[:, None], normals[:, None]) - foot.footholds.relief[hold]
-    rows = np.arange(len(hold) - 1)
-    touching = (heights[1:] + heights[:-1]).argmin(axis=1)
-    slips = np.diff(sole, axis=0)[rows, touching] * (hold[1:] == hold[:-1])[:, None]
-    slipped = np.vstack([np.zeros(3), np.cumsum(slips, axis=0)])
-    # Each stance is measured from its own mean, which keeps the foot in the middle of its foothold.
-    counts = np.maximum(np.bincount(hold), 1)
-    means = np.column_stack([np.bincount(hold, axis) / counts for axis in (slipped + shortfall).T])
-    return np.asarray(
-        reject(means[hold] - slipped, normals) - heights.min(axis=1)[:, None] * normals
-    )
+    slipped = slip(sole, heights, hold)
+    drift = stance_means(slipped + shortfall, hold) - slipped
+    return np.asarray(reject(drift, normals) - heights.min(axis=1)[:, None] * normals)

@@ -1,11 +1,10 @@
 """What every controller hands to the IK: the body's motion, and a goal for each foot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..arrays import Array
 from ..skeleton import Pose
 from .footholds import Footholds
-from .steps import Steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +18,8 @@ class FootPlan:
     longest: Array  # (frames,) how far the leg may extend
     planted: Array  # (frames,)
     hold: Array  # (frames,) the foothold that the foot is on, or has last left
-    steps: Steps
     footholds: Footholds
+    thigh: Array | None = None  # (frames, 3, 3) from a clip; says where the knee points
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,5 +30,7 @@ class Plan:
     pose: Pose  # (1 or frames, bones, ...) for whatever the plan does not move
     travel: Array  # along the ground, level
     body: Array
-    turns: dict[int, Array]  # (frames, 3, 3) by bone
     feet: list[FootPlan]
+    turns: dict[int, Array] = field(default_factory=dict)  # (frames, 3, 3) by bone
+    moves: dict[int, Array] = field(default_factory=dict)  # motions by bone
+    stand_in_pose: Pose | None = None  # `pose` as a control rig's constraints make it

@@ -37,14 +37,27 @@ class Amounts:
 
 
 @dataclass(frozen=True)
+class Pin:
+    """A footprint that the user has moved."""
+
+    leg: int
+    step: int
+    wanted: tuple[float, ...]  # (x, y) where the step would have fallen
+    place: tuple[float, ...]
+    heading: float
+
+
+@dataclass(frozen=True)
 class WalkSettings:
     """Lengths are in leg lengths. None means whatever is natural for the rig."""
 
     fps: float = 30.0
     speed: float | Signal | None = None  # per second; negative goes back along the path
     stride: float | None = None
+    cadence: float | None = None  # cycles a second; overrides the stride
     step_height: float | None = None
     gait: str = "AUTO"
     facing: float | Signal = 0.0  # radians from the direction of the path
     end_turn: float = 0.0  # radians turned on the spot at the end
+    pins: tuple[Pin, ...] = ()
     amounts: Amounts = field(default_factory=Amounts)

@@ -28,11 +28,16 @@ class Timeline:
     stations: Array
     facing: Array  # radians from the route's heading
     vigour: Array  # 0 standing, 1 at a natural walk or faster
-    froude: Array
+    cycles: Array  # rising
     cadence: Array  # cycles a second
     phases: Array  # (legs, samples) rising; a leg lands at whole numbers
     duties: Array  # (legs, samples)
     arrival: float  # when the body comes to rest
+
+    @property
+    def cycle(self) -> float:
+        """The usual length of a cycle, in seconds."""
+        return 1 / float(np.median(self.cadence[self.vigour >= 0.9 * self.vigour.max()]))
 
     def at(self, values: Array, times: Array) -> Array:
         return np.asarray(np.interp(times, self.times, values))
@@ -45,6 +50,7 @@ class Rhythm:
     gait: Gait
     speed: float
     stride: float
+    frames: float  # in one cycle
 
 
 def make_timeline(
@@ -102,6 +108,7 @@ def make_timeline(
     cadence = (
         brisk / stride_at(brisk, duties.max(axis=0)) / np.interp(stations, route.stations, care)
     )
+    cadence = cadence if settings.cadence is None else np.full(len(times), settings.cadence)
     if np.median(cadence) * FEWEST_FRAMES_PER_CYCLE > settings.fps:
         raise SurefootError(
             f"At this speed and stride a step cycle takes under {FEWEST_FRAMES_PER_CYCLE} "
@@ -110,10 +117,12 @@ def make_timeline(
     cycle = np.r_[0, np.cumsum(cadence[1:] + cadence[:-1])] / (2 * RATE)
     first = int(np.argmax([leg.contact[0] * (not rig.biped) + leg.side for leg in rig.legs]))
     cycle += landings[first, 0] + duties[first, 0] - FIRST_LIFT * cadence[0]
+    if rhythm:  # at the clip's own speed, whole frames then show its own frames
+        middle = np.interp(round(arrival / 2 * settings.fps) / settings.fps, times, cycle)
+        cycle -= middle - round(middle % 1 * rhythm.frames) / rhythm.frames - np.floor(middle)
     vigour = smoothstep(effort / (0.8 * walk_speed))
-    froude = pace.froude(along)
     return Timeline(
-        times, stations, facing, vigour, froude, cadence, cycle - landings, duties, arrival
+        times, stations, facing, vigour, cycle, cadence, cycle - landings, duties, arrival
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..anatomy.trunk import Arm
 from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, unit, wrap
-from ..rotations import about, between
+from ..rotations import about, between, blend, yaw_of
 from .beat import Beat
 from .body import BodyMotion
 from .carriage import X_AXIS, Y_AXIS, tilt
@@ -24,13 +24,13 @@ def move_upper_body(
     counter = np.radians(lerp(4.5, 9, beat.running)) * beat.lead(lag=0.03) * trunk.upright
     base = body.motion[:, :3, :3]
     steady = tilt(body.yaw + counter, body.pitch - stoop, body.roll)
-    chest = _blend(
+    chest = blend(
         tilt(body.yaw, -stoop, 0 * stoop) @ about(UP, -body.yaw) @ base,
         steady,
         amounts.counter_turn,
     )
     for bone, share in zip(trunk.spine, _shares(trunk.spine), strict=True):
-        turns[bone] = _blend(base, chest, share)
+        turns[bone] = blend(base, chest, share)
 
     if trunk.neck:
         parent = rig.figure.skeleton.parents[trunk.neck[0]]
@@ -47,7 +47,7 @@ def move_upper_body(
         pitch = body.pitch * lerp(0.6, 1, rig.sprawl) - 0.3 * stoop + nod
         gaze = tilt(body.yaw + look * beat.vigour, pitch, body.roll * lerp(0.5, 1, rig.sprawl))
         for bone, share in zip(trunk.neck, _shares(trunk.neck), strict=True):
-            turns[bone] = _blend(shoulders, gaze, share * amounts.steady_head)
+            turns[bone] = blend(shoulders, gaze, share * amounts.steady_head)
             turns[bone] = turns[bone] @ about(
                 UP, -_glance(rig, bone) * beat.vigour * amounts.steady_head
             )
@@ -64,7 +64,7 @@ def _glance(rig: Rig, bone: int) -> float:
     for each in (bone, max(rig.body, 0)):
         rest = figure.skeleton.bones[each].rest[:3, :3]
         turn = to_body @ figure.matrices[each, :3, :3] @ np.linalg.inv(to_body @ rest)
-        yaws.append(float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])))
+        yaws.append(float(yaw_of(turn)))
     whole = yaws[1] if abs(yaws[1]) > np.radians(35) else 0.0
     glance = float(wrap(np.array(yaws[0] - whole)))
     return glance if abs(glance) < np.pi / 2 else 0.0
@@ -73,13 +73,6 @@ def _glance(rig: Rig, bone: int) -> float:
 def _shares(bones: list[int]) -> Array:
     """Spread a turn evenly along a chain."""
     return np.asarray(np.arange(1, len(bones) + 1) / max(len(bones), 1))
-
-
-def _blend(start: Array, end: Array, share: float) -> Array:
-    """Part of the way from one rotation to another that is less than a right angle from it."""
-    change = end @ start.swapaxes(-1, -2)
-    sine = (change - change.swapaxes(-1, -2))[:, (2, 0, 1), (1, 2, 0)] / 2
-    return np.asarray(about(unit(sine), share * np.arcsin(np.minimum(norm(sine), 1))) @ start)
 
 
 def _swing_arm(
@@ -135,5 +128,5 @@ def _follow_with_tail(
         wanted = tilt(
             body.yaw + np.clip(behind, -0.9, 0.9) + wag, body.pitch + bob - streaming, body.roll
         )
-        turns[bone] = _blend(base, wanted, amount)
+        turns[bone] = blend(base, wanted, amount)
     return turns

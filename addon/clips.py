@@ -1,0 +1,105 @@
+"""Sample the user's own actions, and store what is found in them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from bpy.types import Action, Object
+
+from ..core.arrays import Array
+from ..core.clip.analysis import Contacts, Cycle, find_contacts, find_cycle
+from ..core.clip.take import Take
+from ..core.errors import SurefootError
+from ..core.progress import Job, finish
+from ..core.walk.timeline import MOST_FRAMES
+from .armature import Armature, evaluate, write_object_row
+from .bakes import SOURCE, is_untouched, playing
+from .keys import object_rows_at, rows_at
+from .properties import settings_of
+from .rigging import Standing, read_spec, standing
+from .walk_settings import scene_fps
+
+MOST_SURVEYED = 1200  # frames from the middle of a long action, in which a cycle is sought
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    take: Take  # one cycle
+    contacts: Contacts
+
+
+def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip:
+    """The walk's source action, with the user's corrections unless `afresh`."""
+    settings = settings_of(armature.object)
+    action, stored = settings.walk.source_action, settings.walk.clip
+    corrected = stored.action == action and not afresh
+    if corrected:
+        cycle = Cycle(stored.start, stored.length)
+    else:
+        first, last = action.frame_range
+        margin = max(last - first - MOST_SURVEYED, 0) // 2
+        frames = np.linspace(first + margin, last - margin, round(last - first - 2 * margin) + 1)
+        cycle = find_cycle(finish(_sample(armature, stood, action, frames)))
+    per_frame = int(np.clip(round(120 / cycle.length), 1, 6))
+    frames = cycle.start + np.linspace(0, cycle.length, per_frame * round(cycle.length) + 1)
+    take = finish(_sample(armature, stood, action, frames))
+    contacts = find_contacts(take)
+    if corrected:
+        lands, lifts = np.array([(leg.clip_land, leg.clip_lift) for leg in settings.legs]).T
+        given = (lifts - lands) % 1 > 1e-6
+        contacts = replace(
+            contacts,
+            lands=np.where(given, lands, contacts.lands),
+            duties=np.where(given, np.clip((lifts - lands) % 1, 0.1, 0.92), contacts.duties),
+            stride=stored.speed / stood.rig.size * cycle.length / scene_fps(),
+        )
+    return Clip(take, contacts)
+
+
+def analyse(obj: Object) -> None:
+    """Store what is found in the source action, for the user to correct."""
+    armature, settings = Armature(obj), settings_of(obj)
+    with standing(armature, read_spec(obj)) as stood:
+        clip = read_clip(armature, stood, afresh=True)
+    stored, contacts = settings.walk.clip, clip.contacts
+    stored.action = settings.walk.source_action
+    stored.start, stored.length = clip.take.frames[0], np.ptp(clip.take.frames)
+    stored.speed = contacts.stride * stood.rig.size * scene_fps() / stored.length
+    for leg, land, duty in zip(settings.legs, contacts.lands, contacts.duties, strict=True):
+        leg.clip_land, leg.clip_lift = land, (land + duty) % 1
+
+
+def take_to_lock(obj: Object) -> Action:
+    """The action that is playing, or the one that it was locked from."""
+    action = playing(obj)
+    if action and action == settings_of(obj).last_locked and is_untouched(action, obj):
+        action = action.get(SOURCE) or action
+    if action is None or not 2 <= np.ptp(action.frame_range[:]) < MOST_FRAMES:
+        raise SurefootError(
+            f"Lock Feet needs the armature to play an action of 3 to {MOST_FRAMES:,} frames. "
+            "Choose the take in the Action Editor."
+        )
+    return action
+
+
+def read_whole(armature: Armature, stood: Standing, action: Action) -> Job[Take]:
+    first, last = action.frame_range[:]
+    return _sample(armature, stood, action, np.arange(round(first), round(last) + 1.0))
+
+
+def _sample(armature: Armature, stood: Standing, action: Action, frames: Array) -> Job[Take]:
+    rig, obj = stood.rig, armature.object
+    rows = rows_at(action, armature, frames, stood.rows)
+    object_rows = object_rows_at(action, obj, frames, stood.start.object_row)
+    pose, worlds = armature.pose(rows), np.tile(rig.figure.world, (len(frames), 1, 1))
+    matrices = armature.skeleton.matrices(pose)
+    if armature.constrained or object_rows is not None:  # only Blender knows the result
+        with armature.borrowed():
+            for i, row in enumerate(rows):
+                armature.write_rows(row)
+                if object_rows is not None:
+                    write_object_row(obj, object_rows[i])
+                evaluate()
+                matrices[i] = armature.matrices()
+                worlds[i] = worlds[i] if object_rows is None else armature.world
+                yield i / len(rows)
+    return Take(rig, frames, pose, matrices, rig.to_body @ worlds)

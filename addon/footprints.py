@@ -1,0 +1,99 @@
+"""Show footholds as empties, and read back those that the user has moved."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix
+
+from ..core.anatomy.rig import Rig
+from ..core.arrays import affine
+from ..core.rotations import orthonormal, yaw_of
+from ..core.walk.footholds import foot_frames
+from ..core.walk.itinerary import pinned_step
+from ..core.walk.plan import Plan
+from ..core.walk.settings import Pin
+from .properties import settings_of
+
+RECORD = "surefoot_footprint"  # a custom property of each empty
+OWNER = "surefoot_rig"  # and one of their collection, since a duplicated rig points at it too
+
+
+def prints_of(obj: Object) -> list[Any]:
+    collection = settings_of(obj).walk.footprints
+    if collection is None or collection.get(OWNER) != obj:
+        return []
+    return [empty for empty in collection.objects if RECORD in empty]
+
+
+def read_pins(obj: Object, rig: Rig) -> tuple[Pin, ...]:
+    pins = (_pin(empty, rig) for empty in prints_of(obj) if _was_moved(empty))
+    return tuple(pin for pin in pins if pin)
+
+
+def clear(obj: Object, keep_moved: bool = False) -> None:
+    walk, empties = settings_of(obj).walk, prints_of(obj)
+    bpy.data.batch_remove([e for e in empties if not (keep_moved and _was_moved(e))])
+    if empties and not walk.footprints.objects and not walk.footprints.children:
+        bpy.data.collections.remove(walk.footprints)
+
+
+def show(obj: Object, rig: Rig, plan: Plan) -> list[str]:
+    """Replace the footprints with those of a new plan, keeping moved ones. Returns warnings."""
+    clear(obj, keep_moved=True)
+    held, warnings = set(), []
+    for empty in prints_of(obj):
+        pin = _pin(empty, rig)
+        step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin else None
+        held.add((pin and pin.leg, step))
+        if step is None:
+            warnings.append(f'No step falls near the footprint "{empty.name}" now. Delete it.')
+    if not settings_of(obj).walk.show_footprints:
+        return warnings[:1]
+    collection = _collection(obj)
+    for index, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
+        holds, name = foot.footholds, rig.figure.skeleton.bones[leg.bones.end].name
+        half = np.maximum(np.abs(leg.outline).max(axis=0), 0.025) * (1, 1, 0) + (0, 0, 0.004)
+        shapes = affine(foot_frames(holds.normals, holds.headings) * half, holds.places)
+        shapes[:, :3] *= rig.size
+        for step in (step for step in range(len(shapes)) if (index, step) not in held):
+            empty = bpy.data.objects.new(f"{name} {step + 1:03}", None)
+            empty.empty_display_type, empty.show_in_front = "CUBE", True
+            empty.matrix_basis = Matrix(shapes[step].tolist())
+            empty[RECORD] = {
+                "hip": leg.spec.hip,
+                "step": step,
+                "wanted": (holds.wanted[step, :2] * rig.size).tolist(),
+                "shown": [*empty.location, *empty.rotation_euler],
+            }
+            collection.objects.link(empty)
+    return warnings[:1]
+
+
+def _was_moved(empty: Any) -> bool:
+    return [*empty.location, *empty.rotation_euler] != list(empty[RECORD]["shown"])
+
+
+def _pin(empty: Any, rig: Rig) -> Pin | None:
+    record, matrix, hips = (
+        empty[RECORD],
+        np.array(empty.matrix_basis),
+        [x.spec.hip for x in rig.legs],
+    )
+    if record["hip"] not in hips:
+        return None
+    wanted, place = np.array(record["wanted"]) / rig.size, matrix[:2, 3] / rig.size
+    heading = float(yaw_of(orthonormal(matrix[:3, :3])))
+    return Pin(hips.index(record["hip"]), record["step"], tuple(wanted), tuple(place), heading)
+
+
+def _collection(obj: Object) -> Any:
+    walk = settings_of(obj).walk
+    scene: Any = bpy.context.scene
+    if walk.footprints is None or walk.footprints.get(OWNER) != obj:
+        walk.footprints = bpy.data.collections.new(f"{obj.name} Footprints")
+        walk.footprints[OWNER] = obj
+    if walk.footprints not in scene.collection.children_recursive:
+        scene.collection.children.link(walk.footprints)
+    return walk.footprints

@@ -1,0 +1,77 @@
+"""Write a walk as an action."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object
+
+from ..core.motion import Motion
+from . import compat
+from .armature import COLUMNS, REST_ROW, Armature, write_object_row
+from .bakes import new_bake
+from .keys import KeyWriter, bone_path
+from .rigging import Standing
+from .walk_settings import setting_curves
+
+
+def write_walk(
+    armature: Armature,
+    stood: Standing,
+    motion: Motion,
+    first_frame: int,
+    kind: str,
+    finish: Callable[[Action], None],
+) -> Action:
+    """`kind` names the action and the bake that it replaces. `finish` may add to the action."""
+    obj, home, start = armature.object, stood.rig.figure.world, stood.start
+    keyed_settings, beneath = setting_curves(obj), _nla_paths(obj)
+    # Bones at rest are keyed too, so that no other action shows through. On a control rig that
+    # would key the mechanism, so there it is only done where something would show.
+    posed = ((stood.rows != REST_ROW) | (stood.rows != start.rows)).any(axis=1)
+    still = [
+        index
+        for index, bone in enumerate(armature.skeleton.bones)
+        if stood.rig.movable is None
+        or posed[index]
+        or index in motion.rotations | motion.locations
+        or any(f"{bone_path(bone.name)}.{name}" in beneath for name in COLUMNS)
+    ]
+    action = bpy.data.actions.new(f"{obj.name} {kind}")
+    pointer = f"last_{kind.lower()}"
+    with new_bake(armature, action, pointer, start, moves_object=motion.world is not None):
+        writer = KeyWriter(action, obj, first_frame)
+        writer.write_bones(armature, motion, stood.rows, still)
+        if motion.world is not None or beneath & set(COLUMNS):
+            world = home[None] if motion.world is None else motion.world
+            writer.write_object(obj, world, home, start.object_row)
+        finish(action)
+        for curve in keyed_settings:
+            writer.copy(curve)
+    write_object_row(obj, start.object_row)
+    return action
+
+
+def mark_footfalls(action: Any, names: list[str], planted: list[Any], first_frame: int) -> None:
+    """A marker, named after the foot, on each frame in which it lands."""
+    for name, mask in zip(names, planted, strict=True):
+        for frame in np.flatnonzero(mask[1:] & ~mask[:-1]).tolist():
+            action.pose_markers.new(name).frame = first_frame + frame + 1
+
+
+def make_cyclic(action: Action, obj: Object, first_frame: int, last_frame: int) -> None:
+    """Let it repeat for ever, each time from where the last ended."""
+    action.use_frame_range = action.use_cyclic = True
+    action.frame_start, action.frame_end = first_frame, last_frame
+    for curve in compat.curves_of(action, obj):
+        if len(curve.keyframe_points) > 1:
+            modifier: Any = curve.modifiers.new("CYCLES")
+            modifier.mode_before = modifier.mode_after = "REPEAT_OFFSET"
+            curve.update()
+
+
+def _nla_paths(obj: Object) -> set[str]:
+    tracks: Any = obj.animation_data.nla_tracks if obj.animation_data else ()
+    actions = {s.action for track in tracks if not track.mute for s in track.strips if s.action}
+    return {curve.data_path for action in actions for curve in compat.curves_of(action, obj)}

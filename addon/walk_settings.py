@@ -1,0 +1,60 @@
+"""Read the walk's settings, including those that the user has keyed."""
+
+from dataclasses import fields
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..core.errors import SurefootError
+from ..core.walk.settings import Amounts, Signal, WalkSettings
+from . import compat
+from .bakes import playing
+from .keys import SETTINGS_PREFIX
+from .properties import settings_of
+
+
+def scene_fps() -> float:
+    scene: Any = bpy.context.scene
+    return float(scene.render.fps / scene.render.fps_base)
+
+
+def read_walk_settings(obj: Object, size: float, keyed: bool = True) -> WalkSettings:
+    """The user's settings, with lengths in leg lengths of `size`."""
+    walk = settings_of(obj).walk
+    fps = scene_fps()
+    speed = _keyed(obj, "speed", fps, 1 / size) if keyed else None
+    facing = _keyed(obj, "facing", fps, 1.0) if keyed else None
+    if speed is None and walk.speed < 0:
+        raise SurefootError(
+            "The speed is negative. To walk backward, keep it positive and set Facing to 180°."
+        )
+    return WalkSettings(
+        fps=fps,
+        speed=speed or walk.speed / size or None,
+        stride=walk.stride / size or None,
+        step_height=walk.step_height / size or None,
+        gait=walk.gait,
+        facing=facing or walk.facing,
+        end_turn=walk.end_turn,
+        amounts=Amounts(**{f.name: getattr(walk.amounts, f.name) for f in fields(Amounts)}),
+    )
+
+
+def setting_curves(obj: Object) -> list[Any]:
+    action = playing(obj)
+    curves = compat.curves_of(action, obj) if action else []
+    return [curve for curve in curves if curve.data_path.startswith(SETTINGS_PREFIX)]
+
+
+def _keyed(obj: Object, name: str, fps: float, scale: float) -> Signal | None:
+    scene: Any = bpy.context.scene
+    for curve in setting_curves(obj):
+        if curve.data_path == f"{SETTINGS_PREFIX}walk.{name}" and not (
+            curve.mute or curve.is_empty
+        ):
+            frames = np.arange(max(np.ceil(curve.range()[1]) - scene.frame_start, 0) + 1)
+            values = [curve.evaluate(scene.frame_start + frame) for frame in frames]
+            return Signal(frames / fps, np.array(values) * scale)
+    return None

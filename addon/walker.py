@@ -1,0 +1,101 @@
+"""A character that has been read from the scene: plan for it, pose it, and key it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from bpy.types import Action, Object
+
+from ..core.anatomy.rig import Rig
+from ..core.arrays import Array
+from ..core.clip.controller import plan_clip
+from ..core.controls.choose import Control, for_clip
+from ..core.controls.follow import stand_in
+from ..core.motion import Motion
+from ..core.progress import Job, part
+from ..core.skeleton import Pose
+from ..core.walk.controller import plan_walk
+from ..core.walk.itinerary import Terrain
+from ..core.walk.perform import perform
+from ..core.walk.plan import Plan
+from ..core.walk.settings import WalkSettings
+from . import clips
+from .armature import Armature
+from .control_rig import drive, with_controls
+from .properties import settings_of
+from .rigging import Standing, read_spec, standing
+from .walk_action import make_cyclic, mark_footfalls, write_walk
+
+
+@dataclass(frozen=True, eq=False)
+class Walker:
+    """A character, read and ready to be planned for."""
+
+    armature: Armature
+    stood: Standing
+    controls: list[Control] | None  # None for a plain skeleton
+    clip: clips.Clip | None
+
+    @staticmethod
+    def read(obj: Object, taken: bool = False) -> "Walker":
+        """`taken` says that the motion will come from a take, and not from the walk's clip."""
+        armature, source = Armature(obj), settings_of(obj).walk.source_action
+        with standing(armature, read_spec(obj)) as stood:
+            rig, controls = with_controls(armature, stood.rig, stood.rows)
+        stood = replace(stood, rig=rig)
+        if controls and (source or taken):
+            controls = for_clip(rig, controls)
+        clip = clips.read_clip(armature, stood) if source and not taken else None
+        return Walker(armature, stood, controls, clip)
+
+    @property
+    def rig(self) -> Rig:
+        return self.stood.rig
+
+    @property
+    def carried(self) -> list[int]:
+        return [control.bone for control in self.controls or () if control.follows == control.bone]
+
+    def plan(self, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
+        if self.clip is None:
+            return plan_walk(self.rig, terrain, settings)
+        take, contacts = self.clip.take, self.clip.contacts
+        return plan_clip(self.rig, terrain, settings, take, contacts, self.carried)
+
+    def perform(self, plan: Plan, travel: Array | None) -> Job[tuple[Motion, Array]]:
+        """Channels and each foot's misses, with the object at home or carried by `travel`."""
+        rig, skeleton, base = self.rig, self.armature.skeleton, plan.pose
+        world = (
+            self.in_leg_lengths[None] if travel is None else travel @ rig.to_body @ rig.figure.world
+        )
+        if self.controls is not None:
+            skeleton = stand_in(rig.figure)
+            base = plan.stand_in_pose or Pose.rest(len(skeleton))[None]
+        result = yield from part(perform(rig, plan, skeleton, base, world), 0, 0.3)
+        if self.controls is None:
+            motion = Motion(len(plan.times), result.poser.rotations, result.poser.locations)
+            return motion.over(plan.pose, rig.figure.pose), result.misses
+        job = drive(self.armature, rig, self.stood.rows, self.controls, result.poser, plan)
+        motion, strays = yield from part(job, 0.3, 1)
+        return motion, np.maximum(result.misses, strays)
+
+    @property
+    def in_leg_lengths(self) -> Array:
+        """The armature's own world matrix."""
+        return np.asarray(np.diag([1 / self.rig.size] * 3 + [1]) @ self.rig.figure.world)
+
+    def carrying_object(self, motion: Motion, travel: Array) -> Motion:
+        """With the object moved by `travel`, a motion in leg lengths from the body's frame."""
+        world = travel @ self.rig.to_body @ self.rig.figure.world
+        return replace(motion, world=np.diag([self.rig.size] * 3 + [1]) @ world)
+
+    def write(self, motion: Motion, planted: list[Array], first: int, kind: str) -> Action:
+        obj, rig = self.armature.object, self.rig
+
+        def finish(action: Action) -> None:
+            if settings_of(obj).walk.use_markers:
+                names = [rig.figure.skeleton.bones[leg.bones.end].name for leg in rig.legs]
+                mark_footfalls(action, names, planted, first - (kind == "Cycle"))
+            if kind == "Cycle":
+                make_cyclic(action, obj, first, first + motion.frames - 1)
+
+        return write_walk(self.armature, self.stood, motion, first, kind, finish)

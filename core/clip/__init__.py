@@ -1,0 +1,1 @@
+"""Fit the user's own animation to a path and the ground."""

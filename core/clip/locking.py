@@ -1,0 +1,106 @@
+"""Lock Feet: pin the planted feet of a take that keeps its own route."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import UP, Array, affine, blur, norm, resample, smooth_cover, unit
+from ..errors import SurefootError
+from ..ground import Ground
+from ..rotations import between, yaw_of
+from ..skeleton import lineage
+from ..walk.carriage import sink_to_reach
+from ..walk.contact import pinning, stance_means
+from ..walk.footholds import RAY_HEIGHT, RAY_REACH, Footholds
+from ..walk.plan import FootPlan, Plan
+from .take import Take, body_bone, free_bones, taken_poses
+
+STILL = 0.6  # leg lengths a second; a low foot that is slower than this is planted
+LOW = 0.035  # over the lowest that the foot gets within half a second
+SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
+
+
+def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list[int]) -> Plan:
+    """Feet go onto whatever ground is under them, and stay on the take's own floor elsewhere."""
+    planted = [_planted(sole, fps) for sole in take.soles]
+    if not any(mask.any() for mask in planted):
+        raise SurefootError(
+            "No foot ever comes to rest in this action. For a clip that walks on the spot, "
+            "choose it as the Clip and press Bake Walk."
+        )
+    lows = [sole[mask][..., 2].min(axis=1) for sole, mask in zip(take.soles, planted, strict=True)]
+    floor = float(np.median(np.concatenate(lows)))
+    to_world = np.linalg.inv(rig.to_body)
+    take = replace(take, to_body=np.diag([1 / rig.size] * 3 + [1]) @ to_world @ take.to_body)
+    floor += to_world[2, 3] / rig.size
+
+    locked = [_lock(take, i, mask, floor, ground) for i, mask in enumerate(planted)]
+    feet, rises = [foot for foot, _ in locked], np.mean([rise for _, rise in locked], axis=0)
+    rise = blur(rises, 0.5 * fps)
+    rise = rise - sink_to_reach(rig, take.hips + np.outer(rise, UP), feet, fps)
+    lift = affine(np.eye(3), np.outer(rise, UP))
+    roots = [bone for bone, parent in enumerate(rig.figure.skeleton.parents) if parent < 0]
+    moves = {bone: lift @ take.motion(bone) for bone in (*roots, *free_bones(rig), *carried)}
+    pose, evaluated = taken_poses(take, lambda samples, _: samples)
+    body = lift @ take.motion(body_bone(rig))
+    travel = moves[lineage(rig.figure.skeleton.parents, body_bone(rig))[-1]]
+    times = np.arange(len(take.frames)) / fps
+    return Plan(times, pose, travel, body, feet, moves=moves, stand_in_pose=evaluated)
+
+
+def _planted(sole: Array, fps: float) -> Array:
+    heights = sole[..., 2].min(axis=1)
+    speeds = norm(np.gradient(sole, axis=0)) * fps
+    speeds = np.where(sole[..., 2] < heights[:, None] + 0.02, speeds, np.inf).min(axis=1)
+    low = heights < LOW - smooth_cover(-heights, 0.5 * fps)
+    return blur(1.0 * (low & (blur(speeds, 0.04 * fps) < STILL)), 0.07 * fps) > 0.5
+
+
+def _lock(
+    take: Take, index: int, planted: Array, floor: float, ground: Ground
+) -> tuple[FootPlan, Array]:
+    """One foot's plan, and how far the ground has raised it."""
+    leg, sole, frames = take.rig.legs[index], take.soles[index], np.arange(len(planted))
+    hold = np.maximum(np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1, 0)
+    foot, toe, thigh = (
+        take.motion(bone)[:, :3, :3]
+        for bone in (leg.bones.end, leg.bones.all[-1], leg.bones.chain[0])
+    )
+    ankle, places, normals, rise = take.ankle(leg), np.zeros((1, 3)), UP[None], 0.0 * frames
+    if planted.any():
+        lowest = sole[planted][..., 2].min(axis=1)
+        centres = np.column_stack([sole[planted].mean(axis=1)[:, :2], lowest])
+        firsts = np.unique(hold[planted], return_index=True)[1]
+        places = stance_means(centres, hold[planted])[firsts]
+        places[:, 2] = np.where(np.abs(places[:, 2] - floor) < SAME_FLOOR, floor, places[:, 2])
+        moves = pinning(sole[planted], hold[planted], places[hold[planted], 2])
+        ankle = ankle + _through_swings(moves, planted)
+        heights, normals = _ground_under(ground, places)
+        rise = _through_swings((heights - places[:, 2])[hold[planted], None], planted)[:, 0]
+        tip = between(UP, unit(_through_swings(normals[hold[planted]], planted)))
+        places[:, 2] = heights
+        ankle, foot, toe = ankle + np.outer(rise, UP), tip @ foot, tip @ toe
+    holds = Footholds(places, normals, 0 * places[:, 0], np.zeros((len(places), 1)), places)
+    longest = np.full(len(frames), 0.999 * leg.folding.reach)
+    return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, thigh), rise
+
+
+def _through_swings(values: Array, planted: Array) -> Array:
+    """Extend values (planted frames, n) over all frames, from each stance to the next."""
+    frames = np.arange(len(planted))
+    return resample(frames, frames[planted], values)
+
+
+def _ground_under(ground: Ground, places: Array) -> tuple[Array, Array]:
+    """Each ray starts over the last hit, so that a level take can climb a hill."""
+    heights, normals, rise = places[:, 2].copy(), np.tile(UP, (len(places), 1)), 0.0
+    for i, place in enumerate(places):
+        (height,), (normal,) = ground.cast_down(
+            (place + (0, 0, rise + RAY_HEIGHT))[None], RAY_REACH
+        )
+        if np.isfinite(height):
+            rise = height - place[2]
+            normals[i] = normal * np.sign(normal[2]) if abs(normal[2]) > 0.7 else UP
+        heights[i] += rise
+    return heights, normals

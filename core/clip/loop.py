@@ -1,0 +1,69 @@
+"""One cycle of a clip, closed into a seamless loop that walks on the spot along X."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import UP, Array, affine, lerp
+from ..rotations import about, blend, orthonormal
+from ..skeleton import Pose
+from .analysis import Contacts
+from .take import Take
+
+
+def on_the_spot(take: Take, contacts: Contacts) -> Take:
+    """Remove the travel, face along X, and put the hips over the origin and the floor at zero."""
+    shares = np.linspace(0, 1, len(take.frames))[:, None]
+    centre = take.hips.mean(axis=0)
+    track = centre - shares * (centre[-1] - centre[0])
+    floors = []
+    for sole, land, duty in zip(take.soles, contacts.lands, contacts.duties, strict=True):
+        floors.append(np.median(sole[(shares[:, 0] - land) % 1 <= duty + 1e-9][..., 2].min(axis=1)))
+    origins = centre - track + (*track[:-1].mean(axis=0)[:2], np.mean(floors))
+    turn = about(UP, -contacts.direction)
+    return replace(take, to_body=affine(turn, -origins @ turn.T) @ take.to_body)
+
+
+@dataclass(frozen=True, eq=False)
+class Playback:
+    """Reads a cycle's samples at given phases, faded in from standing by `amounts`."""
+
+    phases: Array
+    amounts: Array
+
+    def values(self, samples: Array, standing: Array) -> Array:
+        shape = (-1,) + (1,) * (samples.ndim - 1)
+        shares = np.linspace(0, 1, len(samples)).reshape(shape)
+        played = self._read(samples + shares * (samples[0] - samples[-1]))
+        return lerp(standing, played, self._spread(self.amounts, samples))
+
+    def rotations(self, samples: Array, standing: Array) -> Array:
+        shares = np.linspace(0, 1, len(samples)).reshape((-1,) + (1,) * (samples.ndim - 3))
+        seam = samples[0] @ samples[-1].swapaxes(-1, -2)
+        played = orthonormal(self._read(blend(np.eye(3), seam, shares) @ samples))
+        fading = self.amounts < 1
+        amounts = self.amounts[fading].reshape(-1, *shares.shape[1:])
+        played[fading] = blend(standing, played[fading], amounts)
+        return played
+
+    def motions(self, samples: Array, pivot: Array) -> Array:
+        """Rigid motions (samples, 4, 4) of something that stands at `pivot`."""
+        turns = self.rotations(samples[:, :3, :3], np.eye(3))
+        places = self.values(samples[:, :3, :3] @ pivot + samples[:, :3, 3], pivot)
+        return affine(turns, places - turns @ pivot)
+
+    def pose(self, samples: Pose, standing: Pose) -> Pose:
+        return Pose(
+            self.values(samples.location, standing.location),
+            self.rotations(samples.rotation, standing.rotation),
+            self.values(samples.scale, standing.scale),
+        )
+
+    def _read(self, samples: Array) -> Array:
+        position = self.phases % 1 * (len(samples) - 1)
+        index = np.minimum(position.astype(int), len(samples) - 2)
+        return lerp(samples[index], samples[index + 1], self._spread(position - index, samples))
+
+    @staticmethod
+    def _spread(values: Array, like: Array) -> Array:
+        return values.reshape(values.shape + (1,) * (like.ndim - 1))

@@ -1,0 +1,29 @@
+"""Measure how a planted sole slips."""
+
+import numpy as np
+
+from ..arrays import Array
+
+
+def slip(sole: Array, heights: Array, hold: Array) -> Array:
+    """The running sum (frames, 3) of the lowest point's moves, within each stance.
+
+    `sole` is (frames, points, 3) for planted frames only, and `hold` numbers their stances.
+    """
+    touching = (heights[1:] + heights[:-1]).argmin(axis=1)
+    moves = np.diff(sole, axis=0)[np.arange(len(touching)), touching]
+    return np.vstack([np.zeros(3), np.cumsum(moves * (hold[1:] == hold[:-1])[:, None], axis=0)])
+
+
+def stance_means(values: Array, hold: Array) -> Array:
+    """For each frame, the mean of `values` (frames, n) over its stance."""
+    counts = np.maximum(np.bincount(hold), 1)
+    return np.asarray(np.column_stack([np.bincount(hold, v) / counts for v in values.T])[hold])
+
+
+def pinning(sole: Array, hold: Array, floor: Array | float) -> Array:
+    """The moves (frames, 3) that stop a planted sole slipping, and rest it on a level floor."""
+    slipped = slip(sole, sole[..., 2], hold)
+    moves = stance_means(slipped, hold) - slipped
+    moves[:, 2] = floor - sole[..., 2].min(axis=1)
+    return np.asarray(moves)

@@ -1,0 +1,101 @@
+"""Generated footwork: heel strike, roll, toe-off and swing."""
+
+import numpy as np
+
+from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
+from ..arrays import Array, dot, lerp, norm, smoothstep, unit
+from ..rotations import about
+from .clearance import SHARES, TIMINGS, progress
+from .feet import FootPose
+from .footholds import Footholds
+from .roll import Roll, toe_bend
+from .settings import WalkSettings
+from .steps import Steps
+from .timeline import Timeline
+
+PITCH_AXIS = np.array([0.0, -1.0, 0.0])  # a positive turn about it raises the toes
+HEEL_RISE_POWER = 3.2
+
+
+def passing_share(rig: Rig, leg: Leg, settings: WalkSettings) -> float:
+    """A rising heel adds reach behind the body, so a rolling foot lands nearer to it."""
+    rolling = min(settings.amounts.foot_roll, 1) * (1 - leg.sprawl)
+    return 0.5 - (0.42 if rig.biped else 0.3) * min(leg.foot_length, 0.28) * rolling
+
+
+class GeneratedFootwork:
+    """Its arrays have an entry for each step."""
+
+    def __init__(
+        self,
+        rig: Rig,
+        index: int,
+        steps: Steps,
+        holds: Footholds,
+        line: Timeline,
+        settings: WalkSettings,
+        full_stride: float,
+    ) -> None:
+        leg = rig.legs[index]
+        self.steps, self.roll = steps, Roll.of(leg)
+        duty, cadence = line.at(line.duties[index], steps.lifts), line.at(line.cadence, steps.lifts)
+        running = smoothstep((0.56 - duty) / 0.2)
+        moves, headings = np.diff(holds.places, axis=0), holds.headings[1:]
+        fullness = norm(moves) / full_stride
+        forward = dot(unit(moves[:, :2]), np.column_stack([np.cos(headings), np.sin(headings)]))
+        # On stairs a foot lands flat, since its ground is level however far it has climbed.
+        level = 1 - smoothstep(np.abs(dot(moves, holds.normals[1:])) / 0.2)
+        strike, push, curl = _pitches(rig, leg, running, settings) * smoothstep(fullness / 0.8)
+        self.strike = strike * level * np.maximum(forward, 0)
+        self.push, self.curl = push * np.maximum(forward, 0.15), curl * np.maximum(forward, 0.3)
+
+        down, usual = np.r_[steps.lifts, np.inf] - np.r_[0, steps.lands], duty / cadence
+        self.rise_time = np.maximum(np.minimum(0.55 * usual, 0.75 * down[:-1]), 1e-3)
+        self.slap_time = np.maximum(np.minimum(0.22 * usual, 0.25 * down[1:]), 1e-3)
+
+        height = lerp(lerp(0.044 if rig.trunk.upright else 0.07, 0.14, running), 0.11, leg.sprawl)
+        height = height * max(leg.suppleness, leg.sprawl)
+        if settings.step_height is not None:
+            height = np.full(len(duty), settings.step_height)
+        # A foot comes down more gently than it goes up, unless it skims the ground as ours do.
+        skew = lerp(1.35, 1.05 if rig.trunk.upright else 0.55, SHARES)
+        skew /= (skew * SHARES * (1 - SHARES)).max()
+        self.clearance = np.outer(height * lerp(0.6, 1, smoothstep(fullness / 0.6)), skew)
+
+    def planted(self, hold: Array, times: Array) -> FootPose:
+        since = (times - np.r_[-np.inf, self.steps.lands][hold]) / np.r_[1, self.slap_time][hold]
+        until = (np.r_[self.steps.lifts, np.inf][hold] - times) / np.r_[self.rise_time, 1][hold]
+        pitch = np.r_[0, self.strike][hold] * np.clip(1 - since, 0, 1) ** 2
+        pitch -= np.r_[self.push, 0][hold] * np.clip(1 - until, 0, 1) ** HEEL_RISE_POWER
+        return _pose(self.roll.ankle_at(pitch), pitch, toe_bend(pitch))
+
+    def swinging(self, step: Array, share: Array) -> FootPose:
+        """The foot leaves the ground at the speed that its heel rose."""
+        duration = self.steps.lands - self.steps.lifts
+        pitch_rate = -self.push * HEEL_RISE_POWER * np.minimum(duration / self.rise_time, 1.5)
+        start, end = self.roll.ankle_at(-self.push), self.roll.ankle_at(self.strike)
+        velocity = (self.roll.ankle_at(-self.push + 0.02 * pitch_rate) - start) / 0.02
+        carry = share * (1 - share) ** 4
+        ankle = lerp(start[step], end[step], progress(share, TIMINGS[0])[..., None])
+        pitch = lerp(-self.push[step], self.strike[step], smoothstep((share - 0.08) / 0.9))
+        pitch = pitch + pitch_rate[step] * carry - self.curl[step] * np.sin(np.pi * share**0.8) ** 2
+        bend = toe_bend(pitch) * (1 - smoothstep(share / 0.4))
+        return _pose(ankle + velocity[step] * carry[..., None], pitch, bend)
+
+
+def _pose(ankle: Array, pitch: Array, bend: Array) -> FootPose:
+    return FootPose(ankle, about(PITCH_AXIS, pitch), about(PITCH_AXIS, pitch + bend))
+
+
+def _pitches(rig: Rig, leg: Leg, running: Array, settings: WalkSettings) -> Array:
+    """(3, steps): toes up on landing, down on lifting, and further down in the air."""
+    if rig.trunk.upright:
+        degrees = lerp(np.array([[20], [55], [0]]), np.array([[6], [50], [35]]), running)
+    else:
+        degrees = np.outer((6, 35, 45 if leg.contact[0] > 0.1 else 20), np.ones(len(running)))
+    # A long foot would lift its ankle too far if it rolled as steeply as a short one.
+    lever = float(leg.outline[:, 0].max() - leg.in_foot_frame(leg.joints[-1])[0])
+    amount = settings.amounts.foot_roll * min(1, 0.24 / max(lever, 0.01)) * (leg.bones.foot >= 0)
+    amount *= (1 - 0.7 * leg.sprawl) * leg.suppleness
+    return np.asarray(np.minimum(np.radians(degrees) * amount, 1.3))

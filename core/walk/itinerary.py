@@ -1,0 +1,81 @@
+"""The part of planning that generated walks and clips share: when and where each foot falls."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import Array, blur, norm, wrap
+from ..ground import Ground
+from ..route.profile import Profile
+from ..route.route import Route
+from .footholds import Footholds, find_footholds
+from .settings import Pin, WalkSettings
+from .stance import Stance
+from .steps import Course, Steps, plan_steps
+from .timeline import RATE
+
+SETTLE_TIME = 0.35  # seconds from the last footfall to the last frame
+PIN_RADIUS = 0.3  # a pin holds the step that would have fallen this near to where it was
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    route: Route
+    profile: Profile
+    ground: Ground
+
+
+@dataclass(frozen=True, eq=False)
+class Itinerary:
+    course: Course
+    steps: list[Steps]
+    holds: list[Footholds]
+    times: Array  # of the frames
+
+
+def plan_itinerary(
+    rig: Rig,
+    stance: Stance,
+    course: Course,
+    passing: Sequence[float],
+    ground: Ground,
+    settings: WalkSettings,
+) -> Itinerary:
+    steps = [plan_steps(rig, i, stance, course, share) for i, share in enumerate(passing)]
+    end = max(course.timeline.arrival, *(each.lands.max(initial=0) for each in steps))
+    times = np.arange(np.ceil((end + SETTLE_TIME) * settings.fps) + 1) / settings.fps
+    pinned = [
+        _pinned(each, [p for p in settings.pins if p.leg == i]) for i, each in enumerate(steps)
+    ]
+    found = find_footholds(ground, rig, pinned)
+    holds = [replace(hold, wanted=each.places) for hold, each in zip(found, steps, strict=True)]
+    return Itinerary(_following(course, steps, holds), steps, holds, times)
+
+
+def pinned_step(wanted: Array, pin: Pin) -> int | None:
+    """The foothold that a pin belongs to, among a leg's wanted places."""
+    gaps = norm(wanted[:, :2] - pin.wanted) + 1e-3 * np.abs(np.arange(len(wanted)) - pin.step)
+    return int(gaps.argmin()) if gaps.min() < PIN_RADIUS else None
+
+
+def _pinned(steps: Steps, pins: list[Pin]) -> Steps:
+    places, headings, pinned = steps.places.copy(), steps.headings.copy(), steps.pinned.copy()
+    for pin in pins:
+        if (i := pinned_step(steps.places, pin)) is not None:
+            places[i, :2], pinned[i] = pin.place, True
+            headings[i] += wrap(pin.heading - headings[i])
+    return replace(steps, places=places, headings=headings, pinned=pinned)
+
+
+def _following(course: Course, all_steps: list[Steps], all_holds: list[Footholds]) -> Course:
+    """Where feet have moved along the route to find room, the body goes with them."""
+    line, shifts = course.timeline, []
+    for steps, holds in zip(all_steps, all_holds, strict=True):
+        heading = course.route.heading(course.station(steps.moments))
+        x, y, _ = (holds.places - steps.places).T
+        along = x * np.cos(heading) + y * np.sin(heading)
+        shifts.append(np.interp(line.times, steps.moments, along))
+    shift = blur(np.mean(shifts, axis=0), 0.5 * RATE)
+    return replace(course, timeline=replace(line, stations=line.stations + shift))

@@ -1,0 +1,35 @@
+"""Settings for a steady walk whose cycle is a whole number of frames."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..ground import LevelFloor
+from ..route.profile import trace
+from ..route.route import Route
+from .pace import Pace
+from .settings import WalkSettings
+from .stance import find_stance
+from .timeline import Rhythm, Timeline, make_timeline
+
+STEADY_CYCLES = 8  # planned, so that the middle one is far from starting and stopping
+
+
+def loop_settings(
+    rig: Rig, settings: WalkSettings, rhythm: Rhythm | None
+) -> tuple[WalkSettings, float, int]:
+    """The settings, the length of route to plan, and the frames in a cycle."""
+    settings = replace(settings, end_turn=0.0, amounts=replace(settings.amounts, ease=1.0))
+    route = Route.straight(np.zeros(3), np.array([1.0, 0, 0]), 40.0)
+    profile = trace(LevelFloor(0.0), route, 0.0, 1.0)
+    line = make_timeline(rig, Pace.of(rig, find_stance(rig)), route, profile, settings, rhythm)
+    cadence, speed = _halfway(line)
+    frames = max(round(settings.fps / cadence), 1)
+    length = speed * (STEADY_CYCLES / cadence + 2.0)
+    return replace(settings, cadence=settings.fps / frames), length, frames
+
+
+def _halfway(line: Timeline) -> tuple[float, float]:
+    middle = int(np.searchsorted(line.times, line.arrival / 2))
+    return float(line.cadence[middle]), float(np.gradient(line.stations, line.times)[middle])

@@ -1,0 +1,35 @@
+"""Save the walk's settings as Blender presets."""
+
+from dataclasses import fields
+from typing import Any
+
+import bpy
+from bl_operators.presets import AddPresetBase
+
+from ..core.walk.settings import Amounts
+
+PRESET_FOLDER = "surefoot/walk"
+SAVED = ("speed", "stride", "step_height", "gait", "facing", "end_turn", "travel", "use_markers")
+
+
+class SUREFOOT_OT_add_walk_preset(AddPresetBase, bpy.types.Operator):
+    """Save or remove a preset of the walk's speed, gait, steps and body movement"""
+
+    bl_idname = "surefoot.add_walk_preset"
+    bl_label = "Add Walk Preset"
+
+    preset_menu = "SUREFOOT_MT_walk_presets"
+    preset_subdir = PRESET_FOLDER
+    preset_defines = ["walk = bpy.context.object.surefoot.walk"]
+    preset_values = [
+        *(f"walk.{name}" for name in SAVED),
+        *(f"walk.amounts.{field.name}" for field in fields(Amounts)),
+    ]
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select the armature itself")
+        return bool(context.object and context.object.type == "ARMATURE")
+
+
+CLASSES = (SUREFOOT_OT_add_walk_preset,)
