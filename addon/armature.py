@@ -123,6 +123,15 @@ class Armature:
         return constrained_bones(self.object, self.bones, self.skeleton.parents)
 
     @cached_property
+    def ik_tips(self) -> list[int]:
+        """The bones that carry an IK constraint."""
+        return [
+            i
+            for i, bone in enumerate(self.bones)
+            if any(c.type.endswith("IK") for c in bone.constraints)
+        ]
+
+    @cached_property
     def anatomy(self) -> Skeleton:
         """The skeleton as a body: on a control rig, without the detours through its mechanism."""
         return anatomical(self.skeleton, self.deforms) if self.constrained else self.skeleton

@@ -7,6 +7,7 @@ from bpy.types import Action, Object
 
 from ..core.arrays import Array
 from ..core.clip.analysis import Contacts, Cycle, find_contacts, find_cycle
+from ..core.clip.footwork import within_reach
 from ..core.clip.take import Take
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
@@ -42,7 +43,7 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
     per_frame = int(np.clip(round(120 / cycle.length), 1, 6))
     frames = cycle.start + np.linspace(0, cycle.length, per_frame * round(cycle.length) + 1)
     take = finish(_sample(armature, stood, action, frames))
-    contacts = find_contacts(take)
+    contacts = find_contacts(take, scene_fps())
     if corrected:
         lands, lifts = np.array([(leg.clip_land, leg.clip_lift) for leg in settings.legs]).T
         given = (lifts - lands) % 1 > 1e-6
@@ -52,7 +53,7 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
             duties=np.where(given, np.clip((lifts - lands) % 1, 0.1, 0.92), contacts.duties),
             stride=stored.speed / stood.rig.size * cycle.length / scene_fps(),
         )
-    return Clip(take, contacts)
+    return Clip(take, contacts if corrected else within_reach(take, contacts))
 
 
 def analyse(obj: Object) -> None:
@@ -88,8 +89,16 @@ def read_whole(armature: Armature, stood: Standing, action: Action) -> Job[Take]
 
 def _sample(armature: Armature, stood: Standing, action: Action, frames: Array) -> Job[Take]:
     rig, obj = stood.rig, armature.object
-    rows = rows_at(action, armature, frames, stood.rows)
-    object_rows = object_rows_at(action, obj, frames, stood.start.object_row)
+    # A loop may leave out its closing frame, so past its end the motion is carried on.
+    last = action.frame_range[1]
+    held, mirrored = np.minimum(frames, last), np.minimum(frames, 2 * last - frames)
+    rows = rows_at(action, armature, held, stood.rows)
+    object_rows = object_rows_at(action, obj, held, stood.start.object_row)
+    if (past := frames > last).any():
+        rows[past] += rows[past] - rows_at(action, armature, mirrored[past], stood.rows)
+        if object_rows is not None:
+            before = object_rows_at(action, obj, mirrored[past], stood.start.object_row)
+            object_rows[past] += object_rows[past] - before
     pose, worlds = armature.pose(rows), np.tile(rig.figure.world, (len(frames), 1, 1))
     matrices = armature.skeleton.matrices(pose)
     if armature.constrained or object_rows is not None:  # only Blender knows the result

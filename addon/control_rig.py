@@ -6,16 +6,11 @@ import numpy as np
 
 from ..core.anatomy.rig import Rig, build_rig
 from ..core.anatomy.spec import RigSpec
-from ..core.arrays import Array, inverse, norm, transform, unit
-from ..core.controls.choose import OBSERVED, Control, Probe, choose_controls, walked_bones
-from ..core.controls.follow import follow
+from ..core.arrays import Array, inverse, norm, unit
+from ..core.controls.choose import GROWTH, Control, Probe, choose_controls, walked_bones
 from ..core.errors import SurefootError
-from ..core.motion import Motion
-from ..core.poser import Poser
-from ..core.progress import Job, part
 from ..core.rotations import about, to_channels
 from ..core.skeleton import lineage
-from ..core.walk.plan import Plan
 from . import compat
 from .armature import COLUMNS, Armature, evaluate, rotation_property
 from .constraints import active_constraints
@@ -47,7 +42,7 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     else:
         raise SurefootError(fault)
 
-    movable = frozenset(control.follows for control in controls)
+    movable = frozenset(control.follows for control in controls if not control.resize)
     legs = [leg.spec if leg.bones.toe in movable else replace(leg.spec, toe="") for leg in rig.legs]
     if legs != [leg.spec for leg in rig.legs]:
         forward = np.linalg.solve(rig.figure.world[:3, :3], rig.placement[1])
@@ -56,70 +51,17 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     return replace(rig, movable=movable), controls
 
 
-def drive(
-    armature: Armature, rig: Rig, rows: Array, controls: list[Control], poser: Poser, plan: Plan
-) -> Job[tuple[Motion, Array]]:
-    """The controls' motion, and how far (legs, frames) each foot then is from where it should be.
-
-    Blender has the last word on a control rig, so the motion is played to see what it does.
-    """
-    skeleton, figure = armature.skeleton, rig.figure
-
-    def following(observed: dict[int, Array]) -> Motion:
-        motion = follow(controls, skeleton, figure, poser, plan.travel, observed)
-        return motion.over(plan.pose, figure.pose)
-
-    motion = following({})
-    if parents := [skeleton.parents[c.bone] for c in controls if c.carrier == OBSERVED]:
-        seen = yield from part(_rehearse(armature, rows, motion, parents), 0, 0.5)
-        motion = following(dict(zip(parents, seen, strict=True)))
-    ends = [leg.bones.all[-1] for leg in rig.legs] + [leg.bones.chain[-1] for leg in rig.legs]
-    seen = yield from part(_rehearse(armature, rows, motion, ends), 0.5, 1)
-    misses = []
-    for i, leg in enumerate(rig.legs):
-        aimed = transform(poser.motion(ends[i]), leg.contact)
-        held = transform(
-            poser.world @ seen[i] @ np.linalg.inv(poser.standing[ends[i]]), leg.contact
-        )
-        shin, ankle = len(rig.legs) + i, transform(poser.motion(leg.bones.end), leg.joints[-1])
-        reached = transform(
-            poser.world @ seen[shin] @ np.linalg.inv(poser.standing[ends[shin]]), leg.joints[-1]
-        )
-        misses.append(np.maximum(norm(held - aimed), norm(reached - ankle) - 0.03))
-    return motion, np.array(misses)
-
-
-def _rehearse(armature: Armature, rows: Array, motion: Motion, bones: list[int]) -> Job[Array]:
-    """Blender's matrices (bones, frames, 4, 4) for a motion that has not been keyed."""
-    channels = [
-        (bone, COLUMNS[name], values) for bone, name, values in armature.channels(motion, rows)
-    ]
-    rows, seen = rows.copy(), []
-    with armature.borrowed():
-        for frame in range(motion.frames):
-            for bone, columns, values in channels:
-                rows[bone, columns] = values[frame]
-            armature.write_rows(rows)
-            evaluate()
-            seen.append(armature.matrices()[bones])
-            yield frame / motion.frames
-    return np.array(seen).swapaxes(0, 1)
-
-
 def _dependencies(armature: Armature, bones: set[int]) -> set[int]:
     """These bones, and all that they depend on through parents and constraints."""
     skeleton, found, pending = armature.skeleton, set(), list(bones)
-    solvers = [
-        i
-        for i, bone in enumerate(armature.bones)
-        if any(c.type.endswith("IK") for c in bone.constraints)
-    ]
     while pending:
         if (bone := pending.pop()) < 0 or bone in found:
             continue
         found.add(bone)
         pending.append(skeleton.parents[bone])
-        pending += [solver for solver in solvers if bone in lineage(skeleton.parents, solver)[:3]]
+        pending += [
+            solver for solver in armature.ik_tips if bone in lineage(skeleton.parents, solver)[:3]
+        ]
         for constraint in active_constraints(armature.bones[bone]):
             holders = (constraint, *getattr(constraint, "targets", ()))
             names = (
@@ -161,7 +103,10 @@ def _probe(armature: Armature, rig: Rig, rows: Array, index: int, unpose: Array)
         )
     if not all(bone.lock_location) and not skeleton.bones[index].connected:
         shifted = response("location", mount.location_for(standing[:3, 3] + from_body @ shift))
-    return Probe(index, TURN, turned, shift, shifted)
+    grown, joints = None, rig.joints[[link for leg in rig.legs for link in leg.bones.chain]]
+    if not any(bone.lock_scale) and norm(joints - rig.joints[index]).min() < 1e-3:
+        grown = response("scale", GROWTH * rows[index, COLUMNS["scale"]])
+    return Probe(index, TURN, turned, shift, shifted, grown)
 
 
 def _fault(armature: Armature, rig: Rig, controls: list[Control]) -> str:

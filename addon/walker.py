@@ -20,8 +20,9 @@ from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
 from . import clips
 from .armature import Armature
-from .control_rig import drive, with_controls
+from .control_rig import with_controls
 from .properties import settings_of
+from .rehearsal import drive
 from .rigging import Standing, read_spec, standing
 from .walk_action import make_cyclic, mark_footfalls, write_walk
 

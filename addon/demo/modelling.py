@@ -73,11 +73,11 @@ def build(
         data.edit_bones[part.name].parent = data.edit_bones.get(part.parent)
     bpy.ops.object.mode_set(mode="OBJECT")
     data.display_type = "STICK"
-    _add_skin(armature, [part for part in parts if any(part.radii)], colour, collection)
+    add_skin(armature, [part for part in parts if any(part.radii)], colour, collection)
     return armature
 
 
-def _add_skin(
+def add_skin(
     armature: Object, parts: list[Part], colour: tuple[float, ...], collection: Collection
 ) -> None:
     ring, side = np.meshgrid(np.arange(2 * CAP_RINGS + 1), np.arange(SIDES), indexing="ij")

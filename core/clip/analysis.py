@@ -10,6 +10,7 @@ from .take import Take
 
 LEAST_SWING = 0.04  # leg lengths that feet must move for a clip to be a walk
 LEAST_WALKING_DUTY = 0.54
+RUNNING_SPEED = 1.7  # leg lengths a second
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,13 @@ def find_cycle(take: Take) -> Cycle:
     if len(features) < 5 or np.ptp(features, axis=0).max() < LEAST_SWING:
         raise SurefootError("The feet do not move in the source action. Choose a walk or a run.")
     spacing, span = take.frames[1] - take.frames[0], np.ptp(take.frames)
-    moves = norm(np.diff(features, axis=0))
-    gap = norm(features[-1] - features[0]) / np.median(moves)
-    onward = norm(2 * features[-1] - features[-2] - features[0]) / np.median(moves)
-    if min(gap, onward) < 0.6:  # a loop, with or without its first frame repeated at the end
-        repeated = gap <= onward
-        whole = features[:-1] if repeated else features
-        power = (np.abs(np.fft.rfft(whole, axis=0)[1:]) ** 2).sum(axis=1)
-        return Cycle(take.frames[0], (span + spacing * (not repeated)) / (power.argmax() + 1))
+    # A loop ends where it starts, or a frame short of that.
+    gap, onward = features[0] - features[-1], features[-1] - features[-2]
+    usual = np.median(norm(np.diff(features, axis=0)))
+    missing = float(np.clip(gap @ onward / max(onward @ onward, 1e-12), 0, 1.5))
+    if norm(gap - missing * onward) < 0.8 * usual or norm(gap) < 0.8 * usual:
+        power = (np.abs(np.fft.rfft(features[:-1], axis=0)[1:]) ** 2).sum(axis=1)
+        return Cycle(take.frames[0], (span + (missing > 0.5)) / (power.argmax() + 1))
 
     # The cycle is the first lag at which the pose comes round again.
     lags = np.arange(2, len(features) - 1)
@@ -55,42 +55,58 @@ def find_cycle(take: Take) -> Cycle:
     return Cycle(take.frames[(seams + 0.03 * off_centre).argmin()], lag * spacing)
 
 
-def find_contacts(take: Take) -> Contacts:
-    """`take` covers one cycle, with the first sample of the next."""
+def find_contacts(take: Take, fps: float) -> Contacts:
+    """`take` covers one cycle, with the first sample of the next.
+
+    Hand-made clips dip toes through the floor and hover over it, so height is only a hint. A foot
+    is planted while the body moves on over it.
+    """
     count, centre = len(take.frames) - 1, take.hips.mean(axis=0)
-    heights, velocities = [], []
-    for sole in take.soles:
-        lowest = (sole[1:, :, 2] + sole[:-1, :, 2]).argmin(axis=1)
-        heights.append(sole[np.arange(count), lowest, 2] - sole[..., 2].min())
-        moves = np.diff(sole[..., :2], axis=0)[np.arange(count), lowest]
-        velocities.append(centre[-1, :2] - centre[0, :2] - count * moves)
-    height, velocity = np.array(heights), np.array(velocities)  # of the body over the foot
-    low = height <= np.percentile(height, 35, axis=1, keepdims=True)
-    direction = unit(np.median(velocity[low], axis=0))
-    pushing = velocity @ direction
-    usual = float(np.median(pushing[low]))
+    travel = (centre[-1] - centre[0])[:2]
+    ankles = np.array([take.ankle(leg) for leg in take.rig.legs])
+    direction = _direction(ankles - centre, travel)
+    pushing = (travel - count * np.diff(ankles[..., :2], axis=1)) @ direction
+    usual = float(np.median(np.abs(pushing)))
     if usual < LEAST_SWING:
         raise SurefootError(
             "The feet in the source action do not push along the ground. Choose a walk or a run."
         )
-    band = np.maximum(0.025, 0.3 * height.max(axis=1, keepdims=True))
-    flies = (height.min(axis=0) > 0.05).mean() > 0.08
-    runs = [
-        _longest_run(row) for row in (pushing > 0.3 * usual) & (height < (0.03 if flies else band))
+    pushes = pushing > 0.15 * usual
+    heights = np.array([sole[:-1, :, 2].min(axis=1) for sole in take.soles])
+    floors = [
+        np.percentile(h[p] if p.any() else h, 30) for h, p in zip(heights, pushes, strict=True)
     ]
+    heights -= np.array(floors)[:, None]
+    brisk = usual * fps / np.ptp(take.frames) > RUNNING_SPEED
+    flies = brisk and (heights.min(axis=0) > 0.04).mean() > 0.08
+    runs = [_longest_run(row) for row in pushes & (heights < (0.025 if flies else 0.06))]
     lands, duties = np.array(runs).T / count
-    pairs = zip(pushing, runs, strict=True)
-    stride = np.mean([np.roll(row, -start)[:length].mean() for row, (start, length) in pairs])
     if not flies:  # a walk always has a foot down, however loosely it was animated
         widening = np.maximum(LEAST_WALKING_DUTY - duties, 0)
         lands, duties = (lands - widening / 2) % 1, duties + widening
+
+    strides = []
+    for sole, land, duty in zip(take.soles, lands, duties, strict=True):
+        lowest = (sole[1:, :, 2] + sole[:-1, :, 2]).argmin(axis=1)
+        moves = np.diff(sole[..., :2], axis=0)[np.arange(count), lowest] @ direction
+        down = (np.arange(count) / count - land) % 1 < duty
+        strides.append(travel @ direction - count * moves[down].mean())
     angle = float(np.arctan2(direction[1], direction[0]))
-    travels = norm(centre[-1, :2] - centre[0, :2]) > 0.3 * stride
-    if travels:
-        angle = float(np.arctan2(*(centre[-1] - centre[0])[[1, 0]]))
-    elif abs(angle) < np.radians(20):
-        angle = 0.0
-    return Contacts(lands, np.minimum(duties, 0.9), float(stride), angle)
+    return Contacts(
+        lands, np.minimum(duties, 0.9), max(float(np.mean(strides)), LEAST_SWING), angle
+    )
+
+
+def _direction(ankles: Array, travel: Array) -> Array:
+    """The way the clip goes. On the spot, that is the way its feet move while they are higher."""
+    if norm(travel) > 0.25:
+        return unit(travel)
+    moves = np.diff(ankles[..., :2], axis=1)
+    heights = ankles[:, 1:, 2] - ankles[..., 2].mean(axis=1, keepdims=True)
+    flat = moves.reshape(-1, 2)
+    axis = np.linalg.eigh(flat.T @ flat)[1][:, -1]
+    axis = np.array([1.0, 0.0]) if abs(axis[0]) > np.cos(np.radians(20)) else axis
+    return np.asarray(axis if (moves @ axis * heights).sum() >= 0 else -axis)
 
 
 def _longest_run(mask: Array) -> tuple[int, int]:

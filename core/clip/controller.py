@@ -72,14 +72,17 @@ def plan_clip(
     placement = placed(centre - np.outer(sunk, UP), carriage.pitch - tipped)
     placement[:, 2, 3] -= sink_to_reach(rig, transform(placement, hips), feet, frames)
 
-    thighs = [placement[:, :3, :3] @ played(leg.bones.chain[0])[:, :3, :3] for leg in rig.legs]
+    legs = [
+        (placement @ [played(bone) for bone in leg.bones.chain])[..., :3, :3] for leg in rig.legs
+    ]
     pose, evaluated = taken_poses(take, play.pose)
     return Plan(
         times,
         pose,
         carriage.travel,
         placement @ body,
-        [replace(foot, thigh=thigh) for foot, thigh in zip(feet, thighs, strict=True)],
+        [replace(foot, posed=posed) for foot, posed in zip(feet, legs, strict=True)],
         moves={bone: placement @ played(bone) for bone in (*free_bones(rig), *carried)},
         stand_in_pose=evaluated,
+        ground=terrain.ground,
     )

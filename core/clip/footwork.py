@@ -1,22 +1,25 @@
 """A clip's own footwork, cleaned of slip and told relative to its footholds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, resample, smoothstep
-from ..rotations import about, yaw_of
+from ..arrays import UP, Array, blur, norm, resample, smooth_cover, smoothstep
+from ..rotations import about, blend, yaw_of
+from ..walk.carriage import leg_drop
 from ..walk.clearance import SHARES, TIMINGS, progress
 from ..walk.contact import pinning
 from ..walk.feet import FootPose
 from ..walk.steps import Steps
-from ..walk.timeline import Timeline
+from ..walk.timeline import RATE, Timeline
 from .analysis import Contacts
-from .loop import Playback
+from .loop import Playback, on_the_spot
 from .take import Take
 
 SAMPLES = 64  # in each of stance and swing
+SHIFTS = np.linspace(-0.2, 0.2, 21)
+MOST_STRAIN = 0.035
 LEAST_CLEARANCE = 0.17  # as a gain; keeps a dragging foot from scuffing
 
 
@@ -25,7 +28,9 @@ class ClipFoot:
     """One foot through a cycle: its stance in the first half of the samples, then its swing."""
 
     place: Array  # (x, y, heading) of its foothold as the body passes
+    stride: float
     pose: FootPose
+    strain: float  # how far the hip must sink for the planted foot to stay in reach
 
     @staticmethod
     def of(take: Take, index: int, contacts: Contacts) -> "ClipFoot":
@@ -47,6 +52,17 @@ class ClipFoot:
 
         sole = FootPose(ankle @ turn, foot, toe).sole(leg)[: SAMPLES + 1]
         moves = pinning(sole, np.zeros(SAMPLES + 1, dtype=int), 0.0) @ turn.T
+        all_hips = play.values(take.hips[index], np.zeros(3)) + passed
+        hips = all_hips[: SAMPLES + 1]
+        # Once pinned, a foot may be out of reach at one end of its stance. Share that out.
+        strains = [
+            leg_drop(
+                hips - ankle[: SAMPLES + 1] - moves - (shift, 0, 0), leg.folding.still_reach
+            ).max()
+            for shift in SHIFTS
+        ]
+        best = int(np.argmin(np.maximum(strains, 0.01) + 0.05 * np.abs(SHIFTS)))
+        moves[:, 0] += SHIFTS[best]
         ankle[: SAMPLES + 1] += moves
         flat = leg.in_foot_frame(leg.joints[-1])
 
@@ -60,7 +76,51 @@ class ClipFoot:
         plain = ankle[SAMPLES] + done * (ankle[0] - ankle[SAMPLES])
         own = smoothstep(np.minimum(half, 1 - half) / 0.35)[:, None] * (1, 1, 0) + (0, 0, 1)
         ankle[SAMPLES:] = plain + own * (swing - plain)
-        return ClipFoot(np.append(place[:2], heading), FootPose(ankle @ turn, foot, toe))
+        ankle[SAMPLES:, 2] -= strains[best] * own[:, 0]  # the hip will be that much lower
+        offsets = (all_hips - place - ankle)[SAMPLES:] - done * (contacts.stride, 0, 0)
+        ankle[SAMPLES:, 2] -= _cramp(leg, offsets, ankle[SAMPLES:, 2] - flat[2]) * own[:, 0]
+        pose = _without_digging(leg, FootPose(ankle @ turn, foot, toe))
+        return ClipFoot(np.append(place[:2], heading), contacts.stride, pose, strains[best])
+
+
+def _cramp(leg: Leg, offsets: Array, heights: Array) -> Array:
+    """How far to lower a swinging ankle that comes too near its hip to leave room for hills."""
+    wanted = min(leg.folding.tightest + 0.14, 0.7 * leg.folding.reach)
+    below = np.sqrt(np.maximum(wanted**2 - norm(offsets[:, :2]) ** 2, 0))
+    excess = smooth_cover(np.maximum(below - offsets[:, 2], 0) * (below > 0), SAMPLES / 4)
+    return np.asarray(np.minimum(excess, 0.7 * np.maximum(heights, 0)))
+
+
+def _without_digging(leg: Leg, pose: FootPose) -> FootPose:
+    """Level a swinging foot whose toes go through the floor. Lifting it would fold the leg."""
+    if leg.bones.foot < 0:
+        return pose
+    shares = np.linspace(0, 1, 9)[:, None]
+    foot, toe = (
+        blend(turns[SAMPLES:], np.eye(3), shares) for turns in (pose.rotation, pose.toe_rotation)
+    )
+    heights = FootPose(pose.ankle[SAMPLES:], foot, toe).sole(leg)[..., 2].min(axis=-1)
+    inside = np.sin(np.linspace(0, np.pi, SAMPLES + 1)).clip(0)
+    enough = heights >= np.minimum(heights.max(axis=0), 0.03 * inside) - 1e-3
+    share = smooth_cover(shares[enough.argmax(axis=0), 0], SAMPLES / 5) * np.minimum(3 * inside, 1)
+    share = np.r_[np.zeros(SAMPLES), share]
+    return FootPose(
+        pose.ankle, *(blend(t, np.eye(3), share) for t in (pose.rotation, pose.toe_rotation))
+    )
+
+
+def within_reach(cycle: Take, contacts: Contacts) -> Contacts:
+    """Shorten the stride of a clip that skates, until it can be walked without crouching."""
+    take = on_the_spot(cycle, contacts)
+    options = [
+        replace(contacts, stride=contacts.stride * share) for share in np.arange(1, 0.55, -0.04)
+    ]
+    strains = []
+    for option in options:
+        strains.append(max(ClipFoot.of(take, i, option).strain for i in range(len(take.soles))))
+        if strains[-1] <= MOST_STRAIN:
+            return option
+    return options[int(np.argmax(np.array(strains) <= min(strains) + MOST_STRAIN))]
 
 
 class ClipFootwork:
@@ -79,6 +139,12 @@ class ClipFootwork:
         self.clearance = np.full((len(steps.lifts), len(SHARES)), gain)
         usual = line.at(line.duties[index] / line.cadence, steps.moments)
         down = np.r_[steps.lifts, np.inf] - np.r_[-np.inf, steps.lands]
+        # Short steps, as on stairs, roll and kick less than the clip's full ones.
+        fullness = norm(np.diff(steps.places[:, :2], axis=0)) / foot.stride
+        self.sizes = np.interp(
+            line.times, np.r_[0, steps.lifts], np.r_[1, np.clip(fullness / 0.9, 0.3, 1)]
+        )
+        self.sizes = blur(self.sizes, 0.3 * RATE) * line.vigour
         self.stance_times = np.maximum(np.where(down < 1.5 * usual, down, usual), 1e-3)
 
     def planted(self, hold: Array, times: Array) -> FootPose:
@@ -92,7 +158,7 @@ class ClipFootwork:
         return self._at(0.5 + share / 2, times)
 
     def _at(self, phases: Array, times: Array) -> FootPose:
-        play, pose = Playback(phases, self.line.at(self.line.vigour, times)), self.foot.pose
+        play, pose = Playback(phases, self.line.at(self.sizes, times)), self.foot.pose
         return FootPose(
             play.values(pose.ankle, self.flat),
             play.rotations(pose.rotation, np.eye(3)),

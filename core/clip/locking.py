@@ -63,10 +63,8 @@ def _lock(
     """One foot's plan, and how far the ground has raised it."""
     leg, sole, frames = take.rig.legs[index], take.soles[index], np.arange(len(planted))
     hold = np.maximum(np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1, 0)
-    foot, toe, thigh = (
-        take.motion(bone)[:, :3, :3]
-        for bone in (leg.bones.end, leg.bones.all[-1], leg.bones.chain[0])
-    )
+    foot, toe = (take.motion(bone)[:, :3, :3] for bone in (leg.bones.end, leg.bones.all[-1]))
+    posed = np.array([take.motion(bone)[:, :3, :3] for bone in leg.bones.chain])
     ankle, places, normals, rise = take.ankle(leg), np.zeros((1, 3)), UP[None], 0.0 * frames
     if planted.any():
         lowest = sole[planted][..., 2].min(axis=1)
@@ -83,7 +81,7 @@ def _lock(
         ankle, foot, toe = ankle + np.outer(rise, UP), tip @ foot, tip @ toe
     holds = Footholds(places, normals, 0 * places[:, 0], np.zeros((len(places), 1)), places)
     longest = np.full(len(frames), 0.999 * leg.folding.reach)
-    return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, thigh), rise
+    return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, posed), rise
 
 
 def _through_swings(values: Array, planted: Array) -> Array:

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise, product
 
 import numpy as np
 
+from ..anatomy.figure import path_length
+from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
 from ..arrays import Array, cross, norm, transform, unit
 from ..rotations import orthonormal
@@ -12,6 +15,7 @@ from ..skeleton import lineage
 
 # Stand-ins for a bone: the walk's travel, nothing at all, and whatever Blender is seen to do.
 TRAVEL, STILL, OBSERVED = -1, -2, -3
+GROWTH = 1.3  # a straight leg soaks up less than this without bending
 ALIKE = 0.2  # share of a nudge within which a bone counts as following it, or as ignoring it
 
 
@@ -24,6 +28,7 @@ class Probe:
     turned: Array | None  # (bones, 4, 4) every bone's motion; None if it is locked
     shift: Array  # (3,)
     shifted: Array | None
+    grown: Array | None = None  # after scaling it by GROWTH; tried only at the joints of legs
 
     @cached_property
     def turn_errors(self) -> tuple[Array, Array]:
@@ -52,6 +57,7 @@ class Control:
     turn: bool
     place: bool
     carrier: int = STILL  # the bone whose motion its parent has, or a stand-in
+    resize: bool = False  # it only scales, to undo any squash that the rig's IK gives the leg
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +127,11 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
             and top not in [c.follows for c in chosen.values() if c.turn]
         ):
             adopt(probe, top, place=False)
+    for leg in rig.legs:
+        for probe, (bone, below) in product(free(), pairwise(leg.bones.all)):
+            if _resizes(rig, probe, leg, bone, below):
+                chosen[probe.bone] = Control(probe.bone, bone, turn=False, place=False, resize=True)
+                break
     return _with_carriers(rig, chosen, [p for p in probes if p.bone in chosen], real_parents)
 
 
@@ -152,6 +163,16 @@ def _swivels(probe: Probe, limb: _Limb, hip: Array) -> bool:
     turn = (upper - upper.T)[(2, 0, 1), (1, 2, 0)] / 2
     rigid = np.linalg.norm(upper - lower) < 0.3 * norm(turn)
     return bool(norm(turn) > 1e-3 and rigid and norm(cross(unit(turn), unit(limb.tip - hip))) < 0.3)
+
+
+def _resizes(rig: Rig, probe: Probe, leg: Leg, bone: int, below: int) -> bool:
+    """Whether scaling the control lengthens the leg from this bone on, and leaves the foot."""
+    if probe.grown is None or norm(rig.joints[probe.bone] - rig.joints[bone]) > 1e-3:
+        return False
+    points = rig.joints[[bone, below]]
+    longer = path_length(transform(probe.grown[[bone, below]], points)) > 1.03 * path_length(points)
+    strays = norm(transform(probe.grown[leg.sole.bones], leg.contact) - leg.contact)
+    return bool(longer and strays.min() < 0.01)
 
 
 def _with_carriers(

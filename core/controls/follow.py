@@ -1,14 +1,19 @@
 """Turn the motion of a plain skeleton into channels for a rig's controls."""
 
+from itertools import product
+
 import numpy as np
 
 from ..anatomy.figure import Figure
+from ..anatomy.rig import Rig
 from ..arrays import Array, apply, inverse, norm
 from ..motion import Motion
 from ..poser import Poser
-from ..rotations import orthonormal
+from ..rotations import about, orthonormal
 from ..skeleton import Bone, Pose, Skeleton
 from .choose import OBSERVED, STILL, TRAVEL, Control
+
+STARTING_BEND = np.radians(45)
 
 
 def stand_in(figure: Figure) -> Skeleton:
@@ -66,3 +71,18 @@ def follow(
         if control.place:
             result.locations[bone] = mount.location_for(wanted[:, :3, 3])
     return result
+
+
+def bent_knees(rig: Rig, skeleton: Skeleton, ik_tips: list[int], frames: int) -> dict[int, Array]:
+    """Constant rotations that bend the knees of IK chains, from which their solver starts."""
+    figure, rotations = rig.figure, {}
+    to_body = (rig.to_body @ figure.world)[:3, :3]
+    for bone, leg in product(ik_tips, rig.legs):
+        if norm(leg.joints[1:-1] - rig.joints[bone]).min() < 1e-3 and skeleton.parents[bone] >= 0:
+            mount = skeleton.mount(bone, figure.matrices[skeleton.parents[bone]])
+            bent = np.linalg.solve(to_body, about(leg.folding.axis, STARTING_BEND) @ to_body)
+            rotation = mount.rotation_for(
+                bent @ figure.matrices[bone, :3, :3], figure.pose.scale[bone]
+            )
+            rotations[bone] = np.tile(rotation, (frames, 1, 1))
+    return rotations

@@ -14,6 +14,7 @@ from ..rotations import about, between, signed_angle
 
 TIGHTEST = np.radians(160)
 STRAIGHTEST = np.radians([11, 33])  # the range of the least bend that a walking leg keeps
+ACROSS = np.radians(70)
 SAMPLES = 160
 
 
@@ -23,6 +24,7 @@ class Folding:
     slack: Array  # (samples,) rising: the square root of how far the leg is short of full reach
     turns: Array  # (samples, segments) of each segment about the axis, from the standing pose
     ends: Array  # (samples, 3) from hip to ankle
+    first: Array  # (3,) the first segment, standing
     reach: float
     easy_reach: float  # the longest that a walking leg should be; past it the knee snaps
     still_reach: float  # the same for a leg at rest, which may stand straighter
@@ -51,13 +53,19 @@ class Folding:
         easy = min(float(straightest), 0.999 * reach)
         still = float(np.clip(norm(segments.sum(axis=0)), easy, 0.9999 * reach))
         slack = np.sqrt(reach - distances[kept])
-        return Folding(axis, slack, turns[kept], ends[kept], reach, easy, still)
+        return Folding(axis, slack, turns[kept], ends[kept], segments[0], reach, easy, still)
 
     @property
     def room(self) -> float:
         """How much the leg can shorten from standing before it is folded hard."""
         distances = norm(self.ends)
         return float(self.still_reach - distances[int(0.72 * (len(distances) - 1))])
+
+    @property
+    def tightest(self) -> float:
+        """The reach below which the first segment lies across the leg's line, and whips round."""
+        across = np.abs(signed_angle(self.first, self.ends, self.axis)) > ACROSS
+        return float(norm(self.ends)[across.argmax() if across.any() else -1])
 
     def longest(self, vigour: Array) -> Array:
         """The reach to allow, from standing (0) to walking (1)."""

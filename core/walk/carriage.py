@@ -92,12 +92,18 @@ def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> 
     return smooth_cover(_drops(rig, hips, feet).max(axis=0), 0.3 * cycle)
 
 
+def leg_drop(offsets: Array, reach: Array | float) -> Array:
+    """How far a hip must sink to be within `reach` of an ankle that is `offsets` below it."""
+    highest = np.sqrt(np.maximum(reach**2 - norm(offsets[:, :2]) ** 2, 0))
+    return np.asarray(np.maximum(offsets[:, 2] - highest, 0))
+
+
 def _drops(rig: Rig, hips: Array, feet: list[FootPlan]) -> Array:
     drops = []
     for leg, hip, foot in zip(rig.legs, hips, feet, strict=True):
-        offset = hip - foot.ankle
-        reach = foot.longest + SWING_SLACK * ~foot.planted
-        highest = np.sqrt(np.maximum(reach**2 - norm(offset[:, :2]) ** 2, 0))
+        slack = SWING_SLACK * ~foot.planted
+        if foot.posed is not None:  # a clip may kick its leg straight; the body should not answer
+            slack = slack + 0.3 * (1 - smooth_cover(1.0 * foot.planted, 2.5))
         limit = DEEPEST_CROUCH * max(leg.joints[0, 2], 0.2)
-        drops.append(np.clip(offset[:, 2] - highest, 0, limit))
+        drops.append(np.minimum(leg_drop(hip - foot.ankle, foot.longest + slack), limit))
     return np.array(drops)

@@ -7,13 +7,15 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, dot, lerp, smooth_cover, smoothstep, unit
+from ..arrays import UP, Array, apply, dot, lerp, norm, smooth_cover, smoothstep, unit
 from ..ground import Ground
 from ..rotations import about
 from .clearance import SHARES, TIMINGS, Detour, arc_gains, find_detours, progress
 from .footholds import Footholds, foot_frames
 from .plan import FootPlan
 from .steps import Steps
+
+SCUFF_HEIGHT = 0.016
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +115,17 @@ def _arc(leg: Leg, holds: Footholds, work: Footwork, ground: Ground) -> tuple[Ar
     step, share = np.broadcast_arrays(np.arange(len(holds.places) - 1)[:, None], SHARES)
     place, frame, _ = _between(holds, step, share, TIMINGS[0])
     sole, arc = work.swinging(step, share).sole(leg) * (1, 0, 1), SHARES * (1 - SHARES)
-    depths = -sole[..., 2].min(axis=2)
-    gains = arc_gains(depths, work.clearance)
-    place[..., 2] += gains * arc
     soles = place[:, :, None] + sole @ frame.swapaxes(-1, -2)
+    wanted = np.maximum(work.clearance, _scuff_height(soles, sole) / np.maximum(arc, 1e-3))
+    gains = arc_gains(-sole[..., 2].min(axis=2), wanted)
+    soles[..., 2] += (gains * arc)[..., None]
     ends = np.stack([holds.places[:-1], holds.places[1:]], axis=1)
-    return gains, find_detours(ground, soles, ends, np.minimum(0.9 * work.clearance * arc, 0.04))
+    return gains, find_detours(ground, soles, ends, np.minimum(0.9 * wanted * arc, 0.04))
+
+
+def _scuff_height(soles: Array, local: Array) -> Array:
+    """The height (steps, SHARES) that gets a sole off the ground before its low point has moved."""
+    lowest = (local[:, 1:, :, 2] + local[:, :-1, :, 2]).argmin(axis=2)[..., None]
+    moves = np.take_along_axis(norm(np.diff(soles[..., :2], axis=1)), lowest, axis=2)[..., 0]
+    gone = np.pad(np.cumsum(moves, axis=1), ((0, 0), (1, 0)))
+    return np.asarray(np.minimum(1.5 * np.minimum(gone, gone[:, -1:] - gone), SCUFF_HEIGHT))

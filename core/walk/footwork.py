@@ -48,7 +48,9 @@ class GeneratedFootwork:
         level = 1 - smoothstep(np.abs(dot(moves, holds.normals[1:])) / 0.2)
         strike, push, curl = _pitches(rig, leg, running, settings) * smoothstep(fullness / 0.8)
         self.strike = strike * level * np.maximum(forward, 0)
-        self.push, self.curl = push * np.maximum(forward, 0.15), curl * np.maximum(forward, 0.3)
+        climbing = (1 - level) * (moves[:, 2] > 0)
+        self.push = push * np.maximum(forward, 0.15) * (1 - 0.45 * climbing)
+        self.curl = curl * np.maximum(forward, 0.3)
 
         down, usual = np.r_[steps.lifts, np.inf] - np.r_[0, steps.lands], duty / cadence
         self.rise_time = np.maximum(np.minimum(0.55 * usual, 0.75 * down[:-1]), 1e-3)
@@ -59,7 +61,7 @@ class GeneratedFootwork:
         if settings.step_height is not None:
             height = np.full(len(duty), settings.step_height)
         # A foot comes down more gently than it goes up, unless it skims the ground as ours do.
-        skew = lerp(1.35, 1.05 if rig.trunk.upright else 0.55, SHARES)
+        skew = lerp(1.2, 0.95 if rig.trunk.upright else 0.6, SHARES)
         skew /= (skew * SHARES * (1 - SHARES)).max()
         self.clearance = np.outer(height * lerp(0.6, 1, smoothstep(fullness / 0.6)), skew)
 

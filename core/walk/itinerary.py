@@ -10,7 +10,8 @@ from ..arrays import Array, blur, norm, wrap
 from ..ground import Ground
 from ..route.profile import Profile
 from ..route.route import Route
-from .footholds import Footholds, find_footholds
+from .foot_search import find_footholds
+from .footholds import Footholds
 from .settings import Pin, WalkSettings
 from .stance import Stance
 from .steps import Course, Steps, plan_steps

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, dot, norm, reject, resample, transform, wrap
+from ..arrays import UP, Array, apply, blur, dot, norm, reject, resample, transform, unit, wrap
+from ..ground import Ground
 from ..poser import Poser
 from ..progress import Job
 from ..rotations import about, orthonormal
@@ -15,6 +16,7 @@ from .contact import slip, stance_means
 from .plan import FootPlan, Plan
 
 PASSES = 3
+NEARLY_STRAIGHT = 0.3  # as slack, the square root of the reach left unused
 CLOSE_ENOUGH = 2e-4
 
 
@@ -30,7 +32,7 @@ def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) 
     _pose_body(rig, plan, poser)
     misses = []
     for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
-        misses.append(_pose_leg(poser, leg, foot, plan.body[:, :3, :3], plan.travel[:, :3, :3]))
+        misses.append(_pose_leg(poser, leg, foot, plan))
         yield (i + 1) / len(rig.legs)
     return Performance(poser, np.array(misses))
 
@@ -55,7 +57,7 @@ def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
             poser.turn(index, plan.turns[index])
 
 
-def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, body: Array, travel: Array) -> Array:
+def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
     """Solve the leg, look at where its skin is, and solve again to make up the difference.
 
     Skin that also follows the shin, a blunt tip that rolls, and uneven scale all make some.
@@ -63,11 +65,13 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, body: Array, travel: Array
     bones, shin = leg.bones, leg.bones.chain[-1]
     hip = poser.head(bones.chain[0])
     ankle_on_shin = transform(np.linalg.inv(poser.standing[shin]), leg.joints[-1])
-    swivel = _swivel(leg, foot, hip, body, travel)
-    goal = aim = foot.ankle
-    for remaining in reversed(range(PASSES)):
+    swivel = _swivel(leg, foot, hip, plan.body[:, :3, :3], plan.travel[:, :3, :3])
+    goal = aim = _without_snaps(leg, foot, hip, fps=1 / plan.times[1])
+    manner = None if foot.posed is None else _manner(leg, foot.posed)
+    for remaining in reversed(range(PASSES if manner is None else 2 * PASSES)):
+        turns = leg.folding.solve(aim - hip, swivel, foot.longest)
         for bone, turn in zip(
-            bones.chain, leg.folding.solve(aim - hip, swivel, foot.longest), strict=True
+            bones.chain, turns if manner is None else turns @ manner, strict=True
         ):
             poser.turn(bone, turn)
         ankle = transform(poser.matrix(shin), ankle_on_shin)
@@ -80,20 +84,41 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, body: Array, travel: Array
         if not remaining or not foot.planted.any():
             break
         sole = leg.sole.posed([poser.matrix(bone) for bone in leg.sole.bones])
-        change = _contact_error(sole[foot.planted], foot, (goal - ankle)[foot.planted])
-        if norm(change).max() < CLOSE_ENOUGH:
+        change = _contact_error(sole[foot.planted], foot, (goal - ankle)[foot.planted], plan.ground)
+        # A planted foot goes where its skin says. A swinging one carries that correction over.
+        error = (goal - ankle) * (foot.planted | (norm(aim - hip) < foot.longest))[:, None]
+        shift = change - error[foot.planted]
+        if max(norm(error).max(), norm(shift).max()) < CLOSE_ENOUGH:
             break
         frames = np.arange(len(hip))
-        goal = goal.copy()
-        goal[foot.planted] = ankle[foot.planted] + change
-        aim = aim + resample(frames, frames[foot.planted], change)
+        shift = resample(frames, frames[foot.planted], shift)
+        goal, aim = goal + shift, aim + shift + error
     return np.asarray(norm(goal - ankle) * foot.planted)
+
+
+def _without_snaps(leg: Leg, foot: FootPlan, hip: Array, fps: float) -> Array:
+    """Draw a swinging foot in where its knee would flick straight for a moment."""
+    offsets, reach = foot.ankle - hip, leg.folding.reach
+    distances = norm(offsets)
+    slack = np.sqrt(np.maximum(reach - distances, 0))  # grows as the knee's angle does
+    for _ in range(4):
+        filled = np.minimum(blur(slack, 0.1 * fps), NEARLY_STRAIGHT)
+        slack = np.where(foot.planted, slack, np.maximum(slack, filled))
+    shortened = np.where(foot.planted, distances, reach - slack**2)
+    return np.asarray(hip + unit(offsets) * shortened[:, None])
+
+
+def _manner(leg: Leg, posed: Array) -> Array:
+    """How a clip holds each segment, beyond what the solver would do to reach the same place."""
+    offsets = apply(posed, np.diff(leg.joints, axis=0)[:, None]).sum(axis=0)
+    solved = leg.folding.solve(offsets, posed[0], np.full(len(offsets), 0.999 * leg.folding.reach))
+    return np.asarray(solved.swapaxes(-1, -2) @ posed)
 
 
 def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) -> Array:
     """A leg under the body turns with its foot; a sprawled one swings round its hip."""
-    if foot.thigh is not None:
-        return foot.thigh
+    if foot.posed is not None:
+        return np.asarray(foot.posed[0])
     under = wrap(foot.yaw - np.arctan2(travel[:, 1, 0], travel[:, 0, 0]))
     now, standing = apply(body.swapaxes(-1, -2), foot.ankle - hip), leg.joints[-1] - leg.joints[0]
     out = wrap(np.arctan2(now[:, 1], now[:, 0]) - np.arctan2(standing[1], standing[0]))
@@ -102,11 +127,15 @@ def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) ->
     return np.asarray(body @ about(UP, (1 - leg.sprawl) * under + leg.sprawl * out))
 
 
-def _contact_error(sole: Array, foot: FootPlan, shortfall: Array) -> Array:
+def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground | None) -> Array:
     """For planted frames: the move that rests the sole on the ground, and stops it slipping."""
     hold = foot.hold[foot.planted]
     normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
     heights = dot(sole - places[:, None], normals[:, None]) - foot.footholds.relief[hold]
+    gaps, lowest = heights.min(axis=1), sole[np.arange(len(hold)), heights.argmin(axis=1)]
+    if ground is not None:
+        seen = (lowest[:, 2] - ground.cast_down(lowest + 0.1 * UP, 0.2)[0]) * normals[:, 2]
+        gaps = np.where(np.abs(seen - gaps) < 0.04, seen, gaps)
     slipped = slip(sole, heights, hold)
     drift = stance_means(slipped + shortfall, hold) - slipped
-    return np.asarray(reject(drift, normals) - heights.min(axis=1)[:, None] * normals)
+    return np.asarray(reject(drift, normals) - gaps[:, None] * normals)

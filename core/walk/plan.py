@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..arrays import Array
+from ..ground import Ground
 from ..skeleton import Pose
 from .footholds import Footholds
 
@@ -19,7 +20,7 @@ class FootPlan:
     planted: Array  # (frames,)
     hold: Array  # (frames,) the foothold that the foot is on, or has last left
     footholds: Footholds
-    thigh: Array | None = None  # (frames, 3, 3) from a clip; says where the knee points
+    posed: Array | None = None  # (segments, frames, 3, 3) the leg as a clip has it
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +35,4 @@ class Plan:
     turns: dict[int, Array] = field(default_factory=dict)  # (frames, 3, 3) by bone
     moves: dict[int, Array] = field(default_factory=dict)  # motions by bone
     stand_in_pose: Pose | None = None  # `pose` as a control rig's constraints make it
+    ground: Ground | None = None  # for feet that may roll beyond where their footholds were traced

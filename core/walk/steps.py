@@ -11,6 +11,7 @@ from ..route.route import Route
 from .stance import Stance
 from .timeline import Timeline
 
+UPHILL_SHIFT = 0.22
 SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
 
 
@@ -66,9 +67,11 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     if rig.sprawl < 0.5:  # feet need room to step sideways without crossing
         y = y + rig.legs[index].side * 0.13 * vigour * np.sin(facing) ** 2
     ahead = float(stance.walking[index, 0])
+    slope = course.profile.slope(course.station(moments, ahead / 2)) * np.cos(facing)
     if not rig.biped:  # a body that tilts with the ground covers less of the map
-        slope = course.profile.slope(course.station(moments, ahead / 2))
-        x = x / np.hypot(1, slope * np.cos(facing))
+        x = x / np.hypot(1, slope)
+    # The lower end of a stance is the farther from the hip, so the stance moves uphill.
+    x = x + UPHILL_SHIFT * np.clip(slope, -0.5, 0.5) * vigour * (1 - rig.sprawl)
     chord, yaw = course.yaw(moments, ahead / 2), course.yaw(moments, ahead)
     across = y[:, None] * np.column_stack([-np.sin(yaw), np.cos(yaw)])
     places = course.route.position(stations) + across

@@ -18,7 +18,7 @@ from .settings import Signal, WalkSettings
 RATE = 60.0  # samples a second, whatever the scene's frame rate
 MOST_FRAMES = 100_000
 FEWEST_FRAMES_PER_CYCLE = 4
-STAIR_CARE = 0.25  # steps on stairs take this much longer
+STAIR_CARE = 0.35  # steps on stairs take this much longer
 FIRST_LIFT = 0.1  # seconds
 
 

@@ -1,0 +1,147 @@
+import bpy
+import numpy as np
+import pytest
+from stage import (
+    BODIES,
+    TERRAINS,
+    assert_holds_ground,
+    bake,
+    frames,
+    ground,
+    joints,
+    keys,
+    path,
+    play,
+    ready,
+    refused,
+)
+
+from surefoot.addon.keys import KeyWriter, bone_path
+from surefoot.addon.measuring import measure_walk
+
+
+def own_clip(obj, root_motion=False, **settings):
+    """A cycle with a character of its own, which then counts as the user's."""
+    walk = obj.surefoot.walk
+    for name, value in settings.items():
+        setattr(walk, name, value)
+    walk.amounts.arm_swing, walk.amounts.twist = 2.0, 1.8
+    bpy.ops.surefoot.bake_cycle(root_motion=root_motion)
+    clip = obj.animation_data.action
+    clip.name = "Mine"
+    walk.amounts.arm_swing = walk.amounts.twist = 1.0
+    walk.speed, walk.gait, walk.source_action = 0, "AUTO", clip
+    return clip
+
+
+@pytest.mark.parametrize("body", ["person", "dog", "spider"])
+@pytest.mark.parametrize("root_motion", [False, True])
+def test_a_clip_is_fitted_to_hills(body, root_motion):
+    ground(TERRAINS["hills"])
+    obj = ready(BODIES[body], path=path((0, 0), (2, 0), (3, 1.5), (5, 1), kind="NURBS"))
+    clip = own_clip(obj, root_motion)
+    before = keys(obj)
+    assert bake(obj) != clip and keys(obj, clip) == before
+    assert assert_holds_ground(obj).contact > 50
+
+
+@pytest.mark.parametrize(("gait", "speed", "duty"), [("WALK", 1.2, 0.62), ("RUN", 3.0, 0.35)])
+@pytest.mark.parametrize("travel", ["in place", "ROOT", "OBJECT"])
+def test_cycle_speed_and_contacts_are_found(gait, speed, duty, travel):
+    obj = ready(travel=travel.replace("in place", "ROOT"))
+    own_clip(obj, travel != "in place", gait=gait, speed=speed)
+    length = len(frames(obj)) - 1
+    bpy.ops.surefoot.analyse_clip()
+    found, (left, right) = obj.surefoot.walk.clip, obj.surefoot.legs
+    assert found.length == length and found.speed == pytest.approx(speed, rel=0.06)
+    assert (left.clip_lift - left.clip_land) % 1 == pytest.approx(duty, abs=0.09)
+    assert (right.clip_land - left.clip_land) % 1 == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_cycle_is_found_in_a_long_take_that_goes_another_way():
+    ground()
+    obj = ready(path=path((0, 0), (-5, 7)), speed=1.2, stride=1.28)
+    take = bake(obj)
+    take.name = "Take"
+    walk = obj.surefoot.walk
+    walk.source_action, walk.speed, walk.stride, walk.path = take, 0, 0, path((0, 0), (5, 0))
+    bpy.ops.surefoot.analyse_clip()
+    assert walk.clip.length == 32 and walk.clip.speed == pytest.approx(1.2, rel=0.06)
+    bake(obj)
+    assert_holds_ground(obj)
+    assert np.diff(joints(obj, ["foot.L", "toe.L"], range(40, 90)), axis=1)[:, 0, 0].mean() > 0.08
+
+
+def test_corrections_are_used():
+    obj = ready(length=9)
+    own_clip(obj, speed=1.2)
+    bpy.ops.surefoot.analyse_clip()
+    obj.surefoot.walk.clip.speed = 1.0
+    for leg in obj.surefoot.legs:
+        leg.clip_lift = (leg.clip_land + 0.75) % 1
+    ground()
+    bake(obj)
+    x = joints(obj, ["root"], [60, 180])[:, 0, 0]
+    assert (x[1] - x[0]) / 4 == pytest.approx(1.0, rel=0.01) and measure_walk(obj).contact > 74
+
+
+def test_on_level_ground_at_its_own_speed_the_upper_body_is_unchanged():
+    obj, names = ready(length=9), ["spine", "chest", "head", "upper_arm.L", "forearm.R"]
+    own_clip(obj)
+
+    def channels(over):
+        matrices = play(obj, ["pelvis", *names], over)
+        return np.linalg.inv(matrices[:, :1]) @ matrices[:, 1:]
+
+    clip = channels(frames(obj)[:-1])
+    bake(obj)
+    baked = channels(range(70, 70 + len(clip)))
+    assert min(np.abs(np.roll(clip, n, axis=0) - baked).max() for n in range(len(clip))) < 2e-3
+
+
+@pytest.mark.parametrize("speed", [0.6, 1.8])
+def test_a_clip_takes_the_speed_asked_for(speed):
+    ground()
+    obj = ready(length=8)
+    own_clip(obj)
+    obj.surefoot.walk.speed = speed
+    bake(obj)
+    assert_holds_ground(obj)
+    assert np.diff(joints(obj, ["root"], [50, 110])[:, 0, 0])[0] / 2 == pytest.approx(
+        speed, rel=0.01
+    )
+
+
+def test_a_clip_whose_feet_do_not_move_is_refused():
+    obj = ready()
+    for frame in (1, 30):
+        obj.pose.bones["head"].keyframe_insert("location", frame=frame)
+    obj.surefoot.walk.source_action = obj.animation_data.action
+    with refused("feet do not move"):
+        bpy.ops.surefoot.bake_walk()
+
+
+@pytest.mark.parametrize("terrain", ["flat", "hills"])
+def test_lock_feet_stops_a_take_sliding_and_keeps_its_route(terrain):
+    obj = ready(path=path((0, 0), (2, 0), (3, 1.5), (5, 1), kind="NURBS"))
+    take = bake(obj)
+    wobble = np.outer(np.sin(np.array(frames(obj)) / 5), (0.04, 0.03, 0.006))
+    root = np.array(
+        [[point[1] for point in keys(obj)['pose.bones["root"].location', i]] for i in (0, 1)]
+    )
+    KeyWriter(take, obj, 1).write(
+        f"{bone_path('root')}.location", np.pad(root.T, ((0, 0), (0, 1))) + wobble, "root"
+    )
+    ground(TERRAINS[terrain])
+    before, route, sliding = keys(obj), joints(obj, ["pelvis", "hand.L"]), measure_walk(obj).slide
+    for _ in range(2):
+        bpy.ops.surefoot.lock_feet()
+    assert sliding > 5 and assert_holds_ground(obj).contact > 55
+    assert np.abs(joints(obj, ["pelvis", "hand.L"]) - route)[..., :2].max() < 1e-3
+    assert keys(obj, take) == before and len(bpy.data.actions) == 2
+
+
+def test_lock_feet_needs_an_action():
+    ready()
+    with refused("Choose the take"):
+        bpy.ops.surefoot.lock_feet()
