@@ -15,6 +15,7 @@ from ..core.errors import SurefootError
 from ..core.motion import Motion
 from ..core.rotations import from_channels, to_channels
 from ..core.skeleton import Bone, Pose, Skeleton
+from . import compat
 from .constraints import constrained_bones
 from .properties import settings_of
 
@@ -121,6 +122,12 @@ class Armature:
     @cached_property
     def constrained(self) -> set[int]:
         return constrained_bones(self.object, self.bones, self.skeleton.parents)
+
+    @cached_property
+    def mechanism(self) -> Array:
+        """A mask of the bones that a control rig keeps out of the animator's sight."""
+        hidden = [compat.is_hidden(bone) and not bone.custom_shape for bone in self.bones]
+        return np.array(hidden) & bool(self.constrained)
 
     @cached_property
     def ik_tips(self) -> list[int]:

@@ -11,7 +11,6 @@ from ..core.controls.choose import GROWTH, Control, Probe, choose_controls, walk
 from ..core.errors import SurefootError
 from ..core.rotations import about, to_channels
 from ..core.skeleton import lineage
-from . import compat
 from .armature import COLUMNS, Armature, evaluate, rotation_property
 from .constraints import active_constraints
 
@@ -30,9 +29,7 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     if not constrained & upstream:
         return rig, None
     free = sorted(_dependencies(armature, upstream) - constrained)
-    shown = [
-        i for i in free if armature.bones[i].custom_shape or not compat.is_hidden(armature.bones[i])
-    ]
+    shown = [bone for bone in free if not armature.mechanism[bone]]
     unpose = np.linalg.pinv(rig.to_body @ rig.figure.world @ rig.figure.matrices)
     for candidates in (shown, free):
         probes = [_probe(armature, rig, rows, bone, unpose) for bone in candidates]

@@ -155,7 +155,8 @@ def _candidate_poses(armature: Armature, start: Start) -> list[Array]:
     """The idle action's first frame; or the rest pose, and the present one if it differs."""
     if idle := settings_of(armature.object).walk.idle_action:
         return [rows_at(idle, armature, [idle.frame_range[0]], start.rows)[0]]
-    rest = np.tile(REST_ROW, (len(start.rows), 1))
+    # The pose of a mechanism is part of how the rig is built.
+    rest = np.where(armature.mechanism[:, None], start.rows, REST_ROW)
     return [rest] if np.array_equal(rest, start.rows) else [rest, start.rows]
 
 

@@ -29,7 +29,8 @@ def write_walk(
     keyed_settings, beneath = setting_curves(obj), _nla_paths(obj)
     # Bones at rest are keyed too, so that no other action shows through. On a control rig that
     # would key the mechanism, so there it is only done where something would show.
-    posed = ((stood.rows != REST_ROW) | (stood.rows != start.rows)).any(axis=1)
+    posed = (stood.rows != np.where(armature.mechanism[:, None], start.rows, REST_ROW)).any(axis=1)
+    posed |= (stood.rows != start.rows).any(axis=1)
     still = [
         index
         for index, bone in enumerate(armature.skeleton.bones)

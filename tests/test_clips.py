@@ -59,10 +59,10 @@ def test_cycle_speed_and_contacts_are_found(gait, speed, duty, travel):
 
 
 def test_a_cycle_is_found_in_a_long_take_that_goes_another_way():
-    ground()
     obj = ready(path=path((0, 0), (-5, 7)), speed=1.2, stride=1.28)
     take = bake(obj)
     take.name = "Take"
+    ground()
     walk = obj.surefoot.walk
     walk.source_action, walk.speed, walk.stride, walk.path = take, 0, 0, path((0, 0), (5, 0))
     bpy.ops.surefoot.analyse_clip()

@@ -101,9 +101,7 @@ def test_a_centimetre_rig_walks_alike_and_exports_with_its_feet_in_place(kind, t
     if kind == "glb":
         bpy.ops.export_scene.gltf(filepath=file)
     else:
-        bpy.ops.export_scene.fbx(
-            filepath=file, bake_anim_simplify_factor=0, bake_anim_use_all_actions=False
-        )
+        bpy.ops.export_scene.fbx(filepath=file, bake_anim_simplify_factor=0)
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.render.fps = 30
     (bpy.ops.import_scene.gltf if kind == "glb" else bpy.ops.import_scene.fbx)(filepath=file)

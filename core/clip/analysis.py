@@ -40,7 +40,9 @@ def find_cycle(take: Take) -> Cycle:
     missing = float(np.clip(gap @ onward / max(onward @ onward, 1e-12), 0, 1.5))
     if norm(gap - missing * onward) < 0.8 * usual or norm(gap) < 0.8 * usual:
         power = (np.abs(np.fft.rfft(features[:-1], axis=0)[1:]) ** 2).sum(axis=1)
-        return Cycle(take.frames[0], (span + (missing > 0.5)) / (power.argmax() + 1))
+        cycles = int(power.argmax()) + 1
+        if cycles == 1 or norm(onward) > 0.2 * usual:  # not a take that starts and ends standing
+            return Cycle(take.frames[0], (span + (missing > 0.5)) / cycles)
 
     # The cycle is the first lag at which the pose comes round again.
     lags = np.arange(2, len(features) - 1)

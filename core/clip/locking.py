@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, blur, norm, resample, smooth_cover, unit
+from ..arrays import UP, Array, affine, apply, blur, norm, resample, smooth_cover, unit
 from ..errors import SurefootError
 from ..ground import Ground
 from ..rotations import between, yaw_of
 from ..skeleton import lineage
 from ..walk.carriage import sink_to_reach
 from ..walk.contact import pinning, stance_means
+from ..walk.feet import SCUFF_HEIGHT
 from ..walk.footholds import RAY_HEIGHT, RAY_REACH, Footholds
 from ..walk.plan import FootPlan, Plan
 from .take import Take, body_bone, free_bones, taken_poses
@@ -35,7 +36,7 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
     take = replace(take, to_body=np.diag([1 / rig.size] * 3 + [1]) @ to_world @ take.to_body)
     floor += to_world[2, 3] / rig.size
 
-    locked = [_lock(take, i, mask, floor, ground) for i, mask in enumerate(planted)]
+    locked = [_lock(take, i, mask, floor, ground, fps) for i, mask in enumerate(planted)]
     feet, rises = [foot for foot, _ in locked], np.mean([rise for _, rise in locked], axis=0)
     rise = blur(rises, 0.5 * fps)
     rise = rise - sink_to_reach(rig, take.hips + np.outer(rise, UP), feet, fps)
@@ -46,7 +47,9 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
     body = lift @ take.motion(body_bone(rig))
     travel = moves[lineage(rig.figure.skeleton.parents, body_bone(rig))[-1]]
     times = np.arange(len(take.frames)) / fps
-    return Plan(times, pose, travel, body, feet, moves=moves, stand_in_pose=evaluated)
+    return Plan(
+        times, pose, travel, body, feet, moves=moves, stand_in_pose=evaluated, ground=ground
+    )
 
 
 def _planted(sole: Array, fps: float) -> Array:
@@ -58,7 +61,7 @@ def _planted(sole: Array, fps: float) -> Array:
 
 
 def _lock(
-    take: Take, index: int, planted: Array, floor: float, ground: Ground
+    take: Take, index: int, planted: Array, floor: float, ground: Ground, fps: float
 ) -> tuple[FootPlan, Array]:
     """One foot's plan, and how far the ground has raised it."""
     leg, sole, frames = take.rig.legs[index], take.soles[index], np.arange(len(planted))
@@ -79,9 +82,21 @@ def _lock(
         tip = between(UP, unit(_through_swings(normals[hold[planted]], planted)))
         places[:, 2] = heights
         ankle, foot, toe = ankle + np.outer(rise, UP), tip @ foot, tip @ toe
+        moved = ankle[:, None] + apply(tip[:, None], sole - take.ankle(leg)[:, None])
+        ankle[:, 2] += _clearance(ground, moved, sole[..., 2].min(axis=1) - floor, planted, fps)
     holds = Footholds(places, normals, 0 * places[:, 0], np.zeros((len(places), 1)), places)
     longest = np.full(len(frames), 0.999 * leg.folding.reach)
     return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, posed), rise
+
+
+def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: float) -> Array:
+    """The lift that keeps a swinging sole as high over the ground as it was over its own floor."""
+    points = sole[:, np.unique(np.linspace(0, sole.shape[1] - 1, 10).astype(int))]
+    hits = ground.cast_down(points.reshape(-1, 3) + 0.3 * UP, 0.6)[0].reshape(points.shape[:2])
+    has = np.nan_to_num(points[..., 2] - hits, nan=np.inf).min(axis=1)
+    lacking = np.maximum(np.clip(had, SCUFF_HEIGHT, 0.05) - has, 0)
+    lacking = np.where(np.isinf(has), np.maximum(SCUFF_HEIGHT - had, 0), lacking) * ~planted
+    return np.asarray(smooth_cover(lacking, 0.07 * fps) * ~planted)
 
 
 def _through_swings(values: Array, planted: Array) -> Array:

@@ -42,6 +42,15 @@ class Probe:
         """Whether a bone turns exactly as the control does."""
         return self.turned is not None and bool(self.turn_errors[0][bone] < 0.1 * ALIKE)
 
+    def parts(self, bone: int, other: int | None) -> bool:
+        """Whether either nudge turns a bone against another, or against the world."""
+        return any(
+            np.abs(m[bone, :3, :3] - (np.eye(3) if other is None else m[other, :3, :3])).max()
+            > 4e-3
+            for m in (self.turned, self.shifted)
+            if m is not None
+        )
+
     def carries(self, bone: int, point: Array, share: float = 1.0) -> bool:
         """Whether a point on a bone moves by this share of the shift."""
         if self.shifted is None:
@@ -99,7 +108,9 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
         top = limb.chain[0]
         for probe in (p for p in free() if p.carries(top, rig.joints[top], share=0)):
             beyond = [bone for bone in limb.beyond if probe.carries(bone, rig.joints[bone])]
-            if beyond or probe.carries(limb.end, limb.tip):
+            pulls = not probe.carries(limb.chain[-1], limb.tip, share=0)
+            detached = real_parents[limb.end] != limb.chain[-1]
+            if (beyond or probe.carries(limb.end, limb.tip)) and (pulls or detached):
                 # A paw's control holds the toes, and the rig swings the bone above them itself.
                 held = next((bone for bone in (limb.end, *beyond) if probe.turns(bone)), None)
                 adopt(
@@ -189,8 +200,9 @@ def _with_carriers(
         carrier = (
             parent if parent in walked else STILL if nearest is None else chosen[nearest].follows
         )
-        automated = any(min(a[parent], b[parent]) > ALIKE for a, b in others.values())
-        if automated and any(control.follows in leg.bones.all for leg in rig.legs):
+        rest = [probe for probe in probes if probe.bone not in (control.bone, nearest)]
+        in_leg = any(control.follows in leg.bones.all for leg in rig.legs)
+        if in_leg and parent >= 0 and any(probe.parts(parent, nearest) for probe in rest):
             carrier = OBSERVED  # the rig's own IK swings the parent, as with a paw's heel
         controls.append(replace(control, carrier=carrier))
     return controls

@@ -9,7 +9,7 @@ from ..arrays import Array, lerp
 from ..route.profile import Profile
 from ..route.route import Route
 from .stance import Stance
-from .timeline import Timeline
+from .timeline import WAIT, Timeline
 
 UPHILL_SHIFT = 0.22
 SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
@@ -54,7 +54,7 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     line = course.timeline
     phase = np.maximum.accumulate(line.phases[index])
     lifting = np.maximum.accumulate(phase - line.duties[index])
-    cycles = np.arange(np.ceil(lifting[0]), np.floor(phase[-1]))
+    cycles = np.arange(np.ceil(line.at(lifting, np.array(WAIT))), np.floor(phase[-1]))
     lifts, lands = np.interp(cycles, lifting, line.times), np.interp(cycles + 1, phase, line.times)
     moments = np.r_[
         0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])
@@ -64,8 +64,10 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     vigour[0] = 0
     x, y, heading = lerp(stance.standing[index], stance.walking[index], vigour[:, None]).T
     facing, stations = line.at(line.facing, moments), course.station(moments)
-    if rig.sprawl < 0.5:  # feet need room to step sideways without crossing
-        y = y + rig.legs[index].side * 0.13 * vigour * np.sin(facing) ** 2
+    if rig.sprawl < 0.5:  # feet need room to step sideways or turn without crossing
+        turn = np.abs(course.yaw(moments + 0.3) - course.yaw(moments - 0.3)) * rig.biped
+        room = 0.14 * np.minimum(1.6 * np.abs(np.sin(facing)), 1) + 0.09 * np.minimum(turn, 1.2)
+        y = y + rig.legs[index].side * vigour * room
     ahead = float(stance.walking[index, 0])
     slope = course.profile.slope(course.station(moments, ahead / 2)) * np.cos(facing)
     if not rig.biped:  # a body that tilts with the ground covers less of the map

@@ -19,7 +19,7 @@ RATE = 60.0  # samples a second, whatever the scene's frame rate
 MOST_FRAMES = 100_000
 FEWEST_FRAMES_PER_CYCLE = 4
 STAIR_CARE = 0.35  # steps on stairs take this much longer
-FIRST_LIFT = 0.1  # seconds
+WAIT, FIRST_LIFT = 0.15, 0.3  # seconds before the body starts to move, and before a foot lifts
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,10 +143,12 @@ def _travel(
 
     ease = max(0.65, 0.18 * np.abs(speed.values).max() ** 0.9) * settings.amounts.ease
     last_speed = float(speed.values[-1])
-    duration = ease + max(speed.times[-1], 0) + (efforts[-1] / last_speed if last_speed > 0 else 0)
+    duration = (
+        WAIT + ease + max(speed.times[-1], 0) + (efforts[-1] / last_speed if last_speed > 0 else 0)
+    )
     duration = max(duration, facing.times[-1] * (last_speed == 0))
     times = np.arange(0, min(duration, MOST_FRAMES / settings.fps) + 0.5, 1 / RATE)
-    covered = np.cumsum(speed(times) * np.clip((times - ease) * RATE, 0, 1)) / RATE
+    covered = np.cumsum(speed(times) * np.clip((times - ease - WAIT) * RATE, 0, 1)) / RATE
     covered -= np.minimum.accumulate(np.minimum(covered, 0))  # it cannot back off the start
     if covered.max() >= efforts[-1]:
         count = int((covered >= efforts[-1]).argmax()) + 1
