@@ -187,6 +187,13 @@ class Armature:
             name = rotation_property(mode)
             yield index, name, to_channels(rotations, mode, rows[index, COLUMNS[name]])
 
+    def rows_with(self, motion: Motion, rows: Array) -> Array:
+        """A copy of `rows` with the first frame of a motion."""
+        result = rows.copy()
+        for index, name, values in self.channels(motion, rows):
+            result[index, COLUMNS[name]] = values[0]
+        return result
+
     @contextmanager
     def borrowed(self) -> Iterator[None]:
         """Let the pose and the object's transform be changed, and put them back afterwards."""

@@ -1,5 +1,7 @@
 """Sample the user's own actions, and store what is found in them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +10,7 @@ from bpy.types import Action, Object
 from ..core.arrays import Array
 from ..core.clip.analysis import Contacts, Cycle, find_contacts, find_cycle
 from ..core.clip.footwork import within_reach
+from ..core.clip.soles import flat_feet
 from ..core.clip.take import Take
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
@@ -28,6 +31,19 @@ class Clip:
     contacts: Contacts
 
 
+@contextmanager
+def standing_for(armature: Armature, action: Action | None) -> Iterator[Standing]:
+    """As `standing`; but a bare skeleton's feet are laid flat as the action has them."""
+    spec = read_spec(armature.object)
+    with standing(armature, spec) as stood:
+        if action is None or stood.rig.figure.skin is not None or armature.constrained:
+            yield stood
+            return
+    rows = armature.rows_with(flat_feet(_survey(armature, stood, action)), stood.rows)
+    with standing(armature, spec, rows) as flattened:
+        yield flattened
+
+
 def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip:
     """The walk's source action, with the user's corrections unless `afresh`."""
     settings = settings_of(armature.object)
@@ -36,10 +52,7 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
     if corrected:
         cycle = Cycle(stored.start, stored.length)
     else:
-        first, last = action.frame_range
-        margin = max(last - first - MOST_SURVEYED, 0) // 2
-        frames = np.linspace(first + margin, last - margin, round(last - first - 2 * margin) + 1)
-        cycle = find_cycle(finish(_sample(armature, stood, action, frames)))
+        cycle = find_cycle(_survey(armature, stood, action), scene_fps())
     per_frame = int(np.clip(round(120 / cycle.length), 1, 6))
     frames = cycle.start + np.linspace(0, cycle.length, per_frame * round(cycle.length) + 1)
     take = finish(_sample(armature, stood, action, frames))
@@ -59,7 +72,7 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
 def analyse(obj: Object) -> None:
     """Store what is found in the source action, for the user to correct."""
     armature, settings = Armature(obj), settings_of(obj)
-    with standing(armature, read_spec(obj)) as stood:
+    with standing_for(armature, settings.walk.source_action) as stood:
         clip = read_clip(armature, stood, afresh=True)
     stored, contacts = settings.walk.clip, clip.contacts
     stored.action = settings.walk.source_action
@@ -85,6 +98,15 @@ def take_to_lock(obj: Object) -> Action:
 def read_whole(armature: Armature, stood: Standing, action: Action) -> Job[Take]:
     first, last = action.frame_range[:]
     return _sample(armature, stood, action, np.arange(round(first), round(last) + 1.0))
+
+
+def _survey(armature: Armature, stood: Standing, action: Action) -> Take:
+    first, last = action.frame_range[:]
+    margin = max(last - first - MOST_SURVEYED, 0) // 2
+    frames = np.linspace(
+        first + margin, last - margin, max(round(last - first - 2 * margin), 1) + 1
+    )
+    return finish(_sample(armature, stood, action, frames))
 
 
 def _sample(armature: Armature, stood: Standing, action: Action, frames: Array) -> Job[Take]:

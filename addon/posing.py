@@ -22,7 +22,7 @@ from ..core.progress import Job, part
 from ..core.rotations import orthonormal
 from ..core.walk.timeline import MOST_FRAMES
 from . import compat
-from .armature import COLUMNS, Armature, evaluate, link_beside
+from .armature import Armature, evaluate, link_beside
 from .bakes import SOURCE, Start, is_untouched, new_bake, playing, start_of
 from .constraints import active_constraints
 from .keys import KeyWriter
@@ -65,14 +65,13 @@ def solve_current_pose(obj: Object) -> list[str]:
     problem = _problem(armature, forest, [sample])
     solution = solve_pose(problem, _solver_settings(obj))
     state = Kinematics(problem, solution.q)
-    rows, changed = sample.rows.copy(), list(armature.channels(_motion(state), sample.rows))
-    for index, name, values in changed:
-        rows[index, COLUMNS[name]] = values[0]
+    motion = _motion(state)
+    rows = armature.rows_with(motion, sample.rows)
     armature.pose(rows)  # refuses what is not a number, before anything is written
     armature.write_rows(rows)
     scene: Any = bpy.context.scene
     if scene.tool_settings.use_keyframe_insert_auto:
-        for index, name, _ in changed:
+        for index, name, _ in armature.channels(motion, rows):
             armature.bones[index].keyframe_insert(name, group=armature.bones[index].name)
     evaluate()
     # Measured on Blender's own pose, which constraints may have changed again.

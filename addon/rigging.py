@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ..core.anatomy.detect import describe_leg, detect
+from ..core.anatomy.detect import describe_leg, detect_in_best
 from ..core.anatomy.figure import Figure, path_length
 from ..core.anatomy.limbs import Limb
 from ..core.anatomy.rig import Rig, build_rig, resolve_legs
@@ -121,11 +121,11 @@ def _store_leg(obj: Object, spec: LegSpec) -> Any:
 
 
 @contextmanager
-def standing(armature: Armature, spec: RigSpec) -> Iterator[Standing]:
-    """Hold the character in its standing pose, and measure it."""
+def standing(armature: Armature, spec: RigSpec, rows: Array | None = None) -> Iterator[Standing]:
+    """Hold the character in its standing pose, or the one given, and measure it."""
     legs = resolve_legs(armature.anatomy, spec)
     with _at_start(armature) as start:
-        candidates = _candidate_poses(armature, start)
+        candidates = _candidate_poses(armature, start) if rows is None else [rows]
         rows = candidates[0]
         if len(candidates) > 1:
             rest, posed = (_figure(armature, each) for each in candidates)
@@ -161,13 +161,8 @@ def _candidate_poses(armature: Armature, start: Start) -> list[Array]:
 
 
 def _detect(armature: Armature, start: Start) -> RigSpec:
-    *others, last = _candidate_poses(armature, start)
-    for rows in others:
-        try:
-            return detect(_figure(armature, rows, skin_below=np.inf))
-        except SurefootError:
-            continue  # the rest pose need not stand
-    return detect(_figure(armature, last, skin_below=np.inf))
+    poses = _candidate_poses(armature, start)
+    return detect_in_best(_figure(armature, rows, skin_below=np.inf) for rows in poses)
 
 
 def _figure(armature: Armature, rows: Array, skin_below: float | None = None) -> Figure:

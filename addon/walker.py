@@ -23,7 +23,7 @@ from .armature import Armature
 from .control_rig import with_controls
 from .properties import settings_of
 from .rehearsal import drive
-from .rigging import Standing, read_spec, standing
+from .rigging import Standing
 from .walk_action import make_cyclic, mark_footfalls, write_walk
 
 
@@ -37,15 +37,15 @@ class Walker:
     clip: clips.Clip | None
 
     @staticmethod
-    def read(obj: Object, taken: bool = False) -> "Walker":
-        """`taken` says that the motion will come from a take, and not from the walk's clip."""
+    def read(obj: Object, take: Action | None = None) -> "Walker":
+        """With a `take`, the motion will come from that, and not from the walk's clip."""
         armature, source = Armature(obj), settings_of(obj).walk.source_action
-        with standing(armature, read_spec(obj)) as stood:
+        with clips.standing_for(armature, take or source) as stood:
             rig, controls = with_controls(armature, stood.rig, stood.rows)
         stood = replace(stood, rig=rig)
-        if controls and (source or taken):
+        if controls and (source or take):
             controls = for_clip(rig, controls)
-        clip = clips.read_clip(armature, stood) if source and not taken else None
+        clip = clips.read_clip(armature, stood) if source and not take else None
         return Walker(armature, stood, controls, clip)
 
     @property

@@ -85,7 +85,7 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
 def lock_feet(obj: Object) -> Job[Baked]:
     """Pin the feet of the action that is playing, in a new action."""
     source = clips.take_to_lock(obj)
-    walker = Walker.read(obj, taken=True)
+    walker = Walker.read(obj, source)
     take = yield from part(clips.read_whole(walker.armature, walker.stood, source), 0, 0.4)
     rig, first = walker.rig, round(take.frames[0])
     track = transform(np.linalg.inv(rig.to_body), take.hips.mean(axis=0))[:, :2] / rig.size

@@ -74,16 +74,21 @@ def captured(file):
         filepath=str(file)
     )
     obj = next(obj for obj in bpy.data.objects if obj.type == "ARMATURE")
-    return cycle(record(obj, CAPTURED), bpy.context.scene.render.fps)
+    joints, fps = record(obj, CAPTURED), bpy.context.scene.render.fps
+    try:
+        return cycle(joints, fps)
+    except ValueError:  # a short take may hold a whole cycle of the other leg only
+        return cycle(joints[:, ::-1], fps)
 
 
-def baked():
+def baked(gait):
     from surefoot.addon.demo.creatures import biped
 
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.render.fps = 120
     obj = bpy.context.view_layer.objects.active = biped(bpy.context.scene.collection)
     bpy.ops.surefoot.setup_rig()
+    obj.surefoot.walk.gait = gait
     bpy.ops.surefoot.bake_walk()
     return cycle(record(obj, [[x.hip, x.shin, x.foot, x.toe] for x in obj.surefoot.legs]), 120)
 
@@ -97,9 +102,13 @@ def main():
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("captures", nargs="+", type=Path)
+    parser.add_argument("--gait", choices=("WALK", "RUN"), default="WALK")
     parser.add_argument("--output", type=Path, default=Path("build/gait.png"))
     arguments = parser.parse_args()
-    references, (ours, timing) = [captured(file) for file in arguments.captures], baked()
+    references, (ours, timing) = (
+        [captured(file) for file in arguments.captures],
+        baked(arguments.gait),
+    )
     theirs = np.array([curves for curves, _ in references])
     figure = Figure(figsize=(13, 7), layout="tight")
     print("| Curve | Range, baked | Range, captured | Correlation with the captures' mean |")

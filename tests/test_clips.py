@@ -45,7 +45,7 @@ def test_a_clip_is_fitted_to_hills(body, root_motion):
     assert assert_holds_ground(obj).contact > 50
 
 
-@pytest.mark.parametrize(("gait", "speed", "duty"), [("WALK", 1.2, 0.62), ("RUN", 3.0, 0.35)])
+@pytest.mark.parametrize(("gait", "speed", "duty"), [("WALK", 1.2, 0.62), ("RUN", 3.0, 0.32)])
 @pytest.mark.parametrize("travel", ["in place", "ROOT", "OBJECT"])
 def test_cycle_speed_and_contacts_are_found(gait, speed, duty, travel):
     obj = ready(travel=travel.replace("in place", "ROOT"))

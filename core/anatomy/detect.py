@@ -1,5 +1,7 @@
 """Set Up Rig: turn the limbs that a figure stands on into legs with hips, feet and toes."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..arrays import UP, Array, cross, dot, norm, reject, unit
@@ -11,16 +13,29 @@ from .limbs import Limb, standing_limbs
 from .spec import LegSpec, RigSpec
 
 
-def detect(figure: Figure) -> RigSpec:
-    limbs = standing_limbs(figure)
-    if limbs:
+def detect_in_best(figures: Iterable[Figure]) -> RigSpec:
+    """Use the first pose that is balanced on its legs, or else the one that shows the most."""
+    best: tuple[Figure, list[Limb], Array] | None = None
+    for figure in figures:
+        if not (limbs := standing_limbs(figure)):
+            continue
         side = side_axis(figure, limbs)
         limbs = _without_tails(limbs, side)
-    if len(limbs) < 2:
+        if best is None or len(limbs) > len(best[1]):
+            best = figure, limbs, side
+        offset = figure.flesh.points.mean(axis=0) - np.mean([x.points[-1] for x in limbs], axis=0)
+        raised = np.ptp(limbs[0].points[:, 2]) > 0.3 * limbs[0].length
+        if raised and norm(offset[:2]) < 0.3 * limbs[0].length:
+            break
+    if best is None:
         raise SurefootError(
             "No legs found: no two chains of bones reach down to the floor. Pose the character "
             "standing or choose an Idle Action, or select a leg's bones and press Add Leg."
         )
+    return _describe(*best)
+
+
+def _describe(figure: Figure, limbs: list[Limb], side: Array) -> RigSpec:
     limbs = [_from_hip(limb, limbs, side) for limb in limbs]
     forward = forward_axis(figure, limbs, side)
     centre = np.mean([limb.points[-1] for limb in limbs], axis=0)

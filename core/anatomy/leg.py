@@ -66,6 +66,16 @@ class Leg:
     def foot_length(self) -> float:
         return float(np.ptp(self.outline[:, 0])) if self.bones.foot >= 0 else 0.0
 
+    @property
+    def foot_width(self) -> float:
+        return max(float(np.ptp(self.outline[:, 1])), 0.3 * self.foot_length)
+
+    @property
+    def rolling_length(self) -> float:
+        """The reach that a rising heel adds to a stride. It hinges on the ball of the foot."""
+        to_ball = float(norm((self.ball - self.joints[-1])[:2])) if self.bones.toe >= 0 else np.inf
+        return min(self.foot_length, 2.3 * to_ball, 0.3)
+
     def in_foot_frame(self, point: Array) -> Array:
         """A standing point, from the middle of the sole and with the foot along X."""
         return np.asarray(about(UP, -self.heading) @ (point - self.contact))
@@ -138,7 +148,14 @@ def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, bipe
     if box is None and figure.skin is None and bones.foot >= 0:
         box = _guess_sole((points - joints[-1]) @ turn / path_length(joints))
     if box is None:
-        skin = skin[outermost(points, turn)]
+        chosen = outermost(points, turn)
+        # A thick shin that ends near the ground digs in as it leans, though the foot hides it.
+        low_shin = np.flatnonzero(
+            (skin.owners == bones.chain[-1]) & (points[:, 2] < points[:, 2].min() + 0.07)
+        )
+        if len(low_shin):
+            chosen = np.union1d(chosen, low_shin[outermost(points[low_shin], turn)])
+        skin = skin[chosen]
     else:
         corners = box_corners(box, joints[-1], turn, path_length(joints))
         owners = np.repeat([bones.end, bones.all[-1]], 2)
@@ -169,6 +186,9 @@ def _heading(points: Array, ankle: Array, biped: bool) -> float:
 
 
 def _guess_sole(points: Array) -> SoleBox:
-    """A sole for a bare armature, from its foot's joints as offsets from the ankle."""
+    """A sole for a bare armature, from its foot's joints as offsets from the ankle.
+
+    It is narrow, since nothing says which way up the foot is about its own length.
+    """
     toe = max(float(points[:, 0].max()), 0.04)
-    return SoleBox(max(-float(points[:, 2].min()), 0.0), 0.3 * toe, toe, 0.4 * toe)
+    return SoleBox(max(-float(points[:, 2].min()), 0.0), 0.3 * toe, toe, 0.1 * toe)

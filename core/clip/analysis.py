@@ -10,6 +10,7 @@ from .take import Take
 
 LEAST_SWING = 0.04  # leg lengths that feet must move for a clip to be a walk
 LEAST_WALKING_DUTY = 0.54
+LONGEST_LOOP = 4.0  # seconds
 RUNNING_SPEED = 1.7  # leg lengths a second
 
 
@@ -27,7 +28,7 @@ class Contacts:
     direction: float  # of travel, in radians from forward
 
 
-def find_cycle(take: Take) -> Cycle:
+def find_cycle(take: Take, fps: float) -> Cycle:
     """`take` covers the whole action, one sample a frame or so."""
     feet = np.array([take.ankle(leg) for leg in take.rig.legs]) - take.hips.mean(axis=0)
     features = feet.swapaxes(0, 1).reshape(len(take.frames), -1)
@@ -41,20 +42,30 @@ def find_cycle(take: Take) -> Cycle:
     if norm(gap - missing * onward) < 0.8 * usual or norm(gap) < 0.8 * usual:
         power = (np.abs(np.fft.rfft(features[:-1], axis=0)[1:]) ** 2).sum(axis=1)
         cycles = int(power.argmax()) + 1
-        if cycles == 1 or norm(onward) > 0.2 * usual:  # not a take that starts and ends standing
+        # A take that starts and ends standing closes too, but is no loop.
+        if span <= LONGEST_LOOP * fps and (cycles == 1 or norm(onward) > 0.2 * usual):
             return Cycle(take.frames[0], (span + (missing > 0.5)) / cycles)
 
-    # The cycle is the first lag at which the pose comes round again.
+    # In the busiest few seconds, the cycle is the first lag at which the pose comes round again.
+    width = min(round(LONGEST_LOOP * fps), len(features) - 1)
+    busy = np.convolve(np.sqrt(norm(np.diff(features, axis=0))), np.ones(width), mode="valid")
+    window = slice(int(busy.argmax()), int(busy.argmax()) + width + 1)
+    features, frames = features[window], take.frames[window]
     lags = np.arange(2, len(features) - 1)
     unlike = np.array([np.median(norm(features[lag:] - features[:-lag])) for lag in lags])
     dips = np.flatnonzero(unlike < 0.4 * np.maximum.accumulate(unlike))
+    if not len(dips) and span > LONGEST_LOOP * fps:
+        raise SurefootError(
+            "No steady cycle was found in the source action. Give the action a Manual Frame Range "
+            "around one, in the Action Editor's sidebar."
+        )
     if not len(dips):
         return Cycle(take.frames[0], span)
     first = dips[: int(np.append(np.diff(dips) > 1, True).argmax()) + 1]
     lag = lags[first[unlike[first].argmin()]]
     seams = blur(norm(features[lag:] - features[:-lag]), 3)
     off_centre = np.abs(np.linspace(-1, 1, len(seams)))
-    return Cycle(take.frames[(seams + 0.03 * off_centre).argmin()], lag * spacing)
+    return Cycle(frames[(seams + 0.03 * off_centre).argmin()], lag * spacing)
 
 
 def find_contacts(take: Take, fps: float) -> Contacts:

@@ -50,7 +50,7 @@ def plan_clip(
 
     feet = []
     for i, (leg, steps, holds) in enumerate(zip(rig.legs, trip.steps, trip.holds, strict=True)):
-        work = ClipFootwork(clip_feet[i], leg, i, steps, line, settings.step_height)
+        work = ClipFootwork(clip_feet[i], leg, i, steps, holds, line, settings.step_height)
         feet.append(plan_foot(leg, steps, holds, work, terrain.ground, times, play.amounts))
         yield (i + 1) / (len(rig.legs) + 1)
     feet = pass_each_other(rig, feet, carriage.yaw, settings.fps)

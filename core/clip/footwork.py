@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, blur, norm, resample, smooth_cover, smoothstep
+from ..arrays import UP, Array, blur, dot, norm, resample, smooth_cover, smoothstep
 from ..rotations import about, blend, yaw_of
 from ..walk.carriage import leg_drop
 from ..walk.clearance import SHARES, TIMINGS, progress
 from ..walk.contact import pinning
 from ..walk.feet import FootPose
+from ..walk.footholds import Footholds
 from ..walk.steps import Steps
 from ..walk.timeline import RATE, Timeline
 from .analysis import Contacts
@@ -130,6 +131,7 @@ class ClipFootwork:
         leg: Leg,
         index: int,
         steps: Steps,
+        holds: Footholds,
         line: Timeline,
         height: float | None,
     ) -> None:
@@ -139,12 +141,12 @@ class ClipFootwork:
         self.clearance = np.full((len(steps.lifts), len(SHARES)), gain)
         usual = line.at(line.duties[index] / line.cadence, steps.moments)
         down = np.r_[steps.lifts, np.inf] - np.r_[-np.inf, steps.lands]
-        # Short steps, as on stairs, roll and kick less than the clip's full ones.
-        fullness = norm(np.diff(steps.places[:, :2], axis=0)) / foot.stride
-        self.sizes = np.interp(
-            line.times, np.r_[0, steps.lifts], np.r_[1, np.clip(fullness / 0.9, 0.3, 1)]
-        )
-        self.sizes = blur(self.sizes, 0.3 * RATE) * line.vigour
+        # Short steps and steps up or down roll and kick less than the clip's full ones.
+        moves = np.diff(holds.places, axis=0)
+        climbing = smoothstep(np.abs(dot(moves, holds.normals[1:])) / 0.15)
+        sizes = np.clip(norm(moves) / (0.9 * foot.stride), 0.3, 1 - 0.5 * climbing)
+        sizes = np.interp(line.times, np.r_[0, steps.lifts], np.r_[1, sizes])
+        self.sizes = blur(sizes, 0.3 * RATE) * line.vigour
         self.stance_times = np.maximum(np.where(down < 1.5 * usual, down, usual), 1e-3)
 
     def planted(self, hold: Array, times: Array) -> FootPose:

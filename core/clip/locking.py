@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, blur, norm, resample, smooth_cover, unit
+from ..arrays import UP, Array, affine, apply, blur, lerp, norm, resample, smooth_cover, unit
 from ..errors import SurefootError
 from ..ground import Ground
-from ..rotations import between, yaw_of
+from ..rotations import between, orthonormal, yaw_of
 from ..skeleton import lineage
 from ..walk.carriage import sink_to_reach
 from ..walk.contact import pinning, stance_means
@@ -18,13 +18,14 @@ from ..walk.plan import FootPlan, Plan
 from .take import Take, body_bone, free_bones, taken_poses
 
 STILL = 0.6  # leg lengths a second; a low foot that is slower than this is planted
-LOW = 0.035  # over the lowest that the foot gets within half a second
+LOW = 0.05  # over the lowest that the foot rests at about that time
+HIGHEST_STAIR = 0.25  # over the lowest foot
 SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
 
 
 def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list[int]) -> Plan:
     """Feet go onto whatever ground is under them, and stay on the take's own floor elsewhere."""
-    planted = [_planted(sole, fps) for sole in take.soles]
+    planted = _planted(take, fps)
     if not any(mask.any() for mask in planted):
         raise SurefootError(
             "No foot ever comes to rest in this action. For a clip that walks on the spot, "
@@ -52,12 +53,19 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
     )
 
 
-def _planted(sole: Array, fps: float) -> Array:
-    heights = sole[..., 2].min(axis=1)
-    speeds = norm(np.gradient(sole, axis=0)) * fps
-    speeds = np.where(sole[..., 2] < heights[:, None] + 0.02, speeds, np.inf).min(axis=1)
-    low = heights < LOW - smooth_cover(-heights, 0.5 * fps)
-    return blur(1.0 * (low & (blur(speeds, 0.04 * fps) < STILL)), 0.07 * fps) > 0.5
+def _planted(take: Take, fps: float) -> list[Array]:
+    """For each leg, the frames in which some part of its sole is still, and it is not held up."""
+    pace = blur(norm(np.gradient(take.hips.mean(axis=0), axis=0)) * fps, 0.3 * fps)
+    heights = np.array([sole[..., 2].min(axis=1) for sole in take.soles])
+    masks = []
+    for sole, height in zip(take.soles, heights, strict=True):
+        tracks = np.array([blur(axis, 0.035 * fps) for axis in sole.reshape(len(sole), -1).T])
+        speeds = norm(np.gradient(tracks.T.reshape(sole.shape), axis=0)).min(axis=1) * fps
+        still = speeds < np.maximum(STILL, 0.3 * pace)
+        nearby = -smooth_cover(-np.where(still, height, height.max()), 0.4 * fps)
+        down = still & (height < nearby + LOW) & (height < heights.min(axis=0) + HIGHEST_STAIR)
+        masks.append(blur(1.0 * down, 0.07 * fps) > 0.5)
+    return masks
 
 
 def _lock(
@@ -68,6 +76,7 @@ def _lock(
     hold = np.maximum(np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1, 0)
     foot, toe = (take.motion(bone)[:, :3, :3] for bone in (leg.bones.end, leg.bones.all[-1]))
     posed = np.array([take.motion(bone)[:, :3, :3] for bone in leg.bones.chain])
+    foot, toe = (_steadied(turns, planted, fps) for turns in (foot, toe))
     ankle, places, normals, rise = take.ankle(leg), np.zeros((1, 3)), UP[None], 0.0 * frames
     if planted.any():
         lowest = sole[planted][..., 2].min(axis=1)
@@ -89,6 +98,13 @@ def _lock(
     return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, posed), rise
 
 
+def _steadied(turns: Array, planted: Array, fps: float) -> Array:
+    """Take the capture's jitter out of a planted foot."""
+    smooth = np.column_stack([blur(entry, 0.06 * fps) for entry in turns.reshape(-1, 9).T])
+    shares = blur(1.0 * planted, 0.06 * fps)[:, None, None]
+    return orthonormal(lerp(turns, smooth.reshape(turns.shape), shares))
+
+
 def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: float) -> Array:
     """The lift that keeps a swinging sole as high over the ground as it was over its own floor."""
     points = sole[:, np.unique(np.linspace(0, sole.shape[1] - 1, 10).astype(int))]
@@ -96,7 +112,9 @@ def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: flo
     has = np.nan_to_num(points[..., 2] - hits, nan=np.inf).min(axis=1)
     lacking = np.maximum(np.clip(had, SCUFF_HEIGHT, 0.05) - has, 0)
     lacking = np.where(np.isinf(has), np.maximum(SCUFF_HEIGHT - had, 0), lacking) * ~planted
-    return np.asarray(smooth_cover(lacking, 0.07 * fps) * ~planted)
+    return np.asarray(
+        smooth_cover(lacking, 0.07 * fps) * (1 - smooth_cover(1.0 * planted, 0.03 * fps))
+    )
 
 
 def _through_swings(values: Array, planted: Array) -> Array:

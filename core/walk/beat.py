@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, smoothstep
+from ..arrays import Array
 from .timeline import Timeline
 
 
@@ -13,7 +13,7 @@ from .timeline import Timeline
 class Beat:
     angles: Array  # (legs, frames) round the cycle; 0 in the middle of a leg's stance
     vigour: Array  # (frames,)
-    running: Array  # (frames,) 0 while vaulting over stiff legs, 1 while bouncing on them
+    running: Array
     forward: Array  # (frames,) the cosine of the facing
     sides: Array  # (legs,)
     ahead: Array  # (legs,)
@@ -23,12 +23,12 @@ class Beat:
         angles = np.array(
             [2 * np.pi * line.at(row, times) for row in line.phases - line.duties / 2]
         )
-        running = smoothstep((0.56 - line.at(line.duties.mean(axis=0), times)) / 0.12)
+        running = line.running(times)
         forward = np.cos(line.at(line.facing, times))
         sides, ahead = np.array([(leg.side, leg.contact[0]) for leg in rig.legs]).T
         return Beat(angles, line.at(line.vigour, times), running, forward, sides, ahead)
 
-    def support(self, end: float = 0.0, lag: float = 0.0) -> Array:
+    def support(self, end: float = 0.0, lag: Array | float = 0.0) -> Array:
         """From 1 while the left side bears the weight to -1 for the right, `lag` cycles late.
 
         `end` picks the legs: 1 the front pair, -1 the hind pair, 0 all.
@@ -37,14 +37,20 @@ class Beat:
         waves = self.sides[legs, None] * np.cos(self.angles[legs] - 2 * np.pi * lag)
         return np.asarray(self.vigour * waves.mean(axis=0))
 
-    def lead(self, end: float = 0.0, lag: float = 0.0) -> Array:
+    def lead(self, end: float = 0.0, lag: Array | float = 0.0) -> Array:
         """From 1 while the left foot is farthest ahead to -1 for the right."""
         return np.asarray(self.forward * self.support(end, lag - 0.31))
+
+    def gather(self) -> Array:
+        """From 1 when hind and front legs are drawn together, as in a gallop, to -1 when spread."""
+        ends = -np.sign(self.ahead - self.ahead.mean())[:, None]
+        reach = (ends * np.cos(self.angles + 1.3)).mean(axis=0)
+        return np.asarray(self.vigour * self.running * self.forward * reach)
 
     def bounce(self) -> Array:
         """(legs, frames): each hip rises over a stiff leg, and sinks on a springy one."""
         vault, spring = (
             np.cos(2 * self.angles + 0.3),
-            -np.cos(2 * self.angles) - 1.2 * np.cos(self.angles),
+            -np.cos(2 * self.angles + 0.3) - 1.2 * np.cos(self.angles),
         )
         return np.asarray(self.vigour * ((1 - self.running) * vault + self.running * spring))

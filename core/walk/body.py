@@ -37,12 +37,12 @@ def move_body(
 ) -> BodyMotion:
     amounts, fps, lively = settings.amounts, settings.fps, 1 - 0.8 * rig.sprawl
     cycle = fps * course.timeline.cycle
-    size = lerp(0.016 if rig.biped else 0.009, 0.03 if rig.biped else 0.02, beat.running)
+    size = lerp(0.016 if rig.biped else 0.009, 0.04 if rig.biped else 0.02, beat.running)
     heave, rock, _ = fit_plane(rig, beat.bounce() * size * amounts.bounce * lively)
-    heave = heave - 0.045 * beat.running * beat.vigour * lively + 0.03 * rig.sprawl * beat.vigour
+    heave = heave - 0.01 * beat.running * beat.vigour * lively + 0.03 * rig.sprawl * beat.vigour
     bank = _bank(course, times, gravity, fps) * amounts.lean * lively
     half_track = float(np.abs(rig.hips[:, 1]).mean())
-    sway = (0.014 + 0.08 * half_track) * (1 - 0.6 * beat.running) * beat.support(lag=0.04)
+    sway = (0.014 + 0.08 * half_track) * (1 - 0.3 * beat.running) * beat.support(lag=0.04)
 
     left = np.column_stack([-np.sin(carriage.yaw), np.cos(carriage.yaw), 0 * times])
     pivot = rig.hips.mean(axis=0)
@@ -92,7 +92,7 @@ def _back_turn(
         across = (rig.hips[0] - rig.hips[-1]) * rig.legs[0].side
         askew = np.clip(np.arctan2(across[0], across[1]), -MOST_SQUARING, MOST_SQUARING)
         narrow = 0.1 / max(float(np.abs(rig.hips[:, 1]).mean()), 0.1)  # wide hips turn less
-        twist = -np.radians(7) * narrow**0.5 * beat.lead() * amounts.twist
+        twist = -np.radians(7.7) * narrow**0.5 * beat.lead(lag=-0.22 * beat.running) * amounts.twist
         drop = np.radians(4) * narrow * beat.support(lag=-0.14) * amounts.sway
         return tilt(course.yaw(times) + twist + askew * beat.vigour, pitch, roll + drop)
     while rig.movable is not None and bone not in rig.movable and bone != rig.body:
@@ -104,9 +104,10 @@ def _back_turn(
     lively = 1 - 0.6 * rig.sprawl
     twist = -np.radians(3.5) * lerp(beat.lead(-1), beat.lead(1), front) * amounts.twist * lively
     drop = np.radians(2.5) * lerp(beat.support(-1), beat.support(1), front) * amounts.sway * lively
-    # The back arches over a crest and dips through a hollow.
+    # The back arches over a crest and dips through a hollow, and flexes in a gallop.
     slopes = [course.profile.slope(course.station(times, x)) for x in (ahead, 0.0)]
     arch = 0.5 * course.bend * (np.arctan(slopes[0]) - np.arctan(slopes[1])) * beat.forward
+    arch -= np.radians(11) * course.bend * ahead / half * beat.gather()
     return tilt(course.yaw(times, ahead) + twist, pitch + arch, roll + drop)
 
 

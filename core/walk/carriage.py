@@ -13,7 +13,7 @@ from .steps import Course
 
 X_AXIS, Y_AXIS = np.eye(3)[:2]
 DEEPEST_CROUCH = 0.45  # of the hips' height
-SWING_SLACK = 0.005  # a foot in the air may fall this far short of its arc
+SWING_SLACK = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def settle(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> tuple[A
     """How far a long body must sink and tip nose down, so that each end reaches its own feet."""
     if rig.biped or rig.sprawl >= 0.5:
         return np.zeros(hips.shape[1]), np.zeros(hips.shape[1])
-    drops, front = _drops(rig, hips, feet), rig.hips[:, 0] > 0
+    drops, front = _drops(rig, hips, feet, cycle), rig.hips[:, 0] > 0
     ends = [smooth_cover(drops[front == end].max(axis=0), 0.7 * cycle) for end in front]
     sunk, tipped, _ = fit_plane(rig, np.array(ends))
     return sunk, tipped
@@ -89,7 +89,7 @@ def settle(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> tuple[A
 
 def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array:
     """How far the whole body must sink to keep every foot in easy reach. `cycle` is in frames."""
-    return smooth_cover(_drops(rig, hips, feet).max(axis=0), 0.3 * cycle)
+    return smooth_cover(_drops(rig, hips, feet, cycle).max(axis=0), 0.3 * cycle)
 
 
 def leg_drop(offsets: Array, reach: Array | float) -> Array:
@@ -98,12 +98,11 @@ def leg_drop(offsets: Array, reach: Array | float) -> Array:
     return np.asarray(np.maximum(offsets[:, 2] - highest, 0))
 
 
-def _drops(rig: Rig, hips: Array, feet: list[FootPlan]) -> Array:
+def _drops(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array:
     drops = []
     for leg, hip, foot in zip(rig.legs, hips, feet, strict=True):
-        slack = SWING_SLACK * ~foot.planted
-        if foot.posed is not None:  # a clip may kick its leg straight; the body should not answer
-            slack = slack + 0.3 * (1 - smooth_cover(1.0 * foot.planted, 2.5))
+        # In the middle of its swing a foot may fall short; the body should not duck for that.
+        slack = SWING_SLACK * (1 - smooth_cover(1.0 * foot.planted, 0.085 * cycle))
         limit = DEEPEST_CROUCH * max(leg.joints[0, 2], 0.2)
         drops.append(np.minimum(leg_drop(hip - foot.ankle, foot.longest + slack), limit))
     return np.array(drops)

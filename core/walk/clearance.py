@@ -11,6 +11,7 @@ from ..ground import Ground
 
 SHARES = np.linspace(0, 1, 25)  # of a swing, where its clearance is tested
 SPACING = 0.025
+BEAM_WEIGHT = 0.006  # makes a lift die away, so that a nudge near one end is no leap in the middle
 RAY_HEIGHT = 0.6  # over the higher foothold
 # Shares of the swing for which the foot may rise before moving on, and hang before landing.
 TIMINGS = np.array(list(product((0.0, 0.12, 0.24), repeat=2)))
@@ -105,7 +106,7 @@ def _beam() -> Array:
     """Row i is how a beam held at both ends bends when pushed up by 1 at point i."""
     curvature = np.diff(np.eye(len(SHARES) + 2), 2, axis=0)[:, 2:-2]
     curvature[[0, -1]] *= 0.6  # a sudden start is seen only once
-    bends = np.linalg.inv(curvature.T @ curvature)
+    bends = np.linalg.inv(curvature.T @ curvature + BEAM_WEIGHT * np.eye(curvature.shape[1]))
     return np.pad(bends / np.diag(bends)[:, None], 1)
 
 

@@ -92,7 +92,7 @@ def pass_each_other(rig: Rig, feet: list[FootPlan], yaw: Array, fps: float) -> l
     for leg, foot, other in zip(rig.legs, feet, feet[::-1], strict=True):
         outward, gap = leg.side * np.cross(UP, ahead), foot.ankle - other.ankle
         abreast = 1 - smoothstep(np.abs(dot(gap, ahead)) / max(1.5 * leg.foot_length, 0.2))
-        overlap = np.maximum(np.ptp(leg.outline[:, 1]) + 0.02 - dot(gap, outward), 0) * abreast
+        overlap = np.maximum(leg.foot_width + 0.02 - dot(gap, outward), 0) * abreast
         grounded = smooth_cover(1.0 * foot.planted, 0.07 * fps)
         shift = smooth_cover(overlap * ~foot.planted, 0.15 * fps) * (1 - grounded)
         result.append(replace(foot, ankle=foot.ankle + shift[:, None] * outward))

@@ -16,12 +16,13 @@ from .timeline import Timeline
 
 PITCH_AXIS = np.array([0.0, -1.0, 0.0])  # a positive turn about it raises the toes
 HEEL_RISE_POWER = 3.2
+RUNNING_TRAIL = 0.12  # how far a runner's foot lags behind in the air
 
 
 def passing_share(rig: Rig, leg: Leg, settings: WalkSettings) -> float:
     """A rising heel adds reach behind the body, so a rolling foot lands nearer to it."""
     rolling = min(settings.amounts.foot_roll, 1) * (1 - leg.sprawl)
-    return 0.5 - (0.42 if rig.biped else 0.3) * min(leg.foot_length, 0.28) * rolling
+    return 0.5 - (0.4 if rig.biped else 0.3) * leg.rolling_length * rolling
 
 
 class GeneratedFootwork:
@@ -40,7 +41,7 @@ class GeneratedFootwork:
         leg = rig.legs[index]
         self.steps, self.roll = steps, Roll.of(leg)
         duty, cadence = line.at(line.duties[index], steps.lifts), line.at(line.cadence, steps.lifts)
-        running = smoothstep((0.56 - duty) / 0.2)
+        running = line.running(steps.lifts)
         moves, headings = np.diff(holds.places, axis=0), holds.headings[1:]
         fullness = norm(moves) / full_stride
         forward = dot(unit(moves[:, :2]), np.column_stack([np.cos(headings), np.sin(headings)]))
@@ -52,11 +53,13 @@ class GeneratedFootwork:
         self.push = push * np.maximum(forward, 0.15) * (1 - 0.45 * climbing)
         self.curl = curl * np.maximum(forward, 0.3)
 
+        self.trail = RUNNING_TRAIL * running * forward * np.minimum(fullness, 1) * rig.trunk.upright
+
         down, usual = np.r_[steps.lifts, np.inf] - np.r_[0, steps.lands], duty / cadence
         self.rise_time = np.maximum(np.minimum(0.55 * usual, 0.75 * down[:-1]), 1e-3)
         self.slap_time = np.maximum(np.minimum(0.22 * usual, 0.25 * down[1:]), 1e-3)
 
-        height = lerp(lerp(0.044 if rig.trunk.upright else 0.07, 0.14, running), 0.11, leg.sprawl)
+        height = lerp(lerp(0.044 if rig.trunk.upright else 0.07, 0.12, running), 0.11, leg.sprawl)
         height = height * max(leg.suppleness, leg.sprawl)
         if settings.step_height is not None:
             height = np.full(len(duty), settings.step_height)
@@ -80,6 +83,7 @@ class GeneratedFootwork:
         velocity = (self.roll.ankle_at(-self.push + 0.02 * pitch_rate) - start) / 0.02
         carry = share * (1 - share) ** 4
         ankle = lerp(start[step], end[step], progress(share, TIMINGS[0])[..., None])
+        ankle[..., 0] -= self.trail[step] * np.sin(np.pi * share) ** 2
         pitch = lerp(-self.push[step], self.strike[step], smoothstep((share - 0.08) / 0.9))
         pitch = pitch + pitch_rate[step] * carry - self.curl[step] * np.sin(np.pi * share**0.8) ** 2
         bend = toe_bend(pitch) * (1 - smoothstep(share / 0.4))
@@ -93,7 +97,7 @@ def _pose(ankle: Array, pitch: Array, bend: Array) -> FootPose:
 def _pitches(rig: Rig, leg: Leg, running: Array, settings: WalkSettings) -> Array:
     """(3, steps): toes up on landing, down on lifting, and further down in the air."""
     if rig.trunk.upright:
-        degrees = lerp(np.array([[20], [55], [0]]), np.array([[6], [50], [35]]), running)
+        degrees = lerp(np.array([[20], [55], [0]]), np.array([[10], [55], [45]]), running)
     else:
         degrees = np.outer((6, 35, 45 if leg.contact[0] > 0.1 else 20), np.ones(len(running)))
     # A long foot would lift its ankle too far if it rolled as steeply as a short one.

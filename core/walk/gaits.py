@@ -74,7 +74,7 @@ def _standard(rig: Rig, name: str) -> Gait:
         # Round the body, each leg follows the one most nearly opposite it.
         order = np.argsort(np.argsort([np.arctan2(-x.contact[1], x.contact[0]) for x in rig.legs]))
         landings = order * (count // 2) / count % 1
-        duty = 0.35 if running else (0.7 if count == 3 else 0.62)
+        duty = 0.32 if running else (0.7 if count == 3 else 0.61)
         froude = 1.0 if running else (0.16 if count == 2 else 0.1)
     elif count == 4:
         name = "TROT" if running else name

@@ -6,7 +6,20 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, blur, dot, norm, reject, resample, transform, unit, wrap
+from ..arrays import (
+    UP,
+    Array,
+    apply,
+    blur,
+    dot,
+    lerp,
+    norm,
+    reject,
+    resample,
+    transform,
+    unit,
+    wrap,
+)
 from ..ground import Ground
 from ..poser import Poser
 from ..progress import Job
@@ -97,14 +110,19 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
 
 
 def _without_snaps(leg: Leg, foot: FootPlan, hip: Array, fps: float) -> Array:
-    """Draw a swinging foot in where its knee would flick straight for a moment."""
+    """Draw a swinging foot in where its knee would flick straight for a moment.
+
+    Under the body that lifts the foot. A sprawled leg would drag it, so it is left alone.
+    """
     offsets, reach = foot.ankle - hip, leg.folding.reach
     distances = norm(offsets)
     slack = np.sqrt(np.maximum(reach - distances, 0))  # grows as the knee's angle does
+    filled = slack
     for _ in range(4):
-        filled = np.minimum(blur(slack, 0.1 * fps), NEARLY_STRAIGHT)
-        slack = np.where(foot.planted, slack, np.maximum(slack, filled))
-    shortened = np.where(foot.planted, distances, reach - slack**2)
+        smooth = np.minimum(blur(filled, 0.1 * fps), NEARLY_STRAIGHT * (1 - leg.sprawl))
+        filled = np.where(foot.planted, slack, np.maximum(filled, smooth))
+    aloft = np.maximum(1 - 2 * blur(1.0 * foot.planted, 0.07 * fps), 0)
+    shortened = np.where(foot.planted, distances, reach - lerp(slack, filled, aloft) ** 2)
     return np.asarray(hip + unit(offsets) * shortened[:, None])
 
 
@@ -132,10 +150,14 @@ def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground
     hold = foot.hold[foot.planted]
     normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
     heights = dot(sole - places[:, None], normals[:, None]) - foot.footholds.relief[hold]
-    gaps, lowest = heights.min(axis=1), sole[np.arange(len(hold)), heights.argmin(axis=1)]
     if ground is not None:
-        seen = (lowest[:, 2] - ground.cast_down(lowest + 0.1 * UP, 0.2)[0]) * normals[:, 2]
-        gaps = np.where(np.abs(seen - gaps) < 0.04, seen, gaps)
+        lowest = np.arange(len(hold))[:, None], np.argsort(heights, axis=1)[:, :4]
+        hits = ground.cast_down(sole[lowest].reshape(-1, 3) + 0.1 * UP, 0.2)[0]
+        seen = (sole[lowest][..., 2] - hits.reshape(len(hold), -1)) * normals[:, 2:]
+        # A far greater difference is an edge or a riser, not the ground that the foot stands on.
+        heights[lowest] = np.where(
+            np.abs(seen - heights[lowest] + 0.02) < 0.06, seen, heights[lowest]
+        )
     slipped = slip(sole, heights, hold)
     drift = stance_means(slipped + shortfall, hold) - slipped
-    return np.asarray(reject(drift, normals) - gaps[:, None] * normals)
+    return np.asarray(reject(drift, normals) - heights.min(axis=1)[:, None] * normals)

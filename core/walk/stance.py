@@ -47,7 +47,7 @@ def _under(rig: Rig, leg: Leg, place: Array, hip: Array) -> Array:
     x = lerp(place[0], hip[0] + ankle_to_sole, 1.0 if rig.trunk.upright else 0.6)
     if not rig.biped:
         return np.array([x, place[1], place[2]])
-    clear = np.ptp(leg.outline[:, 1]) / 2 + 0.02
+    clear = leg.foot_width / 2 + 0.02
     track = max(min(abs(place[1]), max(0.7 * abs(hip[1]), 0.6 * abs(leg.joints[1, 1]))), clear)
     heading = np.clip(place[2], -TOE_OUT, TOE_OUT) if abs(place[2]) < np.pi / 3 else place[2]
     return np.array([x, leg.side * track, heading])
@@ -70,7 +70,7 @@ def _ankle_drop(leg: Leg) -> float:
 
 def _sweep(rig: Rig, leg: Leg) -> float:
     room = leg.folding.easy_reach**2 - (_ankle_drop(leg) - CROUCH * leg.suppleness**0.5) ** 2
-    rolled = min(leg.foot_length, 0.3) * leg.suppleness * (1 if rig.biped else 0.7)
+    rolled = leg.rolling_length * leg.suppleness * (1 if rig.biped else 0.7)
     under = 2 * np.sqrt(max(room, 0.04)) + rolled
     out = 0.45 * leg.folding.reach
     for other in rig.legs:  # neighbours in line must not tread on each other

@@ -39,6 +39,10 @@ class Timeline:
         """The usual length of a cycle, in seconds."""
         return 1 / float(np.median(self.cadence[self.vigour >= 0.9 * self.vigour.max()]))
 
+    def running(self, times: Array) -> Array:
+        """0 while vaulting over stiff legs, 1 while bouncing on them."""
+        return smoothstep((0.56 - self.at(self.duties.mean(axis=0), times)) / 0.16)
+
     def at(self, values: Array, times: Array) -> Array:
         return np.asarray(np.interp(times, self.times, values))
 
