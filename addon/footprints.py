@@ -17,14 +17,21 @@ from ..core.walk.settings import Pin
 from .properties import settings_of
 
 RECORD = "surefoot_footprint"  # a custom property of each empty
-OWNER = "surefoot_rig"  # and one of their collection, since a duplicated rig points at it too
+OWNER = "surefoot_rig"  # and one of their collection, holding a name
 
 
 def prints_of(obj: Object) -> list[Any]:
+    empties = settings_of(obj).walk.footprints.objects if _has_own_collection(obj) else ()
+    return [empty for empty in empties if RECORD in empty]
+
+
+def _has_own_collection(obj: Object) -> bool:
+    """A duplicated rig points at the collection of the original, which keeps it."""
     collection = settings_of(obj).walk.footprints
-    if collection is None or collection.get(OWNER) != obj:
-        return []
-    return [empty for empty in collection.objects if RECORD in empty]
+    owner = collection and bpy.data.objects.get(collection.get(OWNER, ""))
+    return bool(collection) and (
+        owner in (obj, None) or settings_of(owner).walk.footprints != collection
+    )
 
 
 def read_pins(obj: Object, rig: Rig) -> tuple[Pin, ...]:
@@ -91,9 +98,9 @@ def _pin(empty: Any, rig: Rig) -> Pin | None:
 def _collection(obj: Object) -> Any:
     walk = settings_of(obj).walk
     scene: Any = bpy.context.scene
-    if walk.footprints is None or walk.footprints.get(OWNER) != obj:
+    if not _has_own_collection(obj):
         walk.footprints = bpy.data.collections.new(f"{obj.name} Footprints")
-        walk.footprints[OWNER] = obj
+    walk.footprints[OWNER] = obj.name
     if walk.footprints not in scene.collection.children_recursive:
         scene.collection.children.link(walk.footprints)
     return walk.footprints

@@ -61,6 +61,6 @@ def editable_list(layout: Any, kind: str, settings: Any, item: str) -> Any:
 
 def bone_field(layout: Any, owner: Any, name: str, obj: Any) -> None:
     """Red where the bone is gone."""
-    row = layout.row()
+    row = layout.column(align=True)
     row.alert = getattr(owner, name) not in ("", *obj.data.bones.keys())
     row.prop_search(owner, name, obj.data, "bones")

@@ -50,7 +50,9 @@ class SUREFOOT_PT_solver(PoseSubPanel):
         for name in ("regularizer", "limiter", "inertia", "effector_inertia"):
             column.prop(solver, f"{name}_weight")
         column.prop(solver, "max_iterations")
-        layout.row(align=True).prop(solver, "root_translation", toggle=True)
+        row = layout.row(align=True, heading="Move Root")
+        for index, axis in enumerate("XYZ"):
+            row.prop(solver, "root_translation", index=index, text=axis, toggle=True)
 
 
 class SUREFOOT_PT_joint(PoseSubPanel):

@@ -36,10 +36,8 @@ class SUREFOOT_PT_walk(SidebarPanel):
 
 
 def _natural_at_zero(layout: Any, walk: Any, name: str) -> None:
-    row = layout.row(align=True)
-    row.prop(walk, name)
-    if not getattr(walk, name):
-        row.label(icon="AUTO")
+    label = name.split("_")[-1].title()
+    layout.prop(walk, name, text=label if getattr(walk, name) else f"{label} (auto)")
 
 
 class WalkSubPanel(SidebarPanel):

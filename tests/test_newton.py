@@ -147,9 +147,9 @@ def test_a_goal_that_is_met_moves_nothing_even_at_a_limit():
 
 
 def test_limiter_hands_work_to_joints_with_room():
-    problem = reach_for(chain(9, [(-10, 10)] + [(-90, 90)] * 8), [(0, 0.6, 0.6)])
+    problem = reach_for(chain(9, [(-4, 4)] + [(-90, 90)] * 8), [(0, 0.6, 0.6)])
     loose, firm = (solve_pose(problem, SolverSettings(limiter_weight=w)).q[0, 0] for w in (0, 1))
-    assert loose == pytest.approx(np.radians(10)) and firm < np.radians(8.5)
+    assert loose == pytest.approx(np.radians(4)) and firm < np.radians(3.4)
 
 
 def test_batched_inertia_matches_solving_frame_by_frame():

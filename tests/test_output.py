@@ -107,3 +107,16 @@ def test_a_centimetre_rig_walks_alike_and_exports_with_its_feet_in_place(kind, t
     (bpy.ops.import_scene.gltf if kind == "glb" else bpy.ops.import_scene.fbx)(filepath=file)
     imported = next(each for each in bpy.data.objects if each.type == "ARMATURE")
     assert np.abs(joints(imported, names) - expected).max() < 2e-3
+
+
+def test_a_duplicated_rig_gets_footprints_of_its_own():
+    obj = ready(show_footprints=True)
+    bake(obj)
+    before, twin = prints_of(obj), obj.copy()
+    bpy.context.scene.collection.objects.link(twin)
+    bake(twin)
+    assert (
+        prints_of(obj) == before
+        and len(prints_of(twin)) > 8
+        and not set(prints_of(twin)) & set(before)
+    )

@@ -73,19 +73,21 @@ def test_manifest_and_package_agree():
     )
 
 
-def test_every_setting_has_a_tooltip():
+def visible_settings():
     pending = [bpy.types.Object.bl_rna.properties["surefoot"].fixed_type]
     for group in pending:
-        for prop in group.properties:
-            if not prop.is_runtime or prop.is_hidden:
-                continue
+        for prop in (prop for prop in group.properties if prop.is_runtime and not prop.is_hidden):
             if getattr(prop, "fixed_type", None) and prop.fixed_type.identifier.startswith(
                 "Surefoot"
             ):
                 pending.append(prop.fixed_type)
             else:
-                assert prop.description, prop.identifier
-    assert len(pending) >= 6
+                yield prop
+
+
+def test_every_setting_has_a_tooltip():
+    described = [bool(prop.description) for prop in visible_settings()]
+    assert len(described) > 50 and all(described)
 
 
 def test_the_zip_builds_validates_installs_and_enables_twice(tmp_path):
@@ -152,3 +154,11 @@ def test_bake_command_refusals(tmp_path, arguments, message):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "empty.blend"))
     result = python("-m", "surefoot", "bake", *arguments, cwd=tmp_path)
     assert result.returncode == 1 and message in result.stderr and "Traceback" not in result.stderr
+
+
+def test_the_manuals_example_runs_and_it_names_every_operator_and_setting(tmp_path):
+    manual = (ROOT / "docs/scripting.md").read_text(encoding="utf-8")
+    example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    assert "Vector" in succeeds("-uc", f"{example}\nimport os; os._exit(0)", cwd=tmp_path)
+    names = {prop.identifier for prop in visible_settings()} | set(dir(bpy.ops.surefoot))
+    assert not [name for name in names if f"`{name}" not in manual]

@@ -9,7 +9,7 @@ from ..arrays import Array, lerp
 from ..route.profile import Profile
 from ..route.route import Route
 from .stance import Stance
-from .timeline import WAIT, Timeline
+from .timeline import FIRST_LIFT, Timeline
 
 UPHILL_SHIFT = 0.22
 SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
@@ -54,7 +54,7 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     line = course.timeline
     phase = np.maximum.accumulate(line.phases[index])
     lifting = np.maximum.accumulate(phase - line.duties[index])
-    cycles = np.arange(np.ceil(line.at(lifting, np.array(WAIT))), np.floor(phase[-1]))
+    cycles = np.arange(np.ceil(line.at(lifting, np.array(FIRST_LIFT / 2))), np.floor(phase[-1]))
     lifts, lands = np.interp(cycles, lifting, line.times), np.interp(cycles + 1, phase, line.times)
     moments = np.r_[
         0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])

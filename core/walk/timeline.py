@@ -19,7 +19,7 @@ RATE = 60.0  # samples a second, whatever the scene's frame rate
 MOST_FRAMES = 100_000
 FEWEST_FRAMES_PER_CYCLE = 4
 STAIR_CARE = 0.35  # steps on stairs take this much longer
-WAIT, FIRST_LIFT = 0.15, 0.3  # seconds before the body starts to move, and before a foot lifts
+WAIT, FIRST_LIFT = 0.05, 0.3  # seconds before the body starts to move, and before a foot lifts
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +145,7 @@ def _travel(
         cost = cost * facing_effort(facing.values[:1])
     efforts = np.r_[0, np.cumsum((cost[1:] + cost[:-1]) / 2 * np.diff(route.stations))]
 
-    ease = max(0.65, 0.18 * np.abs(speed.values).max() ** 0.9) * settings.amounts.ease
+    ease = max(0.85, 0.23 * np.abs(speed.values).max() ** 0.9) * settings.amounts.ease
     last_speed = float(speed.values[-1])
     duration = (
         WAIT + ease + max(speed.times[-1], 0) + (efforts[-1] / last_speed if last_speed > 0 else 0)
@@ -169,7 +169,9 @@ def _travel(
     arrival = stop + turn_time + 0.5 * bool(turn_time)
     times = np.arange(0, arrival + 6.0, 1 / RATE)  # with time for the last steps
     covered = np.pad(np.minimum(covered[:count], efforts[-1]), (0, len(times) - count), "edge")
-    stations = np.interp(blur(covered, ease * RATE), efforts, route.stations)
+    # Eased once for the start and stop, and again for the slowing at stairs and corners.
+    stations = np.interp(blur(covered, 0.35 * ease * RATE), efforts, route.stations)
+    stations = blur(stations, 0.65 * ease * RATE)
     turned = settings.end_turn * smoothstep((times - stop) / max(arrival - stop, 1e-9))
     faced = blur(facing(np.minimum(times, stop)), 0.3 * RATE) + turned
     return times, stations, faced, np.abs(speed(np.minimum(times, stop - ease))), arrival
