@@ -127,7 +127,7 @@ class Armature:
     def mechanism(self) -> Array:
         """A mask of the bones that a control rig keeps out of the animator's sight."""
         hidden = [compat.is_hidden(bone) and not bone.custom_shape for bone in self.bones]
-        return np.array(hidden) & bool(self.constrained)
+        return np.logical_and(hidden, bool(self.constrained))
 
     @cached_property
     def ik_tips(self) -> list[int]:

@@ -56,6 +56,13 @@ def start_of(armature: Armature, action: Action | None) -> Start:
     return Start(rows, np.array(record["object"] or object_row))
 
 
+def walk_beneath(action: Action | None) -> Action | None:
+    """An IK bake on top of a walk stands as that walk did."""
+    while action and record_of(action).get("kind") == "last_ik" and record_of(action.get(SOURCE)):
+        action = action[SOURCE]
+    return action
+
+
 def is_untouched(action: Action, obj: Object) -> bool:
     """Whether an action is a bake that the user has neither edited nor renamed."""
     record = record_of(action)

@@ -7,7 +7,8 @@ import numpy as np
 from ..core.anatomy.rig import Rig, build_rig
 from ..core.anatomy.spec import RigSpec
 from ..core.arrays import Array, inverse, norm, unit
-from ..core.controls.choose import GROWTH, Control, Probe, choose_controls, walked_bones
+from ..core.controls.choose import Control, choose_controls, walked_bones
+from ..core.controls.probe import GROWTH, Probe
 from ..core.errors import SurefootError
 from ..core.rotations import about, to_channels
 from ..core.skeleton import lineage

@@ -50,12 +50,12 @@ def show(obj: Object, rig: Rig, plan: Plan) -> list[str]:
     """Replace the footprints with those of a new plan, keeping moved ones. Returns warnings."""
     clear(obj, keep_moved=True)
     held, warnings = set(), []
-    for empty in prints_of(obj):
-        pin = _pin(empty, rig)
+    for moved in prints_of(obj):
+        pin = _pin(moved, rig)
         step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin else None
         held.add((pin and pin.leg, step))
         if step is None:
-            warnings.append(f'No step falls near the footprint "{empty.name}" now. Delete it.')
+            warnings.append(f'No step falls near the footprint "{moved.name}" now. Delete it.')
     if not settings_of(obj).walk.show_footprints:
         return warnings[:1]
     collection = _collection(obj)
@@ -65,7 +65,7 @@ def show(obj: Object, rig: Rig, plan: Plan) -> list[str]:
         shapes = affine(foot_frames(holds.normals, holds.headings) * half, holds.places)
         shapes[:, :3] *= rig.size
         for step in (step for step in range(len(shapes)) if (index, step) not in held):
-            empty = bpy.data.objects.new(f"{name} {step + 1:03}", None)
+            empty: Any = bpy.data.objects.new(f"{name} {step + 1:03}", None)
             empty.empty_display_type, empty.show_in_front = "CUBE", True
             empty.matrix_basis = Matrix(shapes[step].tolist())
             empty[RECORD] = {

@@ -16,7 +16,7 @@ from ..core.walk.plan import Plan
 from .armature import COLUMNS, Armature, evaluate
 
 ATTEMPTS = 4
-STRETCH = 0.015  # the share by which a leg's bones may change length
+SQUASH = 0.01  # the share by which a leg's bones may shorten
 ANKLE_PLAY = 0.03  # leg lengths; a rig's own IK bends a leg a little differently
 LOST = 0.1  # a miss this large means that Blender's IK solver has lost its way
 
@@ -49,9 +49,10 @@ def drive(
             settled = not knees
         for control in sizers:
             ratio = _length_ratio(rig, control.follows, seen)
-            if np.abs(ratio - 1).max() > STRETCH:
-                size = sizes.get(control.bone, figure.pose.scale[control.bone])
-                sizes[control.bone], settled = size / ratio[:, None], False
+            if ratio.min() < 1 - SQUASH:
+                own = figure.pose.scale[control.bone]
+                size = sizes.get(control.bone, own)
+                sizes[control.bone], settled = np.maximum(size / ratio[:, None], own), False
         if settled:
             break
     return motion, misses

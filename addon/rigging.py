@@ -19,7 +19,7 @@ from ..core.errors import SurefootError
 from ..core.skeleton import lineage
 from ..core.walk.gaits import gait
 from .armature import REST_ROW, Armature, evaluate, read_object_row, write_object_row
-from .bakes import Start, playing, start_of
+from .bakes import Start, playing, start_of, walk_beneath
 from .keys import rows_at
 from .properties import settings_of
 from .skin import read_skin
@@ -144,7 +144,7 @@ def standing(armature: Armature, spec: RigSpec, rows: Array | None = None) -> It
 
 @contextmanager
 def _at_start(armature: Armature) -> Iterator[Start]:
-    start = start_of(armature, playing(armature.object))
+    start = start_of(armature, walk_beneath(playing(armature.object)))
     with armature.borrowed():
         if not np.array_equal(start.object_row, read_object_row(armature.object)):
             write_object_row(armature.object, start.object_row)

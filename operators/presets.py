@@ -12,7 +12,7 @@ PRESET_FOLDER = "surefoot/walk"
 SAVED = ("speed", "stride", "step_height", "gait", "facing", "end_turn", "travel", "use_markers")
 
 
-class SUREFOOT_OT_add_walk_preset(AddPresetBase, bpy.types.Operator):
+class SUREFOOT_OT_add_walk_preset(AddPresetBase, bpy.types.Operator):  # type: ignore[misc]
     """Save or remove a preset of the walk's speed, gait, steps and body movement"""
 
     bl_idname = "surefoot.add_walk_preset"

@@ -197,3 +197,16 @@ def test_stopping_at_any_point_changes_nothing(kind):
             next(running)
         running.close()
         assert snapshot() == before
+
+
+def test_a_walk_baked_again_under_an_ik_bake_is_the_same_and_keeps_it():
+    obj = ready(length=2, travel="OBJECT")
+    obj.pose.bones["head"].rotation_quaternion.x = 0.1
+    bake(obj)
+    first = keys(obj)
+    bpy.context.scene.frame_set(40)
+    bpy.ops.surefoot.add_effector(bone="hand.L")
+    bpy.ops.surefoot.bake_ik(frame_start=38, frame_end=42)
+    reaching = obj.animation_data.action
+    bake(obj)
+    assert keys(obj) == first and reaching.users > 0

@@ -1,7 +1,6 @@
 """Decide which control does the work of which bone, from how the rig answers a nudge."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise, product
 
 import numpy as np
@@ -12,51 +11,10 @@ from ..anatomy.rig import Rig
 from ..arrays import Array, cross, norm, transform, unit
 from ..rotations import orthonormal
 from ..skeleton import lineage
+from .probe import ALIKE, Probe
 
 # Stand-ins for a bone: the walk's travel, nothing at all, and whatever Blender is seen to do.
 TRAVEL, STILL, OBSERVED = -1, -2, -3
-GROWTH = 1.3  # a straight leg soaks up less than this without bending
-ALIKE = 0.2  # share of a nudge within which a bone counts as following it, or as ignoring it
-
-
-@dataclass(frozen=True, eq=False)
-class Probe:
-    """One control, turned and then shifted a little. Motions are in the body's frame."""
-
-    bone: int
-    turn: Array  # (3, 3)
-    turned: Array | None  # (bones, 4, 4) every bone's motion; None if it is locked
-    shift: Array  # (3,)
-    shifted: Array | None
-    grown: Array | None = None  # after scaling it by GROWTH; tried only at the joints of legs
-
-    @cached_property
-    def turn_errors(self) -> tuple[Array, Array]:
-        """For each bone, in nudges: how far it is from turning with it, and from not turning."""
-        assert self.turned is not None
-        rotations, size = orthonormal(self.turned[:, :3, :3]), np.linalg.norm(self.turn - np.eye(3))
-        following, ignoring = (norm((rotations - r).reshape(-1, 9)) for r in (self.turn, np.eye(3)))
-        return following / size, ignoring / size
-
-    def turns(self, bone: int) -> bool:
-        """Whether a bone turns exactly as the control does."""
-        return self.turned is not None and bool(self.turn_errors[0][bone] < 0.1 * ALIKE)
-
-    def parts(self, bone: int, other: int | None) -> bool:
-        """Whether either nudge turns a bone against another, or against the world."""
-        return any(
-            np.abs(m[bone, :3, :3] - (np.eye(3) if other is None else m[other, :3, :3])).max()
-            > 4e-3
-            for m in (self.turned, self.shifted)
-            if m is not None
-        )
-
-    def carries(self, bone: int, point: Array, share: float = 1.0) -> bool:
-        """Whether a point on a bone moves by this share of the shift."""
-        if self.shifted is None:
-            return False
-        moved = transform(self.shifted[bone], point) - point
-        return bool(norm(moved - share * self.shift) < ALIKE * norm(self.shift))
 
 
 @dataclass(frozen=True)
@@ -88,62 +46,71 @@ def walked_bones(rig: Rig) -> list[int]:
 def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> list[Control]:
     """`probes` come outermost first, and the first that can do a job gets it."""
     chosen: dict[int, Control] = {}
-
-    def adopt(probe: Probe, follows: int, place: bool, turn: bool = True) -> None:
-        chosen[probe.bone] = Control(probe.bone, follows, turn and probe.turned is not None, place)
+    limbs = _limbs(rig)
 
     def free() -> list[Probe]:
         return [probe for probe in probes if probe.bone not in chosen]
 
-    parents, walked = rig.figure.skeleton.parents, walked_bones(rig)
-    limbs, hips = _limbs(rig), [leg.bones.chain[0] for leg in rig.legs]
-    movers = [p for p in probes if all(p.carries(hip, rig.joints[hip]) for hip in hips)]
-    feet = limbs[: len(rig.legs)]
-    if len(movers) > 1 and all(movers[0].carries(limb.end, limb.tip) for limb in feet):
-        adopt(movers.pop(0), TRAVEL, place=True)
-    if movers:
-        adopt(movers[0], rig.body, place=True)
+    def adopt(*controls: Control) -> None:
+        chosen.update({control.bone: control for control in controls})
 
+    adopt(*_root_and_torso(rig, probes, limbs[: len(rig.legs)]))
     for limb in limbs:
-        top = limb.chain[0]
-        for probe in (p for p in free() if p.carries(top, rig.joints[top], share=0)):
-            beyond = [bone for bone in limb.beyond if probe.carries(bone, rig.joints[bone])]
-            pulls = not probe.carries(limb.chain[-1], limb.tip, share=0)
-            detached = real_parents[limb.end] != limb.chain[-1]
-            if (beyond or probe.carries(limb.end, limb.tip)) and (pulls or detached):
-                # A paw's control holds the toes, and the rig swings the bone above them itself.
-                held = next((bone for bone in (limb.end, *beyond) if probe.turns(bone)), None)
-                adopt(
-                    probe, held if held in walked else limb.end, place=True, turn=held is not None
-                )
-                break
-        if pole := next((p for p in free() if _swivels(p, limb, rig.joints[top])), None):
-            adopt(pole, top, place=True, turn=False)
-
-    for probe in (p for p in free() if p.turned is not None):
-        following, ignoring = probe.turn_errors
-        turned = [bone for bone in walked if following[bone] < ALIKE]
-        top = min(turned, key=lambda bone: len(lineage(parents, bone)), default=STILL)
-        # One that bends a spine a little at every joint does no single bone's work.
-        chain = next(
-            (c for c in (rig.trunk.back + rig.trunk.spine, rig.trunk.tail) if top in c), []
-        )
-        clean = all(min(following[bone], ignoring[bone]) < ALIKE for bone in chain)
-        leg = next((leg.bones.all for leg in rig.legs if top in leg.bones.all), [probe.bone])
-        at_joint = norm(rig.joints[leg] - rig.joints[probe.bone]).min() < 0.03
-        if (
-            turned
-            and clean
-            and at_joint
-            and top not in [c.follows for c in chosen.values() if c.turn]
-        ):
-            adopt(probe, top, place=False)
+        adopt(*_end_and_pole(rig, free(), limb, real_parents))
+    for probe in free():
+        bone = _bone_turned(rig, probe)
+        if bone is not None and not any(c.turn and c.follows == bone for c in chosen.values()):
+            adopt(Control(probe.bone, bone, turn=True, place=False))
     for leg in rig.legs:
         for probe, (bone, below) in product(free(), pairwise(leg.bones.all)):
             if _resizes(rig, probe, leg, bone, below):
-                chosen[probe.bone] = Control(probe.bone, bone, turn=False, place=False, resize=True)
+                adopt(Control(probe.bone, bone, turn=False, place=False, resize=True))
                 break
     return _with_carriers(rig, chosen, [p for p in probes if p.bone in chosen], real_parents)
+
+
+def _root_and_torso(rig: Rig, probes: list[Probe], legs: list[_Limb]) -> list[Control]:
+    hips = [leg.chain[0] for leg in legs]
+    movers = [p for p in probes if all(p.carries(hip, rig.joints[hip]) for hip in hips)]
+    has_root = len(movers) > 1 and all(movers[0].carries(leg.end, leg.tip) for leg in legs)
+    jobs = zip(movers, [TRAVEL, rig.body] if has_root else [rig.body], strict=False)
+    return [Control(probe.bone, job, probe.turned is not None, place=True) for probe, job in jobs]
+
+
+def _end_and_pole(
+    rig: Rig, probes: list[Probe], limb: _Limb, real_parents: list[int]
+) -> list[Control]:
+    """The controls of a limb that is on IK, or whose foot hangs from something else."""
+    top, controls = limb.chain[0], []
+    detached = real_parents[limb.end] != limb.chain[-1]
+    for probe in (p for p in probes if p.carries(top, rig.joints[top], share=0)):
+        beyond = [bone for bone in limb.beyond if probe.carries(bone, rig.joints[bone])]
+        pulls = not probe.carries(limb.chain[-1], limb.tip, share=0)
+        if (beyond or probe.carries(limb.end, limb.tip)) and (pulls or detached):
+            # A paw's control holds the toes, and the rig swings the bone above them itself.
+            held = next((bone for bone in (limb.end, *beyond) if probe.turns(bone)), STILL)
+            follows = held if held in walked_bones(rig) else limb.end
+            controls.append(Control(probe.bone, follows, turn=held != STILL, place=True))
+            break
+    poles = [probe for probe in probes if _swivels(probe, limb, rig.joints[top])]
+    return controls + [Control(pole.bone, top, turn=False, place=True) for pole in poles[:1]]
+
+
+def _bone_turned(rig: Rig, probe: Probe) -> int | None:
+    """The one bone whose turning a control does, with all that hangs from that bone."""
+    if probe.turned is None:
+        return None
+    (following, ignoring), trunk = probe.turn_errors, rig.trunk
+    turned = [bone for bone in walked_bones(rig) if following[bone] < ALIKE]
+    if not turned:
+        return None
+    top = min(turned, key=lambda bone: len(lineage(rig.figure.skeleton.parents, bone)))
+    # One that bends a spine a little at every joint does no single bone's work.
+    chains = trunk.back + trunk.spine + (trunk.tail if top in trunk.tail else [])
+    clean = all(min(following[bone], ignoring[bone]) < ALIKE for bone in chains)
+    leg = next((leg.bones.all for leg in rig.legs if top in leg.bones.all), [probe.bone])
+    at_joint = norm(rig.joints[leg] - rig.joints[probe.bone]).min() < 0.03
+    return top if clean and at_joint else None
 
 
 def for_clip(rig: Rig, controls: list[Control]) -> list[Control]:

@@ -54,7 +54,9 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     line = course.timeline
     phase = np.maximum.accumulate(line.phases[index])
     lifting = np.maximum.accumulate(phase - line.duties[index])
-    cycles = np.arange(np.ceil(line.at(lifting, np.array(FIRST_LIFT / 2))), np.floor(phase[-1]))
+    cycles: Array = np.arange(
+        np.ceil(line.at(lifting, np.array(FIRST_LIFT / 2))), np.floor(phase[-1])
+    )
     lifts, lands = np.interp(cycles, lifting, line.times), np.interp(cycles + 1, phase, line.times)
     moments = np.r_[
         0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])
