@@ -13,7 +13,7 @@ from bpy.types import Action, Object
 
 from ..core.arrays import Array
 from . import compat
-from .armature import REST_ROW, Armature, read_object_row
+from .armature import COLUMNS, REST_ROW, Armature, read_object_row
 from .keys import KEY_POINTS, SETTINGS_PREFIX, key_points
 from .properties import settings_of
 
@@ -53,7 +53,9 @@ def start_of(armature: Armature, action: Action | None) -> Start:
     if len(names) == len(stored) and set(names) != set(stored):  # bones were renamed
         stored = dict(zip(names, stored.values(), strict=True)) | stored
     rows = np.array([stored.get(name) or REST_ROW for name in names], dtype=float)
-    return Start(rows, np.array(record["object"] or object_row))
+    if record["object"]:  # the walk moved and turned the object; its scale is still the user's
+        object_row[: COLUMNS["scale"].start] = record["object"][: COLUMNS["scale"].start]
+    return Start(rows, object_row)
 
 
 def walk_beneath(action: Action | None) -> Action | None:
@@ -129,7 +131,13 @@ def _protect(actions: set[Any]) -> None:
 def _fingerprint(action: Action, obj: Object) -> int:
     """Changes with any edit to the keys. Keys on Surefoot's settings are input, not an edit."""
     digest = zlib.crc32(
-        repr((action.use_frame_range, len(getattr(action, "slots", ())) > 1)).encode()
+        repr(
+            (
+                [(m.name, m.frame) for m in action.pose_markers],
+                action.use_frame_range,
+                len(getattr(action, "slots", ())) > 1,
+            )
+        ).encode()
     )
     for curve in compat.curves_of(action, obj):
         if curve.data_path.startswith(SETTINGS_PREFIX):

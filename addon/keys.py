@@ -137,7 +137,6 @@ class KeyWriter:
         self.write(
             rotation, to_channels(orthonormal(turns), mode, home_row[COLUMNS[rotation]]), group
         )
-        self.write("scale", home_row[None, COLUMNS["scale"]], group)
 
     def copy(self, source: FCurve) -> None:
         """Add a curve from another action, as it is."""

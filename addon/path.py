@@ -18,6 +18,10 @@ def read_path(obj: Object) -> Array:
     """World points (n, 3) of the curve's longest spline. A closed one ends where it starts."""
     if obj.type not in ("CURVE", "CURVES"):
         raise SurefootError(f'The path "{obj.name}" is not a curve. Choose a curve object.')
+    if not obj.users_scene and not obj.library:
+        raise SurefootError(
+            f'The path "{obj.name}" was deleted. Choose another, or clear the field.'
+        )
     if obj.mode == "EDIT":
         obj.update_from_editmode()
     evaluated: Any = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())

@@ -3,7 +3,11 @@
 from typing import Any, cast
 
 import bpy
-from bpy.props import (
+
+from ..core.errors import SurefootError
+from ..core.ik.solve import SolverSettings
+from .fields import (
+    FIXED,
     BoolProperty,
     BoolVectorProperty,
     CollectionProperty,
@@ -14,9 +18,7 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-
-from ..core.ik.solve import SolverSettings
-from .walk_properties import FIXED, SurefootAmounts, SurefootClip, SurefootLeg, SurefootWalk
+from .walk_properties import SurefootAmounts, SurefootClip, SurefootLeg, SurefootWalk
 
 METHODS = [("NEWTON", "Newton", "Newton's method on the full Hessian", 0)]
 AXES = [(name, name, f"The {name} axis", number) for number, name in enumerate("XYZ")]
@@ -124,6 +126,8 @@ class SurefootSettings(bpy.types.PropertyGroup):
         subtype="XYZ",
         options=FIXED,
     )
+    # The first bone's rest orientation when `forward` was set. Apply Rotation changes it.
+    forward_mark: FloatVectorProperty(size=4, options={"HIDDEN"})
     walk: PointerProperty(type=SurefootWalk)
     effectors: CollectionProperty(type=SurefootEffector)
     active_effector: IntProperty(
@@ -134,6 +138,15 @@ class SurefootSettings(bpy.types.PropertyGroup):
     last_cycle: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_locked: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_ik: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+
+
+def remove_item(items: Any, index: int) -> None:
+    try:
+        items.remove(index)
+    except TypeError as error:
+        raise SurefootError(
+            "This item comes from the linked file, so it can only be removed there."
+        ) from error
 
 
 def settings_of(obj: bpy.types.Object) -> SurefootSettings:

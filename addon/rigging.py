@@ -21,7 +21,7 @@ from ..core.walk.gaits import gait
 from .armature import REST_ROW, Armature, evaluate, read_object_row, write_object_row
 from .bakes import Start, playing, start_of, walk_beneath
 from .keys import rows_at
-from .properties import settings_of
+from .properties import remove_item, settings_of
 from .skin import read_skin
 
 SOLE_FIELDS = ("sole_depth", "sole_heel", "sole_toe", "sole_width")
@@ -45,7 +45,9 @@ def read_spec(obj: Object) -> RigSpec:
         )
         for leg in settings.legs
     ]  # fmt: skip
-    return RigSpec(tuple(legs), settings.body, tuple(settings.forward))
+    mark = np.array(settings.forward_mark)
+    stale = mark.any() and abs(mark @ _forward_mark(obj)) < 0.999
+    return RigSpec(tuple(legs), settings.body, (0, 0, 0) if stale else tuple(settings.forward))
 
 
 def set_up_rig(obj: Object) -> Rig:
@@ -56,10 +58,18 @@ def set_up_rig(obj: Object) -> Rig:
     with standing(armature, spec) as found:
         rig = found.rig
     settings, walk = settings_of(obj), gait(rig, "WALK")
-    settings.legs.clear()
-    settings.body, settings.forward, settings.active_leg = spec.body, spec.forward, 0
-    for leg, land, duty in zip(rig.legs, walk.landings, walk.duties, strict=True):
-        item = _store_leg(obj, leg.spec)
+    # Items are reused, since a library override cannot drop those of its linked file.
+    while len(settings.legs) > len(rig.legs):
+        remove_item(settings.legs, len(settings.legs) - 1)
+    while len(settings.legs) < len(rig.legs):
+        settings.legs.add()
+    settings.body, settings.active_leg = spec.body, 0
+    _store_forward(obj, spec.forward)
+    for item, leg, land, duty in zip(
+        settings.legs, rig.legs, walk.landings, walk.duties, strict=True
+    ):
+        _store_leg(item, leg.spec)
+        item.sole_from_skin, item.clip_land, item.clip_lift = True, 0.0, 0.0
         item.knee, item.land, item.lift = leg.knee, land, (land + duty) % 1
         for field, value in zip(SOLE_FIELDS, astuple(leg.sole_box), strict=True):
             setattr(item, field, value)
@@ -81,14 +91,14 @@ def add_leg(obj: Object, selected: list[str]) -> None:
         own = figure.flesh.points[np.isin(figure.flesh.owners, chain[1:])]
         tip = own[own[:, 2].argmin()] if len(own) else figure.tails[chain[-1]]
         spec = describe_leg(figure, Limb(chain, np.vstack([figure.joints[chain], tip])))
-    _store_leg(obj, spec)
+    _store_leg(settings_of(obj).legs.add(), spec)
     settings_of(obj).active_leg = len(settings_of(obj).legs) - 1
     _reset_timing(obj)
 
 
 def remove_leg(obj: Object, index: int) -> None:
     settings = settings_of(obj)
-    settings.legs.remove(index)
+    remove_item(settings.legs, index)
     settings.active_leg = max(min(index, len(settings.legs) - 1), 0)
     _reset_timing(obj)
 
@@ -98,7 +108,7 @@ def set_forward(obj: Object, direction_world: tuple[int, int, int]) -> None:
     with _at_start(armature):
         evaluate()
         local = inverse(armature.world[:3, :3]) @ direction_world
-    settings_of(obj).forward = unit(local)
+    _store_forward(obj, unit(local))
 
 
 def forward_label(obj: Object) -> str:
@@ -114,10 +124,16 @@ def _reset_timing(obj: Object) -> None:
         leg.lift = leg.land = 0.0
 
 
-def _store_leg(obj: Object, spec: LegSpec) -> Any:
-    item = settings_of(obj).legs.add()
+def _store_leg(item: Any, spec: LegSpec) -> None:
     item.hip, item.shin, item.foot, item.toe = spec.hip, spec.shin, spec.foot, spec.toe
-    return item
+
+
+def _store_forward(obj: Object, forward: Any) -> None:
+    settings_of(obj).forward, settings_of(obj).forward_mark = forward, _forward_mark(obj)
+
+
+def _forward_mark(obj: Any) -> Array:
+    return np.array(obj.data.bones[0].matrix_local.to_quaternion())
 
 
 @contextmanager

@@ -101,13 +101,16 @@ def _unevaluated_world(obj: Object) -> Array:
     return np.asarray(_unevaluated_world(obj.parent) @ np.array(obj.matrix_parent_inverse) @ own)
 
 
-def _is_character(obj: Object | None) -> bool:
-    """Whether an armature carries or deforms it."""
-    while obj:
-        if obj.type == "ARMATURE" or any(m.type == "ARMATURE" for m in obj.modifiers):
-            return True
-        obj = obj.parent
-    return False
+def _is_character(obj: Any, depth: int = 0) -> bool:
+    """Whether an armature carries or deforms it, perhaps by way of other objects."""
+    if obj is None or depth > 16:
+        return False
+    if obj.type == "ARMATURE" or any(m.type == "ARMATURE" for m in obj.modifiers):
+        return True
+    leaders = [m.target for m in obj.modifiers if m.type == "SURFACE_DEFORM"]
+    leaders += [m.object for m in obj.modifiers if m.type == "MESH_DEFORM"]
+    leaders += [c.target for c in obj.constraints if c.type in ("CHILD_OF", "COPY_TRANSFORMS")]
+    return any(_is_character(other, depth + 1) for other in (obj.parent, *leaders))
 
 
 def _triangles(mesh: Any) -> tuple[Array, Array]:

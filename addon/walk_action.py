@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
+from ..core.errors import SurefootError
 from ..core.motion import Motion
 from . import compat
 from .armature import COLUMNS, REST_ROW, Armature, write_object_row
@@ -14,6 +15,8 @@ from .bakes import new_bake
 from .keys import KeyWriter, bone_path
 from .rigging import Standing
 from .walk_settings import setting_curves
+
+LAST_FRAME = 1_048_574
 
 
 def write_walk(
@@ -26,6 +29,10 @@ def write_walk(
 ) -> Action:
     """`kind` names the action and the bake that it replaces. `finish` may add to the action."""
     obj, home, start = armature.object, stood.rig.figure.world, stood.start
+    if first_frame + motion.frames - 1 > LAST_FRAME:
+        raise SurefootError(
+            f"The walk would end after frame {LAST_FRAME:,}, Blender's last. Start it earlier."
+        )
     keyed_settings, beneath = setting_curves(obj), _nla_paths(obj)
     # Bones at rest are keyed too, so that no other action shows through. On a control rig that
     # would key the mechanism, so there it is only done where something would show.
@@ -47,6 +54,8 @@ def write_walk(
         if motion.world is not None or beneath & set(COLUMNS):
             world = home[None] if motion.world is None else motion.world
             writer.write_object(obj, world, home, start.object_row)
+        if "scale" in beneath:
+            writer.write("scale", start.object_row[None, COLUMNS["scale"]], "Object Transforms")
         finish(action)
         for curve in keyed_settings:
             writer.copy(curve)

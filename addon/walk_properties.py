@@ -4,7 +4,9 @@ import math
 from typing import Any
 
 import bpy
-from bpy.props import (
+
+from .fields import (
+    FIXED,
     BoolProperty,
     EnumProperty,
     FloatProperty,
@@ -39,7 +41,6 @@ TRAVELS = [
     ("ROOT", "Root Bone", "The root bone travels and the object stays where it is", 0),
     ("OBJECT", "Object", "The armature object travels", 1),
 ]
-FIXED: set[Any] = set()  # options of a property that cannot be animated
 
 
 def _share(name: str, description: str, low: float = 0.0, high: float = 1.0) -> Any:
@@ -48,9 +49,9 @@ def _share(name: str, description: str, low: float = 0.0, high: float = 1.0) -> 
     )
 
 
-def _amount(name: str, description: str, high: float = 3.0) -> Any:
+def _amount(name: str, description: str, high: float = 3.0, low: float = 0.0) -> Any:
     return FloatProperty(
-        name=name, description=description, default=1.0, min=0.0, max=high,
+        name=name, description=description, default=1.0, min=low, max=high,
         soft_max=min(high, 2.0), subtype="FACTOR", options=FIXED,
     )  # fmt: skip
 
@@ -101,7 +102,9 @@ class SurefootAmounts(bpy.types.PropertyGroup):
     lean: _amount("Lean", "Lean into turns, slopes and speed")
     spine_bend: _amount("Spine Bend", "Bend a long back along the path and over the ground", 1.0)
     tail: _amount("Tail", "Let the tail follow the path and swing")
-    ease: _amount("Start and Stop", "Time taken to reach full speed from standing, and to stop")
+    ease: _amount(
+        "Start and Stop", "Time taken to reach full speed from standing, and to stop", low=0.5
+    )
 
 
 class SurefootClip(bpy.types.PropertyGroup):

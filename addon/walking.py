@@ -100,6 +100,11 @@ def lock_feet(obj: Object) -> Job[Baked]:
 def _travels_by_object(obj: Object) -> bool:
     if settings_of(obj).walk.travel != "OBJECT":
         return False
+    if (path := settings_of(obj).walk.path) in obj.children_recursive:
+        raise SurefootError(
+            f'The path "{path.name}" is parented to the armature, so it would travel too. Clear '
+            "its parent, or set Travel to Root Bone."
+        )
     for mesh in skin_objects(obj):
         if is_skinned_to(mesh, obj) and mesh not in obj.children_recursive:
             raise SurefootError(
@@ -111,6 +116,14 @@ def _travels_by_object(obj: Object) -> bool:
 
 def _warnings(obj: Object, rig: Rig, misses: Array, first_frame: int) -> list[str]:
     warnings = []
+    data: Any = obj.animation_data
+    if soloed := [track.name for track in data.nla_tracks if track.is_solo]:
+        warnings.append(f'The NLA track "{soloed[0]}" is soloed, which hides the bake. Unstar it.')
+    if np.linalg.cond(rig.figure.world[:3, :3]) > 1.05:
+        warnings.append(
+            "The armature is scaled unevenly, so its limbs change shape as they turn. "
+            "Apply the scale for the best walk."
+        )
     if misses.max() > WORST_MISS:
         leg, frame = np.unravel_index(misses.argmax(), misses.shape)
         warnings.append(

@@ -7,7 +7,7 @@ from bpy.props import IntProperty, StringProperty
 from bpy.types import Object
 
 from ..addon import compat, posing
-from ..addon.properties import settings_of
+from ..addon.properties import remove_item, settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job
 from .base import ArmatureOperator, LongOperator
@@ -55,7 +55,7 @@ class SUREFOOT_OT_remove_effector(ArmatureOperator):
 
     def run(self, obj: Object) -> None:
         settings = settings_of(obj)
-        settings.effectors.remove(settings.active_effector)
+        remove_item(settings.effectors, settings.active_effector)
         settings.active_effector = max(settings.active_effector - 1, 0)
 
 

@@ -18,6 +18,7 @@ from stage import (
     keys,
     link,
     path,
+    play,
     ready,
     refused,
 )
@@ -87,7 +88,32 @@ TWISTS = mirrored([
     Part("twist.L", "thigh.L", (0.09, -0.0075, 0.72), (0.09, -0.015, 0.51), (0.06, 0.055)),
     Part("helper.L", "shin.L", (0.09, -0.07, 0.5), (0.09, -0.1, 0.5), (0.02, 0.02)),
 ])  # fmt: skip
+SKIRT = mirrored(
+    [
+        Part(
+            f"skirt{n}{i}.L",
+            f"skirt{n}{i - 1}.L" if i else "pelvis",
+            (0.14 + 0.05 * i, y, 0.95 - 0.31 * i),
+            (0.19 + 0.05 * i, y, 0.64 - 0.31 * i),
+            (0.02, 0.02),
+        )
+        for n, y in enumerate((-0.15, 0.15))
+        for i in range(3)
+    ]
+)
+BIRD_TOES = mirrored(
+    [
+        Part(
+            f"claw{n}.L", "hock.L", (0.085, 0.41, 0.035), (0.085 + x, 0.41 - y, 0.01), (0.012, 0.01)
+        )
+        for n, (x, y) in enumerate(((0, 0.1), (0.06, 0.07), (-0.06, 0.07), (0, -0.05)))
+    ]
+)
+PEG = Part("peg", "thigh.R", (-0.09, -0.015, 0.51), (-0.09, 0, 0.02), (0.03, 0.02))
 MESSY = {
+    "a skirt to the floor": (PERSON + SKIRT, 2),
+    "toes that fork at the ankle": ([p for p in DOG if "hind_paw" not in p.name] + BIRD_TOES, 4),
+    "a peg leg": ([p for p in PERSON if not (p.head[0] < 0 and p.head[2] < 0.6)] + [PEG], 2),
     "tail on the floor and wings": (PERSON + TAIL + WINGS, 2),
     "feelers on the floor": (SPIDER + FEELERS, 8),
     "twist and helper bones": (
@@ -231,4 +257,53 @@ def test_names_rolls_tails_and_placement_do_not_change_the_walk(body, seed):
     obj.surefoot.walk.path = route
     bake(obj)
     back = np.linalg.inv(stage.matrix_world)
-    assert np.abs(joints(obj, renamed) @ back[:3, :3].T + back[:3, 3] - expected).max() < 0.004
+    assert np.abs(joints(obj, renamed) @ back[:3, :3].T + back[:3, 3] - expected).max() < 0.001
+
+
+def test_a_leg_with_no_knee_is_explained():
+    creature(
+        [
+            p
+            for p in changed(PERSON, foot={"parent": "thigh.L"})
+            if p.name.split(".")[0] not in ("shin", "heel", "toe")
+        ]
+    )
+    with refused("no knee to bend"):
+        bpy.ops.surefoot.setup_rig()
+
+
+@pytest.mark.parametrize(
+    ("bone", "scale"), [("pelvis", (1.2, 1, 0.85)), ("thigh.L", (1.3, 1.05, 1.1))]
+)
+def test_uneven_bone_scale(bone, scale):
+    ground(TERRAINS["hills"])
+    obj = creature()
+    obj.pose.bones[bone].scale = scale
+    obj.pose.bones[bone].keyframe_insert("scale")
+    obj.surefoot.walk.idle_action = obj.animation_data.action
+    bake(ready(obj=obj))
+    assert assert_holds_ground(obj).contact > 55
+
+
+def test_applying_rotation_or_scale_later_is_followed():
+    obj = creature()
+    obj.rotation_euler.z, obj.scale = np.pi / 2, (0.5, 0.5, 0.5)
+    ready(obj=obj, length=2)
+    for each in (obj, *obj.children):
+        each.select_set(True)
+    bpy.ops.object.transform_apply(scale=False)
+    obj.surefoot.walk.travel = "OBJECT"
+    bake(obj)
+    left, right = joints(obj, ["thigh.L", "thigh.R"], [1])[0]
+    assert np.allclose(left - right, (0, 0.09, 0), atol=1e-3)
+    obj.scale = (2, 2, 2)
+    bake(obj)
+    assert joints(obj, ["pelvis"], [1])[0, 0, 2] == pytest.approx(1.92, abs=0.01)
+
+
+def test_a_low_tail_stays_out_of_a_ramp_behind():
+    ground(TERRAINS["down"])
+    obj = ready(PERSON + TAIL, 3)
+    bake(obj)
+    tip = play(obj, ["tail3"])[:, 0] @ (0, obj.data.bones["tail3"].length, 0, 1)
+    assert (tip[:, 2] - TERRAINS["down"](tip[:, 0], 0)).min() > -0.01

@@ -83,6 +83,8 @@ FAULTS = {
         bpy.data.objects.remove(bpy.data.objects["Ground"]),
         stepped([2], [-3]),
     ),
+    "was deleted": lambda o: bpy.context.scene.collection.objects.unlink(o.surefoot.walk.path),
+    "Start it earlier": lambda o: setattr(bpy.context.scene, "frame_start", 1_048_500),
     "holds no mesh": setting("ground", empty_collection),
     "moves none of this armature's bones": setting(
         "idle_action", lambda: bpy.data.actions.new("Other")
@@ -152,6 +154,7 @@ EDITS = {
     "interpolation": lambda obj, action, curve: setattr(
         curve.keyframe_points[0], "interpolation", "LINEAR"
     ),
+    "marker": lambda obj, action, curve: action.pose_markers.new("Mine"),
     "modifier": lambda obj, action, curve: curve.modifiers.new("NOISE"),
     "name": lambda obj, action, curve: setattr(action, "name", "Keeper"),
     "strip": lambda obj, action, curve: obj.animation_data.nla_tracks.new().strips.new(
@@ -210,3 +213,35 @@ def test_a_walk_baked_again_under_an_ik_bake_is_the_same_and_keeps_it():
     reaching = obj.animation_data.action
     bake(obj)
     assert keys(obj) == first and reaching.users > 0
+
+
+def test_a_library_override_is_set_up_baked_and_saved(tmp_path):
+    obj, character = creature(), bpy.data.collections.new("Character")
+    for each in (obj, *obj.children):
+        character.objects.link(each)
+    bpy.ops.surefoot.setup_rig()
+    bpy.data.libraries.write(str(tmp_path / "library.blend"), {character})
+    bpy.ops.wm.read_homefile(use_empty=True)
+    with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, wanted):
+        wanted.collections = ["Character"]
+    context = bpy.context
+    local = wanted.collections[0].override_hierarchy_create(
+        context.scene, context.view_layer, do_fully_editable=True
+    )
+    obj = ready(obj=local.objects["Rig"], speed=0.9)
+    bpy.ops.surefoot.add_effector(bone="hand.L")
+    bake(obj)
+    baked = keys(obj)
+    with refused("can only be removed there"):
+        bpy.ops.surefoot.remove_leg()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+    obj = bpy.context.scene.objects["Rig"]
+    bake(obj)
+    assert keys(obj) == baked and len(obj.surefoot.effectors) == 1
+
+
+def test_a_soloed_track_that_hides_the_bake_is_named():
+    obj = ready()
+    obj.animation_data_create().nla_tracks.new().is_solo = True
+    assert "is soloed" in finish(walking.bake_walk(obj)).warnings[0]

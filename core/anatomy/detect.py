@@ -9,7 +9,7 @@ from ..errors import SurefootError
 from ..skeleton import lineage
 from .facing import forward_axis, side_axis
 from .figure import Figure, descendants, path_length
-from .limbs import Limb, standing_limbs
+from .limbs import Limb, sole_length, sole_skin, standing_limbs
 from .spec import LegSpec, RigSpec
 
 
@@ -66,21 +66,30 @@ def find_body(figure: Figure, limbs: list[Limb]) -> int:
 
 def describe_leg(figure: Figure, limb: Limb) -> LegSpec:
     names = [figure.skeleton.bones[bone].name for bone in limb.bones]
-    flesh = figure.flesh
-    own = flesh[descendants(figure.skeleton.parents, *limb.bones[1:])[flesh.owners]]
     heights = limb.points[:-1, 2] - limb.points[-1, 2]
-    sole = own[own.points[:, 2] < limb.points[-1, 2] + 0.025 * limb.length]
-    sole_length = 2 * norm(sole.points - sole.points.mean(axis=0)).max() if len(sole) else 0.0
+    sole, length = sole_skin(figure, limb), sole_length(figure, limb)
     directions = unit(np.diff(limb.points, axis=0))
     upright = heights[0] > 0.4 * limb.length
     for i in range(2, len(names)):
-        low = heights[i] < max(0.16 * limb.length, 0.8 * sole_length)
-        has_sole = sole_length > max(0.5 * heights[i], 0.07 * limb.length)
+        is_shank = directions[i, 2] < -0.9 and i + 1 < len(names)  # as a bird's, above long toes
+        low = heights[i] < max(0.16 * limb.length, 0.8 * length * (not is_shank))
+        has_sole = length > max(0.5 * heights[i], 0.07 * limb.length)
         is_twist = dot(directions[i - 1], directions[i]) > 0.999 and i + 1 < len(names)
-        is_hoof = upright and heights[i] < 0.25 * limb.length and i + 1 == len(names)
+        # A hoof, or a foot in a high heel, stands steeply but ends a long leg.
+        under_straight_knee = i == 2 and dot(directions[0], directions[1]) > 0.95
+        is_hoof = (
+            upright
+            and heights[i] < 0.23 * limb.length
+            and (i + 1 == len(names) or under_straight_knee)
+        )
         if (low and not is_twist and (has_sole or upright)) or is_hoof:
             has_toe = i + 1 < len(names) and _is_toe(figure, limb, i + 1, sole.points, sole.owners)
             return LegSpec(names[0], names[i - 1], names[i], names[i + 1] if has_toe else "")
+    if upright and len(names) == 2 and heights[1] < 0.2 * limb.length:
+        raise SurefootError(
+            f'The leg "{names[0]}" is one bone and a foot, so it has no knee to bend. '
+            "Subdivide that bone in Edit Mode, and give the lower half its skin."
+        )
     while len(names) > 2 and path_length(limb.points[len(names) - 1 :]) < 0.08 * limb.length:
         names.pop()  # an end marker is no segment
     return LegSpec(names[0], names[-1])
@@ -98,7 +107,7 @@ def _is_toe(figure: Figure, limb: Limb, index: int, sole: Array, owners: Array) 
 
 def _without_tails(limbs: list[Limb], side: Array) -> list[Limb]:
     """A limb that has no twin and starts on the midline is a tail or a trunk."""
-    paired = [a for a in limbs if any(a is not b and a.resembles(b) for b in limbs)]
+    paired = [a for a in limbs if any(a is not b and a.resembles(b) for b in limbs)] or limbs
     offsets = np.array([limb.points[1] @ side for limb in paired])
     half_width = np.ptp(offsets) / 2
     return [

@@ -25,7 +25,8 @@ def side_axis(figure: Figure, limbs: list[Limb]) -> Array:
     own_x = unit(figure.world[:3, 0])
     best: tuple[float, Array, Array] = (np.inf, own_x, np.arange(len(bones)))
     for a, b in list(combinations(limbs, 2))[: 4 * len(limbs)]:
-        one, other = (figure.rest_joints[limb.bones].mean(axis=0) for limb in (a, b))
+        count = None if len(a.bones) == len(b.bones) else 1
+        one, other = (figure.rest_joints[limb.bones[:count]].mean(axis=0) for limb in (a, b))
         normal = unit(one - other)
         mirrored = rest - 2 * dot(rest - (one + other) / 2, normal)[:, None] * normal
         gaps = norm(mirrored[:, None] - rest)
@@ -85,6 +86,8 @@ def _head_vote(figure: Figure, limbs: list[Limb], ahead: Array, side: Array, siz
         vote += 0.4 * np.clip((front[:, 2].max() - back[:, 2].max()) / (0.2 * size), -1, 1)
         forks = [np.ptp(end @ side) / np.abs(end @ ahead).max() for end in (front, back)]
         vote += 0.5 * np.clip((forks[0] - forks[1]) / 0.2, -1, 1)
+    for end, sign in ((front, 1), (back, -1)) if not (len(front) and len(back)) else ():
+        vote += 0.6 * sign * bool(len(end) and np.ptp(end @ side) > 0.1 * size)
     if len(limbs) > 2:
         depths = np.array([len(lineage(parents, limb.bones[0])) for limb in limbs])
         vote += 0.4 * np.sign(np.round((depths - depths.mean()) @ (hips @ ahead) / size, 3))

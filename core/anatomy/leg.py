@@ -23,6 +23,7 @@ class LegBones:
     chain: list[int]  # hip to shin
     foot: int  # -1 for none
     toe: int
+    beside: tuple[int, ...] = ()  # other toes that start at the ankle, as a bird's do
 
     @property
     def end(self) -> int:
@@ -102,7 +103,13 @@ def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
         )
     if toe >= 0 and foot not in lineage(skeleton.parents, toe)[1:]:
         raise SurefootError(f'{label}\'s toe "{spec.toe}" is not a child of its foot. {REMEDY}')
-    return LegBones(line[: line.index(hip) + 1][::-1], foot, toe)
+    chain, heads = (
+        line[: line.index(hip) + 1][::-1],
+        np.array([b.rest[:3, 3] for b in skeleton.bones]),
+    )
+    at_ankle = norm(heads - heads[foot]) < 0.05 * path_length(heads[[*chain, foot]])
+    beside = [bone for bone in np.flatnonzero(at_ankle).tolist() if skeleton.parents[bone] == shin]
+    return LegBones(chain, foot, toe, tuple(bone for bone in beside if bone != foot >= 0))
 
 
 def lower_skin(figure: Figure, bones: LegBones) -> Skin:

@@ -32,3 +32,12 @@ def substitute(lower: Array, right: Array) -> Array:
     for j in reversed(range(size)):
         x[:, j] = (x[:, j] - dot(lower[:, j + 1 :, j], x[:, j + 1 :])) / lower[:, j, j]
     return x
+
+
+def invert(lower: Array) -> Array:
+    """`(L Lᵀ)⁻¹`. LAPACK's threads make its own inverse crawl on a busy machine."""
+    root = np.zeros_like(lower)
+    for j, row in enumerate(np.eye(lower.shape[1])):
+        known = np.einsum("fk,fkn->fn", lower[:, j, :j], root[:, :j])
+        root[:, j] = (row - known) / lower[:, j, j, None]
+    return np.asarray(root.swapaxes(-1, -2) @ root)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..progress import Job
-from . import newton
+from . import cholesky, newton
 from .kinematics import Kinematics
 from .objectives.base import Objective
 from .objectives.inertia import JointInertia
@@ -87,8 +87,7 @@ def _sweep(problem: Problem, settings: SolverSettings, q: Array) -> tuple[Array,
     straining = bool(history.misses[1].max() > TOLERANCE)
     objectives = inertia_objectives(window, settings, q, points)
     model = newton.local_model(objectives, state, frames, curved=straining)
-    root = np.linalg.inv(model.lower)
-    compliance = (root.swapaxes(-1, -2) @ root) * model.free[:, None, :]
+    compliance = cholesky.invert(model.lower) * model.free[:, None, :]
     jacobian = state.point_jacobian.reshape(*state.q.shape, -1)
     pull = jacobian * np.repeat(_effector_inertia(window, settings, points).stiffness(state), 3)
     low = np.maximum(window.lower - state.q, -newton.LONGEST_STEP)

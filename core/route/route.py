@@ -30,7 +30,8 @@ class Route:
         distances = np.r_[0, np.cumsum(norm(np.diff(points[:, :2], axis=0)))]
         if distances[-1] < 0.01:
             raise SurefootError(
-                "The path has no length when seen from above. Move its points apart."
+                "The path has no length when seen from above, or almost none. "
+                "Move its points apart."
             )
         if distances[-1] > LONGEST:
             raise SurefootError(

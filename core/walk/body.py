@@ -13,6 +13,7 @@ from .plan import FootPlan
 from .settings import WalkSettings
 from .steps import Course
 
+LEAST_ROOM = 0.1
 MOST_SQUARING = np.radians(11)  # an idle pose's hips are turned this far toward the path at most
 
 
@@ -40,6 +41,9 @@ def move_body(
     size = lerp(0.016 if rig.biped else 0.009, 0.04 if rig.biped else 0.02, beat.running)
     heave, rock, _ = fit_plane(rig, beat.bounce() * size * amounts.bounce * lively)
     heave = heave - 0.01 * beat.running * beat.vigour * lively + 0.03 * rig.sprawl * beat.vigour
+    # An animal that sits on folded legs gets up to walk.
+    crouched = max(LEAST_ROOM - leg.folding.room for leg in rig.legs)
+    heave = heave + np.clip(crouched, 0, 0.2) * np.minimum(3 * beat.vigour, 1)
     bank = _bank(course, times, gravity, fps) * amounts.lean * lively
     half_track = float(np.abs(rig.hips[:, 1]).mean())
     sway = (0.014 + 0.08 * half_track) * (1 - 0.3 * beat.running) * beat.support(lag=0.04)

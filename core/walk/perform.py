@@ -16,6 +16,7 @@ from ..arrays import (
     norm,
     reject,
     resample,
+    smooth_cover,
     transform,
     unit,
     wrap,
@@ -28,9 +29,10 @@ from ..skeleton import Pose, Skeleton, lineage
 from .contact import slip, stance_means
 from .plan import FootPlan, Plan
 
-PASSES = 3
+ATTEMPTS, MOST_PASSES = 3, 10
+SLIGHT_MISS, HOPELESS_MISS = 0.004, 0.15
 NEARLY_STRAIGHT = 0.3  # as slack, the square root of the reach left unused
-CLOSE_ENOUGH = 2e-4
+CLOSE_ENOUGH = 4e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +44,17 @@ class Performance:
 def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) -> Job[Performance]:
     """`world` (1 or frames, 4, 4) places the armature object, in leg lengths."""
     poser = Poser(skeleton, base, rig.to_body @ rig.figure.world @ rig.figure.matrices, world)
-    _pose_body(rig, plan, poser)
-    misses = []
-    for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
-        misses.append(_pose_leg(poser, leg, foot, plan))
-        yield (i + 1) / len(rig.legs)
-    return Performance(poser, np.array(misses))
+    for attempt in range(ATTEMPTS):
+        _pose_body(rig, plan, poser)
+        misses = np.zeros((len(rig.legs), len(plan.times)))
+        for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
+            misses[i] = _pose_leg(poser, leg, foot, plan)
+            yield (attempt + (i + 1) / len(rig.legs)) / ATTEMPTS
+        if not SLIGHT_MISS < misses.max() < HOPELESS_MISS:
+            break
+        # Uneven scale can leave a leg shorter than it was planned for. Bring the body down to it.
+        plan = plan.lowered(smooth_cover(1.6 * misses.max(axis=0).clip(0), 0.3 / plan.times[1]))
+    return Performance(poser, np.abs(misses))
 
 
 def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
@@ -74,6 +81,7 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
     """Solve the leg, look at where its skin is, and solve again to make up the difference.
 
     Skin that also follows the shin, a blunt tip that rolls, and uneven scale all make some.
+    Returns what is left in each frame: negative if the leg cannot fold enough.
     """
     bones, shin = leg.bones, leg.bones.chain[-1]
     hip = poser.head(bones.chain[0])
@@ -81,15 +89,16 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
     swivel = _swivel(leg, foot, hip, plan.body[:, :3, :3], plan.travel[:, :3, :3])
     goal = aim = _without_snaps(leg, foot, hip, fps=1 / plan.times[1])
     manner = None if foot.posed is None else _manner(leg, foot.posed)
-    for remaining in reversed(range(PASSES if manner is None else 2 * PASSES)):
+    worst = np.inf
+    for remaining in reversed(range(MOST_PASSES)):
         turns = leg.folding.solve(aim - hip, swivel, foot.longest)
-        for bone, turn in zip(
-            bones.chain, turns if manner is None else turns @ manner, strict=True
-        ):
+        turns = turns if manner is None else turns @ manner
+        for bone, turn in zip(bones.chain, turns, strict=True):
             poser.turn(bone, turn)
         ankle = transform(poser.matrix(shin), ankle_on_shin)
         if bones.foot >= 0:
-            poser.turn(bones.foot, foot.rotation)
+            for bone in (bones.foot, *bones.beside):
+                poser.turn(bone, foot.rotation)
             if poser.skeleton.parents[bones.foot] != shin:
                 poser.place(bones.foot, ankle)
         if bones.toe >= 0:
@@ -101,12 +110,14 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
         # A planted foot goes where its skin says. A swinging one carries that correction over.
         error = (goal - ankle) * (foot.planted | (norm(aim - hip) < foot.longest))[:, None]
         shift = change - error[foot.planted]
-        if max(norm(error).max(), norm(shift).max()) < CLOSE_ENOUGH:
+        before, worst = worst, max(norm(error)[foot.planted].max(), norm(shift).max())
+        if worst < CLOSE_ENOUGH or (worst > 0.9 * before and remaining < MOST_PASSES - 3):
             break
         frames = np.arange(len(hip))
         shift = resample(frames, frames[foot.planted], shift)
         goal, aim = goal + shift, aim + shift + error
-    return np.asarray(norm(goal - ankle) * foot.planted)
+    cramped = norm(goal - hip) < norm(ankle - hip)
+    return np.asarray(norm(goal - ankle) * foot.planted * np.where(cramped, -1, 1))
 
 
 def _without_snaps(leg: Leg, foot: FootPlan, hip: Array, fps: float) -> Array:

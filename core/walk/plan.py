@@ -1,8 +1,10 @@
 """What every controller hands to the IK: the body's motion, and a goal for each foot."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from ..arrays import Array
+import numpy as np
+
+from ..arrays import UP, Array, affine
 from ..ground import Ground
 from ..skeleton import Pose
 from .footholds import Footholds
@@ -36,3 +38,9 @@ class Plan:
     moves: dict[int, Array] = field(default_factory=dict)  # motions by bone
     stand_in_pose: Pose | None = None  # `pose` as a control rig's constraints make it
     ground: Ground | None = None  # for feet that may roll beyond where their footholds were traced
+
+    def lowered(self, drops: Array) -> "Plan":
+        """With the body lower by `drops` (frames,)."""
+        down = affine(np.eye(3), np.outer(-drops, UP))
+        moves = {bone: down @ motion for bone, motion in self.moves.items()}
+        return replace(self, body=down @ self.body, moves=moves)

@@ -19,7 +19,7 @@ RATE = 60.0  # samples a second, whatever the scene's frame rate
 MOST_FRAMES = 100_000
 FEWEST_FRAMES_PER_CYCLE = 4
 STAIR_CARE = 0.35  # steps on stairs take this much longer
-WAIT, FIRST_LIFT = 0.05, 0.3  # seconds before the body starts to move, and before a foot lifts
+WAIT, FIRST_LIFT = 0.05, 0.31  # seconds before the body starts to move, and before a foot lifts
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,7 @@ def make_timeline(
     if np.median(cadence) * FEWEST_FRAMES_PER_CYCLE > settings.fps:
         raise SurefootError(
             f"At this speed and stride a step cycle takes under {FEWEST_FRAMES_PER_CYCLE} "
-            "frames. Lower the speed, lengthen the stride, or set them to 0 for natural ones."
+            "frames. Lower the speed, lengthen the stride, or raise the scene's frame rate."
         )
     cycle = np.r_[0, np.cumsum(cadence[1:] + cadence[:-1])] / (2 * RATE)
     first = int(np.argmax([leg.contact[0] * (not rig.biped) + leg.side for leg in rig.legs]))
@@ -145,7 +145,7 @@ def _travel(
         cost = cost * facing_effort(facing.values[:1])
     efforts = np.r_[0, np.cumsum((cost[1:] + cost[:-1]) / 2 * np.diff(route.stations))]
 
-    ease = max(0.85, 0.23 * np.abs(speed.values).max() ** 0.9) * settings.amounts.ease
+    ease = np.clip(0.23 * np.abs(speed.values).max() ** 0.9, 0.85, 3.0) * settings.amounts.ease
     last_speed = float(speed.values[-1])
     duration = (
         WAIT + ease + max(speed.times[-1], 0) + (efforts[-1] / last_speed if last_speed > 0 else 0)

@@ -1,16 +1,27 @@
-"""Move the spine, head, arms and tail in answer to the legs."""
+"""Move the spine, head and arms in answer to the legs."""
 
 import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.trunk import Arm
-from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, unit, wrap
+from ..arrays import (
+    UP,
+    Array,
+    blur,
+    cross,
+    lerp,
+    norm,
+    smoothstep,
+    unit,
+    wrap,
+)
 from ..rotations import about, between, blend, yaw_of
 from .beat import Beat
 from .body import BodyMotion
 from .carriage import X_AXIS, Y_AXIS, tilt
 from .settings import WalkSettings
 from .steps import Course
+from .tail import follow_with_tail
 
 
 def move_upper_body(
@@ -54,7 +65,7 @@ def move_upper_body(
 
     for arm in trunk.arms:
         turns |= _swing_arm(rig, arm, chest if trunk.spine else base, beat, settings)
-    return turns | _follow_with_tail(rig, course, body, beat, times, settings)
+    return turns | follow_with_tail(rig, course, body, beat, times, settings)
 
 
 def _glance(rig: Rig, bone: int) -> float:
@@ -104,29 +115,3 @@ def _swing_arm(
         arm.shoulder: swung @ lower,
         arm.elbow: swung @ about(hinge, bend * amount) @ relax @ lower,
     }
-
-
-def _follow_with_tail(
-    rig: Rig, course: Course, body: BodyMotion, beat: Beat, times: Array, settings: WalkSettings
-) -> dict[int, Array]:
-    """The tail lies along the route behind, and a wave from the hips runs down it."""
-    tail, turns, amount = rig.trunk.tail, {}, settings.amounts.tail * (1 - 0.7 * rig.sprawl)
-    if not tail or not amount:
-        return {}
-    base = body.turns.get(rig.figure.skeleton.parents[tail[0]], body.motion[:, :3, :3])
-    here = course.route.heading(course.station(times))
-    for bone, share in zip(tail, _shares(tail), strict=True):
-        behind = course.route.heading(course.station(times, rig.joints[bone, 0] - 0.2)) - here
-        wag = np.radians(12) * share * beat.support(-1, lag=0.1 + 0.3 * share)
-        bob = (
-            np.radians(3)
-            * share
-            * beat.vigour
-            * np.cos(2 * beat.angles[beat.ahead.argmin()] - 3 * share)
-        )
-        streaming = np.radians(20) * share * beat.running * beat.vigour
-        wanted = tilt(
-            body.yaw + np.clip(behind, -0.9, 0.9) + wag, body.pitch + bob - streaming, body.roll
-        )
-        turns[bone] = blend(base, wanted, amount)
-    return turns
