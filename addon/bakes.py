@@ -14,7 +14,7 @@ from bpy.types import Action, Object
 from ..core.arrays import Array
 from . import compat
 from .armature import COLUMNS, REST_ROW, Armature, read_object_row
-from .keys import KEY_POINTS, SETTINGS_PREFIX, key_points
+from .keys import KEY_FIELDS, SETTINGS_PREFIX, key_points
 from .properties import settings_of
 
 RECORD = "surefoot_bake"  # a custom property of the action, holding JSON
@@ -142,10 +142,11 @@ def _fingerprint(action: Action, obj: Object) -> int:
     for curve in compat.curves_of(action, obj):
         if curve.data_path.startswith(SETTINGS_PREFIX):
             continue
+        # A handle cannot be moved without changing its type, and types are far quicker to read.
         keys: Any = curve.keyframe_points
-        interpolations = np.empty(len(keys), dtype=np.int32)
-        keys.foreach_get("interpolation", interpolations)
+        kinds = np.empty((len(KEY_FIELDS), len(keys)), dtype=np.uint8)
+        for field, values in zip(KEY_FIELDS, kinds, strict=True):
+            keys.foreach_get(field, values)
         state = repr((curve.mute, curve.extrapolation, len(curve.modifiers))).encode()
-        parts = [key_points(curve, field).tobytes() for field in KEY_POINTS]
-        digest = zlib.crc32(b"".join([state, interpolations.tobytes(), *parts]), digest)
+        digest = zlib.crc32(state + kinds.tobytes() + key_points(curve).tobytes(), digest)
     return digest

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Action, FCurve, Object
 
-from ..core.arrays import Array, inverse, norm
+from ..core.arrays import Array, inverse, norm, undo
 from ..core.errors import SurefootError
 from ..core.motion import Motion
 from ..core.rotations import from_channels, orthonormal, to_channels
@@ -23,10 +23,10 @@ def bone_path(name: str) -> str:
     return f'pose.bones["{bpy.utils.escape_identifier(name)}"]'
 
 
-def key_points(curve: FCurve, field: str = "co") -> Array:
+def key_points(curve: FCurve) -> Array:
     points = np.empty((len(curve.keyframe_points), 2), dtype=np.float32)
     keys: Any = curve.keyframe_points
-    keys.foreach_get(field, points.ravel())
+    keys.foreach_get("co", points.ravel())
     return points
 
 
@@ -125,7 +125,7 @@ class KeyWriter:
         home = np.eye(4)
         home[:3, :3] = delta @ from_channels(home_row[COLUMNS[rotation]], mode) * scale
         home[:3, 3] = home_row[COLUMNS["location"]] + np.array(obj.delta_location)
-        basis = home @ np.linalg.solve(home_world, world)
+        basis = home @ undo(home_world) @ world
         turns = inverse(delta) @ basis[:, :3, :3] / scale
         if norm((turns - orthonormal(turns)).reshape(-1, 9)).max() > 1e-3:
             raise SurefootError(

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, norm, transform
+from ..core.arrays import Array, norm, transform, undo
 from ..core.controls.choose import OBSERVED, Control
 from ..core.controls.follow import bent_knees, follow
 from ..core.motion import Motion
@@ -67,7 +67,7 @@ def _length_ratio(rig: Rig, bone: int, seen: dict[int, Array]) -> Array:
 
 def _misses(rig: Rig, poser: Poser, seen: dict[int, Array]) -> Array:
     def stray(bone: int, point: Array) -> Array:
-        actual = poser.world @ seen[bone] @ np.linalg.inv(poser.standing[bone])
+        actual = poser.world @ seen[bone] @ undo(poser.standing[bone])
         return norm(transform(actual, point) - transform(poser.motion(bone), point))
 
     soles = [stray(leg.bones.all[-1], leg.contact) for leg in rig.legs]

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, transform
+from ..core.arrays import Array, transform, undo
 from ..core.clip.controller import clip_rhythm
 from ..core.clip.locking import plan_locking
 from ..core.errors import SurefootError
@@ -71,10 +71,8 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     travel = plan.travel[start][None] if root_motion and not by_object else plan.travel
     motion, misses = yield from part(walker.perform(plan, travel), 0.3, 0.95)
     if by_object:
-        home = np.diag([1 / rig.size] * 3 + [1]) @ np.linalg.inv(rig.to_body)
-        motion = walker.carrying_object(
-            motion, home @ np.linalg.solve(plan.travel[start], plan.travel)
-        )
+        home = np.diag([1 / rig.size] * 3 + [1]) @ undo(rig.to_body)
+        motion = walker.carrying_object(motion, home @ undo(plan.travel[start]) @ plan.travel)
     loop = slice(start, start + frames + 1)
     # The frame before the loop is included, so that the footfall that starts it is marked.
     landings = [foot.planted[start - 1 : start + frames] for foot in plan.feet]
@@ -88,7 +86,7 @@ def lock_feet(obj: Object) -> Job[Baked]:
     walker = Walker.read(obj, source)
     take = yield from part(clips.read_whole(walker.armature, walker.stood, source), 0, 0.4)
     rig, first = walker.rig, round(take.frames[0])
-    track = transform(np.linalg.inv(rig.to_body), take.hips.mean(axis=0))[:, :2] / rig.size
+    track = transform(undo(rig.to_body), take.hips.mean(axis=0))[:, :2] / rig.size
     ground = ground_near(settings_of(obj).walk, rig, track)
     plan = plan_locking(rig, take, ground, scene_fps(), walker.carried)
     motion, misses = yield from part(walker.perform(plan, None), 0.5, 0.95)

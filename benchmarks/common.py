@@ -13,7 +13,7 @@ def run(main):
     leave(main)
 
 
-def best_time(prepare, work, repeats=5):
+def best_time(prepare, work, repeats=9):
     """The least of several timings, in seconds. Only `work` is timed."""
     times = []
     for _ in range(repeats):

@@ -60,6 +60,12 @@ def inverse(matrices: Array) -> Array:
     return np.asarray(rows / np.where(volume == 0, 1.0, volume)[..., None, None])
 
 
+def undo(matrices: Array) -> Array:
+    """Invert affine matrices (..., 4, 4), as `inverse` does."""
+    linear = inverse(matrices[..., :3, :3])
+    return affine(linear, -apply(linear, matrices[..., :3, 3]))
+
+
 def smoothstep(x: Array) -> Array:
     """Ease from 0 at x <= 0 to 1 at x >= 1."""
     x = np.clip(x, 0.0, 1.0)

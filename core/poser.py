@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, transform
+from .arrays import Array, transform, undo
 from .skeleton import Mount, Pose, Skeleton, lineage
 
 
@@ -18,7 +18,7 @@ class Poser:
         self.skeleton, self.base, self.standing, self.world = skeleton, base, standing, world
         self.rotations: dict[int, Array] = {}
         self.locations: dict[int, Array] = {}
-        self._to_armature = np.linalg.inv(world)
+        self._to_armature = undo(world)
         self._mounts: dict[int, Mount] = {}
         self._matrices: dict[int, Array] = {}
         self._children: dict[int, set[int]] = {}
@@ -51,7 +51,7 @@ class Poser:
 
     def motion(self, bone: int) -> Array:
         """How a bone has moved from standing (frames, 4, 4)."""
-        return np.asarray(self.matrix(bone) @ np.linalg.inv(self.standing[bone]))
+        return np.asarray(self.matrix(bone) @ undo(self.standing[bone]))
 
     def _mount(self, bone: int) -> Mount:
         if bone not in self._mounts:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import TINY, Array, affine, apply, cross, dot, inverse, norm, reject, unit
+from .arrays import TINY, Array, affine, apply, cross, dot, inverse, norm, reject, undo, unit
 from .errors import SurefootError
 from .rotations import orthonormal
 
@@ -91,7 +91,7 @@ class Skeleton:
     def offsets(self) -> Array:
         """Each bone's rest matrix in its parent's frame."""
         rests = np.array([bone.rest for bone in self.bones] + [np.eye(4)])
-        return np.asarray(np.linalg.solve(rests[self.parents], rests[:-1]))
+        return np.asarray(undo(rests[self.parents]) @ rests[:-1])
 
     def index(self, name: str, owner: str, remedy: str) -> int:
         """Find the bone that `owner` names, or say what to do about its absence."""

@@ -150,7 +150,9 @@ def test_baking_a_then_b_then_a_gives_the_same_keys_in_one_action():
 
 EDITS = {
     "key": lambda obj, action, curve: setattr(curve.keyframe_points[0].co, "y", 0.123),
-    "handle": lambda obj, action, curve: setattr(curve.keyframe_points[0].handle_right, "y", 5),
+    "handle": lambda obj, action, curve: setattr(
+        curve.keyframe_points[0], "handle_right_type", "FREE"
+    ),
     "interpolation": lambda obj, action, curve: setattr(
         curve.keyframe_points[0], "interpolation", "LINEAR"
     ),

@@ -19,8 +19,8 @@ RISERS, RISE = 8.0 + 0.32 * np.arange(6), 0.15
 # Each creature, and the X and Y at which it starts. The slower ones start ahead.
 CAST = (
     (creatures.biped, 0.0, 1.5),
-    (creatures.quadruped, 0.6, 0.0),
-    (creatures.spider, -1.2, -1.5),
+    (creatures.quadruped, 0.9, 0.0),
+    (creatures.spider, -1.8, -1.5),
 )
 
 
@@ -88,9 +88,9 @@ def bezier_path(name: str, points: Array, collection: Collection) -> Object:
 
 def _add_view(scene: Any) -> None:
     camera = scene.camera = bpy.data.objects.new("Demo Camera", bpy.data.cameras.new("Demo Camera"))
-    camera.location = (4.4, -8.6, 3.0)
+    camera.location = (4.6, -9.0, 3.2)
     camera.rotation_euler = (
-        (camera.location - Vector((7.2, 0, 0.8))).to_track_quat("Z", "Y").to_euler()
+        (camera.location - Vector((6.9, 0, 0.55))).to_track_quat("Z", "Y").to_euler()
     )
     light: Any = bpy.data.lights.new("Demo Sun", "SUN")
     light.energy, light.angle = 3.0, 0.08

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import UP, Array, norm, reject, transform, unit
+from ..arrays import UP, Array, norm, reject, transform, undo, unit
 from ..errors import SurefootError
 from ..ik.folding import Folding
 from ..rotations import about
@@ -166,7 +166,7 @@ def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, bipe
     else:
         corners = box_corners(box, joints[-1], turn, path_length(joints))
         owners = np.repeat([bones.end, bones.all[-1]], 2)
-        skin = Skin.rigid(transform(np.linalg.inv(to_body), corners), owners)
+        skin = Skin.rigid(transform(undo(to_body), corners), owners)
     sole = bind(figure, skin, to_body, descendants(figure.skeleton.parents, bones.toe))
 
     aligned = sole.points @ turn

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, cross, norm, reject, transform, unit
+from ..arrays import UP, Array, affine, cross, norm, reject, transform, undo, unit
 from ..errors import SurefootError
 from ..skeleton import Skeleton, lineage
 from .detect import find_body
@@ -50,7 +50,7 @@ class Rig:
     @property
     def placement(self) -> tuple[Array, Array]:
         """Where the figure stands and which way it faces, in world space."""
-        to_world = np.linalg.inv(self.to_body)
+        to_world = undo(self.to_body)
         return to_world[:3, 3], unit(to_world[:3, 0])
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, transform, unit
+from ..arrays import Array, apply, transform, undo, unit
 from .figure import Figure, Skin
 from .spec import SoleBox
 
@@ -47,9 +47,9 @@ def bind(figure: Figure, skin: Skin, to_body: Array, toe_bones: Array) -> Sole:
     """Bind vertices to their bones, so that they deform as Blender's Armature modifier does."""
     bones = np.unique(skin.bones[skin.weights > 0]).tolist()
     weights = np.array([(skin.weights * (skin.bones == bone)).sum(axis=1) for bone in bones])
-    unbind = np.linalg.inv([figure.skeleton.bones[bone].rest for bone in bones])
+    unbind = undo(np.array([figure.skeleton.bones[bone].rest for bone in bones]))
     skinning = np.einsum("bp,bij->pij", weights, figure.world @ figure.matrices[bones] @ unbind)
     posed = np.column_stack([skin.points, np.ones(len(skin))])
-    at_rest = np.linalg.solve(skinning, posed[..., None])[..., 0]
+    at_rest = apply(undo(skinning), posed)
     bound = (unbind @ at_rest.T) * weights[:, None, :]
     return Sole(transform(to_body, skin.points), skin.share(toe_bones), bones, bound)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..anatomy.figure import Figure
 from ..anatomy.rig import Rig
-from ..arrays import Array, apply, inverse, norm
+from ..arrays import Array, apply, inverse, norm, undo
 from ..motion import Motion
 from ..poser import Poser
 from ..rotations import about, orthonormal
@@ -49,8 +49,8 @@ def follow(
 
     `observed` has the matrices, in armature space, of those parents that had to be watched.
     """
-    to_armature = np.linalg.inv(poser.world)
-    still = poser.world @ figure.matrices[0] @ np.linalg.inv(poser.standing[0])
+    to_armature = undo(poser.world)
+    still = poser.world @ figure.matrices[0] @ undo(poser.standing[0])
 
     def carried(bone: int, by: int) -> Array:
         motion = {TRAVEL: travel, STILL: still}[by] if by < 0 else poser.motion(by)

@@ -18,6 +18,7 @@ from ..arrays import (
     resample,
     smooth_cover,
     transform,
+    undo,
     unit,
     wrap,
 )
@@ -85,7 +86,7 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
     """
     bones, shin = leg.bones, leg.bones.chain[-1]
     hip = poser.head(bones.chain[0])
-    ankle_on_shin = transform(np.linalg.inv(poser.standing[shin]), leg.joints[-1])
+    ankle_on_shin = transform(undo(poser.standing[shin]), leg.joints[-1])
     swivel = _swivel(leg, foot, hip, plan.body[:, :3, :3], plan.travel[:, :3, :3])
     goal = aim = _without_snaps(leg, foot, hip, fps=1 / plan.times[1])
     manner = None if foot.posed is None else _manner(leg, foot.posed)

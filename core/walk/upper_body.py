@@ -9,6 +9,7 @@ from ..arrays import (
     Array,
     blur,
     cross,
+    inverse,
     lerp,
     norm,
     smoothstep,
@@ -74,7 +75,7 @@ def _glance(rig: Rig, bone: int) -> float:
     to_body = (rig.to_body @ figure.world)[:3, :3]
     for each in (bone, max(rig.body, 0)):
         rest = figure.skeleton.bones[each].rest[:3, :3]
-        turn = to_body @ figure.matrices[each, :3, :3] @ np.linalg.inv(to_body @ rest)
+        turn = to_body @ figure.matrices[each, :3, :3] @ inverse(to_body @ rest)
         yaws.append(float(yaw_of(turn)))
     whole = yaws[1] if abs(yaws[1]) > np.radians(35) else 0.0
     glance = float(wrap(np.array(yaws[0] - whole)))
