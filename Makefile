@@ -4,7 +4,7 @@ VENV := .venv-$(BLENDER)
 RUN := $(VENV)/bin/python
 LINT := .venv-lint
 
-.PHONY: demo test lint zip benchmark
+.PHONY: demo test lint zip benchmark environment
 
 demo: $(VENV)/ready
 	$(RUN) -m surefoot demo --output build/demo
@@ -18,6 +18,8 @@ benchmark: $(VENV)/ready
 
 zip: $(VENV)/ready
 	$(RUN) tools/build_zip.py dist
+
+environment: $(VENV)/ready
 
 # mypy needs the checkout's folder to be named as the package is.
 lint: $(LINT)/ready

@@ -17,7 +17,7 @@ from ..core.rotations import from_channels, to_channels
 from ..core.skeleton import Bone, Pose, Skeleton
 from . import compat
 from .constraints import constrained_bones
-from .properties import settings_of
+from .selection import unusable
 
 # A transform's raw values make one row, whatever its rotation mode.
 COLUMNS = {
@@ -34,54 +34,9 @@ def rotation_property(mode: str) -> str:
     return "rotation_euler" if len(mode) == 3 else f"rotation_{mode.lower()}"
 
 
-def unusable(obj: Object | None) -> str:
-    """Why Surefoot cannot work on an object, or nothing if it can."""
-    if obj is None or obj.type != "ARMATURE":
-        return "Select an armature first"
-    if obj.mode == "EDIT":
-        return "The armature is in Edit Mode. Switch to Object or Pose Mode"
-    if obj.library or (obj.override_library and obj.override_library.is_system_override):
-        return "The armature is linked from another file. Make a library override, or make it local"
-    if obj.animation_data and obj.animation_data.use_tweak_mode:
-        return "An NLA strip is being edited. Press Tab in the NLA editor to leave it"
-    data: Any = obj.data
-    if not data.bones:
-        return "The armature has no bones. Add some in Edit Mode"
-    if data.pose_position == "REST":
-        return "The armature shows its rest position. Choose Pose Position in its data properties"
-    return ""
-
-
-def working_armature(context: Any) -> Any:
-    """The active object; or if that is a target, path or footprint, the armature that uses it."""
-    active = context.view_layer.objects.active
-    if active is None or active.type == "ARMATURE":
-        return active
-    users = [
-        obj
-        for obj in context.view_layer.objects
-        if obj and obj.type == "ARMATURE"
-        if _uses(obj, active)
-    ]
-    return users[0] if len(users) == 1 else active
-
-
-def _uses(armature: Object, other: Object) -> bool:
-    settings = settings_of(armature)
-    is_footprint = settings.walk.footprints in other.users_collection
-    return is_footprint or other in (settings.walk.path, *(e.target for e in settings.effectors))
-
-
 def evaluate() -> None:
     """Bring constraints, skin and world matrices up to date."""
     bpy.context.evaluated_depsgraph_get()
-
-
-def link_beside(new: Object, obj: Object) -> None:
-    """Put a new object in the same collection as another, unless that one is from a library."""
-    scene: Any = bpy.context.scene
-    local = (c for c in obj.users_collection if not (c.library or c.override_library))
-    next(local, scene.collection).objects.link(new)
 
 
 def read_object_row(obj: Object) -> Array:

@@ -13,8 +13,8 @@ from ..core.clip.footwork import within_reach
 from ..core.clip.soles import flat_feet
 from ..core.clip.take import Take
 from ..core.errors import SurefootError
+from ..core.motion import MOST_FRAMES
 from ..core.progress import Job, finish
-from ..core.walk.timeline import MOST_FRAMES
 from .armature import Armature, evaluate, write_object_row
 from .bakes import SOURCE, is_untouched, playing
 from .keys import object_rows_at, rows_at

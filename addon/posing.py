@@ -8,23 +8,21 @@ from typing import Any
 import bpy
 import numpy as np
 from bpy.types import Action, Object
-from mathutils import Matrix
 
 from ..core.arrays import Array, apply, norm, transform
 from ..core.errors import SurefootError
-from ..core.ik.forest import Effector, Forest
+from ..core.ik.forest import Forest
 from ..core.ik.kinematics import Kinematics
 from ..core.ik.problem import Problem, prepare
 from ..core.ik.sequence import solve_sequence
 from ..core.ik.solve import Solution, SolverSettings, solve_pose
-from ..core.motion import Motion
+from ..core.motion import MOST_FRAMES, Motion
 from ..core.progress import Job, part
-from ..core.rotations import orthonormal
-from ..core.walk.timeline import MOST_FRAMES
 from . import compat
-from .armature import Armature, evaluate, link_beside
+from .armature import Armature, evaluate
 from .bakes import SOURCE, Start, is_untouched, new_bake, playing, start_of
 from .constraints import active_constraints
+from .effectors import read_forest
 from .keys import KeyWriter
 from .properties import settings_of
 
@@ -41,27 +39,10 @@ class Sample:
     targets: Array  # (effectors, 4, 4)
 
 
-def add_effector(obj: Object, name: str, depth: int) -> None:
-    """Add an effector, and a target that is where the bone's tail is now."""
-    armature = Armature(obj)
-    bone = armature.bones[armature.skeleton.index(name, "The effector", "Select a bone.")]
-    target = bpy.data.objects.new(f"{name} Target", None)
-    link_beside(target, obj)
-    head, tail = obj.matrix_world @ bone.head, obj.matrix_world @ bone.tail
-    target.empty_display_type, target.show_in_front = "ARROWS", True
-    target.empty_display_size = max(0.5 * (tail - head).length, 1e-4)
-    axes = np.array((obj.matrix_world @ bone.matrix).to_3x3())
-    target.matrix_world = Matrix.LocRotScale(tail, Matrix(orthonormal(axes).tolist()), None)
-    settings = settings_of(obj)
-    effector = settings.effectors.add()
-    effector.bone, effector.depth, effector.target = name, depth, target
-    settings.active_effector = len(settings.effectors) - 1
-
-
 def solve_current_pose(obj: Object) -> list[str]:
     """Pose the bones for this frame, and key them if auto-keying is on. Returns warnings."""
     armature = Armature(obj)
-    forest, sample = _read_forest(armature), _sample(armature)
+    forest, sample = read_forest(armature), _sample(armature)
     problem = _problem(armature, forest, [sample])
     solution = solve_pose(problem, _solver_settings(obj))
     state = Kinematics(problem, solution.q)
@@ -93,7 +74,7 @@ def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]
             "Correct the start or the end."
         )
     armature = Armature(obj)
-    forest, source = _read_forest(armature), playing(obj)
+    forest, source = read_forest(armature), playing(obj)
     start = Start(armature.rows(), np.empty(0))
     if source and source == settings_of(obj).last_ik and is_untouched(source, obj):
         start, source = start_of(armature, source), source.get(SOURCE)
@@ -137,23 +118,6 @@ def _playing_instead(armature: Armature, action: Action | None, rows: Array) -> 
             if action != before:
                 compat.assign(obj, before, slot)
             scene.frame_set(frame)
-
-
-def _read_forest(armature: Armature) -> Forest:
-    settings, skeleton = settings_of(armature.object), armature.skeleton
-    if not settings.effectors:
-        raise SurefootError("There are no effectors. Select a bone and press Add Effector.")
-    effectors = []
-    for number, item in enumerate(settings.effectors, start=1):
-        bone = skeleton.index(item.bone, f"Effector {number}", "Choose its bone again.")
-        if item.target is None or not item.target.users_scene:
-            raise SurefootError(
-                f'The effector on "{item.bone}" has no target. Choose one, or remove the effector.'
-            )
-        axis = tuple(float(item.normal_axis == name) for name in "XYZ")
-        point = None if item.use_tail else (0.0, 0.0, 0.0)
-        effectors.append(Effector(bone, item.depth, item.weight, item.normal_weight, point, axis))
-    return Forest(skeleton, effectors, tuple(settings.solver.root_translation))
 
 
 def _solver_settings(obj: Object) -> SolverSettings:

@@ -7,6 +7,8 @@ import numpy as np
 from .arrays import Array
 from .skeleton import Pose
 
+MOST_FRAMES = 100_000  # in one bake
+
 
 @dataclass(frozen=True, eq=False)
 class Motion:

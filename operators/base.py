@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Event, Object
 
-from ..addon.armature import unusable, working_armature
+from ..addon.selection import unusable, working_armature
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
 

@@ -6,7 +6,7 @@ import bpy
 from bpy.props import IntProperty, StringProperty
 from bpy.types import Object
 
-from ..addon import compat, posing
+from ..addon import compat, effectors, posing
 from ..addon.properties import remove_item, settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job
@@ -39,7 +39,7 @@ class SUREFOOT_OT_add_effector(ArmatureOperator):
         if not names:
             raise SurefootError("No bone is selected. Select one in Pose Mode.")
         for name in names:
-            posing.add_effector(obj, name, self.depth)
+            effectors.add_effector(obj, name, self.depth)
 
 
 class SUREFOOT_OT_remove_effector(ArmatureOperator):

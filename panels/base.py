@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..addon.armature import working_armature
+from ..addon.selection import working_armature
 
 
 class SidebarPanel(bpy.types.Panel):

@@ -7,6 +7,7 @@ from stage import creature, frames, keys, link, play, refused
 from surefoot.addon import compat
 from surefoot.addon.armature import Armature
 from surefoot.addon.demo.modelling import Part
+from surefoot.addon.posing import solve_current_pose
 
 MODES = ("QUATERNION", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "AXIS_ANGLE")
 SCALE_MODES = ("FULL", "FIX_SHEAR", "ALIGNED", "AVERAGE", "NONE", "NONE_LEGACY")
@@ -153,13 +154,11 @@ def test_the_root_slides_only_along_the_chosen_world_axes():
     assert miss(obj) < 4e-3 and head.x > 4 and head.yz.length < 1e-5
 
 
-def test_an_unreachable_target_is_reported_and_reached_for(capfd):
+def test_an_unreachable_target_is_reported_and_reached_for():
     obj, target = arm()
     target.location = (10, 0, 0)
     assert bpy.ops.surefoot.solve_pose() == {"FINISHED"}
     assert obj.surefoot.solver.error == pytest.approx(6, abs=1e-3)
-    from surefoot.addon.posing import solve_current_pose
-
     assert "out of reach by 6" in solve_current_pose(obj)[0]
 
 

@@ -16,7 +16,8 @@ from ..walk.plan import Plan
 from ..walk.settings import WalkSettings
 from ..walk.stance import find_stance
 from ..walk.steps import Course
-from ..walk.timeline import Rhythm, make_timeline
+from ..walk.striding import Rhythm
+from ..walk.timeline import make_timeline
 from .analysis import Contacts
 from .footwork import ClipFoot, ClipFootwork
 from .loop import Playback, on_the_spot

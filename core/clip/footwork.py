@@ -13,7 +13,8 @@ from ..walk.contact import pinning
 from ..walk.feet import FootPose
 from ..walk.footholds import Footholds
 from ..walk.steps import Steps
-from ..walk.timeline import RATE, Timeline
+from ..walk.timeline import Timeline
+from ..walk.travel import RATE
 from .analysis import Contacts
 from .loop import Playback, on_the_spot
 from .take import Take

@@ -15,7 +15,7 @@ from .footholds import Footholds
 from .settings import Pin, WalkSettings
 from .stance import Stance
 from .steps import Course, Steps, plan_steps
-from .timeline import RATE
+from .travel import RATE
 
 SETTLE_TIME = 0.35  # seconds from the last footfall to the last frame
 PIN_RADIUS = 0.3  # a pin holds the step that would have fallen this near to where it was

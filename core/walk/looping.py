@@ -11,7 +11,8 @@ from ..route.route import Route
 from .pace import Pace
 from .settings import WalkSettings
 from .stance import find_stance
-from .timeline import Rhythm, Timeline, make_timeline
+from .striding import Rhythm
+from .timeline import Timeline, make_timeline
 
 STEADY_CYCLES = 8  # planned, so that the middle one is far from starting and stopping
 

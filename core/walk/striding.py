@@ -1,0 +1,52 @@
+"""Which gait and what stride a walker uses at each speed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import Array, blur
+from . import gaits
+from .gaits import Gait
+from .pace import Pace
+from .settings import WalkSettings
+from .travel import RATE
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    """A gait with a speed and stride of its own, as a clip has."""
+
+    gait: Gait
+    speed: float
+    stride: float
+    frames: float  # in one cycle
+
+
+class Striding:
+    def __init__(self, rig: Rig, pace: Pace, settings: WalkSettings, rhythm: Rhythm | None) -> None:
+        self._pace, self._rhythm, self._stride = pace, rhythm, settings.stride
+        named = rhythm.gait if rhythm else gaits.gait(rig, settings.gait.replace("AUTO", "WALK"))
+        self.natural_speed = rhythm.speed if rhythm else pace.natural_speed(named)
+        self._gaits, self._thresholds = [named], (0.0,)
+        if settings.gait == "AUTO" and rhythm is None:
+            self._thresholds, names = zip(*gaits.by_speed(rig), strict=True)
+            self._gaits = [gaits.gait(rig, name) for name in names]
+
+    def stride(self, speed: Array, duty: Array) -> Array:
+        if self._stride is not None:
+            return np.full(np.shape(speed), self._stride)
+        if rhythm := self._rhythm:
+            return np.asarray(rhythm.stride * np.clip((speed / rhythm.speed) ** 0.5, 0.3, 1.15))
+        return self._pace.stride(speed, duty)
+
+    def timing(self, speeds: Array) -> tuple[Array, Array]:
+        """Landing phases and duties (legs, samples). A change of gait takes about two cycles."""
+        choice = np.searchsorted(self._thresholds, self._pace.froude(speeds), side="right") - 1
+        landings = np.unwrap([gait.landings for gait in self._gaits], period=1, axis=0)[choice].T
+        duties = np.array([gait.duties for gait in self._gaits])[choice].T
+        if np.ptp(choice):
+            landings, duties = (
+                np.array([blur(row, 0.8 * RATE) for row in rows]) for rows in (landings, duties)
+            )
+        return landings, duties

@@ -1,0 +1,72 @@
+"""Where along the route the body is at each moment, and which way it faces."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, blur, smoothstep
+from ..errors import SurefootError
+from ..motion import MOST_FRAMES
+from ..route.route import Route
+from .effort import facing_effort
+from .pace import Pace
+from .settings import Signal, WalkSettings
+
+RATE = 60.0  # samples a second, whatever the scene's frame rate
+WAIT = 0.05  # seconds before the body starts to move
+
+
+@dataclass(frozen=True, eq=False)
+class Travel:
+    times: Array  # (samples,) seconds
+    stations: Array
+    facing: Array  # radians from the route's heading
+    wanted_speed: Array  # before any slowing or easing
+    arrival: float  # when the body comes to rest
+
+
+def plan_travel(
+    pace: Pace, route: Route, delay: Array, natural: float, settings: WalkSettings
+) -> Travel:
+    """`delay` is how much longer each station takes than level ground would."""
+    speed, facing = (
+        value if isinstance(value, Signal) else Signal(np.zeros(1), np.array([value]))
+        for value in (natural if settings.speed is None else settings.speed, settings.facing)
+    )
+    # Any walker slows for a sharp corner. Left to itself, it slows for sidesteps too.
+    curvature = np.abs(np.gradient(route.headings, route.stations))
+    cost = delay * np.maximum(1, pace.turn_radius * curvature)
+    if settings.speed is None:
+        cost = cost * facing_effort(facing.values[:1])
+    efforts = np.r_[0, np.cumsum((cost[1:] + cost[:-1]) / 2 * np.diff(route.stations))]
+
+    ease = np.clip(0.23 * np.abs(speed.values).max() ** 0.9, 0.85, 3.0) * settings.amounts.ease
+    last_speed = float(speed.values[-1])
+    duration = (
+        WAIT + ease + max(speed.times[-1], 0) + (efforts[-1] / last_speed if last_speed > 0 else 0)
+    )
+    duration = max(duration, facing.times[-1] * (last_speed == 0))
+    times = np.arange(0, min(duration, MOST_FRAMES / settings.fps) + 0.5, 1 / RATE)
+    covered = np.cumsum(speed(times) * np.clip((times - ease - WAIT) * RATE, 0, 1)) / RATE
+    covered -= np.minimum.accumulate(np.minimum(covered, 0))  # it cannot back off the start
+    if covered.max() >= efforts[-1]:
+        count = int((covered >= efforts[-1]).argmax()) + 1
+    elif duration * settings.fps > MOST_FRAMES:
+        raise SurefootError(
+            f"This walk would take more than {MOST_FRAMES:,} frames. Raise the speed or shorten "
+            "the path."
+        )
+    else:
+        count = len(times)
+
+    turn_time = abs(settings.end_turn) * pace.turn_radius / min(natural, pace.speed(0.15)) * 1.5
+    stop = times[count - 1] + ease
+    arrival = stop + turn_time + 0.5 * bool(turn_time)
+    times = np.arange(0, arrival + 6.0, 1 / RATE)  # with time for the last steps
+    covered = np.pad(np.minimum(covered[:count], efforts[-1]), (0, len(times) - count), "edge")
+    # Eased once for the start and stop, and again for the slowing at stairs and corners.
+    stations = np.interp(blur(covered, 0.35 * ease * RATE), efforts, route.stations)
+    stations = blur(stations, 0.65 * ease * RATE)
+    turned = settings.end_turn * smoothstep((times - stop) / max(arrival - stop, 1e-9))
+    faced = blur(facing(np.minimum(times, stop)), 0.3 * RATE) + turned
+    return Travel(times, stations, faced, np.abs(speed(np.minimum(times, stop - ease))), arrival)
