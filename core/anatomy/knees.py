@@ -7,6 +7,7 @@ from ..rotations import signed_angle
 from .spec import KNEE_DIRECTIONS
 
 CLEAR_BEND = np.radians(20)  # a smaller bend may be a bow leg or a locked knee
+MOST_SKEW = np.radians(35)
 JOINT_BEND = np.radians(6)  # a straighter joint, beside one that bends, belongs to a twist bone
 
 
@@ -58,7 +59,9 @@ def hinge(joints: Array, direction: str, ahead: Array) -> tuple[Array, Array]:
     pointing, bend = _first_knee(joints)
     if bend >= CLEAR_BEND and abs(pointing @ wanted) > 0.3:
         normals = cross(segments[:-1], segments[1:])[bending]
-        axis = unit(np.sign(normals @ axis) @ normals)
+        posed = unit(np.sign(normals @ axis) @ normals)
+        # Under the body, a bend far out to the side is a shoulder's shape, not a hinge.
+        axis = posed if abs(line[2]) < 0.85 or posed @ axis > np.cos(MOST_SKEW) else axis
     angles = signed_angle(segments[:-1], segments[1:], axis)[bending]
     zigzag = (-1.0) ** np.arange(len(angles))
     signs = np.where(np.abs(angles) > JOINT_BEND, np.sign(angles), zigzag)
