@@ -78,7 +78,7 @@ def _render(file: Path) -> None:
     scene.frame_set(PICTURE_FRAME)
     scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 32, False
     scene.cycles.max_bounces = 2
-    scene.render.resolution_x, scene.render.resolution_y = 1100, 500
+    scene.render.resolution_x, scene.render.resolution_y = 1100, 580
     scene.render.use_stamp_filename = False  # keeps the folder's name out of the picture's metadata
     compat.use_png(scene.render.image_settings)
     scene.render.image_settings.color_mode = "RGB"

@@ -119,7 +119,7 @@ def main():
         ranges, fit = np.ptp(theirs[:, i], axis=1), np.corrcoef(ours[i], theirs[:, i].mean(0))[0, 1]
         print(f"| {CURVES[i]} | {np.ptp(ours[i]):.1f} | {span(ranges)} | {fit:.2f} |")
     timings = np.array([each for _, each in references])
-    for i, name in enumerate(("cycle, s", "share planted", "stride, leg lengths")):
+    for i, name in enumerate(("cycle, s", "foremost to hindmost", "stride, leg lengths")):
         print(f"| {name} | {timing[i]:.2f} | {span(timings[:, i])} | |")
     arguments.output.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(arguments.output)
