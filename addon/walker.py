@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array
+from ..core.arrays import Array, scaling
 from ..core.clip.controller import plan_clip
 from ..core.controls.choose import Control, for_clip
 from ..core.controls.follow import stand_in
@@ -82,12 +82,12 @@ class Walker:
     @property
     def in_leg_lengths(self) -> Array:
         """The armature's own world matrix."""
-        return np.asarray(np.diag([1 / self.rig.size] * 3 + [1]) @ self.rig.figure.world)
+        return np.asarray(scaling(1 / self.rig.size) @ self.rig.figure.world)
 
     def carrying_object(self, motion: Motion, travel: Array) -> Motion:
         """With the object moved by `travel`, a motion in leg lengths from the body's frame."""
         world = travel @ self.rig.to_body @ self.rig.figure.world
-        return replace(motion, world=np.diag([self.rig.size] * 3 + [1]) @ world)
+        return replace(motion, world=scaling(self.rig.size) @ world)
 
     def write(self, motion: Motion, planted: list[Array], first: int, kind: str) -> Action:
         obj, rig = self.armature.object, self.rig

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, transform, undo
+from ..core.arrays import Array, scaling, transform, undo
 from ..core.clip.controller import clip_rhythm
 from ..core.clip.locking import plan_locking
 from ..core.errors import SurefootError
@@ -71,7 +71,7 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     travel = plan.travel[start][None] if root_motion and not by_object else plan.travel
     motion, misses = yield from part(walker.perform(plan, travel), 0.3, 0.95)
     if by_object:
-        home = np.diag([1 / rig.size] * 3 + [1]) @ undo(rig.to_body)
+        home = scaling(1 / rig.size) @ undo(rig.to_body)
         motion = walker.carrying_object(motion, home @ undo(plan.travel[start]) @ plan.travel)
     loop = slice(start, start + frames + 1)
     # The frame before the loop is included, so that the footfall that starts it is marked.

@@ -52,6 +52,11 @@ def affine(linear: Array, origin: Array) -> Array:
     return result
 
 
+def scaling(factor: float) -> Array:
+    """The (4, 4) matrix that scales evenly about the origin."""
+    return np.diag([factor, factor, factor, 1.0])
+
+
 def inverse(matrices: Array) -> Array:
     """Invert (..., 3, 3) by cofactors. A collapsed matrix gives finite numbers, not an error."""
     x, y, z = matrices[..., 0], matrices[..., 1], matrices[..., 2]

@@ -12,7 +12,7 @@ def anatomical(skeleton: Skeleton, deforms: Array) -> Skeleton:
     """Hang each deforming bone from the deforming bone that its mechanism stands in for.
 
     Rig generators parent a thigh to an exact copy of the pelvis, not to the pelvis. Bones keep
-    their indices, so parents may no longer come first.
+    their indices, so a parent may come after its child.
     """
     bones, parents = skeleton.bones, list(skeleton.parents)
     heads = np.array([bone.rest[:3, 3] for bone in bones])

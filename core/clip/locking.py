@@ -5,7 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, blur, lerp, norm, resample, smooth_cover, undo, unit
+from ..arrays import (
+    UP,
+    Array,
+    affine,
+    apply,
+    blur,
+    lerp,
+    norm,
+    resample,
+    scaling,
+    smooth_cover,
+    undo,
+    unit,
+)
 from ..errors import SurefootError
 from ..ground import Ground
 from ..rotations import between, orthonormal, yaw_of
@@ -34,7 +47,7 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
     lows = [sole[mask][..., 2].min(axis=1) for sole, mask in zip(take.soles, planted, strict=True)]
     floor = float(np.median(np.concatenate(lows)))
     to_world = undo(rig.to_body)
-    take = replace(take, to_body=np.diag([1 / rig.size] * 3 + [1]) @ to_world @ take.to_body)
+    take = replace(take, to_body=scaling(1 / rig.size) @ to_world @ take.to_body)
     floor += to_world[2, 3] / rig.size
 
     locked = [_lock(take, i, mask, floor, ground, fps) for i, mask in enumerate(planted)]
