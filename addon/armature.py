@@ -10,12 +10,13 @@ import numpy as np
 from bpy.types import Object, PoseBone
 
 from ..core.anatomy.hierarchy import anatomical
-from ..core.arrays import Array
+from ..core.arrays import Array, affine
 from ..core.errors import SurefootError
 from ..core.motion import Motion
-from ..core.rotations import from_channels, to_channels
-from ..core.skeleton import Bone, Pose, Skeleton
+from ..core.rotations import from_channels, nearest_channels, to_channels
+from ..core.skeleton import Pose, Skeleton
 from . import compat
+from .bones import read_skeleton
 from .constraints import constrained_bones
 from .selection import unusable
 
@@ -48,6 +49,22 @@ def write_object_row(obj: Object, row: Array) -> None:
         setattr(obj, name, row[columns])
 
 
+def delta_rotation(obj: Object) -> Array:
+    """Blender ignores it in Axis Angle mode."""
+    name = rotation_property(obj.rotation_mode)
+    if name == "rotation_axis_angle":
+        return np.eye(3)
+    return from_channels(np.array(getattr(obj, f"delta_{name}")), obj.rotation_mode)
+
+
+def object_basis(obj: Object, rows: Array) -> Array:
+    """The matrices (..., 4, 4) that raw values give an object, with its delta transform."""
+    mode = obj.rotation_mode
+    turn = delta_rotation(obj) @ from_channels(rows[..., COLUMNS[rotation_property(mode)]], mode)
+    scale = rows[..., None, COLUMNS["scale"]] * np.array(obj.delta_scale)
+    return affine(turn * scale, rows[..., COLUMNS["location"]] + np.array(obj.delta_location))
+
+
 class Armature:
     """An armature object, with its bones in the skeleton's order."""
 
@@ -64,11 +81,9 @@ class Armature:
             )
         self.object = obj
         self._stored = cast(Any, obj.pose).bones
-        stored: list[PoseBone] = list(self._stored)
-        self._order = np.argsort([len(bone.parent_recursive) for bone in stored], kind="stable")
-        self.bones = [stored[i] for i in self._order]
-        indices = {bone.name: index for index, bone in enumerate(self.bones)}
-        self.skeleton = Skeleton(tuple(_read_bone(bone, indices) for bone in self.bones))
+        self.skeleton, self._order = read_skeleton(obj)
+        stored: list[PoseBone] = self._stored.values()
+        self.bones = [stored[i] for i in self._order.tolist()]
 
     @cached_property
     def deforms(self) -> Array:
@@ -117,18 +132,20 @@ class Armature:
             self._stored.foreach_set(name, stored[:, columns].ravel())
         self.object.update_tag(refresh={"DATA"})
 
-    def pose(self, rows: Array) -> Pose:
-        """From raw values (..., bones, 17)."""
+    def check_rows(self, rows: Array) -> None:
         if not np.isfinite(rows).all():
             name = self.bones[np.argwhere(~np.isfinite(rows))[0, -2]].name
             raise SurefootError(
                 f'The bone "{name}" has a value that is not a number. Clear its pose.'
             )
-        modes = np.array([bone.rotation_mode for bone in self.skeleton.bones])
+
+    def pose(self, rows: Array) -> Pose:
+        """From raw values (..., bones, 17)."""
+        self.check_rows(rows)
         rotation = np.empty((*rows.shape[:-1], 3, 3))
-        for mode in np.unique(modes).tolist():
-            values = rows[..., modes == mode, COLUMNS[rotation_property(mode)]]
-            rotation[..., modes == mode, :, :] = from_channels(values, mode)
+        for mode, bones in self.skeleton.by_rotation_mode.items():
+            values = rows[..., bones, COLUMNS[rotation_property(mode)]]
+            rotation[..., bones, :, :] = from_channels(values, mode)
         return Pose(rows[..., COLUMNS["location"]], rotation, rows[..., COLUMNS["scale"]])
 
     def channels(self, motion: Motion, rows: Array) -> Iterator[tuple[int, str, Array]]:
@@ -145,8 +162,14 @@ class Armature:
     def rows_with(self, motion: Motion, rows: Array) -> Array:
         """A copy of `rows` with the first frame of a motion."""
         result = rows.copy()
-        for index, name, values in self.channels(motion, rows):
-            result[index, COLUMNS[name]] = values[0]
+        for name, moving in (("location", motion.locations), ("scale", motion.scales)):
+            for index, values in moving.items():
+                result[index, COLUMNS[name]] = values[0]
+        for mode, bones in self.skeleton.by_rotation_mode.items():
+            if turned := [bone for bone in bones.tolist() if bone in motion.rotations]:
+                columns = COLUMNS[rotation_property(mode)]
+                rotations = np.array([motion.rotations[bone][0] for bone in turned])
+                result[turned, columns] = nearest_channels(rotations, mode, rows[turned, columns])
         return result
 
     @contextmanager
@@ -165,27 +188,3 @@ class Armature:
         values = np.empty((len(self.bones), width), dtype=np.float32)
         self._stored.foreach_get(name, values.ravel())
         return np.asarray(values[self._order].astype(float))
-
-
-def _read_bone(pose_bone: PoseBone, indices: dict[str, int]) -> Bone:
-    bone = pose_bone.bone
-    limits = [
-        (getattr(pose_bone, f"ik_min_{axis}"), getattr(pose_bone, f"ik_max_{axis}"))
-        if getattr(pose_bone, f"use_ik_limit_{axis}")
-        else (-np.inf, np.inf)
-        for axis in "xyz"
-    ]
-    return Bone(
-        name=bone.name,
-        parent=indices[bone.parent.name] if bone.parent else -1,
-        rest=np.array(bone.matrix_local),
-        length=bone.length,
-        connected=bone.use_connect and bone.parent is not None,
-        inherit_rotation=bone.use_inherit_rotation,
-        inherit_scale=bone.inherit_scale,
-        local_location=bone.use_local_location,
-        rotation_mode=pose_bone.rotation_mode,
-        locked=(pose_bone.lock_ik_x, pose_bone.lock_ik_y, pose_bone.lock_ik_z),
-        limits=np.array(limits),
-        stiffness=(pose_bone.ik_stiffness_x, pose_bone.ik_stiffness_y, pose_bone.ik_stiffness_z),
-    )

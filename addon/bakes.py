@@ -18,8 +18,10 @@ from .keys import KEY_FIELDS, SETTINGS_PREFIX, key_points
 from .properties import settings_of
 
 RECORD = "surefoot_bake"  # a custom property of the action, holding JSON
-SOURCE = "surefoot_source"  # and one that points at the action beneath an IK bake
+SOURCE = "surefoot_source"  # and one that points at the action beneath a bake
 FORMAT = 1
+# The bakes that go on top of another action, and what each adds to its name.
+LAYERS = {"last_ik": "IK", "last_reach": "Reach", "last_three_point": "Three-Point"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +61,8 @@ def start_of(armature: Armature, action: Action | None) -> Start:
 
 
 def walk_beneath(action: Action | None) -> Action | None:
-    """An IK bake on top of a walk stands as that walk did."""
-    while action and record_of(action).get("kind") == "last_ik" and record_of(action.get(SOURCE)):
+    """A bake on top of a walk stands as that walk did."""
+    while action and record_of(action).get("kind") in LAYERS and record_of(action.get(SOURCE)):
         action = action[SOURCE]
     return action
 

@@ -1,55 +1,132 @@
-"""Add effectors, and read them as a forest."""
+"""Add effectors, and read them and the solver's settings."""
 
+from dataclasses import fields
+from functools import lru_cache
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
+from ..core.arrays import apply, norm, reject, unit
 from ..core.errors import SurefootError
 from ..core.ik.forest import Effector, Forest
+from ..core.ik.methods import METHODS
+from ..core.ik.problem import Problem, prepare
+from ..core.ik.settings import SolverSettings
 from ..core.rotations import orthonormal
 from .armature import Armature
 from .properties import settings_of
+from .sampling import Sample
+
+AXES = {
+    f"{prefix}{name}": tuple(sign * float(name == other) for other in "XYZ")
+    for prefix, sign in (("", 1), ("NEGATIVE_", -1))
+    for name in "XYZ"
+}
+_forest = lru_cache(maxsize=8)(Forest)
 
 
-def add_effector(obj: Object, name: str, depth: int) -> None:
-    """Add an effector, and a target that is where the bone's tail is now."""
+def add_effector(
+    obj: Object, name: str, depth: int, point: tuple[float, ...] | None = None
+) -> Any:
+    """Add an effector and a target, at the bone's tail or at a point in the bone's frame."""
     armature = Armature(obj)
     bone = armature.bones[armature.skeleton.index(name, "The effector", "Select a bone.")]
-    target = bpy.data.objects.new(f"{name} Target", None)
-    _link_beside(target, obj)
-    head, tail = obj.matrix_world @ bone.head, obj.matrix_world @ bone.tail
-    target.empty_display_type, target.show_in_front = "ARROWS", True
-    target.empty_display_size = max(0.5 * (tail - head).length, 1e-4)
-    axes = np.array((obj.matrix_world @ bone.matrix).to_3x3())
-    target.matrix_world = Matrix.LocRotScale(tail, Matrix(orthonormal(axes).tolist()), None)
+    matrix, size = obj.matrix_world @ bone.matrix, (obj.matrix_world.to_3x3() @ bone.vector).length
+    place = obj.matrix_world @ bone.tail if point is None else matrix @ Vector(point)
+    axes = Matrix(orthonormal(np.array(matrix.to_3x3())).tolist())
+    target = _add_empty(obj, f"{name} Target", "ARROWS", 0.5 * size)
+    target.matrix_world = Matrix.LocRotScale(place, axes, None)
     settings = settings_of(obj)
     effector = settings.effectors.add()
     effector.bone, effector.depth, effector.target = name, depth, target
+    if point is not None:
+        effector.use_tail, effector.offset = False, point
     settings.active_effector = len(settings.effectors) - 1
+    return effector
+
+
+def add_pole(obj: Object, index: int) -> None:
+    """Give an effector a pole, where its elbow or knee points now."""
+    armature = Armature(obj)
+    forest, effector = read_forest(armature), settings_of(obj).effectors[index]
+    limb, matrices = forest.limbs[index], armature.world @ armature.matrices()
+    if limb.root == limb.middle:
+        raise SurefootError(
+            f'The chain of "{effector.bone}" has no middle joint for a pole. Raise its depth.'
+        )
+    root, middle = matrices[[forest.bones[limb.root], forest.bones[limb.middle]]]
+    tip = (matrices[forest.effectors[index].bone] @ (*forest.points[index], 1))[:3]
+    line, upper = unit(tip - root[:3, 3]), (middle - root)[:3, 3]
+    way = reject(upper, line)
+    if norm(way) < 0.05 * norm(upper):  # straight: the way that it would bend
+        axis, sign = forest.usual_bend(limb.middle)
+        way = sign * np.cross(line, middle[:3, :3] @ axis)
+    effector.pole = _add_empty(obj, f"{effector.bone} Pole", "SPHERE", 0.08 * float(norm(upper)))
+    effector.pole.location = middle[:3, 3] + 1.5 * norm(upper) * unit(way)
 
 
 def read_forest(armature: Armature) -> Forest:
+    """Settings that the chosen method does not use are left out."""
     settings, skeleton = settings_of(armature.object), armature.skeleton
     if not settings.effectors:
         raise SurefootError("There are no effectors. Select a bone and press Add Effector.")
-    effectors = []
+    uses, effectors = METHODS[settings.solver.method].uses, []
     for number, item in enumerate(settings.effectors, start=1):
         bone = skeleton.index(item.bone, f"Effector {number}", "Choose its bone again.")
-        if item.target is None or not item.target.users_scene:
+        if not in_scene(item.target):
             raise SurefootError(
                 f'The effector on "{item.bone}" has no target. Choose one, or remove the effector.'
             )
-        axis = tuple(float(item.normal_axis == name) for name in "XYZ")
-        point = None if item.use_tail else (0.0, 0.0, 0.0)
-        effectors.append(Effector(bone, item.depth, item.weight, item.normal_weight, point, axis))
-    return Forest(skeleton, effectors, tuple(settings.solver.root_translation))
+        x, y, z = item.offset
+        point = (x, y + item.use_tail * skeleton.bones[bone].length, z)
+        aims = ("normal_weight", "orientation_weight", "look_weight")
+        weights = {name: getattr(item, name) for name in aims if name in uses}
+        if in_scene(item.pole):
+            weights["pole_weight"] = item.pole_weight if "pole_weight" in uses else 1.0
+        axis = AXES[item.normal_axis]
+        effectors.append(Effector(bone, item.depth, item.weight, point=point, axis=axis, **weights))
+    slides = [axis and "root_translation" in uses for axis in settings.solver.root_translation]
+    return _forest(skeleton, tuple(effectors), tuple(slides))
 
 
-def _link_beside(new: Object, obj: Object) -> None:
-    """Put a new object in the same collection as another, unless that one is from a library."""
+def read_solver(obj: Object) -> SolverSettings:
+    solver = settings_of(obj).solver
+    names = {field.name for field in fields(SolverSettings)} & {*METHODS[solver.method].uses, "method"}
+    return SolverSettings(**{name: getattr(solver, name) for name in names})
+
+
+def handles(obj: Object) -> list[Object]:
+    """Each effector's target, then each one's pole, for which its target may stand in."""
+    items = [item for item in settings_of(obj).effectors if item.target]
+    return [item.target for item in items] + [item.pole or item.target for item in items]
+
+
+def problem_of(forest: Forest, sample: Sample) -> Problem:
+    """`sample.objects` are the `handles`."""
+    given, count = sample.given, len(forest.effectors)
+    targets, poles = sample.objects[:, :count, :3], sample.objects[:, count:, :3, 3]
+    axes = targets[..., :3]
+    return prepare(
+        forest, given.pose, targets[..., 3], apply(axes, forest.axes), given.world, given.matrices,
+        poles, unit(axes.swapaxes(2, 3)).swapaxes(2, 3),
+    )  # fmt: skip
+
+
+def in_scene(obj: Object | None) -> bool:
+    """A deleted object lives on while a setting points at it."""
     scene: Any = bpy.context.scene
-    local = (c for c in obj.users_collection if not (c.library or c.override_library))
-    next(local, scene.collection).objects.link(new)
+    return obj is not None and (scene.objects.get(obj.name) == obj or bool(obj.users_scene))
+
+
+def _add_empty(beside: Object, name: str, shape: Any, size: float) -> Object:
+    """In the same collection as another object, unless that one is from a library."""
+    scene: Any = bpy.context.scene
+    empty = bpy.data.objects.new(name, None)
+    empty.empty_display_type, empty.empty_display_size = shape, max(size, 1e-4)
+    empty.show_in_front = True
+    local = (c for c in beside.users_collection if not (c.library or c.override_library))
+    next(local, scene.collection).objects.link(empty)
+    return empty

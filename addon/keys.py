@@ -10,9 +10,9 @@ from bpy.types import Action, FCurve, Object
 from ..core.arrays import Array, inverse, norm, undo
 from ..core.errors import SurefootError
 from ..core.motion import Motion
-from ..core.rotations import from_channels, orthonormal, to_channels
+from ..core.rotations import orthonormal, to_channels
 from . import compat
-from .armature import COLUMNS, Armature, rotation_property
+from .armature import COLUMNS, Armature, delta_rotation, object_basis, rotation_property
 
 SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
 KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
@@ -62,7 +62,7 @@ def _evaluate(
     for curve in curves:
         index, column = places[curve.data_path]
         if not curve.mute and not curve.is_empty:
-            rows[:, index, column + curve.array_index] = [curve.evaluate(f) for f in frames]
+            rows[:, index, column + curve.array_index] = list(map(curve.evaluate, frames))
     return rows if curves else None
 
 
@@ -116,16 +116,8 @@ class KeyWriter:
     def write_object(self, obj: Object, world: Array, home_world: Array, home_row: Array) -> None:
         """Key the object to `world` (frames, 4, 4). `home_row` puts it at `home_world`."""
         mode, rotation = obj.rotation_mode, rotation_property(obj.rotation_mode)
-        deltas = {
-            "rotation_quaternion": obj.delta_rotation_quaternion,
-            "rotation_euler": obj.delta_rotation_euler,
-        }
-        delta = from_channels(np.array(deltas[rotation]), mode) if rotation in deltas else np.eye(3)
-        scale = home_row[COLUMNS["scale"]] * np.array(obj.delta_scale)
-        home = np.eye(4)
-        home[:3, :3] = delta @ from_channels(home_row[COLUMNS[rotation]], mode) * scale
-        home[:3, 3] = home_row[COLUMNS["location"]] + np.array(obj.delta_location)
-        basis = home @ undo(home_world) @ world
+        delta, scale = delta_rotation(obj), home_row[COLUMNS["scale"]] * np.array(obj.delta_scale)
+        basis = object_basis(obj, home_row) @ undo(home_world) @ world
         turns = inverse(delta) @ basis[:, :3, :3] / scale
         if norm((turns - orthonormal(turns)).reshape(-1, 9)).max() > 1e-3:
             raise SurefootError(

@@ -1,154 +1,106 @@
 """Solve Pose and Bake IK."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, fields
+import zlib
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ..core.arrays import Array, apply, norm, transform
-from ..core.errors import SurefootError
-from ..core.ik.forest import Forest
+from ..core.arrays import Array, norm, transform
 from ..core.ik.kinematics import Kinematics
-from ..core.ik.problem import Problem, prepare
-from ..core.ik.sequence import solve_sequence
-from ..core.ik.solve import Solution, SolverSettings, solve_pose
-from ..core.motion import MOST_FRAMES, Motion
+from ..core.ik.problem import Problem
+from ..core.ik.ranges import solve_range
+from ..core.ik.settings import Solution
+from ..core.ik.solve import follow, solve_pose
 from ..core.progress import Job, part
-from . import compat
-from .armature import Armature, evaluate
-from .bakes import SOURCE, Start, is_untouched, new_bake, playing, start_of
+from .armature import Armature, evaluate, rotation_property
 from .constraints import active_constraints
-from .effectors import read_forest
-from .keys import KeyWriter
+from .effectors import handles, problem_of, read_forest, read_solver
+from .last_solve import LastSolve, recall, remember
+from .layering import Layer
 from .properties import settings_of
+from .sampling import sample_now
+from .surroundings import Surroundings
 
 FAR_MISS = 0.01  # of a chain's length; a larger miss is reported
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """What one frame gives the solver."""
-
-    rows: Array
-    matrices: Array
-    world: Array
-    targets: Array  # (effectors, 4, 4)
+NEARBY = 0.15  # of a chain's length; goals that have moved less are followed, not sought afresh
 
 
 def solve_current_pose(obj: Object) -> list[str]:
     """Pose the bones for this frame, and key them if auto-keying is on. Returns warnings."""
+    warnings = pose_bones(obj, Surroundings(), live=False)
+    auto_key(obj)
+    return warnings
+
+
+def pose_bones(obj: Object, surroundings: Surroundings, live: bool) -> list[str]:
+    """While only the targets move, each solve starts from the same input pose as the last."""
     armature = Armature(obj)
-    forest, sample = read_forest(armature), _sample(armature)
-    problem = _problem(armature, forest, [sample])
-    solution = solve_pose(problem, _solver_settings(obj))
+    forest, settings, rows = read_forest(armature), read_solver(obj), armature.rows()
+    checksum = zlib.crc32(repr((forest.effectors, forest.size, settings)).encode())
+    last = recall(armature, rows)
+    if last and not live and last.settings != checksum:
+        last = None
+    sample = sample_now(armature, handles(obj), last.before if last else rows)
+    problem = problem_of(forest, sample)
+    support, start = surroundings.support(armature, sample.given, problem), None
+    if live or (last and _nearby(last, problem)):
+        start = problem.unknowns_of(armature.pose(rows[None]))
+
+    solution = support.solve(
+        problem,
+        start,
+        lambda each, q: solve_pose(each, settings) if q is None else follow(each, settings, q),
+    )
+    if last and last.live and not live and start is not None:  # dragging can lead into a corner
+        solution = support.solve(problem, solution.q, lambda each, q: solve_pose(each, settings, q))
+
     state = Kinematics(problem, solution.q)
-    motion = _motion(state)
-    rows = armature.rows_with(motion, sample.rows)
-    armature.pose(rows)  # refuses what is not a number, before anything is written
-    armature.write_rows(rows)
+    solved = armature.rows_with(state.motion, rows)
+    armature.check_rows(solved)
+    armature.write_rows(solved)
+    goals = problem.goals_world[0]
+    remember(armature, forest.bones, LastSolve(sample.rows, solved, goals, checksum, live))
+    tips = state.points
+    if any(armature.bones[bone].constraints for bone in forest.bones):
+        evaluate()  # measured on Blender's own pose, which constraints have changed again
+        held = armature.world @ armature.matrices()[[e.bone for e in forest.effectors]]
+        tips = transform(held, forest.points)[None]
+    return _report(armature, problem, solution, tips, None)
+
+
+def _nearby(last: LastSolve, problem: Problem) -> bool:
+    goals = problem.goals_world[0]
+    return last.goals_world.shape == goals.shape and bool(
+        (norm(last.goals_world - goals) < NEARBY * problem.lengths).all()
+    )
+
+
+def auto_key(obj: Object) -> None:
+    """Key the channels that the solver moves, if auto-keying is on."""
     scene: Any = bpy.context.scene
     if scene.tool_settings.use_keyframe_insert_auto:
-        for index, name, _ in armature.channels(motion, rows):
-            armature.bones[index].keyframe_insert(name, group=armature.bones[index].name)
-    evaluate()
-    # Measured on Blender's own pose, which constraints may have changed again.
-    tips = armature.world @ armature.matrices()[[e.bone for e in forest.effectors]]
-    return _report(armature, problem, solution, transform(tips, problem.points)[None], None)
-
-
-def scene_range(scene: Any) -> tuple[int, int]:
-    if scene.use_preview_range:
-        return scene.frame_preview_start, scene.frame_preview_end
-    return scene.frame_start, scene.frame_end
+        armature = Armature(obj)
+        forest = read_forest(armature)
+        for slots, turns in ((forest.hinge_slots, True), (forest.slide_slots, False)):
+            for bone in (armature.bones[forest.bones[slot]] for slot in np.unique(slots)):
+                name = rotation_property(bone.rotation_mode) if turns else "location"
+                bone.keyframe_insert(name, group=bone.name)
 
 
 def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]:
     """Solve a range on top of the present action, into a copy of it. Returns warnings too."""
-    if not 0 <= last - first < MOST_FRAMES:
-        raise SurefootError(
-            f"Frames {first} to {last} are not a range of 1 to {MOST_FRAMES:,} frames. "
-            "Correct the start or the end."
-        )
     armature = Armature(obj)
-    forest, source = read_forest(armature), playing(obj)
-    start = Start(armature.rows(), np.empty(0))
-    if source and source == settings_of(obj).last_ik and is_untouched(source, obj):
-        start, source = start_of(armature, source), source.get(SOURCE)
-    scene: Any = bpy.context.scene
-    samples = []
-    with _playing_instead(armature, source, start.rows):
-        slot = compat.slot_name(obj)
-        for frame in range(first, last + 1):
-            scene.frame_set(frame)
-            samples.append(_sample(armature))
-            yield 0.4 * len(samples) / (last - first + 1)
-    problem = _problem(armature, forest, samples)
-    solution = yield from part(solve_sequence(problem, _solver_settings(obj)), 0.4, 0.95)
+    forest, settings, layer = read_forest(armature), read_solver(obj), Layer(armature, "last_ik")
+    sample = yield from part(layer.sample(handles(obj), first, last), 0, 0.3)
+    problem = problem_of(forest, sample)
+    support = Surroundings().support(armature, sample.given, problem)
+    job = support.passes(problem, None, lambda each, _: solve_range(each, settings))
+    solution = yield from part(job, 0.3, 0.95)
     state = Kinematics(problem, solution.q)
-
-    action: Any = source.copy() if source else bpy.data.actions.new("")
-    action.name, action.use_fake_user = f"{source.name if source else obj.name} IK", False
-    action.asset_clear()
-    with new_bake(armature, action, "last_ik", start, slot=slot):
-        KeyWriter(action, obj, first, slot).write_bones(
-            armature, _motion(state), samples[0].rows, ()
-        )
-        if source:
-            action[SOURCE] = source
+    action = layer.write(state.motion, first, sample.rows)
     return action, _report(armature, problem, solution, state.points, first)
-
-
-@contextmanager
-def _playing_instead(armature: Armature, action: Action | None, rows: Array) -> Iterator[None]:
-    """Play another action over a pose, then put back the action, the frame and the pose."""
-    obj = armature.object
-    scene: Any = bpy.context.scene
-    before, slot, frame = playing(obj), compat.slot_name(obj), scene.frame_current
-    with armature.borrowed():
-        try:
-            if action != before:
-                compat.assign(obj, action, slot)
-            armature.write_rows(rows)
-            yield
-        finally:
-            if action != before:
-                compat.assign(obj, before, slot)
-            scene.frame_set(frame)
-
-
-def _solver_settings(obj: Object) -> SolverSettings:
-    solver = settings_of(obj).solver
-    return SolverSettings(**{f.name: getattr(solver, f.name) for f in fields(SolverSettings)})
-
-
-def _sample(armature: Armature) -> Sample:
-    targets = [item.target.matrix_world for item in settings_of(armature.object).effectors]
-    return Sample(armature.rows(), armature.matrices(), armature.world, np.array(targets))
-
-
-def _problem(armature: Armature, forest: Forest, samples: list[Sample]) -> Problem:
-    targets = np.array([sample.targets for sample in samples])
-    return prepare(
-        forest,
-        armature.pose(np.array([sample.rows for sample in samples])),
-        goals_world=targets[..., :3, 3],
-        normals_world=apply(targets[..., :3, :3], np.array([e.axis for e in forest.effectors])),
-        world=np.array([sample.world for sample in samples]),
-        matrices=np.array([sample.matrices for sample in samples]),
-    )
-
-
-def _motion(state: Kinematics) -> Motion:
-    bones = state.forest.bones
-    return Motion(
-        len(state.q),
-        {bones[slot]: state.rotations[:, slot] for slot in state.forest.hinge_slots},
-        {bones[slot]: state.locations[:, slot] for slot in state.forest.slide_slots},
-    )
 
 
 def _report(
@@ -156,7 +108,7 @@ def _report(
 ) -> list[str]:
     """Store the error and iterations for the panel, and explain any large miss."""
     forest, solver = problem.forest, settings_of(armature.object).solver
-    misses = norm(points - problem.goals_world) * [e.weight > 0 for e in forest.effectors]
+    misses = norm(points - problem.goals_world) * forest.firm
     solver.error, solver.iterations = misses.max(), int(solution.iterations.max())
     warnings = [
         f'"{bone.name}" has the constraint "{constraint.name}", which acts after the solve and '
@@ -167,9 +119,10 @@ def _report(
     frame, worst = np.unravel_index((misses / problem.lengths).argmax(), misses.shape)
     if misses[frame, worst] > FAR_MISS * problem.lengths[worst] and not warnings:
         when = "" if first is None else f" at frame {first + frame}"
+        advice = "lower the solver's weights" if solver.method == "NEWTON" else "try Newton"
         warnings.append(
             f'The target of "{armature.bones[forest.effectors[worst].bone].name}" is out of reach '
             f"by {misses[frame, worst]:.3g}{when}. Move it closer, raise the depth, widen the IK "
-            "limits or lower the solver's weights."
+            f"limits or {advice}."
         )
     return warnings

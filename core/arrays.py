@@ -9,6 +9,16 @@ Array: TypeAlias = NDArray[Any]
 
 TINY = 1e-12
 UP = np.array([0.0, 0.0, 1.0])
+# Entry [i, j] of an adjugate is a·b − c·d, for these four entries of the flattened matrix.
+_COFACTOR_TERMS = np.array(
+    [
+        [
+            [3 * ((j + a) % 3) + (i + b) % 3 for a, b in ((1, 1), (2, 2), (1, 2), (2, 1))]
+            for j in range(3)
+        ]
+        for i in range(3)
+    ]
+)
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -59,9 +69,9 @@ def scaling(factor: float) -> Array:
 
 def inverse(matrices: Array) -> Array:
     """Invert (..., 3, 3) by cofactors. A collapsed matrix gives finite numbers, not an error."""
-    x, y, z = matrices[..., 0], matrices[..., 1], matrices[..., 2]
-    rows = np.stack([cross(y, z), cross(z, x), cross(x, y)], axis=-2)
-    volume = dot(rows[..., 0, :], x)
+    terms = matrices.reshape(*matrices.shape[:-2], 9)[..., _COFACTOR_TERMS]
+    rows = terms[..., 0] * terms[..., 1] - terms[..., 2] * terms[..., 3]
+    volume = dot(rows[..., 0, :], matrices[..., 0])
     return np.asarray(rows / np.where(volume == 0, 1.0, volume)[..., None, None])
 
 
@@ -89,6 +99,18 @@ def wrap(angles: Array) -> Array:
 def resample(at: Array, knots: Array, values: Array) -> Array:
     """`np.interp` for vector values (knots, n)."""
     return np.stack([np.interp(at, knots, column) for column in values.T], axis=-1)
+
+
+def spline(knots: Array, values: Array) -> Array:
+    """A smooth curve through `values` (knots, n), at each whole number from 0 to the last knot."""
+    if len(knots) < 2:
+        return values
+    frames, slopes = np.arange(knots[-1] + 1), np.gradient(values, knots, axis=0)
+    span = np.minimum(np.searchsorted(knots, frames, side="right") - 1, len(knots) - 2)
+    width = np.diff(knots)[span, None]
+    u = (frames - knots[span])[:, None] / width
+    eased = values[span] + (values[span + 1] - values[span]) * u * u * (3 - 2 * u)
+    return np.asarray(eased + width * u * (1 - u) * ((1 - u) * slopes[span] - u * slopes[span + 1]))
 
 
 def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:

@@ -153,3 +153,16 @@ def to_channels(matrices: Array, mode: str, near: Array) -> Array:
     if mode == "AXIS_ANGLE":
         return continuous_axis_angle(matrices, near)
     return continuous_euler(matrices, mode, near)
+
+
+def nearest_channels(matrices: Array, mode: str, near: Array) -> Array:
+    """Channels for separate rotations (n, 3, 3), each near its own row of `near`."""
+    if mode == "QUATERNION":
+        quaternions = to_quaternion(matrices)
+        return np.where(dot(quaternions, near)[:, None] < 0, -quaternions, quaternions)
+    if mode == "AXIS_ANGLE":
+        pairs = zip(matrices, near, strict=True)
+        return np.vstack([continuous_axis_angle(matrix[None], row) for matrix, row in pairs])
+    one, other = (wrap(angles - near) for angles in euler_pair(matrices, mode))
+    swapped = np.abs(other).sum(axis=1) < np.abs(one).sum(axis=1)
+    return np.asarray(near + np.where(swapped[:, None], other, one))

@@ -26,6 +26,8 @@ class Bone:
     locked: tuple[bool, ...] = (False, False, False)
     limits: Array = field(default_factory=lambda: np.tile([-np.inf, np.inf], (3, 1)))
     stiffness: tuple[float, ...] = (0.0, 0.0, 0.0)
+    joint_order: str = ""  # of the Euler angles that those settings mean; by default the bone's own
+    joint_axes: Array = field(default_factory=lambda: np.eye(3))  # columns, in the bone's frame
 
     @property
     def restricted(self) -> bool:
@@ -88,10 +90,22 @@ class Skeleton:
         return {bone.name: index for index, bone in enumerate(self.bones)}
 
     @cached_property
+    def by_rotation_mode(self) -> dict[str, Array]:
+        modes = np.array([bone.rotation_mode for bone in self.bones])
+        return {mode: np.flatnonzero(modes == mode) for mode in np.unique(modes).tolist()}
+
+    @cached_property
     def offsets(self) -> Array:
         """Each bone's rest matrix in its parent's frame."""
         rests = np.array([bone.rest for bone in self.bones] + [np.eye(4)])
         return np.asarray(undo(rests[self.parents]) @ rests[:-1])
+
+    @cached_property
+    def location_frames(self) -> Array:
+        """The axes along which each bone's location moves it, in its parent's frame."""
+        local = np.array([bone.local_location for bone in self.bones])[:, None, None]
+        free = np.array([not bone.connected for bone in self.bones])[:, None, None]
+        return np.asarray(free * np.where(local, self.offsets[:, :3, :3], np.eye(3)))
 
     def index(self, name: str, owner: str, remedy: str) -> int:
         """Find the bone that `owner` names, or say what to do about its absence."""

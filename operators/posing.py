@@ -7,6 +7,8 @@ from bpy.props import IntProperty, StringProperty
 from bpy.types import Object
 
 from ..addon import compat, effectors, posing
+from ..addon.layering import scene_range
+from ..addon.pose_properties import DEPTH
 from ..addon.properties import remove_item, settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job
@@ -26,13 +28,7 @@ class SUREFOOT_OT_add_effector(ArmatureOperator):
     bone: StringProperty(
         name="Bone", description="Empty means the selected bones", options={"SKIP_SAVE"}
     )
-    depth: IntProperty(
-        name="Depth",
-        description="How many bones may turn, counting this one. 0 means all up to the root",
-        default=2,
-        min=0,
-        max=255,
-    )
+    depth: IntProperty(**DEPTH)
 
     def run(self, obj: Object) -> None:
         names = [self.bone] if self.bone else compat.selected_bones(obj)
@@ -93,7 +89,7 @@ class SUREFOOT_OT_bake_ik(LongOperator):
 
     def job(self, obj: Object) -> Job[None]:
         scene: Any = bpy.context.scene
-        first, last = posing.scene_range(scene)
+        first, last = scene_range(scene)
         first = self.frame_start if self.properties.is_property_set("frame_start") else first
         last = self.frame_end if self.properties.is_property_set("frame_end") else last
         action, warnings = yield from posing.bake_ik(obj, first, last)

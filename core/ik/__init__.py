@@ -1,1 +1,1 @@
-"""Inverse kinematics by Newton's method, batched over frames."""
+"""Inverse kinematics, batched over frames."""

@@ -1,43 +1,50 @@
-"""Cholesky's method for a batch in which some matrices are not positive definite."""
+"""Cholesky's method for a batch in which some matrices are not positive definite.
+
+LAPACK's own solve and inverse use threads, which makes them a hundred times slower on a busy
+machine. Its factorisation does not, at these sizes.
+"""
 
 import numpy as np
 
-from ..arrays import Array, apply, dot
+from ..arrays import Array, apply
 
 
 def factor(matrices: Array) -> tuple[Array, Array]:
     """Lower factors (frames, n, n), and which exist. The others are the identity."""
-    usable = np.ones(len(matrices), dtype=bool)
     try:
-        return np.linalg.cholesky(matrices), usable
+        return np.linalg.cholesky(matrices), np.ones(len(matrices), dtype=bool)
     except np.linalg.LinAlgError:
-        pass  # LAPACK does not say which matrix failed
-    lower = np.zeros_like(matrices)
-    for j in range(matrices.shape[1]):
-        column = matrices[:, j:, j] - apply(lower[:, j:, :j], lower[:, j, :j])
-        usable &= column[:, 0] > 1e-14 * np.abs(matrices[:, j, j])
-        if not usable.any():
-            break
-        lower[:, j:, j] = column / np.sqrt(np.where(usable, column[:, 0], np.inf))[:, None]
-    lower[~usable] = np.eye(matrices.shape[1])
-    return lower, usable
+        if len(matrices) == 1:
+            return np.eye(matrices.shape[1])[None], np.zeros(1, dtype=bool)
+    # LAPACK does not say which matrix failed.
+    lowers, usable = zip(*(factor(matrix[None]) for matrix in matrices), strict=True)
+    return np.concatenate(lowers), np.concatenate(usable)
+
+
+def inverse_root(lower: Array) -> Array:
+    """`L⁻¹`, by joining the inverses of blocks on the diagonal, two at a time."""
+    frames, size = lower.shape[:2]
+    padded = 1 << (size - 1).bit_length()
+    root = np.zeros((frames, padded, padded))
+    root[:, :size, :size] = -lower
+    np.einsum("fii->fi", root)[:, :size] **= -1
+    np.einsum("fii->fi", root)[...] *= -1
+    for half in (1 << power for power in range(padded.bit_length() - 1)):
+        count, step = padded // (2 * half), root.strides
+        strides = (step[0], 2 * half * (step[1] + step[2]), *step[1:])
+        blocks: Array = np.ndarray((frames, count, 2 * half, 2 * half), float, root, 0, strides)
+        corner = blocks[..., half:, :half]
+        corner[...] = blocks[..., half:, half:] @ corner @ blocks[..., :half, :half]
+    return root[:, :size, :size]
 
 
 def substitute(lower: Array, right: Array) -> Array:
     """Solve `L Lᵀ x = right` (frames, n)."""
-    x = right.copy()
-    size = right.shape[1]
-    for j in range(size):
-        x[:, j] = (x[:, j] - dot(lower[:, j, :j], x[:, :j])) / lower[:, j, j]
-    for j in reversed(range(size)):
-        x[:, j] = (x[:, j] - dot(lower[:, j + 1 :, j], x[:, j + 1 :])) / lower[:, j, j]
-    return x
+    root = inverse_root(lower)
+    return apply(root.swapaxes(1, 2), apply(root, right))
 
 
 def invert(lower: Array) -> Array:
-    """`(L Lᵀ)⁻¹`. LAPACK's threads make its own inverse crawl on a busy machine."""
-    root = np.zeros_like(lower)
-    for j, row in enumerate(np.eye(lower.shape[1])):
-        known = np.einsum("fk,fkn->fn", lower[:, j, :j], root[:, :j])
-        root[:, j] = (row - known) / lower[:, j, j, None]
-    return np.asarray(root.swapaxes(-1, -2) @ root)
+    """`(L Lᵀ)⁻¹`"""
+    root = inverse_root(lower)
+    return np.asarray(root.swapaxes(1, 2) @ root)

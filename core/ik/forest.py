@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, wrap
+from ..arrays import Array, norm, transform, wrap
 from ..errors import SurefootError
-from ..rotations import order_axes
+from ..rotations import order_axes, skew
 from ..skeleton import Bone, Skeleton, lineage
 
 
@@ -20,12 +21,23 @@ class Effector:
     weight: float = 1.0
     normal_weight: float = 0.0
     point: tuple[float, ...] | None = None  # in the bone's frame; by default its tail
-    axis: tuple[float, ...] = (0.0, 1.0, 0.0)  # in the bone's frame; aimed by the normal objective
+    axis: tuple[float, ...] = (0.0, 1.0, 0.0)  # in the bone's frame; aimed by normal and look-at
+    orientation_weight: float = 0.0
+    look_weight: float = 0.0
+    pole_weight: float = 0.0
+
+
+@dataclass(frozen=True)
+class Limb:
+    """The slots of an effector's shoulder and elbow, or hip and knee. They may be one and the same."""
+
+    root: int
+    middle: int
 
 
 def euler_order(bone: Bone) -> str:
-    """The order of a bone's hinges: its own, so that limits match its rotation fields."""
-    return bone.rotation_mode if len(bone.rotation_mode) == 3 else "XYZ"
+    """The order of a bone's hinges: by default its own, so that limits match its rotation fields."""
+    return bone.joint_order or (bone.rotation_mode if len(bone.rotation_mode) == 3 else "XYZ")
 
 
 class Forest:
@@ -50,25 +62,44 @@ class Forest:
         for line in lines:
             top = max(i for i, bone in enumerate(line) if bone in self.turning)
             carried.update(line[: top + 1])
-        self.bones = sorted(carried)
-        slot_of = {bone: slot for slot, bone in enumerate(self.bones)}
-        self.parent_slots = [slot_of.get(skeleton.parents[bone], -1) for bone in self.bones]
-        self.effector_slots = [slot_of[effector.bone] for effector in effectors]
-        self.orders = np.array(
-            [order_axes(euler_order(skeleton.bones[bone]))[::-1] for bone in self.bones]
+        above = {bone: lineage(skeleton.parents, bone) for bone in carried}
+        # Parents first, even in a skeleton that does not list them first.
+        self.bones = sorted(carried, key=lambda bone: (max(above[bone]), len(above[bone])))
+        self.slots = {bone: slot for slot, bone in enumerate(self.bones)}
+        self.parent_slots = [self.slots.get(skeleton.parents[bone], -1) for bone in self.bones]
+        self.effector_slots = np.array([self.slots[effector.bone] for effector in effectors])
+        self.points = np.array(
+            [e.point or (0, skeleton.bones[e.bone].length, 0) for e in effectors], dtype=float
         )
+        self.axes = np.array([effector.axis for effector in effectors], dtype=float)
+        # The goals that are meant to be met. Far weaker ones only lean on the pose.
+        self.firm = self.weights("weight") > 1e-3 * self.weights("weight").max()
+        self._find_unknowns(slide_axes)
+        self._relate()
+
+    def _find_unknowns(self, slide_axes: Sequence[bool]) -> None:
+        own = [self.skeleton.bones[bone] for bone in self.bones]
+        self.orders = np.array([order_axes(euler_order(bone))[::-1] for bone in own])
+        # (slots, places, 3) in each bone's frame
+        self.place_axes = np.array(
+            [bone.joint_axes.T[order] for bone, order in zip(own, self.orders, strict=True)]
+        )
+        ranges = [np.where(np.array(b.locked)[:, None], 0.0, np.sort(b.limits)) for b in own]
+        # (2, slots, places): the lowest and highest angle from rest
+        self.place_ranges = np.moveaxis(np.array(ranges)[np.c_[: len(own)], self.orders], 2, 0)
+        self.place_skews = skew(self.place_axes)
+        self.place_squares = self.place_skews @ self.place_skews
         hinges = [
-            (slot_of[bone], place, axis)
-            for bone in self.turning
-            for place, axis in enumerate(self.orders[slot_of[bone]])
-            if not skeleton.bones[bone].locked[axis]
+            (slot, place, axis)
+            for slot, bone in enumerate(own)
+            for place, axis in enumerate(self.orders[slot])
+            if self.bones[slot] in self.turning and not bone.locked[axis]
         ]
         slides = [
             (slot, axis)
-            for slot, bone in enumerate(self.bones)
+            for slot, bone in enumerate(own)
             for axis in range(3)
-            if slide_axes[axis] and self.parent_slots[slot] < 0
-            if not skeleton.bones[bone].connected
+            if slide_axes[axis] and self.parent_slots[slot] < 0 and not bone.connected
         ]
         if not hinges and not slides:
             raise SurefootError(
@@ -79,15 +110,21 @@ class Forest:
         )
         self.slide_slots, self.slide_axes = np.array(slides, dtype=int).reshape(-1, 2).T
         self.hinges, self.size = len(hinges), len(hinges) + len(slides)
-
-        owners = [(skeleton.bones[self.bones[slot]], axis) for slot, _, axis in hinges]
-        self.limits = np.sort(np.reshape([bone.limits[axis] for bone, axis in owners], (-1, 2)))
-        self.stiffness = np.array([bone.stiffness[axis] for bone, axis in owners])
+        self.limits = np.sort(np.reshape([own[s].limits[a] for s, _, a in hinges], (-1, 2)))
+        self.stiffness = np.array([own[slot].stiffness[axis] for slot, _, axis in hinges])
         self.spins = np.r_[np.isinf(self.limits[:, 0]), np.zeros(len(slides), dtype=bool)]
-        self._relate()
+        self.sliding = np.arange(self.size) >= self.hinges
+        self.restricted = [slot for slot, bone in enumerate(own) if bone.restricted]
+        # Slots that take less than everything from their parent's matrix.
+        self.detached = {
+            slot
+            for slot, bone in enumerate(own)
+            if self.parent_slots[slot] >= 0
+            if not (bone.inherit_rotation and bone.inherit_scale == "FULL")
+        }
 
     def _relate(self) -> None:
-        """Work out which unknown moves which, allowing for bones that do not inherit rotation."""
+        """Work out which unknown moves which slot, allowing for bones that do not inherit turns."""
         slots = len(self.bones)
         above = np.eye(slots, dtype=bool)  # [a, b]: a is b or an ancestor of it
         rigid = np.eye(slots, dtype=bool)  # [a, b]: turning a turns b
@@ -99,12 +136,59 @@ class Forest:
             first_break[:, slot] = np.where(rigid[:, parent], slot, first_break[:, parent])
             if self.skeleton.bones[self.bones[slot]].inherit_rotation:
                 rigid[:, slot] |= rigid[:, parent]
-        pairs = np.ix_(self.hinge_slots, self.effector_slots)
-        self.moves, self.turns = above[pairs], rigid[pairs]  # (hinges, effectors)
-        self.lever_slots = first_break[pairs]
-        self.shifts = above[np.ix_(self.slide_slots, self.effector_slots)]
-        self.carries = np.triu(rigid[np.ix_(self.hinge_slots, self.hinge_slots)])
+        self.above = above
+        # These three are (slots, unknowns). A hinge drags a slot that it moves but does not turn.
+        self.carries = 1.0 * np.vstack([rigid[self.hinge_slots], above[self.slide_slots]]).T
+        self.drags = 1.0 * above[np.r_[self.hinge_slots, self.slide_slots]].T - self.carries
+        self.lever_slots = first_break[np.r_[self.hinge_slots, self.slide_slots]].T
+        self.has_drags = bool(self.drags.any())
+        # [i, j]: hinge i turns hinge j; halved for i = j, so that adding the transpose completes it.
+        self.nests = np.zeros((self.size, self.size))
+        nests = np.triu(rigid[np.ix_(self.hinge_slots, self.hinge_slots)])
+        self.nests[: self.hinges, : self.hinges] = nests - np.eye(self.hinges) / 2
+
+    def weights(self, name: str) -> Array:
+        """One of the effectors' weights, as (effectors,)."""
+        return np.array([getattr(effector, name) for effector in self.effectors], dtype=float)
 
     def difference(self, a: Array, b: Array) -> Array:
         """`a - b`, the short way round for hinges that have no limits."""
-        return np.where(self.spins, wrap(a - b), a - b)
+        return self.unwound(a - b)
+
+    def unwound(self, q: Array) -> Array:
+        """The same pose, without whole turns for the regularizer to pull against."""
+        return q if np.abs(q).max(initial=0) < np.pi else np.where(self.spins, wrap(q), q)
+
+    def usual_bend(self, slot: int) -> tuple[Array, float]:
+        """The axis, in its own frame, about which a straight joint bends; and which way."""
+        mine = np.flatnonzero(self.hinge_slots == slot)
+        if not len(mine):
+            return np.eye(3)[0], 1.0
+        hinge = mine[np.array([0, 2, 1])[self.hinge_axes[mine]].argmin()]
+        low, high = self.limits[hinge]
+        return self.place_axes[slot, self.hinge_places[hinge]], 1.0 if high >= -low else -1.0
+
+    def holder(self, bone: int) -> int:
+        """The slot that carries any bone of the skeleton; -1 if the solve does not move it."""
+        line = lineage(self.skeleton.parents, bone)
+        return next((self.slots[each] for each in line if each in self.slots), -1)
+
+    @cached_property
+    def limbs(self) -> list[Limb]:
+        return [self._limb(index) for index in range(len(self.effectors))]
+
+    def _limb(self, index: int) -> Limb:
+        """The middle is a central joint between long bones, and the root as far above as the tip."""
+        bones, tip = self.skeleton.bones, self.effectors[index].bone
+        others = {bone for chain in self.chains if tip not in chain for bone in chain}
+        chain = [bone for bone in self.chains[index] if not all(bones[bone].locked)]
+        chain = [bone for bone in chain if bone not in others][::-1] or [tip]
+        end = transform(bones[tip].rest, self.points[index])
+        lengths = norm(np.diff([*(bones[bone].rest[:3, 3] for bone in chain), end], axis=0))
+        along = np.r_[0, np.cumsum(lengths)]
+        fits = lengths[:-1] * lengths[1:] * np.sqrt(along[1:-1] * (along[-1] - along[1:-1]))
+        if not fits.any():
+            return Limb(self.slots[chain[0]], self.slots[chain[0]])
+        middle = 1 + int((fits >= 0.999 * fits.max()).argmax())
+        root = np.abs(along[middle] - along[:middle] - 0.93 * (along[-1] - along[middle])).argmin()
+        return Limb(self.slots[chain[root]], self.slots[chain[middle]])

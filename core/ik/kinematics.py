@@ -1,12 +1,17 @@
-"""Where the effectors are for given unknowns, and how they move when the unknowns change."""
+"""Where the bones are for given unknowns, and how they move when the unknowns change."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from ..arrays import Array, apply, inverse, norm, transform
-from ..rotations import about, skew
+from ..arrays import Array, inverse, norm, undo
+from ..motion import Motion
+from ..rotations import skew
 from .problem import Problem
+from .tracked import Bends, Tracked
+
+IDENTITY = np.eye(3)
+SKEWS = skew(IDENTITY).reshape(3, 9)
 
 
 class Kinematics:
@@ -21,80 +26,124 @@ class Kinematics:
         forest = self.forest = problem.forest
         angles = problem.angles.copy()
         angles[:, forest.hinge_slots, forest.hinge_places] += q[:, : forest.hinges]
-        turns = about(np.eye(3)[forest.orders], angles)
-        outer = problem.base @ turns[:, :, 0]
-        self._before_hinge = (problem.base, outer, outer @ turns[:, :, 1])
-        self.rotations = self._before_hinge[2] @ turns[:, :, 2]
-        self.locations = problem.pose.location.copy()
-        for i, slot in enumerate(forest.slide_slots):
-            self.locations[:, slot] += problem.slides[:, i] * q[:, forest.hinges + i, None]
+        angles = angles[..., None, None]
+        turns = np.sin(angles) * forest.place_skews + (1 - np.cos(angles)) * forest.place_squares
+        turns += IDENTITY
+        # From here on, each hinge's turn includes those outside it.
+        turns[:, :, 0] = problem.base @ turns[:, :, 0]
+        turns[:, :, 1] = turns[:, :, 0] @ turns[:, :, 1]
+        self.rotations = turns[:, :, 2] = turns[:, :, 1] @ turns[:, :, 2]
+        self._turns = turns
 
-        matrices = np.empty((len(q), len(forest.bones), 4, 4))
-        self._mounts = np.empty((len(q), len(forest.bones), 3, 3))
-        for slot, (bone, parent) in enumerate(zip(forest.bones, forest.parent_slots, strict=True)):
-            parent_pose = matrices[:, parent] if parent >= 0 else problem.parent_poses[:, slot]
-            is_root = forest.skeleton.parents[bone] < 0
-            mount = forest.skeleton.mount(bone, None if is_root else parent_pose)
-            self._mounts[:, slot] = mount.rotation_frame
-            matrices[:, slot] = mount.matrix(
-                self.locations[:, slot], self.rotations[:, slot], problem.pose.scale[:, slot]
-            )
-        self._matrices = problem.world[:, None] @ matrices
-        tips = self._matrices[:, forest.effector_slots]
-        self.points = transform(tips, problem.points)
-        self.directions = apply(tips[..., :3, :3], np.array([e.axis for e in forest.effectors]))
+        matrices = self.matrices = problem.seats.copy()  # (frames, slots, 4, 4)
+        matrices[..., :3, :3] = (
+            problem.seats[..., :3, :3] @ self.rotations * problem.scales[:, :, None]
+        )
+        if forest.size > forest.hinges:
+            shifts = q[:, forest.hinges :] * problem.lengths.max()
+            matrices[:, forest.slide_slots, forest.slide_axes, 3] += shifts
+        self._detached_mounts: dict[int, Array] = {}
+        for slot, parent in enumerate(forest.parent_slots):
+            if slot in forest.detached:
+                matrices[:, slot] = self._detached(slot, parent)
+            elif parent >= 0:
+                matrices[:, slot] = matrices[:, parent] @ matrices[:, slot]
+
+    def _detached(self, slot: int, parent: int) -> Array:
+        world, pose = self.problem.world, self.problem.pose
+        parent_pose = undo(world) @ self.matrices[:, parent]
+        mount = self.forest.skeleton.mount(self.forest.bones[slot], parent_pose)
+        self._detached_mounts[slot] = world[:, :3, :3] @ mount.rotation_frame
+        own = mount.matrix(pose.location[:, slot], self.rotations[:, slot], pose.scale[:, slot])
+        return np.asarray(world @ own)
+
+    @property
+    def heads(self) -> Array:
+        return self.matrices[..., :3, 3]
+
+    @property
+    def tips(self) -> Tracked:
+        """The effectors' points."""
+        return self.track(self.forest.effector_slots, self.forest.points)
+
+    @cached_property
+    def points(self) -> Array:
+        return self.tips.value
 
     @property
     def misses(self) -> Array:
-        """(frames, effectors) distance to each goal, in chain lengths; zero if it has no weight."""
-        wanted = np.array([effector.weight > 0 for effector in self.forest.effectors])
+        """(frames, effectors) distance to each goal, in chain lengths; zero if it is not firm."""
         distances = norm(self.points - self.problem.goals_world)
-        return np.asarray(wanted * distances / self.problem.lengths)
+        return np.asarray(self.forest.firm * distances / self.problem.lengths)
+
+    @property
+    def motion(self) -> Motion:
+        forest, problem = self.forest, self.problem
+        locations = {}
+        for slot in set(forest.slide_slots.tolist()):
+            mine = forest.slide_slots == slot
+            shift = self.q[:, None, forest.hinges :][..., mine] @ problem.slides[:, mine]
+            locations[forest.bones[slot]] = problem.pose.location[:, slot] + shift[:, 0]
+        turned = sorted(set(forest.hinge_slots.tolist()))
+        return Motion(len(self.q), {forest.bones[s]: self.rotations[:, s] for s in turned}, locations)
 
     @cached_property
-    def _generators(self) -> Array:
-        forest, slots = self.forest, self.forest.hinge_slots
-        frames = np.stack(self._before_hinge, axis=2)[:, slots, forest.hinge_places]
-        axes = apply(frames, np.eye(3)[forest.hinge_axes])
-        mounts = self.problem.world[:, None, :3, :3] @ self._mounts
-        return np.asarray(mounts[:, slots] @ skew(axes) @ inverse(mounts)[:, slots])
+    def mounts(self) -> Array:
+        """(frames, slots, 3, 3) the frame in which each bone's rotation acts."""
+        seats, parents = self.problem.seats[..., :3, :3], np.array(self.forest.parent_slots)
+        carried = self.matrices[:, parents, :3, :3] @ seats
+        mounts = np.where(parents[:, None, None] < 0, seats, carried)
+        for slot, mount in self._detached_mounts.items():
+            mounts[:, slot] = mount
+        return mounts
 
     @cached_property
-    def point_jacobian(self) -> Array:
-        """(frames, unknowns, effectors, 3)"""
-        forest, heads = self.forest, self._matrices[..., :3, 3]
-        levers = np.where(
-            forest.turns[..., None], self.points[:, None], heads[:, forest.lever_slots]
-        )
-        arms = (levers - heads[:, forest.hinge_slots, None]) * forest.moves[..., None]
-        slides = forest.shifts[..., None] * np.eye(3)[forest.slide_axes, None]
-        return self._jacobian(arms, slides * self.problem.lengths.max())
+    def axes(self) -> Array:
+        """(frames, hinges, 3) each in its bone's mount."""
+        axes = np.einsum("fspij,spj->fspi", self._turns, self.forest.place_axes)
+        return np.asarray(axes[:, self.forest.hinge_slots, self.forest.hinge_places])
 
     @cached_property
-    def direction_jacobian(self) -> Array:
-        """(frames, unknowns, effectors, 3)"""
-        return self._jacobian(self.directions[:, None] * self.forest.turns[..., None], 0.0)
-
-    def _jacobian(self, arms: Array, slides: Array | float) -> Array:
-        result = np.empty((*self.q.shape, *self.points.shape[1:]))
-        result[:, : self.forest.hinges] = arms @ self._generators.swapaxes(-1, -2)
-        result[:, self.forest.hinges :] = slides
+    def generators(self) -> Array:
+        """(frames, unknowns, 3, 4): times a point, with a 1 appended, each gives its velocity."""
+        forest, slots, hinges = self.forest, self.forest.hinge_slots, self.forest.hinges
+        skews = (self.axes @ SKEWS).reshape(len(self.q), hinges, 3, 3)
+        unmounts = inverse(self.mounts)
+        from_joint = np.concatenate([unmounts, -(unmounts @ self.matrices[..., :3, 3:])], axis=-1)
+        result = np.zeros((*self.q.shape, 3, 4))
+        result[:, :hinges] = self.mounts[:, slots] @ skews @ from_joint[:, slots]
+        result[:, range(hinges, forest.size), forest.slide_axes, 3] = self.problem.lengths.max()
         return result
 
-    def curvature(self, jacobian: Array, pull: Array) -> Array:
-        """The second derivatives of the vectors behind `jacobian`, dotted with `pull`.
+    @cached_property
+    def _velocities(self) -> Array:
+        return self.generators.transpose(0, 3, 2, 1).reshape(len(self.q), 4, -1)
 
-        For a hinge i at or above j, the second derivative is `G_i J_j`.
-        """
-        hinges = self.forest.hinges
-        upper = inner(pull[:, None] @ self._generators, jacobian[:, :hinges]) * self.forest.carries
-        result = np.zeros((*self.q.shape, self.forest.size))
-        result[:, :hinges, :hinges] = upper + np.triu(upper, 1).swapaxes(-1, -2)
-        return result
+    def track(self, slots: Array, local: Array, is_point: bool = True) -> Tracked:
+        """Points or directions (..., items, 3) that are fixed in the frames of some slots."""
+        forest, held = self.forest, self.matrices[:, slots]
+        placed = (held[..., :3] @ local[..., None])[..., 0]
+        if is_point:
+            placed += held[..., 3]
 
+        @cache
+        def slope() -> Array:
+            moves = (placed @ self._velocities).reshape(len(placed), len(slots), 3, -1)
+            moves *= forest.carries[slots, None]
+            if is_point and forest.has_drags:
+                levers = self.matrices[..., 3][:, forest.lever_slots[slots]]
+                dragged = np.einsum("fnij,fknj->fkin", self.generators, levers)
+                moves += dragged * forest.drags[slots, None]
+            return np.asarray(moves)
 
-def inner(a: Array, b: Array) -> Array:
-    """`AᵀB` for two Jacobians (frames, unknowns, effectors, 3)."""
-    columns = a.shape[2] * a.shape[3]
-    flat_a, flat_b = a.reshape(*a.shape[:2], columns), b.reshape(*b.shape[:2], columns)
-    return np.asarray(flat_a @ flat_b.swapaxes(-1, -2))
+        def bend(weights: Array, into: Bends) -> None:
+            into.moments += weights.swapaxes(1, 2) @ slope().reshape(*placed.shape[:2], -1)
+
+        return Tracked(placed[..., :3], slope, bend)
+
+    def curvature(self, bends: Bends) -> Array:
+        """For a hinge i at or above j, the second derivative of a point is `G_i J_j`."""
+        frames, size = self.q.shape
+        turning = self.generators[..., :3].reshape(frames, size, 9)
+        half = bends.half + turning @ bends.moments.reshape(frames, 9, size) * self.forest.nests
+        return np.asarray(half + half.swapaxes(1, 2))

@@ -1,63 +1,31 @@
-"""Newton's method with bounds. All frames step together, and each leaves once it has converged."""
+"""Newton's method with bounds. All frames step together, and each leaves once it has converged.
+
+Goals are far stiffer than the regularizer, so the poses that meet them form a narrow, curved
+valley. Two things let Newton stride along it. Curvature is weighed by the residuals that the last
+step predicted, since the actual ones hold that step's own error. And a step is judged without that
+error, which the next step will undo.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from . import cholesky
+from ..arrays import Array, apply
 from .kinematics import Kinematics
-from .objectives.base import Derivatives, Objective
+from .newton_step import newton_step, shortened
+from .objectives.base import Energy, Objective
 from .problem import Problem
 
-LONGEST_STEP = 0.7  # radians; the quadratic model means little beyond this
-HALVINGS = 12
-DAMPING = 1e-7  # keeps an unknown that nothing depends on from making the system singular
+HALVINGS = 14
+MOST_FORGIVEN = 0.1  # of energy: the miss of a fiftieth of a chain that a long stride may cause
+SLACK = 1e-5  # of energy; about what the regularizer gains in one stride
+ALL = slice(None)
+
+differentiate = Energy
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
-    """The energy's local quadratic model, with unknowns that press on a bound held still."""
-
-    gradient: Array
-    lower: Array  # Cholesky factor of the Hessian, or of its fall-back
-    free: Array
-    exact: Array  # (frames,) whether the full Hessian was positive definite
-
-    def step(self, gradient: Array) -> Array:
-        return -cholesky.substitute(self.lower, gradient * self.free)
-
-
-def energy(objectives: Sequence[Objective], state: Kinematics, frames: Array) -> Array:
-    return np.asarray(np.sum([objective.energy(state, frames) for objective in objectives], axis=0))
-
-
-def differentiate(objectives: Sequence[Objective], state: Kinematics, frames: Array) -> Derivatives:
-    total = Derivatives(*state.q.shape)
-    for objective in objectives:
-        objective.differentiate(state, frames, total)
-    return total
-
-
-def local_model(
-    objectives: Sequence[Objective], state: Kinematics, frames: Array, curved: bool = True
-) -> Model:
-    """Factor the full Hessian, or Gauss-Newton's, with damping where it is indefinite."""
-    total, problem = differentiate(objectives, state, frames), state.problem
-    free = ~np.where(
-        total.gradient > 0, state.q <= problem.lower + 1e-6, state.q >= problem.upper - 1e-6
-    )
-    both_free = free[:, :, None] & free[:, None, :]
-    identity = np.eye(free.shape[1])
-    hessian = total.convex + total.curvature if curved else total.convex
-    hessian = np.where(both_free, hessian + DAMPING * identity, identity)
-    lower, exact = cholesky.factor(hessian)
-    if not exact.all():
-        indefinite = hessian[~exact]
-        damping = DAMPING + 2 * np.abs(np.linalg.eigvalsh(indefinite)[:, :1, None])
-        lower[~exact] = cholesky.factor(indefinite + damping * identity)[0]
-    return Model(total.gradient * free, lower, free, exact)
+def energy(objectives: Sequence[Objective], state: Kinematics, frames: Array | slice) -> Array:
+    return Energy(objectives, state, frames).value
 
 
 def minimise(
@@ -66,48 +34,82 @@ def minimise(
     start: Array,
     max_iterations: int,
     smallest_step: float = 1e-5,
+    warm: bool = False,
 ) -> tuple[Array, Array]:
-    """Descend from `start`. Returns `q` and the iterations that each frame took."""
-    q, iterations = problem.clamp(start), np.zeros(len(start), dtype=int)
-    frames = np.arange(len(q))
-    for _ in range(max_iterations):
-        state = Kinematics(problem[frames], q[frames])
-        model = local_model(objectives, state, frames)
-        step = model.step(model.gradient)
-        unsettled = np.abs(step).max(axis=1) > smallest_step
-        pending = np.flatnonzero(unsettled)
-        before = energy(objectives, state, frames)
-        for direction in (step, -model.gradient):  # gradient descent is the last resort
-            fell = _halve(
-                problem, objectives, q, frames[pending], direction[pending], before[pending]
-            )
-            pending = pending[~fell]
-        unsettled[pending] = False
-        frames = frames[unsettled]
-        iterations[frames] += 1
-        if not len(frames):
-            break
-    return q, iterations
+    """Descend from `start`, which if `warm` is near the solution.
+
+    Returns `q` and the iterations that each frame took.
+    """
+    descent = Descent(problem.clamp(start), smallest_step, max_iterations, warm)
+    frames, part = np.arange(len(start)), problem
+    while True:
+        done = descent.step(Energy(objectives, Kinematics(part, descent.q[frames]), frames), frames)
+        if done.all():
+            return descent.q, descent.iterations
+        if done.any():
+            frames = frames[~done]
+            part = problem[frames]
 
 
-def _halve(
-    problem: Problem,
-    objectives: Sequence[Objective],
-    q: Array,
-    frames: Array,
-    step: Array,
-    before: Array,
-) -> Array:
-    """Move `q` along `step`, halved until the energy falls. Returns where it fell."""
-    step = step * (LONGEST_STEP / np.maximum(np.abs(step).max(axis=1), LONGEST_STEP))[:, None]
-    fell = np.zeros(len(frames), dtype=bool)
-    for halving in range(HALVINGS):
-        rows = np.flatnonzero(~fell)
-        if not len(rows):
-            break
-        part = problem[frames[rows]]
-        trial = part.clamp(q[frames[rows]] + step[rows] / 2**halving)
-        better = energy(objectives, Kinematics(part, trial), frames[rows]) < before[rows]
-        q[frames[rows[better]]] = trial[better]
-        fell[rows[better]] = True
-    return fell
+class Descent:
+    """Several descents at once, one to a row."""
+
+    def __init__(self, q: Array, smallest_step: float, max_iterations: int, warm: bool) -> None:
+        self.q, self._smallest, self._most, self._warm = q, smallest_step, max_iterations, warm
+        self.iterations, self._halvings = np.zeros((2, len(q)), dtype=int)
+        self._before = np.full(len(q), np.inf)  # the energy at the origin
+        self._origin, self._step, self._downhill = np.zeros((3, *q.shape))
+        self._residuals = self._expected = np.empty((0, 0))  # at the origin, and after the step
+
+    def restart(self, rows: Array, q: Array) -> None:
+        """Begin again, on a problem like the last."""
+        self.q[rows], self.iterations[rows] = q, 0
+        self._before[rows] = np.inf
+
+    def step(self, total: Energy, rows: Array) -> Array:
+        """Given the energy at `q[rows]`, move those on. Returns which of them have finished."""
+        problem, first = total.state.problem, not self._expected.size
+        if first:
+            self._residuals, self._expected = total.residuals.copy(), total.residuals.copy()
+        rose = self._rose(total, rows)
+        done = np.zeros(len(rows), dtype=bool)
+        if not rose.all():
+            expected = self._expected[rows]
+            done = self._stride(total, rows, ~rose, None if first and self._warm else expected)
+        if rose.any():
+            done[rose] = self._halve(rows[rose])
+        self.q[rows] = problem.clamp(self._origin[rows] + self._step[rows])
+        return done
+
+    def _rose(self, total: Energy, rows: Array) -> Array:
+        rise, expected = total.value - self._before[rows], self._expected[rows]
+        if (rise < 0).all():
+            return np.zeros(len(rows), dtype=bool)
+        now, then = (((r - expected) ** 2).sum(axis=1) / 2 for r in (total.residuals, self._residuals[rows]))
+        return np.asarray(~((rise < 0) | (rise < np.minimum(now, MOST_FORGIVEN) - np.maximum(then - SLACK, 0))))
+
+    def _stride(self, total: Energy, rows: Array, fell: Array, expected: Array | None) -> Array:
+        step, exact = newton_step(total, expected)
+        size, spent = np.abs(step).max(axis=1), self.iterations[rows]
+        # Convergence is quadratic, so a small step on the full Hessian needs no other after it.
+        done = (size <= self._smallest) | (exact & (size**2 < self._smallest / 4))
+        moving = (size > 1e-7) & (spent < self._most)
+        step = shortened(step) * moving[:, None]
+        mine, these = rows[fell], ALL if fell.all() else fell
+        self._origin[mine], self._step[mine] = total.state.q[these], step[these]
+        self._before[mine], self._downhill[mine] = total.value[these], -total.gradient[these]
+        self._residuals[mine] = total.residuals[these]
+        self._expected[mine] = (total.residuals + apply(total.jacobian, step))[these]
+        self._halvings[mine] = 0
+        self.iterations[mine] += moving[these]
+        return np.asarray(done | ~moving)
+
+    def _halve(self, rows: Array) -> Array:
+        self._halvings[rows] += 1
+        self._step[rows] /= 2
+        self._expected[rows] = (self._expected[rows] + self._residuals[rows]) / 2
+        resorting = rows[self._halvings[rows] == HALVINGS // 2]  # to gradient descent
+        self._step[resorting] = shortened(self._downhill[resorting], 0.02)
+        stuck = self._halvings[rows] >= HALVINGS
+        self._step[rows[stuck]] = 0
+        return np.asarray(stuck)

@@ -1,122 +1,134 @@
-"""Solve a range of frames as one continuous motion, with inertia.
+"""Solve a range of frames as one continuous motion, by Newton's method with inertia.
 
-Each frame depends on the two before it, so the frames' Newton systems form one block-triangular
-system. A window of frames steps together, by one pass forward through it. Frames leave the front
-of the window once they have settled, and new ones join at the back.
+Each frame depends on the two before it, but only for a while. So the range is cut into lanes, which
+all advance at once, a frame at a time. A lane runs on into the next one's frames and replaces them,
+drawn toward what it finds there, until the two agree. If they hold different solutions they never
+will, and the earlier lane carries on.
 """
 
 import numpy as np
 
 from ..arrays import Array
 from ..progress import Job
-from . import cholesky, newton
 from .kinematics import Kinematics
-from .objectives.base import Objective
+from .newton import ALL, Descent, minimise
+from .objectives.base import Energy, Objective
+from .objectives.chosen import objectives_of
 from .objectives.inertia import JointInertia
 from .objectives.position import Position
 from .problem import Problem
-from .solve import (
-    TOLERANCE,
-    Solution,
-    SolverSettings,
-    missed,
-    objectives_of,
-    preferred_bend,
-    solve_pose,
-)
+from .settings import Solution, SolverSettings
+from .solve import solve_pose
 
-WINDOW = 32
-PATIENCE = 8  # sweeps without a settled frame, before the first is solved alone
-SETTLED = 1e-4
+SHORTEST_LANE, MOST_LANES = 24, 64
+SETTLED = 4e-4  # as `smallest_step`
+MOST_TRIES = 10  # for one frame; the next takes up what is left
+STEADY = 0.02  # radians; a joint that accelerates more is not expected to keep its speed
+AGREED, STRANGERS = 0.004, 1.0  # radians between two lanes: as good as none, and too far to close
+PULLING = 0.002  # the pull toward a later lane grows by this each frame
+CLOSING = 0.01  # the radians of that gap that a frame may close
 # Resistance to joint speed. Without it, the pose jumps when another solution becomes the nearer.
 DRAG = 0.01
 
 
 def solve_sequence(problem: Problem, settings: SolverSettings) -> Job[Solution]:
     """The motion starts at rest, in the first frame's own solution."""
-    first = solve_pose(problem[:1], settings)
-    q, iterations = np.repeat(first.q, len(problem), axis=0), np.zeros(len(problem), dtype=int)
-    iterations[0] = first.iterations[0]
-    frame, started, waited = 1, 1, 0
-    while frame < len(problem):
-        end = min(frame + WINDOW, len(problem))
-        q[started:end] = problem[started:end].clamp(_unwound(problem, q[started - 1]))
-        rows = np.maximum(np.arange(frame - 2, end), 0)
-        q[frame:end], settled = _sweep(problem[rows], settings, q[rows])
-        iterations[frame:end] += 1
-        started, waited = end, 0 if settled else waited + 1
-        if waited == PATIENCE:
-            alone = _one_frame(problem[rows[:3]], settings, q[rows[:3]])
-            q[frame], iterations[frame] = alone.q[0], alone.iterations[0]
-            started, waited, settled = frame + 1, 0, 1
-        frame += settled
-        yield frame / len(problem)
-    return Solution(q, iterations)
+    lanes = Lanes(problem, settings)
+    while len(lanes.running):
+        lanes.advance()
+        yield lanes.progress
+    return Solution(lanes.q, lanes.iterations)
 
 
 def inertia_objectives(
     problem: Problem, settings: SolverSettings, q: Array, points: Array
 ) -> list[Objective]:
     """The energy of `problem`'s frames, given `q` and effector `points` from two frames before."""
-    coasting = q[1:-1] + problem.forest.difference(q[1:-1], q[:-2])
-    return [
+    return _with_inertia(problem, settings, q[:-2], q[1:-1], 2 * points[1:-1] - points[:-2])
+
+
+def _with_inertia(
+    problem: Problem, settings: SolverSettings, before: Array, last: Array, coasting: Array
+) -> list[Objective]:
+    objectives = [
         *objectives_of(problem, settings),
-        JointInertia(DRAG, q[1:-1]),
-        JointInertia(settings.inertia_weight, coasting),
-        _effector_inertia(problem, settings, points),
+        JointInertia(DRAG, last),
+        JointInertia(settings.inertia_weight, last + problem.forest.difference(last, before)),
     ]
+    if settings.effector_inertia_weight:
+        weights = np.full(len(problem.lengths), settings.effector_inertia_weight)
+        objectives.append(Position(weights, coasting))
+    return objectives
 
 
-def _effector_inertia(problem: Problem, settings: SolverSettings, points: Array) -> Position:
-    weights = np.full(len(problem.lengths), settings.effector_inertia_weight)
-    return Position(weights, 2 * points[1:-1] - points[:-2])
+class Lanes:
+    def __init__(self, problem: Problem, settings: SolverSettings) -> None:
+        self._problem, self._settings = problem, settings
+        count, first = len(problem), solve_pose(problem[:1], settings)
+        # Heavy inertia is remembered for longer.
+        memory = 12 * settings.effector_inertia_weight + 20 * np.sqrt(settings.inertia_weight)
+        length = max(SHORTEST_LANE + int(memory), count // MOST_LANES)
+        starts = np.arange(0, max(count - length, 1), length)
+        q = np.repeat(first.q, len(starts), axis=0)
+        if len(starts) > 1:
+            later = problem[starts[1:]]
+            for hold in (0.1, 0.002):  # let go gently, so as to stay on the first frame's solution
+                objectives = [*objectives_of(later, settings), JointInertia(hold, q[1:].copy())]
+                q[1:] = minimise(later, objectives, q[1:], 12, 0.02, warm=True)[0]
+        self.q, self.iterations = np.zeros_like(problem.lower), np.zeros(count, dtype=int)
+        self.q[starts], self.iterations[0] = q, first.iterations[0]
+        self._owners = np.full(count + 1, len(starts))  # the lane that solved each frame
+        self._owners[starts], self._owners[count] = np.arange(len(starts)), -1
+        self._unowned, self._frames = len(starts), starts + 1
+        self._agreed = np.zeros(len(starts), dtype=int)  # frames running
+        self._pulls, self._gaps = np.zeros(len(starts)), np.zeros_like(q)
+        self._history = np.stack([q, q, q])  # of each lane's last three frames
+        self._points = np.stack([Kinematics(problem[starts], q).points] * 2)
+        settled = SETTLED / (1 + memory) * 3  # and so are its errors
+        self._descent = Descent(q.copy(), min(settled, SETTLED), min(settings.max_iterations, MOST_TRIES), True)
+        self.running = np.flatnonzero(self._frames < count)
 
+    @property
+    def progress(self) -> float:
+        solved = (self._owners < self._unowned).mean()
+        final = self._frames[self.running].min(initial=len(self.q)) / len(self.q)
+        return float(0.7 * solved + 0.3 * final)
 
-def _unwound(problem: Problem, q: Array) -> Array:
-    """The same pose, without whole turns for the regularizer to pull against."""
-    return problem.forest.difference(q, np.zeros_like(q))
+    def advance(self) -> None:
+        """Take one Newton step in every lane."""
+        lanes, frames = self.running, self._frames[self.running]
+        part, (_, before, last) = self._problem[frames], self._history[:, lanes]
+        coasting = 2 * self._points[1, lanes] - self._points[0, lanes]
+        objectives = _with_inertia(part, self._settings, before, last, coasting)
+        if (pulls := self._pulls[lanes]).any():
+            objectives.append(JointInertia(pulls[:, None], self.q[frames] + self._gaps[lanes]))
+        total = Energy(objectives, Kinematics(part, self._descent.q[lanes]), ALL)
+        done = self._descent.step(total, lanes)
+        if done.any():
+            self._finish(lanes[done], frames[done])
+        going = (self._agreed[lanes] < 2) & (self._owners[self._frames[lanes]] > lanes)
+        self.running = lanes[going]
 
-
-def _sweep(problem: Problem, settings: SolverSettings, q: Array) -> tuple[Array, int]:
-    """Step every frame after two of history. Returns their `q`, and how many have settled."""
-    window, frames = problem[2:], np.arange(len(q) - 2)
-    state = Kinematics(window, q[2:])
-    history = Kinematics(problem[:2], q[:2])
-    points = np.concatenate([history.points, state.points])
-    # While goals are met, the curvature term holds only the error of the guess, and misleads.
-    straining = bool(history.misses[1].max() > TOLERANCE)
-    objectives = inertia_objectives(window, settings, q, points)
-    model = newton.local_model(objectives, state, frames, curved=straining)
-    compliance = cholesky.invert(model.lower) * model.free[:, None, :]
-    jacobian = state.point_jacobian.reshape(*state.q.shape, -1)
-    pull = jacobian * np.repeat(_effector_inertia(window, settings, points).stiffness(state), 3)
-    low = np.maximum(window.lower - state.q, -newton.LONGEST_STEP)
-    high = np.minimum(window.upper - state.q, newton.LONGEST_STEP)
-    inertia = settings.inertia_weight
-    steps, moves = np.zeros_like(q), np.zeros((len(q), jacobian.shape[2]))
-    for t in range(len(frames)):
-        force = (2 * inertia + DRAG) * steps[t + 1] - inertia * steps[t] - model.gradient[t]
-        force += pull[t] @ (2 * moves[t + 1] - moves[t])
-        steps[t + 2] = np.minimum(np.maximum(compliance[t] @ force, low[t]), high[t])
-        moves[t + 2] = steps[t + 2] @ jacobian[t]
-    # Where the Hessian is indefinite, a small step may mean a saddle rather than a solution.
-    settled = (np.abs(steps[2:]).max(axis=1) < SETTLED) & model.exact
-    if not straining:
-        settled[1:] &= state.misses[:-1].max(axis=1) <= TOLERANCE
-    return _unwound(problem, state.q + steps[2:]), int(np.append(settled, False).argmin())
-
-
-def _one_frame(problem: Problem, settings: SolverSettings, q: Array) -> Solution:
-    """The safe way through a frame that the sweeps cannot settle: descent with step halving."""
-    frame, only = problem[2:], np.arange(1)
-    objectives = inertia_objectives(frame, settings, q, Kinematics(problem, q).points)
-    found = Solution(*newton.minimise(frame, objectives, q[1:2], settings.max_iterations))
-    if missed(frame, found.q)[0]:
-        start = q[1:2] + preferred_bend(frame)
-        bent = Solution(*newton.minimise(frame, objectives, start, settings.max_iterations))
-        straight_energy, bent_energy = (
-            newton.energy(objectives, Kinematics(frame, each.q), only)[0] for each in (found, bent)
-        )
-        if bent_energy < 0.9 * straight_energy:
-            found = bent
-    return Solution(_unwound(problem, found.q), found.iterations)
+    def _finish(self, lanes: Array, frames: Array) -> None:
+        forest = self._problem.forest
+        q = forest.unwound(self._descent.q[lanes])
+        met = self._owners[frames] < self._unowned
+        gaps = forest.difference(q, self.q[frames])
+        apart = np.abs(gaps).max(axis=1)
+        self._agreed[lanes] = (self._agreed[lanes] + 1) * (met & (apart < AGREED))
+        joining = met & (self._owners[frames + 1] < self._unowned) & (apart < STRANGERS)
+        self._pulls[lanes] = np.minimum(self._pulls[lanes] + PULLING, 5 * DRAG) * joining
+        self._gaps[lanes] = gaps * (1 - CLOSING / np.maximum(apart, CLOSING))[:, None]
+        # In reverse, so that of two lanes on one frame the earlier has the last word.
+        self.q[frames[::-1]], self._owners[frames[::-1]] = q[::-1], lanes[::-1]
+        self.iterations[frames] = self._descent.iterations[lanes]
+        history = self._history[:, lanes] = np.concatenate([self._history[1:, lanes], q[None]])
+        if self._settings.effector_inertia_weight:
+            points = Kinematics(self._problem[frames], q).points
+            self._points[:, lanes] = self._points[1, lanes], points
+        was, speed = forest.difference(history[1:], history[:-1])
+        start = q + speed * (np.abs(speed - was).max(axis=1) < STEADY)[:, None]
+        self._frames[lanes] += 1
+        ahead = np.minimum(frames + 1, len(self.q) - 1)
+        start = np.clip(start, self._problem.lower[ahead], self._problem.upper[ahead])
+        self._descent.restart(lanes, start)

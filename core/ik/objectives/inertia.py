@@ -2,24 +2,18 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...arrays import Array
 from ..kinematics import Kinematics
-from .base import Derivatives
+from .base import Energy
 
 
 @dataclass(frozen=True, eq=False)
 class JointInertia:
     """`w/2 · (q − (q' + v'Δt))²`"""
 
-    weight: float
+    weight: Array | float
     coasting: Array  # (frames, unknowns) where q would be if the last frame's speed held
 
-    def energy(self, state: Kinematics, frames: Array) -> Array:
+    def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
         change = state.forest.difference(state.q, self.coasting[frames])
-        return np.asarray(self.weight / 2 * (change**2).sum(axis=1))
-
-    def differentiate(self, state: Kinematics, frames: Array, into: Derivatives) -> None:
-        into.gradient += self.weight * state.forest.difference(state.q, self.coasting[frames])
-        into.add_diagonal(self.weight)
+        total.add_costs(self.weight / 2 * change**2, self.weight * change, self.weight)

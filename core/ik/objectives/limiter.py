@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ..kinematics import Kinematics
-from .base import Derivatives
+from .base import Energy
 
 
 @dataclass(frozen=True)
@@ -20,19 +20,15 @@ class Limiter:
     weight: float
     stiffness: float = 4.0
 
-    def _excess(self, state: Kinematics) -> Array:
-        forest, problem = state.forest, state.problem
-        lower = np.where(np.isfinite(problem.lower), problem.lower, -np.pi)
-        upper = np.where(np.isfinite(problem.upper), problem.upper, np.pi)
+    def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
+        if not state.forest.restricted and np.abs(state.q).max() < np.pi * (1 - 1 / self.stiffness):
+            return
+        lower = np.where(np.isfinite(state.problem.lower), state.problem.lower, -np.pi)
+        upper = np.where(np.isfinite(state.problem.upper), state.problem.upper, np.pi)
         cushion = (upper - lower) / (2 * self.stiffness)
         # The input pose is the animator's choice, so it is never inside the cushion.
         easy = np.clip(state.q, np.minimum(lower + cushion, 0), np.maximum(upper - cushion, 0))
-        return np.asarray((state.q - easy) * (np.arange(forest.size) < forest.hinges))
-
-    def energy(self, state: Kinematics, frames: Array) -> Array:
-        return np.asarray(self.weight * (np.abs(self.stiffness * self._excess(state)) ** 3).sum(1))
-
-    def differentiate(self, state: Kinematics, frames: Array, into: Derivatives) -> None:
-        excess, scale = self._excess(state), self.weight * self.stiffness**3
-        into.gradient += 3 * scale * excess * np.abs(excess)
-        into.add_diagonal(6 * scale * np.abs(excess))
+        excess = state.q - easy
+        excess[:, state.forest.hinges :] = 0
+        push = self.weight * self.stiffness**3 * np.abs(excess)
+        total.add_costs(push * excess**2, 3 * push * excess, 6 * push)

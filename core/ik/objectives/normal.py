@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import TINY, Array, dot, norm, reject, unit
-from ..kinematics import Kinematics, inner
-from .base import Derivatives
+from ...arrays import Array
+from ..kinematics import Kinematics
+from .base import Energy
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,20 +16,8 @@ class Normal:
     weights: Array  # (effectors,)
     normals_world: Array  # (frames, effectors, 3), unit length
 
-    def energy(self, state: Kinematics, frames: Array) -> Array:
-        alignment = dot(unit(state.directions), self.normals_world[frames])
-        return np.asarray((1 - alignment) @ self.weights)
-
-    def differentiate(self, state: Kinematics, frames: Array, into: Derivatives) -> None:
-        axis, normal = unit(state.directions), self.normals_world[frames]
-        size = np.maximum(norm(state.directions), TINY)
-        jacobian = state.direction_jacobian / size[:, None, :, None]
-        turning, growing = reject(jacobian, axis[:, None]), dot(jacobian, axis[:, None])
-        pull = -self.weights[:, None] * reject(normal, axis)
-        slopes = dot(jacobian, pull[:, None])
-        into.gradient += slopes.sum(axis=-1)
-        into.convex += inner(turning * self.weights[:, None], turning)
-        shortfall = self.weights * (dot(axis, normal) - 1)
-        mixed = slopes @ growing.swapaxes(-1, -2)
-        into.curvature += state.curvature(jacobian, pull) - mixed - mixed.swapaxes(-1, -2)
-        into.curvature += inner(turning * shortfall[:, None, :, None], turning)
+    def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
+        forest, used = state.forest, np.flatnonzero(self.weights)
+        axes = state.track(forest.effector_slots[used], forest.axes[used], is_point=False).unit()
+        errors = axes - self.normals_world[frames][:, used]
+        total.add_squares(errors * np.sqrt(self.weights[used, None]))

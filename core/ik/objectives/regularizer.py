@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ..forest import Forest
 from ..kinematics import Kinematics
-from .base import Derivatives
+from .base import Energy
 
 SLIDE_SHARE = 0.5  # the root moves more readily than joints turn
 
@@ -25,9 +25,6 @@ class Regularizer:
         shares[: forest.hinges] = 1 / (1 - np.minimum(forest.stiffness, 0.99))
         return Regularizer(weight * shares)
 
-    def energy(self, state: Kinematics, frames: Array) -> Array:
-        return np.asarray(state.q**2 @ self.weights / 2)
-
-    def differentiate(self, state: Kinematics, frames: Array, into: Derivatives) -> None:
-        into.gradient += self.weights * state.q
-        into.add_diagonal(self.weights)
+    def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
+        slopes = self.weights * state.q
+        total.add_costs(slopes * state.q / 2, slopes, self.weights)

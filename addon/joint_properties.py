@@ -1,0 +1,33 @@
+"""`PoseBone.surefoot_order` and `surefoot_axes`: how Surefoot reads a bone's IK locks and limits."""
+
+from typing import Any
+
+import bpy
+
+from .fields import FIXED, EnumProperty, FloatVectorProperty
+
+ORDERS = ("", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
+
+
+def register() -> None:
+    pose_bone: Any = bpy.types.PoseBone
+    own = ("OWN", "Bone's Own", "The bone's Euler order, or XYZ if it has none", 0)
+    pose_bone.surefoot_order = EnumProperty(
+        name="Order",
+        description="The order of the angles that the IK locks and limits apply to",
+        items=[own, *((o, o, f"{o[0]} is applied first", n) for n, o in enumerate(ORDERS) if o)],
+        options=FIXED,
+    )
+    pose_bone.surefoot_axes = FloatVectorProperty(
+        name="Axes",
+        description="Turns the joint's axes from the bone's, where its roll or tail does not suit it",
+        subtype="EULER",
+        min=-7.0,
+        max=7.0,
+        options=FIXED,
+    )
+
+
+def unregister() -> None:
+    pose_bone: Any = bpy.types.PoseBone
+    del pose_bone.surefoot_order, pose_bone.surefoot_axes

@@ -1,0 +1,81 @@
+"""Bake a change on top of the action that is playing, into a copy of it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object
+
+from ..core.arrays import Array
+from ..core.errors import SurefootError
+from ..core.motion import MOST_FRAMES, Motion
+from ..core.progress import Job
+from . import compat
+from .armature import Armature
+from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, start_of
+from .keys import KeyWriter
+from .properties import settings_of
+from .sampling import Sample, sample_range
+
+
+def scene_range(scene: Any) -> tuple[int, int]:
+    if scene.use_preview_range:
+        return scene.frame_preview_start, scene.frame_preview_end
+    return scene.frame_start, scene.frame_end
+
+
+class Layer:
+    """Baking again goes back to the action beneath, unless the user has edited the bake."""
+
+    def __init__(self, armature: Armature, pointer: str) -> None:
+        """`pointer` is the setting that remembers the last bake of this kind."""
+        obj = armature.object
+        self._armature, self._pointer, self._slot = armature, pointer, ""
+        self._source, self._start = playing(obj), Start(armature.rows(), np.empty(0))
+        last = getattr(settings_of(obj), pointer)
+        if last and last == self._source and is_untouched(last, obj):
+            self._source, self._start = last.get(SOURCE), start_of(armature, last)
+
+    def sample(self, objects: Sequence[Object], first: int, last: int) -> Job[Sample]:
+        if not 0 <= last - first < MOST_FRAMES:
+            raise SurefootError(
+                f"Frames {first} to {last} are not a range of 1 to {MOST_FRAMES:,} frames. "
+                "Correct the start or the end."
+            )
+        with _playing_instead(self._armature, self._source, self._start.rows):
+            self._slot = compat.slot_name(self._armature.object)
+            return (yield from sample_range(self._armature, objects, range(first, last + 1)))
+
+    def write(self, motion: Motion, first: int, rows: Array) -> Action:
+        """`rows` are the raw values in the first frame."""
+        armature, source = self._armature, self._source
+        action: Action = source.copy() if source else bpy.data.actions.new("")
+        action.name = f"{(source or armature.object).name} {LAYERS[self._pointer]}"
+        action.use_fake_user = False
+        action.asset_clear()
+        with new_bake(armature, action, self._pointer, self._start, slot=self._slot):
+            writer = KeyWriter(action, armature.object, first, self._slot)
+            writer.write_bones(armature, motion, rows, ())
+            if source:
+                action[SOURCE] = source
+        return action
+
+
+@contextmanager
+def _playing_instead(armature: Armature, action: Action | None, rows: Array) -> Iterator[None]:
+    """Play another action over a pose, then put back the action, the frame and the pose."""
+    obj = armature.object
+    scene: Any = bpy.context.scene
+    before, slot, frame = playing(obj), compat.slot_name(obj), scene.frame_current
+    with armature.borrowed():
+        try:
+            if action != before:
+                compat.assign(obj, action, slot)
+            armature.write_rows(rows)
+            yield
+        finally:
+            if action != before:
+                compat.assign(obj, before, slot)
+            scene.frame_set(frame)

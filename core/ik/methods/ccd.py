@@ -1,0 +1,45 @@
+"""Cyclic coordinate descent: turn each hinge in turn, from the tips to the root."""
+
+import numpy as np
+
+from ...arrays import Array
+from ..kinematics import Kinematics
+from ..problem import Problem
+from ..settings import Solution, SolverSettings
+from .sweeping import sweep_until_met
+
+LONGEST_TURN = 0.4  # radians in one sweep; without it the tip curls up before the root has moved
+OVERSHOOT = 1.3  # successive over-relaxation
+
+
+def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
+    return sweep_until_met(problem, start, _sweep, settings.max_iterations)
+
+
+def _sweep(state: Kinematics) -> tuple[Array, int]:
+    """A hinge that carries several effectors takes the angle that suits them best together."""
+    forest, problem = state.forest, state.problem
+    slots, generators = forest.effector_slots, state.generators.swapaxes(2, 3)
+    moved = (forest.carries + forest.drags)[slots].T[..., None]
+    weighted = moved * (forest.weights("weight") / problem.lengths**2)[:, None]
+    ease = OVERSHOOT * (1 - np.minimum(forest.stiffness, 0.99))
+    low = np.maximum(problem.lower - state.q, -LONGEST_TURN)
+    high = np.minimum(problem.upper - state.q, LONGEST_TURN)
+    points, steps = state.points.copy(), np.zeros_like(state.q)
+    for j in reversed(range(forest.hinges)):
+        turning = generators[:, j, :3]
+        onward = points @ turning + generators[:, j, 3:]
+        inward = onward @ turning
+        pulls = (problem.goals_world - points - inward) * weighted[j]
+        sine, cosine = (np.einsum("fei,fei->f", way, pulls) for way in (onward, inward))
+        # The small term holds still a hinge that points along its own chain.
+        angle = ease[j] * np.arctan2(sine, 1e-6 - cosine)
+        steps[:, j] = angle = np.minimum(np.maximum(angle, low[:, j]), high[:, j])
+        angle = angle[:, None, None]
+        points += (np.sin(angle) * onward + (1 - np.cos(angle)) * inward) * moved[j]
+    for j in range(forest.hinges, forest.size):
+        way = generators[:, j, 3:]
+        pull = np.einsum("fei,fei->f", (problem.goals_world - points) * weighted[j], way + 0 * points)
+        steps[:, j] = pull / max(weighted[j].sum(), 1e-30) / problem.lengths.max() ** 2
+        points += steps[:, j, None, None] * way * moved[j]
+    return state.q + steps, 1

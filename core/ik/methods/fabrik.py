@@ -1,0 +1,108 @@
+"""FABRIK: pull the joints to the goals and back to the root, then turn the bones to match."""
+
+from functools import partial
+
+import numpy as np
+
+from ...arrays import TINY, Array, norm, unit
+from ..forest import Forest
+from ..kinematics import Kinematics
+from ..problem import Problem
+from ..settings import FINE, Solution, SolverSettings
+from .sweeping import sweep_until_met
+from .turning import fitted, nodes_of, tree_of, with_rotations
+
+
+def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
+    forest = problem.forest
+    branches = any(len(children) > 1 for children in tree_of(forest).children.values())
+    # Free chains can settle as bare points. Limits and rigid forks need the bones turned each time.
+    passes = 1 if forest.restricted or branches else settings.max_iterations
+    return sweep_until_met(problem, start, partial(_sweep, passes=passes), settings.max_iterations)
+
+
+def _sweep(state: Kinematics, passes: int) -> tuple[Array, int]:
+    wanted, spent = _reach(state, passes)
+    forest, q = state.forest, state.q.copy()
+    if forest.size > forest.hinges:
+        for j, (slot, axis) in enumerate(zip(forest.slide_slots, forest.slide_axes, strict=True)):
+            below = np.r_[forest.above[slot], forest.above[slot, forest.effector_slots]]
+            top = min((node for node in _tops(forest) if below[node]), default=slot)
+            shift = (wanted - nodes_of(state))[:, top, axis]
+            q[:, forest.hinges + j] += shift / state.problem.lengths.max()
+        state = Kinematics(state.problem, q)
+    for slots in tree_of(forest).levels:
+        given = state.problem.pose.rotation
+        rotations = np.stack([fitted(state, slot, wanted, given[:, slot]) for slot in slots], axis=1)
+        state = with_rotations(state, slots, rotations)
+        if forest.restricted:
+            state = _within_cones(state, slots, rotations)
+    return state.q, spent
+
+
+def _tops(forest: Forest) -> list[int]:
+    """The nodes that hang from no other."""
+    children = tree_of(forest).children
+    hung = {node for nodes in children.values() for node in nodes}
+    tips = len(forest.bones) + np.flatnonzero(forest.firm)
+    return [node for node in (*children, *tips.tolist()) if node not in hung]
+
+
+def _reach(state: Kinematics, passes: int) -> tuple[Array, int]:
+    """Where the nodes (frames, nodes, 3) are after some passes, the last of which is only inward."""
+    forest, goals = state.forest, state.problem.goals_world
+    children, count = tree_of(forest).children, len(forest.bones)
+    present = nodes_of(state)
+    lengths = {
+        slot: norm(present[:, nodes] - present[:, slot, None])[..., None]
+        for slot, nodes in children.items()
+    }
+    nodes, tops = present.copy(), _tops(forest)
+    anchored = np.ones(3, dtype=bool)
+    anchored[forest.slide_axes] = False
+    if passes > 1 and anchored.all():
+        _straighten(state, nodes, lengths)
+    pulled = forest.firm
+    for spent in range(1, passes + 1):
+        nodes[:, count:] = goals
+        for slot in reversed(children):  # branches meet at the mean of where each wants the fork
+            ends = nodes[:, children[slot]]
+            nodes[:, slot] = (ends + unit(nodes[:, slot, None] - ends) * lengths[slot]).mean(axis=1)
+        strays = norm((nodes - present)[:, tops] * anchored)
+        if spent == passes or strays.max(initial=0) < FINE / 2 * state.problem.lengths[pulled].min(initial=np.inf):
+            break
+        nodes[:, tops] = np.where(anchored, present[:, tops], nodes[:, tops])
+        for slot, below in children.items():
+            start = nodes[:, slot, None]
+            nodes[:, below] = start + unit(nodes[:, below] - start) * lengths[slot]
+    return nodes, spent
+
+
+def _straighten(state: Kinematics, nodes: Array, lengths: dict[int, Array]) -> None:
+    """Lay each chain straight toward a goal that is out of its reach."""
+    children = tree_of(state.forest).children
+    for top in (node for node in _tops(state.forest) if node in children):
+        line = [top]
+        while line[-1] in children:
+            line += children[line[-1]]
+        along = np.cumsum(np.concatenate([lengths[slot] for slot in line[:-1]], axis=1), axis=1)
+        way = state.problem.goals_world[:, line[-1] - len(state.forest.bones)] - nodes[:, top]
+        far = (norm(way) >= along[:, -1, 0])[:, None, None]
+        straight = nodes[:, top, None] + unit(way)[:, None] * along
+        nodes[:, line[1:]] = np.where(far, straight, nodes[:, line[1:]])
+
+
+def _within_cones(state: Kinematics, slots: list[int], rotations: Array) -> Kinematics:
+    """Limits on both X and Z make a cone, as they do for Blender's IK constraint."""
+    forest, problem, q = state.forest, state.problem, state.q.copy()
+    swings = np.isfinite(forest.limits[:, 0]) & (forest.hinge_axes != 1)
+    for column, slot in enumerate(slots):
+        if len(pair := np.flatnonzero(swings & (forest.hinge_slots == slot))) == 2:
+            places = forest.hinge_places[pair]
+            given = problem.angles[:, slot, places]
+            angles = given + problem.unknowns_for([slot], rotations[:, [column]])[:, 0, places]
+            radii = np.abs(np.where(angles < 0, *forest.limits[pair].T))
+            angles *= radii > 0  # a side with no room at all is a wall, not a thin cone
+            outside = np.maximum(norm(angles / np.maximum(radii, TINY)), 1)
+            q[:, pair] = angles / outside[:, None] - given
+    return state if np.array_equal(q, state.q) else Kinematics(problem, problem.clamp(q))

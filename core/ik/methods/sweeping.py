@@ -1,0 +1,50 @@
+"""The loop that FABRIK and CCD share."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...arrays import Array
+from ..kinematics import Kinematics
+from ..problem import Problem
+from ..settings import FINE, Solution
+from .turning import swivelled, untwisted
+from .two_bone import solve_limbs
+
+PATIENCE = 6  # sweeps without progress that count as a stall
+
+Sweep = Callable[[Kinematics], tuple[Array, int]]  # the new q, and the iterations that it took
+
+
+def sweep_until_met(problem: Problem, start: Array, sweep: Sweep, max_iterations: int) -> Solution:
+    poled = np.flatnonzero(problem.forest.weights("pole_weight")).tolist()
+    state = Kinematics(problem, problem.clamp(start))
+    if not poled:
+        found = _repeat(state, sweep, max_iterations)
+        return Solution(untwisted(Kinematics(problem, found.q)).q, found.iterations)
+    # Bent as a hinge first, a limb is not wrung when it is turned to its pole.
+    found = _repeat(solve_limbs(state, poled, 0.0)[0], sweep, max_iterations)
+    mended = _repeat(swivelled(Kinematics(problem, found.q)), sweep, max_iterations)
+    return Solution(mended.q, found.iterations + mended.iterations)
+
+
+def _repeat(state: Kinematics, sweep: Sweep, max_iterations: int) -> Solution:
+    """Sweep until the goals are met, progress stalls or the iterations run out. Keeps the best."""
+    weights, frames = state.forest.weights("weight"), np.arange(len(state.q))
+    best, least = state.q.copy(), np.full(len(frames), np.inf)
+    iterations, idle = np.zeros((2, len(frames)), dtype=int)
+    while True:
+        misses = state.misses
+        errors = misses**2 @ weights
+        idle[frames] = np.where(errors < (1 - 1e-3) * least[frames], 0, idle[frames] + 1)
+        better = errors < least[frames]
+        best[frames[better]], least[frames[better]] = state.q[better], errors[better]
+        going = (misses.max(axis=1) > FINE) & (idle[frames] < PATIENCE)
+        going &= iterations[frames] < max_iterations
+        if not going.any():
+            return Solution(best, iterations)
+        if not going.all():
+            frames, state = frames[going], Kinematics(state.problem[going], state.q[going])
+        q, spent = sweep(state)
+        iterations[frames] += spent
+        state = Kinematics(state.problem, q)

@@ -1,0 +1,120 @@
+"""Turn bones by geometry, within their limits, for the methods that think in joint positions."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ...arrays import Array, apply, inverse, norm, reject, smoothstep, unit
+from ...rotations import about, between, blend, signed_angle
+from ..forest import Forest
+from ..kinematics import Kinematics
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """A forest's nodes are its slots' heads, then its effectors' points."""
+
+    children: dict[int, list[int]]  # the nodes that each turning slot leads to; parents come first
+    levels: list[list[int]]  # the turning slots, by how many others are above them
+
+
+@lru_cache(maxsize=8)
+def tree_of(forest: Forest) -> Tree:
+    joints = sorted(set(forest.hinge_slots.tolist()))
+    children: dict[int, list[int]] = {slot: [] for slot in joints}
+    pulled = np.flatnonzero(forest.firm)
+    nodes = [(len(forest.bones) + i, forest.effector_slots[i]) for i in pulled.tolist()]
+    busy = [slot for slot in joints if forest.above[slot, forest.effector_slots[pulled]].any()]
+    for node, holder in [(slot, forest.parent_slots[slot]) for slot in busy] + nodes:
+        if above := [slot for slot in joints if holder >= 0 and forest.above[slot, holder]]:
+            children[above[-1]].append(node)
+    depths = forest.above[np.ix_(busy, busy)].sum(axis=0)
+    levels = [np.array(busy)[depths == depth].tolist() for depth in np.unique(depths)]
+    return Tree({slot: children[slot] for slot in busy}, levels)
+
+
+def nodes_of(state: Kinematics) -> Array:
+    return np.concatenate([state.heads, state.points], axis=1)
+
+
+def with_rotations(state: Kinematics, slots: list[int], rotations: Array) -> Kinematics:
+    """Give slots the nearest that their limits allow to `rotations` (frames, slots, 3, 3)."""
+    forest, problem = state.forest, state.problem
+    turns = np.zeros_like(problem.angles)
+    turns[:, slots] = problem.unknowns_for(slots, rotations)
+    mine, q = np.flatnonzero(np.isin(forest.hinge_slots, slots)), state.q.copy()
+    q[:, mine] = turns[:, forest.hinge_slots[mine], forest.hinge_places[mine]]
+    return Kinematics(problem, problem.clamp(q))
+
+
+def hinge_axis(state: Kinematics, slot: int) -> Array | None:
+    """(frames, 3) in the slot's mount, if it has only one hinge."""
+    mine = np.flatnonzero(state.forest.hinge_slots == slot)
+    return state.axes[:, mine[0]] if len(mine) == 1 else None
+
+
+def swing(state: Kinematics, slot: int, start: Array, end: Array) -> Array:
+    """The shortest turn that a slot can make from one vector toward another, in its mount."""
+    if (axis := hinge_axis(state, slot)) is not None:
+        return about(axis, signed_angle(start, end, axis))
+    defined = (norm(start) > 1e-6 * norm(end)) & (norm(end) > 1e-6 * norm(start))
+    return between(unit(start), unit(np.where(defined[:, None], end, start)))
+
+
+def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Array:
+    """The rotation, swung from `reference` without twist, that brings a slot's nodes to `wanted`."""
+    children, head = tree_of(state.forest).children[slot], state.heads[:, slot, None]
+    unmount = inverse(state.mounts[:, slot]).swapaxes(1, 2)
+    arms = (nodes_of(state)[:, children] - head) @ unmount
+    if norm(arms @ state.mounts[:, slot].swapaxes(1, 2)).max() < 1e-5 * state.problem.lengths.min():
+        return np.asarray(reference)  # a bone of no length
+    arms = arms @ state.rotations[:, slot] @ reference.swapaxes(1, 2)
+    ends = (wanted[:, children] - head) @ unmount
+    turn = swing(state, slot, arms.sum(axis=1), ends.sum(axis=1))
+    if len(children) > 1 and hinge_axis(state, slot) is None:  # Kabsch's method
+        spread = ends.swapaxes(1, 2) @ arms
+        left, _, right = np.linalg.svd(spread + 1e-6 * np.abs(spread).max() * turn)
+        left[..., 2] *= np.linalg.det(left @ right)[:, None]
+        turn = left @ right
+    return np.asarray(turn @ reference)
+
+
+def untwisted(state: Kinematics) -> Kinematics:
+    """The same joint positions, with no bone twisted about its own length from the input pose.
+
+    It is left alone if the twist has a use: to carry a hinge, or to meet a pole or an orientation.
+    """
+    forest, wanted = state.forest, nodes_of(state)
+    aims = ("normal_weight", "orientation_weight", "look_weight", "pole_weight")
+    if forest.restricted or any(forest.weights(name).any() for name in aims):
+        return state
+    solved = state
+    for slots in tree_of(forest).levels:
+        rotations = []
+        for slot in slots:
+            given = state.problem.pose.rotation[:, slot]
+            plain = fitted(state, slot, wanted, given)
+            # Near half a turn, the swing without twist whirls round for the least movement.
+            cosine = (np.einsum("fij,fij->f", plain, given) - 1) / 2
+            if cosine.min() < -0.85:
+                kept = fitted(state, slot, wanted, solved.rotations[:, slot])
+                plain = blend(plain, kept, smoothstep((-0.85 - cosine) / 0.1))
+            rotations.append(plain)
+        state = with_rotations(state, slots, np.stack(rotations, axis=1))
+    return state
+
+
+def swivelled(state: Kinematics) -> Kinematics:
+    """Turn each limb that has a pole about its root-to-tip line, until its middle faces the pole."""
+    forest = state.forest
+    for index in np.flatnonzero(forest.weights("pole_weight")).tolist():
+        limb = forest.limbs[index]
+        places = state.points[:, index], state.heads[:, limb.middle], state.problem.poles_world[:, index]
+        unmount, root = inverse(state.mounts[:, limb.root]), state.heads[:, limb.root]
+        tip, middle, pole = (apply(unmount, place - root) for place in places)
+        line = unit(tip)
+        bent = norm(reject(middle, line)) > 1e-4 * norm(tip)
+        turn = about(line, signed_angle(middle, pole, line) * bent)
+        state = with_rotations(state, [limb.root], (turn @ state.rotations[:, limb.root])[:, None])
+    return state

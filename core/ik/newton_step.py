@@ -1,0 +1,69 @@
+"""The direction of one Newton step, at bounds and where the Hessian is indefinite."""
+
+import numpy as np
+
+from ..arrays import Array, apply, unit
+from . import cholesky
+from .kinematics import Kinematics
+from .objectives.base import Energy
+
+LONGEST_STEP = 0.7  # radians; the quadratic model means little beyond this
+DAMPING = 1e-7  # keeps an unknown that nothing depends on from making the system singular
+FLAT = 1e-4  # a negative curvature smaller than this leads nowhere
+ON_SADDLE, OFF_SADDLE = 0.02, 0.15  # radians: a step that short is stuck, and is made this long
+
+
+def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
+    """The step, and where it is the full Hessian's. With no residuals expected, Gauss-Newton's."""
+    state = total.state
+    hessian = total.convex if expected is None else total.convex + total.curvature_at(expected)
+    held = np.zeros(state.q.shape, dtype=bool)
+    if state.forest.restricted:
+        gradient = total.gradient if expected is None else total.gradient_at(expected)
+        held = pressing(state, -gradient)
+    step, exact = np.zeros(held.shape), np.zeros(len(held), dtype=bool)
+    rows: Array | slice = slice(None)
+    for _ in range(4):
+        system, downhill = holding(hessian[rows], held[rows]), (-total.gradient * ~held)[rows]
+        lower, definite = cholesky.factor(system)
+        found = cholesky.substitute(lower, downhill)
+        if not definite.all():
+            bend = state.problem.preferred_bend(state.q)
+            home = ((0.02 * bend - state.q * (1 - state.forest.sliding)) * ~held)[rows]
+            found[~definite] = _indefinite(system[~definite], downhill[~definite], home[~definite])
+        step[rows], exact[rows] = found, definite & (expected is not None)
+        if not state.forest.restricted or not (blocked := pressing(state, step)).any():
+            break
+        held, rows = held | blocked, np.flatnonzero(blocked.any(axis=1))
+    return step, exact
+
+
+def _indefinite(hessian: Array, downhill: Array, home: Array) -> Array:
+    """Damp by twice the most negative curvature. Leave a saddle toward `home`.
+
+    A straight limb with its goal on its own line is such a saddle.
+    """
+    curvatures, ways = np.linalg.eigh(hessian)
+    along = ways.swapaxes(1, 2)
+    damped = curvatures + 2 * np.abs(curvatures[:, :1]) + DAMPING
+    step = apply(ways, apply(along, downhill) / damped)
+    falling = (curvatures < curvatures[:, :1] / 2) & (curvatures < -FLAT)
+    away = unit(apply(ways, apply(along, home) * falling))
+    return np.asarray(step + OFF_SADDLE * away * (np.abs(step).max(axis=1) < ON_SADDLE)[:, None])
+
+
+def pressing(state: Kinematics, descent: Array) -> Array:
+    """The unknowns that are at a bound, and that would leave through it by `descent`."""
+    lower, upper = state.problem.lower + 1e-6, state.problem.upper - 1e-6
+    return np.asarray(((descent < 0) & (state.q <= lower)) | ((descent > 0) & (state.q >= upper)))
+
+
+def holding(hessian: Array, held: Array) -> Array:
+    """With the held unknowns cut out of the system."""
+    result = hessian * (~held[:, :, None] & ~held[:, None, :]) if held.any() else hessian.copy()
+    np.einsum("fii->fi", result)[...] += held + DAMPING
+    return np.asarray(result)
+
+
+def shortened(step: Array, longest: float = LONGEST_STEP) -> Array:
+    return np.asarray(step * (longest / np.abs(step).max(axis=1, initial=longest))[:, None])

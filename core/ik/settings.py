@@ -1,0 +1,28 @@
+"""What a solve is asked, and what it answers."""
+
+from dataclasses import dataclass
+
+from ..arrays import Array
+
+TOLERANCE = 1e-3  # of a chain's length: a goal this near counts as reached
+FINE = 1e-4  # the same, for where a method that converges slowly may stop
+
+
+@dataclass(frozen=True)
+class SolverSettings:
+    regularizer_weight: float = 0.001
+    limiter_weight: float = 0.0001
+    inertia_weight: float = 0.01
+    effector_inertia_weight: float = 0.0
+    max_iterations: int = 100
+    method: str = "NEWTON"
+    lag_free: bool = False
+    damping: float = 0.02  # chain lengths
+    pose_pull: float = 0.5
+    softness: float = 0.0  # a share of the limb's length
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    q: Array  # (frames, unknowns)
+    iterations: Array  # (frames,)
