@@ -9,11 +9,13 @@ import atexit
 def register() -> None:
     """Add Surefoot's properties, operators and panels to Blender."""
     from . import operators, panels
-    from .addon import properties
+    from .addon import limit_overlay, live, properties
 
     properties.register()
     operators.register()
     panels.register()
+    live.register()
+    limit_overlay.register()
     if not __name__.startswith("bl_ext."):
         atexit.register(unregister)  # the bpy module can hang at exit with classes registered
 
@@ -21,9 +23,11 @@ def register() -> None:
 def unregister() -> None:
     """Remove everything that `register` added."""
     from . import operators, panels
-    from .addon import properties
+    from .addon import limit_overlay, live, properties
 
     atexit.unregister(unregister)
+    limit_overlay.unregister()
+    live.unregister()
     panels.unregister()
     operators.unregister()
     properties.unregister()

@@ -68,13 +68,12 @@ def object_basis(obj: Object, rows: Array) -> Array:
 class Armature:
     """An armature object, with its bones in the skeleton's order."""
 
-    def __init__(self, obj: Object) -> None:
+    def __init__(self, obj: Object, refresh: bool = True) -> None:
+        """Without `refresh` the scene is not evaluated, as it must not be while drawing."""
         if reason := unusable(obj):
             raise SurefootError(f"{reason}.")
-        evaluate()
-        if (
-            obj.hide_viewport
-            or not obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated
+        if obj.hide_viewport or (
+            refresh and not obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated
         ):
             raise SurefootError(
                 "The armature is disabled in the viewport. Enable it in the Outliner."

@@ -7,7 +7,7 @@ import bpy
 
 from ..core.errors import SurefootError
 from ..core.progress import finish
-from . import compat
+from . import compat, live
 from .demo.scene import add_demo_scene
 from .measuring import measure_walk
 from .properties import settings_of
@@ -57,7 +57,8 @@ def bake(file: Path, output: Path | None, names: list[str]) -> None:
         )
     for name in names or ready:
         try:
-            baked = finish(bake_walk(ready[name]))
+            with live.paused():
+                baked = finish(bake_walk(ready[name]))
         except SurefootError as error:
             raise SurefootError(f"{name}: {error}") from error
         print(f"{name}: {baked.summary}", *baked.warnings, sep="\n  ")

@@ -28,24 +28,25 @@ AXES = {
 _forest = lru_cache(maxsize=8)(Forest)
 
 
-def add_effector(
-    obj: Object, name: str, depth: int, point: tuple[float, ...] | None = None
-) -> Any:
-    """Add an effector and a target, at the bone's tail or at a point in the bone's frame."""
-    armature = Armature(obj)
-    bone = armature.bones[armature.skeleton.index(name, "The effector", "Select a bone.")]
-    matrix, size = obj.matrix_world @ bone.matrix, (obj.matrix_world.to_3x3() @ bone.vector).length
-    place = obj.matrix_world @ bone.tail if point is None else matrix @ Vector(point)
-    axes = Matrix(orthonormal(np.array(matrix.to_3x3())).tolist())
-    target = _add_empty(obj, f"{name} Target", "ARROWS", 0.5 * size)
-    target.matrix_world = Matrix.LocRotScale(place, axes, None)
+def add_effector(obj: Object, name: str, depth: int) -> None:
+    """Add an effector, and a target that is where the bone's tail is now."""
+    Armature(obj).skeleton.index(name, "The effector", "Select a bone.")
     settings = settings_of(obj)
     effector = settings.effectors.add()
-    effector.bone, effector.depth, effector.target = name, depth, target
-    if point is not None:
-        effector.use_tail, effector.offset = False, point
+    effector.bone, effector.depth = name, depth
+    effector.target = new_target(obj, effector)
     settings.active_effector = len(settings.effectors) - 1
-    return effector
+
+
+def new_target(obj: Any, effector: Any) -> Object:
+    """An empty where the effector is now, turned as its bone is."""
+    bone = obj.pose.bones[effector.bone]
+    matrix, size = obj.matrix_world @ bone.matrix, (obj.matrix_world.to_3x3() @ bone.vector).length
+    place = matrix @ (effector.offset + Vector((0, effector.use_tail * bone.bone.length, 0)))
+    axes = Matrix(orthonormal(np.array(matrix.to_3x3())).tolist())
+    target = _add_empty(obj, f"{bone.name} Target", "ARROWS", 0.5 * size)
+    target.matrix_world = Matrix.LocRotScale(place, axes, None)
+    return target
 
 
 def add_pole(obj: Object, index: int) -> None:

@@ -50,6 +50,14 @@ def read_spec(obj: Object) -> RigSpec:
     return RigSpec(tuple(legs), settings.body, (0, 0, 0) if stale else tuple(settings.forward))
 
 
+def known_spec(armature: Armature) -> RigSpec:
+    """The stored anatomy; or if the rig is not set up, what Set Up Rig would find."""
+    if settings_of(armature.object).legs:
+        return read_spec(armature.object)
+    with _at_start(armature) as start:
+        return _detect(armature, start)
+
+
 def set_up_rig(obj: Object) -> Rig:
     """Find the anatomy and store it, in place of any that was there."""
     armature = Armature(obj)
@@ -137,7 +145,7 @@ def _forward_mark(obj: Any) -> Array:
 
 
 @contextmanager
-def standing(armature: Armature, spec: RigSpec, rows: Array | None = None) -> Iterator[Standing]:
+def standing(armature: Armature, spec: RigSpec, rows: Array | None = None, whole_skin: bool = False) -> Iterator[Standing]:
     """Hold the character in its standing pose, or the one given, and measure it."""
     legs = resolve_legs(armature.anatomy, spec)
     with _at_start(armature) as start:
@@ -150,7 +158,7 @@ def standing(armature: Armature, spec: RigSpec, rows: Array | None = None) -> It
         # Only skin near the ground matters here, and reading weights is slow.
         below = max(
             figure.joints[leg.foot, 2] + 0.1 * path_length(figure.joints[leg.all])
-            if leg.foot >= 0 and spec.body
+            if leg.foot >= 0 and spec.body and not whole_skin
             else np.inf
             for leg in legs
         )

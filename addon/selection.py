@@ -26,7 +26,7 @@ def unusable(obj: Object | None) -> str:
 
 
 def working_armature(context: Any) -> Any:
-    """The active object; or if that is a target, path or footprint, the armature that uses it."""
+    """The active object; or if that is a target, path or the like, the armature that uses it."""
     active = context.view_layer.objects.active
     if active is None or active.type == "ARMATURE":
         return active
@@ -42,4 +42,10 @@ def working_armature(context: Any) -> Any:
 def _uses(armature: Object, other: Object) -> bool:
     settings = settings_of(armature)
     is_footprint = settings.walk.footprints in other.users_collection
-    return is_footprint or other in (settings.walk.path, *(e.target for e in settings.effectors))
+    trackers = settings.three_point
+    return is_footprint or other in (
+        settings.walk.path,
+        *(handle for effector in settings.effectors for handle in (effector.target, effector.pole)),
+        *(item.target for item in settings.reach.targets),
+        *(trackers.head, trackers.left_hand, trackers.right_hand),
+    )

@@ -6,11 +6,19 @@ from typing import Any
 import bpy
 from bpy.types import Event, Object
 
+from ..addon import compat, live
 from ..addon.selection import unusable, working_armature
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
 
 SLICE = 0.05  # seconds of work between redraws
+
+
+def chosen_bones(obj: Object, name: str) -> list[str]:
+    """The bone that an operator was given, or else the selection."""
+    if not (names := [name] if name else compat.selected_bones(obj)):
+        raise SurefootError("No bone is selected. Select one in Pose Mode.")
+    return names
 
 
 class ArmatureOperator(bpy.types.Operator):
@@ -35,7 +43,8 @@ class ArmatureOperator(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[Any]:
         try:
-            self.run(working_armature(context))
+            with live.paused():
+                self.run(working_armature(context))
         except SurefootError as error:
             return self.refuse(error)
         return {"FINISHED"}
@@ -62,10 +71,14 @@ class LongOperator(ArmatureOperator):
     def run(self, obj: Object) -> None:
         finish(self.job(obj))
 
+    def _undisturbed(self, obj: Object) -> Job[None]:
+        with live.paused():
+            yield from self.job(obj)
+
     def invoke(self, context: Any, event: Event | None) -> set[Any]:
         if bpy.app.background:
             return self.execute(context)
-        self._job = self.job(working_armature(context))
+        self._job = self._undisturbed(working_armature(context))
         manager = context.window_manager
         self._timer = manager.event_timer_add(0.001, window=context.window)
         manager.modal_handler_add(self)

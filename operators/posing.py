@@ -6,17 +6,31 @@ import bpy
 from bpy.props import IntProperty, StringProperty
 from bpy.types import Object
 
-from ..addon import compat, effectors, posing
+from ..addon import effectors, pinning, posing
 from ..addon.layering import scene_range
 from ..addon.pose_properties import DEPTH
 from ..addon.properties import remove_item, settings_of
-from ..core.errors import SurefootError
 from ..core.progress import Job
-from .base import ArmatureOperator, LongOperator
+from .base import ArmatureOperator, LongOperator, chosen_bones
 
 
 def _lacks_effectors(obj: Object) -> str:
     return "" if settings_of(obj).effectors else "No effectors yet. Select a bone and add one"
+
+
+def _lacks_highlight(obj: Object) -> str:
+    settings = settings_of(obj)
+    return "" if settings.active_effector < len(settings.effectors) else "Highlight an effector"
+
+
+class SUREFOOT_OT_pin_body(ArmatureOperator):
+    """Add targets for the hands, feet, head and hips, give the joints limits, and turn Live on"""
+
+    bl_idname = "surefoot.pin_body"
+    bl_label = "Pin Hands and Feet"
+
+    def run(self, obj: Object) -> None:
+        self.conclude(f"Added {pinning.pin_body(obj)} targets. Drag one in Object Mode", [])
 
 
 class SUREFOOT_OT_add_effector(ArmatureOperator):
@@ -31,10 +45,7 @@ class SUREFOOT_OT_add_effector(ArmatureOperator):
     depth: IntProperty(**DEPTH)
 
     def run(self, obj: Object) -> None:
-        names = [self.bone] if self.bone else compat.selected_bones(obj)
-        if not names:
-            raise SurefootError("No bone is selected. Select one in Pose Mode.")
-        for name in names:
+        for name in chosen_bones(obj, self.bone):
             effectors.add_effector(obj, name, self.depth)
 
 
@@ -46,13 +57,26 @@ class SUREFOOT_OT_remove_effector(ArmatureOperator):
 
     @classmethod
     def lacks(cls, obj: Object) -> str:
-        settings = settings_of(obj)
-        return "" if settings.active_effector < len(settings.effectors) else "Highlight an effector"
+        return _lacks_highlight(obj)
 
     def run(self, obj: Object) -> None:
         settings = settings_of(obj)
         remove_item(settings.effectors, settings.active_effector)
         settings.active_effector = max(settings.active_effector - 1, 0)
+
+
+class SUREFOOT_OT_add_pole(ArmatureOperator):
+    """Give the highlighted effector an empty for its elbow or knee to point toward"""
+
+    bl_idname = "surefoot.add_pole"
+    bl_label = "Add Pole"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return _lacks_highlight(obj)
+
+    def run(self, obj: Object) -> None:
+        effectors.add_pole(obj, settings_of(obj).active_effector)
 
 
 class SUREFOOT_OT_solve_pose(ArmatureOperator):
@@ -97,6 +121,8 @@ class SUREFOOT_OT_bake_ik(LongOperator):
 
 
 CLASSES = (
+    SUREFOOT_OT_pin_body,
+    SUREFOOT_OT_add_pole,
     SUREFOOT_OT_add_effector,
     SUREFOOT_OT_remove_effector,
     SUREFOOT_OT_solve_pose,

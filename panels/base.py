@@ -1,5 +1,6 @@
 """What the panels share."""
 
+import textwrap
 from typing import Any
 
 import bpy
@@ -46,6 +47,15 @@ def main_button(layout: Any, operator: str, icon: str) -> None:
     row = layout.row()
     row.scale_y = 1.3
     row.operator(operator, icon=icon)
+
+
+def paragraph(layout: Any, text: str, icon: str) -> None:
+    """A message, wrapped to the sidebar's width."""
+    context: Any = bpy.context
+    letters = int(context.region.width / context.preferences.system.ui_scale / 7) - 10
+    column = layout.column(align=True)
+    for number, line in enumerate(textwrap.wrap(text, max(letters, 12))):
+        column.label(text=line, icon="BLANK1" if number else icon, translate=False)
 
 
 def editable_list(layout: Any, kind: str, settings: Any, item: str) -> Any:

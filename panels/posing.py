@@ -2,8 +2,16 @@
 
 from typing import Any
 
+from ..addon import live
+from ..addon.joints import joint_type
 from ..addon.properties import settings_of
-from .base import BoneList, SidebarPanel, bone_field, editable_list, main_button
+from ..core.ik.methods import METHODS
+from .base import BoneList, SidebarPanel, bone_field, editable_list, paragraph
+
+SOLVER_FIELDS = (
+    "regularizer_weight", "limiter_weight", "ground_weight", "balance_weight", "inertia_weight",
+    "effector_inertia_weight", "lag_free", "damping", "pose_pull", "softness", "max_iterations",
+)  # fmt: skip
 
 
 class SUREFOOT_UL_effectors(BoneList):
@@ -16,23 +24,42 @@ class SUREFOOT_PT_pose(SidebarPanel):
 
     def fill(self, layout: Any, obj: Any) -> None:
         settings = settings_of(obj)
+        layout.operator("surefoot.pin_body", icon="PINNED")
         if not settings.effectors:
             layout.operator("surefoot.add_effector", icon="ADD")
             return
         if effector := editable_list(layout, "SUREFOOT_UL_effectors", settings, "effector"):
-            column = layout.column()
-            bone_field(column, effector, "bone", obj)
-            for name in ("target", "depth", "use_tail", "weight", "normal_weight"):
-                column.prop(effector, name)
-            if effector.normal_weight:
-                column.row().prop(effector, "normal_axis", expand=True)
-        main_button(layout, "surefoot.solve_pose", "POSE_HLT")
+            _effector_fields(layout.column(), obj, effector, METHODS[settings.solver.method].uses)
+        row = layout.row(align=True)
+        row.scale_y, row.use_property_split = 1.3, False
+        row.operator("surefoot.solve_pose", icon="POSE_HLT")
+        toggle = row.row(align=True)
+        toggle.ui_units_x = 3
+        toggle.prop(settings.solver, "live", toggle=True)
+        if settings.solver.live and (trouble := live.message(obj)):
+            paragraph(layout, trouble, "ERROR")
         layout.operator("surefoot.bake_ik", icon="ACTION")
         if settings.solver.iterations >= 0:
             column = layout.column(align=True)
             column.enabled = False
             column.prop(settings.solver, "error")
             column.prop(settings.solver, "iterations")
+
+
+def _effector_fields(column: Any, obj: Any, effector: Any, uses: tuple[str, ...]) -> None:
+    bone_field(column, effector, "bone", obj)
+    column.prop(effector, "target")
+    row = column.row(align=True)
+    row.prop(effector, "pole")
+    if not effector.pole:
+        row.operator("surefoot.add_pole", icon="ADD", text="")
+    for name in ("depth", "use_tail", *["offset"] * any(effector.offset), "weight"):
+        column.prop(effector, name)
+    if "normal_weight" in uses:
+        for name in ("orientation", "normal", "look", *["pole"] * bool(effector.pole)):
+            column.prop(effector, f"{name}_weight")
+        if effector.normal_weight or effector.look_weight:
+            column.prop(effector, "normal_axis")
 
 
 class PoseSubPanel(SidebarPanel):
@@ -45,11 +72,15 @@ class SUREFOOT_PT_solver(PoseSubPanel):
 
     def fill(self, layout: Any, obj: Any) -> None:
         solver = settings_of(obj).solver
+        uses = METHODS[solver.method].uses
+        layout.row().prop(solver, "method", text="")
         column = layout.column(align=True)
         column.use_property_split = False
-        for name in ("regularizer", "limiter", "inertia", "effector_inertia"):
-            column.prop(solver, f"{name}_weight")
-        column.prop(solver, "max_iterations")
+        for name in SOLVER_FIELDS:
+            if name in uses:
+                column.prop(solver, name)
+        if "root_translation" not in uses:
+            return
         row = layout.row(align=True, heading="Move Root")
         for index, axis in enumerate("XYZ"):
             row.prop(solver, "root_translation", index=index, text=axis, toggle=True)
@@ -58,16 +89,20 @@ class SUREFOOT_PT_solver(PoseSubPanel):
 class SUREFOOT_PT_joint(PoseSubPanel):
     """The bone's own IK settings, which Blender greys out unless a constraint uses them."""
 
-    bl_label = "Active Bone"
+    bl_label = "Joints"
 
     def fill(self, layout: Any, obj: Any) -> None:
+        layout.use_property_split = False
+        layout.operator("surefoot.set_anatomical_limits", icon="CON_ROTLIMIT")
+        layout.prop(settings_of(obj).solver, "show_limits")
         active = obj.data.bones.active
         bone = active and obj.pose.bones.get(active.name)
         if not bone:
             layout.label(text="Select a bone in Pose Mode")
             return
         layout.label(text=bone.name, icon="BONE_DATA", translate=False)
-        layout.use_property_split = False
+        kind = joint_type(obj, bone.name).title() if obj.mode != "EDIT" else "Type"
+        layout.operator_menu_enum("surefoot.set_joint_type", "type", text=kind)
         for axis in "xyz":
             column = layout.column(align=True)
             row = column.row(align=True)
@@ -80,6 +115,9 @@ class SUREFOOT_PT_joint(PoseSubPanel):
                 row.prop(bone, f"ik_min_{axis}", text="Min")
                 row.prop(bone, f"ik_max_{axis}", text="Max")
             column.prop(bone, f"ik_stiffness_{axis}", text="Stiffness", slider=True)
+        layout.use_property_split = True
+        layout.prop(bone, "surefoot_order")
+        layout.prop(bone, "surefoot_axes")
 
 
 CLASSES = (SUREFOOT_UL_effectors, SUREFOOT_PT_pose, SUREFOOT_PT_solver, SUREFOOT_PT_joint)

@@ -20,10 +20,15 @@ class Arm:
 class Trunk:
     back: list[int]  # the body and the bones between it and the hips
     spine: list[int]  # from the back up to the shoulders
-    neck: list[int]  # the first few from the shoulders toward the head
+    beyond: list[int]  # from the shoulders along the middle, to the tip of the head
     tail: list[int]
     arms: list[Arm]
     upright: bool
+
+    @property
+    def neck(self) -> list[int]:
+        """The few bones that steady the head in a walk."""
+        return self.beyond[:3]
 
 
 def find_trunk(figure: Figure, joints: Array, legs: list[Leg], body: int) -> Trunk:
@@ -52,7 +57,7 @@ def find_trunk(figure: Figure, joints: Array, legs: list[Leg], body: int) -> Tru
     shoulders, arms = _shoulders(tree, head) if has_torso else (0, [])
     if upright and not arms:
         shoulders = len(head) // 2
-    return Trunk(back, head[:shoulders], head[shoulders:][:3], tail, arms, upright)
+    return Trunk(back, head[:shoulders], head[shoulders:], tail, arms, upright)
 
 
 @dataclass(frozen=True, eq=False)

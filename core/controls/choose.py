@@ -83,7 +83,8 @@ def _end_and_pole(
     """The controls of a limb that is on IK, or whose foot hangs from something else."""
     top, controls = limb.chain[0], []
     detached = real_parents[limb.end] != limb.chain[-1]
-    for probe in (p for p in probes if p.carries(top, rig.joints[top], share=0)):
+    others = [probe for probe in probes if probe.bone not in limb.chain]
+    for probe in (p for p in others if p.carries(top, rig.joints[top], share=0)):
         beyond = [bone for bone in limb.beyond if probe.carries(bone, rig.joints[bone])]
         pulls = not probe.carries(limb.chain[-1], limb.tip, share=0)
         if (beyond or probe.carries(limb.end, limb.tip)) and (pulls or detached):

@@ -12,27 +12,30 @@ from ..arrays import Array, apply
 from ..progress import Job
 from . import cholesky, newton
 from .kinematics import Kinematics
-from .newton_step import DAMPING, LONGEST_STEP, holding, pressing
+from .newton_step import holding, pressing, shortened
 from .objectives.base import Energy
 from .objectives.chosen import objectives_of
+from .objectives.inertia import JointInertia
 from .objectives.position import Position
 from .problem import Problem
 from .sequence import DRAG
 from .settings import Solution, SolverSettings
 
 STRIDE = 200  # frames that each window finishes
-SETTLED = 1e-3
+SETTLED = 0.01
+# Radians. Steps are trusted less and less, so that a frame caught between two poses comes to rest.
+FIRST_STEP, SHRINKING, MOST_STEPS = 0.4, 0.8, 20
 
 
 def smooth(problem: Problem, settings: SolverSettings, start: Solution) -> Job[Solution]:
     """`start` must be continuous already."""
     q, iterations = start.q.copy(), start.iterations.copy()
     heaviest = max(settings.inertia_weight, 100 * settings.effector_inertia_weight)
-    decay = (4 * heaviest / max(settings.regularizer_weight, 1e-4)) ** 0.25  # frames
-    ahead = int(np.clip(5 * decay, 20, STRIDE))
+    decay = (4 * heaviest / (settings.regularizer_weight + DRAG)) ** 0.25  # frames
+    ahead = int(np.clip(5 * decay, 10, STRIDE))
     for first in range(0, len(q), STRIDE):
         rows = slice(max(first - 2, 0), first + STRIDE + ahead)
-        window = Window(problem[rows], settings, held=first - rows.start)
+        window = Window(problem[rows], settings, start.q[rows], held=first - rows.start)
         q[rows], spent = yield from window.settle(q[rows], first / len(q))
         iterations[rows] += spent
         if rows.stop >= len(q):
@@ -43,80 +46,85 @@ def smooth(problem: Problem, settings: SolverSettings, start: Solution) -> Job[S
 @dataclass(frozen=True, eq=False)
 class Measured:
     frames: Energy
-    value: float
     gradient: Array  # of the inertia alone
     levers: Array  # (frames, 3·effectors, unknowns) weighted Jacobian of the effectors
 
 
 class Window:
-    def __init__(self, problem: Problem, settings: SolverSettings, held: int) -> None:
-        """The first `held` frames are history."""
+    def __init__(self, problem: Problem, settings: SolverSettings, rough: Array, held: int) -> None:
+        """The first `held` frames are history. Drag is toward `rough`, to keep to its solution."""
         self.problem, self.settings, self.held = problem, settings, held
-        self.objectives = objectives_of(problem, settings)
-        speed, acceleration = (np.diff(np.eye(len(problem)), n, axis=0) for n in (1, 2))
+        self.objectives = [*objectives_of(problem, settings), JointInertia(DRAG, rough)]
+        acceleration = np.diff(np.eye(len(problem)), 2, axis=0)
         self.bending = acceleration.T @ acceleration
-        self.coupling = settings.inertia_weight * self.bending + DRAG * speed.T @ speed
+        self.coupling = settings.inertia_weight * self.bending
 
     def settle(self, q: Array, progress: float) -> Job[tuple[Array, int]]:
+        """A step may cross a bound; the next takes it back, and the other joints make up for that."""
         now = self._measure(q)
-        recent, expected = [now.value], now.frames.residuals
-        for iteration in range(1, self.settings.max_iterations + 1):  # noqa: B007
-            step = self._step(now, expected)
+        expected, steps = None, min(self.settings.max_iterations, MOST_STEPS)
+        for taken in range(steps):
+            step = shortened(self._step(now, expected), FIRST_STEP * SHRINKING**taken)
             yield progress
-            step *= LONGEST_STEP / np.abs(step).max(initial=LONGEST_STEP)
-            for halving in range(newton.HALVINGS):
-                trial = self.problem.clamp(q + step / 2**halving)
-                if (after := self._measure(trial)).value <= max(recent[-3:]):
-                    break
-            else:
+            q, expected = q + step, now.frames.residuals + apply(now.frames.jacobian, step)
+            if np.abs(step).max() < SETTLED and np.abs(q - self.problem.clamp(q)).max() < 1e-4:
                 break
-            expected = now.frames.residuals + apply(now.frames.jacobian, trial - q)
-            moved, q, now = np.abs(trial - q).max(), trial, after
-            recent.append(now.value)
-            if moved < SETTLED:
-                break
-        return q, iteration
+            now = self._measure(q)
+        return self.problem.clamp(q), taken + 1
 
     def _measure(self, q: Array) -> Measured:
         state, weight = Kinematics(self.problem, q), self.settings.effector_inertia_weight
         frames = Energy(self.objectives, state, newton.ALL)
         turned = np.vstack([0 * q[0], self.problem.forest.difference(q[1:], q[:-1]).cumsum(axis=0)])
         gradient, levers = self.coupling @ turned, np.zeros((len(q), 0, q.shape[1]))
-        value = frames.value.sum() + (turned * gradient).sum() / 2
         if weight:
             stiffness = Position(np.full(len(self.problem.lengths), weight), q).stiffness(state)
             tips = (state.tips - state.points[0]) * np.sqrt(stiffness)[:, None]
             places, levers = tips.value.reshape(len(q), -1), tips.slope.reshape(len(q), -1, q.shape[1])
             pulls = self.bending @ places
-            value += (places * pulls).sum() / 2
             gradient += apply(levers.swapaxes(1, 2), pulls)
-        return Measured(frames, float(value), gradient, levers)
+        return Measured(frames, gradient, levers)
 
-    def _step(self, now: Measured, expected: Array) -> Array:
+    def _step(self, now: Measured, expected: Array | None) -> Array:
         total, count = now.frames, len(self.problem)
-        held = pressing(total.state, -(total.gradient_at(expected) + now.gradient))
+        pull = total.gradient if expected is None else total.gradient_at(expected)
+        held = pressing(total.state, -(pull + now.gradient))
+        forced = self.problem.clamp(total.state.q) - total.state.q
+        held |= forced != 0
         held[: self.held] = True
-        bands = []
+        bands, gradient = [], total.gradient + now.gradient
         for gap in range(3):  # bands[gap][t] couples frame t + gap to frame t
             later, earlier = slice(gap, count), slice(0, max(count - gap, 0))
             band = now.levers[later].swapaxes(1, 2) @ now.levers[earlier]
             band *= np.diagonal(self.bending, gap)[:, None, None]
             np.einsum("fii->fi", band)[...] += np.diagonal(self.coupling, gap)[:, None]
-            bands.append(band * (~held[later, :, None] & ~held[earlier, None]))
-        bands[0] = holding(bands[0] + total.convex + total.curvature_at(expected), held)
-        return -_solve_banded(bands, (total.gradient + now.gradient) * ~held)
+            if gap:
+                gradient[earlier] += apply(band.swapaxes(1, 2), forced[later])
+            else:
+                band += _convex_hessians(total, expected, held)
+            gradient[later] += apply(band, forced[earlier])
+            free = ~held[later, :, None] & ~held[earlier, None]
+            bands.append(band * free if gap else holding(band, held))
+        return forced - _solve_banded(bands, gradient * ~held)
+
+
+def _convex_hessians(total: Energy, expected: Array | None, held: Array) -> Array:
+    """Each frame's own, damped until it is positive definite. At first it is Gauss-Newton's."""
+    hessians = total.convex.copy() if expected is None else total.convex + total.curvature_at(expected)
+    damping = np.zeros(len(hessians))
+    free = holding(hessians, held)
+    if (indefinite := ~cholesky.factor(free)[1]).any():
+        damping[indefinite] -= 2 * np.linalg.eigvalsh(free[indefinite])[:, 0]
+    np.einsum("fii->fi", hessians)[...] += damping[:, None]
+    return hessians
 
 
 def _solve_banded(bands: list[Array], right: Array) -> Array:
-    """Block Cholesky, in place. A pivot that is not positive definite is damped."""
+    """Block Cholesky, in place."""
     own, near, far = bands
     x = right.copy()
     for t in range(len(x)):
-        lower, definite = cholesky.factor(own[t, None])
-        if not definite[0]:
-            damping = DAMPING - 2 * np.linalg.eigvalsh(own[t])[0]
-            lower = cholesky.factor(own[t, None] + damping * np.eye(x.shape[1]))[0]
-        root = own[t] = cholesky.inverse_root(lower)[0]
+        root = own[t] = cholesky.inverse_root(cholesky.factor(own[t, None])[0])[0]
         x[t] = root @ x[t]
         for gap, band in ((1, near), (2, far)):
             if t < len(band):

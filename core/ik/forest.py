@@ -111,7 +111,9 @@ class Forest:
         self.slide_slots, self.slide_axes = np.array(slides, dtype=int).reshape(-1, 2).T
         self.hinges, self.size = len(hinges), len(hinges) + len(slides)
         self.limits = np.sort(np.reshape([own[s].limits[a] for s, _, a in hinges], (-1, 2)))
-        self.stiffness = np.array([own[slot].stiffness[axis] for slot, _, axis in hinges])
+        stiffness = [own[slot].stiffness[axis] for slot, _, axis in hinges]
+        stiffness += [min(own[slot].stiffness) for slot, _ in slides]
+        self.ease = 1 - np.minimum(stiffness, 0.99)
         self.spins = np.r_[np.isinf(self.limits[:, 0]), np.zeros(len(slides), dtype=bool)]
         self.sliding = np.arange(self.size) >= self.hinges
         self.restricted = [slot for slot, bone in enumerate(own) if bone.restricted]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, apply
 from .kinematics import Kinematics
-from .newton_step import newton_step, shortened
+from .newton_step import LONGEST_STEP, newton_step, shortened
 from .objectives.base import Energy, Objective
 from .problem import Problem
 
@@ -58,13 +58,14 @@ class Descent:
         self.q, self._smallest, self._most, self._warm = q, smallest_step, max_iterations, warm
         self.iterations, self._halvings = np.zeros((2, len(q)), dtype=int)
         self._before = np.full(len(q), np.inf)  # the energy at the origin
+        self._radius = np.full(len(q), LONGEST_STEP)  # how far a step is trusted
         self._origin, self._step, self._downhill = np.zeros((3, *q.shape))
         self._residuals = self._expected = np.empty((0, 0))  # at the origin, and after the step
 
     def restart(self, rows: Array, q: Array) -> None:
         """Begin again, on a problem like the last."""
         self.q[rows], self.iterations[rows] = q, 0
-        self._before[rows] = np.inf
+        self._before[rows], self._radius[rows] = np.inf, LONGEST_STEP
 
     def step(self, total: Energy, rows: Array) -> Array:
         """Given the energy at `q[rows]`, move those on. Returns which of them have finished."""
@@ -94,19 +95,21 @@ class Descent:
         # Convergence is quadratic, so a small step on the full Hessian needs no other after it.
         done = (size <= self._smallest) | (exact & (size**2 < self._smallest / 4))
         moving = (size > 1e-7) & (spent < self._most)
-        step = shortened(step) * moving[:, None]
+        step = shortened(step, self._radius[rows]) * moving[:, None]
         mine, these = rows[fell], ALL if fell.all() else fell
         self._origin[mine], self._step[mine] = total.state.q[these], step[these]
         self._before[mine], self._downhill[mine] = total.value[these], -total.gradient[these]
         self._residuals[mine] = total.residuals[these]
         self._expected[mine] = (total.residuals + apply(total.jacobian, step))[these]
         self._halvings[mine] = 0
+        self._radius[mine] = np.minimum(1.5 * self._radius[mine], LONGEST_STEP)
         self.iterations[mine] += moving[these]
         return np.asarray(done | ~moving)
 
     def _halve(self, rows: Array) -> Array:
         self._halvings[rows] += 1
         self._step[rows] /= 2
+        self._radius[rows] = np.maximum(1.5 * np.abs(self._step[rows]).max(axis=1), 0.02)
         self._expected[rows] = (self._expected[rows] + self._residuals[rows]) / 2
         resorting = rows[self._halvings[rows] == HALVINGS // 2]  # to gradient descent
         self._step[resorting] = shortened(self._downhill[resorting], 0.02)

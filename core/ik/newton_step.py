@@ -9,8 +9,9 @@ from .objectives.base import Energy
 
 LONGEST_STEP = 0.7  # radians; the quadratic model means little beyond this
 DAMPING = 1e-7  # keeps an unknown that nothing depends on from making the system singular
+ROUNDS = 5  # of finding which bounds a step meets
 FLAT = 1e-4  # a negative curvature smaller than this leads nowhere
-ON_SADDLE, OFF_SADDLE = 0.02, 0.15  # radians: a step that short is stuck, and is made this long
+ON_SADDLE, OFF_SADDLE = 1e-3, 0.1  # radians: a step that short is stuck, and is made this long
 
 
 def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
@@ -22,19 +23,26 @@ def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
         gradient = total.gradient if expected is None else total.gradient_at(expected)
         held = pressing(state, -gradient)
     step, exact = np.zeros(held.shape), np.zeros(len(held), dtype=bool)
+    low, high = state.problem.lower - state.q, state.problem.upper - state.q
     rows: Array | slice = slice(None)
-    for _ in range(4):
-        system, downhill = holding(hessian[rows], held[rows]), (-total.gradient * ~held)[rows]
+    for _ in range(ROUNDS):
+        # An unknown that would cross a bound goes as far as that, and the others make up for it.
+        forced = (np.clip(step, low, high) * held)[rows]
+        downhill = (-total.gradient[rows] - apply(hessian[rows], forced)) * ~held[rows]
+        system = holding(hessian[rows], held[rows])
         lower, definite = cholesky.factor(system)
-        found = cholesky.substitute(lower, downhill)
+        found = cholesky.substitute(lower, downhill) if definite.any() else np.zeros(forced.shape)
         if not definite.all():
             bend = state.problem.preferred_bend(state.q)
-            home = ((0.02 * bend - state.q * (1 - state.forest.sliding)) * ~held)[rows]
+            home = ((0.02 * bend - state.q * ~state.forest.sliding) * ~held)[rows]
             found[~definite] = _indefinite(system[~definite], downhill[~definite], home[~definite])
-        step[rows], exact[rows] = found, definite & (expected is not None)
-        if not state.forest.restricted or not (blocked := pressing(state, step)).any():
+        step[rows], exact[rows] = found + forced, definite & (expected is not None)
+        if not state.forest.restricted:
             break
-        held, rows = held | blocked, np.flatnonzero(blocked.any(axis=1))
+        short = shortened(step)
+        if not (crossing := ~held & ((short < low - 1e-9) | (short > high + 1e-9))).any():
+            break
+        held, rows = held | crossing, np.flatnonzero(crossing.any(axis=1))
     return step, exact
 
 
@@ -65,5 +73,5 @@ def holding(hessian: Array, held: Array) -> Array:
     return np.asarray(result)
 
 
-def shortened(step: Array, longest: float = LONGEST_STEP) -> Array:
-    return np.asarray(step * (longest / np.abs(step).max(axis=1, initial=longest))[:, None])
+def shortened(step: Array, longest: Array | float = LONGEST_STEP) -> Array:
+    return np.asarray(step * (longest / np.maximum(np.abs(step).max(axis=1), longest))[:, None])

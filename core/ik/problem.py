@@ -132,9 +132,9 @@ def _chain_lengths(forest: Forest, matrices_world: Array) -> Array:
     links = norm(heads - heads[parents]).tolist()
     lengths = norm(transform(matrices_world[tips], forest.points) - heads[tips])
     lengths += [sum(links[bone] for bone in chain[:-1]) for chain in forest.chains]
-    # A chain that is only aimed, such as a head alone, is measured by its bone.
-    lone = norm(matrices_world[tips, :3, 1]) * [forest.skeleton.bones[b].length for b in tips]
-    return np.where(lengths > 1e-4 * lone + TINY, lengths, np.where(lone > TINY, lone, 1.0))
+    # A chain of no length, such as the hips alone, is measured by the longest.
+    longest = lengths.max() if lengths.max() > TINY else 1.0
+    return np.where(lengths > 1e-4 * longest, lengths, longest)
 
 
 def _angles(forest: Forest, slots: list[int], rotations: Array) -> Array:

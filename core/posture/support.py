@@ -100,6 +100,16 @@ class Support:
                 break
         return solution
 
+    def no_worse(self, problem: Problem) -> tuple[Balance, ...]:
+        """Balance for feet that keep their input places. A pose may lean as far as its input does."""
+        if self.parts is None or not self.parts.feet:
+            return ()
+        state = Kinematics(problem, np.zeros_like(problem.lower))
+        skin = transform(self.parts.placed(state)[:, :, None], self.parts.bulk.hulls)
+        balance = self._balance(self.parts, state, skin)
+        centre = balance.masses @ transform(state.matrices, balance.centres)
+        return (replace(balance, edges=np.maximum(balance.edges, centre @ SIDES.T)),)
+
     def _objectives(self, parts: Parts, state: Kinematics) -> tuple[AboveGround | Balance, ...]:
         skin = transform(parts.placed(state)[:, :, None], parts.bulk.hulls)
         found: list[AboveGround | Balance] = []

@@ -22,7 +22,7 @@ def _sweep(state: Kinematics) -> tuple[Array, int]:
     slots, generators = forest.effector_slots, state.generators.swapaxes(2, 3)
     moved = (forest.carries + forest.drags)[slots].T[..., None]
     weighted = moved * (forest.weights("weight") / problem.lengths**2)[:, None]
-    ease = OVERSHOOT * (1 - np.minimum(forest.stiffness, 0.99))
+    ease = OVERSHOOT * forest.ease
     low = np.maximum(problem.lower - state.q, -LONGEST_TURN)
     high = np.minimum(problem.upper - state.q, LONGEST_TURN)
     points, steps = state.points.copy(), np.zeros_like(state.q)

@@ -65,8 +65,7 @@ def _descend(
 ) -> Solution:
     """Each step is halved until the error falls. Stiff axes take less of it."""
     forest, goals = problem.forest, goals_of(problem)
-    ease = np.full(forest.size, 1.0)
-    ease[: forest.hinges] = np.sqrt(1 - np.minimum(forest.stiffness, 0.99))
+    ease = np.sqrt(forest.ease)
     q, iterations = problem.clamp(start), np.zeros(len(start), dtype=int)
     frames, part, best = np.arange(len(q)), problem, q.copy()
     least, steps = np.full(len(q), np.inf), np.zeros_like(q)

@@ -21,9 +21,7 @@ class Regularizer:
     @staticmethod
     def of(forest: Forest, weight: float) -> "Regularizer":
         """Weigh each axis of each bone by its IK stiffness."""
-        shares = np.full(forest.size, SLIDE_SHARE)
-        shares[: forest.hinges] = 1 / (1 - np.minimum(forest.stiffness, 0.99))
-        return Regularizer(weight * shares)
+        return Regularizer(weight * np.where(forest.sliding, SLIDE_SHARE, 1) / forest.ease)
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
         slopes = self.weights * state.q

@@ -1,0 +1,65 @@
+"""Give bones joint types and anatomical limits, as their own IK settings."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ..core.errors import SurefootError
+from ..core.posture.body import Body
+from ..core.posture.joints import Joint, kind_of, lever, of_kind
+from ..core.posture.limits import anatomical_joints
+from ..core.rotations import euler_pair
+from .armature import Armature
+from .bones import read_skeleton
+from .properties import settings_of
+from .whole_body import read_body
+
+
+def set_joint_type(obj: Object, names: list[str], kind: str) -> None:
+    armature = Armature(obj)
+    skeleton = armature.skeleton
+    for index in [skeleton.index(name, "The joint", "Select a bone.") for name in names]:
+        _store(armature.bones[index], of_kind(skeleton, index, kind))
+
+
+def joint_type(obj: Object, name: str) -> str:
+    skeleton = read_skeleton(obj)[0]
+    index = skeleton.indices[name]
+    return kind_of(skeleton.bones[index], lever(skeleton, index))
+
+
+def set_anatomical_limits(obj: Object) -> int:
+    """Returns how many bones were given limits."""
+    armature = Armature(obj)
+    count = limit_joints(armature, read_body(armature), keep=False)
+    if not count:
+        raise SurefootError(
+            "Constraints move every joint of this body, so IK limits on them would do nothing. "
+            "Set joint types on its controls instead."
+        )
+    settings_of(obj).solver.show_limits = True
+    return count
+
+
+def limit_joints(armature: Armature, body: Body, keep: bool) -> int:
+    """With `keep`, a bone that has IK settings already is left alone."""
+    joints, count = anatomical_joints(body, armature.skeleton, body.rig.figure.pose.rotation), 0
+    for index, joint in joints.items():
+        bone = armature.skeleton.bones[index]
+        # Limits on a bone in an IK constraint's chain would change how the rig works.
+        if index not in armature.constrained and not (keep and (bone.restricted or any(bone.stiffness))):
+            _store(armature.bones[index], joint)
+            count += joint.on(bone).restricted
+    return count
+
+
+def _store(bone: Any, joint: Joint) -> None:
+    for axis, locked, (low, high), stiffness in zip("xyz", joint.locked, joint.limits, joint.stiffness, strict=True):
+        setattr(bone, f"lock_ik_{axis}", locked)
+        setattr(bone, f"use_ik_limit_{axis}", bool(np.isfinite(low)))
+        setattr(bone, f"ik_min_{axis}", max(low, -np.pi))
+        setattr(bone, f"ik_max_{axis}", min(high, np.pi))
+        setattr(bone, f"ik_stiffness_{axis}", stiffness)
+    bone.surefoot_order = joint.order or "OWN"
+    bone.surefoot_axes = euler_pair(joint.axes, "XYZ")[0]

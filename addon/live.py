@@ -1,0 +1,181 @@
+"""Solve whenever the user moves a target.
+
+Only an edit sets it off. After a change of frame, an undo, a load or another of Surefoot's
+operators, whatever pose there is then is accepted as it stands.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.app.handlers import persistent
+from bpy.types import Object
+
+from ..core.errors import SurefootError
+from .armature import evaluate
+from .effectors import handles
+from .posing import auto_key, pose_bones
+from .properties import settings_of
+from .selection import unusable
+from .surroundings import Surroundings
+
+RESULTS = ("error", "iterations", "last_solve", "show_limits")  # settings that change no pose
+
+
+@dataclass(eq=False)
+class _Watch:
+    name: tuple[str, str | None]
+    seen: tuple[Any, ...] | None = None  # what a solve depends on, as it last was
+    unkeyed_since: bytes | None = None  # the targets, before a drag that has not been keyed
+    message: str = ""
+    surroundings: Surroundings = field(default_factory=Surroundings)
+
+
+@dataclass(eq=False)
+class _State:
+    watches: dict[int, _Watch] = field(default_factory=dict)  # by session_uid
+    pauses: int = 0
+    restoring: bool = False  # between the start and the end of an undo or a load
+
+
+_state = _State()
+
+
+def message(obj: Object) -> str:
+    """Why the last live solve failed or fell short, if it did."""
+    watch = _state.watches.get(obj.session_uid)
+    return watch.message if watch else ""
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    _state.pauses += 1
+    try:
+        yield
+    finally:
+        try:
+            if _state.pauses == 1 and _state.watches:
+                evaluate()
+                _accept()
+        finally:
+            _state.pauses -= 1
+
+
+def _watched() -> Iterator[tuple[Any, _Watch]]:
+    for uid, watch in list(_state.watches.items()):
+        obj = bpy.data.objects.get(watch.name)
+        if obj and obj.session_uid == uid and obj.pose and settings_of(obj).solver.live:
+            yield obj, watch
+        else:
+            del _state.watches[uid]
+
+
+def _watch(obj: Any) -> None:
+    if obj.type == "ARMATURE" and settings_of(obj).solver.live:
+        name = obj.name, obj.library.filepath if obj.library else None
+        _state.watches.setdefault(obj.session_uid, _Watch(name)).name = name
+
+
+def _inputs(obj: Any) -> tuple[Any, ...]:
+    settings, pose = settings_of(obj), np.empty(16 * len(obj.pose.bones), dtype=np.float32)
+    obj.pose.bones.foreach_get("matrix_basis", pose)
+    places = np.array([each.matrix_world for each in (obj, *handles(obj))])
+    values = [
+        value[:] if hasattr(value, "__len__") else value
+        for group in (settings.solver, *settings.effectors)
+        for name in group.__annotations__
+        if name not in RESULTS and not isinstance(value := getattr(group, name), Object)
+    ]
+    return places.tobytes(), pose.tobytes(), values
+
+
+def _accept() -> None:
+    for obj, watch in _watched():
+        watch.seen, watch.unkeyed_since, watch.message = _inputs(obj), None, ""
+
+
+def _busy(depsgraph: Any) -> bool:
+    rendering = depsgraph.mode == "RENDER" or bpy.app.is_job_running("RENDER")
+    return bool(_state.pauses or _state.restoring or rendering)
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _on_update(scene: Any, depsgraph: Any) -> None:
+    if depsgraph.id_type_updated("OBJECT"):
+        for update in depsgraph.updates:
+            if isinstance(update.id, Object):
+                _watch(update.id.original)
+    if not _state.watches or _busy(depsgraph) or scene != bpy.context.scene:
+        return
+    manager: Any = bpy.context.window_manager
+    if any(window.screen.is_animation_playing for window in manager.windows):
+        return
+    running = (op.bl_idname for window in manager.windows for op in window.modal_operators if op)
+    dragging = any(name.startswith("TRANSFORM_OT") for name in running)
+    _state.pauses += 1  # solving updates the scene again
+    try:
+        for obj, watch in _watched():
+            if not unusable(obj) and settings_of(obj).effectors and scene.objects.get(obj.name):
+                _follow(obj, watch, dragging)
+    finally:
+        _state.pauses -= 1
+
+
+def _follow(obj: Object, watch: _Watch, dragging: bool) -> None:
+    inputs = _inputs(obj)
+    try:
+        if inputs != watch.seen:
+            if watch.unkeyed_since is None or not dragging:
+                watch.surroundings = Surroundings()
+            watch.unkeyed_since = watch.unkeyed_since or (watch.seen or inputs)[0]
+            watch.message = "".join(pose_bones(obj, watch.surroundings, live=True))
+            watch.seen = _inputs(obj)
+        if not dragging and watch.unkeyed_since:
+            moved, watch.unkeyed_since = watch.unkeyed_since != inputs[0], None
+            if moved:  # and not put back by Esc
+                auto_key(obj)
+    except SurefootError as error:
+        watch.seen, watch.message = inputs, str(error)
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _on_frame(scene: Any, depsgraph: Any) -> None:
+    if _state.watches and not _busy(depsgraph):
+        _accept()
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _before_restoring(*_: Any) -> None:
+    _state.restoring = True
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _after_restoring(*_: Any) -> None:
+    _state.watches.clear()
+    for obj in bpy.data.objects:
+        _watch(obj)
+    with paused():
+        _state.restoring = False
+
+
+_HANDLERS = {
+    "depsgraph_update_post": _on_update,
+    "frame_change_post": _on_frame,
+    **dict.fromkeys(("load_pre", "undo_pre", "redo_pre"), _before_restoring),
+    **dict.fromkeys(("load_post", "load_post_fail", "undo_post", "redo_post"), _after_restoring),
+}
+
+
+def register() -> None:
+    for event, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, event).append(handler)
+
+
+def unregister() -> None:
+    for event, handler in _HANDLERS.items():
+        if handler in getattr(bpy.app.handlers, event):
+            getattr(bpy.app.handlers, event).remove(handler)
+    _state.watches.clear()

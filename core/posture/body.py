@@ -1,0 +1,123 @@
+"""The parts of a measured rig by which it is posed: hands, feet, head and hips."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..anatomy.figure import children_of, descendants
+from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
+from ..arrays import Array, apply, inverse, transform, undo, unit
+from ..ik.forest import Effector
+from ..rotations import between, orthonormal
+from ..skeleton import Skeleton, lineage
+from .bulk import Bulk
+
+FOOT_WEIGHT, FOOT_TURN_WEIGHT = 10.0, 50.0  # far above a hand's, so that no pull moves a foot
+LYING = 0.6  # radians between the body at rest and standing
+HAND_WEIGHT, SOFT_WEIGHT, SOFT_TURN_WEIGHT = 0.1, 0.002, 0.02
+# A left arm at ease, in the body's frame, and the way that its elbow then points.
+EASY_ARM, EASY_ELBOW = unit(np.array([[0.8, 0.35, -0.35], [-0.45, 0.4, -0.75]]))
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    rig: Rig
+
+    @cached_property
+    def standing(self) -> Array:
+        """(bones, 4, 4) in the body's frame."""
+        return np.asarray(self.rig.to_body @ self.rig.figure.world @ self.rig.figure.matrices)
+
+    @cached_property
+    def flesh(self) -> Array:
+        return transform(self.rig.to_body, self.rig.figure.flesh.points)
+
+    @cached_property
+    def bulk(self) -> Bulk:
+        return Bulk.of(self.rig.figure)
+
+    @cached_property
+    def neck(self) -> list[int]:
+        """From the shoulders to the head itself, and no further."""
+        if not (line := self.rig.trunk.beyond):
+            return []
+        own = np.bincount(self.bulk.bones, self.bulk.masses, len(self.parents))
+        below = np.zeros(len(own))
+        for bone in self.bulk.bones.tolist():
+            below[lineage(self.parents, bone)] += own[bone]
+        children = children_of(self.parents, below > 0)
+        if self.rig.trunk.upright:
+            return line[: own[line].argmax() + 1]
+        # A head is where ears, eyes and jaw branch off. A muzzle is too slight to be one.
+        forks = [b for b in line if len(children[b]) > 1 and below[b] > 0.05 * below[line[0]]]
+        bulky = [bone for bone in line if below[bone] >= 0.12 * below[line[0]]]
+        return line[: line.index((forks or bulky)[-1]) + 1]
+
+    @property
+    def head(self) -> int:
+        return self.neck[-1] if self.neck else -1
+
+    @property
+    def parents(self) -> list[int]:
+        return self.rig.figure.skeleton.parents
+
+    def flesh_below(self, bone: int) -> Array:
+        """A mask of the skin that a bone or its descendants own."""
+        return np.asarray(descendants(self.parents, bone)[self.rig.figure.flesh.owners])
+
+    def depth(self, bone: int) -> int:
+        """Up to the body bone. A foot that hangs from something else is a chain by itself."""
+        line = lineage(self.parents, bone)
+        if self.rig.body in line:
+            return line.index(self.rig.body) + 1
+        return 1 if any(bone == leg.bones.foot for leg in self.rig.legs) else len(line)
+
+    def point(self, bone: int, standing: Array) -> tuple[float, ...]:
+        """A point of the standing figure, in a bone's frame."""
+        return tuple(transform(undo(self.standing[bone]), standing).tolist())
+
+    def direction(self, bone: int, standing: Array) -> tuple[float, ...]:
+        return tuple(unit(inverse(self.standing[bone, :3, :3]) @ standing).tolist())
+
+    def level(self, bone: int) -> Array:
+        """A bone's axes at rest, in the body's frame, with the figure stood up if it rests lying.
+
+        Unlike an idle pose, the rest pose looks straight ahead.
+        """
+        return self.resting(self.rig.figure.skeleton, bone)
+
+    def resting(self, skeleton: Skeleton, bone: int) -> Array:
+        rig, anchor = self.rig, max(self.rig.body, 0)
+        to_body = (rig.to_body @ rig.figure.world)[:3, :3]
+        rests = [to_body @ skeleton.bones[each].rest[:3, :3] for each in (anchor, bone)]
+        turn = orthonormal(self.standing[anchor, :3, :3]) @ orthonormal(rests[0]).T
+        return np.asarray(rests[1] if np.trace(turn) > 1 + 2 * np.cos(LYING) else turn @ rests[1])
+
+    @property
+    def gaze(self) -> tuple[float, ...]:
+        """The way that the head looks, in its own frame."""
+        return tuple(unit(inverse(self.level(self.head))[:, 0]).tolist())
+
+    def at_head(self, bone: int, weight: float, **aims: float) -> Effector:
+        return Effector(bone, self.depth(bone), weight, point=(0.0, 0.0, 0.0), **aims)  # type: ignore[arg-type]
+
+    def foot_pins(self, leg: Leg) -> list[Effector]:
+        """The foot; and the end of the shin, if the foot does not hang from it. They share a goal."""
+        foot, shin, pins = leg.bones.foot, leg.bones.chain[-1], []
+        if foot >= 0:
+            pins.append(self.at_head(foot, FOOT_WEIGHT, orientation_weight=FOOT_TURN_WEIGHT))
+        if shin not in lineage(self.parents, foot):
+            ankle = self.point(shin, leg.joints[-1])
+            pins.append(Effector(shin, self.depth(shin), FOOT_WEIGHT, point=ankle))
+        return pins
+
+
+def easy_elbow(reach: Array, side: float) -> Array:
+    """Where an elbow points (..., 3), given the way from shoulder to wrist, in the body's frame.
+
+    The arm is taken to swing there without twist, so the elbow cannot flip within its range.
+    """
+    mirror = np.array([1, side, 1])
+    return np.asarray(mirror * apply(between(EASY_ARM, unit(mirror * reach)), EASY_ELBOW))

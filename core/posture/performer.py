@@ -1,0 +1,91 @@
+"""Solve a whole body over an animation, with its feet held and its joints within their ranges."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import UP, Array, apply, transform, unit
+from ..ik.forest import Effector, Forest
+from ..ik.problem import Problem, prepare
+from ..ik.settings import SolverSettings
+from ..rotations import about, orthonormal
+from ..skeleton import Skeleton
+from .body import Body
+from .given import Given
+from .limits import FORWARD
+from .support import Support
+
+SETTINGS = SolverSettings(regularizer_weight=0.01, limiter_weight=0.002, inertia_weight=0.1, lag_free=True)
+BALANCE, KNEE_WEIGHT = 0.1, 0.0002
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """An effector, and what it is to follow. By default that is its own given motion."""
+
+    effector: Effector
+    goals: Array | None = None  # (frames, 3)
+    normals: Array | None = None
+    poles: Array | None = None
+    orientations: Array | None = None  # (frames, 3, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Performer:
+    body: Body
+    skeleton: Skeleton  # with a joint on every bone that may turn
+
+    def points(self, given: Given, effector: Effector) -> Array:
+        """(frames, 3) where the animation has an effector."""
+        return transform(given.placed([effector.bone])[:, 0], np.array(effector.point))
+
+    def directions(self, given: Given, bone: int, own: tuple[float, ...]) -> Array:
+        return unit(apply(given.placed([bone])[:, 0, :3, :3], np.array(own)))
+
+    def facing(self, given: Given) -> Array:
+        """(frames,) the yaw of the hips."""
+        hips = self.body.rig.body if self.body.rig.body >= 0 else self.body.rig.trunk.back[0]
+        x, y, _ = self.directions(given, hips, self.body.direction(hips, np.cross(UP, FORWARD))).T
+        return np.unwrap(np.arctan2(-x, y))
+
+    def knees(self, given: Given, drop: Array) -> list[Aim]:
+        """Lead the knees out as the hips sink by `drop` (frames,). Locked ones would not give."""
+        body, aims = self.body, []
+        share = np.clip(drop / body.rig.size, 0, 0.6)
+        out = 0.6 * body.rig.size * share / np.sqrt(share + 0.02)
+        for leg in body.rig.legs:
+            thigh, knee = leg.bones.chain[0], leg.bones.chain[len(leg.bones.chain) // 2]
+            if leg.knee == "FORWARD" and len(leg.bones.chain) % 2 == 0:
+                pin = body.at_head(knee, KNEE_WEIGHT)
+                way = self.directions(given, thigh, body.direction(thigh, FORWARD))
+                aims.append(Aim(pin, self.points(given, pin) + out[:, None] * way - drop[:, None] * UP / 2))
+        return aims
+
+    def problem(self, given: Given, aims: list[Aim], free_leg: int = -1) -> Problem:
+        """The feet keep their given motion, and the weight stays over them."""
+        rig = self.body.rig
+        legs = [leg for index, leg in enumerate(rig.legs) if index != free_leg]
+        aims = aims + [Aim(pin) for leg in legs for pin in self.body.foot_pins(leg)]
+        forest = Forest(self.skeleton, [aim.effector for aim in aims], (True, True, True))
+        placed = given.placed([effector.bone for effector in forest.effectors])
+        usual = {
+            "goals": transform(placed, forest.points),
+            "normals": apply(placed[..., :3, :3], forest.axes),
+            "poles": placed[..., :3, 3].copy(),
+            "orientations": orthonormal(placed[..., :3, :3]),
+        }
+        for name, values in usual.items():
+            for index, aim in enumerate(aims):
+                if (wanted := getattr(aim, name)) is not None:
+                    values[:, index] = wanted
+        problem = prepare(
+            forest, given.pose, usual["goals"], usual["normals"], given.world, given.matrices,
+            usual["poles"], usual["orientations"],
+        ).allowing_input()  # fmt: skip
+        feet = [leg.bones for leg in legs]
+        support = Support.of(forest, given, self.body.bulk, None, feet, 0.0, BALANCE)
+        return replace(problem, extras=support.no_worse(problem))
+
+
+def turned(yaw: Array, vectors: Array) -> Array:
+    return apply(about(UP, yaw), vectors)
