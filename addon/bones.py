@@ -16,6 +16,7 @@ _POSE_FIELDS = (
     ("rotation_mode", 1, "i"),
     ("surefoot_order", 1, "i"),
     ("surefoot_axes", 3, "f"),
+    ("surefoot_rest", 3, "f"),
 )
 _REST_FIELDS = (
     ("matrix_local", 16, "f"),
@@ -94,6 +95,7 @@ def _build(
                 stiffness=tuple(stiffness[i].tolist()),
                 joint_order=ORDERS[int(posed["surefoot_order"][i, 0])],
                 joint_axes=axes[i],
+                joint_rest=posed["surefoot_rest"][i],
             )
         )
     return Skeleton(tuple(bones)), order

@@ -1,4 +1,4 @@
-"""`PoseBone.surefoot_order` and `surefoot_axes`: how Surefoot reads a bone's IK locks and limits."""
+"""`PoseBone.surefoot_*`: the angles to which Surefoot applies a bone's IK locks and limits."""
 
 from typing import Any
 
@@ -18,16 +18,20 @@ def register() -> None:
         items=[own, *((o, o, f"{o[0]} is applied first", n) for n, o in enumerate(ORDERS) if o)],
         options=FIXED,
     )
-    pose_bone.surefoot_axes = FloatVectorProperty(
-        name="Axes",
-        description="Turns the joint's axes from the bone's, where its roll or tail does not suit it",
-        subtype="EULER",
-        min=-7.0,
-        max=7.0,
-        options=FIXED,
+    pose_bone.surefoot_axes = _angles(
+        "Axes", "Turns the joint's axes from the bone's, where its roll or tail does not suit it"
+    )
+    pose_bone.surefoot_rest = _angles(
+        "Rest", "The joint's angles in the rest pose. They move gimbal lock out of a wide range"
+    )
+
+
+def _angles(name: str, description: str) -> Any:
+    return FloatVectorProperty(
+        name=name, description=description, subtype="EULER", min=-7.0, max=7.0, options=FIXED
     )
 
 
 def unregister() -> None:
     pose_bone: Any = bpy.types.PoseBone
-    del pose_bone.surefoot_order, pose_bone.surefoot_axes
+    del pose_bone.surefoot_order, pose_bone.surefoot_axes, pose_bone.surefoot_rest

@@ -62,4 +62,5 @@ def _store(bone: Any, joint: Joint) -> None:
         setattr(bone, f"ik_max_{axis}", min(high, np.pi))
         setattr(bone, f"ik_stiffness_{axis}", stiffness)
     bone.surefoot_order = joint.order or "OWN"
+    bone.surefoot_rest = joint.rest
     bone.surefoot_axes = euler_pair(joint.axes, "XYZ")[0]

@@ -2,10 +2,12 @@
 
 import time
 
-import bpy  # noqa: F401
+import bpy
 
 import surefoot
 from surefoot.__main__ import leave
+from surefoot.addon import compat
+from surefoot.addon.keys import KeyWriter
 
 
 def run(main):
@@ -22,3 +24,18 @@ def best_time(prepare, work, repeats=9):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def animate(obj, path):
+    """Key an object's location from frame 1."""
+    action = bpy.data.actions.new(obj.name)
+    KeyWriter(action, obj, 1).write("location", path, "Location")
+    compat.assign(obj, action)
+
+
+def bake_action(last, channels=("ROTATION",)):
+    """Blender's own bake of the selected bones."""
+    bpy.ops.nla.bake(
+        frame_start=1, frame_end=last, only_selected=True, visual_keying=True,
+        bake_types={"POSE"}, channel_types=set(channels),
+    )  # fmt: skip

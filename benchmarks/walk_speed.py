@@ -9,12 +9,12 @@ import argparse
 
 import bpy
 import numpy as np
-from common import best_time, run
+from common import animate, bake_action, best_time, run
 
 from surefoot.addon import compat
 from surefoot.addon.demo import creatures
 from surefoot.addon.demo.scene import bezier_path
-from surefoot.addon.keys import KeyWriter, bone_path
+from surefoot.addon.keys import bone_path
 
 
 def hills(length):
@@ -56,9 +56,7 @@ def constrain(obj):
     for leg, path in zip(legs, np.swapaxes(paths, 0, 1), strict=True):
         target = bpy.data.objects.new("Target", None)
         scene.collection.objects.link(target)
-        target_action = bpy.data.actions.new("Target")
-        KeyWriter(target_action, target, scene.frame_start).write("location", path, "Target")
-        compat.assign(target, target_action)
+        animate(target, path)
         line = [leg.shin, *(bone.name for bone in bones[leg.shin].parent_recursive)]
         constraint = bones[leg.shin].constraints.new("IK")
         constraint.target, constraint.chain_count = target, line.index(leg.hip) + 1
@@ -88,11 +86,8 @@ def main():
         bpy.ops.object.mode_set(mode="POSE")
         peer = best_time(
             lambda obj=obj, action=action: compat.assign(obj, action),
-            lambda last=last: bpy.ops.nla.bake(
-                frame_start=1, frame_end=last, only_selected=True, visual_keying=True,
-                bake_types={"POSE"}, channel_types={"LOCATION", "ROTATION"},
-            ),
-        )  # fmt: skip
+            lambda last=last: bake_action(last, ("LOCATION", "ROTATION")),
+        )
         legs = len(obj.surefoot.legs)
         rows.append(f"| {legs} | {last} | {ours:.3f} s | {peer:.3f} s | {peer / ours:.1f} |")
     print(f"Blender {bpy.app.version_string}")

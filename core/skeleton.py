@@ -28,6 +28,7 @@ class Bone:
     stiffness: tuple[float, ...] = (0.0, 0.0, 0.0)
     joint_order: str = ""  # of the Euler angles that those settings mean; by default the bone's own
     joint_axes: Array = field(default_factory=lambda: np.eye(3))  # columns, in the bone's frame
+    joint_rest: Array = field(default_factory=lambda: np.zeros(3))  # those angles at rest
 
     @property
     def restricted(self) -> bool:

@@ -117,7 +117,9 @@ class SUREFOOT_PT_joint(PoseSubPanel):
             column.prop(bone, f"ik_stiffness_{axis}", text="Stiffness", slider=True)
         layout.use_property_split = True
         layout.prop(bone, "surefoot_order")
-        layout.prop(bone, "surefoot_axes")
+        for name in ("surefoot_axes", "surefoot_rest"):
+            if any(getattr(bone, name)):
+                layout.prop(bone, name)
 
 
 CLASSES = (SUREFOOT_UL_effectors, SUREFOOT_PT_pose, SUREFOOT_PT_solver, SUREFOOT_PT_joint)

@@ -57,7 +57,9 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
     adopt(*_root_and_torso(rig, probes, limbs[: len(rig.legs)]))
     for limb in limbs:
         adopt(*_end_and_pole(rig, free(), limb, real_parents))
-    for probe in free():
+    # A bone that is free turns itself. Its parent could do that too, but about another point.
+    own = walked_bones(rig)
+    for probe in sorted(free(), key=lambda probe: probe.bone not in own):
         bone = _bone_turned(rig, probe)
         if bone is not None and not any(c.turn and c.follows == bone for c in chosen.values()):
             adopt(Control(probe.bone, bone, turn=True, place=False))

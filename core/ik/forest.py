@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, norm, transform, wrap
 from ..errors import SurefootError
-from ..rotations import order_axes, skew
+from ..rotations import about, order_axes, skew
 from ..skeleton import Bone, Skeleton, lineage
 
 
@@ -84,9 +84,13 @@ class Forest:
         self.place_axes = np.array(
             [bone.joint_axes.T[order] for bone, order in zip(own, self.orders, strict=True)]
         )
+        by_place = np.c_[: len(own)], self.orders
+        self.place_rests = np.array([bone.joint_rest * bone.restricted for bone in own])[by_place]
         ranges = [np.where(np.array(b.locked)[:, None], 0.0, np.sort(b.limits)) for b in own]
-        # (2, slots, places): the lowest and highest angle from rest
-        self.place_ranges = np.moveaxis(np.array(ranges)[np.c_[: len(own)], self.orders], 2, 0)
+        # (2, slots, places): the lowest and highest angle
+        self.place_ranges = np.moveaxis(np.array(ranges)[by_place], 2, 0) + self.place_rests
+        outer, middle, inner = about(self.place_axes, self.place_rests).swapaxes(0, 1)
+        self.neutrals = (outer @ middle @ inner).swapaxes(1, 2)  # rotations where all angles are 0
         self.place_skews = skew(self.place_axes)
         self.place_squares = self.place_skews @ self.place_skews
         hinges = [
@@ -178,6 +182,11 @@ class Forest:
     @cached_property
     def limbs(self) -> list[Limb]:
         return [self._limb(index) for index in range(len(self.effectors))]
+
+    @cached_property
+    def limb_slots(self) -> Array:
+        """(2, effectors) the roots and the middles."""
+        return np.array([(limb.root, limb.middle) for limb in self.limbs]).T
 
     def _limb(self, index: int) -> Limb:
         """The middle is a central joint between long bones, and the root as far above as the tip."""

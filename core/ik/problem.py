@@ -98,9 +98,9 @@ def prepare(
     own = Pose(pose.location[:, bones], pose.rotation[:, bones], pose.scale[:, bones])
     base, angles = own.rotation.copy(), np.zeros((frames, len(bones), 3))
     if forest.restricted:  # locks and limits refer to angles from rest
-        base[:, forest.restricted] = np.eye(3)
-        from_rest = own.rotation[:, forest.restricted]
-        angles[:, forest.restricted] = _angles(forest, forest.restricted, from_rest)
+        neutrals = base[:, forest.restricted] = forest.neutrals[forest.restricted]
+        from_neutral = neutrals.swapaxes(1, 2) @ own.rotation[:, forest.restricted]
+        angles[:, forest.restricted] = _angles(forest, forest.restricted, from_neutral)
 
     offsets = skeleton.offsets[bones]
     shifts = apply(skeleton.location_frames[bones], own.location)
@@ -116,7 +116,7 @@ def prepare(
             per_unit = inverse(world[:, :3, :3] @ mount.location_frame).swapaxes(1, 2)
             slides[:, mine] = per_unit[:, forest.slide_axes[mine]] * lengths.max()
 
-    start = angles[:, forest.hinge_slots, forest.hinge_places]
+    start = (angles - forest.place_rests)[:, forest.hinge_slots, forest.hinge_places]
     free = np.full(slides.shape[:2], np.inf)
     lower = np.concatenate([forest.limits[:, 0] - start, -free], axis=1)
     upper = np.concatenate([forest.limits[:, 1] - start, free], axis=1)
@@ -143,7 +143,8 @@ def _angles(forest: Forest, slots: list[int], rotations: Array) -> Array:
     axes = forest.place_axes[slots, ::-1]
     handed = np.where(np.diff(forest.orders[slots, :2]) % 3 == 2, 1.0, -1.0)
     pair = np.array(euler_pair(axes @ rotations @ axes.swapaxes(-1, -2), "XYZ"))
-    pair = wrap(pair[..., ::-1] * handed)
+    rests = forest.place_rests[slots]
+    pair = rests + wrap(pair[..., ::-1] * handed - rests)
     low, high = forest.place_ranges[:, slots]
     cost = (10 * np.abs(pair - np.clip(pair, low, high)) + np.abs(pair)).sum(axis=-1)
     return np.where((cost[0] <= cost[1])[..., None], pair[0], pair[1])

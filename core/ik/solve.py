@@ -53,17 +53,23 @@ def solve_near(problem: Problem, settings: SolverSettings, start: Array) -> Solu
 
 def follow(problem: Problem, settings: SolverSettings, previous: Array) -> Solution:
     """Solve one pose after its goals have moved a little, without jumping to another solution."""
-    method, rest = METHODS[settings.method], np.zeros_like(previous)
+    method = METHODS[settings.method]
     if method.resume:
-        solution = method.resume(problem, settings, previous)
-        if _cramped(Kinematics(problem, solution.q)):
-            _try_bending(problem, settings, solution, np.arange(1), solution.q)
-        return solution
+        return follow_on(problem, settings, previous)
     # The other methods never return toward the input pose, so they would wander from it.
-    solution = solve_near(problem, settings, rest)
+    solution = solve_near(problem, settings, np.zeros_like(previous))
     if missed(Kinematics(problem, solution.q))[0] and not method.closed_form:
         onward = method.descend(problem, settings, previous)
         _keep_better(problem, settings, solution, np.arange(1), onward.q, onward.iterations)
+    return solution
+
+
+def follow_on(problem: Problem, settings: SolverSettings, previous: Array) -> Solution:
+    """Descend from one pose, and help any limb that is locked straight to fold."""
+    method = METHODS[settings.method]
+    solution = (method.resume or method.descend)(problem, settings, previous)
+    if _cramped(Kinematics(problem, solution.q)):
+        _try_bending(problem, settings, solution, np.arange(1), solution.q)
     return solution
 
 
@@ -92,10 +98,13 @@ def _keep_better(
 
 
 def _cramped(state: Kinematics) -> bool:
-    """Whether a limb overshoots a goal that it could fold to."""
-    roots = state.heads[:, [limb.root for limb in state.forest.limbs]]
-    excess = norm(state.points - roots) - norm(state.problem.goals_world - roots)
-    return bool((excess / state.problem.lengths > np.maximum(state.misses / 2, TOLERANCE))[state.misses > 0].any())
+    """Whether a straight limb overshoots its goal."""
+    roots, middles = (state.heads[0, ends] for ends in state.forest.limb_slots)
+    tips, lengths = state.points[0], state.problem.lengths
+    span = norm(tips - roots)
+    straight = span > 0.995 * (norm(middles - roots) + norm(tips - middles))
+    excess = span - norm(state.problem.goals_world[0] - roots)
+    return bool((state.forest.firm & straight & (excess > TOLERANCE * lengths)).any())
 
 
 def _beyond_reach(state: Kinematics) -> Array:

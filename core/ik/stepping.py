@@ -4,6 +4,8 @@ A few frames are solved in order, each from the one before. The rest start from 
 are solved together.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array, norm, spline
@@ -12,10 +14,10 @@ from .kinematics import Kinematics
 from .methods import METHODS
 from .problem import Problem
 from .settings import Solution, SolverSettings
-from .solve import missed, solve_near, solve_pose
+from .solve import follow_on, missed, solve_pose
 
 FARTHEST, LONGEST = 0.15, 24  # between leading frames: chain lengths moved by a goal, and frames
-FORGETTING = 0.15  # each leading frame starts this much of the way back to its input pose
+FORGETTING = 0.12  # each leading frame starts this much of the way back to its input pose
 CHUNK = 500
 
 
@@ -26,11 +28,12 @@ def solve_stepping(problem: Problem, settings: SolverSettings) -> Job[Solution]:
     if not method.closed_form:
         leads = _leading_frames(problem)
         found = [solve_pose(problem[:1], settings).q]
+        settings = replace(settings, pose_pull=0.0)  # forgetting does that gently
         for frame in leads[1:].tolist():
             one, previous = problem[[frame]], problem.forest.unwound(found[-1])
             solution = method.descend(one, settings, (1 - FORGETTING) * previous)
             if missed(Kinematics(one, solution.q))[0]:
-                solution = solve_near(one, settings, previous)
+                solution = follow_on(one, settings, previous)
             found.append(found[-1] + problem.forest.difference(solution.q, found[-1]))
             iterations[frame] = solution.iterations[0]
             yield lead_share * frame / count

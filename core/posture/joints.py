@@ -1,6 +1,6 @@
 """Joints as IK locks and limits, and the six kinds that anatomy knows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 import numpy as np
@@ -29,11 +29,12 @@ class Joint:
     order: str
     axes: Array  # (3, 3) columns, in the bone's frame
     stiffness: tuple[float, ...]
+    rest: Array = field(default_factory=lambda: np.zeros(3))  # its angles in the rest pose
 
     def on(self, bone: Bone) -> Bone:
         return replace(
             bone, locked=self.locked, limits=self.limits, joint_order=self.order,
-            joint_axes=self.axes, stiffness=self.stiffness,
+            joint_axes=self.axes, joint_rest=self.rest, stiffness=self.stiffness,
         )  # fmt: skip
 
 

@@ -7,18 +7,20 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.trunk import Arm
-from ..arrays import UP, Array, cross, dot, inverse, norm, reject, unit
-from ..rotations import between, euler_pair, orthonormal, signed_angle
+from ..arrays import UP, Array, cross, dot, inverse, norm, reject, unit, wrap
+from ..rotations import between, euler_pair, from_euler, orthonormal, signed_angle
 from ..skeleton import Skeleton, lineage
 from .body import Body
 from .joints import Joint, lever, nearest_axes, square
 
 FORWARD, LEFT = np.eye(3)[:2]
+NO_TURN = np.zeros(3)
 Range = tuple[float, float] | None  # None is locked
 FOLD = (1, 150)  # of an elbow or a knee, from straight
 GIMBAL = np.radians(85)  # the middle angle of three must stay under a right angle
 # A joint's axes are taken to be its bone's, if they are this near.
 HINGE_SNAP, BALL_SNAP = np.radians(12), np.radians(20)
+ARM_SPLAY = np.radians(40)
 BODY_STIFFNESS, SPINE_STIFFNESS, NECK_STIFFNESS = 0.95, 0.85, 0.5
 
 
@@ -98,24 +100,27 @@ class _Fitter:
             ranges = (-10, 35), (-25, 25), None
             yield bone, self._ball(bone, side * FORWARD, side * LEFT, ranges, SPINE_STIFFNESS)
 
-        # Twist goes in the middle, so that the only gimbal lock is beyond its range.
-        upper = self._way(arm.shoulder, arm.elbow)
-        raised = np.degrees(signed_angle(-UP, upper, side * FORWARD))
-        flexed = np.degrees(np.arcsin(upper[0]))
-        flexing = unit(cross(upper, FORWARD))
-        frame = square(side * FORWARD, flexing)[:, [0, 2, 1]]
-        ranges = (-15 - raised, 170 - raised), (-85, 85), (-50 - flexed, 140 - flexed)
-        yield arm.shoulder, self._joint(arm.shoulder, self._resting(arm.shoulder), frame, ranges, from_rest=True)
-
-        rest_upper, rest_lower = upper, self._way(arm.elbow, arm.wrist)
-        bent = cross(rest_upper, rest_lower)
+        upper, lower = self._way(arm.shoulder, arm.elbow), self._way(arm.elbow, arm.wrist)
+        flexing, bent = unit(cross(upper, FORWARD)), cross(upper, lower)
         clear = norm(bent) > 0.3 or (norm(bent) > 0.08 and unit(bent) @ flexing > 0.7)
         axis = unit(bent) if clear else flexing
+        yield arm.shoulder, self._shoulder(arm.shoulder, side, upper, cross(axis, upper))
         axis = self.body.standing[arm.elbow, :3, :3] @ inverse(self._resting(arm.elbow)) @ axis
         yield arm.elbow, self._fold(arm.elbow, unit(axis), elbow - shoulder, wrist - elbow)
         # The forearm's roll is given to the wrist, where it wrings the skin least.
         ranges = (-65, 65), (-50, 50), (-90, 90)
-        yield arm.wrist, self._ball(arm.wrist, cross(rest_lower, flexing), rest_lower, ranges, from_rest=True)
+        yield arm.wrist, self._ball(arm.wrist, cross(lower, flexing), lower, ranges, from_rest=True)
+
+    def _shoulder(self, bone: int, side: float, upper: Array, folding: Array) -> Joint:
+        """Its angles count from the middle of its range, so that gimbal lock lies outside it.
+
+        There the arm is level, forward and out, and its forearm folds upward.
+        """
+        middle = np.array([np.cos(ARM_SPLAY), side * np.sin(ARM_SPLAY), 0])
+        neutral, frame = (square(*ways)[:, ::-1] * (-1, 1, 1) for ways in ((middle, UP), (upper, folding)))
+        rest = min(euler_pair(neutral.T @ frame, "ZYX"), key=lambda angles: abs(angles[1]))
+        lowering, across, twist = np.array([(-105, 145), (-80, 80), (-35 * side, 150 * side)]) - np.degrees(rest)[:, None]
+        return self._joint(bone, self._resting(bone), frame, (lowering, across, twist), from_rest=True, rest=rest)
 
     def _resting(self, bone: int) -> Array:
         return self.body.resting(self.skeleton, bone)
@@ -153,7 +158,7 @@ class _Fitter:
 
     def _joint(
         self, bone: int, axes: Array, frame: Array, ranges: tuple[Range, ...],
-        stiffness: float = 0.0, from_rest: bool = False, snap: float = BALL_SNAP,
+        stiffness: float = 0.0, from_rest: bool = False, snap: float = BALL_SNAP, rest: Array = NO_TURN,
     ) -> Joint:  # fmt: skip
         """`frame` has the hinges as columns, outermost first, where the bone has these `axes`.
 
@@ -167,12 +172,14 @@ class _Fitter:
         if dot(turned.T, np.eye(3)).min() > np.cos(snap):
             turned = np.eye(3)
         order = "".join("XYZ"[index] for index in reversed(indices))
-        pair = euler_pair(turned.T @ self.standing[bone] @ turned, order)
-        stood = min(pair, key=lambda angles: np.abs(angles).sum())
+        at_rest = np.zeros(3)
+        at_rest[indices] = signs * rest
+        pair = euler_pair(from_euler(at_rest, order) @ turned.T @ self.standing[bone] @ turned, order)
+        stood = wrap(min(pair, key=lambda angles: abs(angles[indices[1]])) - at_rest)
         locked, limits = [True] * 3, np.tile([-np.inf, np.inf], (3, 1))
         for place, (index, sign, degrees) in enumerate(zip(indices, signs, ranges, strict=True)):
             if degrees is not None:
-                most = GIMBAL if place == 1 else np.pi
+                most = GIMBAL if place == 1 and not rest.any() else np.pi
                 ends = np.clip(sign * np.radians(degrees) + stood[index] * (not from_rest), -most, most)
                 locked[index], limits[index] = False, np.sort([*ends, 0, stood[index]])[[0, -1]]
-        return Joint(tuple(locked), limits, order, turned, (stiffness,) * 3)
+        return Joint(tuple(locked), limits, order, turned, (stiffness,) * 3, at_rest)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import TINY, Array
 from ..kinematics import Kinematics
 from ..problem import Problem
 from ..settings import Solution, SolverSettings
 from .sweeping import sweep_until_met
 
 LONGEST_TURN = 0.4  # radians in one sweep; without it the tip curls up before the root has moved
+STEADYING = 0.002  # holds back a hinge that points along its own chain, and has little effect
 OVERSHOOT = 1.3  # successive over-relaxation
 
 
@@ -20,8 +21,9 @@ def _sweep(state: Kinematics) -> tuple[Array, int]:
     """A hinge that carries several effectors takes the angle that suits them best together."""
     forest, problem = state.forest, state.problem
     slots, generators = forest.effector_slots, state.generators.swapaxes(2, 3)
+    weights = forest.weights("weight")
     moved = (forest.carries + forest.drags)[slots].T[..., None]
-    weighted = moved * (forest.weights("weight") / problem.lengths**2)[:, None]
+    weighted = moved * (weights / max(weights.max(), TINY) / problem.lengths**2)[:, None]
     ease = OVERSHOOT * forest.ease
     low = np.maximum(problem.lower - state.q, -LONGEST_TURN)
     high = np.minimum(problem.upper - state.q, LONGEST_TURN)
@@ -32,14 +34,13 @@ def _sweep(state: Kinematics) -> tuple[Array, int]:
         inward = onward @ turning
         pulls = (problem.goals_world - points - inward) * weighted[j]
         sine, cosine = (np.einsum("fei,fei->f", way, pulls) for way in (onward, inward))
-        # The small term holds still a hinge that points along its own chain.
-        angle = ease[j] * np.arctan2(sine, 1e-6 - cosine)
+        angle = ease[j] * np.arctan2(sine, STEADYING - cosine)
         steps[:, j] = angle = np.minimum(np.maximum(angle, low[:, j]), high[:, j])
         angle = angle[:, None, None]
         points += (np.sin(angle) * onward + (1 - np.cos(angle)) * inward) * moved[j]
     for j in range(forest.hinges, forest.size):
         way = generators[:, j, 3:]
         pull = np.einsum("fei,fei->f", (problem.goals_world - points) * weighted[j], way + 0 * points)
-        steps[:, j] = pull / max(weighted[j].sum(), 1e-30) / problem.lengths.max() ** 2
+        steps[:, j] = pull / (weighted[j].sum() or 1.0) / problem.lengths.max() ** 2
         points += steps[:, j, None, None] * way * moved[j]
     return state.q + steps, 1

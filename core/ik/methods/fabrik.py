@@ -32,7 +32,7 @@ def _sweep(state: Kinematics, passes: int) -> tuple[Array, int]:
             q[:, forest.hinges + j] += shift / state.problem.lengths.max()
         state = Kinematics(state.problem, q)
     for slots in tree_of(forest).levels:
-        given = state.problem.pose.rotation
+        given = state.rotations if forest.restricted else state.problem.pose.rotation
         rotations = np.stack([fitted(state, slot, wanted, given[:, slot]) for slot in slots], axis=1)
         state = with_rotations(state, slots, rotations)
         if forest.restricted:
@@ -99,7 +99,7 @@ def _within_cones(state: Kinematics, slots: list[int], rotations: Array) -> Kine
     for column, slot in enumerate(slots):
         if len(pair := np.flatnonzero(swings & (forest.hinge_slots == slot))) == 2:
             places = forest.hinge_places[pair]
-            given = problem.angles[:, slot, places]
+            given = (problem.angles - forest.place_rests)[:, slot, places]
             angles = given + problem.unknowns_for([slot], rotations[:, [column]])[:, 0, places]
             radii = np.abs(np.where(angles < 0, *forest.limits[pair].T))
             angles *= radii > 0  # a side with no room at all is a wall, not a thin cone

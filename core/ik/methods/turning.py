@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Array, apply, inverse, norm, reject, smoothstep, unit
+from ...arrays import Array, apply, cross, dot, inverse, norm, reject, smoothstep, unit
 from ...rotations import about, between, blend, signed_angle
 from ..forest import Forest
 from ..kinematics import Kinematics
@@ -16,6 +16,7 @@ class Tree:
     """A forest's nodes are its slots' heads, then its effectors' points."""
 
     children: dict[int, list[int]]  # the nodes that each turning slot leads to; parents come first
+    fitted: dict[int, list[int]]  # the nodes that its turn answers for
     levels: list[list[int]]  # the turning slots, by how many others are above them
 
 
@@ -31,7 +32,13 @@ def tree_of(forest: Forest) -> Tree:
             children[above[-1]].append(node)
     depths = forest.above[np.ix_(busy, busy)].sum(axis=0)
     levels = [np.array(busy)[depths == depth].tolist() for depth in np.unique(depths)]
-    return Tree({slot: children[slot] for slot in busy}, levels)
+    # A joint with a locked axis cannot follow its node alone, so those above it look further.
+    partial = [slot for slot in busy if (forest.hinge_slots == slot).sum() < 3]
+    below: dict[int, list[int]] = {}
+    for slot in reversed(busy):
+        below[slot] = [n for child in children[slot] for n in (child, *below.get(child, ()))]
+    fitted = {s: below[s] if forest.above[s, partial].any() else children[s] for s in busy}
+    return Tree({slot: children[slot] for slot in busy}, fitted, levels)
 
 
 def nodes_of(state: Kinematics) -> Array:
@@ -64,15 +71,20 @@ def swing(state: Kinematics, slot: int, start: Array, end: Array) -> Array:
 
 def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Array:
     """The rotation, swung from `reference` without twist, that brings a slot's nodes to `wanted`."""
-    children, head = tree_of(state.forest).children[slot], state.heads[:, slot, None]
+    children, head = tree_of(state.forest).fitted[slot], state.heads[:, slot, None]
     unmount = inverse(state.mounts[:, slot]).swapaxes(1, 2)
     arms = (nodes_of(state)[:, children] - head) @ unmount
     if norm(arms @ state.mounts[:, slot].swapaxes(1, 2)).max() < 1e-5 * state.problem.lengths.min():
         return np.asarray(reference)  # a bone of no length
     arms = arms @ state.rotations[:, slot] @ reference.swapaxes(1, 2)
     ends = (wanted[:, children] - head) @ unmount
+    if (axis := hinge_axis(state, slot)) is not None:
+        sine, cosine = dot(cross(arms, ends), axis[:, None]), dot(reject(arms, axis[:, None]), ends)
+        still = 1e-9 * dot(arms, arms).sum(axis=1)  # holds a hinge that points along its own chain
+        turned = about(axis, np.arctan2(sine.sum(axis=1), cosine.sum(axis=1) + still))
+        return np.asarray(turned @ reference)
     turn = swing(state, slot, arms.sum(axis=1), ends.sum(axis=1))
-    if len(children) > 1 and hinge_axis(state, slot) is None:  # Kabsch's method
+    if len(children) > 1:  # Kabsch's method
         spread = ends.swapaxes(1, 2) @ arms
         left, _, right = np.linalg.svd(spread + 1e-6 * np.abs(spread).max() * turn)
         left[..., 2] *= np.linalg.det(left @ right)[:, None]
