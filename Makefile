@@ -14,7 +14,9 @@ test: $(VENV)/ready
 
 benchmark: $(VENV)/ready
 	$(RUN) benchmarks/walk_speed.py
-	$(RUN) benchmarks/ik_reach.py
+	$(RUN) benchmarks/ik_speed.py
+	$(RUN) -m pip install -q ikpy -e ".[headless]"
+	$(RUN) benchmarks/ik_methods.py
 
 zip: $(VENV)/ready
 	$(RUN) tools/build_zip.py dist

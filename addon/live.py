@@ -15,7 +15,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Object
 
 from ..core.errors import SurefootError
-from .armature import evaluate
+from .armature import evaluate, world_matrices
 from .effectors import handles
 from .posing import auto_key, pose_bones
 from .properties import settings_of
@@ -27,7 +27,6 @@ RESULTS = ("error", "iterations", "last_solve", "show_limits")  # settings that 
 
 @dataclass(eq=False)
 class _Watch:
-    name: tuple[str, str | None]
     seen: tuple[Any, ...] | None = None  # what a solve depends on, as it last was
     unkeyed_since: bytes | None = None  # the targets, before a drag that has not been keyed
     message: str = ""
@@ -57,32 +56,25 @@ def paused() -> Iterator[None]:
         yield
     finally:
         try:
-            if _state.pauses == 1 and _state.watches:
+            if _state.pauses == 1 and _watched():
                 evaluate()
                 _accept()
         finally:
             _state.pauses -= 1
 
 
-def _watched() -> Iterator[tuple[Any, _Watch]]:
-    for uid, watch in list(_state.watches.items()):
-        obj = bpy.data.objects.get(watch.name)
-        if obj and obj.session_uid == uid and obj.pose and settings_of(obj).solver.live:
-            yield obj, watch
-        else:
-            del _state.watches[uid]
-
-
-def _watch(obj: Any) -> None:
-    if obj.type == "ARMATURE" and settings_of(obj).solver.live:
-        name = obj.name, obj.library.filepath if obj.library else None
-        _state.watches.setdefault(obj.session_uid, _Watch(name)).name = name
+def _watched() -> list[tuple[Any, _Watch]]:
+    """The scene's armatures that have Live on. Nothing announces that a script has set it."""
+    scene: Any = bpy.context.scene
+    rigs = [o for o in scene.objects if o.type == "ARMATURE" and settings_of(o).solver.live and o.pose]
+    _state.watches = {o.session_uid: _state.watches.get(o.session_uid) or _Watch() for o in rigs}
+    return [(obj, _state.watches[obj.session_uid]) for obj in rigs]
 
 
 def _inputs(obj: Any) -> tuple[Any, ...]:
     settings, pose = settings_of(obj), np.empty(16 * len(obj.pose.bones), dtype=np.float32)
     obj.pose.bones.foreach_get("matrix_basis", pose)
-    places = np.array([each.matrix_world for each in (obj, *handles(obj))])
+    places = world_matrices([obj, *handles(obj)])
     values = [
         value[:] if hasattr(value, "__len__") else value
         for group in (settings.solver, *settings.effectors)
@@ -104,11 +96,9 @@ def _busy(depsgraph: Any) -> bool:
 
 @persistent  # type: ignore[untyped-decorator]
 def _on_update(scene: Any, depsgraph: Any) -> None:
-    if depsgraph.id_type_updated("OBJECT"):
-        for update in depsgraph.updates:
-            if isinstance(update.id, Object):
-                _watch(update.id.original)
-    if not _state.watches or _busy(depsgraph) or scene != bpy.context.scene:
+    if _busy(depsgraph) or scene != bpy.context.scene or not depsgraph.id_type_updated("OBJECT"):
+        return
+    if not (watched := _watched()):
         return
     manager: Any = bpy.context.window_manager
     if any(window.screen.is_animation_playing for window in manager.windows):
@@ -117,8 +107,8 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
     dragging = any(name.startswith("TRANSFORM_OT") for name in running)
     _state.pauses += 1  # solving updates the scene again
     try:
-        for obj, watch in _watched():
-            if not unusable(obj) and settings_of(obj).effectors and scene.objects.get(obj.name):
+        for obj, watch in watched:
+            if not unusable(obj) and settings_of(obj).effectors:
                 _follow(obj, watch, dragging)
     finally:
         _state.pauses -= 1
@@ -154,9 +144,6 @@ def _before_restoring(*_: Any) -> None:
 
 @persistent  # type: ignore[untyped-decorator]
 def _after_restoring(*_: Any) -> None:
-    _state.watches.clear()
-    for obj in bpy.data.objects:
-        _watch(obj)
     with paused():
         _state.restoring = False
 

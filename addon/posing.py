@@ -38,7 +38,7 @@ def pose_bones(obj: Object, surroundings: Surroundings, live: bool) -> list[str]
     """While only the targets move, each solve starts from the same input pose as the last."""
     armature = Armature(obj)
     forest, settings, rows = read_forest(armature), read_solver(obj), armature.rows()
-    checksum = zlib.crc32(repr((forest.effectors, forest.size, settings)).encode())
+    checksum = zlib.crc32(repr(settings).encode(), forest.checksum)
     last = recall(armature, rows)
     if last and not live and last.settings != checksum:
         last = None
@@ -56,7 +56,7 @@ def pose_bones(obj: Object, surroundings: Surroundings, live: bool) -> list[str]
     if last and last.live and not live and start is not None:  # dragging can lead into a corner
         solution = support.solve(problem, solution.q, lambda each, q: solve_pose(each, settings, q))
 
-    state = Kinematics(problem, solution.q)
+    state = solution.state or Kinematics(problem, solution.q)
     solved = armature.rows_with(state.motion, rows)
     armature.check_rows(solved)
     armature.write_rows(solved)

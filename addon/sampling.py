@@ -14,7 +14,7 @@ from ..core.errors import SurefootError
 from ..core.posture.given import Given
 from ..core.progress import Job
 from . import compat
-from .armature import Armature, object_basis, read_object_row
+from .armature import Armature, object_basis, read_object_row, world_matrices
 from .bakes import playing
 from .keys import object_rows_at, rows_at
 
@@ -29,7 +29,7 @@ class Sample:
 def sample_now(armature: Armature, objects: Sequence[Object], rows: Array) -> Sample:
     """This frame, with the bones' own channels taken from `rows`."""
     given = Given(armature.pose(rows[None]), armature.matrices()[None], armature.world[None])
-    return Sample(rows, given, _worlds(objects)[None])
+    return Sample(rows, given, world_matrices(objects)[None])
 
 
 def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -> Job[Sample]:
@@ -42,7 +42,7 @@ def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -
 
     def played(frame: int) -> tuple[Array, ...]:
         scene.frame_set(frame)
-        return armature.rows(), armature.matrices(), armature.world, _worlds(objects)
+        return armature.rows(), armature.matrices(), armature.world, world_matrices(objects)
 
     last, first = played(frames[-1]), played(frames[0])
     if (sample := _from_curves(armature, objects, frames, first[0])) is not None:
@@ -59,10 +59,6 @@ def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -
         yield len(seen) / len(frames)
     rows, matrices, world, places = map(np.array, zip(*seen, strict=True))
     return Sample(rows[0], Given(armature.pose(rows), matrices, world), places)
-
-
-def _worlds(objects: Sequence[Object]) -> Array:
-    return np.array([obj.matrix_world for obj in objects]).reshape(-1, 4, 4)
 
 
 def _from_curves(

@@ -69,7 +69,7 @@ def scaling(factor: float) -> Array:
 
 def inverse(matrices: Array) -> Array:
     """Invert (..., 3, 3) by cofactors. A collapsed matrix gives finite numbers, not an error."""
-    terms = matrices.reshape(*matrices.shape[:-2], 9)[..., _COFACTOR_TERMS]
+    terms = matrices.reshape(*matrices.shape[:-2], 9).take(_COFACTOR_TERMS, axis=-1)
     rows = terms[..., 0] * terms[..., 1] - terms[..., 2] * terms[..., 3]
     volume = dot(rows[..., 0, :], matrices[..., 0])
     return np.asarray(rows / np.where(volume == 0, 1.0, volume)[..., None, None])

@@ -49,23 +49,31 @@ def orthonormal(matrices: Array) -> Array:
     return np.stack([cross(y, z), y, z], axis=-1)
 
 
+def _quaternion_tables() -> tuple[Array, Array]:
+    """A rotation less the identity is linear in the products of its quaternion's parts; and back."""
+    forward, back = np.zeros((4, 4, 3, 3)), np.zeros((3, 3, 4, 4))
+    generators = skew(np.eye(3))
+    forward[0, 1:], forward[1:, 1:] = 2 * generators, 2 * generators[:, None] @ generators
+    for entry, m in zip(back.reshape(9, 4, 4), np.eye(9).reshape(9, 3, 3), strict=True):
+        entry[0, 0], entry[1:, 1:] = np.trace(m), m + m.T - np.trace(m) * np.eye(3)
+        entry[0, 1:] = entry[1:, 0] = (generators * m).sum(axis=(1, 2))
+    return forward.reshape(16, 9), back.reshape(9, 16)
+
+
+_FROM_PRODUCTS, _TO_PRODUCTS = _quaternion_tables()
+
+
 def from_quaternion(quaternions: Array) -> Array:
-    vector = quaternions[..., 1:]
-    return about(unit(vector), 2 * np.arctan2(norm(vector), quaternions[..., 0]))
+    parts = unit(quaternions)
+    products = (parts[..., None] * parts[..., None, :]).reshape(*parts.shape[:-1], 1, 16)
+    return np.asarray((products @ _FROM_PRODUCTS).reshape(*parts.shape[:-1], 3, 3) + np.eye(3))
 
 
 def to_quaternion(matrices: Array) -> Array:
-    m = matrices
-    trace = m[..., 0, 0] + m[..., 1, 1] + m[..., 2, 2]
     # Row i of this table is the quaternion times its own component i; the largest is safest.
-    table = np.empty((*m.shape[:-2], 4, 4))
-    table[..., 1:, 1:] = m + m.swapaxes(-1, -2)
-    table[..., 0, 0] = 1 + trace
-    for axis, (row, column) in enumerate(((2, 1), (0, 2), (1, 0)), start=1):
-        table[..., 0, axis] = table[..., axis, 0] = m[..., row, column] - m[..., column, row]
-        table[..., axis, axis] += 1 - trace
-    largest = np.diagonal(table, axis1=-2, axis2=-1).argmax(axis=-1)
-    return unit(np.take_along_axis(table, largest[..., None, None], axis=-2)[..., 0, :])
+    table = (matrices.reshape(-1, 1, 9) @ _TO_PRODUCTS).reshape(-1, 4, 4) + np.eye(4)
+    largest = table.diagonal(0, 1, 2).argmax(axis=1)
+    return unit(table[np.arange(len(table)), largest]).reshape(*matrices.shape[:-2], 4)
 
 
 def blend(start: Array, end: Array, share: Array | float) -> Array:

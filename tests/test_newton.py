@@ -5,6 +5,12 @@ from surefoot.core.arrays import affine, unit
 from surefoot.core.ik import cholesky, newton, sequence
 from surefoot.core.ik.forest import Effector, Forest
 from surefoot.core.ik.kinematics import Kinematics
+from surefoot.core.ik.objectives.balance import Balance
+from surefoot.core.ik.objectives.ground import AboveGround
+from surefoot.core.ik.objectives.look_at import LookAt
+from surefoot.core.ik.objectives.orientation import Orientation
+from surefoot.core.ik.objectives.pole import Pole
+from surefoot.core.ik.ranges import solve_range
 from surefoot.core.ik.objectives.inertia import JointInertia
 from surefoot.core.ik.objectives.limiter import Limiter
 from surefoot.core.ik.objectives.normal import Normal
@@ -65,6 +71,13 @@ def awkward_tree(random):
 OBJECTIVES = {
     "position": lambda p, r: Position(np.array([1.0, 0.4]), p.goals_world),
     "normal": lambda p, r: Normal(np.array([0.7, 2.0]), unit(r.normal(size=(2, 2, 3)))),
+    "orientation": lambda p, r: Orientation(np.array([0.7, 2.0]), from_euler(r.normal(size=(2, 2, 3)), "XYZ")),
+    "look-at": lambda p, r: LookAt(np.array([0.7, 2.0]), p.goals_world),
+    "pole": lambda p, r: Pole(np.array([7.0, 20.0]), r.normal(size=(2, 2, 3))),
+    "ground": lambda p, r: AboveGround(
+        0.01, np.arange(8), r.normal(size=(2, 8, 3)), unit(r.normal(size=(2, 8, 3))), r.normal(size=(2, 8))
+    ),
+    "balance": lambda p, r: Balance(0.5, r.random(8) / 4, r.normal(size=(2, 8, 3)), r.random((2, 12))),
     "regularizer": lambda p, r: Regularizer.of(p.forest, 0.3),
     "limiter": lambda p, r: Limiter(0.2),
     "joint inertia": lambda p, r: JointInertia(0.6, r.normal(0, 0.1, p.lower.shape)),
@@ -188,3 +201,41 @@ def test_a_range_is_continuous_where_single_frames_would_flip(route):
     q = finish(sequence.solve_sequence(problem, SolverSettings())).q
     assert Kinematics(problem, q).misses.max() < 2e-3
     assert np.abs(problem.forest.difference(q[1:], q[:-1])).max() < 0.3
+
+
+def wandering(frames):
+    t = np.arange(frames) / 12
+    return np.c_[0.4 * np.sin(t), 0.6 + 0.1 * np.cos(2 * t), 0.3 * np.cos(0.7 * t)]
+
+
+def test_lanes_join_without_a_seam(monkeypatch):
+    problem = reach_for(chain(4), wandering(300))
+    many = Kinematics(problem, finish(sequence.solve_sequence(problem, SolverSettings())).q)
+    monkeypatch.setattr(sequence, "SHORTEST_LANE", 1000)
+    one = Kinematics(problem, finish(sequence.solve_sequence(problem, SolverSettings())).q)
+    jolts = [np.abs(np.diff(each.heads, 2, axis=0)).max() for each in (many, one)]
+    assert many.misses.max() < 1e-3 and jolts[0] < 1.5 * jolts[1]
+
+
+@pytest.mark.parametrize("weight", ["inertia_weight", "effector_inertia_weight"])
+def test_lag_free_inertia_steadies_without_delay(weight):
+    goals, inner = wandering(260), slice(30, -30)
+    shaken = goals + 0.01 * (-1.0) ** np.arange(len(goals))[:, None]
+    problem, heavy = reach_for(chain(4), shaken), {weight: 30.0 if "effector" in weight else 1500.0}
+    delays = []
+    for lag_free in (False, True):
+        q = finish(solve_range(problem, SolverSettings(lag_free=lag_free, **heavy))).q
+        tips = Kinematics(problem, q).points[:, 0]
+        speed = np.gradient(goals, axis=0)[inner]
+        delays.append(abs(((goals - tips)[inner] * speed).sum() / (speed**2).sum()))
+        errors = np.abs(tips - goals)[inner].max()
+    assert np.abs(np.diff(tips, 2, axis=0)).max() < 0.01 and errors < 0.01
+    assert delays[1] < 0.02 < delays[0]
+
+
+@pytest.mark.parametrize("frames", [1, 2, 3])
+@pytest.mark.parametrize("settings", [{}, {"lag_free": True}, {"method": "DLS"}])
+def test_the_shortest_ranges(frames, settings):
+    problem = reach_for(chain(4), wandering(frames))
+    q = finish(solve_range(problem, SolverSettings(**settings))).q
+    assert Kinematics(problem, q).misses.max() < 1e-3

@@ -6,7 +6,7 @@ machine. Its factorisation does not, at these sizes.
 
 import numpy as np
 
-from ..arrays import Array, apply
+from ..arrays import Array
 
 
 def factor(matrices: Array) -> tuple[Array, Array]:
@@ -27,8 +27,7 @@ def inverse_root(lower: Array) -> Array:
     padded = 1 << (size - 1).bit_length()
     root = np.zeros((frames, padded, padded))
     root[:, :size, :size] = -lower
-    np.einsum("fii->fi", root)[:, :size] **= -1
-    np.einsum("fii->fi", root)[...] *= -1
+    root.reshape(frames, -1)[:, : size * (padded + 1) : padded + 1] = 1 / lower.diagonal(0, 1, 2)
     for half in (1 << power for power in range(padded.bit_length() - 1)):
         count, step = padded // (2 * half), root.strides
         strides = (step[0], 2 * half * (step[1] + step[2]), *step[1:])
@@ -41,10 +40,4 @@ def inverse_root(lower: Array) -> Array:
 def substitute(lower: Array, right: Array) -> Array:
     """Solve `L Lᵀ x = right` (frames, n)."""
     root = inverse_root(lower)
-    return apply(root.swapaxes(1, 2), apply(root, right))
-
-
-def invert(lower: Array) -> Array:
-    """`(L Lᵀ)⁻¹`"""
-    root = inverse_root(lower)
-    return np.asarray(root.swapaxes(1, 2) @ root)
+    return np.asarray(right[:, None] @ root.swapaxes(1, 2) @ root)[:, 0]

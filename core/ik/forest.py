@@ -1,7 +1,8 @@
 """Merge effectors and their depths into one set of unknowns."""
 
+import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -67,11 +68,17 @@ class Forest:
         self.bones = sorted(carried, key=lambda bone: (max(above[bone]), len(above[bone])))
         self.slots = {bone: slot for slot, bone in enumerate(self.bones)}
         self.parent_slots = [self.slots.get(skeleton.parents[bone], -1) for bone in self.bones]
+        self.links = [(slot, above) for slot, above in enumerate(self.parent_slots) if above >= 0]
+        self.roots = [slot for slot, above in enumerate(self.parent_slots) if above < 0]
         self.effector_slots = np.array([self.slots[effector.bone] for effector in effectors])
         self.points = np.array(
             [e.point or (0, skeleton.bones[e.bone].length, 0) for e in effectors], dtype=float
         )
         self.axes = np.array([effector.axis for effector in effectors], dtype=float)
+        names = (field.name for field in fields(Effector) if field.name.endswith("weight"))
+        self._weights = {n: np.array([getattr(e, n) for e in effectors], dtype=float) for n in names}
+        self.aimed = [name for name, each in self._weights.items() if name != "weight" and each.any()]
+        self.checksum = zlib.crc32(repr((self.effectors, tuple(slide_axes))).encode())
         # The goals that are meant to be met. Far weaker ones only lean on the pose.
         self.firm = self.weights("weight") > 1e-3 * self.weights("weight").max()
         self._find_unknowns(slide_axes)
@@ -114,6 +121,9 @@ class Forest:
         )
         self.slide_slots, self.slide_axes = np.array(slides, dtype=int).reshape(-1, 2).T
         self.hinges, self.size = len(hinges), len(hinges) + len(slides)
+        self.hinge_seats = 3 * self.hinge_slots + self.hinge_places  # in (slots, places), flattened
+        self.spread = np.zeros((self.size, 3 * len(own)))
+        self.spread[range(self.hinges), self.hinge_seats] = 1
         self.limits = np.sort(np.reshape([own[s].limits[a] for s, _, a in hinges], (-1, 2)))
         stiffness = [own[slot].stiffness[axis] for slot, _, axis in hinges]
         stiffness += [min(own[slot].stiffness) for slot, _ in slides]
@@ -155,7 +165,7 @@ class Forest:
 
     def weights(self, name: str) -> Array:
         """One of the effectors' weights, as (effectors,)."""
-        return np.array([getattr(effector, name) for effector in self.effectors], dtype=float)
+        return self._weights[name]
 
     def difference(self, a: Array, b: Array) -> Array:
         """`a - b`, the short way round for hinges that have no limits."""

@@ -1,6 +1,6 @@
 """Where the bones are for given unknowns, and how they move when the unknowns change."""
 
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -24,9 +24,7 @@ class Kinematics:
     def __init__(self, problem: Problem, q: Array) -> None:
         self.problem, self.q = problem, q
         forest = self.forest = problem.forest
-        angles = problem.angles.copy()
-        angles[:, forest.hinge_slots, forest.hinge_places] += q[:, : forest.hinges]
-        angles = angles[..., None, None]
+        angles = (problem.angles + (q @ forest.spread).reshape(len(q), -1, 3))[..., None, None]
         turns = np.sin(angles) * forest.place_skews + (1 - np.cos(angles)) * forest.place_squares
         turns += IDENTITY
         # From here on, each hinge's turn includes those outside it.
@@ -43,11 +41,12 @@ class Kinematics:
             shifts = q[:, forest.hinges :] * problem.lengths.max()
             matrices[:, forest.slide_slots, forest.slide_axes, 3] += shifts
         self._detached_mounts: dict[int, Array] = {}
-        for slot, parent in enumerate(forest.parent_slots):
+        by_slot = list(matrices.swapaxes(0, 1))
+        for slot, parent in forest.links:
             if slot in forest.detached:
-                matrices[:, slot] = self._detached(slot, parent)
-            elif parent >= 0:
-                matrices[:, slot] = matrices[:, parent] @ matrices[:, slot]
+                by_slot[slot][...] = self._detached(slot, parent)
+            else:
+                by_slot[slot][...] = by_slot[parent] @ by_slot[slot]
 
     def _detached(self, slot: int, parent: int) -> Array:
         world, pose = self.problem.world, self.problem.pose
@@ -90,9 +89,10 @@ class Kinematics:
     @cached_property
     def mounts(self) -> Array:
         """(frames, slots, 3, 3) the frame in which each bone's rotation acts."""
-        seats, parents = self.problem.seats[..., :3, :3], np.array(self.forest.parent_slots)
-        carried = self.matrices[:, parents, :3, :3] @ seats
-        mounts = np.where(parents[:, None, None] < 0, seats, carried)
+        forest, seats = self.forest, self.problem.seats[..., :3, :3]
+        mounts: Array = self.matrices.take(forest.parent_slots, axis=1)[..., :3, :3] @ seats
+        for slot in forest.roots:
+            mounts[:, slot] = seats[:, slot]
         for slot, mount in self._detached_mounts.items():
             mounts[:, slot] = mount
         return mounts
@@ -100,8 +100,8 @@ class Kinematics:
     @cached_property
     def axes(self) -> Array:
         """(frames, hinges, 3) each in its bone's mount."""
-        axes = np.einsum("fspij,spj->fspi", self._turns, self.forest.place_axes)
-        return np.asarray(axes[:, self.forest.hinge_slots, self.forest.hinge_places])
+        axes = self._turns @ self.forest.place_axes[..., None]
+        return np.asarray(axes.reshape(len(axes), -1, 3).take(self.forest.hinge_seats, axis=1))
 
     @cached_property
     def generators(self) -> Array:
@@ -111,8 +111,9 @@ class Kinematics:
         unmounts = inverse(self.mounts)
         from_joint = np.concatenate([unmounts, -(unmounts @ self.matrices[..., :3, 3:])], axis=-1)
         result = np.zeros((*self.q.shape, 3, 4))
-        result[:, :hinges] = self.mounts[:, slots] @ skews @ from_joint[:, slots]
-        result[:, range(hinges, forest.size), forest.slide_axes, 3] = self.problem.lengths.max()
+        result[:, :hinges] = self.mounts.take(slots, axis=1) @ skews @ from_joint.take(slots, axis=1)
+        if forest.size > hinges:
+            result[:, hinges:, :, 3] = IDENTITY[forest.slide_axes] * self.problem.lengths.max()
         return result
 
     @cached_property
@@ -121,12 +122,12 @@ class Kinematics:
 
     def track(self, slots: Array, local: Array, is_point: bool = True) -> Tracked:
         """Points or directions (..., items, 3) that are fixed in the frames of some slots."""
-        forest, held = self.forest, self.matrices[:, slots]
+        forest, held = self.forest, self.matrices.take(slots, axis=1)
         placed = (held[..., :3] @ local[..., None])[..., 0]
         if is_point:
             placed += held[..., 3]
+        found: list[Array] = []
 
-        @cache
         def slope() -> Array:
             moves = (placed @ self._velocities).reshape(len(placed), len(slots), 3, -1)
             moves *= forest.carries[slots, None]
@@ -134,10 +135,11 @@ class Kinematics:
                 levers = self.matrices[..., 3][:, forest.lever_slots[slots]]
                 dragged = np.einsum("fnij,fknj->fkin", self.generators, levers)
                 moves += dragged * forest.drags[slots, None]
+            found.append(moves)
             return np.asarray(moves)
 
         def bend(weights: Array, into: Bends) -> None:
-            into.moments += weights.swapaxes(1, 2) @ slope().reshape(*placed.shape[:2], -1)
+            into.moments += weights.swapaxes(1, 2) @ (found[0] if found else slope()).reshape(*placed.shape[:2], -1)
 
         return Tracked(placed[..., :3], slope, bend)
 

@@ -94,7 +94,8 @@ class Descent:
         size, spent = np.abs(step).max(axis=1), self.iterations[rows]
         # Convergence is quadratic, so a small step on the full Hessian needs no other after it.
         done = (size <= self._smallest) | (exact & (size**2 < self._smallest / 4))
-        moving = (size > 1e-7) & (spent < self._most)
+        # A pose that is solved already stays exactly as it is.
+        moving = (size > (self._smallest / 3 if expected is None else 1e-7)) & (spent < self._most)
         step = shortened(step, self._radius[rows]) * moving[:, None]
         mine, these = rows[fell], ALL if fell.all() else fell
         self._origin[mine], self._step[mine] = total.state.q[these], step[these]

@@ -18,10 +18,10 @@ def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
     """The step, and where it is the full Hessian's. With no residuals expected, Gauss-Newton's."""
     state = total.state
     hessian = total.convex if expected is None else total.convex + total.curvature_at(expected)
-    held = np.zeros(state.q.shape, dtype=bool)
-    if state.forest.restricted:
-        gradient = total.gradient if expected is None else total.gradient_at(expected)
-        held = pressing(state, -gradient)
+    if not state.forest.restricted:
+        step, definite = _solve(state, hessian, -total.gradient, np.zeros(state.q.shape, dtype=bool), slice(None))
+        return step, definite & (expected is not None)
+    held = pressing(state, -(total.gradient if expected is None else total.gradient_at(expected)))
     step, exact = np.zeros(held.shape), np.zeros(len(held), dtype=bool)
     low, high = state.problem.lower - state.q, state.problem.upper - state.q
     rows: Array | slice = slice(None)
@@ -29,21 +29,27 @@ def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
         # An unknown that would cross a bound goes as far as that, and the others make up for it.
         forced = (np.clip(step, low, high) * held)[rows]
         downhill = (-total.gradient[rows] - apply(hessian[rows], forced)) * ~held[rows]
-        system = holding(hessian[rows], held[rows])
-        lower, definite = cholesky.factor(system)
-        found = cholesky.substitute(lower, downhill) if definite.any() else np.zeros(forced.shape)
-        if not definite.all():
-            bend = state.problem.preferred_bend(state.q)
-            home = ((0.02 * bend - state.q * ~state.forest.sliding) * ~held)[rows]
-            found[~definite] = _indefinite(system[~definite], downhill[~definite], home[~definite])
-        step[rows], exact[rows] = found + forced, definite & (expected is not None)
-        if not state.forest.restricted:
-            break
+        found, exact[rows] = _solve(state, hessian[rows], downhill, held[rows], rows)
+        step[rows] = found + forced
         short = shortened(step)
         if not (crossing := ~held & ((short < low - 1e-9) | (short > high + 1e-9))).any():
             break
         held, rows = held | crossing, np.flatnonzero(crossing.any(axis=1))
-    return step, exact
+    return step, exact & (expected is not None)
+
+
+def _solve(
+    state: Kinematics, hessian: Array, downhill: Array, held: Array, rows: Array | slice
+) -> tuple[Array, Array]:
+    """The step for some of the state's rows, and where their Hessians are positive definite."""
+    system = holding(hessian, held)
+    lower, definite = cholesky.factor(system)
+    if definite.all():
+        return cholesky.substitute(lower, downhill), definite
+    step = cholesky.substitute(lower, downhill) if definite.any() else np.zeros(held.shape)
+    home = 0.02 * state.problem.preferred_bend(state.q) - state.q * ~state.forest.sliding
+    step[~definite] = _indefinite(*(each[~definite] for each in (system, downhill, home[rows] * ~held)))
+    return step, definite
 
 
 def _indefinite(hessian: Array, downhill: Array, home: Array) -> Array:

@@ -106,7 +106,7 @@ def prepare(
     shifts = apply(skeleton.location_frames[bones], own.location)
     seats, scales = affine(offsets[:, :3, :3], offsets[:, :3, 3] + shifts), own.scale.copy()
     slides = np.empty((frames, len(forest.slide_slots), 3))
-    for slot in (slot for slot, parent in enumerate(forest.parent_slots) if parent < 0):
+    for slot in forest.roots:
         parent = skeleton.parents[bones[slot]]
         mount = skeleton.mount(bones[slot], matrices[:, parent] if parent >= 0 else None)
         head = mount.origin + apply(mount.location_frame, own.location[:, slot])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..arrays import Array
+from .kinematics import Kinematics
 
 TOLERANCE = 1e-3  # of a chain's length: a goal this near counts as reached
 FINE = 1e-4  # the same, for where a method that converges slowly may stop
@@ -26,3 +27,4 @@ class SolverSettings:
 class Solution:
     q: Array  # (frames, unknowns)
     iterations: Array  # (frames,)
+    state: Kinematics | None = None  # posed by `q`, if that is at hand

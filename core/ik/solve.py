@@ -1,5 +1,7 @@
 """Solve frames that do not depend on each other, by any method."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array, norm
@@ -68,8 +70,10 @@ def follow_on(problem: Problem, settings: SolverSettings, previous: Array) -> So
     """Descend from one pose, and help any limb that is locked straight to fold."""
     method = METHODS[settings.method]
     solution = (method.resume or method.descend)(problem, settings, previous)
-    if _cramped(Kinematics(problem, solution.q)):
-        _try_bending(problem, settings, solution, np.arange(1), solution.q)
+    state = Kinematics(problem, solution.q)
+    if state.misses.max() < TOLERANCE or not _cramped(state):
+        return replace(solution, state=state)
+    _try_bending(problem, settings, solution, np.arange(1), solution.q)
     return solution
 
 

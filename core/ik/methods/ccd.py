@@ -32,15 +32,16 @@ def _sweep(state: Kinematics) -> tuple[Array, int]:
         turning = generators[:, j, :3]
         onward = points @ turning + generators[:, j, 3:]
         inward = onward @ turning
-        pulls = (problem.goals_world - points - inward) * weighted[j]
-        sine, cosine = (np.einsum("fei,fei->f", way, pulls) for way in (onward, inward))
-        angle = ease[j] * np.arctan2(sine, STEADYING - cosine)
+        pulls = (problem.goals_world - points) * weighted[j]
+        sine = (onward * pulls).sum(axis=(1, 2))
+        cosine = (onward * onward * weighted[j] - inward * pulls).sum(axis=(1, 2))
+        angle = ease[j] * np.arctan2(sine, STEADYING + cosine)
         steps[:, j] = angle = np.minimum(np.maximum(angle, low[:, j]), high[:, j])
         angle = angle[:, None, None]
         points += (np.sin(angle) * onward + (1 - np.cos(angle)) * inward) * moved[j]
     for j in range(forest.hinges, forest.size):
         way = generators[:, j, 3:]
-        pull = np.einsum("fei,fei->f", (problem.goals_world - points) * weighted[j], way + 0 * points)
+        pull = ((problem.goals_world - points) * weighted[j] * way).sum(axis=(1, 2))
         steps[:, j] = pull / (weighted[j].sum() or 1.0) / problem.lengths.max() ** 2
         points += steps[:, j, None, None] * way * moved[j]
     return state.q + steps, 1

@@ -10,6 +10,7 @@ from ..problem import Problem
 from ..settings import Solution, SolverSettings
 
 EASING_WEIGHTS = (1.0, 0.03)
+NEAR_ENOUGH = 6e-4  # as `smallest_step`, while dragging
 
 
 def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
@@ -30,4 +31,4 @@ def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solutio
 
 def resume(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
     objectives = objectives_of(problem, settings)
-    return Solution(*minimise(problem, objectives, start, settings.max_iterations, warm=True))
+    return Solution(*minimise(problem, objectives, start, settings.max_iterations, NEAR_ENOUGH, warm=True))

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import TINY, Array, norm, unit
+from ...arrays import TINY, Array, cross, norm, unit
+from ...rotations import about, between
 from ..forest import Forest
 from ..kinematics import Kinematics
 from ..problem import Problem
@@ -32,11 +33,10 @@ def _sweep(state: Kinematics, passes: int) -> tuple[Array, int]:
             q[:, forest.hinges + j] += shift / state.problem.lengths.max()
         state = Kinematics(state.problem, q)
     for slots in tree_of(forest).levels:
-        given = state.rotations if forest.restricted else state.problem.pose.rotation
-        rotations = np.stack([fitted(state, slot, wanted, given[:, slot]) for slot in slots], axis=1)
-        state = with_rotations(state, slots, rotations)
-        if forest.restricted:
-            state = _within_cones(state, slots, rotations)
+        # Twist is kept only where it is needed, to bring a hinge into line.
+        given = state.rotations if tree_of(forest).has_locks else state.problem.pose.rotation
+        rotations = [_within_cone(forest, s, fitted(state, s, wanted, given[:, s])) for s in slots]
+        state = with_rotations(state, slots, np.stack(rotations, axis=1))
     return state.q, spent
 
 
@@ -92,17 +92,16 @@ def _straighten(state: Kinematics, nodes: Array, lengths: dict[int, Array]) -> N
         nodes[:, line[1:]] = np.where(far, straight, nodes[:, line[1:]])
 
 
-def _within_cones(state: Kinematics, slots: list[int], rotations: Array) -> Kinematics:
-    """Limits on both X and Z make a cone, as they do for Blender's IK constraint."""
-    forest, problem, q = state.forest, state.problem, state.q.copy()
-    swings = np.isfinite(forest.limits[:, 0]) & (forest.hinge_axes != 1)
-    for column, slot in enumerate(slots):
-        if len(pair := np.flatnonzero(swings & (forest.hinge_slots == slot))) == 2:
-            places = forest.hinge_places[pair]
-            given = (problem.angles - forest.place_rests)[:, slot, places]
-            angles = given + problem.unknowns_for([slot], rotations[:, [column]])[:, 0, places]
-            radii = np.abs(np.where(angles < 0, *forest.limits[pair].T))
-            angles *= radii > 0  # a side with no room at all is a wall, not a thin cone
-            outside = np.maximum(norm(angles / np.maximum(radii, TINY)), 1)
-            q[:, pair] = angles / outside[:, None] - given
-    return state if np.array_equal(q, state.q) else Kinematics(problem, problem.clamp(q))
+def _within_cone(forest: Forest, slot: int, rotations: Array) -> Array:
+    """Limits on both X and Z make a cone round Y, as they do for Blender's IK constraint."""
+    bone = forest.skeleton.bones[forest.bones[slot]]
+    low, high = np.sort(bone.limits[::2]).T
+    if bone.joint_order or any(bone.locked[::2]) or np.isinf(low).any():
+        return rotations
+    way, along = rotations[..., 1], np.eye(3)[1]
+    swing = (unit(cross(along, way)) * np.arccos(np.clip(way[:, 1:2], -1, 1)))[:, ::2]
+    radii = np.abs(np.where(swing < 0, low, high))
+    swing *= radii > 0  # a side with no room at all is a wall, not a thin cone
+    swing /= np.maximum(norm(swing / np.maximum(radii, TINY)), 1)[:, None]
+    turn = np.insert(swing, 1, 0, axis=1)
+    return np.asarray(between(way, about(unit(turn), norm(turn))[..., 1]) @ rotations)

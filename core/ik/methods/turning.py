@@ -18,6 +18,7 @@ class Tree:
     children: dict[int, list[int]]  # the nodes that each turning slot leads to; parents come first
     fitted: dict[int, list[int]]  # the nodes that its turn answers for
     levels: list[list[int]]  # the turning slots, by how many others are above them
+    has_locks: bool
 
 
 @lru_cache(maxsize=8)
@@ -38,7 +39,7 @@ def tree_of(forest: Forest) -> Tree:
     for slot in reversed(busy):
         below[slot] = [n for child in children[slot] for n in (child, *below.get(child, ()))]
     fitted = {s: below[s] if forest.above[s, partial].any() else children[s] for s in busy}
-    return Tree({slot: children[slot] for slot in busy}, fitted, levels)
+    return Tree({slot: children[slot] for slot in busy}, fitted, levels, bool(partial))
 
 
 def nodes_of(state: Kinematics) -> Array:
@@ -98,8 +99,7 @@ def untwisted(state: Kinematics) -> Kinematics:
     It is left alone if the twist has a use: to carry a hinge, or to meet a pole or an orientation.
     """
     forest, wanted = state.forest, nodes_of(state)
-    aims = ("normal_weight", "orientation_weight", "look_weight", "pole_weight")
-    if forest.restricted or any(forest.weights(name).any() for name in aims):
+    if forest.restricted or forest.aimed:
         return state
     solved = state
     for slots in tree_of(forest).levels:

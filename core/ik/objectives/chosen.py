@@ -20,8 +20,8 @@ def aims_of(problem: Problem) -> list[Objective]:
         (LookAt, "look_weight", problem.goals_world),
         (Pole, "pole_weight", problem.poles_world),
     )
-    weights = problem.forest.weights
-    return [kind(weights(name), data) for kind, name, data in kinds if weights(name).any()]
+    forest = problem.forest
+    return [kind(forest.weights(name), data) for kind, name, data in kinds if name in forest.aimed]
 
 
 def goals_of(problem: Problem) -> list[Objective]:
