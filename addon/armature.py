@@ -122,7 +122,7 @@ class Armature:
 
     @property
     def world(self) -> Array:
-        return world_matrices([self.object])[0]
+        return np.asarray(world_matrices([self.object])[0])
 
     def matrices(self) -> Array:
         """(bones, 4, 4) as last evaluated, in armature space."""

@@ -1,4 +1,4 @@
-"""Read an armature's bones as a skeleton. It is read in bulk, and built again only if it differs."""
+"""Read an armature's bones in bulk. Their skeleton is built again only if they have changed."""
 
 from functools import lru_cache
 from typing import Any
@@ -12,7 +12,11 @@ from .joint_properties import ORDERS
 
 _AXIS_FIELDS = ("lock_ik", "use_ik_limit", "ik_min", "ik_max", "ik_stiffness")
 _POSE_FIELDS = (
-    *((f"{name}_{axis}", 1, "?" if "lock" in name or "use" in name else "f") for name in _AXIS_FIELDS for axis in "xyz"),
+    *(
+        (f"{name}_{axis}", 1, "?" if "lock" in name or "use" in name else "f")
+        for name in _AXIS_FIELDS
+        for axis in "xyz"
+    ),
     ("rotation_mode", 1, "i"),
     ("surefoot_order", 1, "i"),
     ("surefoot_axes", 3, "f"),

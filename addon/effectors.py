@@ -95,7 +95,10 @@ def read_forest(armature: Armature) -> Forest:
 
 def read_solver(obj: Object) -> SolverSettings:
     solver = settings_of(obj).solver
-    names = {field.name for field in fields(SolverSettings)} & {*METHODS[solver.method].uses, "method"}
+    names = {field.name for field in fields(SolverSettings)} & {
+        *METHODS[solver.method].uses,
+        "method",
+    }
     return SolverSettings(**{name: getattr(solver, name) for name in names})
 
 
@@ -112,7 +115,7 @@ def problem_of(forest: Forest, sample: Sample) -> Problem:
     axes = targets[..., :3]
     return prepare(
         forest, given.pose, targets[..., 3], apply(axes, forest.axes), given.world, given.matrices,
-        poles, unit(axes.swapaxes(2, 3)).swapaxes(2, 3),
+        poles, orthonormal(axes) if "orientation_weight" in forest.aimed else None,
     )  # fmt: skip
 
 

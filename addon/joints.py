@@ -43,19 +43,24 @@ def set_anatomical_limits(obj: Object) -> int:
 
 
 def limit_joints(armature: Armature, body: Body, keep: bool) -> int:
-    """With `keep`, a bone that has IK settings already is left alone."""
-    joints, count = anatomical_joints(body, armature.skeleton, body.rig.figure.pose.rotation), 0
+    """With `keep`, a bone's own IK settings stay, and the limits allow the present pose."""
+    poses = [body.rig.figure.pose.rotation, *[armature.pose(armature.rows()).rotation] * keep]
+    joints, count = anatomical_joints(body, armature.skeleton, np.array(poses)), 0
     for index, joint in joints.items():
         bone = armature.skeleton.bones[index]
         # Limits on a bone in an IK constraint's chain would change how the rig works.
-        if index not in armature.constrained and not (keep and (bone.restricted or any(bone.stiffness))):
+        if index not in armature.constrained and not (
+            keep and (bone.restricted or any(bone.stiffness))
+        ):
             _store(armature.bones[index], joint)
             count += joint.on(bone).restricted
     return count
 
 
 def _store(bone: Any, joint: Joint) -> None:
-    for axis, locked, (low, high), stiffness in zip("xyz", joint.locked, joint.limits, joint.stiffness, strict=True):
+    for axis, locked, (low, high), stiffness in zip(
+        "xyz", joint.locked, joint.limits, joint.stiffness, strict=True
+    ):
         setattr(bone, f"lock_ik_{axis}", locked)
         setattr(bone, f"use_ik_limit_{axis}", bool(np.isfinite(low)))
         setattr(bone, f"ik_min_{axis}", max(low, -np.pi))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -15,7 +15,7 @@ from ..core.progress import Job
 from . import compat
 from .armature import Armature
 from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, start_of
-from .keys import KeyWriter
+from .keys import KeyWriter, rows_at
 from .properties import settings_of
 from .sampling import Sample, sample_range
 
@@ -36,7 +36,9 @@ class Layer:
         self._source, self._start = playing(obj), Start(armature.rows(), np.empty(0))
         last = getattr(settings_of(obj), pointer)
         if last and last == self._source and is_untouched(last, obj):
-            self._source, self._start = last.get(SOURCE), start_of(armature, last)
+            self._source, rows = last.get(SOURCE), self._start.rows
+            baked = np.isfinite(rows_at(last, armature, [0], np.full(rows.shape, np.nan))[0])
+            self._start = Start(np.where(baked, start_of(armature, last).rows, rows), np.empty(0))
 
     def sample(self, objects: Sequence[Object], first: int, last: int) -> Job[Sample]:
         if not 0 <= last - first < MOST_FRAMES:
@@ -51,7 +53,7 @@ class Layer:
     def write(self, motion: Motion, first: int, rows: Array) -> Action:
         """`rows` are the raw values in the first frame."""
         armature, source = self._armature, self._source
-        action: Action = source.copy() if source else bpy.data.actions.new("")
+        action = cast(Action, source.copy() if source else bpy.data.actions.new(""))
         action.name = f"{(source or armature.object).name} {LAYERS[self._pointer]}"
         action.use_fake_user = False
         action.asset_clear()
@@ -60,6 +62,9 @@ class Layer:
             writer.write_bones(armature, motion, rows, ())
             if source:
                 action[SOURCE] = source
+        armature.write_rows(self._start.rows)  # or what only the last bake moved would stay so
+        scene: Any = bpy.context.scene
+        scene.frame_set(scene.frame_current)
         return action
 
 

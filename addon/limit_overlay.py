@@ -24,7 +24,9 @@ def fans(obj: Any) -> tuple[Array, Array]:
     """As `range_arcs`, for the pose that is on show."""
     armature = Armature(obj, refresh=False)
     pose = armature.pose(armature.rows()[None])
-    return range_arcs(armature.skeleton, Given(pose, armature.matrices()[None], armature.world[None]))
+    return range_arcs(
+        armature.skeleton, Given(pose, armature.matrices()[None], armature.world[None])
+    )
 
 
 def _draw() -> None:

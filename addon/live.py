@@ -66,7 +66,9 @@ def paused() -> Iterator[None]:
 def _watched() -> list[tuple[Any, _Watch]]:
     """The scene's armatures that have Live on. Nothing announces that a script has set it."""
     scene: Any = bpy.context.scene
-    rigs = [o for o in scene.objects if o.type == "ARMATURE" and settings_of(o).solver.live and o.pose]
+    rigs = [
+        o for o in scene.objects if o.type == "ARMATURE" and settings_of(o).solver.live and o.pose
+    ]
     _state.watches = {o.session_uid: _state.watches.get(o.session_uid) or _Watch() for o in rigs}
     return [(obj, _state.watches[obj.session_uid]) for obj in rigs]
 

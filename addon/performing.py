@@ -39,7 +39,9 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     last = max(first + int(longest_duration(timing, holds) * fps) + 2, scene.frame_end)
     sample = yield from part(layer.sample(objects, first, last), 0, 0.3)
     buttons = [
-        Button(sample.objects[:, i], np.array(each.bound_box)[[0, 6]] * (each.type != "ARMATURE"), hold)
+        Button(
+            sample.objects[:, i], np.array(each.bound_box)[[0, 6]] * (each.type != "ARMATURE"), hold
+        )
         for i, (each, hold) in enumerate(zip(objects, holds, strict=True))
     ]
     performer, given = whole.performer, whole.given(sample.given)
@@ -51,7 +53,9 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     warnings, finger = [], reached.finger
     for each, frame in zip(objects, reached.presses, strict=True):
         with _at_frame(first + frame):  # Blender's own pose, which constraints may have changed
-            tip = transform(armature.world @ armature.matrices()[finger.bone], np.array(finger.point))
+            tip = transform(
+                armature.world @ armature.matrices()[finger.bone], np.array(finger.point)
+            )
         miss = norm(tip - reached.state.problem.goals_world[frame, 0])
         if miss > FAR_MISS * performer.body.rig.size:
             warnings.append(

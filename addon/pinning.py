@@ -25,7 +25,11 @@ def pin_body(obj: Object) -> int:
     rig, names = body.rig, [bone.name for bone in armature.skeleton.bones]
     groups = [[body.at_head(arm.wrist, HAND_WEIGHT)] for arm in rig.trunk.arms]
     groups += [body.foot_pins(leg) for leg in rig.legs]
-    groups += [[body.at_head(bone, SOFT_WEIGHT, orientation_weight=SOFT_TURN_WEIGHT)] for bone in (rig.body, body.head) if bone >= 0]
+    groups += [
+        [body.at_head(bone, SOFT_WEIGHT, orientation_weight=SOFT_TURN_WEIGHT)]
+        for bone in (rig.body, body.head)
+        if bone >= 0
+    ]
     for pin in (pin for group in groups for pin in group):
         chain = lineage(armature.skeleton.parents, pin.bone)[: pin.depth]
         if held := armature.constrained.intersection(chain):
@@ -55,7 +59,12 @@ def _add_pins(obj: Object, names: list[str], group: list[Effector]) -> Any:
     for pin in group:
         lost = (e for e in items if e.bone == names[pin.bone] and not in_scene(e.target))
         item = next(lost, None) or items.add()
-        item.bone, item.depth, item.use_tail, item.offset = names[pin.bone], pin.depth, False, pin.point
+        item.bone, item.depth, item.use_tail, item.offset = (
+            names[pin.bone],
+            pin.depth,
+            False,
+            pin.point,
+        )
         item.weight, item.orientation_weight = pin.weight, pin.orientation_weight
         item.target = target = target or new_target(obj, item)
     return target

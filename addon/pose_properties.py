@@ -128,10 +128,14 @@ class SurefootSolver(bpy.types.PropertyGroup):
         "Balance", "How strongly the centre of mass is kept over the planted feet", 0.0
     )
     damping: _share(
-        "Damping", "Shortens the steps near a straight limb, in chain lengths", SolverSettings.damping
+        "Damping",
+        "Shortens the steps near a straight limb, in chain lengths",
+        SolverSettings.damping,
     )
     pose_pull: _share(
-        "Keep Pose", "How far each step returns spare joints to the input pose", SolverSettings.pose_pull
+        "Keep Pose",
+        "How far each step returns spare joints to the input pose",
+        SolverSettings.pose_pull,
     )
     softness: _share(
         "Softness",
@@ -186,7 +190,10 @@ class SurefootReach(bpy.types.PropertyGroup):
     )
     wait: _seconds("Wait", "From the scene's first frame until the hand starts", ReachTiming.wait)
     travel: _seconds(
-        "Travel", "The time to move by an arm's length; less for shorter moves", ReachTiming.travel, 0.1
+        "Travel",
+        "The time to move by an arm's length; less for shorter moves",
+        ReachTiming.travel,
+        0.1,
     )
     press: _seconds("Press", "The time to push in, and again to let go", ReachTiming.press, 0.02)
     look: _share("Look", "How much the head turns to each target", 1.0)

@@ -145,7 +145,9 @@ def _forward_mark(obj: Any) -> Array:
 
 
 @contextmanager
-def standing(armature: Armature, spec: RigSpec, rows: Array | None = None, whole_skin: bool = False) -> Iterator[Standing]:
+def standing(
+    armature: Armature, spec: RigSpec, rows: Array | None = None, whole_skin: bool = False
+) -> Iterator[Standing]:
     """Hold the character in its standing pose, or the one given, and measure it."""
     legs = resolve_legs(armature.anatomy, spec)
     with _at_start(armature) as start:

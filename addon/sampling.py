@@ -92,7 +92,9 @@ def _only_keyed(obj: Any) -> bool:
         curves = compat.curves_of(data.action, obj)
         unusual = data.action_influence < 1 or data.action_blend_type != "REPLACE"
         if unusual or any(
-            (c.group and c.group.mute) or c.data_path.startswith("delta_") or c.data_path.endswith("rotation_mode")
+            (c.group and c.group.mute)
+            or c.data_path.startswith("delta_")
+            or c.data_path.endswith("rotation_mode")
             for c in curves
         ):
             return False

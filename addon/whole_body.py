@@ -49,7 +49,7 @@ class WholeBody:
         if controls is not None:
             skeleton, pose = stand_in(rig.figure), Pose.rest(len(skeleton))
         bones = list(skeleton.bones)
-        for index, joint in anatomical_joints(body, skeleton, pose.rotation).items():
+        for index, joint in anatomical_joints(body, skeleton, pose.rotation[None]).items():
             if not bones[index].restricted and not any(bones[index].stiffness):
                 bones[index] = joint.on(bones[index])
         ends = [arm.wrist for arm in rig.trunk.arms]
@@ -71,7 +71,9 @@ class WholeBody:
     def motion(self, sampled: Given, state: Kinematics, travel: Array | None = None) -> Motion:
         """`travel` (frames, 4, 4) carried the animation through the world before it was solved."""
         skeleton, motion = self.performer.skeleton, state.motion
-        given = self.given(sampled) if travel is None else self.given(sampled).carried(skeleton, travel)
+        given = (
+            self.given(sampled) if travel is None else self.given(sampled).carried(skeleton, travel)
+        )
         if self.controls is None:
             moved = travel is not None and np.abs(travel - np.eye(4)).max() > 1e-6
             roots = [bone for bone, parent in enumerate(skeleton.parents) if parent < 0 and moved]
@@ -94,7 +96,9 @@ def _with_feet_joined(rig: Rig) -> Rig:
     shins = {leg.bones.foot: leg.bones.chain[-1] for leg in rig.legs if leg.bones.foot >= 0}
     if all(shin in lineage(skeleton.parents, foot) for foot, shin in shins.items()):
         return rig
-    bones = (replace(bone, parent=shins.get(i, bone.parent)) for i, bone in enumerate(skeleton.bones))
+    bones = (
+        replace(bone, parent=shins.get(i, bone.parent)) for i, bone in enumerate(skeleton.bones)
+    )
     return replace(rig, figure=replace(rig.figure, skeleton=Skeleton(tuple(bones))))
 
 

@@ -4,8 +4,8 @@
 
 Each target is the tip of a random pose within the limits, and is solved from rest. All solvers are
 measured on the pose that Blender evaluates. Reached means within 0.1% of the chain's length, and
-within limits to 1°. Over a range, Surefoot runs Bake IK, Blender's solvers run Bake Action, and ikpy
-starts each frame from the last and keys nothing. Times are ratios to Blender's standard solver.
+within limits to 1°. Over a range, Surefoot runs Bake IK, Blender's solvers run Bake Action, and
+ikpy starts each frame from the last and keys nothing. Times are ratios to the standard solver's.
 """
 
 import argparse
@@ -25,7 +25,10 @@ LIMITS = np.radians([(-90, 90), (0, 140), (-60, 45), (-120, 120)])
 BALL = [(axis, None) for axis in (2, 1, 0)]
 # For each bone, its hinges from the outermost: an axis, and its limits if it has any.
 CHAINS = {
-    **{f"{n} hinges": [[((0, 2, 1, 0, 2)[i % 5], LIMITS[i % 4])] for i in range(n)] for n in (7, 12)},
+    **{
+        f"{n} hinges": [[((0, 2, 1, 0, 2)[i % 5], LIMITS[i % 4])] for i in range(n)]
+        for n in (7, 12)
+    },
     "5 balls": [BALL] * 5,
     "2 balls": [BALL] * 2,
 }
@@ -44,14 +47,20 @@ class Bench:
             parent = bone
         bpy.ops.object.mode_set(mode="POSE")
         self.bones = list(self.obj.pose.bones)
-        self.hinges = [(b, *hinge) for b, own in zip(self.bones, joints, strict=True) for hinge in own]
+        self.hinges = [
+            (b, *hinge) for b, own in zip(self.bones, joints, strict=True) for hinge in own
+        ]
         for bone in self.bones:
             bone.rotation_mode = "XYZ"
             compat.select(bone, True)
         for bone, axis, limits in self.hinges:
             if limits is not None:
                 bone.lock_ik_x, bone.lock_ik_y, bone.lock_ik_z = (k != axis for k in range(3))
-                for name, value in (("use_ik_limit", True), ("ik_min", limits[0]), ("ik_max", limits[1])):
+                for name, value in (
+                    ("use_ik_limit", True),
+                    ("ik_min", limits[0]),
+                    ("ik_max", limits[1]),
+                ):
                     setattr(bone, f"{name}_{'xyz'[axis]}", value)
         self.ranges = np.array([(-1.5, 1.5) if lim is None else lim for *_, lim in self.hinges])
         bpy.ops.surefoot.add_effector(bone=self.bones[-1].name, depth=count)
@@ -84,7 +93,10 @@ class Bench:
             start = time.perf_counter()
             iterations = solve(goal)
             bpy.context.view_layer.update()
-            seconds, error = time.perf_counter() - start, (self.bones[-1].tail - Vector(goal)).length
+            seconds, error = (
+                time.perf_counter() - start,
+                (self.bones[-1].tail - Vector(goal)).length,
+            )
             results.append((error < 1e-3 and self.within_limits(), error, iterations, seconds))
         reached, *others = np.array(results, dtype=float).T
         return reached.mean(), *np.median(others, axis=1)
@@ -115,7 +127,10 @@ def blender_row(bench, goals, path, solver):
     bench.obj.pose.ik_solver = solver
     constraint = bench.bones[-1].constraints.new("IK")
     constraint.target = bench.target
-    row = *bench.trial(goals, lambda _: np.nan), bench.over_range(path, lambda: bake_action(len(path)))
+    row = (
+        *bench.trial(goals, lambda _: np.nan),
+        bench.over_range(path, lambda: bake_action(len(path))),
+    )
     bench.bones[-1].constraints.remove(constraint)
     return row
 
@@ -123,7 +138,10 @@ def blender_row(bench, goals, path, solver):
 def ikpy_row(bench, goals, path):
     links, step, last = [OriginLink()], (0, 1 / len(bench.bones), 0), bench.bones[0]
     for bone, axis, limits in bench.hinges:
-        bounds, shift = None if limits is None else tuple(limits), step if bone != last else (0, 0, 0)
+        bounds, shift = (
+            None if limits is None else tuple(limits),
+            step if bone != last else (0, 0, 0),
+        )
         links.append(URDFLink(bone.name, shift, (0, 0, 0), np.eye(3)[axis], bounds=bounds))
         last = bone
     links.append(URDFLink("tip", step, (0, 0, 0), joint_type="fixed"))
@@ -145,8 +163,12 @@ def measure(name, targets, frames):
     bench, random = Bench(CHAINS[name]), np.random.default_rng(7)
     low, high = bench.ranges.T
     goals = [bench.pose(angles) for angles in random.uniform(low, high, (targets, len(low)))]
-    waves = np.sin(np.outer(range(frames), random.uniform(0.02, 0.05, len(low))) + random.normal(size=len(low)))
-    path = np.array([bench.pose(angles) for angles in (low + high) / 2 + 0.35 * (high - low) * waves])
+    waves = np.sin(
+        np.outer(range(frames), random.uniform(0.02, 0.05, len(low))) + random.normal(size=len(low))
+    )
+    path = np.array(
+        [bench.pose(angles) for angles in (low + high) / 2 + 0.35 * (high - low) * waves]
+    )
     methods = [m for m in METHODS if m[0] != "TWO_BONE" or len(bench.bones) == 2]
     rows = {label: surefoot_row(bench, goals, path, method) for method, label, *_ in methods}
     rows["Blender's standard"] = standard = blender_row(bench, goals, path, "LEGACY")
@@ -165,7 +187,9 @@ def main():
     parser.add_argument("--frames", type=int, default=300)
     arguments = parser.parse_args()
     rows = [row for name in CHAINS for row in measure(name, arguments.targets, arguments.frames)]
-    print("| Chain | Solver | Reached | Error | Iterations | One pose | Per frame |", *rows, sep="\n")
+    print(
+        "| Chain | Solver | Reached | Error | Iterations | One pose | Per frame |", *rows, sep="\n"
+    )
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ def orthonormal(matrices: Array) -> Array:
 
 
 def _quaternion_tables() -> tuple[Array, Array]:
-    """A rotation less the identity is linear in the products of its quaternion's parts; and back."""
+    """A rotation is linear in the products of its quaternion's parts, and they in it."""
     forward, back = np.zeros((4, 4, 3, 3)), np.zeros((3, 3, 4, 4))
     generators = skew(np.eye(3))
     forward[0, 1:], forward[1:, 1:] = 2 * generators, 2 * generators[:, None] @ generators

@@ -5,5 +5,13 @@ import bpy
 from . import demo, joints, performing, posing, presets, rig, walk
 
 register, unregister = bpy.utils.register_classes_factory(
-    (*rig.CLASSES, *walk.CLASSES, *presets.CLASSES, *posing.CLASSES, *joints.CLASSES, *performing.CLASSES, *demo.CLASSES)
+    (
+        *rig.CLASSES,
+        *walk.CLASSES,
+        *presets.CLASSES,
+        *posing.CLASSES,
+        *joints.CLASSES,
+        *performing.CLASSES,
+        *demo.CLASSES,
+    )
 )

@@ -78,7 +78,12 @@ class SUREFOOT_OT_move_reach_target(ArmatureOperator):
         if 0 <= index < len(reach.targets):
             # Values are swapped, since a library override cannot move its linked items.
             there, reach.active_target = reach.targets[index], index
-            here.target, there.target, here.hold, there.hold = there.target, here.target, there.hold, here.hold
+            here.target, there.target, here.hold, there.hold = (
+                there.target,
+                here.target,
+                there.hold,
+                here.hold,
+            )
 
 
 class SUREFOOT_OT_bake_reach(LongOperator):

@@ -26,13 +26,17 @@ class SUREFOOT_PT_reach(SidebarPanel):
         reach = settings_of(obj).reach
         bone_field(layout, reach, "hand", obj)
         row = layout.row()
-        row.template_list("SUREFOOT_UL_reach_targets", "", reach, "targets", reach, "active_target", rows=4)
+        row.template_list(
+            "SUREFOOT_UL_reach_targets", "", reach, "targets", reach, "active_target", rows=4
+        )
         buttons = row.column(align=True)
         buttons.operator("surefoot.add_reach_target", icon="ADD", text="")
         buttons.operator("surefoot.remove_reach_target", icon="REMOVE", text="")
         buttons.separator()
         for way in ("UP", "DOWN"):
-            buttons.operator("surefoot.move_reach_target", icon=f"TRIA_{way}", text="").direction = way
+            buttons.operator(
+                "surefoot.move_reach_target", icon=f"TRIA_{way}", text=""
+            ).direction = way
         if reach.active_target < len(reach.targets):
             column = layout.column()
             for name in ("target", "hold"):

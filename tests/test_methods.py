@@ -58,7 +58,14 @@ def test_ball_joints_are_reached(method, bones):
 @every_method
 @pytest.mark.parametrize(
     ("share", "left"),
-    [((0, 0, 0), 0), ((0, 0, 0.6), 0), ((0, 0, 1), 0), ((0, 0, -0.5), 0), ((2, 0, 0), 1), ((0, 0, 3), 2)],
+    [
+        ((0, 0, 0), 0),
+        ((0, 0, 0.6), 0),
+        ((0, 0, 1), 0),
+        ((0, 0, -0.5), 0),
+        ((2, 0, 0), 1),
+        ((0, 0, 3), 2),
+    ],
 )
 def test_a_goal_on_the_root_on_the_line_and_out_of_reach(method, share, left):
     obj, _ = using(method)
@@ -74,7 +81,12 @@ def test_a_goal_on_the_root_on_the_line_and_out_of_reach(method, share, left):
 def test_bones_of_no_length(method, collapsed):
     heights = np.cumsum([0, *(i not in collapsed for i in range(4))]).tolist()
     # Blender deletes a bone whose tail is on its head, so these joints coincide instead.
-    obj = creature([Part(f"b{i}", f"b{i - 1}", (0, 0, z), (0, 0, z + 1), (0.1, 0.1)) for i, z in enumerate(heights)])
+    obj = creature(
+        [
+            Part(f"b{i}", f"b{i - 1}", (0, 0, z), (0, 0, z + 1), (0.1, 0.1))
+            for i, z in enumerate(heights)
+        ]
+    )
     bpy.ops.surefoot.add_effector(bone="b4", depth=0)
     obj.surefoot.effectors[0].use_tail, obj.surefoot.solver.method = False, method
     assert np.isfinite(solved(obj, (1, 0.5, 1.8))).all()
@@ -90,7 +102,7 @@ def test_an_orbit_adds_no_twist_and_comes_back_to_the_same_pose(method):
         poses.append(solved(obj, length * Vector((0.5 * np.cos(angle), 0.5 * np.sin(angle), 0.6))))
         assert miss(obj) < 1e-3 * length
         # Newton may use a little twist, where that makes for less turning in all.
-        assert max(map(twist, obj.pose.bones)) < (25 if method == "NEWTON" else 0.5)
+        assert max(map(twist, obj.pose.bones)) < (5 if method == "NEWTON" else 0.5)
     assert np.abs(poses[-1] - poses[32]).max() < 5e-3 and np.abs(poses[32] - poses[0]).max() < 5e-3
 
 
@@ -158,7 +170,8 @@ def test_fabrik_keeps_to_cones():
 def test_the_pseudoinverse_returns_spare_joints_toward_the_input_pose():
     problem, start = reach_for(chain(5), [(0.3, 0.7, 0.2)]), np.full((1, 15), 0.5)
     loose, kept = (
-        METHODS["PSEUDOINVERSE"].descend(problem, SolverSettings(pose_pull=pull), start) for pull in (0, 0.5)
+        METHODS["PSEUDOINVERSE"].descend(problem, SolverSettings(pose_pull=pull), start)
+        for pull in (0, 0.5)
     )
     assert max(Kinematics(problem, each.q).misses[0, 0] for each in (loose, kept)) < 1e-3
     assert np.linalg.norm(kept.q) < 0.9 * np.linalg.norm(loose.q)
@@ -216,9 +229,19 @@ def test_a_bone_posed_by_hand_or_a_changed_weight_starts_from_the_present_pose()
     assert obj.pose.bones[2].rotation_quaternion.angle < 0.01
 
 
-@pytest.mark.parametrize("record", ["", "[]", "{", '{"format": 1, "bones": ["b0"], "values": "AA"}'])
+@pytest.mark.parametrize(
+    "record", ["", "[]", "{", '{"format": 1, "bones": ["b0"], "values": "AA"}']
+)
 def test_a_damaged_record_of_the_last_solve_is_ignored(record):
     obj, _ = using("NEWTON")
     obj.surefoot.solver.last_solve = record
     solved(obj, (1, 0, 2))
     assert miss(obj) < 1e-3
+
+
+@iterative_methods
+def test_a_goal_to_one_side_keeps_a_straight_chain_in_that_plane(method):
+    obj, _ = using(method, 4)
+    heads = solved(obj, len(obj.pose.bones) * Vector((0.25, 0, 0.75)))[:, :3, 3]
+    assert np.abs(heads[:, 1]).max() < 0.02
+    assert miss(obj) < 4e-3

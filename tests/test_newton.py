@@ -7,16 +7,16 @@ from surefoot.core.ik.forest import Effector, Forest
 from surefoot.core.ik.kinematics import Kinematics
 from surefoot.core.ik.objectives.balance import Balance
 from surefoot.core.ik.objectives.ground import AboveGround
-from surefoot.core.ik.objectives.look_at import LookAt
-from surefoot.core.ik.objectives.orientation import Orientation
-from surefoot.core.ik.objectives.pole import Pole
-from surefoot.core.ik.ranges import solve_range
 from surefoot.core.ik.objectives.inertia import JointInertia
 from surefoot.core.ik.objectives.limiter import Limiter
+from surefoot.core.ik.objectives.look_at import LookAt
 from surefoot.core.ik.objectives.normal import Normal
+from surefoot.core.ik.objectives.orientation import Orientation
+from surefoot.core.ik.objectives.pole import Pole
 from surefoot.core.ik.objectives.position import Position
 from surefoot.core.ik.objectives.regularizer import Regularizer
 from surefoot.core.ik.problem import prepare
+from surefoot.core.ik.ranges import solve_range
 from surefoot.core.ik.solve import SolverSettings, solve_pose
 from surefoot.core.progress import finish
 from surefoot.core.rotations import from_euler
@@ -71,13 +71,21 @@ def awkward_tree(random):
 OBJECTIVES = {
     "position": lambda p, r: Position(np.array([1.0, 0.4]), p.goals_world),
     "normal": lambda p, r: Normal(np.array([0.7, 2.0]), unit(r.normal(size=(2, 2, 3)))),
-    "orientation": lambda p, r: Orientation(np.array([0.7, 2.0]), from_euler(r.normal(size=(2, 2, 3)), "XYZ")),
+    "orientation": lambda p, r: Orientation(
+        np.array([0.7, 2.0]), from_euler(r.normal(size=(2, 2, 3)), "XYZ")
+    ),
     "look-at": lambda p, r: LookAt(np.array([0.7, 2.0]), p.goals_world),
     "pole": lambda p, r: Pole(np.array([7.0, 20.0]), r.normal(size=(2, 2, 3))),
     "ground": lambda p, r: AboveGround(
-        0.01, np.arange(8), r.normal(size=(2, 8, 3)), unit(r.normal(size=(2, 8, 3))), r.normal(size=(2, 8))
+        0.01,
+        np.arange(8),
+        r.normal(size=(2, 8, 3)),
+        unit(r.normal(size=(2, 8, 3))),
+        r.normal(size=(2, 8)),
     ),
-    "balance": lambda p, r: Balance(0.5, r.random(8) / 4, r.normal(size=(2, 8, 3)), r.random((2, 12))),
+    "balance": lambda p, r: Balance(
+        0.5, r.random(8) / 4, r.normal(size=(2, 8, 3)), r.random((2, 12))
+    ),
     "regularizer": lambda p, r: Regularizer.of(p.forest, 0.3),
     "limiter": lambda p, r: Limiter(0.2),
     "joint inertia": lambda p, r: JointInertia(0.6, r.normal(0, 0.1, p.lower.shape)),

@@ -226,8 +226,14 @@ def test_inertia_steadies_a_shaking_target(weight):
         setattr(obj.surefoot.solver, weight, value)
         bpy.ops.surefoot.bake_ik(frame_start=3, frame_end=30)
         assert frames(obj) == range(3, 31)
-        shakes.append(np.abs(np.diff(play(obj, ["b3"])[:, 0, 0, 3], 2)).mean())
-    assert shakes[1] < 0.6 * shakes[0]
+        heads = play(obj, ["b0", "b1", "b2", "b3"])
+        tips = heads[:, 3, :3, 3] + heads[:, 3, :3, 1]
+        shakes.append(np.abs(np.diff(tips[:, 0], 2)).mean())
+    # A shake that reverses each frame meets 4w of inertia. The position's stiffness is 1 / 0.2².
+    levers = ((tips[:, None] - heads[..., :3, 3])[..., 1:] ** 2).sum(axis=(1, 2)).mean()
+    stiffness = 25 * levers if weight == "inertia_weight" else 1
+    assert shakes[0] == pytest.approx(0.2, rel=0.01)
+    assert shakes[1] / shakes[0] == pytest.approx(stiffness / (stiffness + 4 * 50), abs=0.07)
 
 
 @pytest.mark.parametrize("operator", ["solve_pose", "bake_ik"])

@@ -9,9 +9,14 @@ from .choose import OBSERVED, STILL, TRAVEL, Control
 
 
 def follow_changes(
-    controls: list[Control], skeleton: Skeleton, pose: Pose, matrices: Array, changes: Array, travel: Array
+    controls: list[Control],
+    skeleton: Skeleton,
+    pose: Pose,
+    matrices: Array,
+    changes: Array,
+    travel: Array,
 ) -> Motion:
-    """`changes` (frames, bones, 4, 4) and `travel` carry bones from `matrices`, in armature space."""
+    """`changes` (frames, bones, 4, 4) and `travel` move `matrices`, in armature space."""
     motion = Motion(len(matrices), {}, {})
 
     def changed(bone: int, by: int) -> Array:

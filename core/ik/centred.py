@@ -60,7 +60,7 @@ class Window:
         self.coupling = settings.inertia_weight * self.bending
 
     def settle(self, q: Array, progress: float) -> Job[tuple[Array, int]]:
-        """A step may cross a bound; the next takes it back, and the other joints make up for that."""
+        """A step may cross a bound; the next takes it back, and other joints make up for it."""
         now = self._measure(q)
         expected, steps = None, min(self.settings.max_iterations, MOST_STEPS)
         for taken in range(steps):
@@ -80,7 +80,10 @@ class Window:
         if weight:
             stiffness = Position(np.full(len(self.problem.lengths), weight), q).stiffness(state)
             tips = (state.tips - state.points[0]) * np.sqrt(stiffness)[:, None]
-            places, levers = tips.value.reshape(len(q), -1), tips.slope.reshape(len(q), -1, q.shape[1])
+            places, levers = (
+                tips.value.reshape(len(q), -1),
+                tips.slope.reshape(len(q), -1, q.shape[1]),
+            )
             pulls = self.bending @ places
             gradient += apply(levers.swapaxes(1, 2), pulls)
         return Measured(frames, gradient, levers)
@@ -105,12 +108,14 @@ class Window:
             gradient[later] += apply(band, forced[earlier])
             free = ~held[later, :, None] & ~held[earlier, None]
             bands.append(band * free if gap else holding(band, held))
-        return forced - _solve_banded(bands, gradient * ~held)
+        return np.asarray(forced - _solve_banded(bands, gradient * ~held))
 
 
 def _convex_hessians(total: Energy, expected: Array | None, held: Array) -> Array:
     """Each frame's own, damped until it is positive definite. At first it is Gauss-Newton's."""
-    hessians = total.convex.copy() if expected is None else total.convex + total.curvature_at(expected)
+    hessians = (
+        total.convex.copy() if expected is None else total.convex + total.curvature_at(expected)
+    )
     damping = np.zeros(len(hessians))
     free = holding(hessians, held)
     if (indefinite := ~cholesky.factor(free)[1]).any():

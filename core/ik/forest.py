@@ -30,14 +30,14 @@ class Effector:
 
 @dataclass(frozen=True)
 class Limb:
-    """The slots of an effector's shoulder and elbow, or hip and knee. They may be one and the same."""
+    """The slots of an effector's shoulder and elbow, or hip and knee. They may be the same."""
 
     root: int
     middle: int
 
 
 def euler_order(bone: Bone) -> str:
-    """The order of a bone's hinges: by default its own, so that limits match its rotation fields."""
+    """The order of a bone's hinges: by default its own, so limits match its rotation fields."""
     return bone.joint_order or (bone.rotation_mode if len(bone.rotation_mode) == 3 else "XYZ")
 
 
@@ -76,8 +76,12 @@ class Forest:
         )
         self.axes = np.array([effector.axis for effector in effectors], dtype=float)
         names = (field.name for field in fields(Effector) if field.name.endswith("weight"))
-        self._weights = {n: np.array([getattr(e, n) for e in effectors], dtype=float) for n in names}
-        self.aimed = [name for name, each in self._weights.items() if name != "weight" and each.any()]
+        self._weights = {
+            n: np.array([getattr(e, n) for e in effectors], dtype=float) for n in names
+        }
+        self.aimed = [
+            name for name, each in self._weights.items() if name != "weight" and each.any()
+        ]
         self.checksum = zlib.crc32(repr((self.effectors, tuple(slide_axes))).encode())
         # The goals that are meant to be met. Far weaker ones only lean on the pose.
         self.firm = self.weights("weight") > 1e-3 * self.weights("weight").max()
@@ -131,6 +135,11 @@ class Forest:
         self.spins = np.r_[np.isinf(self.limits[:, 0]), np.zeros(len(slides), dtype=bool)]
         self.sliding = np.arange(self.size) >= self.hinges
         self.restricted = [slot for slot, bone in enumerate(own) if bone.restricted]
+        free = np.flatnonzero(~np.isin(self.hinge_slots, self.restricted))
+        self.balls = free.reshape(-1, 3)  # the hinges of each bone that has no locks or limits
+        self.ball_handedness = np.where(
+            np.diff(self.hinge_axes[self.balls[:, :2]]) % 3 == 1, 1.0, -1.0
+        )
         # Slots that take less than everything from their parent's matrix.
         self.detached = {
             slot
@@ -158,7 +167,7 @@ class Forest:
         self.drags = 1.0 * above[np.r_[self.hinge_slots, self.slide_slots]].T - self.carries
         self.lever_slots = first_break[np.r_[self.hinge_slots, self.slide_slots]].T
         self.has_drags = bool(self.drags.any())
-        # [i, j]: hinge i turns hinge j; halved for i = j, so that adding the transpose completes it.
+        # [i, j]: hinge i turns hinge j; halved for i = j, since the transpose is added later.
         self.nests = np.zeros((self.size, self.size))
         nests = np.triu(rigid[np.ix_(self.hinge_slots, self.hinge_slots)])
         self.nests[: self.hinges, : self.hinges] = nests - np.eye(self.hinges) / 2
@@ -199,7 +208,7 @@ class Forest:
         return np.array([(limb.root, limb.middle) for limb in self.limbs]).T
 
     def _limb(self, index: int) -> Limb:
-        """The middle is a central joint between long bones, and the root as far above as the tip."""
+        """The middle is a central joint between long bones, about halfway from root to tip."""
         bones, tip = self.skeleton.bones, self.effectors[index].bone
         others = {bone for chain in self.chains if tip not in chain for bone in chain}
         chain = [bone for bone in self.chains[index] if not all(bones[bone].locked)]

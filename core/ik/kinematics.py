@@ -84,7 +84,9 @@ class Kinematics:
             shift = self.q[:, None, forest.hinges :][..., mine] @ problem.slides[:, mine]
             locations[forest.bones[slot]] = problem.pose.location[:, slot] + shift[:, 0]
         turned = sorted(set(forest.hinge_slots.tolist()))
-        return Motion(len(self.q), {forest.bones[s]: self.rotations[:, s] for s in turned}, locations)
+        return Motion(
+            len(self.q), {forest.bones[s]: self.rotations[:, s] for s in turned}, locations
+        )
 
     @cached_property
     def mounts(self) -> Array:
@@ -111,7 +113,9 @@ class Kinematics:
         unmounts = inverse(self.mounts)
         from_joint = np.concatenate([unmounts, -(unmounts @ self.matrices[..., :3, 3:])], axis=-1)
         result = np.zeros((*self.q.shape, 3, 4))
-        result[:, :hinges] = self.mounts.take(slots, axis=1) @ skews @ from_joint.take(slots, axis=1)
+        result[:, :hinges] = (
+            self.mounts.take(slots, axis=1) @ skews @ from_joint.take(slots, axis=1)
+        )
         if forest.size > hinges:
             result[:, hinges:, :, 3] = IDENTITY[forest.slide_axes] * self.problem.lengths.max()
         return result
@@ -139,7 +143,9 @@ class Kinematics:
             return np.asarray(moves)
 
         def bend(weights: Array, into: Bends) -> None:
-            into.moments += weights.swapaxes(1, 2) @ (found[0] if found else slope()).reshape(*placed.shape[:2], -1)
+            into.moments += weights.swapaxes(1, 2) @ (found[0] if found else slope()).reshape(
+                *placed.shape[:2], -1
+            )
 
         return Tracked(placed[..., :3], slope, bend)
 

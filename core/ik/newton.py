@@ -86,8 +86,12 @@ class Descent:
         rise, expected = total.value - self._before[rows], self._expected[rows]
         if (rise < 0).all():
             return np.zeros(len(rows), dtype=bool)
-        now, then = (((r - expected) ** 2).sum(axis=1) / 2 for r in (total.residuals, self._residuals[rows]))
-        return np.asarray(~((rise < 0) | (rise < np.minimum(now, MOST_FORGIVEN) - np.maximum(then - SLACK, 0))))
+        now, then = (
+            ((r - expected) ** 2).sum(axis=1) / 2 for r in (total.residuals, self._residuals[rows])
+        )
+        return np.asarray(
+            ~((rise < 0) | (rise < np.minimum(now, MOST_FORGIVEN) - np.maximum(then - SLACK, 0)))
+        )
 
     def _stride(self, total: Energy, rows: Array, fell: Array, expected: Array | None) -> Array:
         step, exact = newton_step(total, expected)

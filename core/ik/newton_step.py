@@ -19,7 +19,9 @@ def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
     state = total.state
     hessian = total.convex if expected is None else total.convex + total.curvature_at(expected)
     if not state.forest.restricted:
-        step, definite = _solve(state, hessian, -total.gradient, np.zeros(state.q.shape, dtype=bool), slice(None))
+        step, definite = _solve(
+            state, hessian, -total.gradient, np.zeros(state.q.shape, dtype=bool), slice(None)
+        )
         return step, definite & (expected is not None)
     held = pressing(state, -(total.gradient if expected is None else total.gradient_at(expected)))
     step, exact = np.zeros(held.shape), np.zeros(len(held), dtype=bool)
@@ -48,7 +50,9 @@ def _solve(
         return cholesky.substitute(lower, downhill), definite
     step = cholesky.substitute(lower, downhill) if definite.any() else np.zeros(held.shape)
     home = 0.02 * state.problem.preferred_bend(state.q) - state.q * ~state.forest.sliding
-    step[~definite] = _indefinite(*(each[~definite] for each in (system, downhill, home[rows] * ~held)))
+    step[~definite] = _indefinite(
+        *(each[~definite] for each in (system, downhill, home[rows] * ~held))
+    )
     return step, definite
 
 

@@ -22,11 +22,11 @@ from .solve import solve_pose
 
 SHORTEST_LANE, MOST_LANES = 24, 64
 SETTLED = 4e-4  # as `smallest_step`
-MOST_TRIES = 10  # for one frame; the next takes up what is left
+MOST_TRIES = 8  # for one frame; the next takes up what is left
 STEADY = 0.02  # radians; a joint that accelerates more is not expected to keep its speed
 AGREED, STRANGERS = 0.004, 1.0  # radians between two lanes: as good as none, and too far to close
 PULLING = 0.002  # the pull toward a later lane grows by this each frame
-CLOSING = 0.01  # the radians of that gap that a frame may close
+CLOSING, KEPT = 0.01, 0.93  # each frame closes these radians of that gap, or all but this share
 # Resistance to joint speed. Without it, the pose jumps when another solution becomes the nearer.
 DRAG = 0.01
 
@@ -85,7 +85,9 @@ class Lanes:
         self._history = np.stack([q, q, q])  # of each lane's last three frames
         self._points = np.stack([Kinematics(problem[starts], q).points] * 2)
         settled = SETTLED / (1 + memory) * 3  # and so are its errors
-        self._descent = Descent(q.copy(), min(settled, SETTLED), min(settings.max_iterations, MOST_TRIES), True)
+        self._descent = Descent(
+            q.copy(), min(settled, SETTLED), min(settings.max_iterations, MOST_TRIES), True
+        )
         self.running = np.flatnonzero(self._frames < count)
 
     @property
@@ -118,7 +120,9 @@ class Lanes:
         self._agreed[lanes] = (self._agreed[lanes] + 1) * (met & (apart < AGREED))
         joining = met & (self._owners[frames + 1] < self._unowned) & (apart < STRANGERS)
         self._pulls[lanes] = np.minimum(self._pulls[lanes] + PULLING, 5 * DRAG) * joining
-        self._gaps[lanes] = gaps * (1 - CLOSING / np.maximum(apart, CLOSING))[:, None]
+        self._gaps[lanes] = (
+            gaps * np.minimum(1 - CLOSING / np.maximum(apart, CLOSING), KEPT)[:, None]
+        )
         # In reverse, so that of two lanes on one frame the earlier has the last word.
         self.q[frames[::-1]], self._owners[frames[::-1]] = q[::-1], lanes[::-1]
         self.iterations[frames] = self._descent.iterations[lanes]

@@ -93,7 +93,12 @@ def _try_bending(
 
 
 def _keep_better(
-    problem: Problem, settings: SolverSettings, solution: Solution, rows: Array, q: Array, spent: Array
+    problem: Problem,
+    settings: SolverSettings,
+    solution: Solution,
+    rows: Array,
+    q: Array,
+    spent: Array,
 ) -> None:
     part = problem[rows]
     better = _energy(part, settings, q) < 0.9 * _energy(part, settings, solution.q[rows])
@@ -112,7 +117,7 @@ def _cramped(state: Kinematics) -> bool:
 
 
 def _beyond_reach(state: Kinematics) -> Array:
-    """(frames,) whether a goal is so far off that no pose could meet it, and none would look better."""
+    """(frames,) whether the unmet goals are simply too far for a free chain."""
     forest = state.forest
     if forest.restricted or forest.size > forest.hinges:
         return np.zeros(len(state.q), dtype=bool)

@@ -14,9 +14,10 @@ from ..rotations import between, orthonormal
 from ..skeleton import Skeleton, lineage
 from .bulk import Bulk
 
-FOOT_WEIGHT, FOOT_TURN_WEIGHT = 10.0, 50.0  # far above a hand's, so that no pull moves a foot
+FOOT_WEIGHT, FOOT_TURN_WEIGHT = 30.0, 150.0  # far above a hand's, so that no pull moves a foot
+FORWARD, LEFT = np.eye(3)[:2]
 LYING = 0.6  # radians between the body at rest and standing
-HAND_WEIGHT, SOFT_WEIGHT, SOFT_TURN_WEIGHT = 0.1, 0.002, 0.02
+HAND_WEIGHT, SOFT_WEIGHT, SOFT_TURN_WEIGHT = 0.5, 0.005, 0.02
 # A left arm at ease, in the body's frame, and the way that its elbow then points.
 EASY_ARM, EASY_ELBOW = unit(np.array([[0.8, 0.35, -0.35], [-0.45, 0.4, -0.75]]))
 
@@ -50,9 +51,16 @@ class Body:
         children = children_of(self.parents, below > 0)
         if self.rig.trunk.upright:
             return line[: own[line].argmax() + 1]
-        # A head is where ears, eyes and jaw branch off. A muzzle is too slight to be one.
-        forks = [b for b in line if len(children[b]) > 1 and below[b] > 0.05 * below[line[0]]]
-        bulky = [bone for bone in line if below[bone] >= 0.12 * below[line[0]]]
+        # A head is where ears, eyes and a jaw branch off; wings are too heavy to be those, and a
+        # muzzle too slight to be a head.
+        onward = own[line][::-1].cumsum()[::-1] / max(own[line].sum(), 1e-12)
+        sides = below[line] - own[line] - np.append(below[line[1:]], 0)
+        forks = [
+            bone
+            for bone, side, share in zip(line, sides, onward, strict=True)
+            if len(children[bone]) > 1 and side < own[bone] and 0.03 < share < 0.6
+        ]
+        bulky = [bone for bone, share in zip(line, onward, strict=True) if share >= 0.1] or line
         return line[: line.index((forks or bulky)[-1]) + 1]
 
     @property
@@ -104,7 +112,7 @@ class Body:
         return Effector(bone, self.depth(bone), weight, point=(0.0, 0.0, 0.0), **aims)  # type: ignore[arg-type]
 
     def foot_pins(self, leg: Leg) -> list[Effector]:
-        """The foot; and the end of the shin, if the foot does not hang from it. They share a goal."""
+        """The foot; and at the same place the shin, if the foot does not hang from it."""
         foot, shin, pins = leg.bones.foot, leg.bones.chain[-1], []
         if foot >= 0:
             pins.append(self.at_head(foot, FOOT_WEIGHT, orientation_weight=FOOT_TURN_WEIGHT))

@@ -38,4 +38,6 @@ class Bulk:
             hulls.append(own[1 + (points @ axes @ WAYS.T).argmax(axis=0)])
         rests = figure.world @ np.array([figure.skeleton.bones[bone].rest for bone in bones])
         floor = float(transform(rests[:, None], np.array(hulls))[..., 2].min())
-        return Bulk(bones, np.array(masses) / sum(masses), np.array(centres), np.array(hulls), floor)
+        return Bulk(
+            bones, np.array(masses) / sum(masses), np.array(centres), np.array(hulls), floor
+        )

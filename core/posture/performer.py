@@ -10,12 +10,13 @@ from ..ik.problem import Problem, prepare
 from ..ik.settings import SolverSettings
 from ..rotations import about, orthonormal
 from ..skeleton import Skeleton
-from .body import Body
+from .body import FORWARD, Body
 from .given import Given
-from .limits import FORWARD
 from .support import Support
 
-SETTINGS = SolverSettings(regularizer_weight=0.01, limiter_weight=0.002, inertia_weight=0.1, lag_free=True)
+SETTINGS = SolverSettings(
+    regularizer_weight=0.01, limiter_weight=0.002, inertia_weight=0.1, lag_free=True
+)
 BALANCE, KNEE_WEIGHT = 0.1, 0.0002
 
 
@@ -58,7 +59,9 @@ class Performer:
             if leg.knee == "FORWARD" and len(leg.bones.chain) % 2 == 0:
                 pin = body.at_head(knee, KNEE_WEIGHT)
                 way = self.directions(given, thigh, body.direction(thigh, FORWARD))
-                aims.append(Aim(pin, self.points(given, pin) + out[:, None] * way - drop[:, None] * UP / 2))
+                aims.append(
+                    Aim(pin, self.points(given, pin) + out[:, None] * way - drop[:, None] * UP / 2)
+                )
         return aims
 
     def problem(self, given: Given, aims: list[Aim], free_leg: int = -1) -> Problem:

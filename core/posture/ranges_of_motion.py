@@ -36,8 +36,11 @@ def range_arcs(skeleton: Skeleton, given: Given) -> tuple[Array, Array]:
     twists = norm(cross(axes, unit(arms)))[:, None] < 0.5
     across = placed[slots, :3, (np.abs(levers[slots]).argmax(axis=1) + 1) % 3]
     centres = heads + twists * 0.6 * arms
-    spokes = sizes * np.where(twists, TWIST_SIZE * unit(reject(across, axes)), SWING_SIZE * unit(arms))
-    angles = np.linspace(*np.clip([problem.lower[0], problem.upper[0]], -2 * np.pi, 2 * np.pi), STEPS + 1).T
+    spokes = sizes * np.where(
+        twists, TWIST_SIZE * unit(reject(across, axes)), SWING_SIZE * unit(arms)
+    )
+    low, high = np.clip([problem.lower[0], problem.upper[0]], -2 * np.pi, 2 * np.pi)
+    angles = np.linspace(low, high, STEPS + 1).T
     arcs = centres[:, None] + apply(about(axes[:, None], angles), spokes[:, None])
     limited = ~forest.spins
     return np.concatenate([centres[:, None], arcs], axis=1)[limited], forest.hinge_axes[limited]

@@ -12,9 +12,8 @@ from ..ik.kinematics import Kinematics
 from ..ik.ranges import solve_range
 from ..progress import Job
 from ..skeleton import lineage
-from .body import Body, easy_elbow
+from .body import FORWARD, Body, easy_elbow
 from .given import Given
-from .limits import FORWARD
 from .performer import SETTINGS, Aim, Performer, turned
 
 HOVER = 0.12  # of the arm's length: how far off a button the hand comes in
@@ -40,7 +39,10 @@ class Button:
     def face(self, frame: int, seen_from: Array) -> tuple[Array, Array]:
         """The middle (frames, 3) of the side that shows the most from a place, and its normal."""
         linear, middle = self.matrices[..., :3, :3], self.box.mean(axis=0)
-        centres, edges = transform(self.matrices, middle), linear[frame].T * np.ptp(self.box, axis=0)[:, None]
+        centres, edges = (
+            transform(self.matrices, middle),
+            linear[frame].T * np.ptp(self.box, axis=0)[:, None],
+        )
         toward = seen_from - centres[frame]
         level = unit(reject(toward, UP)) if reject(toward, UP).any() else UP
         sizes = norm(edges) + 0.01 * norm(edges).max()  # so that a flat card has two sides
@@ -93,7 +95,14 @@ def reach(
         faces.append(button.face(frame, shoulders[frame]))
         moves.append((now, _travel_time(timing, norm(faces[-1][0][frame] - place) / length)))
         now, place = sum(moves[-1]) + 2 * timing.press + button.hold, faces[-1][0][frame]
-    moves.append((now, _travel_time(timing, norm(place - resting[min(round(now * fps), len(given) - 1)]) / length)))
+    moves.append(
+        (
+            now,
+            _travel_time(
+                timing, norm(place - resting[min(round(now * fps), len(given) - 1)]) / length
+            ),
+        )
+    )
     starts, spans = np.array(moves).T[..., None]
     # The hand is pushing in before it has stopped, and moving on before it is clear.
     lead = np.minimum(0.35 * spans, 2 * timing.press)
@@ -112,18 +121,25 @@ def reach(
         pole = lerp(shoulders, goals, 0.4) + 0.6 * length * pole
         poles = lerp(given.heads([arm.elbow])[:, 0], pole, shares.sum(axis=0)[:, None])
         aim = replace(aim, effector=replace(finger, pole_weight=0.3), poles=poles)
-    aims = [aim, *(_hanging(performer, other) for other in body.rig.trunk.arms if other != arm and arm)]
+    aims = [
+        aim,
+        *(_hanging(performer, other) for other in body.rig.trunk.arms if other != arm and arm),
+    ]
     if arm and body.rig.body >= 0:
         aims += _crouch(performer, given, shares, contacts, shoulders[:, 2] - 0.8 * length)
     if body.head >= 0 and look and body.head not in line:
-        glances = look * _shares(times + GLANCE * smoothstep(times / (4 * GLANCE)), starts, 0.8 * spans)
+        glances = look * _shares(
+            times + GLANCE * smoothstep(times / (4 * GLANCE)), starts, 0.8 * spans
+        )
         aims.append(_gaze(performer, given, glances, contacts, length))
 
     problem, end = performer.problem(given, aims, leg), sum(moves[-1]) + SETTLING
     active = slice(max(int((timing.wait - SETTLING) * fps), 0), int(end * fps) + 2)
     solution = yield from solve_range(problem[active], SETTINGS)
     q = np.zeros_like(problem.lower)
-    fade = smoothstep((times - times[active.start]) / SETTLING) * smoothstep((end - times) / SETTLING)
+    fade = smoothstep((times - times[active.start]) / SETTLING) * smoothstep(
+        (end - times) / SETTLING
+    )
     q[active] = solution.q * fade[active, None]
     state = Kinematics(problem, q)
     presses = np.ceil(((starts + spans)[:-1, 0] + timing.press) * fps).astype(int)
@@ -167,7 +183,9 @@ def _hanging(performer: Performer, arm: Arm) -> Aim:
     return Aim(Effector(arm.shoulder, 1, 0.0, 0.03, axis=axis))
 
 
-def _crouch(performer: Performer, given: Given, shares: Array, places: Array, easy: Array) -> list[Aim]:
+def _crouch(
+    performer: Performer, given: Given, shares: Array, places: Array, easy: Array
+) -> list[Aim]:
     """Below the height `easy`, the knees take a share."""
     rig = performer.body.rig
     hips = performer.body.at_head(rig.body, 0.0006)

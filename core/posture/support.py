@@ -67,13 +67,18 @@ class Support:
         placed = given.placed(bulk.bones)
         carried = undo(given.placed(forest.bones))[:, slots] @ placed
         parents = forest.skeleton.parents
-        below = [[descendants(parents, b)[bulk.bones] for b in (leg.end, leg.chain[0])] for leg in legs]
+        below = [
+            [descendants(parents, b)[bulk.bones] for b in (leg.end, leg.chain[0])] for leg in legs
+        ]
         feet = [foot if foot.any() else leg for foot, leg in below if foot.any() or leg.any()]
         parts = Parts(slots, np.where(slots[:, None, None] < 0, placed, carried), bulk, feet)
         return Support(parts, ground, ground_weight, balance_weight)
 
     def solve(
-        self, problem: Problem, start: Array | None, solver: Callable[[Problem, Array | None], Solution]
+        self,
+        problem: Problem,
+        start: Array | None,
+        solver: Callable[[Problem, Array | None], Solution],
     ) -> Solution:
         def at_once(each: Problem, q: Array | None) -> Job[Solution]:
             yield 0.0
@@ -101,7 +106,7 @@ class Support:
         return solution
 
     def no_worse(self, problem: Problem) -> tuple[Balance, ...]:
-        """Balance for feet that keep their input places. A pose may lean as far as its input does."""
+        """Balance for feet that keep their input places. It may lean as far as the input does."""
         if self.parts is None or not self.parts.feet:
             return ()
         state = Kinematics(problem, np.zeros_like(problem.lower))
@@ -134,7 +139,8 @@ class Support:
         at_rest = Kinematics(state.problem, np.zeros_like(state.q)).track(slots, local).value
         sunk = levels - dot(at_rest, normals)
         levels -= np.where(sunk < SUNK * reach, np.maximum(sunk, 0), 0)
-        return AboveGround(self.ground_weight, slots, local, normals, levels)
+        strongest = max(state.forest.weights("weight").max(), 1)  # no target may outweigh it
+        return AboveGround(self.ground_weight * strongest, slots, local, normals, levels)
 
     def _balance(self, parts: Parts, state: Kinematics, skin: Array) -> Balance:
         reach, bulk = state.problem.lengths.max(), parts.bulk

@@ -16,10 +16,9 @@ from ..ik.ranges import solve_range
 from ..ik.sequence import solve_sequence
 from ..progress import Job, part
 from ..rotations import about, orthonormal
-from .body import easy_elbow
+from .body import FORWARD, LEFT, easy_elbow
 from .given import Given
 from .joints import nearest_axes
-from .limits import FORWARD, LEFT
 from .performer import SETTINGS, Aim, Performer, turned
 
 LEAN, TWIST = 0.3, np.radians(50)  # leg lengths and radians that the feet can be left behind
@@ -34,7 +33,9 @@ class Followed:
     too_tall: float  # by how much the head tracker is above the character's head
 
 
-def follow_trackers(performer: Performer, given: Given, trackers: Array, fps: float) -> Job[Followed]:
+def follow_trackers(
+    performer: Performer, given: Given, trackers: Array, fps: float
+) -> Job[Followed]:
     """`trackers` (frames, 3, 4, 4) are the head, the left hand and the right."""
     body, rig = performer.body, performer.body.rig
     if len(rig.trunk.arms) < 2 or body.head < 0:
@@ -44,14 +45,20 @@ def follow_trackers(performer: Performer, given: Given, trackers: Array, fps: fl
         )
     if not np.isfinite(trackers).all():
         raise SurefootError("A tracker has a transform that is not a number. Correct its keys.")
-    arms = [pick(rig.trunk.arms, key=lambda arm: rig.joints[arm.shoulder, 1]) for pick in (max, min)]
+    arms = [
+        pick(rig.trunk.arms, key=lambda arm: rig.joints[arm.shoulder, 1]) for pick in (max, min)
+    ]
     places, axes = trackers[..., :3, 3], orthonormal(trackers[..., :3, :3])
     facing, gaze = _bearings(places, axes[:, 0], performer.facing(given), rig.size, fps)
     head = body.at_head(body.head, 0.05, orientation_weight=0.1)
     # A headset sits above the joint that the head turns on.
-    too_tall = max(float(np.percentile((places[:, 0] - performer.points(given, head))[:, 2], 90)), 0)
+    too_tall = max(
+        float(np.percentile((places[:, 0] - performer.points(given, head))[:, 2], 90)), 0
+    )
     neck = places[:, 0] - too_tall * gaze[..., 2]
-    travel = _travel(performer.points(given, head), performer.facing(given), neck, facing, rig.size, fps)
+    travel = _travel(
+        performer.points(given, head), performer.facing(given), neck, facing, rig.size, fps
+    )
     given = given.carried(performer.skeleton, travel)
 
     chest = rig.trunk.spine[-1]
@@ -64,7 +71,9 @@ def follow_trackers(performer: Performer, given: Given, trackers: Array, fps: fl
         ),
     ]
     for arm, side, wrists in zip(arms, (1, -1), places.swapaxes(0, 1)[1:], strict=True):
-        shoulders = neck + turned(facing, rig.size * (rig.joints[arm.shoulder] - rig.joints[body.head]))
+        shoulders = neck + turned(
+            facing, rig.size * (rig.joints[arm.shoulder] - rig.joints[body.head])
+        )
         elbows = turned(facing, easy_elbow(turned(-facing, wrists - shoulders), side))
         poles = lerp(shoulders, wrists, 0.5) + rig.size * elbows
         aims.append(Aim(body.at_head(arm.wrist, 1.0, pole_weight=1.0), wrists, poles=poles))
@@ -94,7 +103,9 @@ def _mean_rotation(rotations: Array) -> Array:
     return np.asarray(left * (1, 1, np.linalg.det(left @ right)) @ right)
 
 
-def _bearings(places: Array, head: Array, usual: Array, size: float, fps: float) -> tuple[Array, Array]:
+def _bearings(
+    places: Array, head: Array, usual: Array, size: float, fps: float
+) -> tuple[Array, Array]:
     """The yaw of the chest; and the head's forward, left and up as columns."""
     middle = reject(places[:, 1:].mean(axis=1) - places[:, 0], UP)
     by_hands = (cross(places[:, 1] - places[:, 2], UP) + 0.5 * middle) / size
@@ -107,17 +118,23 @@ def _bearings(places: Array, head: Array, usual: Array, size: float, fps: float)
         snapped = np.eye(3)[:, indices] * signs
         gaze = head @ (snapped if np.trace(snapped.T @ own) > 1 + 2 * np.cos(SNAP) else own)
         # Its left, unlike its forward, still shows the bearing when it looks straight down.
-        by_hands = by_hands / np.maximum(norm(by_hands), 0.5)[:, None] + 0.7 * cross(gaze[..., 1], UP)
+        by_hands = by_hands / np.maximum(norm(by_hands), 0.5)[:, None] + 0.7 * cross(
+            gaze[..., 1], UP
+        )
     x, y = (blur(by_hands[:, axis], 0.35 * fps) for axis in (0, 1))
     facing = np.unwrap(np.arctan2(y, x))
     return facing, about(UP, facing) if gaze is None else gaze
 
 
-def _travel(given: Array, given_facing: Array, head: Array, facing: Array, size: float, fps: float) -> Array:
+def _travel(
+    given: Array, given_facing: Array, head: Array, facing: Array, size: float, fps: float
+) -> Array:
     """Leave the feet where they are until the head has gone too far, then bring them along."""
     turn = facing - given_facing
     wanted = np.column_stack([(head - given)[:, :2] / size, turn - turn[0] + wrap(turn[0])])
-    room = LEAN + 0.8 * np.maximum(given[:, 2] - head[:, 2], 0) / size  # a bow takes the head forward
+    room = (
+        LEAN + 0.8 * np.maximum(given[:, 2] - head[:, 2], 0) / size
+    )  # a bow takes the head forward
 
     def strain(gap: Array, frame: int) -> float:
         return max(float(np.hypot(gap[0], gap[1]) / room[frame]), abs(gap[2]) / TWIST)

@@ -31,4 +31,6 @@ def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solutio
 
 def resume(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
     objectives = objectives_of(problem, settings)
-    return Solution(*minimise(problem, objectives, start, settings.max_iterations, NEAR_ENOUGH, warm=True))
+    return Solution(
+        *minimise(problem, objectives, start, settings.max_iterations, NEAR_ENOUGH, warm=True)
+    )

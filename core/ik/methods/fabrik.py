@@ -49,7 +49,7 @@ def _tops(forest: Forest) -> list[int]:
 
 
 def _reach(state: Kinematics, passes: int) -> tuple[Array, int]:
-    """Where the nodes (frames, nodes, 3) are after some passes, the last of which is only inward."""
+    """Where the nodes (frames, nodes, 3) are after some passes, of which the last is inward."""
     forest, goals = state.forest, state.problem.goals_world
     children, count = tree_of(forest).children, len(forest.bones)
     present = nodes_of(state)
@@ -69,7 +69,9 @@ def _reach(state: Kinematics, passes: int) -> tuple[Array, int]:
             ends = nodes[:, children[slot]]
             nodes[:, slot] = (ends + unit(nodes[:, slot, None] - ends) * lengths[slot]).mean(axis=1)
         strays = norm((nodes - present)[:, tops] * anchored)
-        if spent == passes or strays.max(initial=0) < FINE / 2 * state.problem.lengths[pulled].min(initial=np.inf):
+        if spent == passes or strays.max(initial=0) < FINE / 2 * state.problem.lengths[pulled].min(
+            initial=np.inf
+        ):
             break
         nodes[:, tops] = np.where(anchored, present[:, tops], nodes[:, tops])
         for slot, below in children.items():

@@ -1,4 +1,4 @@
-"""The methods that step by the Jacobian `J` of the error `e`: transpose, pseudoinverse and damped."""
+"""Transpose, pseudoinverse and damped least squares: steps by the Jacobian `J` and error `e`."""
 
 from collections.abc import Callable
 
@@ -40,8 +40,12 @@ def damped(problem: Problem, settings: SolverSettings, start: Array) -> Solution
 
     def rule(jacobian: Array, error: Array, _: Array) -> Array:
         squared = (settings.damping / UNIT) ** 2 + dot(error, error) / 2 + 1e-9
-        system = jacobian @ jacobian.swapaxes(1, 2) + squared[:, None, None] * np.eye(error.shape[1])
-        return apply(jacobian.swapaxes(1, 2), cholesky.substitute(cholesky.factor(system)[0], error))
+        system = jacobian @ jacobian.swapaxes(1, 2) + squared[:, None, None] * np.eye(
+            error.shape[1]
+        )
+        return apply(
+            jacobian.swapaxes(1, 2), cholesky.substitute(cholesky.factor(system)[0], error)
+        )
 
     return _descend(problem, settings, start, rule)
 
@@ -76,7 +80,10 @@ def _descend(
         pulling = homing & (spent < min(settings.max_iterations // 2, MOST_PULLS))
         fell = total.value < least[frames] + 0.1 * pulling
         stalled = fell & ~pulling & (total.value > (1 - 1e-5) * least[frames])
-        home, free = -forest.unwound(state.q) / ease * pulling[:, None], np.tile(ease, (len(fell), 1))
+        home, free = (
+            -forest.unwound(state.q) / ease * pulling[:, None],
+            np.tile(ease, (len(fell), 1)),
+        )
         for _ in range(4):
             step = free * rule(total.jacobian * free[:, None], -total.residuals, home * (free > 0))
             if not forest.restricted or not (blocked := pressing(state, step)).any():

@@ -71,7 +71,7 @@ def swing(state: Kinematics, slot: int, start: Array, end: Array) -> Array:
 
 
 def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Array:
-    """The rotation, swung from `reference` without twist, that brings a slot's nodes to `wanted`."""
+    """The rotation, swung from `reference` without twist, that takes a slot's nodes to `wanted`."""
     children, head = tree_of(state.forest).fitted[slot], state.heads[:, slot, None]
     unmount = inverse(state.mounts[:, slot]).swapaxes(1, 2)
     arms = (nodes_of(state)[:, children] - head) @ unmount
@@ -118,11 +118,15 @@ def untwisted(state: Kinematics) -> Kinematics:
 
 
 def swivelled(state: Kinematics) -> Kinematics:
-    """Turn each limb that has a pole about its root-to-tip line, until its middle faces the pole."""
+    """Turn each limb that has a pole about its root-to-tip line, to face that pole."""
     forest = state.forest
     for index in np.flatnonzero(forest.weights("pole_weight")).tolist():
         limb = forest.limbs[index]
-        places = state.points[:, index], state.heads[:, limb.middle], state.problem.poles_world[:, index]
+        places = (
+            state.points[:, index],
+            state.heads[:, limb.middle],
+            state.problem.poles_world[:, index],
+        )
         unmount, root = inverse(state.mounts[:, limb.root]), state.heads[:, limb.root]
         tip, middle, pole = (apply(unmount, place - root) for place in places)
         line = unit(tip)

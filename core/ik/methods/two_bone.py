@@ -51,7 +51,9 @@ def _folded(state: Kinematics, index: int, softness: float) -> Kinematics:
     along, across = dot(upper, reject(lower, axis)), dot(upper, cross(axis, lower))
     mean = dot(upper, upper) + dot(lower, lower) + 2 * dot(upper, axis) * dot(lower, axis)
     swell, straight = 2 * np.hypot(along, across), np.arctan2(across, along)
-    reach = _softened(norm(state.problem.goals_world[:, index] - root), np.sqrt(mean + swell), softness)
+    reach = _softened(
+        norm(state.problem.goals_world[:, index] - root), np.sqrt(mean + swell), softness
+    )
     bend = np.arccos(np.clip((reach**2 - mean) / np.maximum(swell, TINY), -1, 1))
     angle = straight + bend
     if own_axis is not None:
@@ -78,7 +80,9 @@ def _free_axis(state: Kinematics, index: int, upper: Array, lower: Array) -> Arr
 def _within_limits(state: Kinematics, slot: int, straight: Array, bend: Array) -> Array:
     """Of a hinge's two solutions, the one that it can reach; or else the nearer."""
     hinge = int(np.flatnonzero(state.forest.hinge_slots == slot)[0])
-    low, high = (bound[:, hinge] - state.q[:, hinge] for bound in (state.problem.lower, state.problem.upper))
+    low, high = (
+        bound[:, hinge] - state.q[:, hinge] for bound in (state.problem.lower, state.problem.upper)
+    )
     angles = wrap(straight + np.array([bend, -bend]))
     costs = 100 * np.abs(angles - np.clip(angles, low, high)) + np.abs(angles)
     return np.asarray(np.clip(np.where(costs[0] <= costs[1] + 1e-6, *angles), low, high))

@@ -28,6 +28,7 @@ class Energy:
     ) -> None:
         self.state = state
         self._squares: list[Tracked] = []
+        self._bends: list[tuple[Array, Array, Array]] = []
         self._costs, self.slopes, self.diagonal = np.zeros((3, *state.q.shape))
         for objective in objectives:
             objective.add_to(self, state, frames)
@@ -40,6 +41,10 @@ class Energy:
         self._costs += costs
         self.slopes += slopes
         self.diagonal += curvatures
+
+    def add_bends(self, rows: Array, columns: Array, values: Array) -> None:
+        """Entries of the costs' curvature, each of which is also added across the diagonal."""
+        self._bends.append((rows, columns, values))
 
     @cached_property
     def residuals(self) -> Array:
@@ -84,4 +89,6 @@ class Energy:
             rows = each.value[0].size
             each.bend(residuals[:, row : row + rows].reshape(each.value.shape), bends)
             row += rows
+        for above, beside, values in self._bends:
+            bends.half[:, above, beside] += values
         return self.state.curvature(bends)

@@ -8,7 +8,7 @@ from ...arrays import Array
 from ..kinematics import Kinematics
 from .base import Energy
 
-UNIT = 0.02  # of the longest chain; firmer than position, so that the ground wins
+UNIT = 0.01  # of the longest chain; firmer than position, so that the ground wins
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,17 @@ from ..forest import Forest
 from ..kinematics import Kinematics
 from .base import Energy
 
+NEXT, LAST = np.array([[1, 2, 0], [2, 0, 1]])
 SLIDE_SHARE = 0.5  # the root moves more readily than joints turn
 
 
 @dataclass(frozen=True, eq=False)
 class Regularizer:
-    """`w/2 · q²`, with a weight for each unknown."""
+    """`w/2 · q²`, with a weight for each unknown.
+
+    Three angles `a`, `b`, `c` make a turn whose square is about `a² + b² + c² ± abc`. A free ball
+    joint gets that last term too. Without it, a chain would twist out of its plane to save energy.
+    """
 
     weights: Array  # (unknowns,)
 
@@ -24,5 +29,20 @@ class Regularizer:
         return Regularizer(weight * np.where(forest.sliding, SLIDE_SHARE, 1) / forest.ease)
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
-        slopes = self.weights * state.q
-        total.add_costs(slopes * state.q / 2, slopes, self.weights)
+        costs, slopes = self.weights * state.q**2 / 2, self.weights * state.q
+        if len(balls := state.forest.balls):
+            angles = state.q[:, balls]
+            sines, cosines = np.sin(angles), np.cos(angles)
+            scale = (
+                self.weights[balls].min(axis=1, keepdims=True) * state.forest.ball_handedness / 2
+            )
+            others = scale * sines[..., NEXT] * sines[..., LAST]
+            costs[:, balls] += others * sines / 3
+            slopes[:, balls] += others * cosines
+            total.add_bends(balls, balls, -others * sines / 2)
+            total.add_bends(
+                balls[:, NEXT],
+                balls[:, LAST],
+                scale * sines * cosines[..., NEXT] * cosines[..., LAST],
+            )
+        total.add_costs(costs, slopes, self.weights)
