@@ -1,6 +1,6 @@
 """Every method beside Blender's two IK solvers and ikpy, on the same chains and targets.
 
-    python benchmarks/ik_methods.py [--targets 300] [--frames 300]
+    python benchmarks/ik_methods.py [--targets 300] [--frames 1000]
 
 Each target is the tip of a random pose within the limits, and is solved from rest. All solvers are
 measured on the pose that Blender evaluates. Reached means within 0.1% of the chain's length, and
@@ -101,14 +101,14 @@ class Bench:
         reached, *others = np.array(results, dtype=float).T
         return reached.mean(), *np.median(others, axis=1)
 
-    def over_range(self, path, bake):
+    def over_range(self, path, bake, repeats=3):
         def rest():
             compat.assign(self.obj, None)
             self.pose(())
 
         animate(self.target, path)
         bpy.context.scene.frame_end = len(path)
-        seconds = best_time(rest, bake, 2)
+        seconds = best_time(rest, bake, repeats)
         compat.assign(self.target, None)
         rest()
         return seconds
@@ -156,7 +156,7 @@ def ikpy_row(bench, goals, path):
         for goal in path:
             angles = chain.inverse_kinematics(goal, initial_position=angles)
 
-    return *bench.trial(goals, solve), bench.over_range(path, follow)
+    return *bench.trial(goals, solve), bench.over_range(path, follow, 1)
 
 
 def measure(name, targets, frames):
@@ -184,7 +184,7 @@ def measure(name, targets, frames):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--targets", type=int, default=300)
-    parser.add_argument("--frames", type=int, default=300)
+    parser.add_argument("--frames", type=int, default=1000)
     arguments = parser.parse_args()
     rows = [row for name in CHAINS for row in measure(name, arguments.targets, arguments.frames)]
     print(

@@ -9,6 +9,7 @@ share the spine and pelvis as Surefoot's do, and with five separate limbs, which
 
 import argparse
 import itertools
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -17,7 +18,10 @@ from common import animate, bake_action, best_time, run
 from surefoot.addon import compat
 from surefoot.addon.armature import Armature
 from surefoot.addon.demo import creatures
+from surefoot.addon.effectors import handles, problem_of, read_forest, read_solver
+from surefoot.addon.sampling import sample_now
 from surefoot.addon.whole_body import read_body
+from surefoot.core.ik.solve import follow
 
 
 def character(file):
@@ -79,8 +83,24 @@ def dragging(obj, paths, solve):
     return best_time(lambda: None, drag, 3) / 60
 
 
+def newton_alone(obj, paths):
+    """The same drag, timing only the solver: without reading, writing or evaluating the rig."""
+    armature, settings = Armature(obj), read_solver(obj)
+    sample = sample_now(armature, handles(obj), armature.rows())
+    problem, goals = problem_of(read_forest(armature), sample), iter(np.swapaxes(paths, 0, 1))
+    q = np.zeros_like(problem.lower)
+
+    def drag():
+        for goal in itertools.islice(goals, 60):
+            q[:] = follow(replace(problem, goals_world=goal[None]), settings, q).q
+
+    drag()
+    return best_time(lambda: None, drag, 3) / 60
+
+
 def measure(file, frames, whole):
     obj, paths = scene(file, frames, whole)
+    alone = newton_alone(obj, paths)
     solve, error = dragging(obj, paths, bpy.ops.surefoot.solve_pose), obj.surefoot.solver.error
     obj, paths = scene(file, frames, whole)
     constrain(obj)
@@ -94,7 +114,7 @@ def measure(file, frames, whole):
     compat.assign(obj, None)
     constrain(obj)
     peer_bake = best_time(lambda: compat.assign(obj, None), lambda: bake_action(frames), 3)
-    return solve, evaluation, bake, peer_bake, error
+    return solve, evaluation, bake, peer_bake, error, alone
 
 
 def main():
@@ -110,11 +130,11 @@ def main():
         ("Separate limbs | Separate limbs", limbs, limbs),
     ):
         rows.append(
-            f"| {name} | {ours[0] / peer[1]:.1f} ({1000 * ours[0]:.1f} ms) "
+            f"| {name} | {ours[5] / peer[1]:.1f} | {ours[0] / peer[1]:.1f} ({1000 * ours[0]:.1f} ms) "
             f"| {ours[2] / peer[3]:.2f} ({ours[2]:.2f} s) | {ours[4]:.1g} |"
         )
     print(
-        "| Surefoot | Peer | Solve Pose over evaluation | Bake IK over Bake Action | Worst miss |",
+        "| Surefoot | Peer | Newton alone | Solve Pose | Bake IK | Worst miss |",
         *rows,
         sep="\n",
     )

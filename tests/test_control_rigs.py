@@ -20,6 +20,7 @@ from stage import (
     ready,
     refused,
 )
+from test_performing import touches, with_buttons
 
 from surefoot.addon.demo.creatures import PERSON
 from surefoot.addon.demo.modelling import Part, add_skin, mirrored
@@ -72,6 +73,17 @@ def test_a_clip_on_the_controls_is_fitted_too():
     bake(obj)
     assert_holds_ground(obj)
     assert "shin.L" not in keyed_bones(obj)
+
+
+@pytest.mark.parametrize("foot_parent", ["goal.L", "shin.L"])
+def test_a_reach_crouches_on_the_controls(foot_parent):
+    obj, low = hand_made(foot_parent), (0.2, -0.55, 0.5)
+    with_buttons(obj, [low])
+    bpy.ops.surefoot.bake_reach()
+    pressed = touches(obj, [low])[0]
+    assert len(pressed) >= 9 and not {"thigh.L", "shin.L"} & keyed_bones(obj)
+    hips, foot = joints(obj, ["pelvis", "foot.L"], pressed[:1])[0]
+    assert hips[2] < 0.85 and np.allclose(foot, (0.09, 0.01, 0.09), atol=2e-3)
 
 
 def test_a_leg_that_follows_another_object_is_explained():

@@ -217,6 +217,32 @@ def test_bake_ik_follows_the_target_on_top_of_the_users_action():
     assert keys(obj) == first and len(bpy.data.actions) == count
 
 
+@pytest.mark.parametrize("mover", ["parent", "constraint", "driver", "delta"])
+def test_bake_ik_follows_a_target_however_it_is_moved(mover):
+    obj, target = arm()
+    leader = link("Leader")
+    animate(leader)
+    target.location, obj.parent = (0, 0, 0), link("Platform")
+    for frame in (1, 40):
+        obj.parent.rotation_euler.z = frame / 20
+        obj.parent.keyframe_insert("rotation_euler", frame=frame)
+    if mover == "parent":
+        target.parent, target.delta_location.x = leader, 0.2
+    elif mover == "constraint":
+        target.constraints.new("COPY_LOCATION").target = leader
+    elif mover == "driver":
+        target.location.z = 3
+        target.driver_add("location", 0).driver.expression = "sin((frame - 1) * pi / 39)"
+    else:
+        for frame, x in ((1, 0), (20, 1), (40, 0)):
+            target.delta_location = (x, 0, 3)
+            target.keyframe_insert("delta_location", frame=frame)
+    bpy.ops.surefoot.bake_ik()
+    for frame in range(1, 41):
+        bpy.context.scene.frame_set(frame)
+        assert miss(obj) < 4e-3
+
+
 @pytest.mark.parametrize("weight", ["inertia_weight", "effector_inertia_weight"])
 def test_inertia_steadies_a_shaking_target(weight):
     obj, target = arm()

@@ -7,6 +7,7 @@ from mathutils import Matrix, Vector
 from stage import BODIES, creature, ground, link, refused
 from test_posing import arm, miss
 
+from surefoot.addon.demo.modelling import Part
 from surefoot.addon.joints import joint_type
 from surefoot.addon.limit_overlay import fans
 from surefoot.addon.skin import skin_positions
@@ -198,6 +199,26 @@ def test_pinning_keeps_a_pose_that_is_sheared_or_beyond_the_limits():
     pinned(obj=obj)
     bpy.ops.surefoot.solve_pose()
     assert np.abs(skin_positions(obj) - before).max() < 1e-4
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        [Part("crown", "head", (0, 0, 1.8), (0, 0, 1.65), (0.1, 0.1))],
+        [
+            Part(
+                f"hair{i}",
+                f"hair{i - 1}" if i else "head",
+                (0, y, 1.7),
+                (0, y + 0.1, 1.7),
+                (0.02, 0.02),
+            )
+            for i, y in enumerate((0.1, 0.2, 0.3))
+        ],
+    ],
+)
+def test_the_head_is_not_a_bone_on_the_crown_or_a_ponytail(extra):
+    assert "head" in targets(pinned([*BODIES["person"], *extra]))
 
 
 def test_a_far_hand_takes_the_whole_body_but_not_the_feet():

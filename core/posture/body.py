@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from ..anatomy.figure import children_of, descendants
+from ..anatomy.figure import descendants
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
 from ..arrays import Array, apply, inverse, transform, undo, unit
@@ -42,26 +43,16 @@ class Body:
     @cached_property
     def neck(self) -> list[int]:
         """From the shoulders to the head itself, and no further."""
-        if not (line := self.rig.trunk.beyond):
-            return []
-        own = np.bincount(self.bulk.bones, self.bulk.masses, len(self.parents))
-        below = np.zeros(len(own))
-        for bone in self.bulk.bones.tolist():
-            below[lineage(self.parents, bone)] += own[bone]
-        children = children_of(self.parents, below > 0)
-        if self.rig.trunk.upright:
-            return line[: own[line].argmax() + 1]
-        # A head is where ears, eyes and a jaw branch off; wings are too heavy to be those, and a
-        # muzzle too slight to be a head.
-        onward = own[line][::-1].cumsum()[::-1] / max(own[line].sum(), 1e-12)
-        sides = below[line] - own[line] - np.append(below[line[1:]], 0)
-        forks = [
-            bone
-            for bone, side, share in zip(line, sides, onward, strict=True)
-            if len(children[bone]) > 1 and side < own[bone] and 0.03 < share < 0.6
-        ]
-        bulky = [bone for bone, share in zip(line, onward, strict=True) if share >= 0.1] or line
-        return line[: line.index((forks or bulky)[-1]) + 1]
+        line, joints, bulk = self.rig.trunk.beyond, self.rig.joints, self.bulk
+        centres = transform(self.standing[bulk.bones], bulk.centres)
+        for count, (above, bone) in enumerate(pairwise(line), start=1):
+            beyond = descendants(self.parents, bone)[bulk.bones] * bulk.masses
+            # A jaw or a ponytail is slight beside the head. A bone on the crown has nothing ahead.
+            slight = beyond.sum() < 0.45 * bulk.masses[bulk.bones == above].sum()
+            ahead = beyond @ (centres - joints[bone]) @ (joints[bone] - joints[above])
+            if slight or (ahead <= 0 and bone == line[-1]):
+                return line[:count]
+        return line
 
     @property
     def head(self) -> int:
