@@ -9,13 +9,14 @@ import atexit
 def register() -> None:
     """Add Surefoot's properties, operators and panels to Blender."""
     from . import operators, panels
-    from .addon import limit_overlay, live, properties
+    from .addon import live, live_route, overlays, properties
 
     properties.register()
     operators.register()
     panels.register()
     live.register()
-    limit_overlay.register()
+    live_route.register()
+    overlays.register()
     if not __name__.startswith("bl_ext."):
         atexit.register(unregister)  # the bpy module can hang at exit with classes registered
 
@@ -23,10 +24,11 @@ def register() -> None:
 def unregister() -> None:
     """Remove everything that `register` added."""
     from . import operators, panels
-    from .addon import limit_overlay, live, properties
+    from .addon import live, live_route, overlays, properties
 
     atexit.unregister(unregister)
-    limit_overlay.unregister()
+    overlays.unregister()
+    live_route.unregister()
     live.unregister()
     panels.unregister()
     operators.unregister()

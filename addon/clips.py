@@ -32,10 +32,12 @@ class Clip:
 
 
 @contextmanager
-def standing_for(armature: Armature, action: Action | None) -> Iterator[Standing]:
+def standing_for(
+    armature: Armature, action: Action | None, whole_skin: bool = False
+) -> Iterator[Standing]:
     """As `standing`; but a bare skeleton's feet are laid flat as the action has them."""
     spec = read_spec(armature.object)
-    with standing(armature, spec) as stood:
+    with standing(armature, spec, whole_skin=whole_skin) as stood:
         if action is None or stood.rig.figure.skin is not None or armature.constrained:
             yield stood
             return

@@ -4,7 +4,6 @@ from dataclasses import fields
 from functools import lru_cache
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 from mathutils import Matrix, Vector
@@ -17,6 +16,7 @@ from ..core.ik.problem import Problem, prepare
 from ..core.ik.settings import SolverSettings
 from ..core.rotations import orthonormal
 from .armature import Armature
+from .objects import add_empty, in_scene
 from .properties import settings_of
 from .sampling import Sample
 
@@ -44,7 +44,7 @@ def new_target(obj: Any, effector: Any) -> Object:
     matrix, size = obj.matrix_world @ bone.matrix, (obj.matrix_world.to_3x3() @ bone.vector).length
     place = matrix @ (effector.offset + Vector((0, effector.use_tail * bone.bone.length, 0)))
     axes = Matrix(orthonormal(np.array(matrix.to_3x3())).tolist())
-    target = _add_empty(obj, f"{bone.name} Target", "ARROWS", 0.5 * size)
+    target = add_empty(obj, f"{bone.name} Target", "ARROWS", 0.5 * size)
     target.matrix_world = Matrix.LocRotScale(place, axes, None)
     return target
 
@@ -65,7 +65,7 @@ def add_pole(obj: Object, index: int) -> None:
     if norm(way) < 0.05 * norm(upper):  # straight: the way that it would bend
         axis, sign = forest.usual_bend(limb.middle)
         way = sign * np.cross(line, middle[:3, :3] @ axis)
-    effector.pole = _add_empty(obj, f"{effector.bone} Pole", "SPHERE", 0.08 * float(norm(upper)))
+    effector.pole = add_empty(obj, f"{effector.bone} Pole", "SPHERE", 0.08 * float(norm(upper)))
     effector.pole.location = middle[:3, 3] + 1.5 * norm(upper) * unit(way)
 
 
@@ -117,20 +117,3 @@ def problem_of(forest: Forest, sample: Sample) -> Problem:
         forest, given.pose, targets[..., 3], apply(axes, forest.axes), given.world, given.matrices,
         poles, orthonormal(axes) if "orientation_weight" in forest.aimed else None,
     )  # fmt: skip
-
-
-def in_scene(obj: Object | None) -> bool:
-    """A deleted object lives on while a setting points at it."""
-    scene: Any = bpy.context.scene
-    return obj is not None and (scene.objects.get(obj.name) == obj or bool(obj.users_scene))
-
-
-def _add_empty(beside: Object, name: str, shape: Any, size: float) -> Object:
-    """In the same collection as another object, unless that one is from a library."""
-    scene: Any = bpy.context.scene
-    empty = bpy.data.objects.new(name, None)
-    empty.empty_display_type, empty.empty_display_size = shape, max(size, 1e-4)
-    empty.show_in_front = True
-    local = (c for c in beside.users_collection if not (c.library or c.override_library))
-    next(local, scene.collection).objects.link(empty)
-    return empty

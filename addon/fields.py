@@ -17,3 +17,30 @@ FloatVectorProperty = partial(props.FloatVectorProperty, override=_OVERRIDABLE)
 IntProperty = partial(props.IntProperty, override=_OVERRIDABLE)
 PointerProperty = partial(props.PointerProperty, override=_OVERRIDABLE)
 StringProperty = partial(props.StringProperty, override=_OVERRIDABLE)
+
+
+def switch(name: str, description: str, default: bool = False) -> Any:
+    return BoolProperty(name=name, description=description, default=default, options=FIXED)
+
+
+def share(name: str, description: str, default: float, most: float = 1.0) -> Any:
+    return FloatProperty(
+        name=name, description=description, default=default, min=0.0, max=most, subtype="FACTOR",
+        options=FIXED,
+    )  # fmt: skip
+
+
+def seconds(
+    name: str, description: str, default: float, least: float = 0.0, most: float = 600.0
+) -> Any:
+    return FloatProperty(
+        name=name, description=description, default=default, min=least, max=most, soft_max=most / 20,
+        unit="TIME_ABSOLUTE", options=FIXED,
+    )  # fmt: skip
+
+
+def highlight(name: str) -> Any:
+    """The index of a list's highlighted item."""
+    return IntProperty(
+        name=name, description=f"The {name.lower()} being edited", min=0, options=FIXED
+    )

@@ -12,7 +12,7 @@ from ..core.errors import SurefootError
 from ..core.motion import Motion
 from ..core.rotations import orthonormal, to_channels
 from . import compat
-from .armature import COLUMNS, Armature, delta_rotation, object_basis, rotation_property
+from .armature import COLUMNS, REST_ROW, Armature, delta_rotation, object_basis, rotation_property
 
 SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
 KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
@@ -41,6 +41,26 @@ def rows_at(action: Action, armature: Armature, frames: Iterable[float], base: A
     return rows
 
 
+def constant_rows(action: Action, armature: Armature) -> Array:
+    """(bones, 17) the first value of each channel that has only a few keys; elsewhere NaN."""
+    rows = np.full((len(armature.bones), len(REST_ROW)), np.nan)
+    places = _places([f"{bone_path(bone.name)}." for bone in armature.skeleton.bones])
+    for curve in compat.curves_of(action, armature.object):
+        if curve.data_path in places and 0 < len(curve.keyframe_points) < 10:
+            index, column = places[curve.data_path]
+            rows[index, column + curve.array_index] = curve.keyframe_points[0].co.y
+    return rows
+
+
+def _places(prefixes: list[str]) -> dict[str, tuple[int, int]]:
+    """The row and first column of each data path."""
+    return {
+        prefix + name: (index, columns.start)
+        for index, prefix in enumerate(prefixes)
+        for name, columns in COLUMNS.items()
+    }
+
+
 def object_rows_at(
     action: Action, obj: Object, frames: Iterable[float], base: Array
 ) -> Array | None:
@@ -52,11 +72,7 @@ def object_rows_at(
 def _evaluate(
     action: Action, obj: Object, prefixes: list[str], frames: list[float], base: Array
 ) -> Array | None:
-    places = {
-        prefix + name: (index, columns.start)
-        for index, prefix in enumerate(prefixes)
-        for name, columns in COLUMNS.items()
-    }
+    places = _places(prefixes)
     curves = [curve for curve in compat.curves_of(action, obj) if curve.data_path in places]
     rows = np.tile(base, (len(frames), 1, 1))
     for curve in curves:

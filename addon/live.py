@@ -16,9 +16,10 @@ from bpy.types import Object
 
 from ..core.errors import SurefootError
 from .armature import evaluate, world_matrices
+from .direct.placing import at_work
 from .effectors import handles
 from .posing import auto_key, pose_bones
-from .properties import settings_of
+from .properties import settings_of, values_of
 from .selection import unusable
 from .surroundings import Surroundings
 
@@ -77,12 +78,7 @@ def _inputs(obj: Any) -> tuple[Any, ...]:
     settings, pose = settings_of(obj), np.empty(16 * len(obj.pose.bones), dtype=np.float32)
     obj.pose.bones.foreach_get("matrix_basis", pose)
     places = world_matrices([obj, *handles(obj)])
-    values = [
-        value[:] if hasattr(value, "__len__") else value
-        for group in (settings.solver, *settings.effectors)
-        for name in group.__annotations__
-        if name not in RESULTS and not isinstance(value := getattr(group, name), Object)
-    ]
+    values = [values_of(group, RESULTS) for group in (settings.solver, *settings.effectors)]
     return places.tobytes(), pose.tobytes(), values
 
 
@@ -91,9 +87,20 @@ def _accept() -> None:
         watch.seen, watch.unkeyed_since, watch.message = _inputs(obj), None, ""
 
 
+def is_busy() -> bool:
+    """Whether Surefoot or Blender is in the middle of something that an update would disturb."""
+    return bool(_state.pauses or _state.restoring or bpy.app.is_job_running("RENDER"))
+
+
+def is_dragging() -> bool:
+    manager: Any = bpy.context.window_manager
+    running = (op.bl_idname for window in manager.windows for op in window.modal_operators if op)
+    placing = any(placer.dragging for placer in at_work)
+    return placing or any(name.startswith("TRANSFORM_OT") for name in running)
+
+
 def _busy(depsgraph: Any) -> bool:
-    rendering = depsgraph.mode == "RENDER" or bpy.app.is_job_running("RENDER")
-    return bool(_state.pauses or _state.restoring or rendering)
+    return depsgraph.mode == "RENDER" or is_busy()
 
 
 @persistent  # type: ignore[untyped-decorator]
@@ -105,13 +112,11 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
     manager: Any = bpy.context.window_manager
     if any(window.screen.is_animation_playing for window in manager.windows):
         return
-    running = (op.bl_idname for window in manager.windows for op in window.modal_operators if op)
-    dragging = any(name.startswith("TRANSFORM_OT") for name in running)
     _state.pauses += 1  # solving updates the scene again
     try:
         for obj, watch in watched:
             if not unusable(obj) and settings_of(obj).effectors:
-                _follow(obj, watch, dragging)
+                _follow(obj, watch, is_dragging())
     finally:
         _state.pauses -= 1
 

@@ -14,8 +14,8 @@ from ..core.posture.reach import Button, ReachTiming, longest_duration, nearer_h
 from ..core.posture.three_point import follow_trackers
 from ..core.progress import Job, part
 from .armature import Armature
-from .effectors import in_scene
 from .layering import Layer, scene_range
+from .objects import in_scene
 from .properties import settings_of
 from .walk_settings import scene_fps
 from .whole_body import WholeBody

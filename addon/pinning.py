@@ -9,8 +9,9 @@ from ..core.ik.forest import Effector
 from ..core.posture.body import HAND_WEIGHT, SOFT_TURN_WEIGHT, SOFT_WEIGHT
 from ..core.skeleton import lineage
 from .armature import Armature
-from .effectors import in_scene, new_target
+from .effectors import new_target
 from .joints import limit_joints
+from .objects import in_scene
 from .properties import settings_of
 from .rigging import set_up_rig
 from .whole_body import read_body

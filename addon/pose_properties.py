@@ -8,7 +8,6 @@ from ..core.ik.settings import SolverSettings
 from ..core.posture.reach import ReachTiming
 from .fields import (
     FIXED,
-    BoolProperty,
     BoolVectorProperty,
     CollectionProperty,
     EnumProperty,
@@ -17,6 +16,10 @@ from .fields import (
     IntProperty,
     PointerProperty,
     StringProperty,
+    highlight,
+    seconds,
+    share,
+    switch,
 )
 
 METHODS = [
@@ -48,24 +51,6 @@ def _weight(name: str, description: str, default: float) -> Any:
     )  # fmt: skip
 
 
-def _share(name: str, description: str, default: float, most: float = 1.0) -> Any:
-    return FloatProperty(
-        name=name, description=description, default=default, min=0.0, max=most, subtype="FACTOR",
-        options=FIXED,
-    )  # fmt: skip
-
-
-def _seconds(name: str, description: str, default: float, least: float = 0.0) -> Any:
-    return FloatProperty(
-        name=name, description=description, default=default, min=least, max=600.0, soft_max=5.0,
-        unit="TIME_ABSOLUTE", options=FIXED,
-    )  # fmt: skip
-
-
-def _switch(name: str, description: str, default: bool = False) -> Any:
-    return BoolProperty(name=name, description=description, default=default, options=FIXED)
-
-
 def _object(name: str, description: str) -> Any:
     return PointerProperty(name=name, description=description, type=bpy.types.Object)
 
@@ -75,7 +60,7 @@ class SurefootEffector(bpy.types.PropertyGroup):
     depth: IntProperty(**DEPTH, options=FIXED)
     target: _object("Target", "The object to reach")
     pole: _object("Pole", "An object that the elbow or knee points toward")
-    use_tail: _switch("Use Tail", "Reach with the bone's tail rather than its head", True)
+    use_tail: switch("Use Tail", "Reach with the bone's tail rather than its head", True)
     offset: FloatVectorProperty(
         name="Offset",
         description="Moves the point that reaches, along the bone's own axes",
@@ -100,8 +85,8 @@ class SurefootEffector(bpy.types.PropertyGroup):
 
 class SurefootSolver(bpy.types.PropertyGroup):
     method: EnumProperty(name="Method", description="The solver", items=METHODS, options=FIXED)
-    live: _switch("Live", "Solve whenever a target is moved")
-    show_limits: _switch("Show Limits", "Draw each joint's range in the viewport")
+    live: switch("Live", "Solve whenever a target is moved")
+    show_limits: switch("Show Limits", "Draw each joint's range in the viewport")
     regularizer_weight: _weight(
         "Regularizer",
         "How strongly bones keep their present pose. Each bone's IK stiffness raises its share",
@@ -122,22 +107,22 @@ class SurefootSolver(bpy.types.PropertyGroup):
         "In Bake IK, how strongly effectors keep their velocity from frame to frame",
         SolverSettings.effector_inertia_weight,
     )
-    lag_free: _switch("Lag-Free Inertia", "Look ahead in Bake IK, so that inertia delays nothing")
+    lag_free: switch("Lag-Free Inertia", "Look ahead in Bake IK, so that inertia delays nothing")
     ground_weight: _weight("Above Ground", "How strongly the body is kept out of the ground", 0.0)
     balance_weight: _weight(
         "Balance", "How strongly the centre of mass is kept over the planted feet", 0.0
     )
-    damping: _share(
+    damping: share(
         "Damping",
         "Shortens the steps near a straight limb, in chain lengths",
         SolverSettings.damping,
     )
-    pose_pull: _share(
+    pose_pull: share(
         "Keep Pose",
         "How far each step returns spare joints to the input pose",
         SolverSettings.pose_pull,
     )
-    softness: _share(
+    softness: share(
         "Softness",
         "The share of the limb's length over which it eases into full reach, instead of snapping",
         SolverSettings.softness,
@@ -177,7 +162,7 @@ class SurefootSolver(bpy.types.PropertyGroup):
 
 class SurefootReachTarget(bpy.types.PropertyGroup):
     target: _object("Object", "What to press: the face of a mesh, or the origin of anything else")
-    hold: _seconds("Hold", "How long it is kept pressed", 0.3)
+    hold: seconds("Hold", "How long it is kept pressed", 0.3)
 
 
 class SurefootReach(bpy.types.PropertyGroup):
@@ -185,18 +170,16 @@ class SurefootReach(bpy.types.PropertyGroup):
         name="Hand", description="The hand, finger or paw that presses. Empty takes the nearer hand"
     )
     targets: CollectionProperty(type=SurefootReachTarget)
-    active_target: IntProperty(
-        name="Target", description="The target being edited", min=0, options=FIXED
-    )
-    wait: _seconds("Wait", "From the scene's first frame until the hand starts", ReachTiming.wait)
-    travel: _seconds(
+    active_target: highlight("Target")
+    wait: seconds("Wait", "From the scene's first frame until the hand starts", ReachTiming.wait)
+    travel: seconds(
         "Travel",
         "The time to move by an arm's length; less for shorter moves",
         ReachTiming.travel,
         0.1,
     )
-    press: _seconds("Press", "The time to push in, and again to let go", ReachTiming.press, 0.02)
-    look: _share("Look", "How much the head turns to each target", 1.0)
+    press: seconds("Press", "The time to push in, and again to let go", ReachTiming.press, 0.02)
+    look: share("Look", "How much the head turns to each target", 1.0)
 
 
 class SurefootThreePoint(bpy.types.PropertyGroup):

@@ -1,18 +1,21 @@
 """`Object.surefoot`: everything that Surefoot saves on an armature."""
 
+from itertools import count
 from typing import Any, cast
 
 import bpy
 
 from ..core.errors import SurefootError
-from . import joint_properties, pose_properties
+from . import direct_properties, joint_properties, pose_properties
+from .direct_properties import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
 from .fields import (
     FIXED,
     CollectionProperty,
     FloatVectorProperty,
-    IntProperty,
     PointerProperty,
     StringProperty,
+    highlight,
+    switch,
 )
 from .pose_properties import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
 from .walk_properties import SurefootAmounts, SurefootClip, SurefootLeg, SurefootWalk
@@ -20,7 +23,7 @@ from .walk_properties import SurefootAmounts, SurefootClip, SurefootLeg, Surefoo
 
 class SurefootSettings(bpy.types.PropertyGroup):
     legs: CollectionProperty(type=SurefootLeg)
-    active_leg: IntProperty(name="Leg", description="The leg being edited", min=0, options=FIXED)
+    active_leg: highlight("Leg")
     body: StringProperty(
         name="Body", description="The bone that carries the legs and trunk. Empty finds it"
     )
@@ -35,10 +38,16 @@ class SurefootSettings(bpy.types.PropertyGroup):
     # The first bone's rest orientation when `forward` was set. Apply Rotation changes it.
     forward_mark: FloatVectorProperty(size=4, options={"HIDDEN"})
     walk: PointerProperty(type=SurefootWalk)
+    waypoints: CollectionProperty(type=SurefootWaypoint)
+    active_waypoint: highlight("Waypoint")
+    route: PointerProperty(type=SurefootRoute)
+    styles: CollectionProperty(type=SurefootStyle)
+    active_style: highlight("Style")
+    fields: CollectionProperty(type=SurefootField)
+    active_field: highlight("Field")
+    show_plot: switch("Show Plot", "Plot the field's examples in the viewport", True)
     effectors: CollectionProperty(type=SurefootEffector)
-    active_effector: IntProperty(
-        name="Effector", description="The effector being edited", min=0, options=FIXED
-    )
+    active_effector: highlight("Effector")
     solver: PointerProperty(type=SurefootSolver)
     reach: PointerProperty(type=SurefootReach)
     three_point: PointerProperty(type=SurefootThreePoint)
@@ -59,6 +68,59 @@ def remove_item(items: Any, index: int) -> None:
         ) from error
 
 
+def highlighted(owner: Any, kind: str) -> Any:
+    """The item of `owner.<kind>s` that `owner.active_<kind>` points at, if any."""
+    items, index = getattr(owner, f"{kind}s"), getattr(owner, f"active_{kind}")
+    return items[index] if index < len(items) else None
+
+
+def remove_highlighted(owner: Any, kind: str) -> None:
+    index = getattr(owner, f"active_{kind}")
+    remove_item(getattr(owner, f"{kind}s"), index)
+    setattr(owner, f"active_{kind}", max(index - 1, 0))
+
+
+def move_item(items: Any, index: int, to: int) -> None:
+    try:
+        items.move(index, to)
+    except TypeError as error:
+        raise SurefootError(
+            "This item comes from the linked file, so it can only be moved there."
+        ) from error
+
+
+def unused_name(stem: str, items: Any) -> str:
+    return next(name for n in count(1) if (name := f"{stem} {n}") not in items)
+
+
+def copy_item(source: Any, copy: Any) -> None:
+    for name in ("name", *source.__annotations__):
+        if isinstance(value := getattr(source, name), bpy.types.bpy_prop_collection):
+            getattr(copy, name).clear()
+            for item in value:
+                copy_item(item, getattr(copy, name).add())
+        else:
+            setattr(copy, name, value)
+
+
+def values_of(group: Any, without: tuple[str, ...] = ()) -> list[Any]:
+    """A group's settings as plain values, for telling whether they have changed."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, bpy.types.ID):
+            return value.name
+        if isinstance(value, bpy.types.PropertyGroup):
+            return values_of(value, without)
+        return (
+            value
+            if isinstance(value, str) or not hasattr(value, "__len__")
+            else [*map(plain, value)]
+        )
+
+    names = (name for name in group.__annotations__ if not name.startswith(("active_", *without)))
+    return [plain(getattr(group, name)) for name in names]
+
+
 def settings_of(obj: bpy.types.Object) -> SurefootSettings:
     return cast(SurefootSettings, cast(Any, obj).surefoot)
 
@@ -70,6 +132,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         SurefootClip,
         SurefootWalk,
         *pose_properties.CLASSES,
+        *direct_properties.CLASSES,
         SurefootSettings,
     )
 )

@@ -19,7 +19,7 @@ from ..core.errors import SurefootError
 from ..core.skeleton import lineage
 from ..core.walk.gaits import gait
 from .armature import REST_ROW, Armature, evaluate, read_object_row, write_object_row
-from .bakes import Start, playing, start_of, walk_beneath
+from .bakes import Start, playing, record_of, start_of, walk_beneath
 from .keys import rows_at
 from .properties import remove_item, settings_of
 from .skin import read_skin
@@ -146,14 +146,21 @@ def _forward_mark(obj: Any) -> Array:
 
 @contextmanager
 def standing(
-    armature: Armature, spec: RigSpec, rows: Array | None = None, whole_skin: bool = False
+    armature: Armature,
+    spec: RigSpec,
+    rows: Array | None = None,
+    whole_skin: bool = False,
+    avoid_pose: bool = False,
 ) -> Iterator[Standing]:
-    """Hold the character in its standing pose, or the one given, and measure it."""
+    """Hold the character in its standing pose, or the one given, and measure it.
+
+    With `avoid_pose`, a pose that the user has just made is not taken for the standing one.
+    """
     legs = resolve_legs(armature.anatomy, spec)
     with _at_start(armature) as start:
         candidates = _candidate_poses(armature, start) if rows is None else [rows]
         rows = candidates[0]
-        if len(candidates) > 1:
+        if len(candidates) > 1 and not (avoid_pose and not record_of(playing(armature.object))):
             rest, posed = (_figure(armature, each) for each in candidates)
             rows = candidates[stands_as_well(posed, rest, legs)]
         figure = _figure(armature, rows)

@@ -73,7 +73,7 @@ def _meshes(collection: Collection | None) -> Iterator[tuple[Array, Array]]:
     for instance in instances:
         owner = (instance.parent if instance.is_instance else instance.object).original
         seen.add(owner)
-        if instance.object.type != "MESH" or _is_character(owner):
+        if instance.object.type != "MESH" or is_character(owner):
             continue
         scenery = owner.visible_get() and owner not in shapes and owner.type != "CURVE"
         if scenery if members is None else owner in members:
@@ -84,7 +84,7 @@ def _meshes(collection: Collection | None) -> Iterator[tuple[Array, Array]]:
             yield transform(np.array(instance.matrix_world), vertices), triangles
     # A collision mesh is often disabled in the viewport, and so is not evaluated.
     for obj in sorted((members or set()) - seen, key=lambda each: each.name):
-        if obj.type == "MESH" and not _is_character(obj):
+        if obj.type == "MESH" and not is_character(obj):
             if obj.modifiers:
                 raise SurefootError(
                     f'The ground object "{obj.name}" is disabled in the viewport, so its modifiers '
@@ -101,7 +101,7 @@ def _unevaluated_world(obj: Object) -> Array:
     return np.asarray(_unevaluated_world(obj.parent) @ np.array(obj.matrix_parent_inverse) @ own)
 
 
-def _is_character(obj: Any, depth: int = 0) -> bool:
+def is_character(obj: Any, depth: int = 0) -> bool:
     """Whether an armature carries or deforms it, perhaps by way of other objects."""
     if obj is None or depth > 16:
         return False
@@ -110,7 +110,7 @@ def _is_character(obj: Any, depth: int = 0) -> bool:
     leaders = [m.target for m in obj.modifiers if m.type == "SURFACE_DEFORM"]
     leaders += [m.object for m in obj.modifiers if m.type == "MESH_DEFORM"]
     leaders += [c.target for c in obj.constraints if c.type in ("CHILD_OF", "COPY_TRANSFORMS")]
-    return any(_is_character(other, depth + 1) for other in (obj.parent, *leaders))
+    return any(is_character(other, depth + 1) for other in (obj.parent, *leaders))
 
 
 def _triangles(mesh: Any) -> tuple[Array, Array]:

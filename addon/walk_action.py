@@ -70,14 +70,16 @@ def mark_footfalls(action: Any, names: list[str], planted: list[Any], first_fram
             action.pose_markers.new(name).frame = first_frame + frame + 1
 
 
-def make_cyclic(action: Action, obj: Object, first_frame: int, last_frame: int) -> None:
-    """Let it repeat for ever, each time from where the last ended."""
+def make_cyclic(
+    action: Action, obj: Object, first_frame: int, last_frame: int, onward: bool
+) -> None:
+    """Let it repeat for ever; if `onward`, each time from where the last ended."""
     action.use_frame_range = action.use_cyclic = True
     action.frame_start, action.frame_end = first_frame, last_frame
     for curve in compat.curves_of(action, obj):
         if len(curve.keyframe_points) > 1:
             modifier: Any = curve.modifiers.new("CYCLES")
-            modifier.mode_before = modifier.mode_after = "REPEAT_OFFSET"
+            modifier.mode_before = modifier.mode_after = "REPEAT_OFFSET" if onward else "REPEAT"
             curve.update()
 
 

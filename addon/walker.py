@@ -1,5 +1,6 @@
 """A character that has been read from the scene: plan for it, pose it, and key it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, scaling
-from ..core.clip.controller import plan_clip
+from ..core.clip.controller import clip_rhythm, plan_clip
 from ..core.controls.choose import Control, for_clip
 from ..core.controls.follow import stand_in
 from ..core.motion import Motion
@@ -18,13 +19,14 @@ from ..core.walk.itinerary import Terrain
 from ..core.walk.perform import perform
 from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
+from ..core.walk.striding import Rhythm
 from . import clips
 from .armature import Armature
 from .control_rig import with_controls
 from .properties import settings_of
 from .rehearsal import drive
 from .rigging import Standing
-from .walk_action import make_cyclic, mark_footfalls, write_walk
+from .walk_action import mark_footfalls, write_walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +39,10 @@ class Walker:
     clip: clips.Clip | None
 
     @staticmethod
-    def read(obj: Object, take: Action | None = None) -> "Walker":
+    def read(obj: Object, take: Action | None = None, whole_skin: bool = False) -> "Walker":
         """With a `take`, the motion will come from that, and not from the walk's clip."""
         armature, source = Armature(obj), settings_of(obj).walk.source_action
-        with clips.standing_for(armature, take or source) as stood:
+        with clips.standing_for(armature, take or source, whole_skin) as stood:
             rig, controls = with_controls(armature, stood.rig, stood.rows)
         stood = replace(stood, rig=rig)
         if controls and (source or take):
@@ -55,6 +57,9 @@ class Walker:
     @property
     def carried(self) -> list[int]:
         return [control.bone for control in self.controls or () if control.follows == control.bone]
+
+    def rhythm(self, fps: float) -> Rhythm | None:
+        return clip_rhythm(self.clip.take, self.clip.contacts, fps) if self.clip else None
 
     def plan(self, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
         if self.clip is None:
@@ -89,14 +94,21 @@ class Walker:
         world = travel @ self.rig.to_body @ self.rig.figure.world
         return replace(motion, world=scaling(self.rig.size) @ world)
 
-    def write(self, motion: Motion, planted: list[Array], first: int, kind: str) -> Action:
+    def write(
+        self,
+        motion: Motion,
+        planted: list[Array],
+        first: int,
+        kind: str,
+        finish: Callable[[Action], None] = lambda _: None,
+    ) -> Action:
+        """`planted` may start a frame early, to mark a footfall in the first. `finish` adds the rest."""
         obj, rig = self.armature.object, self.rig
 
-        def finish(action: Action) -> None:
+        def complete(action: Action) -> None:
             if settings_of(obj).walk.use_markers:
                 names = [rig.figure.skeleton.bones[leg.bones.end].name for leg in rig.legs]
-                mark_footfalls(action, names, planted, first - (kind == "Cycle"))
-            if kind == "Cycle":
-                make_cyclic(action, obj, first, first + motion.frames - 1)
+                mark_footfalls(action, names, planted, first + motion.frames - len(planted[0]))
+            finish(action)
 
-        return write_walk(self.armature, self.stood, motion, first, kind, finish)
+        return write_walk(self.armature, self.stood, motion, first, kind, complete)

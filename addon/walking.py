@@ -9,16 +9,26 @@ from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, scaling, transform, undo
-from ..core.clip.controller import clip_rhythm
 from ..core.clip.locking import plan_locking
+from ..core.corrections.features import situations
+from ..core.corrections.field import corrected
+from ..core.direct.cues import Speeds
+from ..core.direct.director import Directed
 from ..core.errors import SurefootError
 from ..core.progress import Job, part
+from ..core.walk.itinerary import Terrain
 from ..core.walk.looping import loop_settings
+from ..core.walk.settings import WalkSettings
 from . import clips, footprints
 from .bakes import SOURCE, playing
+from .direct.fields import read_fields
+from .direct.trace import store_trace
+from .direct.waypoints import checksum, follows_waypoints
+from .directing import direct
 from .properties import settings_of
 from .skin import is_skinned_to, skin_objects
-from .terrain import ground_near, level_terrain, read_terrain, straight_ahead
+from .terrain import ground_near, read_terrain, straight_ahead
+from .walk_action import make_cyclic
 from .walk_settings import read_walk_settings, scene_fps
 from .walker import Walker
 
@@ -37,35 +47,53 @@ class Baked:
 
 
 def bake_walk(obj: Object) -> Job[Baked]:
-    walker, walk = Walker.read(obj), settings_of(obj).walk
+    directed = follows_waypoints(obj)
+    walker = Walker.read(obj, whole_skin=directed)
     scene: Any = bpy.context.scene
-    by_object, rig = _travels_by_object(obj), walker.rig
-    settings = replace(read_walk_settings(obj, rig.size), pins=footprints.read_pins(obj, rig))
+    by_object, rig, first = _travels_by_object(obj), walker.rig, scene.frame_start
+    settings = read_walk_settings(obj, rig.size, keyed=not directed)
+    settings = replace(settings, pins=footprints.read_pins(obj, rig))
+    fields, warnings = read_fields(obj, rig)
     yield 0.1
-    terrain = read_terrain(walk, rig)
-    yield 0.25
-    plan = yield from part(walker.plan(terrain, settings), 0.25, 0.45)
+    planned = yield from part((direct if directed else _along_path)(walker, settings), 0.1, 0.45)
+    natural = Speeds.of(rig, WalkSettings(), walker.rhythm(settings.fps)).walk
+    seen = situations(rig, planned.plan, planned.ground, natural, planned.loops)
+    plan = corrected(rig, planned.plan, fields, seen)
     motion, misses = yield from part(
         walker.perform(plan, plan.travel if by_object else None), 0.45, 0.95
     )
     if by_object:
         motion = walker.carrying_object(motion, plan.travel)
-    action = walker.write(motion, [foot.planted for foot in plan.feet], scene.frame_start, "Walk")
-    scene.frame_end = max(scene.frame_end, scene.frame_start + motion.frames - 1)
-    strays = footprints.show(obj, rig, plan)
-    return Baked(action, strays + _warnings(obj, rig, misses, scene.frame_start))
+    if planned.loops:
+        motion = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
+
+    def finish(action: Action) -> None:
+        store_trace(action, rig, plan, seen, first, checksum(obj))
+        if planned.loops:
+            make_cyclic(action, obj, first, first + motion.frames - 1, onward=False)
+
+    action = walker.write(motion, [foot.planted for foot in plan.feet], first, "Walk", finish)
+    scene.frame_end = max(scene.frame_end, first + motion.frames - 1)
+    warnings += planned.warnings + footprints.show(obj, rig, plan)
+    return Baked(action, warnings + _warnings(obj, rig, misses, first))
+
+
+def _along_path(walker: Walker, settings: WalkSettings) -> Job[Directed]:
+    terrain = read_terrain(settings_of(walker.armature.object).walk, walker.rig)
+    yield 0.4
+    plan = yield from part(walker.plan(terrain, settings), 0.4, 1)
+    return Directed(plan, [], False, terrain.ground)
 
 
 def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     """Cut one cycle out of the middle of a steady, straight walk."""
     walker = Walker.read(obj)
     scene: Any = bpy.context.scene
-    by_object, rig, clip = root_motion and _travels_by_object(obj), walker.rig, walker.clip
+    by_object, rig = root_motion and _travels_by_object(obj), walker.rig
     settings = read_walk_settings(obj, rig.size, keyed=False)
-    rhythm = clip_rhythm(clip.take, clip.contacts, settings.fps) if clip else None
-    settings, length, frames = loop_settings(rig, settings, rhythm)
+    settings, length, frames = loop_settings(rig, settings, walker.rhythm(settings.fps))
     route = straight_ahead(rig, length, settings_of(obj).walk.facing)
-    plan = yield from part(walker.plan(level_terrain(rig, route), settings), 0, 0.3)
+    plan = yield from part(walker.plan(Terrain.level(route, rig), settings), 0, 0.3)
     planted, middle = plan.feet[0].planted, len(plan.times) // 2 - frames
     start = middle + 1 + int((planted[middle + 1 :] & ~planted[middle:-1]).argmax())
     travel = plan.travel[start][None] if root_motion and not by_object else plan.travel
@@ -73,10 +101,16 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     if by_object:
         home = scaling(1 / rig.size) @ undo(rig.to_body)
         motion = walker.carrying_object(motion, home @ undo(plan.travel[start]) @ plan.travel)
-    loop = slice(start, start + frames + 1)
+    loop, first = slice(start, start + frames + 1), scene.frame_start
     # The frame before the loop is included, so that the footfall that starts it is marked.
     landings = [foot.planted[start - 1 : start + frames] for foot in plan.feet]
-    action = walker.write(motion.cut(loop), landings, scene.frame_start, "Cycle")
+    action = walker.write(
+        motion.cut(loop),
+        landings,
+        first,
+        "Cycle",
+        lambda made: make_cyclic(made, obj, first, first + frames, onward=True),
+    )
     return Baked(action, _warnings(obj, rig, misses[:, loop], scene.frame_start))
 
 

@@ -8,14 +8,12 @@ from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, undo
 from ..core.controls.changes import follow_changes
 from ..core.controls.choose import Control, walked_bones
-from ..core.controls.follow import stand_in, stand_in_pose
+from ..core.controls.follow import stand_in_pose
 from ..core.ik.kinematics import Kinematics
 from ..core.motion import Motion
 from ..core.posture.body import Body
 from ..core.posture.given import Given
-from ..core.posture.limits import anatomical_joints
 from ..core.posture.performer import Performer
-from ..core.skeleton import Pose, Skeleton, lineage
 from .armature import Armature
 from .control_rig import with_controls
 from .rigging import known_spec, standing
@@ -39,24 +37,19 @@ class WholeBody:
 
     @staticmethod
     def read(armature: Armature) -> "WholeBody":
-        """Bones that have no IK limits or stiffness of their own are given anatomical ones."""
         with standing(armature, known_spec(armature), whole_skin=True) as stood:
             rig, controls = with_controls(armature, stood.rig, stood.rows)
-        if (joined := _with_feet_joined(rig)) is not rig and controls is None:
-            controls = _own_controls(rig)
-        rig = joined
-        body, skeleton, pose = Body(rig), armature.skeleton, rig.figure.pose
-        if controls is not None:
-            skeleton, pose = stand_in(rig.figure), Pose.rest(len(skeleton))
-        bones = list(skeleton.bones)
-        for index, joint in anatomical_joints(body, skeleton, pose.rotation[None]).items():
-            if not bones[index].restricted and not any(bones[index].stiffness):
-                bones[index] = joint.on(bones[index])
-        ends = [arm.wrist for arm in rig.trunk.arms]
-        fingers = {i for i in range(len(bones)) if set(lineage(skeleton.parents, i)[1:]) & {*ends}}
-        for index in fingers | (_without_control(body, controls) if controls else set()):
-            bones[index] = replace(bones[index], locked=(True,) * 3)
-        return WholeBody(armature, Performer(body, Skeleton(tuple(bones))), controls)
+        if controls is None and any(leg.detached_foot(armature.skeleton) for leg in rig.legs):
+            controls = _own_controls(rig, armature.skeleton.parents)
+        if controls is None:
+            return WholeBody(
+                armature,
+                Performer.of(rig, armature.skeleton, rig.figure.pose.rotation, set()),
+                None,
+            )
+        return WholeBody(
+            armature, Performer.standing_in(rig, _without_control(rig, controls)), controls
+        )
 
     def body_part(self, bone: int) -> int:
         """The bone itself; or for a control, the bone whose work it does."""
@@ -91,20 +84,9 @@ class WholeBody:
         )
 
 
-def _with_feet_joined(rig: Rig) -> Rig:
-    skeleton = rig.figure.skeleton
-    shins = {leg.bones.foot: leg.bones.chain[-1] for leg in rig.legs if leg.bones.foot >= 0}
-    if all(shin in lineage(skeleton.parents, foot) for foot, shin in shins.items()):
-        return rig
-    bones = (
-        replace(bone, parent=shins.get(i, bone.parent)) for i, bone in enumerate(skeleton.bones)
-    )
-    return replace(rig, figure=replace(rig.figure, skeleton=Skeleton(tuple(bones))))
-
-
-def _own_controls(rig: Rig) -> list[Control]:
+def _own_controls(rig: Rig, parents: list[int]) -> list[Control]:
     """Each bone of the body does its own work."""
-    parents, feet = rig.figure.skeleton.parents, [leg.bones.foot for leg in rig.legs]
+    feet = [leg.bones.foot for leg in rig.legs]
     roots = [bone for bone, parent in enumerate(parents) if parent < 0]
     return [
         Control(bone, bone, True, bone in (rig.body, *feet, *roots), parents[bone])
@@ -112,10 +94,10 @@ def _own_controls(rig: Rig) -> list[Control]:
     ]
 
 
-def _without_control(body: Body, controls: list[Control]) -> set[int]:
+def _without_control(rig: Rig, controls: list[Control]) -> set[int]:
     """A limb whose end is placed by a control is bent by the rig's own IK."""
-    rig, placed = body.rig, {control.follows for control in controls if control.place}
+    placed = {control.follows for control in controls if control.place}
     limbs = [leg.bones.all for leg in rig.legs]
     limbs += [[arm.shoulder, arm.elbow, arm.wrist] for arm in rig.trunk.arms]
     moved = {bone for limb in limbs if placed.intersection(limb) for bone in limb}
-    return set(range(len(body.parents))) - moved - {c.follows for c in controls if c.turn}
+    return set(range(len(rig.joints))) - moved - {c.follows for c in controls if c.turn}

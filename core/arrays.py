@@ -105,11 +105,15 @@ def spline(knots: Array, values: Array) -> Array:
     """A smooth curve through `values` (knots, n), at each whole number from 0 to the last knot."""
     if len(knots) < 2:
         return values
-    frames, slopes = np.arange(knots[-1] + 1), np.gradient(values, knots, axis=0)
-    span = np.minimum(np.searchsorted(knots, frames, side="right") - 1, len(knots) - 2)
+    return hermite(np.arange(knots[-1] + 1), knots, values, np.gradient(values, knots, axis=0))
+
+
+def hermite(at: Array, knots: Array, values: Array, slopes: Array) -> Array:
+    """The piecewise cubic with these values and slopes (knots, n)."""
+    span = np.clip(np.searchsorted(knots, at, side="right") - 1, 0, len(knots) - 2)
     width = np.diff(knots)[span, None]
-    u = (frames - knots[span])[:, None] / width
-    eased = values[span] + (values[span + 1] - values[span]) * u * u * (3 - 2 * u)
+    u = (at - knots[span])[:, None] / width
+    eased = lerp(values[span], values[span + 1], u * u * (3 - 2 * u))
     return np.asarray(eased + width * u * (1 - u) * ((1 - u) * slopes[span] - u * slopes[span + 1]))
 
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .arrays import UP, Array
+from .arrays import UP, Array, transform, undo
 
 
 class Ground(Protocol):
@@ -36,3 +36,17 @@ class ScaledGround:
     def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
         heights, normals = self.ground.cast_down(origins * self.size, reach * self.size)
         return heights / self.size, normals
+
+
+@dataclass(frozen=True, eq=False)
+class CarriedGround:
+    """A ground as it looks from a frame that a rigid `motion` has carried, and not tipped far."""
+
+    ground: Ground
+    motion: Array  # (4, 4)
+
+    def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
+        # Rays are upright, so they are aimed where the frame's own would meet its floor.
+        hits = transform(self.motion, origins * (1, 1, 0))
+        hits[:, 2], normals = self.ground.cast_down(hits + origins * UP, reach)
+        return transform(undo(self.motion), hits)[:, 2], normals @ self.motion[:3, :3]

@@ -20,7 +20,7 @@ class Motion:
     scales: dict[int, Array] = field(default_factory=dict)
     world: Array | None = None  # (frames, 4, 4) if the armature object itself moves
 
-    def cut(self, frames: slice) -> "Motion":
+    def cut(self, frames: slice | Array) -> "Motion":
         rotations, locations, scales = (
             {
                 bone: np.broadcast_to(v, (self.frames, *v.shape[1:]))[frames]
@@ -29,7 +29,7 @@ class Motion:
             for part in (self.rotations, self.locations, self.scales)
         )
         world = None if self.world is None else self.world[frames]
-        return Motion(len(range(self.frames)[frames]), rotations, locations, scales, world)
+        return Motion(len(np.arange(self.frames)[frames]), rotations, locations, scales, world)
 
     def over(self, base: Pose, standing: Pose) -> "Motion":
         """With the channels in which `base` (frames, bones, ...) leaves the standing pose."""

@@ -76,12 +76,22 @@ def to_quaternion(matrices: Array) -> Array:
     return unit(table[np.arange(len(table)), largest]).reshape(*matrices.shape[:-2], 4)
 
 
+def from_vector(vectors: Array) -> Array:
+    """From rotation vectors: each is an axis, as long as its angle."""
+    return about(unit(vectors), norm(vectors))
+
+
+def to_vector(matrices: Array) -> Array:
+    quaternions = to_quaternion(matrices)
+    real, vector = quaternions[..., :1], quaternions[..., 1:]
+    angles = 2 * np.arctan2(norm(vector)[..., None], np.abs(real))
+    return np.asarray(unit(vector) * np.where(real < 0, -angles, angles))
+
+
 def blend(start: Array, end: Array, share: Array | float) -> Array:
     """Part of the way from one rotation to another, by the shortest turn."""
-    change = to_quaternion(end @ start.swapaxes(-1, -2))
-    change = np.where(change[..., :1] < 0, -change, change)
-    angle = 2 * np.arctan2(norm(change[..., 1:]), change[..., 0])
-    return np.asarray(about(unit(change[..., 1:]), share * angle) @ start)
+    change = to_vector(end @ start.swapaxes(-1, -2))
+    return np.asarray(about(unit(change), share * norm(change)) @ start)
 
 
 def yaw_of(matrices: Array) -> Array:

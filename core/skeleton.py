@@ -75,8 +75,6 @@ class Mount:
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """`matrices` and IK need parents to come before their children."""
-
     bones: tuple[Bone, ...]
 
     def __len__(self) -> int:
@@ -85,6 +83,10 @@ class Skeleton:
     @cached_property
     def parents(self) -> list[int]:
         return [bone.parent for bone in self.bones]
+
+    @cached_property
+    def parents_first(self) -> list[int]:
+        return sorted(range(len(self)), key=lambda bone: len(lineage(self.parents, bone)))
 
     @cached_property
     def indices(self) -> dict[str, int]:
@@ -141,7 +143,8 @@ class Skeleton:
     def matrices(self, pose: Pose) -> Array:
         """Every bone's matrix (..., bones, 4, 4) in armature space, without constraints."""
         result = np.empty((*pose.location.shape[:-1], 4, 4))
-        for i, parent in enumerate(self.parents):
+        for i in self.parents_first:
+            parent = self.parents[i]
             mount = self.mount(i, result[..., parent, :, :] if parent >= 0 else None)
             result[..., i, :, :] = mount.matrix(
                 pose.location[..., i, :], pose.rotation[..., i, :, :], pose.scale[..., i, :]

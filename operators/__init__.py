@@ -2,13 +2,16 @@
 
 import bpy
 
-from . import demo, joints, performing, posing, presets, rig, walk
+from . import corrections, demo, joints, performing, placing, posing, presets, rig, walk, waypoints
 
 register, unregister = bpy.utils.register_classes_factory(
     (
         *rig.CLASSES,
         *walk.CLASSES,
         *presets.CLASSES,
+        *waypoints.CLASSES,
+        *placing.CLASSES,
+        *corrections.CLASSES,
         *posing.CLASSES,
         *joints.CLASSES,
         *performing.CLASSES,

@@ -7,11 +7,21 @@ import bpy
 from bpy.types import Event, Object
 
 from ..addon import compat, live
+from ..addon.properties import settings_of
 from ..addon.selection import unusable, working_armature
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
 
 SLICE = 0.05  # seconds of work between redraws
+DIRECTIONS: dict[str, Any] = {
+    "name": "Direction",
+    "description": "The way to move it in the list",
+    "items": [("UP", "Up", "Earlier"), ("DOWN", "Down", "Later")],
+}
+
+
+def lacks_legs(obj: Object) -> str:
+    return "" if settings_of(obj).legs else "This rig has no legs yet. Press Set Up Rig first"
 
 
 def chosen_bones(obj: Object, name: str) -> list[str]:

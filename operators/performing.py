@@ -7,15 +7,14 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Object
 
 from ..addon import performing
-from ..addon.properties import remove_item, settings_of
+from ..addon.properties import highlighted, move_item, remove_highlighted, settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job
-from .base import ArmatureOperator, LongOperator
+from .base import DIRECTIONS, ArmatureOperator, LongOperator
 
 
 def _lacks_highlight(obj: Object) -> str:
-    reach = settings_of(obj).reach
-    return "" if reach.active_target < len(reach.targets) else "Highlight a target"
+    return "" if highlighted(settings_of(obj).reach, "target") else "Highlight a target"
 
 
 class SUREFOOT_OT_add_reach_target(ArmatureOperator):
@@ -50,9 +49,7 @@ class SUREFOOT_OT_remove_reach_target(ArmatureOperator):
         return _lacks_highlight(obj)
 
     def run(self, obj: Object) -> None:
-        reach = settings_of(obj).reach
-        remove_item(reach.targets, reach.active_target)
-        reach.active_target = max(reach.active_target - 1, 0)
+        remove_highlighted(settings_of(obj).reach, "target")
 
 
 class SUREFOOT_OT_move_reach_target(ArmatureOperator):
@@ -61,11 +58,7 @@ class SUREFOOT_OT_move_reach_target(ArmatureOperator):
     bl_idname = "surefoot.move_reach_target"
     bl_label = "Move Reach Target"
 
-    direction: EnumProperty(
-        name="Direction",
-        description="The way to move it in the list",
-        items=[("UP", "Up", "Earlier"), ("DOWN", "Down", "Later")],
-    )
+    direction: EnumProperty(**DIRECTIONS)
 
     @classmethod
     def lacks(cls, obj: Object) -> str:
@@ -73,17 +66,10 @@ class SUREFOOT_OT_move_reach_target(ArmatureOperator):
 
     def run(self, obj: Object) -> None:
         reach = settings_of(obj).reach
-        here = reach.targets[reach.active_target]
         index = reach.active_target + (1 if self.direction == "DOWN" else -1)
         if 0 <= index < len(reach.targets):
-            # Values are swapped, since a library override cannot move its linked items.
-            there, reach.active_target = reach.targets[index], index
-            here.target, there.target, here.hold, there.hold = (
-                there.target,
-                here.target,
-                there.hold,
-                here.hold,
-            )
+            move_item(reach.targets, reach.active_target, index)
+            reach.active_target = index
 
 
 class SUREFOOT_OT_bake_reach(LongOperator):

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ..addon import effectors, pinning, posing
 from ..addon.layering import scene_range
 from ..addon.pose_properties import DEPTH
-from ..addon.properties import remove_item, settings_of
+from ..addon.properties import highlighted, remove_highlighted, settings_of
 from ..core.progress import Job
 from .base import ArmatureOperator, LongOperator, chosen_bones
 
@@ -19,8 +19,7 @@ def _lacks_effectors(obj: Object) -> str:
 
 
 def _lacks_highlight(obj: Object) -> str:
-    settings = settings_of(obj)
-    return "" if settings.active_effector < len(settings.effectors) else "Highlight an effector"
+    return "" if highlighted(settings_of(obj), "effector") else "Highlight an effector"
 
 
 class SUREFOOT_OT_pin_body(ArmatureOperator):
@@ -60,9 +59,7 @@ class SUREFOOT_OT_remove_effector(ArmatureOperator):
         return _lacks_highlight(obj)
 
     def run(self, obj: Object) -> None:
-        settings = settings_of(obj)
-        remove_item(settings.effectors, settings.active_effector)
-        settings.active_effector = max(settings.active_effector - 1, 0)
+        remove_highlighted(settings_of(obj), "effector")
 
 
 class SUREFOOT_OT_add_pole(ArmatureOperator):

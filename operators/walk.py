@@ -6,17 +6,13 @@ from bpy.types import Object
 from ..addon import clips, footprints, walking
 from ..addon.properties import settings_of
 from ..core.progress import Job
-from .base import ArmatureOperator, LongOperator
-
-
-def _lacks_legs(obj: Object) -> str:
-    return "" if settings_of(obj).legs else "This rig has no legs yet. Press Set Up Rig first"
+from .base import ArmatureOperator, LongOperator, lacks_legs
 
 
 class BakeOperator(LongOperator):
     @classmethod
     def lacks(cls, obj: Object) -> str:
-        return _lacks_legs(obj)
+        return lacks_legs(obj)
 
     def bake(self, obj: Object) -> Job[walking.Baked]:
         raise NotImplementedError
@@ -68,7 +64,7 @@ class SUREFOOT_OT_analyse_clip(ArmatureOperator):
 
     @classmethod
     def lacks(cls, obj: Object) -> str:
-        return _lacks_legs(obj) or ("" if settings_of(obj).walk.source_action else "Choose a clip")
+        return lacks_legs(obj) or ("" if settings_of(obj).walk.source_action else "Choose a clip")
 
     def run(self, obj: Object) -> None:
         clips.analyse(obj)

@@ -2,8 +2,8 @@
 
 import bpy
 
-from . import performing, posing, rig, walk
+from . import directing, performing, posing, rig, walk
 
 register, unregister = bpy.utils.register_classes_factory(
-    (*rig.CLASSES, *walk.CLASSES, *posing.CLASSES, *performing.CLASSES)
+    (*rig.CLASSES, *walk.CLASSES, *directing.CLASSES, *posing.CLASSES, *performing.CLASSES)
 )

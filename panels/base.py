@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ..addon.properties import highlighted
 from ..addon.selection import working_armature
 
 
@@ -27,16 +28,22 @@ class SidebarPanel(bpy.types.Panel):
         raise NotImplementedError
 
 
-class BoneList(bpy.types.UIList):
+class RowList(bpy.types.UIList):
     def draw_item(
         self, context: Any, layout: Any, data: Any, item: Any, icon: Any, active_data: Any,
         active_property: Any, index: Any = 0, flt_flag: Any = 0,
     ) -> None:  # fmt: skip
+        self.fill(layout, item, index)
+
+    def fill(self, row: Any, item: Any, index: int) -> None:
+        raise NotImplementedError
+
+
+class BoneList(RowList):
+    def fill(self, row: Any, item: Any, index: int) -> None:
         name, symbol, complete = self.describe(item)
-        ready = complete and name in data.id_data.data.bones
-        layout.label(
-            text=name or "Choose bones", icon=symbol if ready else "ERROR", translate=False
-        )
+        ready = complete and name in item.id_data.data.bones
+        row.label(text=name or "Choose bones", icon=symbol if ready else "ERROR", translate=False)
 
     def describe(self, item: Any) -> tuple[str, str, bool]:
         """The item's bone, its icon, and whether it has all else that it needs."""
@@ -58,15 +65,32 @@ def paragraph(layout: Any, text: str, icon: str) -> None:
         column.label(text=line, icon="BLANK1" if number else icon, translate=False)
 
 
-def editable_list(layout: Any, kind: str, settings: Any, item: str) -> Any:
-    """A list with its add and remove buttons. Returns the highlighted item, if any."""
-    row = layout.row()
-    row.template_list(kind, "", settings, f"{item}s", settings, f"active_{item}", rows=3)
+def editable_list(
+    layout: Any,
+    kind: str,
+    owner: Any,
+    item: str,
+    add: str = "add",
+    noun: str = "",
+    ordered: bool = False,
+) -> Any:
+    """A list with its buttons, whose operators are named after `noun`, by default the item.
+
+    Returns the highlighted item, if any.
+    """
+    row, noun = layout.row(), noun or item
+    row.template_list(kind, item, owner, f"{item}s", owner, f"active_{item}", rows=3 + ordered)
     buttons = row.column(align=True)
-    buttons.operator(f"surefoot.add_{item}", icon="ADD", text="")
-    buttons.operator(f"surefoot.remove_{item}", icon="REMOVE", text="")
-    items, index = getattr(settings, f"{item}s"), getattr(settings, f"active_{item}")
-    return items[index] if index < len(items) else None
+    buttons.operator(f"surefoot.{add}_{noun}", icon="ADD", text="")
+    buttons.operator(f"surefoot.remove_{noun}", icon="REMOVE", text="")
+    for way in ("UP", "DOWN") if ordered else ():
+        buttons.operator(f"surefoot.move_{noun}", icon=f"TRIA_{way}", text="").direction = way
+    return highlighted(owner, item)
+
+
+def natural_at_zero(layout: Any, owner: Any, name: str) -> None:
+    label = name.split("_")[-1].title()
+    layout.prop(owner, name, text=label if getattr(owner, name) else f"{label} (auto)")
 
 
 def bone_field(layout: Any, owner: Any, name: str, obj: Any) -> None:

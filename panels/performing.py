@@ -2,20 +2,15 @@
 
 from typing import Any
 
-import bpy
-
 from ..addon.properties import settings_of
-from .base import SidebarPanel, bone_field, main_button
+from .base import RowList, SidebarPanel, bone_field, editable_list, main_button
 
 
-class SUREFOOT_UL_reach_targets(bpy.types.UIList):
-    def draw_item(
-        self, context: Any, layout: Any, data: Any, item: Any, icon: Any, active_data: Any,
-        active_property: Any, index: Any = 0, flt_flag: Any = 0,
-    ) -> None:  # fmt: skip
+class SUREFOOT_UL_reach_targets(RowList):
+    def fill(self, row: Any, item: Any, index: int) -> None:
         name = item.target.name if item.target else "Choose an object"
         symbol = "OBJECT_DATA" if item.target else "ERROR"
-        layout.label(text=f"{index + 1}. {name}", icon=symbol, translate=False)
+        row.label(text=f"{index + 1}. {name}", icon=symbol, translate=False)
 
 
 class SUREFOOT_PT_reach(SidebarPanel):
@@ -25,22 +20,12 @@ class SUREFOOT_PT_reach(SidebarPanel):
     def fill(self, layout: Any, obj: Any) -> None:
         reach = settings_of(obj).reach
         bone_field(layout, reach, "hand", obj)
-        row = layout.row()
-        row.template_list(
-            "SUREFOOT_UL_reach_targets", "", reach, "targets", reach, "active_target", rows=4
-        )
-        buttons = row.column(align=True)
-        buttons.operator("surefoot.add_reach_target", icon="ADD", text="")
-        buttons.operator("surefoot.remove_reach_target", icon="REMOVE", text="")
-        buttons.separator()
-        for way in ("UP", "DOWN"):
-            buttons.operator(
-                "surefoot.move_reach_target", icon=f"TRIA_{way}", text=""
-            ).direction = way
-        if reach.active_target < len(reach.targets):
-            column = layout.column()
-            for name in ("target", "hold"):
-                column.prop(reach.targets[reach.active_target], name)
+        kind = "SUREFOOT_UL_reach_targets"
+        if target := editable_list(
+            layout, kind, reach, "target", noun="reach_target", ordered=True
+        ):
+            layout.prop(target, "target")
+            layout.prop(target, "hold")
         main_button(layout, "surefoot.bake_reach", "ACTION")
         column = layout.column(align=True)
         for name in ("wait", "travel", "press", "look"):

@@ -8,7 +8,7 @@ import bpy
 from ..addon.properties import settings_of
 from ..core.walk.settings import Amounts
 from ..operators.presets import PRESET_FOLDER
-from .base import SidebarPanel, main_button
+from .base import SidebarPanel, main_button, natural_at_zero
 
 
 class SUREFOOT_MT_walk_presets(bpy.types.Menu):
@@ -27,17 +27,12 @@ class SUREFOOT_PT_walk(SidebarPanel):
         walk = settings_of(obj).walk
         layout.prop(walk, "path")
         layout.prop(walk, "ground")
-        _natural_at_zero(layout, walk, "speed")
+        natural_at_zero(layout, walk, "speed")
         if walk.source_action:
             layout.prop(walk, "source_action")
         else:
             layout.prop(walk, "gait")
         main_button(layout, "surefoot.bake_walk", "ACTION")
-
-
-def _natural_at_zero(layout: Any, walk: Any, name: str) -> None:
-    label = name.split("_")[-1].title()
-    layout.prop(walk, name, text=label if getattr(walk, name) else f"{label} (auto)")
 
 
 class WalkSubPanel(SidebarPanel):
@@ -55,8 +50,8 @@ class SUREFOOT_PT_steps(WalkSubPanel):
         row.menu("SUREFOOT_MT_walk_presets")
         row.operator("surefoot.add_walk_preset", text="", icon="ADD")
         row.operator("surefoot.add_walk_preset", text="", icon="REMOVE").remove_active = True
-        _natural_at_zero(layout, walk, "stride")
-        _natural_at_zero(layout, walk, "step_height")
+        natural_at_zero(layout, walk, "stride")
+        natural_at_zero(layout, walk, "step_height")
         layout.prop(walk, "facing")
         layout.prop(walk, "end_turn")
         layout.prop(walk, "show_footprints")

@@ -51,7 +51,16 @@ def test_imports_are_relative_and_run_one_way():
         outside = (
             {"numpy"}
             if package[0] == "core"
-            else {"numpy", "bpy", "mathutils", "gpu", "gpu_extras", "bl_operators"}
+            else {
+                "numpy",
+                "bpy",
+                "mathutils",
+                "gpu",
+                "gpu_extras",
+                "blf",
+                "bpy_extras",
+                "bl_operators",
+            }
         )
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level:

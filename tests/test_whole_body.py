@@ -9,7 +9,7 @@ from test_posing import arm, miss
 
 from surefoot.addon.demo.modelling import Part
 from surefoot.addon.joints import joint_type
-from surefoot.addon.limit_overlay import fans
+from surefoot.addon.overlays.limits import fans
 from surefoot.addon.skin import skin_positions
 
 

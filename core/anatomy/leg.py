@@ -77,6 +77,11 @@ class Leg:
         to_ball = float(norm((self.ball - self.joints[-1])[:2])) if self.bones.toe >= 0 else np.inf
         return min(self.foot_length, 2.3 * to_ball, 0.3)
 
+    def detached_foot(self, skeleton: Skeleton) -> bool:
+        """Whether its foot hangs from something other than its shin."""
+        foot = self.bones.foot
+        return foot >= 0 and self.bones.chain[-1] not in lineage(skeleton.parents, foot)
+
     def in_foot_frame(self, point: Array) -> Array:
         """A standing point, from the middle of the sole and with the foot along X."""
         return np.asarray(about(UP, -self.heading) @ (point - self.contact))

@@ -12,7 +12,7 @@ from ..walk.feet import pass_each_other, plan_foot
 from ..walk.gaits import Gait
 from ..walk.itinerary import Terrain, plan_itinerary
 from ..walk.pace import Pace
-from ..walk.plan import Plan
+from ..walk.plan import Going, Plan
 from ..walk.settings import WalkSettings
 from ..walk.stance import find_stance
 from ..walk.steps import Course
@@ -86,4 +86,6 @@ def plan_clip(
         moves={bone: placement @ played(bone) for bone in (*free_bones(rig), *carried)},
         stand_in_pose=evaluated,
         ground=terrain.ground,
+        going=Going.of(line, times),
+        timetable=line.timetable,
     )

@@ -20,6 +20,15 @@ class Bulk:
     hulls: Array  # (parts, ways, 3) the skin that sticks out farthest, in each bone's frame
     floor: float  # the height of the lowest skin in the rest pose
 
+    def __getitem__(self, parts: Array) -> "Bulk":
+        return Bulk(
+            self.bones[parts],
+            self.masses[parts],
+            self.centres[parts],
+            self.hulls[parts],
+            self.floor,
+        )
+
     @staticmethod
     def of(figure: Figure) -> "Bulk":
         """Each bone weighs as much as the box round its skin holds."""

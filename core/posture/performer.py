@@ -4,14 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..anatomy.figure import descendants
+from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
 from ..arrays import UP, Array, apply, transform, unit
+from ..controls.follow import stand_in
 from ..ik.forest import Effector, Forest
 from ..ik.problem import Problem, prepare
 from ..ik.settings import SolverSettings
 from ..rotations import about, orthonormal
-from ..skeleton import Skeleton
+from ..skeleton import Pose, Skeleton
 from .body import FORWARD, Body
 from .given import Given
+from .limits import anatomical_joints
 from .support import Support
 
 SETTINGS = SolverSettings(
@@ -35,6 +40,37 @@ class Aim:
 class Performer:
     body: Body
     skeleton: Skeleton  # with a joint on every bone that may turn
+
+    @staticmethod
+    def of(rig: Rig, skeleton: Skeleton, standing: Array, fixed: set[int]) -> "Performer":
+        """Bones with no IK settings of their own get anatomical ones. Fingers are `fixed` too."""
+        body, bones = Body(rig), list(skeleton.bones)
+        for index, joint in anatomical_joints(body, skeleton, standing[None]).items():
+            if not bones[index].restricted and not any(bones[index].stiffness):
+                bones[index] = joint.on(bones[index])
+        wrists = [arm.wrist for arm in rig.trunk.arms]
+        fingers = set(np.flatnonzero(descendants(skeleton.parents, *wrists)).tolist()) - {*wrists}
+        for index in fingers | fixed:
+            bones[index] = replace(bones[index], locked=(True,) * 3)
+        return Performer(body, Skeleton(tuple(bones)))
+
+    @staticmethod
+    def standing_in(rig: Rig, fixed: set[int] | None = None) -> "Performer":
+        """On a skeleton without constraints, that rests as the rig stands, with its feet joined on."""
+        shins = {
+            leg.bones.foot: leg.bones.chain[-1]
+            for leg in rig.legs
+            if leg.detached_foot(rig.figure.skeleton)
+        }
+        bones = [
+            replace(b, parent=shins.get(i, b.parent))
+            for i, b in enumerate(rig.figure.skeleton.bones)
+        ]
+        rig = replace(rig, figure=replace(rig.figure, skeleton=Skeleton(tuple(bones))))
+        if fixed is None:
+            trunk = {*rig.trunk.back, *rig.trunk.spine, *rig.trunk.beyond, *rig.trunk.tail}
+            fixed = set() if rig.movable is None else trunk - rig.movable
+        return Performer.of(rig, stand_in(rig.figure), Pose.rest(len(bones)).rotation, fixed)
 
     def points(self, given: Given, effector: Effector) -> Array:
         """(frames, 3) where the animation has an effector."""
@@ -64,10 +100,10 @@ class Performer:
                 )
         return aims
 
-    def problem(self, given: Given, aims: list[Aim], free_leg: int = -1) -> Problem:
-        """The feet keep their given motion, and the weight stays over them."""
-        rig = self.body.rig
-        legs = [leg for index, leg in enumerate(rig.legs) if index != free_leg]
+    def problem(
+        self, given: Given, aims: list[Aim], legs: list[Leg], balance: float = BALANCE
+    ) -> Problem:
+        """These legs keep their feet's given motion, and the weight stays over them."""
         aims = aims + [Aim(pin) for leg in legs for pin in self.body.foot_pins(leg)]
         forest = Forest(self.skeleton, [aim.effector for aim in aims], (True, True, True))
         placed = given.placed([effector.bone for effector in forest.effectors])
@@ -85,8 +121,8 @@ class Performer:
             forest, given.pose, usual["goals"], usual["normals"], given.world, given.matrices,
             usual["poles"], usual["orientations"],
         ).allowing_input()  # fmt: skip
-        feet = [leg.bones for leg in legs]
-        support = Support.of(forest, given, self.body.bulk, None, feet, 0.0, BALANCE)
+        feet = [leg.bones for leg in legs if balance]
+        support = Support.of(forest, given, self.body.bulk, None, feet, 0.0, balance)
         return replace(problem, extras=support.no_worse(problem))
 
 

@@ -133,7 +133,10 @@ def reach(
         )
         aims.append(_gaze(performer, given, glances, contacts, length))
 
-    problem, end = performer.problem(given, aims, leg), sum(moves[-1]) + SETTLING
+    problem, end = (
+        performer.problem(given, aims, [each for i, each in enumerate(body.rig.legs) if i != leg]),
+        sum(moves[-1]) + SETTLING,
+    )
     active = slice(max(int((timing.wait - SETTLING) * fps), 0), int(end * fps) + 2)
     solution = yield from solve_range(problem[active], SETTINGS)
     q = np.zeros_like(problem.lower)

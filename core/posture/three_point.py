@@ -82,14 +82,14 @@ def follow_trackers(
 
     if turning := [i for i in (1, 2) if _turns(axes[:, i])]:
         sparse = slice(None, None, max(round(fps / 5), 1))
-        rough = performer.problem(given, aims)[sparse]
+        rough = performer.problem(given, aims, rig.legs)[sparse]
         solution = yield from part(solve_sequence(rough, SETTINGS), 0, 0.2)
         hands = Kinematics(rough, solution.q).matrices[:, rough.forest.effector_slots, :3, :3]
         for i in turning:
             grip = _mean_rotation(axes[sparse, i].swapaxes(1, 2) @ orthonormal(hands[:, i + 1]))
             effector = replace(aims[i + 1].effector, orientation_weight=0.1)
             aims[i + 1] = replace(aims[i + 1], effector=effector, orientations=axes[:, i] @ grip)
-    problem = performer.problem(given, aims)
+    problem = performer.problem(given, aims, rig.legs)
     solution = yield from part(solve_range(problem, SETTINGS), 0.2, 1)
     return Followed(Kinematics(problem, solution.q), travel, too_tall)
 

@@ -9,6 +9,7 @@ from ..errors import SurefootError
 
 SPACING = 0.05  # leg lengths between stations
 LONGEST = 50_000  # leg lengths
+ON_THE_SPOT = 0.011  # the length of a route that goes nowhere
 CORNER_RADIUS = 0.35  # corners are rounded over this distance to each side
 HEADING_RADIUS = 0.7  # and the body turns through them over this
 
@@ -50,6 +51,14 @@ class Route:
     @staticmethod
     def straight(start: Array, direction: Array, length: float) -> "Route":
         return Route.along(np.array([start, start + length * direction]))
+
+    def part(self, start: float, end: float, start_height: float) -> "Route":
+        """The stretch between two stations."""
+        length = max(end - start, ON_THE_SPOT)
+        stations = np.linspace(0, length, round(length / SPACING + 0.25) + 3)
+        return Route(
+            stations, self.position(start + stations), self.heading(start + stations), start_height
+        )
 
     @property
     def length(self) -> float:

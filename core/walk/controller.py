@@ -11,7 +11,7 @@ from .feet import pass_each_other, plan_foot
 from .footwork import GeneratedFootwork, passing_share
 from .itinerary import Terrain, plan_itinerary
 from .pace import Pace
-from .plan import Plan
+from .plan import Going, Plan
 from .settings import WalkSettings
 from .stance import find_stance
 from .steps import Course
@@ -40,4 +40,13 @@ def plan_walk(rig: Rig, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
     feet = pass_each_other(rig, feet, carriage.yaw, settings.fps)
     body = move_body(rig, course, carriage, beat, feet, times, settings, pace.gravity)
     turns = body.turns | move_upper_body(rig, course, body, beat, times, settings)
-    return Plan(times, rig.figure.pose[None], carriage.travel, body.motion, feet, turns)
+    return Plan(
+        times,
+        rig.figure.pose[None],
+        carriage.travel,
+        body.motion,
+        feet,
+        turns,
+        going=Going.of(line, times),
+        timetable=line.timetable,
+    )

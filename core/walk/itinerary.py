@@ -7,8 +7,8 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, blur, norm, wrap
-from ..ground import Ground
-from ..route.profile import Profile
+from ..ground import Ground, LevelFloor
+from ..route.profile import PathOffGround, Profile, trace
 from ..route.route import Route
 from .foot_search import find_footholds
 from .footholds import Footholds
@@ -26,6 +26,24 @@ class Terrain:
     route: Route
     profile: Profile
     ground: Ground
+
+    @staticmethod
+    def on(ground: Ground, route: Route, rig: Rig, needs_ground: bool) -> "Terrain":
+        """Unless it `needs_ground`, a route that starts over none is on a level floor."""
+        # A character that stands at the start of the route says which storey is meant.
+        place = rig.placement[0] / rig.size
+        storey = place[2] if norm(place[:2] - route.points[0]) < 3 else route.start_height
+        try:
+            return Terrain(route, trace(ground, route, storey, rig.size), ground)
+        except PathOffGround:
+            if needs_ground:
+                raise
+        return Terrain.level(route, rig)
+
+    @staticmethod
+    def level(route: Route, rig: Rig) -> "Terrain":
+        floor = LevelFloor(rig.placement[0][2] / rig.size)
+        return Terrain(route, trace(floor, route, floor.height, rig.size), floor)
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ from ..arrays import (
 from ..ground import Ground
 from ..poser import Poser
 from ..progress import Job
-from ..rotations import about, orthonormal
+from ..rotations import about, from_vector, orthonormal
 from ..skeleton import Pose, Skeleton, lineage
 from .contact import slip, stance_means
 from .plan import FootPlan, Plan
@@ -62,7 +62,7 @@ def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
     skeleton = poser.skeleton
     above_body = lineage(skeleton.parents, rig.body)[1:]
     in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
-    for index in sorted(range(len(skeleton)), key=lambda i: len(lineage(skeleton.parents, i))):
+    for index in skeleton.parents_first:
         bone = skeleton.bones[index]
         if index in in_legs and bone.parent >= 0:
             continue
@@ -76,6 +76,13 @@ def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
             poser.move(index, plan.moves[index])
         if index in plan.turns:
             poser.turn(index, plan.turns[index])
+    for index in (bone for bone in skeleton.parents_first if bone in plan.bends):
+        above, own = (
+            orthonormal(poser.matrix(b)[:, :3, :3]) @ orthonormal(poser.standing[b, :3, :3]).T
+            for b in (skeleton.parents[index], index)
+        )
+        bend = above @ from_vector(plan.bends[index]) @ above.swapaxes(1, 2)
+        poser.turn(index, bend @ own)
 
 
 def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:

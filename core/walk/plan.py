@@ -1,6 +1,7 @@
 """What every controller hands to the IK: the body's motion, and a goal for each foot."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from ..arrays import UP, Array, affine
 from ..ground import Ground
 from ..skeleton import Pose
 from .footholds import Footholds
+from .schedule import Timetable
+from .timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,23 @@ class FootPlan:
     footholds: Footholds
     posed: Array | None = None  # (segments, frames, 3, 3) the leg as a clip has it
 
+    def copy(self) -> "FootPlan":
+        arrays: Any = {n: v.copy() for n, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
+
+
+@dataclass(frozen=True, eq=False)
+class Going:
+    """How the walk is getting on at each frame."""
+
+    vigour: Array  # 0 standing, 1 at a natural walk or faster
+    phases: Array  # (frames, legs) rising; a leg lands at whole numbers
+
+    @staticmethod
+    def of(line: Timeline, times: Array) -> "Going":
+        phases = np.column_stack([line.at(phase, times) for phase in line.phases])
+        return Going(line.at(line.vigour, times), phases)
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -38,9 +58,21 @@ class Plan:
     moves: dict[int, Array] = field(default_factory=dict)  # motions by bone
     stand_in_pose: Pose | None = None  # `pose` as a control rig's constraints make it
     ground: Ground | None = None  # for feet that may roll beyond where their footholds were traced
+    bends: dict[int, Array] = field(default_factory=dict)  # (frames, 3) by bone, as in a `Change`
+    going: Going | None = None
+    timetable: Timetable | None = None  # if it follows a schedule
+
+    def carried(self, motion: Array) -> "Plan":
+        """With all but the feet moved by `motion` (frames, 4, 4)."""
+        turn = motion[:, :3, :3]
+        return replace(
+            self,
+            body=motion @ self.body,
+            turns={bone: turn @ each for bone, each in self.turns.items()},
+            moves={bone: motion @ each for bone, each in self.moves.items()},
+            feet=[f if f.posed is None else replace(f, posed=turn @ f.posed) for f in self.feet],
+        )
 
     def lowered(self, drops: Array) -> "Plan":
         """With the body lower by `drops` (frames,)."""
-        down = affine(np.eye(3), np.outer(-drops, UP))
-        moves = {bone: down @ motion for bone, motion in self.moves.items()}
-        return replace(self, body=down @ self.body, moves=moves)
+        return self.carried(affine(np.eye(3), np.outer(-drops, UP)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
+from .schedule import Schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,4 +61,5 @@ class WalkSettings:
     facing: float | Signal = 0.0  # radians from the direction of the path
     end_turn: float = 0.0  # radians turned on the spot at the end
     pins: tuple[Pin, ...] = ()
+    schedule: Schedule | None = None  # in place of a keyed speed and facing
     amounts: Amounts = field(default_factory=Amounts)

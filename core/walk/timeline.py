@@ -11,6 +11,7 @@ from ..route.profile import Profile
 from ..route.route import Route
 from .effort import facing_effort, ground_effort
 from .pace import Pace
+from .schedule import Timetable
 from .settings import Signal, WalkSettings
 from .striding import Rhythm, Striding
 from .travel import RATE, plan_travel
@@ -31,6 +32,7 @@ class Timeline:
     phases: Array  # (legs, samples) rising; a leg lands at whole numbers
     duties: Array  # (legs, samples)
     arrival: float  # when the body comes to rest
+    timetable: Timetable | None = None
 
     @property
     def cycle(self) -> float:
@@ -91,6 +93,11 @@ def make_timeline(
             "frames. Lower the speed, lengthen the stride, or raise the scene's frame rate."
         )
     cycle = np.r_[0, np.cumsum(cadence[1:] + cadence[:-1])] / (2 * RATE)
+    if settings.schedule and settings.schedule.loop and travel.timetable:
+        lap = np.ptp(
+            np.interp(travel.timetable.reached[list(settings.schedule.loop)], times, cycle)
+        )
+        cycle, cadence = (each * max(round(lap), 1) / lap for each in (cycle, cadence))
     first = int(np.argmax([leg.contact[0] * (not rig.biped) + leg.side for leg in rig.legs]))
     cycle += landings[first, 0] + duties[first, 0] - FIRST_LIFT * cadence[0]
     if rhythm:  # at the clip's own speed, whole frames then show its own frames
@@ -98,5 +105,14 @@ def make_timeline(
         cycle -= middle - round(middle % 1 * rhythm.frames) / rhythm.frames - np.floor(middle)
     vigour = smoothstep(effort / (0.8 * walk_speed))
     return Timeline(
-        times, stations, facing, vigour, cycle, cadence, cycle - landings, duties, arrival
+        times,
+        stations,
+        facing,
+        vigour,
+        cycle,
+        cadence,
+        cycle - landings,
+        duties,
+        arrival,
+        travel.timetable,
     )

@@ -1,0 +1,1 @@
+"""Waypoints, styles and corrections, as Blender stores and edits them."""

@@ -1,0 +1,106 @@
+"""Place, drag, insert and delete waypoints with the mouse. The operator only passes events on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Vector
+
+from ...core.arrays import Array, norm
+from ...core.route.spline import through
+from ..armature import evaluate
+from ..properties import settings_of
+from ..scenery import is_character
+from .waypoints import add_waypoint, moving_style, places_of, remove_waypoint
+
+NEAR = 14  # pixels within which the mouse is on a waypoint or the route
+MOST_LAYERS = 16  # of characters that a ray may pass through
+
+
+def ground_hit(obj: Object, origin: Vector, direction: Vector) -> Vector | None:
+    """Where a ray meets the ground that this rig walks on."""
+    context: Any = bpy.context
+    collection, depsgraph = settings_of(obj).walk.ground, context.view_layer.depsgraph
+    for _ in range(MOST_LAYERS):
+        found, place, _, _, other, _ = context.scene.ray_cast(depsgraph, origin, direction)
+        if not found:
+            break
+        if not is_character(other) and (not collection or other.name in collection.all_objects):
+            return Vector(place)
+        origin = place + 1e-4 * max((place - origin).length, 1) * direction
+    return None
+
+
+@dataclass(eq=False)
+class Placer:
+    obj: Object
+    to_screen: Callable[[Array], Array]  # world points (n, 3) to pixels (n, 2)
+    cursor: Array | None = None  # on the ground
+    over: int | None = None  # the waypoint under the mouse
+    before: int | None = None  # the waypoint before which a click on the route would insert one
+    dragging: bool = False
+
+    def hover(self, mouse: Array, origin: Vector, direction: Vector) -> None:
+        """With no ground under the mouse, it is on a level floor at the last waypoint's height."""
+        (indices, places), settings = places_of(self.obj), settings_of(self.obj)
+        floor = places[-1, 2] if indices else self.obj.matrix_world.translation.z
+        hit, reach = (
+            ground_hit(self.obj, origin, direction),
+            (floor - origin.z) / (direction.z or -1e-9),
+        )
+        hit = origin + reach * direction if hit is None and reach > 0 else hit
+        self.cursor = None if hit is None else np.array(hit)
+        if self.dragging:
+            if hit is not None and self.over is not None:
+                settings.waypoints[self.over].point.matrix_world.translation = hit
+            return
+        self.over = self.before = None
+        if not indices:
+            return
+        line, rows = through(places, settings.route.closed)
+        gaps = norm(self.to_screen(places) - mouse)
+        if gaps.min() < NEAR:
+            self.over = indices[int(gaps.argmin())]
+        elif len(line) > 1 and (gaps := _to_segments(self.to_screen(line), mouse)).min() < NEAR / 2:
+            self.before = indices[int(np.searchsorted(rows, gaps.argmin(), side="right")) - 1] + 1
+
+    def press(self) -> None:
+        settings = settings_of(self.obj)
+        if self.over is None and self.cursor is not None:
+            index = len(settings.waypoints) if self.before is None else self.before
+            add_waypoint(
+                self.obj, self.cursor.tolist(), moving_style(self.obj, index - 1), 0.0, self.before
+            )
+            evaluate()
+            self.over, self.before = index, None
+        if self.over is not None:
+            settings.active_waypoint, self.dragging = self.over, True
+
+    def release(self) -> None:
+        self.dragging = False
+
+    def delete(self) -> None:
+        if self.over is not None:
+            remove_waypoint(self.obj, self.over)
+            self.over, self.dragging = None, False
+
+    def preview(self, indices: list[int], places: Array) -> Array | None:
+        """The places that the route would go through after a click."""
+        if self.cursor is None or self.over is not None:
+            return None
+        row = len(indices) if self.before is None else np.searchsorted(indices, self.before)
+        return np.insert(places, row, self.cursor, axis=0)
+
+
+def _to_segments(line: Array, point: Array) -> Array:
+    starts, spans = line[:-1], np.diff(line, axis=0)
+    along = np.clip(
+        ((point - starts) * spans).sum(axis=1) / np.maximum(norm(spans) ** 2, 1e-9), 0, 1
+    )
+    return norm(starts + along[:, None] * spans - point)
+
+
+at_work: list[Placer] = []  # for the overlay

@@ -1,0 +1,44 @@
+"""The user's own styles."""
+
+from bpy.types import Object
+
+from ...core.anatomy.rig import Rig
+from ...core.arrays import scaling
+from ...core.direct.script import STYLES, OwnStyle
+from ...core.errors import SurefootError
+from ...core.posture.posture import Posture
+from ..armature import Armature
+from ..properties import settings_of
+from ..rigging import read_spec, standing
+from .records import Reader, posture_text
+
+
+def save_style(obj: Object, name: str) -> None:
+    """Store the present pose. A style of that name is replaced."""
+    armature, styles = Armature(obj), settings_of(obj).styles
+    if not (name := name.strip()) or name.upper() in STYLES:
+        raise SurefootError(f'A style cannot be called "{name}". Give it a name of its own.')
+    shown = armature.world @ armature.matrices()
+    with standing(armature, read_spec(obj), avoid_pose=True) as stood:
+        rig = stood.rig
+    text = posture_text(rig, Posture.from_pose(rig, scaling(1 / rig.size) @ shown))
+    style = styles.get(name) or styles.add()
+    style.name, style.data = name, text
+    settings_of(obj).active_style = styles.find(name)
+
+
+def read_styles(obj: Object, rig: Rig, used: set[str]) -> tuple[dict[str, OwnStyle], list[str]]:
+    """Those that are `used` are read; the rest only named. Returns warnings too."""
+    styles, warnings = {}, []
+    for item in settings_of(obj).styles:
+        reader = Reader(rig)
+        try:
+            posture = reader.posture(item.data) if item.name in used else Posture([{}])
+        except SurefootError as error:
+            raise SurefootError(f'The style "{item.name}" {error}. Save it again.') from error
+        styles[item.name] = OwnStyle(posture, item.moving)
+        if reader.missing:
+            warnings.append(
+                f'The style "{item.name}" moves "{min(reader.missing)}", which is gone. The rest of it is used.'
+            )
+    return styles, warnings

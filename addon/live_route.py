@@ -1,0 +1,82 @@
+"""Live Update: bake the walk again once an edit of its waypoints is over."""
+
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Object
+
+from ..core.errors import SurefootError
+from ..core.progress import finish
+from . import live
+from .bakes import playing
+from .direct.trace import trace_of
+from .direct.waypoints import checksum, follows_waypoints
+from .properties import settings_of
+from .selection import unusable
+from .walking import bake_walk
+
+DELAY = 0.15  # seconds between looks at whether the edit is over
+_tried: dict[int, tuple[int, str]] = {}  # by session_uid: the last checksum, and its message
+
+
+def message(obj: Object) -> str:
+    """Why the last update failed or fell short, if it did."""
+    return _tried.get(obj.session_uid, (0, ""))[1]
+
+
+def stale_rigs(scene: Any) -> list[Object]:
+    """The walk keeps a checksum of what it was baked from, so this holds after an undo too."""
+    found = []
+    for obj in (each for each in scene.objects if each.type == "ARMATURE"):
+        settings = settings_of(obj)
+        if (
+            settings.route.live_update
+            and settings.legs
+            and follows_waypoints(obj)
+            and not unusable(obj)
+        ):
+            trace, now = trace_of(obj), checksum(obj)
+            tried, trouble = _tried.get(obj.session_uid, (None, ""))
+            # Another action that the user has put on is left alone until the next edit.
+            if trace is None and playing(obj) and tried is None:
+                _tried[obj.session_uid] = now, ""
+            elif now != (trace.checksum if trace else tried) and not (trouble and now == tried):
+                found.append(obj)
+    return found
+
+
+def update() -> float | None:
+    """As a timer: returns when to try again."""
+    if live.is_dragging() or live.is_busy():
+        return DELAY
+    for obj in stale_rigs(bpy.context.scene):
+        with live.paused():
+            try:
+                trouble = "".join(finish(bake_walk(obj)).warnings[:1])
+            except SurefootError as error:
+                trouble = str(error)
+        _tried[obj.session_uid] = checksum(obj), trouble
+    return None
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _on_update(scene: Any, depsgraph: Any) -> None:
+    if live.is_busy() or depsgraph.mode == "RENDER" or scene != bpy.context.scene:
+        return
+    if not bpy.app.timers.is_registered(update) and stale_rigs(scene):
+        if bpy.app.background:  # where timers never run
+            update()
+        else:
+            bpy.app.timers.register(update, first_interval=DELAY)
+
+
+def register() -> None:
+    bpy.app.handlers.depsgraph_update_post.append(_on_update)
+
+
+def unregister() -> None:
+    if _on_update in bpy.app.handlers.depsgraph_update_post:
+        bpy.app.handlers.depsgraph_update_post.remove(_on_update)
+    if bpy.app.timers.is_registered(update):
+        bpy.app.timers.unregister(update)

@@ -1,0 +1,23 @@
+"""The objects that settings point at."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+
+def in_scene(obj: Object | None) -> bool:
+    """A deleted object lives on while a setting points at it."""
+    scene: Any = bpy.context.scene
+    return obj is not None and (scene.objects.get(obj.name) == obj or bool(obj.users_scene))
+
+
+def add_empty(beside: Object, name: str, shape: Any, size: float) -> Object:
+    """In the same collection as another object, unless that one is from a library."""
+    scene: Any = bpy.context.scene
+    empty = bpy.data.objects.new(name, None)
+    empty.empty_display_type, empty.empty_display_size = shape, max(size, 1e-4)
+    empty.show_in_front = True
+    local = (c for c in beside.users_collection if not (c.library or c.override_library))
+    next(local, scene.collection).objects.link(empty)
+    return empty

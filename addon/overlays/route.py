@@ -1,0 +1,97 @@
+"""Draw the waypoints, the route in its styles' colours, and the steps of the baked walk."""
+
+from functools import lru_cache
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Vector
+
+from ...core.arrays import Array, lerp
+from ...core.direct.script import MOVING, carried_through
+from ...core.route.spline import through
+from ..direct.placing import at_work, ground_hit
+from ..direct.trace import trace_of
+from ..direct.waypoints import height_of, places_of, weights_of
+from ..objects import in_scene
+from ..properties import settings_of
+from . import pen
+
+WHITE, BLACK, GREY = (1.0, 1.0, 1.0, 1.0), (0.0, 0.0, 0.0, 1.0), (0.35, 0.35, 0.35, 0.8)
+PRINT, ARC, PREVIEW = (1.0, 1.0, 1.0, 0.35), (1.0, 1.0, 1.0, 0.3), (1.0, 1.0, 1.0, 0.7)
+MOST_RAYS = 600
+
+
+def coloured_line(obj: Any) -> tuple[Array, Array]:
+    """The route's points (n, 3) on the ground, and their colours (n, 4)."""
+    settings, (indices, places) = settings_of(obj), places_of(obj)
+    line, rows = through(places, settings.route.closed)
+    weights = [weights_of(settings.waypoints[i]) for i in indices]
+    moving = {*MOVING, *(style.name for style in settings.styles if style.moving)}
+    ways = carried_through(
+        [{s: w for s, w in each.items() if s in moving and w} for each in weights]
+    )
+    colours = np.tile(_mixed(obj, ways[0][0]), (len(line), 1))
+    for i, (start, end) in enumerate(zip(rows, [*rows[1:], len(line) - 1], strict=True)):
+        leaving = weights[i] if weights[i].get("JUMP") else ways[i][1]
+        shares = np.linspace(0, 1, end - start + 1)[:, None]
+        colours[start : end + 1] = lerp(
+            _mixed(obj, leaving), _mixed(obj, ways[(i + 1) % len(ways)][0]), shares
+        )
+    return _draped(obj.name, line.tobytes()), colours
+
+
+def draw_lines(obj: Any) -> None:
+    settings, (indices, places) = settings_of(obj), places_of(obj)
+    if indices and settings.route.show_steps and (trace := trace_of(obj)):
+        pen.triangles(trace.prints[:, (0, 1, 2, 0, 2, 3)], PRINT)
+        pen.lines(trace.arcs, ARC)
+    if indices and settings.route.show_route and np.isfinite(places).all():
+        line, colours = coloured_line(obj)
+        pen.lines(line, colours, 4, "LINE_STRIP")
+    for placer in at_work:
+        if (proposed := placer.preview(indices, places)) is not None:
+            line = through(proposed, settings.route.closed)[0]
+            pen.lines(_draped(obj.name, line.tobytes()), PREVIEW, 2, "LINE_STRIP")
+
+
+def draw_numbers(obj: Any) -> None:
+    settings = settings_of(obj)
+    for index, item in enumerate(
+        settings.waypoints if settings.route.show_route or at_work else ()
+    ):
+        if in_scene(item.point):
+            at = pen.to_screen(bpy.context, np.array([item.point.matrix_world.translation]))[0]
+            hovered = any(placer.over == index for placer in at_work)
+            pen.disc(
+                at, 13 if hovered else 11, WHITE if index == settings.active_waypoint else BLACK
+            )
+            pen.disc(at, 9, _mixed(obj, weights_of(item)) if item.enabled else GREY)
+            pen.text(str(index + 1), at, BLACK)
+
+
+def _mixed(obj: Any, weights: dict[str, float]) -> Array:
+    settings = settings_of(obj)
+    own = {style.name: style.colour for style in settings.styles}
+    colours = [own.get(s) or getattr(settings.route.colours, s.lower(), None) for s in weights]
+    known = [
+        (c[:], w) for c, w in zip(colours, weights.values(), strict=True) if hasattr(c, "hsv") and w
+    ]
+    known = known or [(settings.route.colours.walk[:], 1.0)]
+    return np.append(np.average([c for c, _ in known], axis=0, weights=[w for _, w in known]), 1.0)
+
+
+@lru_cache(maxsize=4)
+def _draped(name: str, packed: bytes) -> Array:
+    """The line, laid on the ground that is near it."""
+    line, obj = np.frombuffer(packed).reshape(-1, 3).copy(), bpy.data.objects[name]
+    rise, rows = (
+        0.5 * height_of(obj),
+        np.unique(np.linspace(0, len(line) - 1, MOST_RAYS).astype(int)),
+    )
+    hits = (ground_hit(obj, Vector(line[row] + (0, 0, rise)), Vector((0, 0, -1))) for row in rows)
+    lifts = np.array(
+        [0 if hit is None else hit.z - line[row, 2] for row, hit in zip(rows, hits, strict=True)]
+    )
+    line[:, 2] += np.interp(np.arange(len(line)), rows, lifts * (np.abs(lifts) < 2 * rise))
+    return line

@@ -1,0 +1,1 @@
+"""Motion fields: pose corrections that apply wherever the situation is alike."""

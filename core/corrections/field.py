@@ -1,0 +1,128 @@
+"""A field: examples of a change of pose, blended by how like the present their situations are."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import Array, apply, norm, smooth_cover, transform
+from ..rotations import from_vector
+from ..skeleton import lineage
+from ..walk.change import SHIFT, TURN, Change, added, changed, mixed
+from ..walk.plan import Plan
+from .features import state_of
+
+SHARPEST = 1e4  # the weight of an example whose situation is the present one
+BACKGROUND = 0.15  # the weight of no change at all, by which a field fades far from its examples
+ALIKE = 0.12  # situations nearer than this count as one
+MIRROR = np.array([1.0, -1.0, 1.0])
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    situation: Array  # one row of `situations`
+    change: Change
+    legs: dict[int, Array]  # (3, 3): the foot's shift, its turn, and the knee's turn about Z
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    features: tuple[str, ...]
+    examples: list[Example]
+    mirrored: bool  # the examples hold for the other side too, and for every leg
+
+    def trunk_change(self, rig: Rig, situations: Array) -> Change:
+        known = [
+            (state_of(e.situation, self.features, 0), e.change)
+            for e in self.examples
+            if e.change or not e.legs
+        ]
+        if self.mirrored:
+            twins, twin_leg = mirror_bones(rig), _twin_leg(rig, 0)
+            known += [
+                (state_of(e.situation, self.features, twin_leg, True), _mirror(e.change, twins))
+                for e in self.examples
+                if e.change
+            ]
+        if not known:
+            return {}
+        states, changes = zip(*known, strict=True)
+        return mixed(changes, shares(state_of(situations, self.features, 0), np.array(states)))
+
+    def leg_change(self, rig: Rig, leg: int, situations: Array) -> Array:
+        """(frames, 3, 3)"""
+        known = []
+        for example in self.examples:
+            for taught, values in example.legs.items():
+                flip = rig.legs[taught].side != rig.legs[leg].side
+                if self.mirrored or taught == leg:
+                    state = state_of(example.situation, self.features, taught, flip)
+                    known.append((state, values * [MIRROR, -MIRROR, -MIRROR] if flip else values))
+        if not known:
+            return np.zeros((len(situations), 3, 3))
+        states, values = map(np.array, zip(*known, strict=True))
+        return np.tensordot(shares(state_of(situations, self.features, leg), states), values, 1)
+
+
+def shares(states: Array, known: Array) -> Array:
+    """(frames, examples), by inverse squared distance.
+
+    The rest goes to neutral examples: one in the plain situation, and one opposite each example,
+    so that what is taught uphill does not show downhill. A taught example nearby replaces them.
+    """
+    neutral = np.vstack([0 * known[0], -known])
+    room = np.maximum(norm(neutral) / 2, ALIKE)
+    neutral = neutral[norm(neutral[:, None] - known).min(axis=1) > room]
+    distances = norm(states[:, None] - np.vstack([known, neutral]))
+    weights = 1 / np.maximum(distances**2, 1 / SHARPEST)
+    return np.asarray(weights[:, : len(known)] / (weights.sum(axis=1, keepdims=True) + BACKGROUND))
+
+
+def corrected(rig: Rig, plan: Plan, fields: list[Field], situations: Array) -> Plan:
+    """A planted foot stays as it is; only its knee can turn."""
+    if not fields:
+        return plan
+    feet, turn = [], plan.travel[:, :3, :3]
+    for leg, foot in enumerate(plan.feet):
+        values = sum(field.leg_change(rig, leg, situations) for field in fields)
+        if np.any(values):
+            shift, tilt, knee = np.swapaxes(values, 0, 1)
+            aloft = (1 - smooth_cover(1.0 * foot.planted, 0.05 / plan.times[1]))[:, None]
+            shift[:, 2] = np.maximum(shift[:, 2], 0)  # never into the ground
+            tilted = turn @ from_vector(tilt * aloft) @ turn.swapaxes(1, 2)
+            foot = replace(
+                foot,
+                ankle=foot.ankle + apply(turn, shift * aloft),
+                rotation=tilted @ foot.rotation,
+                toe_rotation=tilted @ foot.toe_rotation,
+                yaw=foot.yaw + knee[:, 2],
+            )
+        feet.append(foot)
+    change = added(*(field.trunk_change(rig, situations) for field in fields))
+    return changed(rig, replace(plan, feet=feet), change)
+
+
+def mirror_bones(rig: Rig) -> Array:
+    """Each bone's twin on the other side, or itself."""
+    figure, parents = rig.figure, rig.figure.skeleton.parents
+    joints = transform(rig.to_body, figure.rest_joints)
+    joints = joints - joints[[leg.bones.chain[0] for leg in rig.legs]].mean(axis=0)
+    depths = np.array([len(lineage(parents, bone)) for bone in range(len(parents))])
+    gaps = (
+        norm(joints[:, None] - joints * MIRROR)
+        + (depths[:, None] != depths)
+        + (figure.deforms[:, None] != figure.deforms)
+    )
+    return np.asarray((gaps - 1e-4 * np.eye(len(gaps))).argmin(axis=1))
+
+
+def _mirror(change: Change, twins: Array) -> Change:
+    return {
+        key if key in (SHIFT, TURN) else int(twins[key]): vector
+        * (MIRROR if key == SHIFT else -MIRROR)
+        for key, vector in change.items()
+    }
+
+
+def _twin_leg(rig: Rig, leg: int) -> int:
+    return int(norm(rig.hips - rig.hips[leg] * MIRROR).argmin())

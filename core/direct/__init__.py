@@ -1,0 +1,1 @@
+"""Direct a walk by waypoints: its timing, its styles, its stops and its jumps."""

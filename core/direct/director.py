@@ -1,0 +1,207 @@
+"""Plan a whole performance. It is walked in stretches, from one jump to the next."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import blur, smoothstep
+from ..errors import SurefootError
+from ..ground import CarriedGround, Ground, LevelFloor
+from ..posture.performer import Performer
+from ..posture.posture import Posture
+from ..posture.sculptor import Sculptor
+from ..posture.styles import build_posture, check_suits
+from ..progress import Job, part
+from ..route.profile import PathOffGround, trace
+from ..route.route import Route
+from ..walk.change import added, changed, mixed
+from ..walk.itinerary import Terrain
+from ..walk.pace import Pace
+from ..walk.plan import Plan
+from ..walk.schedule import Mark, Schedule
+from ..walk.settings import WalkSettings
+from ..walk.splicing import spliced
+from ..walk.stance import find_stance
+from .acting import Act, blended, over_walking_arms, transition_time
+from .cues import Cue, Speeds, Stretch, stretches_of
+from .jump import LONGEST, jump
+from .script import HELD, Script
+from .stepping_out import step_out
+
+SETTLING = 1.5  # seconds allowed for the last steps before a posture and the first after it
+LEAST_HOLD = 1.0  # seconds, for a posture that was given none
+LATE = 0.15  # seconds by which an arrival time may be missed without a warning
+
+
+@dataclass(frozen=True, eq=False)
+class Directed:
+    plan: Plan
+    warnings: list[str]
+    loops: bool
+    ground: Ground
+
+
+@dataclass(eq=False)
+class Director:
+    rig: Rig
+    script: Script
+    settings: WalkSettings
+    speeds: Speeds
+    performer: Callable[[], Performer]
+    ground_along: Callable[[Route], Ground]
+    needs_ground: bool
+    plan_walk: Callable[[Terrain, WalkSettings], Job[Plan]]
+    _level: dict[str, Posture] = field(default_factory=dict)
+
+    def direct(self) -> Job[Directed]:
+        for waypoint in self.script.waypoints:
+            for style in (s for s, w in waypoint.weights.items() if w and s in (*HELD, "SNEAK")):
+                check_suits(style, self._sculptor(LevelFloor(0.0)), f"Waypoint {waypoint.number}")
+        route, stretches, loops = stretches_of(self.script, self.rig, self.speeds)
+        terrain = Terrain.on(
+            self.ground_along(route), stretches[0].route, self.rig, self.needs_ground
+        )
+        plans: list[Plan] = []
+        laps: list[int] = []  # the frame in which each starts
+        warnings, walked = {}, None
+        for done, stretch in enumerate(stretches):
+            share = done / len(stretches), (done + 1) / len(stretches)
+            terrain = terrain if walked is None else self._landing(stretch, terrain.ground)
+            plan = yield from part(
+                self._walk(stretch, terrain, plans, laps, loops and len(stretches) == 1), *share
+            )
+            if walked is not None:
+                gravity, owner = (
+                    Pace.of(self.rig, find_stance(self.rig)).gravity,
+                    f"waypoint {stretch.jumped_from}",
+                )
+                plans.append(jump(self.rig, walked, plan, terrain.ground, gravity, owner))
+                if any(cue.due for cue in stretch.cues):  # again, now that the jump's time is known
+                    plan = yield from part(self._walk(stretch, terrain, plans, laps, False), *share)
+            table, before, walked = plan.timetable, sum(len(each.times) for each in plans), plan
+            assert table is not None
+            for cue, time, late in zip(stretch.cues, table.reached, table.lateness, strict=True):
+                if cue.starts_lap:
+                    laps.append(before + round(time * self.settings.fps) * bool(laps))
+                if abs(late) > LATE:
+                    warnings[cue.waypoint.number] = _missed_arrival(cue, late)
+            plans.append(self._styled(plan, stretch, terrain.ground))
+        whole = spliced([(plan, np.arange(len(plan.times))) for plan in plans])
+        if loops:
+            whole = spliced([(whole, np.r_[laps[1] : laps[2], laps[1]])])
+        return Directed(whole, list(warnings.values()), loops, terrain.ground)
+
+    def _landing(self, stretch: Stretch, ground: Ground) -> Terrain:
+        route = stretch.route
+        try:
+            return Terrain(route, trace(ground, route, route.start_height, self.rig.size), ground)
+        except PathOffGround as error:
+            raise SurefootError(
+                f"The jump at waypoint {stretch.jumped_from} has no ground to land on. Put the next "
+                f"waypoint on the far side, within {LONGEST:g} leg lengths."
+            ) from error
+
+    def _walk(
+        self, stretch: Stretch, terrain: Terrain, plans: list[Plan], laps: list[int], loop: bool
+    ) -> Job[Plan]:
+        marks = tuple(
+            Mark(
+                cue.station,
+                cue.speed,
+                cue.waypoint.facing,
+                self._pause(cue),
+                cue.due,
+                cue.starts_lap,
+            )
+            for cue in stretch.cues
+        )
+        starts = [index for index, cue in enumerate(stretch.cues) if cue.starts_lap]
+        elapsed = sum(len(plan.times) for plan in plans) - (laps[-1] if laps else 0)
+        schedule = Schedule(
+            marks,
+            self.speeds.fastest,
+            -elapsed / self.settings.fps,
+            (starts[1], starts[2]) if loop else None,
+        )
+        # As on a path, a speed that the user has set is held on slopes.
+        given = self.settings.speed or any(c.waypoint.speed or c.due for c in stretch.cues)
+        speed = float(np.median([mark.speed for mark in marks])) if given else None
+        return self.plan_walk(
+            terrain, replace(self.settings, schedule=schedule, speed=speed, end_turn=0.0)
+        )
+
+    def _pause(self, cue: Cue) -> float:
+        if not cue.held:
+            return cue.hold
+        if set(cue.held) == {"IDLE"}:
+            return cue.hold or LEAST_HOLD
+        transition = max(transition_time(self._posture(style)) for style in cue.held)
+        return (cue.hold or LEAST_HOLD) + 2 * transition + SETTLING
+
+    def _styled(self, plan: Plan, stretch: Stretch, ground: Ground) -> Plan:
+        table, acts = plan.timetable, []
+        assert table is not None
+        for cue, start, end in zip(stretch.cues, table.arrivals, table.departures, strict=True):
+            if cue.held and (window := _all_down(plan, start, end)):
+                standing = plan.body[round(window[0] * self.settings.fps)]
+                postures = [self._posture(s, CarriedGround(ground, standing)) for s in cue.held]
+                posture = over_walking_arms(
+                    self.rig, plan, blended(postures, list(cue.held.values()))
+                )
+                acts.append(Act(posture, *window))
+        changes = [act.change(plan.times) for act in acts]
+        acting = sum(
+            (smoothstep(act.progress(plan.times)) for act in acts), np.zeros(len(plan.times))
+        )
+        knots = np.maximum.accumulate(np.column_stack([table.arrivals, table.departures]).ravel())
+        for style in sorted({s for cue in stretch.cues for s in cue.moving} - {"WALK", "RUN"}):
+            weights = [cue.moving.get(style, 0.0) for cue in stretch.cues]
+            along = np.interp(plan.times, knots, np.repeat(weights, 2))
+            weight = (
+                blur(along, 0.4 * self.settings.fps)
+                * (1 - acting)
+                * stretch.clear_of_jumps(plan.times)
+            )
+            posture = over_walking_arms(self.rig, plan, self._posture(style))
+            changes.append(mixed(posture.stages[-1:], weight[:, None]))
+        for act in acts:
+            plan = step_out(self.rig, plan, act, ground)
+        return changed(self.rig, plan, added(*changes))
+
+    def _posture(self, style: str, ground: Ground | None = None) -> Posture:
+        """On level ground, unless a ground is given."""
+        if style in self.script.own_styles:
+            return self.script.own_styles[style].posture
+        if ground is not None:
+            return build_posture(style, self._sculptor(ground))
+        if style not in self._level:
+            self._level[style] = build_posture(style, self._sculptor(LevelFloor(0.0)))
+        return self._level[style]
+
+    def _sculptor(self, ground: Ground) -> Sculptor:
+        return Sculptor(self.performer(), ground)
+
+
+def _all_down(plan: Plan, start: float, end: float) -> tuple[float, float] | None:
+    """The longest time between these in which no foot is in the air."""
+    down = (
+        np.all([foot.planted for foot in plan.feet], axis=0)
+        & (plan.times >= start - 0.3)
+        & (plan.times <= end + 0.3)
+    )
+    edges = np.flatnonzero(np.diff(np.r_[False, down, False])).reshape(-1, 2)
+    if not len(edges) or np.diff(edges).max() < 4:
+        return None
+    first, last = edges[np.diff(edges).argmax()]
+    return float(plan.times[first]), float(plan.times[last - 1])
+
+
+def _missed_arrival(cue: Cue, late: float) -> str:
+    assert cue.due is not None
+    bound, remedy = ("earliest", "later") if late > 0 else ("latest", "sooner, or add a hold")
+    return (
+        f"Waypoint {cue.waypoint.number} cannot be reached at {cue.due:.1f} s; the {bound} is "
+        f"{cue.due + late:.1f} s. Make its arrival {remedy}."
+    )

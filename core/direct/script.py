@@ -1,0 +1,92 @@
+"""Waypoints, and what their styles ask of the walk along the route."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import SurefootError
+from ..posture.posture import Posture
+
+MOVING = ("WALK", "RUN", "SNEAK")
+HELD = ("IDLE", "EAT", "HYDRATE", "SIT", "LIE", "STAND")
+STYLES = (*MOVING, *HELD, "JUMP")
+MOST_WAYPOINTS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Waypoint:
+    """Lengths are in leg lengths."""
+
+    number: int  # as the user sees it
+    place: Array
+    weights: Mapping[str, float]
+    speed: float | None = None
+    arrival: float | None = None  # seconds from the start
+    facing: float = 0.0
+    hold: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class OwnStyle:
+    posture: Posture
+    moving: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Script:
+    waypoints: list[Waypoint]
+    closed: bool
+    own_styles: Mapping[str, OwnStyle]
+
+    def __post_init__(self) -> None:
+        if len(self.waypoints) > MOST_WAYPOINTS:
+            raise SurefootError(
+                f"The route has {len(self.waypoints):,} waypoints, and the most is "
+                f"{MOST_WAYPOINTS:,}. Disable or delete some."
+            )
+        for waypoint in self.waypoints:
+            for name in waypoint.weights:
+                check_style(name, self.own_styles, f"Waypoint {waypoint.number}")
+            if not np.isfinite(waypoint.place).all():
+                raise SurefootError(
+                    f"Waypoint {waypoint.number} is at a place that is not a number."
+                )
+
+    def is_moving(self, style: str) -> bool:
+        return style in MOVING or (style in self.own_styles and self.own_styles[style].moving)
+
+    def moving(self, waypoint: Waypoint) -> dict[str, float]:
+        """The weights of its styles that keep walking. Together they are 1 at most."""
+        return _capped({s: w for s, w in waypoint.weights.items() if self.is_moving(s)})
+
+    def held(self, waypoint: Waypoint) -> dict[str, float]:
+        """The same for those that it stops for."""
+        weights = waypoint.weights.items()
+        return _capped({s: w for s, w in weights if not self.is_moving(s) and s != "JUMP"})
+
+
+def check_style(name: str, own: Mapping[str, object] | list[str], owner: str) -> None:
+    if name not in STYLES and name not in own:
+        valid = ", ".join((*STYLES, *own))
+        raise SurefootError(f'{owner} has the style "{name}", which is not one of: {valid}.')
+
+
+def carried_through(weights: list[dict[str, float]]) -> list[tuple[dict[str, float], ...]]:
+    """For each waypoint, the moving styles with which it is reached, and with which it is left.
+
+    One that has none of its own is reached as the last was left, and left as the next is reached.
+    """
+    first = next((each for each in weights if each), {"WALK": 1.0})
+    coming, going = [], []
+    for each in weights:
+        coming.append(each or (coming[-1] if coming else first))
+    for each, before in zip(weights[::-1], coming[::-1], strict=True):
+        going.append(each or (going[-1] if going else before))
+    return list(zip(coming, going[::-1], strict=True))
+
+
+def _capped(weights: dict[str, float]) -> dict[str, float]:
+    total = max(sum(weights.values()), 1.0)
+    return {style: weight / total for style, weight in weights.items() if weight > 0}

@@ -1,0 +1,255 @@
+"""The built-in postures, scaled to a body's anatomy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..anatomy.leg import Leg
+from ..arrays import UP, Array, norm
+from ..errors import SurefootError
+from ..walk.change import SHIFT, TURN, Change
+from .body import FORWARD, LEFT, easy_elbow
+from .posture import Posture
+from .sculptor import SOFT, Sculptor, middle
+
+
+def build_posture(style: str, sculptor: Sculptor) -> Posture:
+    styles = _Styles(sculptor)
+    builders: dict[str, Callable[[], Posture]] = {
+        "IDLE": styles.idle, "SNEAK": styles.sneak, "EAT": styles.eat, "HYDRATE": styles.hydrate,
+        "SIT": styles.sit, "LIE": styles.lie, "STAND": styles.stand,
+    }  # fmt: skip
+    posture = builders[style]()
+    return replace(posture, sways=[*posture.sways, styles.breathing()])
+
+
+def check_suits(style: str, sculptor: Sculptor, owner: str) -> None:
+    rig, head = sculptor.body.rig, sculptor.body.head
+    dog_like = len(rig.legs) == 4 and rig.sprawl < 0.5
+    needs = {
+        "HYDRATE": (dog_like, "four legs under the body, so that one can be lifted"),
+        "SIT": (rig.sprawl < 0.5, "legs under the body. Sprawled ones can Lie"),
+        "EAT": (
+            bool(rig.trunk.arms) if rig.trunk.upright else head >= 0 or rig.sprawl >= 0.5,
+            "a head that can reach the ground, or an arm",
+        ),
+    }
+    suits, need = needs.get(style, (True, ""))
+    if rig.body < 0:
+        suits, need = False, "one bone that carries all the legs"
+    if not suits:
+        raise SurefootError(
+            f"{owner} has the style {style.title()}, which makes no sense for this body: it needs "
+            f"{need}. Choose another style."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Styles:
+    sculptor: Sculptor
+
+    def idle(self) -> Posture:
+        """Shift the weight, and look about."""
+        shift = {SHIFT: np.array([0, 0.012, -0.004]), TURN: 0.012 * FORWARD}
+        return Posture([{SHIFT: -0.006 * UP}], sways=[(shift, 5.3), (self._neck(20 * UP), 6.7)])
+
+    def breathing(self) -> tuple[Change, float]:
+        return self._neck(0.8 * LEFT), 3.1
+
+    def sneak(self) -> Posture:
+        make, rig, head = self.sculptor, self.sculptor.body.rig, self.sculptor.body.head
+        room = min(leg.folding.room for leg in rig.legs)
+        drop = min(0.2 * rig.hips[:, 2].mean(), max(0.45 * room, 0.02))
+        for legs in self._ends():
+            make.place_hips(legs, middle(legs) - drop * UP)
+        if rig.trunk.upright:
+            make.turn(rig.body, pitch=-12)
+            make.turn(rig.trunk.spine[-1] if rig.trunk.spine else -1, pitch=-28)
+            make.turn(head)
+        elif head >= 0:
+            neck = norm(rig.joints[head] - rig.joints[make.body.neck[0]])
+            make.place(
+                head,
+                rig.joints[head],
+                rig.joints[head] + (0.15 * neck, 0, -drop - 0.45 * neck),
+                3 * SOFT,
+            )
+            make.turn(head, pitch=-12)
+        change = make.solve([], self._tail(-25))[0]
+        return Posture([change], arms=[(10, 55)])
+
+    def eat(self) -> Posture:
+        make, rig, head = self.sculptor, self.sculptor.body.rig, self.sculptor.body.head
+        if rig.trunk.upright:
+            return self._eat_by_hand()
+        hind, fore = self._ends()[0], self._ends()[-1]
+        mouth = self._mouth()
+        ahead = max(leg.contact[0] for leg in fore)
+        food = np.array([mouth[0] if rig.sprawl >= 0.5 else min(ahead + 0.55, mouth[0]), 0, 0])
+        make.place(head if head >= 0 else rig.body, mouth, food + (make.floor(food) + 0.03) * UP)
+        make.place_hips(hind, middle(hind) - 0.03 * UP, 3 * SOFT)
+        make.turn(head, pitch=-15 if rig.sprawl >= 0.5 else -55, weight=0.05)
+        chewing = {head: np.radians(2.5) * LEFT} if head >= 0 else {}
+        return Posture([make.solve(rig.legs)[0]], sways=[(chewing, 0.45)])
+
+    def hydrate(self) -> Posture:
+        make, rig = self.sculptor, self.sculptor.body.rig
+        hind, fore = self._ends()
+        lifted = max(hind, key=lambda leg: leg.side)
+        make.place_hips(hind, middle(hind) + (0, -0.05, -0.06))
+        make.place_hips(fore, middle(fore) - 0.02 * UP, 10 * SOFT)
+        make.turn(make.carrier(hind), roll=25)
+        make.turn(make.body.head, yaw=90, pitch=-5, weight=0.1)
+        change, matrices = make.solve(
+            [leg for leg in rig.legs if leg is not lifted], self._tail(25)
+        )
+        hip = make.moved(matrices, make.carrier([lifted]), lifted.joints[0])
+        ankle = hip + lifted.folding.reach * np.array([-0.22, 0.52, -0.22])
+        return Posture([change], lifts={rig.legs.index(lifted): ankle})
+
+    def sit(self) -> Posture:
+        make, rig = self.sculptor, self.sculptor.body.rig
+        if rig.biped:
+            return self._sit_on_two_legs()
+        hind, fore = self._ends()
+        tuck = 0.2 * hind[0].folding.reach
+        withers = middle(fore) + (
+            np.mean([leg.joints[-1, 0] for leg in fore]) - middle(fore)[0] - 0.04,
+            0,
+            -0.01,
+        )
+        rump, back = middle(hind).copy(), norm(middle(fore) - middle(hind))
+        rump[2] = max(make.lowest_hips(hind, tuck) + make.floor(rump), withers[2] - 0.8 * back)
+        rump[0] = withers[0] - 0.97 * np.sqrt(back**2 - (withers[2] - rump[2]) ** 2)
+        make.place_hips(hind, rump, 10 * SOFT)
+        make.place_hips(fore, withers, 10 * SOFT)
+        make.turn(make.body.head)
+        change, matrices = make.solve(fore, self._tail(30))
+        return Posture([change], self._steps(hind, matrices, tuck, 0.04))
+
+    def lie(self) -> Posture:
+        make, rig = self.sculptor, self.sculptor.body.rig
+        if rig.trunk.upright:
+            sitting = self._sit_on_two_legs()
+            hips = middle(rig.legs) + sitting.stages[-1].get(SHIFT, 0)
+            make.place_hips(rig.legs, hips - 0.03 * UP, 10 * SOFT)
+            for bone, pitch in (
+                (rig.body, 80),
+                (rig.trunk.spine[-1] if rig.trunk.spine else -1, 90),
+                (make.body.head, 85),
+            ):
+                make.turn(bone, pitch=pitch)
+            return Posture([*sitting.stages, make.solve([])[0]], arms=sitting.arms)
+        if rig.biped or rig.sprawl >= 0.5:
+            for legs in self._ends():
+                sunk = 0.0 if rig.sprawl >= 0.5 else make.lowest_hips(legs, 0.1)
+                make.place_hips(legs, middle(legs) * (1, 1, 0) + sunk * UP, 3 * SOFT)
+            make.turn(rig.body)
+            return Posture([make.solve([])[0]])
+        aheads = [
+            share * legs[0].folding.reach
+            for share, legs in zip((0.2, 0.55), self._ends(), strict=True)
+        ]
+        for legs, ahead in zip(self._ends(), aheads, strict=True):
+            low = make.lowest_hips(legs, ahead) + make.floor(middle(legs))
+            make.place_hips(legs, middle(legs) * (1, 1, 0) + low * UP, 10 * SOFT)
+        make.turn(make.body.head)
+        (change, matrices), (hind, fore) = make.solve([], self._tail(10)), self._ends()
+        steps = self._steps(hind, matrices, aheads[0], 0.06) | self._steps(
+            fore, matrices, aheads[1], 0
+        )
+        return Posture([change], steps)
+
+    def stand(self) -> Posture:
+        """Rear up on the hind legs. A body that has only those stands still."""
+        make, rig = self.sculptor, self.sculptor.body.rig
+        if rig.biped:
+            return Posture([{}])
+        hind, fore = self._ends()
+        angle, back = np.radians(25 if rig.sprawl >= 0.5 else 62), norm(middle(fore) - middle(hind))
+        rump = middle(hind).copy()
+        if rig.sprawl < 0.5:
+            rump[0], rump[2] = np.mean([leg.contact[0] for leg in hind]) - 0.12, 0.78 * rump[2]
+        make.place_hips(hind, rump)
+        make.place_hips(fore, rump + back * np.array([np.cos(angle), 0, np.sin(angle)]), 10 * SOFT)
+        make.turn(make.body.head, pitch=10)
+        change, matrices = make.solve([], self._tail(45 * (rig.sprawl < 0.5)))
+        lifts = {}
+        for leg in sorted(fore, key=lambda leg: -leg.contact[0])[
+            : 2 if rig.sprawl >= 0.5 else None
+        ]:
+            carrier = make.carrier([leg])
+            begging = make.moved(matrices, carrier, leg.joints[0]) + leg.folding.reach * np.array(
+                [0.5, 0, -0.3]
+            )
+            raised = make.moved(matrices, carrier, leg.joints[-1]) + 0.2 * UP
+            lifts[rig.legs.index(leg)] = raised if rig.sprawl >= 0.5 else begging
+        return Posture([change], lifts=lifts)
+
+    def _sit_on_two_legs(self) -> Posture:
+        make, rig = self.sculptor, self.sculptor.body.rig
+        if not rig.trunk.upright:
+            return self.lie()
+        feet, stages = np.mean([leg.joints[-1] for leg in rig.legs], axis=0), []
+        for behind, height, lean in ((0.2, 0.42, -40), (0.5, make.lowest_hips(rig.legs, 0.5), -6)):
+            hips = feet * (1, 1, 0) + (-behind, 0, height)
+            make.place_hips(rig.legs, hips + make.floor(hips) * UP, 10 * SOFT)
+            make.turn(rig.body, pitch=lean + 18)
+            make.turn(rig.trunk.spine[-1] if rig.trunk.spine else -1, pitch=lean)
+            make.turn(make.body.head, pitch=lean / 4)
+            stages.append(make.solve([])[0])
+        return Posture(stages, arms=[(55, 20), (30, 50)])
+
+    def _eat_by_hand(self) -> Posture:
+        make, rig = self.sculptor, self.sculptor.body.rig
+        arm = min(rig.trunk.arms, key=lambda arm: rig.joints[arm.shoulder, 1])
+        shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
+        goal = self._mouth() + norm(wrist - elbow) * np.array([0.35, -0.15, -0.5])
+        make.place(
+            arm.wrist, wrist, goal, pole=(shoulder + goal) / 2 + easy_elbow(goal - shoulder, -1)
+        )
+        make.place_hips(rig.legs, middle(rig.legs))
+        make.turn(rig.body)
+        make.turn(make.body.head, pitch=-10)
+        biting = {arm.elbow: np.radians(3) * LEFT} | self._neck(2 * LEFT)
+        return Posture([make.solve(rig.legs)[0]], sways=[(biting, 1.3)])
+
+    def _mouth(self) -> Array:
+        body = self.sculptor.body
+        face = body.flesh[body.flesh_below(body.head if body.head >= 0 else body.rig.body)]
+        if body.rig.trunk.upright and len(face):
+            return np.array([face[:, 0].max(), face[:, 1].mean(), np.percentile(face[:, 2], 25)])
+        if body.head < 0 or not len(face):
+            return np.asarray(body.rig.hips[body.rig.hips[:, 0].argmax()] * (1.3, 0, 0.5))
+        gaze = body.standing[body.head, :3, :3] @ body.gaze
+        return np.asarray(face[(face @ (gaze / norm(gaze) - 0.3 * UP)).argmax()])
+
+    def _ends(self) -> list[list[Leg]]:
+        """The hind legs, then the front ones if there are any."""
+        rig = self.sculptor.body.rig
+        ends = [
+            [leg for leg in rig.legs if (leg.joints[0, 0] > 0) == front] for front in (False, True)
+        ]
+        return [rig.legs] if rig.biped or not all(ends) else ends
+
+    def _steps(
+        self, legs: list[Leg], matrices: Array, ahead: float, out: float
+    ) -> dict[int, Array]:
+        """Put each ankle this far ahead of where its hip has gone."""
+        make, steps = self.sculptor, {}
+        for leg in legs:
+            hip = make.moved(matrices, make.carrier([leg]), leg.joints[0])
+            steps[make.body.rig.legs.index(leg)] = np.array(
+                [hip[0] + ahead - leg.joints[-1, 0], out * leg.side]
+            )
+        return steps
+
+    def _neck(self, degrees: Array) -> Change:
+        neck = self.sculptor.body.neck
+        return {bone: np.radians(degrees) / len(neck) for bone in neck}
+
+    def _tail(self, degrees: float) -> Change:
+        """Positive is up."""
+        tail = self.sculptor.body.rig.trunk.tail[:2]
+        return {bone: np.radians(degrees) / len(tail) * LEFT for bone in tail}
