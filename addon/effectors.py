@@ -19,6 +19,7 @@ from .armature import Armature
 from .objects import add_empty, in_scene
 from .properties import settings_of
 from .sampling import Sample
+from .skin import carrying_bone
 
 AXES = {
     f"{prefix}{name}": tuple(sign * float(name == other) for other in "XYZ")
@@ -90,7 +91,15 @@ def read_forest(armature: Armature) -> Forest:
         axis = AXES[item.normal_axis]
         effectors.append(Effector(bone, item.depth, item.weight, point=point, axis=axis, **weights))
     slides = [axis and "root_translation" in uses for axis in settings.solver.root_translation]
-    return _forest(skeleton, tuple(effectors), tuple(slides))
+    forest = _forest(skeleton, tuple(effectors), tuple(slides))
+    for item in settings.effectors:
+        name = carrying_bone(item.target, armature.object)
+        if name in skeleton.indices and forest.holder(skeleton.indices[name]) >= 0:
+            raise SurefootError(
+                f'The target "{item.target.name}" is parented to "{name}", which the solve moves, so '
+                "it could never be reached. Clear its parent, or parent it to another target."
+            )
+    return forest
 
 
 def read_solver(obj: Object) -> SolverSettings:

@@ -16,6 +16,7 @@ from .armature import COLUMNS, REST_ROW, Armature, delta_rotation, object_basis,
 
 SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
 KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
+Span = tuple[float, ...]  # a first and a last frame
 KEY_POINTS = ("co", "handle_left", "handle_right")
 
 
@@ -90,8 +91,13 @@ class KeyWriter:
         self._curves = {(c.data_path, c.array_index): c for c in self._holder.fcurves}
         self._first = first_frame
 
-    def write(self, path: str, values: Array, group: str) -> None:
-        """`values` is (frames, components)."""
+    def write(
+        self, path: str, values: Array, group: str, keep: tuple[Span, Array] | None = None
+    ) -> None:
+        """`values` is (frames, components).
+
+        To `keep` the motion outside them, give the frames that it spans and the unkeyed values.
+        """
         if not np.isfinite(values).all():
             raise SurefootError(
                 f'The motion of "{group}" is not a number. Check it for zero scale or length.'
@@ -100,21 +106,25 @@ class KeyWriter:
         points[:, 0] = self._first + np.arange(len(values))
         for index, column in enumerate(values.T):
             points[:, 1] = column
-            if (path, index) in self._curves:
-                _splice(self._curves[path, index], points)
+            curve = self._curves.get((path, index))
+            keys = points if keep is None else _guarded(points, curve, keep[0], keep[1][index])
+            if curve:
+                _splice(curve, keys)
                 continue
             curve = self._new_curve(path, index, group)
-            kept = (
-                points[:1]
-                if np.ptp(column) < 1e-7 * (1 + abs(column[0])) and len(points) > 2
-                else points
-            )
+            constant = np.ptp(keys[:, 1]) < 1e-7 * (1 + abs(column[0])) and len(keys) > 2
+            kept = keys[:1] if constant else keys
             curve.keyframe_points.add(len(kept))
             curve.keyframe_points.foreach_set("co", kept.ravel())
             curve.update()
 
     def write_bones(
-        self, armature: Armature, motion: Motion, rows: Array, still: Iterable[int]
+        self,
+        armature: Armature,
+        motion: Motion,
+        rows: Array,
+        still: Iterable[int],
+        keep: Span | None = None,
     ) -> None:
         """Key the moving channels, and once each the other channels of the `still` bones."""
         bones = armature.skeleton.bones
@@ -125,9 +135,11 @@ class KeyWriter:
         }
         values |= {(index, name): moving for index, name, moving in armature.channels(motion, rows)}
         for index, name in sorted(values):
-            self.write(
-                f"{bone_path(bones[index].name)}.{name}", values[index, name], bones[index].name
+            path, kept = (
+                f"{bone_path(bones[index].name)}.{name}",
+                keep and (keep, rows[index, COLUMNS[name]]),
             )
+            self.write(path, values[index, name], bones[index].name, kept or None)
 
     def write_object(self, obj: Object, world: Array, home_world: Array, home_row: Array) -> None:
         """Key the object to `world` (frames, 4, 4). `home_row` puts it at `home_world`."""
@@ -164,6 +176,21 @@ class KeyWriter:
         curve = self._holder.fcurves.new(path, index=index)
         curve.group = self._holder.groups.get(group) or self._holder.groups.new(group)
         return curve
+
+
+def _guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
+    """With keys to each side, out to the curve's next, that hold its motion there as it is."""
+    first, last = int(points[0, 0]), int(points[-1, 0])
+    own = key_points(curve)[:, 0] if curve and not curve.mute else np.empty(0)
+    earlier, later = own[own < first], own[own > last]
+    before = range(min(int(earlier.max()) + 1 if len(earlier) else first, first - 1), first)
+    after = range(last + 1, max(int(np.ceil(later.min())) if len(later) else last, last + 2))
+    sides = [
+        [(f, curve.evaluate(f) if len(own) else unkeyed) for f in frames]
+        for frames in (before, after)
+    ]
+    parts = [sides[0] * (span[0] < first), points, sides[1] * (span[1] > last)]
+    return np.vstack([part for part in parts if len(part)]).astype(np.float32)
 
 
 def _splice(curve: Any, points: Array) -> None:

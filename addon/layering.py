@@ -14,10 +14,12 @@ from ..core.motion import MOST_FRAMES, Motion
 from ..core.progress import Job
 from . import compat
 from .armature import Armature
-from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, start_of
+from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, record_of, start_of
 from .keys import KeyWriter, rows_at
 from .properties import settings_of
 from .sampling import Sample, sample_range
+
+FRAMES = "surefoot_frames"  # a custom property of the action: the first and last that were baked
 
 
 def scene_range(scene: Any) -> tuple[int, int]:
@@ -29,16 +31,38 @@ def scene_range(scene: Any) -> tuple[int, int]:
 class Layer:
     """Baking again goes back to the action beneath, unless the user has edited the bake."""
 
-    def __init__(self, armature: Armature, pointer: str) -> None:
-        """`pointer` is the setting that remembers the last bake of this kind."""
+    def __init__(self, armature: Armature, pointer: str, frames: range | None = None) -> None:
+        """`pointer` is the setting that remembers the last bake of this kind.
+
+        That bake is kept beneath this one if it has none of these `frames`.
+        """
         obj = armature.object
+        _check_playback(obj)
         self._armature, self._pointer, self._slot = armature, pointer, ""
         self._source, self._start = playing(obj), Start(armature.rows(), np.empty(0))
         last = getattr(settings_of(obj), pointer)
-        if last and last == self._source and is_untouched(last, obj):
+        baked_range = last.get(FRAMES) if last else None
+        apart = (
+            frames and baked_range and (frames[0] > baked_range[1] or frames[-1] < baked_range[0])
+        )
+        if last and last == self._source and is_untouched(last, obj) and not apart:
             self._source, rows = last.get(SOURCE), self._start.rows
             baked = np.isfinite(rows_at(last, armature, [0], np.full(rows.shape, np.nan))[0])
             self._start = Start(np.where(baked, start_of(armature, last).rows, rows), np.empty(0))
+
+    @property
+    def warnings(self) -> list[str]:
+        """For a bake that is not meant to be added to an earlier one of its kind."""
+        action, seen = self._source, set()
+        while action and action not in seen and record_of(action).get("kind") != self._pointer:
+            seen.add(action)
+            action = action.get(SOURCE)
+        if not action or action in seen:
+            return []
+        return [
+            f'This is on top of the earlier "{action.name}", whose motion stays. To start afresh, '
+            "assign the action beneath that and bake again."
+        ]
 
     def sample(self, objects: Sequence[Object], first: int, last: int) -> Job[Sample]:
         if not 0 <= last - first < MOST_FRAMES:
@@ -55,17 +79,39 @@ class Layer:
         armature, source = self._armature, self._source
         action = cast(Action, source.copy() if source else bpy.data.actions.new(""))
         action.name = f"{(source or armature.object).name} {LAYERS[self._pointer]}"
-        action.use_fake_user = False
+        action.use_fake_user = action.use_frame_range = False
         action.asset_clear()
         with new_bake(armature, action, self._pointer, self._start, slot=self._slot):
             writer = KeyWriter(action, armature.object, first, self._slot)
-            writer.write_bones(armature, motion, rows, ())
+            writer.write_bones(
+                armature, motion, rows, (), source.curve_frame_range[:] if source else None
+            )
+            action[FRAMES] = first, first + motion.frames - 1
             if source:
                 action[SOURCE] = source
         armature.write_rows(self._start.rows)  # or what only the last bake moved would stay so
         scene: Any = bpy.context.scene
         scene.frame_set(scene.frame_current)
         return action
+
+
+def _check_playback(obj: Object) -> None:
+    """A copy of the action must play as it is keyed."""
+    scene: Any = bpy.context.scene
+    if scene.render.frame_map_old != scene.render.frame_map_new:
+        raise SurefootError(
+            "Time Stretching is on in the Output properties. Make Old and New equal while you bake."
+        )
+    data: Any = obj.animation_data
+    if data and data.action and (data.action_blend_type != "REPLACE" or data.action_influence < 1):
+        raise SurefootError(
+            f'The action "{data.action.name}" is blended with the NLA tracks, so a copy of it cannot '
+            "hold the result. Push it down in the NLA editor first."
+        )
+    if data and (soloed := [track.name for track in data.nla_tracks if track.is_solo]):
+        raise SurefootError(
+            f'The NLA track "{soloed[0]}" is soloed, which would hide the bake. Unstar it.'
+        )
 
 
 @contextmanager

@@ -114,8 +114,10 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
         return
     _state.pauses += 1  # solving updates the scene again
     try:
-        for obj, watch in watched:
+        # One rig's target may ride on another's bone, so with several each gets a second look.
+        for obj, watch in watched * min(len(watched), 2):
             if not unusable(obj) and settings_of(obj).effectors:
+                evaluate()
                 _follow(obj, watch, is_dragging())
     finally:
         _state.pauses -= 1
@@ -127,7 +129,9 @@ def _follow(obj: Object, watch: _Watch, dragging: bool) -> None:
         if inputs != watch.seen:
             if watch.unkeyed_since is None or not dragging:
                 watch.surroundings = Surroundings()
-            watch.unkeyed_since = watch.unkeyed_since or (watch.seen or inputs)[0]
+            watch.unkeyed_since = watch.unkeyed_since or (
+                watch.seen[0] if watch.seen else b"unseen"
+            )
             watch.message = "".join(pose_bones(obj, watch.surroundings, live=True))
             watch.seen = _inputs(obj)
         if not dragging and watch.unkeyed_since:

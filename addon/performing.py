@@ -50,7 +50,7 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     reached = yield from part(job, 0.3, 0.95)
     action = layer.write(whole.motion(sample.given, reached.state), first, sample.rows)
     scene.frame_end = max(scene.frame_end, first + reached.end)
-    warnings, finger = [], reached.finger
+    warnings, finger = layer.warnings, reached.finger
     for each, frame in zip(objects, reached.presses, strict=True):
         with _at_frame(first + frame):  # Blender's own pose, which constraints may have changed
             tip = transform(
@@ -91,7 +91,7 @@ def bake_three_point(obj: Object) -> Job[tuple[Action, list[str]]]:
     followed = yield from part(job, 0.2, 0.95)
     state, size = followed.state, whole.performer.body.rig.size
     action = layer.write(whole.motion(sample.given, state, followed.travel), first, sample.rows)
-    misses, warnings = norm(state.points - state.problem.goals_world)[:, 2:4], []
+    misses, warnings = norm(state.points - state.problem.goals_world)[:, 2:4], layer.warnings
     frame, hand = np.unravel_index(misses.argmax(), misses.shape)
     if misses.max() > FAR_MISS * size:
         warnings.append(

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ..core.arrays import Array, norm, transform
+from ..core.ik.forest import Forest
 from ..core.ik.kinematics import Kinematics
 from ..core.ik.problem import Problem
 from ..core.ik.ranges import solve_range
@@ -17,6 +18,7 @@ from ..core.progress import Job, part
 from .armature import Armature, evaluate, rotation_property
 from .constraints import active_constraints
 from .effectors import handles, problem_of, read_forest, read_solver
+from .keys import bone_path
 from .last_solve import LastSolve, recall, remember
 from .layering import Layer
 from .properties import settings_of
@@ -63,7 +65,7 @@ def pose_bones(obj: Object, surroundings: Surroundings, live: bool) -> list[str]
     goals = problem.goals_world[0]
     remember(armature, forest.bones, LastSolve(sample.rows, solved, goals, checksum, live))
     tips = state.points
-    if any(armature.bones[bone].constraints for bone in forest.bones):
+    if _driven(armature, forest) or any(armature.bones[bone].constraints for bone in forest.bones):
         evaluate()  # measured on Blender's own pose, which constraints have changed again
         held = armature.world @ armature.matrices()[[e.bone for e in forest.effectors]]
         tips = transform(held, forest.points)[None]
@@ -92,7 +94,8 @@ def auto_key(obj: Object) -> None:
 def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]:
     """Solve a range on top of the present action, into a copy of it. Returns warnings too."""
     armature = Armature(obj)
-    forest, settings, layer = read_forest(armature), read_solver(obj), Layer(armature, "last_ik")
+    forest, settings = read_forest(armature), read_solver(obj)
+    layer = Layer(armature, "last_ik", range(first, last + 1))
     sample = yield from part(layer.sample(handles(obj), first, last), 0, 0.3)
     problem = problem_of(forest, sample)
     support = Surroundings().support(armature, sample.given, problem)
@@ -101,6 +104,17 @@ def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]
     state = Kinematics(problem, solution.q)
     action = layer.write(state.motion, first, sample.rows)
     return action, _report(armature, problem, solution, state.points, first)
+
+
+def _driven(armature: Armature, forest: Forest) -> list[str]:
+    """The bones that the solve turns about an axis that a driver sets."""
+    data, names = armature.object.animation_data, []
+    for curve in (each for each in data.drivers if not each.mute) if data else ():
+        for bone in (armature.skeleton.bones[index] for index in forest.turning):
+            path = f"{bone_path(bone.name)}.{rotation_property(bone.rotation_mode)}"
+            locked = len(bone.rotation_mode) == 3 and bone.locked[curve.array_index % 3]
+            names += [bone.name] * (curve.data_path == path and not locked)
+    return names
 
 
 def _report(
@@ -115,7 +129,12 @@ def _report(
         "may move it off. Turn the constraint off, or put the effector on its control."
         for bone in (armature.bones[index] for index in forest.bones)
         for constraint in active_constraints(bone)
-    ][:1]
+    ]
+    warnings += [
+        f'"{name}" has a driver, which overrides the solve. Remove it, or lock that axis for IK.'
+        for name in _driven(armature, forest)
+    ]
+    del warnings[1:]
     frame, worst = np.unravel_index((misses / problem.lengths).argmax(), misses.shape)
     if misses[frame, worst] > FAR_MISS * problem.lengths[worst] and not warnings:
         when = "" if first is None else f" at frame {first + frame}"

@@ -13,10 +13,10 @@ from ..core.arrays import Array
 from ..core.errors import SurefootError
 from ..core.posture.given import Given
 from ..core.progress import Job
-from . import compat
-from .armature import Armature, object_basis, read_object_row, world_matrices
+from .armature import Armature
 from .bakes import playing
-from .keys import object_rows_at, rows_at
+from .keys import rows_at
+from .worlds import keyed_world, only_keyed, worlds_now
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Sample:
 def sample_now(armature: Armature, objects: Sequence[Object], rows: Array) -> Sample:
     """This frame, with the bones' own channels taken from `rows`."""
     given = Given(armature.pose(rows[None]), armature.matrices()[None], armature.world[None])
-    return Sample(rows, given, world_matrices(objects)[None])
+    return Sample(rows, given, worlds_now(objects)[None])
 
 
 def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -> Job[Sample]:
@@ -42,7 +42,7 @@ def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -
 
     def played(frame: int) -> tuple[Array, ...]:
         scene.frame_set(frame)
-        return armature.rows(), armature.matrices(), armature.world, world_matrices(objects)
+        return armature.rows(), armature.matrices(), armature.world, worlds_now(objects)
 
     last, first = played(frames[-1]), played(frames[0])
     if (sample := _from_curves(armature, objects, frames, first[0])) is not None:
@@ -64,47 +64,15 @@ def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -
 def _from_curves(
     armature: Armature, objects: Sequence[Object], frames: range, rows: Array
 ) -> Sample | None:
-    scene: Any = bpy.context.scene
-    obj, render = armature.object, scene.render
-    if render.frame_map_old != render.frame_map_new or any(b.constraints for b in armature.bones):
+    obj = armature.object
+    if any(bone.constraints for bone in armature.bones):
         return None
-    if not all(map(_only_keyed, (obj, *objects))):
+    if not all(map(only_keyed, (obj, *objects))):
         return None
-    world, *places = (_keyed_world(each, frames) for each in (obj, *objects))
+    world, *places = (keyed_world(each, frames) for each in (obj, *objects))
     action, over = playing(obj), rows[None]
     with suppress(SurefootError):  # the action may move no bones
         over = rows_at(action, armature, frames, rows) if action else over
     pose, each_frame = armature.pose(over), np.arange(len(frames)) % len(over)
     matrices = np.broadcast_to(armature.skeleton.matrices(pose), (len(frames), len(rows), 4, 4))
     return Sample(rows, Given(pose[each_frame], matrices, world), np.stack(places, axis=1))
-
-
-def _only_keyed(obj: Any) -> bool:
-    """Whether nothing but its own action and its parents' moves an object."""
-    data = obj.animation_data
-    if obj.constraints or obj.rigid_body or (obj.parent and obj.parent_type != "OBJECT"):
-        return False
-    if obj.parent and obj.parent.type == "CURVE":  # which may carry it along its path
-        return False
-    if data and (data.drivers or any(not track.mute for track in data.nla_tracks)):
-        return False
-    if data and data.action:
-        curves = compat.curves_of(data.action, obj)
-        unusual = data.action_influence < 1 or data.action_blend_type != "REPLACE"
-        if unusual or any(
-            (c.group and c.group.mute)
-            or c.data_path.startswith("delta_")
-            or c.data_path.endswith("rotation_mode")
-            for c in curves
-        ):
-            return False
-    return obj.parent is None or _only_keyed(obj.parent)
-
-
-def _keyed_world(obj: Object, frames: range) -> Array:
-    row, action = read_object_row(obj), playing(obj)
-    rows = object_rows_at(action, obj, frames, row) if action else None
-    world = object_basis(obj, row[None] if rows is None else rows)
-    if obj.parent:
-        world = _keyed_world(obj.parent, frames) @ np.array(obj.matrix_parent_inverse) @ world
-    return np.broadcast_to(world, (len(frames), 4, 4))

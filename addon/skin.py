@@ -24,7 +24,7 @@ def carrying_bone(obj: Object, armature: Object) -> str:
     """The bone to which an object is parented, perhaps through other objects."""
     while obj.parent and obj.parent != armature:
         obj = obj.parent
-    return obj.parent_bone if obj.parent and obj.parent_type == "BONE" else ""
+    return obj.parent_bone if obj.parent == armature and obj.parent_type == "BONE" else ""
 
 
 def skin_objects(armature: Object) -> list[Object]:

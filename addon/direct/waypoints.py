@@ -12,9 +12,9 @@ from ...core.arrays import Array
 from ...core.direct.script import MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.route.spline import through
-from ..armature import world_matrices
 from ..objects import add_empty, in_scene
 from ..properties import move_item, remove_item, settings_of, values_of
+from ..worlds import worlds_now
 
 MARK = "surefoot_waypoint"  # a custom property of the empties that Surefoot has made
 
@@ -86,7 +86,7 @@ def places_of(obj: Object) -> tuple[list[int], Array]:
     """The indices of the waypoints that the route goes through, and their places (n, 3)."""
     items = settings_of(obj).waypoints
     used = [i for i, item in enumerate(items) if item.enabled and in_scene(item.point)]
-    return used, world_matrices([items[i].point for i in used])[:, :3, 3]
+    return used, worlds_now([items[i].point for i in used])[:, :3, 3]
 
 
 def weights_of(item: Any) -> dict[str, float]:

@@ -30,7 +30,8 @@ from .jump import LONGEST, jump
 from .script import HELD, Script
 from .stepping_out import step_out
 
-SETTLING = 1.5  # seconds allowed for the last steps before a posture and the first after it
+SETTLING = 0.9  # seconds allowed for the last steps before a posture and the first after it
+ALL_BUT_STILL = 0.4  # seconds at each end of a stop in which the body barely moves
 LEAST_HOLD = 1.0  # seconds, for a posture that was given none
 LATE = 0.15  # seconds by which an arrival time may be missed without a warning
 
@@ -150,7 +151,8 @@ class Director:
                 posture = over_walking_arms(
                     self.rig, plan, blended(postures, list(cue.held.values()))
                 )
-                acts.append(Act(posture, *window))
+                asked = (cue.hold or LEAST_HOLD) + 2 * transition_time(posture)
+                acts.append(Act(posture, window[0], min(window[1], window[0] + asked)))
         changes = [act.change(plan.times) for act in acts]
         acting = sum(
             (smoothstep(act.progress(plan.times)) for act in acts), np.zeros(len(plan.times))
@@ -188,8 +190,8 @@ def _all_down(plan: Plan, start: float, end: float) -> tuple[float, float] | Non
     """The longest time between these in which no foot is in the air."""
     down = (
         np.all([foot.planted for foot in plan.feet], axis=0)
-        & (plan.times >= start - 0.3)
-        & (plan.times <= end + 0.3)
+        & (plan.times >= start - ALL_BUT_STILL)
+        & (plan.times <= end + ALL_BUT_STILL)
     )
     edges = np.flatnonzero(np.diff(np.r_[False, down, False])).reshape(-1, 2)
     if not len(edges) or np.diff(edges).max() < 4:

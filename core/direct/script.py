@@ -76,15 +76,11 @@ def check_style(name: str, own: Mapping[str, object] | list[str], owner: str) ->
 def carried_through(weights: list[dict[str, float]]) -> list[tuple[dict[str, float], ...]]:
     """For each waypoint, the moving styles with which it is reached, and with which it is left.
 
-    One that has none of its own is reached as the last was left, and left as the next is reached.
+    One that has none of its own takes those of the waypoint on that side, or else walks.
     """
-    first = next((each for each in weights if each), {"WALK": 1.0})
-    coming, going = [], []
-    for each in weights:
-        coming.append(each or (coming[-1] if coming else first))
-    for each, before in zip(weights[::-1], coming[::-1], strict=True):
-        going.append(each or (going[-1] if going else before))
-    return list(zip(coming, going[::-1], strict=True))
+    walking = {"WALK": 1.0}
+    around = zip([walking, *weights], weights, [*weights[1:], walking], strict=False)
+    return [(own or before or walking, own or after or walking) for before, own, after in around]
 
 
 def _capped(weights: dict[str, float]) -> dict[str, float]:

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply, lerp, norm, resample, unit
+from ..arrays import Array, apply, lerp, norm, resample, smoothstep, unit
 from ..rotations import about, between, signed_angle
 
 TIGHTEST = np.radians(160)
 STRAIGHTEST = np.radians([11, 33])  # the range of the least bend that a walking leg keeps
 ACROSS = np.radians(70)
+FAR_SWING = np.radians(95)
 SAMPLES = 160
 
 
@@ -83,5 +84,11 @@ class Folding:
         softened = distances - excess + margin * (1 - np.exp(-excess / margin))
         slack = np.sqrt(np.maximum(self.reach - softened, 0))
         ends = apply(swivel, unit(resample(slack, self.slack, self.ends)))
+        # Near half a turn the shortest way is sideways, so a folded leg is swung round its hinge.
+        axis = apply(swivel, self.axis)
+        swing = signed_angle(ends, offsets, axis)
+        if np.abs(swing).max() > FAR_SWING:
+            swung = about(axis, swing * smoothstep((np.abs(swing) - FAR_SWING) / 0.6))
+            ends, swivel = apply(swung, ends), swung @ swivel
         aim = between(ends, unit(offsets)) @ swivel
         return np.asarray(aim @ about(self.axis, resample(slack, self.slack, self.turns).T))

@@ -20,6 +20,7 @@ class SolverSettings:
     lag_free: bool = False
     damping: float = 0.02  # chain lengths
     pose_pull: float = 0.5
+    untwist: bool = True  # off while a range is solved, whose twist is taken out all at once
     softness: float = 0.0  # a share of the limb's length
 
 

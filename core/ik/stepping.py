@@ -10,8 +10,10 @@ import numpy as np
 
 from ..arrays import Array, norm, spline
 from ..progress import Job
+from ..rotations import continuous_quaternions, from_quaternion, from_vector, to_vector
 from .kinematics import Kinematics
 from .methods import METHODS
+from .methods.turning import untwisted
 from .problem import Problem
 from .settings import Solution, SolverSettings
 from .solve import follow_on, missed, solve_pose
@@ -23,28 +25,58 @@ CHUNK = 500
 
 def solve_stepping(problem: Problem, settings: SolverSettings) -> Job[Solution]:
     method, count = METHODS[settings.method], len(problem)
-    starts, lead_share = np.zeros_like(problem.lower), 0.0 if method.closed_form else 0.8
-    iterations = np.zeros(count, dtype=int)
-    if not method.closed_form:
-        leads = _leading_frames(problem)
-        found = [solve_pose(problem[:1], settings).q]
-        settings = replace(settings, pose_pull=0.0)  # forgetting does that gently
-        for frame in leads[1:].tolist():
-            one, previous = problem[[frame]], problem.forest.unwound(found[-1])
-            solution = method.descend(one, settings, (1 - FORGETTING) * previous)
-            if missed(Kinematics(one, solution.q))[0]:
-                solution = follow_on(one, settings, previous)
-            found.append(found[-1] + problem.forest.difference(solution.q, found[-1]))
-            iterations[frame] = solution.iterations[0]
-            yield lead_share * frame / count
-        starts = spline(leads, np.concatenate(found))
+    leads, iterations = _leading_frames(problem), np.zeros(count, dtype=int)
+    found = [solve_pose(problem[:1], settings).q]
+    settings = replace(settings, pose_pull=0.0, untwist=False)  # forgetting does the first gently
+    for frame in leads[1:].tolist():
+        one = problem[[frame]]
+        solution = method.descend(one, settings, _forgetting(one, found[-1]))
+        if missed(Kinematics(one, solution.q))[0] and not method.closed_form:
+            solution = follow_on(one, settings, found[-1])
+        found.append(solution.q)
+        iterations[frame] = solution.iterations[0]
+        yield 0.8 * frame / count
+    q = _between(problem, leads, np.concatenate(found))
     for first in range(0, count, CHUNK):
         chunk = slice(first, first + CHUNK)
-        solution = method.descend(problem[chunk], settings, starts[chunk])
-        starts[chunk] = solution.q
+        solution = method.descend(problem[chunk], settings, q[chunk])
+        q[chunk] = solution.q
         iterations[chunk] += solution.iterations
-        yield lead_share + (1 - lead_share) * first / count
-    return Solution(starts, iterations)
+        yield 0.8 + 0.2 * first / count
+    return Solution(untwisted(Kinematics(problem, q), continuous=True).q, iterations)
+
+
+def _forgetting(one: Problem, q: Array) -> Array:
+    return _with_turns(
+        one, (1 - FORGETTING) * q, from_vector((1 - FORGETTING) * to_vector(_turns(one, q)))
+    )
+
+
+def _between(problem: Problem, leads: Array, q: Array) -> Array:
+    """A start for every frame."""
+    forest = problem.forest
+    wound = q[0] + np.vstack([0 * q[0], forest.difference(q[1:], q[:-1]).cumsum(axis=0)])
+    turns = _turns(problem[leads], q)
+    curves = [
+        spline(leads, continuous_quaternions(each, np.eye(4)[0])) for each in turns.swapaxes(0, 1)
+    ]
+    turns = from_quaternion(np.reshape(curves, (len(curves), len(problem), 4)).swapaxes(0, 1))
+    return _with_turns(problem, spline(leads, wound), turns)
+
+
+def _turns(problem: Problem, q: Array) -> Array:
+    """(frames, balls, 3, 3) of the free ball joints, whose three angles may jump where they do not."""
+    slots = problem.forest.hinge_slots[problem.forest.balls[:, 0]]
+    return np.asarray(
+        problem.base[:, slots].swapaxes(2, 3) @ Kinematics(problem, q).rotations[:, slots]
+    )
+
+
+def _with_turns(problem: Problem, q: Array, turns: Array) -> Array:
+    if len(balls := problem.forest.balls):
+        slots = problem.forest.hinge_slots[balls[:, 0]].tolist()
+        q[:, balls] = problem.unknowns_for(slots, problem.base[:, slots] @ turns)
+    return q
 
 
 def _leading_frames(problem: Problem) -> Array:

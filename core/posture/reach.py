@@ -140,7 +140,7 @@ def reach(
     active = slice(max(int((timing.wait - SETTLING) * fps), 0), int(end * fps) + 2)
     solution = yield from solve_range(problem[active], SETTINGS)
     q = np.zeros_like(problem.lower)
-    fade = smoothstep((times - times[active.start]) / SETTLING) * smoothstep(
+    fade = smoothstep((times - times[active.start]) / min(SETTLING, sum(moves[0]))) * smoothstep(
         (end - times) / SETTLING
     )
     q[active] = solution.q * fade[active, None]

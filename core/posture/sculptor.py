@@ -6,7 +6,7 @@ import numpy as np
 
 from ..anatomy.figure import descendants
 from ..anatomy.leg import Leg
-from ..arrays import Array, apply, inverse, transform, undo
+from ..arrays import Array, apply, inverse, norm, transform, undo
 from ..ground import Ground
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
@@ -23,6 +23,7 @@ from .support import Support
 
 SETTINGS = SolverSettings(regularizer_weight=0.01, limiter_weight=0.001, max_iterations=40)
 FIRM, SOFT = 0.05, 0.001
+FOLD_ROOM = 0.05  # leg lengths that a folded leg keeps in hand
 JOINT_ROOM = 0.035  # leg lengths kept between a folded leg's joints and the ground
 
 
@@ -88,8 +89,10 @@ class Sculptor:
             )
             joints = apply(turns, np.diff(leg.joints, axis=0)[:, None]).cumsum(axis=0)
             clear &= (joints[:-1, :, 2] + heights).min(axis=0) > min(JOINT_ROOM, ankle[2])
-            clear &= np.abs(joints[-1] - offsets).max(axis=1) < 0.01
-        return float(heights[clear.argmax()] if clear.any() else middle(legs)[2])
+            clear &= norm(offsets) > norm(leg.folding.ends[-1]) + FOLD_ROOM
+        height = heights[clear.argmax()] if clear.any() else middle(legs)[2]
+        under = (leg.joints[0] + (x, 0, 0) for leg in legs for x in (0, ahead))
+        return float(height + max(map(self.floor, under)))
 
     def solve(self, held: list[Leg], bends: Change | None = None) -> tuple[Change, Array]:
         """The change from standing, and the bones' matrices. The `held` feet stay where they are.

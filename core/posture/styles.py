@@ -76,6 +76,7 @@ class _Styles:
                 3 * SOFT,
             )
             make.turn(head, pitch=-12)
+            make.turn(rig.body, pitch=-2)
         change = make.solve([], self._tail(-25))[0]
         return Posture([change], arms=[(10, 55)])
 
@@ -120,7 +121,7 @@ class _Styles:
             -0.01,
         )
         rump, back = middle(hind).copy(), norm(middle(fore) - middle(hind))
-        rump[2] = max(make.lowest_hips(hind, tuck) + make.floor(rump), withers[2] - 0.8 * back)
+        rump[2] = max(make.lowest_hips(hind, tuck), withers[2] - 0.8 * back)
         rump[0] = withers[0] - 0.97 * np.sqrt(back**2 - (withers[2] - rump[2]) ** 2)
         make.place_hips(hind, rump, 10 * SOFT)
         make.place_hips(fore, withers, 10 * SOFT)
@@ -152,7 +153,7 @@ class _Styles:
             for share, legs in zip((0.2, 0.55), self._ends(), strict=True)
         ]
         for legs, ahead in zip(self._ends(), aheads, strict=True):
-            low = make.lowest_hips(legs, ahead) + make.floor(middle(legs))
+            low = make.lowest_hips(legs, ahead)
             make.place_hips(legs, middle(legs) * (1, 1, 0) + low * UP, 10 * SOFT)
         make.turn(make.body.head)
         (change, matrices), (hind, fore) = make.solve([], self._tail(10)), self._ends()
@@ -194,7 +195,7 @@ class _Styles:
         feet, stages = np.mean([leg.joints[-1] for leg in rig.legs], axis=0), []
         for behind, height, lean in ((0.2, 0.42, -40), (0.5, make.lowest_hips(rig.legs, 0.5), -6)):
             hips = feet * (1, 1, 0) + (-behind, 0, height)
-            make.place_hips(rig.legs, hips + make.floor(hips) * UP, 10 * SOFT)
+            make.place_hips(rig.legs, hips, 10 * SOFT)
             make.turn(rig.body, pitch=lean + 18)
             make.turn(rig.trunk.spine[-1] if rig.trunk.spine else -1, pitch=lean)
             make.turn(make.body.head, pitch=lean / 4)

@@ -22,6 +22,7 @@ from .joints import nearest_axes
 from .performer import SETTINGS, Aim, Performer, turned
 
 LEAN, TWIST = 0.3, np.radians(50)  # leg lengths and radians that the feet can be left behind
+STRETCH = 0.03  # leg lengths that the head can rise before the feet leave the floor
 CATCHING_UP = 0.2  # seconds
 SNAP = np.radians(30)  # a head tracker's axes are taken to be the head's, if they are this near
 
@@ -52,9 +53,9 @@ def follow_trackers(
     facing, gaze = _bearings(places, axes[:, 0], performer.facing(given), rig.size, fps)
     head = body.at_head(body.head, 0.05, orientation_weight=0.1)
     # A headset sits above the joint that the head turns on.
-    too_tall = max(
-        float(np.percentile((places[:, 0] - performer.points(given, head))[:, 2], 90)), 0
-    )
+    excess = (places[:, 0] - performer.points(given, head))[:, 2]
+    upright = excess > min(-0.1 * rig.size, excess.max() - 1e-6)
+    too_tall = max(float(np.median(excess[upright])), 0)
     neck = places[:, 0] - too_tall * gaze[..., 2]
     travel = _travel(
         performer.points(given, head), performer.facing(given), neck, facing, rig.size, fps
@@ -146,5 +147,8 @@ def _travel(
         moving = strain(gap, later) > (0.1 if moving else 1.0)
         at = path[frame] = at + moving * gap * min(1 / (CATCHING_UP * fps), 1)
     x, y, yaw = (blur(column, 0.3 * fps) for column in path.T)
+    hop = np.maximum(head[:, 2] - given[:, 2] - STRETCH * size, 0) / size
     pivots, turns = reject(given, UP), about(UP, yaw)
-    return affine(turns, pivots + size * np.column_stack([x, y, 0 * x]) - apply(turns, pivots))
+    return affine(
+        turns, pivots + size * np.column_stack([x, y, blur(hop, 0.08 * fps)]) - apply(turns, pivots)
+    )

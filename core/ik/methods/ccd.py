@@ -14,7 +14,7 @@ OVERSHOOT = 1.3  # successive over-relaxation
 
 
 def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
-    return sweep_until_met(problem, start, _sweep, settings.max_iterations)
+    return sweep_until_met(problem, start, _sweep, settings)
 
 
 def _sweep(state: Kinematics) -> tuple[Array, int]:

@@ -19,10 +19,12 @@ def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solutio
     branches = any(len(children) > 1 for children in tree_of(forest).children.values())
     # Free chains can settle as bare points. Limits and rigid forks need the bones turned each time.
     passes = 1 if forest.restricted or branches else settings.max_iterations
-    return sweep_until_met(problem, start, partial(_sweep, passes=passes), settings.max_iterations)
+    # Twist is kept where it is needed: to bring a hinge into line, or for the frames around.
+    twists = tree_of(forest).has_locks or not settings.untwist
+    return sweep_until_met(problem, start, partial(_sweep, passes=passes, twists=twists), settings)
 
 
-def _sweep(state: Kinematics, passes: int) -> tuple[Array, int]:
+def _sweep(state: Kinematics, passes: int, twists: bool) -> tuple[Array, int]:
     wanted, spent = _reach(state, passes)
     forest, q = state.forest, state.q.copy()
     if forest.size > forest.hinges:
@@ -33,8 +35,7 @@ def _sweep(state: Kinematics, passes: int) -> tuple[Array, int]:
             q[:, forest.hinges + j] += shift / state.problem.lengths.max()
         state = Kinematics(state.problem, q)
     for slots in tree_of(forest).levels:
-        # Twist is kept only where it is needed, to bring a hinge into line.
-        given = state.rotations if tree_of(forest).has_locks else state.problem.pose.rotation
+        given = state.rotations if twists else state.problem.pose.rotation
         rotations = [_within_cone(forest, s, fitted(state, s, wanted, given[:, s])) for s in slots]
         state = with_rotations(state, slots, np.stack(rotations, axis=1))
     return state.q, spent

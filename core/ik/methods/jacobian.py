@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import TINY, Array, apply, dot
+from ...arrays import TINY, Array, apply, dot, norm
 from .. import cholesky
 from ..kinematics import Kinematics
 from ..newton_step import pressing, shortened
@@ -13,7 +13,7 @@ from ..objectives.chosen import goals_of
 from ..objectives.position import UNIT
 from ..problem import Problem
 from ..settings import FINE, Solution, SolverSettings
-from .turning import untwisted
+from .turning import finished
 
 UNDERSHOOT = 0.85  # full steps zigzag across a valley; shorter ones get down it far sooner
 SINGULAR = 1e-4  # of the largest singular value; a smaller one counts as zero
@@ -39,7 +39,8 @@ def damped(problem: Problem, settings: SolverSettings, start: Array) -> Solution
     """`Δ = Jᵀ(JJᵀ + λ²I)⁻¹e`. `λ` grows with the error, so that a far goal causes no lurch."""
 
     def rule(jacobian: Array, error: Array, _: Array) -> Array:
-        squared = (settings.damping / UNIT) ** 2 + dot(error, error) / 2 + 1e-9
+        size = norm(error)
+        squared = (settings.damping / UNIT) ** 2 + np.minimum(size**2 / 2, size / UNIT) + 1e-9
         system = jacobian @ jacobian.swapaxes(1, 2) + squared[:, None, None] * np.eye(
             error.shape[1]
         )
@@ -99,4 +100,4 @@ def _descend(
         if not going.all():
             frames = frames[going]
             part = problem[frames]
-    return Solution(untwisted(Kinematics(problem, best)).q, iterations)
+    return Solution(finished(Kinematics(problem, best), settings), iterations)

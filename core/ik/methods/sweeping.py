@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import Array
 from ..kinematics import Kinematics
 from ..problem import Problem
-from ..settings import FINE, Solution
-from .turning import swivelled, untwisted
+from ..settings import FINE, Solution, SolverSettings
+from .turning import finished, swivelled
 from .two_bone import solve_limbs
 
 PATIENCE = 6  # sweeps without progress that count as a stall
@@ -16,12 +16,15 @@ PATIENCE = 6  # sweeps without progress that count as a stall
 Sweep = Callable[[Kinematics], tuple[Array, int]]  # the new q, and the iterations that it took
 
 
-def sweep_until_met(problem: Problem, start: Array, sweep: Sweep, max_iterations: int) -> Solution:
+def sweep_until_met(
+    problem: Problem, start: Array, sweep: Sweep, settings: SolverSettings
+) -> Solution:
+    max_iterations = settings.max_iterations
     poled = np.flatnonzero(problem.forest.weights("pole_weight")).tolist()
     state = Kinematics(problem, problem.clamp(start))
     if not poled:
         found = _repeat(state, sweep, max_iterations)
-        return Solution(untwisted(Kinematics(problem, found.q)).q, found.iterations)
+        return Solution(finished(Kinematics(problem, found.q), settings), found.iterations)
     # Bent as a hinge first, a limb is not wrung when it is turned to its pole.
     found = _repeat(solve_limbs(state, poled, 0.0)[0], sweep, max_iterations)
     mended = _repeat(swivelled(Kinematics(problem, found.q)), sweep, max_iterations)

@@ -5,10 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Array, apply, cross, dot, inverse, norm, reject, smoothstep, unit
-from ...rotations import about, between, blend, signed_angle
+from ...arrays import Array, apply, blur, cross, dot, inverse, norm, reject, unit
+from ...rotations import about, between, signed_angle, to_vector
 from ..forest import Forest
 from ..kinematics import Kinematics
+from ..settings import SolverSettings
+
+CALM_TWIST, SPREAD = 0.1, 16  # radians a frame; any more is spread over these frames to each side
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,28 +96,41 @@ def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Arr
     return np.asarray(turn @ reference)
 
 
-def untwisted(state: Kinematics) -> Kinematics:
+def finished(state: Kinematics, settings: SolverSettings) -> Array:
+    return (untwisted(state) if settings.untwist else state).q
+
+
+def untwisted(state: Kinematics, continuous: bool = False) -> Kinematics:
     """The same joint positions, with no bone twisted about its own length from the input pose.
 
     It is left alone if the twist has a use: to carry a hinge, or to meet a pole or an orientation.
+    Near half a turn, a bone without twist whirls round; `continuous` frames spread that out.
     """
     forest, wanted = state.forest, nodes_of(state)
     if forest.restricted or forest.aimed:
         return state
-    solved = state
     for slots in tree_of(forest).levels:
-        rotations = []
-        for slot in slots:
-            given = state.problem.pose.rotation[:, slot]
-            plain = fitted(state, slot, wanted, given)
-            # Near half a turn, the swing without twist whirls round for the least movement.
-            cosine = (np.einsum("fij,fij->f", plain, given) - 1) / 2
-            if cosine.min() < -0.85:
-                kept = fitted(state, slot, wanted, solved.rotations[:, slot])
-                plain = blend(plain, kept, smoothstep((-0.85 - cosine) / 0.1))
-            rotations.append(plain)
+        rotations = [fitted(state, s, wanted, state.problem.pose.rotation[:, s]) for s in slots]
+        if continuous:
+            rotations = [
+                _unwhirled(state, *each, wanted) for each in zip(slots, rotations, strict=True)
+            ]
         state = with_rotations(state, slots, np.stack(rotations, axis=1))
     return state
+
+
+def _unwhirled(state: Kinematics, slot: int, rotations: Array, wanted: Array) -> Array:
+    if len(children := tree_of(state.forest).children[slot]) > 1:
+        return rotations
+    along = unit(
+        apply(inverse(state.mounts[:, slot]), wanted[:, children[0]] - state.heads[:, slot])
+    )
+    turns = rotations @ state.problem.pose.rotation[:, slot].swapaxes(1, 2)
+    own = apply(turns.swapaxes(1, 2), along)
+    carried = between(along[:-1], along[1:]) @ turns[:-1] @ between(own[1:], own[:-1])
+    twists = dot(to_vector(turns[1:] @ carried.swapaxes(1, 2)), along[1:])
+    whirl = np.r_[0, np.cumsum(twists - np.clip(twists, -CALM_TWIST, CALM_TWIST))]
+    return np.asarray(about(along, blur(whirl, SPREAD) - whirl) @ rotations)
 
 
 def swivelled(state: Kinematics) -> Kinematics:

@@ -7,7 +7,7 @@ from ...rotations import about
 from ..kinematics import Kinematics
 from ..problem import Problem
 from ..settings import Solution, SolverSettings
-from .turning import hinge_axis, swing, swivelled, untwisted, with_rotations
+from .turning import finished, hinge_axis, swing, swivelled, with_rotations
 
 MOST_PASSES = 12  # one is exact, unless scale is uneven or limits bite
 NEARLY_STRAIGHT = 0.02  # radians
@@ -16,7 +16,7 @@ NEARLY_STRAIGHT = 0.02  # radians
 def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
     limbs = np.flatnonzero(problem.forest.firm).tolist()
     state, passes = solve_limbs(Kinematics(problem, problem.clamp(start)), limbs, settings.softness)
-    return Solution(untwisted(state).q, np.full(len(start), passes))
+    return Solution(finished(state, settings), np.full(len(start), passes))
 
 
 def solve_limbs(state: Kinematics, limbs: list[int], softness: float) -> tuple[Kinematics, int]:

@@ -1,0 +1,61 @@
+"""Where objects are: from Blender, or from their keys where Blender does not evaluate them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..core.arrays import Array
+from ..core.errors import SurefootError
+from . import compat
+from .armature import object_basis, read_object_row, world_matrices
+from .bakes import playing
+from .keys import object_rows_at
+
+
+def worlds_now(objects: Sequence[Object]) -> Array:
+    """(objects, 4, 4). One that is disabled, or in an excluded collection, has a stale matrix."""
+    context: Any = bpy.context
+    worlds, depsgraph = world_matrices(objects), context.view_layer.depsgraph
+    for row, obj in enumerate(objects):
+        if obj.hide_viewport or not obj.evaluated_get(depsgraph).is_evaluated:
+            if not only_keyed(obj):
+                raise SurefootError(
+                    f'"{obj.name}" is disabled in the viewport, so Blender does not move it. '
+                    "Enable it, or hide it with the eye icon instead."
+                )
+            worlds[row] = keyed_world(obj, [context.scene.frame_current])[0]
+    return worlds
+
+
+def only_keyed(obj: Any) -> bool:
+    """Whether nothing but its own action and its parents' moves an object."""
+    data = obj.animation_data
+    if obj.constraints or obj.rigid_body or (obj.parent and obj.parent_type != "OBJECT"):
+        return False
+    if obj.parent and obj.parent.type == "CURVE":  # which may carry it along its path
+        return False
+    if data and (data.drivers or any(not track.mute for track in data.nla_tracks)):
+        return False
+    if data and data.action:
+        curves = compat.curves_of(data.action, obj)
+        unusual = data.action_influence < 1 or data.action_blend_type != "REPLACE"
+        if unusual or any(
+            (c.group and c.group.mute)
+            or c.data_path.startswith("delta_")
+            or c.data_path.endswith("rotation_mode")
+            for c in curves
+        ):
+            return False
+    return obj.parent is None or only_keyed(obj.parent)
+
+
+def keyed_world(obj: Object, frames: Sequence[int]) -> Array:
+    row, action = read_object_row(obj), playing(obj)
+    rows = object_rows_at(action, obj, frames, row) if action else None
+    world = object_basis(obj, row[None] if rows is None else rows)
+    if obj.parent:
+        world = keyed_world(obj.parent, frames) @ np.array(obj.matrix_parent_inverse) @ world
+    return np.broadcast_to(world, (len(frames), 4, 4))

@@ -1,0 +1,231 @@
+import json
+
+import bpy
+import numpy as np
+import pytest
+from mathutils import Quaternion
+from stage import (
+    BODIES,
+    assert_holds_ground,
+    bake,
+    creature,
+    frames,
+    ground,
+    joints,
+    keys,
+    path,
+    ready,
+    refused,
+)
+
+from surefoot.addon import correcting
+from surefoot.addon.walking import bake_walk
+from surefoot.core.corrections.field import shares
+from surefoot.core.progress import finish
+
+LEAN = np.radians(25)
+
+
+def ramps(*degrees):
+    """Level to X = 4, then each slope for 5 m."""
+    knots = 4 + 5 * np.arange(len(degrees) + 1)
+    heights = np.r_[0, np.cumsum(5 * np.tan(np.radians(degrees)))]
+    return ground(lambda x, y: np.interp(x, knots, heights))
+
+
+def go_to(obj, x):
+    bpy.context.scene.frame_set(int(np.abs(joints(obj, ["root"])[:, 0, 0] - x).argmin()) + 1)
+
+
+def turn(obj, name, axis, angle):
+    obj.pose.bones[name].rotation_quaternion @= Quaternion(axis, angle)
+    bpy.context.view_layer.update()
+
+
+def leans(obj, *places):
+    root, spine, neck = joints(obj, ["root", "spine", "neck"]).swapaxes(0, 1)
+    angles = np.arctan2(*(neck - spine)[:, ::2].T)
+    return np.array([angles[np.abs(root[:, 0] - x) < 0.6].mean() for x in places])
+
+
+def taught(auto_key=False):
+    """A person who has been shown to lean on a slope of 15°, and the ground."""
+    floor, obj = ramps(15), ready(length=9)
+    bake(obj)
+    go_to(obj, 6.5)
+    turn(obj, "spine", (1, 0, 0), LEAN)
+    if auto_key:
+        obj.pose.bones["spine"].keyframe_insert("rotation_quaternion")
+    shown = np.array([bone.matrix for bone in obj.pose.bones])
+    assert bpy.ops.surefoot.add_correction() == {"FINISHED"}
+    bpy.context.view_layer.update()
+    assert np.allclose(
+        [bone.matrix for bone in obj.pose.bones], shown, atol=0.02 if auto_key else 2e-3
+    )
+    return obj, floor
+
+
+def effect(obj, *places):
+    """How much of the lean shows at each place."""
+    found = []
+    for mute in (True, False):
+        obj.surefoot.fields[0].mute = mute
+        bake(obj)
+        found.append(leans(obj, *places))
+    return (found[1] - found[0]) / LEAN
+
+
+@pytest.mark.parametrize("auto_key", [False, True])
+def test_a_lean_taught_on_one_slope_shows_on_another_and_not_on_the_level_or_downhill(auto_key):
+    obj, floor = taught(auto_key)
+    bpy.data.objects.remove(floor)
+    ramps(22, 0, -15, 11)
+    obj.surefoot.walk.path = path((0, 0), (24, 0))
+    level, steeper, plateau, downhill, gentler = effect(obj, 2, 6.5, 11.5, 16.5, 21.5)
+    assert steeper > 0.75 and gentler > 0.75 and max(map(abs, (level, plateau, downhill))) < 0.03
+    assert_holds_ground(obj)
+
+
+def test_shares_pass_through_the_examples_and_stay_within_them():
+    random = np.random.default_rng(0)
+    known, states = random.normal(size=(6, 3)), 2 * random.normal(size=(500, 3))
+    assert np.allclose(shares(known, known), np.eye(6), atol=0.01)
+    assert (shares(states, known) >= 0).all() and shares(states, known).sum(axis=1).max() <= 1
+
+
+def test_revise_weaken_mute_jump_and_delete():
+    obj, _ = taught()
+    field, frame = obj.surefoot.fields[0], bpy.context.scene.frame_current
+    bpy.context.scene.frame_set(1)
+    bpy.ops.surefoot.jump_to_example()
+    assert bpy.context.scene.frame_current == frame
+    turn(obj, "spine", (1, 0, 0), LEAN / 2)
+    bpy.ops.surefoot.add_correction()
+    assert len(field.examples) == 1 and effect(obj, 6.5) == pytest.approx(1.5, abs=0.05)
+    field.examples[0].strength = 0.5
+    assert effect(obj, 6.5) == pytest.approx(0.75, abs=0.05)
+    field.examples[0].mute = True
+    assert effect(obj, 6.5) == 0
+    bpy.ops.surefoot.remove_example()
+    bpy.ops.surefoot.remove_field()
+    assert not obj.surefoot.fields
+
+
+def test_fields_add_and_a_lowered_body_keeps_its_feet():
+    obj, _ = taught()
+    before, lean = joints(obj, ["pelvis", "toe.L"]), leans(obj, 6.5)
+    bpy.ops.surefoot.add_field()
+    go_to(obj, 6.5)
+    frame = bpy.context.scene.frame_current
+    obj.pose.bones["pelvis"].location.y -= 0.1
+    bpy.ops.surefoot.add_correction()
+    change = (joints(obj, ["pelvis", "toe.L"]) - before)[frame - 20 : frame + 20]
+    assert np.allclose(change[:, 0, 2], -0.1, atol=0.01) and np.abs(change[:, 1]).max() < 0.02
+    assert leans(obj, 6.5) == pytest.approx(lean, abs=0.01)
+    assert_holds_ground(obj)
+
+
+@pytest.mark.parametrize("mirrored", [True, False])
+def test_a_high_step_taught_on_one_leg(mirrored):
+    ground()
+    obj = ready(length=6)
+    bake(obj)
+    before = joints(obj, ["foot.L", "foot.R"])
+    swing = np.gradient(before[:, 0, 0])
+    bpy.context.scene.frame_set(60 + int(swing[60:110].argmax()) + 1)
+    turn(obj, "thigh.L", (1, 0, 0), -0.5)
+    turn(obj, "shin.L", (1, 0, 0), 0.6)
+    bpy.ops.surefoot.add_correction()
+    assert obj.surefoot.fields[0].feature_1 == "PHASE"
+    obj.surefoot.fields[0].mirrored = mirrored
+    bake(obj)
+    left, right = (joints(obj, ["foot.L", "foot.R"]) - before)[..., 2].max(axis=0)
+    assert left > 0.08 and right == pytest.approx(left * mirrored, abs=0.015)
+    assert_holds_ground(obj)
+
+
+def test_a_mirrored_field_leans_the_other_way_in_the_other_turn():
+    ground(width=9)
+    angles = np.linspace(0, np.pi, 30)
+    left = np.c_[1.5 * np.sin(angles), 1.5 - 1.5 * np.cos(angles)]
+    obj = ready(path=path(*left, *(left * (-1, 1) + (0, 3))[1:]))
+    bake(obj)
+
+    def bend():
+        hands = joints(obj, ["hand.L", "hand.R"])[..., 2]
+        return hands[[len(hands) * 3 // 10, len(hands) * 13 // 20]]
+
+    before = bend()
+    bpy.context.scene.frame_set(len(frames(obj)) * 3 // 10 + 1)
+    obj.pose.bones["upper_arm.L"].rotation_quaternion = (1, 0, 0, 0)
+    bpy.ops.surefoot.add_correction()
+    assert obj.surefoot.fields[0].feature_1 == "TURN_RATE"
+    assert np.allclose(bend() - before > 0.3, [(1, 0), (0, 0)])
+    obj.surefoot.fields[0].mirrored = True
+    bake(obj)
+    assert np.allclose(bend() - before > 0.3, [(1, 0), (0, 1)])
+
+
+def test_they_are_saved_and_can_be_copied_to_a_rig_with_the_same_bones(tmp_path):
+    obj, _ = taught()
+    expected = keys(obj)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "taught.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "taught.blend"))
+    obj, twin = bpy.data.objects["Rig"], ready(length=9)
+    bpy.context.view_layer.objects.active = obj
+    twin.select_set(True)
+    bpy.ops.surefoot.copy_corrections()
+    assert keys(obj, bake(obj)) == expected == keys(twin, bake(twin))
+    creature(BODIES["spider"]).select_set(True)
+    bpy.context.view_layer.objects.active = obj
+    with refused('has no bone "spine"'):
+        bpy.ops.surefoot.copy_corrections()
+
+
+def test_a_bone_that_is_gone_is_named_and_works_again_when_it_is_back():
+    obj, _ = taught()
+    expected = keys(obj)
+    obj.data.bones["spine"].name = "back"
+    assert 'moves "spine", which is gone' in finish(bake_walk(obj)).warnings[0]
+    obj.data.bones["back"].name = "spine"
+    assert keys(obj, bake(obj)) == expected
+
+
+def test_damaged_examples_are_left_out_with_a_warning():
+    obj, _ = taught()
+    example = obj.surefoot.fields[0].examples[0]
+    obj.surefoot.walk.path, record = path((0, 0), (1, 0)), json.loads(example.data)
+    junk = [
+        None,
+        "x",
+        [],
+        [1, 2],
+        {"spine": [1e99, 0, 0]},
+        {"spine": "a"},
+        [[], 1, 2],
+        float("nan"),
+    ]
+    random = np.random.default_rng(1)
+    texts = ["", "[" * 5000, example.data[:40]]
+    texts += [json.dumps(record | {key: junk[random.integers(len(junk))]}) for key in [*record] * 2]
+    for text in texts:
+        example.data = text
+        assert "damaged" in finish(bake_walk(obj)).warnings[0], text
+
+
+def test_refusals_and_a_stopped_bake_store_nothing():
+    obj = ready(length=3)
+    with refused("Press Bake Walk first"):
+        bpy.ops.surefoot.add_correction()
+    bake(obj)
+    bpy.context.scene.frame_set(20)
+    with refused("same as the baked walk"):
+        bpy.ops.surefoot.add_correction()
+    turn(obj, "spine", (1, 0, 0), LEAN)
+    job = correcting.add_correction(obj)
+    next(job)
+    job.close()
+    assert not obj.surefoot.fields
+    bpy.context.scene.frame_set(5000)
+    with refused("outside the baked walk"):
+        bpy.ops.surefoot.add_correction()
