@@ -18,15 +18,17 @@ from .keys import object_rows_at
 def worlds_now(objects: Sequence[Object]) -> Array:
     """(objects, 4, 4). One that is disabled, or in an excluded collection, has a stale matrix."""
     context: Any = bpy.context
-    worlds, depsgraph = world_matrices(objects), context.view_layer.depsgraph
+    worlds = world_matrices(objects)
     for row, obj in enumerate(objects):
-        if obj.hide_viewport or not obj.evaluated_get(depsgraph).is_evaluated:
-            if not only_keyed(obj):
-                raise SurefootError(
-                    f'"{obj.name}" is disabled in the viewport, so Blender does not move it. '
-                    "Enable it, or hide it with the eye icon instead."
-                )
+        if obj.visible_get() or (obj.hide_get() and not obj.hide_viewport):
+            continue
+        if only_keyed(obj):
             worlds[row] = keyed_world(obj, [context.scene.frame_current])[0]
+        elif obj.hide_viewport or obj.name not in context.view_layer.objects:
+            raise SurefootError(
+                f'"{obj.name}" is disabled in the viewport, so Blender does not move it. Enable it, '
+                "or hide it with the eye icon instead."
+            )
     return worlds
 
 

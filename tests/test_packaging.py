@@ -26,7 +26,7 @@ bpy.ops.preferences.addon_disable(module=module)
 assert not hasattr(bpy.types.Object, "surefoot") and not hasattr(bpy.types, "SUREFOOT_PT_walk")
 bpy.ops.preferences.addon_enable(module=module)
 assert bpy.ops.surefoot.add_demo_scene() == {"FINISHED"}
-assert len(bpy.data.actions) == 3 and "Cube" in bpy.data.scenes["Scene"].objects
+assert len(bpy.data.actions) == 4 and "Cube" in bpy.data.scenes["Scene"].objects
 assert "surefoot" not in sys.modules
 os._exit(0)
 """
@@ -132,8 +132,8 @@ def test_pip_installs_everything_from_a_git_url_by_way_of_a_wheel(tmp_path):
 
 def test_demo_command(tmp_path):
     output = succeeds("-m", "surefoot", "demo", "--output", "out", cwd=tmp_path)
-    rows = re.findall(r"^(Person|Dog|Spider) +(\S+) +(\S+)$", output, re.MULTILINE)
-    assert len(rows) == 3 and all(float(slide) < 1 and float(sink) < 2 for _, slide, sink in rows)
+    rows = re.findall(r"^(Person|Dog|Spider|Scout) +(\S+) +(\S+)$", output, re.MULTILINE)
+    assert len(rows) == 4 and all(float(slide) < 1 and float(sink) < 2 for _, slide, sink in rows)
     assert tuple(bpy.data.images.load(str(tmp_path / "out/demo.png")).size) == (1100, 580)
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "out/demo.blend"))
     assert len(frames(bpy.context.scene.objects["Spider"])) > 200

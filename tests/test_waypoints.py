@@ -84,7 +84,7 @@ def test_the_walk_goes_through_the_waypoints_at_their_speeds_and_facings():
 def test_a_hold_is_as_long_as_it_says():
     obj = directed("dog", (0, 0), (4, 0, "IDLE", 3), (8, 0))
     bake(obj)
-    assert 3 <= len(passing(obj, (4, 0))) / 30 < 4.2
+    assert 3 <= len(passing(obj, (4, 0))) / 30 < 4.5  # with the last and first centimetres
 
 
 @pytest.mark.parametrize("jumps", [False, True])

@@ -10,9 +10,10 @@ from mathutils import Vector
 from ...core.arrays import Array, smoothstep
 from ...core.progress import finish
 from .. import rigging, walking
+from ..direct.waypoints import add_waypoint
 from ..properties import settings_of
 from . import creatures
-from .modelling import material
+from .modelling import build, material
 
 LENGTH = 13.0  # where the paths end, in metres along X
 RISERS, RISE = 8.0 + 0.32 * np.arange(6), 0.15
@@ -22,6 +23,11 @@ CAST = (
     (creatures.quadruped, 0.9, 0.0),
     (creatures.spider, -1.8, -1.5),
 )
+# X, Y, style and seconds held, for the dog that is directed by waypoints.
+SCRIPT = (
+    (0.5, -3.0, "WALK", 0), (2.4, -3.3, "SNEAK", 0), (4.6, -2.9, "EAT", 3), (6.6, -3.4, "SIT", 2),
+    (5.0, -4.3, "HYDRATE", 2), (2.8, -4.2, "JUMP", 0), (1.2, -4.2, "RUN", 0), (-2.5, -4.0, "LIE", 2),
+)  # fmt: skip
 
 
 def add_demo_scene() -> list[Object]:
@@ -47,18 +53,32 @@ def add_demo_scene() -> list[Object]:
             rigging.set_up_rig(walker)
             finish(walking.bake_walk(walker))
             walkers.append(walker)
+        walkers.append(_directed_dog(scene.collection, ground))
     _add_view(scene)
     return walkers
+
+
+def _directed_dog(collection: Collection, ground: Collection) -> Object:
+    dog = build("Scout", creatures.DOG, (0.75, 0.7, 0.6), collection)
+    settings_of(dog).walk.ground = ground
+    rigging.set_up_rig(dog)
+    for x, y, style, hold in SCRIPT:
+        add_waypoint(dog, (x, y, float(_height(np.array(x), np.array(y)))), style, hold)
+    finish(walking.bake_walk(dog))
+    return dog
+
+
+def _height(x: Array, y: Array) -> Array:
+    hills = 0.26 * np.sin(1.1 * x - 1.6) + 0.16 * np.sin(0.9 * y + 0.7 * x) + 0.12
+    hills = hills * smoothstep((x - 0.8) / 2) * smoothstep((7.4 - x) / 2)
+    return np.asarray(hills + RISE * np.searchsorted(RISERS, x))
 
 
 def terrain() -> Object:
     """Hills, then a flight of stairs up to a terrace."""
     xs = np.sort(np.r_[np.arange(-4, 7.6, 0.15), RISERS - 1e-4, RISERS + 1e-4, LENGTH + 4])
-    x, y = np.meshgrid(xs, np.arange(-5, 5.1, 0.2), indexing="ij")
-    hills = 0.26 * np.sin(1.1 * x - 1.6) + 0.16 * np.sin(0.9 * y + 0.7 * x) + 0.12
-    z = hills * smoothstep((x - 0.8) / 2) * smoothstep((7.4 - x) / 2) + RISE * np.searchsorted(
-        RISERS, x
-    )
+    x, y = np.meshgrid(xs, np.arange(-6, 5.1, 0.2), indexing="ij")
+    z = _height(x, y)
     index = np.arange(x.size).reshape(x.shape)
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
     mesh: Any = bpy.data.meshes.new("Demo Terrain")

@@ -46,7 +46,7 @@ class Placer:
     def hover(self, mouse: Array, origin: Vector, direction: Vector) -> None:
         """With no ground under the mouse, it is on a level floor at the last waypoint's height."""
         (indices, places), settings = places_of(self.obj), settings_of(self.obj)
-        floor = places[-1, 2] if indices else self.obj.matrix_world.translation.z
+        floor = float(places[-1, 2]) if indices else self.obj.matrix_world.translation.z
         hit, reach = (
             ground_hit(self.obj, origin, direction),
             (floor - origin.z) / (direction.z or -1e-9),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, smoothstep
+from ..arrays import Array, smoothstep, unit
 from ..posture.posture import Posture
 from ..rotations import from_vector, to_vector
 from ..skeleton import lineage
@@ -89,7 +89,12 @@ def over_walking_arms(rig: Rig, plan: Plan, posture: Posture) -> Posture:
                 stage[bone] = to_vector(from_vector(stage.get(bone, np.zeros(3))) @ lowered.T)
     for arm in rig.trunk.arms:
         hanging = turn(rig.figure.skeleton.parents[arm.shoulder]).T @ turn(arm.shoulder)
-        for stage, angles in zip(stages, posture.arms, strict=False):
-            raising, bending = np.outer(np.radians(angles), (0, -1, 0))
+        upper, lower = (
+            turn(bone) @ unit(rig.joints[below] - rig.joints[bone])
+            for bone, below in ((arm.shoulder, arm.elbow), (arm.elbow, arm.wrist))
+        )
+        bent = np.arccos(np.clip(upper @ lower, -1, 1))
+        for stage, (swing, bend) in zip(stages, np.radians(posture.arms), strict=False):
+            raising, bending = np.outer((swing, max(bend - bent, 0)), (0, -1, 0))
             stage |= added(stage, {arm.shoulder: raising, arm.elbow: bending @ hanging})
     return replace(posture, stages=stages)

@@ -20,7 +20,7 @@ class Posture:
     steps: dict[int, Array] = field(default_factory=dict)  # by leg: (2,) over the ground
     lifts: dict[int, Array] = field(default_factory=dict)  # by leg: (3,) where its ankle is held
     sways: list[tuple[Change, float]] = field(default_factory=list)  # each with its period
-    # For its first stages: degrees that hanging arms swing forward, and that their elbows bend.
+    # For its first stages: degrees that hanging arms swing forward, and the least that elbows bend.
     arms: list[tuple[float, float]] = field(default_factory=list)
     strength: float = 1.0  # the share of the way that lifted feet go
 

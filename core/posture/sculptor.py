@@ -6,7 +6,7 @@ import numpy as np
 
 from ..anatomy.figure import descendants
 from ..anatomy.leg import Leg
-from ..arrays import Array, apply, inverse, norm, transform, undo
+from ..arrays import Array, apply, inverse, norm, reject, transform, undo, unit
 from ..ground import Ground
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
@@ -21,10 +21,10 @@ from .given import Given
 from .performer import Aim, Performer
 from .support import Support
 
-SETTINGS = SolverSettings(regularizer_weight=0.01, limiter_weight=0.001, max_iterations=40)
+SETTINGS = SolverSettings(regularizer_weight=0.002, limiter_weight=0.0005, max_iterations=40)
 FIRM, SOFT = 0.05, 0.001
 FOLD_ROOM = 0.05  # leg lengths that a folded leg keeps in hand
-JOINT_ROOM = 0.035  # leg lengths kept between a folded leg's joints and the ground
+JOINT_ROOM = 0.065  # leg lengths kept between a folded leg's joints and the ground
 
 
 @dataclass(eq=False)
@@ -53,7 +53,7 @@ class Sculptor:
         self.place(self.carrier(legs), middle(legs), goal, weight)
 
     def turn(
-        self, bone: int, yaw: float = 0, pitch: float = 0, roll: float = 0, weight: float = 0.3
+        self, bone: int, yaw: float = 0, pitch: float = 0, roll: float = 0, weight: float = 1.0
     ) -> None:
         """Degrees from level and straight ahead; nose up and left side up are positive."""
         if bone >= 0:
@@ -88,11 +88,22 @@ class Sculptor:
                 offsets, np.eye(3), np.full(len(heights), leg.folding.easy_reach)
             )
             joints = apply(turns, np.diff(leg.joints, axis=0)[:, None]).cumsum(axis=0)
-            clear &= (joints[:-1, :, 2] + heights).min(axis=0) > min(JOINT_ROOM, ankle[2])
+            clear &= (joints[:-1, :, 2] + heights).min(axis=0) > JOINT_ROOM
+            clear &= heights > self._girth(leg)
             clear &= norm(offsets) > norm(leg.folding.ends[-1]) + FOLD_ROOM
         height = heights[clear.argmax()] if clear.any() else middle(legs)[2]
         under = (leg.joints[0] + (x, 0, 0) for leg in legs for x in (0, ahead))
         return float(height + max(map(self.floor, under)))
+
+    def _girth(self, leg: Leg) -> float:
+        """How far the thigh's skin is from its bone."""
+        body, (hip, knee) = self.body, leg.joints[:2]
+        thigh = body.flesh[body.rig.figure.flesh.owners == leg.bones.chain[0]]
+        return (
+            float(np.percentile(norm(reject(thigh - hip, unit(knee - hip))), 75))
+            if len(thigh)
+            else 0.0
+        )
 
     def solve(self, held: list[Leg], bends: Change | None = None) -> tuple[Change, Array]:
         """The change from standing, and the bones' matrices. The `held` feet stay where they are.
@@ -111,7 +122,7 @@ class Sculptor:
 
         in_legs = descendants(body.parents, *(bone for leg in rig.legs for bone in leg.bones.all))
         bulk = body.bulk[~in_legs[body.bulk.bones]]
-        support = Support.of(problem.forest, given, bulk, self.ground, [], 0.02, 0.0)
+        support = Support.of(problem.forest, given, bulk, self.ground, [], 0.1, 0.0)
         start = np.zeros_like(problem.lower)
         solution = support.solve(
             problem,

@@ -78,7 +78,7 @@ class _Styles:
             make.turn(head, pitch=-12)
             make.turn(rig.body, pitch=-2)
         change = make.solve([], self._tail(-25))[0]
-        return Posture([change], arms=[(10, 55)])
+        return Posture([change], arms=[(10, 70)])
 
     def eat(self) -> Posture:
         make, rig, head = self.sculptor, self.sculptor.body.rig, self.sculptor.body.head
@@ -90,7 +90,8 @@ class _Styles:
         food = np.array([mouth[0] if rig.sprawl >= 0.5 else min(ahead + 0.55, mouth[0]), 0, 0])
         make.place(head if head >= 0 else rig.body, mouth, food + (make.floor(food) + 0.03) * UP)
         make.place_hips(hind, middle(hind) - 0.03 * UP, 3 * SOFT)
-        make.turn(head, pitch=-15 if rig.sprawl >= 0.5 else -55, weight=0.05)
+        make.place_hips(fore, middle(fore) - 0.1 * UP, SOFT)  # so that the neck does the most
+        make.turn(head, pitch=-15 if rig.sprawl >= 0.5 else -60, weight=0.02)
         chewing = {head: np.radians(2.5) * LEFT} if head >= 0 else {}
         return Posture([make.solve(rig.legs)[0]], sways=[(chewing, 0.45)])
 
@@ -134,14 +135,14 @@ class _Styles:
         if rig.trunk.upright:
             sitting = self._sit_on_two_legs()
             hips = middle(rig.legs) + sitting.stages[-1].get(SHIFT, 0)
-            make.place_hips(rig.legs, hips - 0.03 * UP, 10 * SOFT)
+            make.place_hips(rig.legs, hips, 10 * SOFT)
             for bone, pitch in (
                 (rig.body, 80),
                 (rig.trunk.spine[-1] if rig.trunk.spine else -1, 90),
                 (make.body.head, 85),
             ):
                 make.turn(bone, pitch=pitch)
-            return Posture([*sitting.stages, make.solve([])[0]], arms=sitting.arms)
+            return Posture([*sitting.stages, make.solve([])[0]], arms=[*sitting.arms, (8, 10)])
         if rig.biped or rig.sprawl >= 0.5:
             for legs in self._ends():
                 sunk = 0.0 if rig.sprawl >= 0.5 else make.lowest_hips(legs, 0.1)
@@ -200,16 +201,24 @@ class _Styles:
             make.turn(rig.trunk.spine[-1] if rig.trunk.spine else -1, pitch=lean)
             make.turn(make.body.head, pitch=lean / 4)
             stages.append(make.solve([])[0])
-        return Posture(stages, arms=[(55, 20), (30, 50)])
+        return Posture(stages, arms=[(55, 35), (30, 65)])
 
     def _eat_by_hand(self) -> Posture:
         make, rig = self.sculptor, self.sculptor.body.rig
         arm = min(rig.trunk.arms, key=lambda arm: rig.joints[arm.shoulder, 1])
         shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
-        goal = self._mouth() + norm(wrist - elbow) * np.array([0.35, -0.15, -0.5])
+        goal = self._mouth() + norm(wrist - elbow) * np.array([0.3, -0.2, -0.4])
         make.place(
-            arm.wrist, wrist, goal, pole=(shoulder + goal) / 2 + easy_elbow(goal - shoulder, -1)
+            arm.wrist,
+            wrist,
+            goal,
+            3 * SOFT,
+            pole=(shoulder + goal) / 2 + easy_elbow(goal - shoulder, -1),
         )
+        hand = make.body.flesh[make.body.flesh_below(arm.wrist)]
+        hand = hand[norm(hand - wrist) < norm(wrist - elbow)]  # without any prop
+        if len(hand):
+            make.place(arm.wrist, hand[norm(hand - wrist).argmax()], self._mouth() + 0.02 * FORWARD)
         make.place_hips(rig.legs, middle(rig.legs))
         make.turn(rig.body)
         make.turn(make.body.head, pitch=-10)

@@ -26,6 +26,7 @@ from .given import Given
 
 PASSES = 3
 LOWEST = 4  # points of skin on each bone that are held above the ground
+HEAVIEST = 8  # parts whose own lowest point is held too, since one bone may carry several
 PROBE = 0.3  # of the longest chain: how far above a point the ground is looked for
 SUNK = 0.02  # the same: the input pose may keep skin this deep in the ground
 LIFTED = 0.06  # the same: a foot this far above the lowest bears no weight
@@ -132,7 +133,14 @@ class Support:
             # The lowest all round, since a tilt may bring any of them down.
             leans = unit(UP + 0.5 * SIDES[:: len(SIDES) // LOWEST])
             lowest.append(own[frames, (own @ leans.T).argmin(axis=1)])
-        points, slots = np.concatenate(lowest, axis=1), slots.repeat(LOWEST)
+        heavy = np.argsort(-parts.bulk.masses * (parts.slots >= 0))[
+            : min(HEAVIEST, (parts.slots >= 0).sum())
+        ]
+        lowest.append(skin[frames, heavy, skin[..., 2][:, heavy].argmin(axis=2)])
+        points, slots = (
+            np.concatenate(lowest, axis=1),
+            np.r_[slots.repeat(LOWEST), parts.slots[heavy]],
+        )
         heights, normals = self._under(parts, state, points)
         levels = dot(np.concatenate([points[..., :2], heights[..., None]], axis=-1), normals)
         local = transform(undo(state.matrices)[:, slots], points)

@@ -1,5 +1,7 @@
 """Cyclic coordinate descent: turn each hinge in turn, from the tips to the root."""
 
+from functools import partial
+
 import numpy as np
 
 from ...arrays import TINY, Array
@@ -9,15 +11,21 @@ from ..settings import Solution, SolverSettings
 from .sweeping import sweep_until_met
 
 LONGEST_TURN = 0.4  # radians in one sweep; without it the tip curls up before the root has moved
+GENTLE_TURN = 0.04  # the same within a range, where neighbouring frames must come out alike
 STEADYING = 0.002  # holds back a hinge that points along its own chain, and has little effect
 OVERSHOOT = 1.3  # successive over-relaxation
 
 
 def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
-    return sweep_until_met(problem, start, _sweep, settings)
+    return sweep_until_met(
+        problem,
+        start,
+        _sweep if settings.untwist else partial(_sweep, longest=GENTLE_TURN),
+        settings,
+    )
 
 
-def _sweep(state: Kinematics) -> tuple[Array, int]:
+def _sweep(state: Kinematics, longest: float = LONGEST_TURN) -> tuple[Array, int]:
     """A hinge that carries several effectors takes the angle that suits them best together."""
     forest, problem = state.forest, state.problem
     slots, generators = forest.effector_slots, state.generators.swapaxes(2, 3)
@@ -25,8 +33,8 @@ def _sweep(state: Kinematics) -> tuple[Array, int]:
     moved = (forest.carries + forest.drags)[slots].T[..., None]
     weighted = moved * (weights / max(weights.max(), TINY) / problem.lengths**2)[:, None]
     ease = OVERSHOOT * forest.ease
-    low = np.maximum(problem.lower - state.q, -LONGEST_TURN)
-    high = np.minimum(problem.upper - state.q, LONGEST_TURN)
+    low = np.maximum(problem.lower - state.q, -longest)
+    high = np.minimum(problem.upper - state.q, longest)
     points, steps = state.points.copy(), np.zeros_like(state.q)
     for j in reversed(range(forest.hinges)):
         turning = generators[:, j, :3]
