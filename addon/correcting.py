@@ -26,7 +26,7 @@ LEAST_CHANGE, LEAST_KEYED_CHANGE = 1e-3, 0.02  # radians or leg lengths
 
 
 def add_correction(obj: Object) -> Job[Baked]:
-    """Store how the pose differs from the bake, and bake again. If that fails, nothing is stored."""
+    """Store how the pose differs from the bake, and bake again. A failure stores nothing."""
     armature, trace, settings = Armature(obj), walk_trace(obj), settings_of(obj)
     scene: Any = bpy.context.scene
     if (row := trace.row(scene.frame_current)) is None:

@@ -96,8 +96,8 @@ def read_forest(armature: Armature) -> Forest:
         name = carrying_bone(item.target, armature.object)
         if name in skeleton.indices and forest.holder(skeleton.indices[name]) >= 0:
             raise SurefootError(
-                f'The target "{item.target.name}" is parented to "{name}", which the solve moves, so '
-                "it could never be reached. Clear its parent, or parent it to another target."
+                f'The target "{item.target.name}" is parented to "{name}", which the solve moves, '
+                "so it could never be reached. Clear its parent, or parent it to another target."
             )
     return forest
 

@@ -34,8 +34,8 @@ def seconds(
     name: str, description: str, default: float, least: float = 0.0, most: float = 600.0
 ) -> Any:
     return FloatProperty(
-        name=name, description=description, default=default, min=least, max=most, soft_max=most / 20,
-        unit="TIME_ABSOLUTE", options=FIXED,
+        name=name, description=description, default=default, min=least, max=most,
+        soft_max=most / 20, unit="TIME_ABSOLUTE", options=FIXED,
     )  # fmt: skip
 
 

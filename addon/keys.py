@@ -189,7 +189,7 @@ def _guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
         [(f, curve.evaluate(f) if len(own) else unkeyed) for f in frames]
         for frames in (before, after)
     ]
-    parts = [sides[0] * (span[0] < first), points, sides[1] * (span[1] > last)]
+    parts: Any = [sides[0] * (span[0] < first), points, sides[1] * (span[1] > last)]
     return np.vstack([part for part in parts if len(part)]).astype(np.float32)
 
 

@@ -105,8 +105,8 @@ def _check_playback(obj: Object) -> None:
     data: Any = obj.animation_data
     if data and data.action and (data.action_blend_type != "REPLACE" or data.action_influence < 1):
         raise SurefootError(
-            f'The action "{data.action.name}" is blended with the NLA tracks, so a copy of it cannot '
-            "hold the result. Push it down in the NLA editor first."
+            f'The action "{data.action.name}" is blended with the NLA tracks, so a copy of it '
+            "cannot hold the result. Push it down in the NLA editor first."
         )
     if data and (soloed := [track.name for track in data.nla_tracks if track.is_solo]):
         raise SurefootError(

@@ -102,7 +102,7 @@ class Walker:
         kind: str,
         finish: Callable[[Action], None] = lambda _: None,
     ) -> Action:
-        """`planted` may start a frame early, to mark a footfall in the first. `finish` adds the rest."""
+        """`planted` may start a frame early, for a footfall in the first. `finish` adds more."""
         obj, rig = self.armature.object, self.rig
 
         def complete(action: Action) -> None:

@@ -26,8 +26,8 @@ def worlds_now(objects: Sequence[Object]) -> Array:
             worlds[row] = keyed_world(obj, [context.scene.frame_current])[0]
         elif obj.hide_viewport or obj.name not in context.view_layer.objects:
             raise SurefootError(
-                f'"{obj.name}" is disabled in the viewport, so Blender does not move it. Enable it, '
-                "or hide it with the eye icon instead."
+                f'"{obj.name}" is disabled in the viewport, so Blender does not move it. '
+                "Enable it, or hide it with the eye icon instead."
             )
     return worlds
 

@@ -130,7 +130,8 @@ def main():
         ("Separate limbs | Separate limbs", limbs, limbs),
     ):
         rows.append(
-            f"| {name} | {ours[5] / peer[1]:.1f} | {ours[0] / peer[1]:.1f} ({1000 * ours[0]:.1f} ms) "
+            f"| {name} | {ours[5] / peer[1]:.1f} | "
+            f"{ours[0] / peer[1]:.1f} ({1000 * ours[0]:.1f} ms) "
             f"| {ours[2] / peer[3]:.2f} ({ours[2]:.2f} s) | {ours[4]:.1g} |"
         )
     print(

@@ -12,7 +12,7 @@ from ..addon.selection import working_armature
 from ..core.errors import SurefootError
 from .base import ArmatureOperator
 
-HELP = "Click the ground: add.   Click the route: insert.   Drag: move.   X: delete.   Enter or Esc: finish"
+HELP = "Click ground: add.   Click route: insert.   Drag: move.   X: delete.   Enter, Esc: finish"
 NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD", "NDOF", "MOUSEROTATE", "TIMER", "SPACE")
 
 

@@ -24,8 +24,8 @@ class SUREFOOT_OT_add_waypoint(ArmatureOperator):
     bl_label = "Add Waypoint"
 
     location: FloatVectorProperty(
-        name="Location", description="In the world; by default the 3D cursor", subtype="TRANSLATION",
-        options={"SKIP_SAVE"},
+        name="Location", description="In the world; by default the 3D cursor",
+        subtype="TRANSLATION", options={"SKIP_SAVE"},
     )  # fmt: skip
     style: StringProperty(
         name="Style", description="What to do there", default="WALK", options={"SKIP_SAVE"}

@@ -26,7 +26,8 @@ CAST = (
 # X, Y, style and seconds held, for the dog that is directed by waypoints.
 SCRIPT = (
     (0.5, -3.0, "WALK", 0), (2.4, -3.3, "SNEAK", 0), (4.6, -2.9, "EAT", 3), (6.6, -3.4, "SIT", 2),
-    (5.0, -4.3, "HYDRATE", 2), (2.8, -4.2, "JUMP", 0), (1.2, -4.2, "RUN", 0), (-2.5, -4.0, "LIE", 2),
+    (5.0, -4.3, "HYDRATE", 2), (2.8, -4.2, "JUMP", 0), (1.2, -4.2, "RUN", 0),
+    (-2.5, -4.0, "LIE", 2),
 )  # fmt: skip
 
 

@@ -39,6 +39,7 @@ def read_styles(obj: Object, rig: Rig, used: set[str]) -> tuple[dict[str, OwnSty
         styles[item.name] = OwnStyle(posture, item.moving)
         if reader.missing:
             warnings.append(
-                f'The style "{item.name}" moves "{min(reader.missing)}", which is gone. The rest of it is used.'
+                f'The style "{item.name}" moves "{min(reader.missing)}", which is gone. '
+                "The rest of it is used."
             )
     return styles, warnings

@@ -112,7 +112,8 @@ def read_waypoints(obj: Object, size: float) -> tuple[list[Waypoint], list[str]]
         for i, place in zip(indices, places, strict=True)
     ]  # fmt: skip
     return waypoints, [
-        f"Waypoint {number} has lost its object, so the route leaves it out. Choose another, or remove it."
+        f"Waypoint {number} has lost its object, so the route leaves it out. "
+        "Choose another, or remove it."
         for number in lost
     ]
 

@@ -66,6 +66,5 @@ def _draw(shader: Any, kind: Any, points: Array, colour: Colour) -> None:
     if len(flat) > 1:
         places = np.pad(flat, ((0, 0), (0, 3 - flat.shape[1]))).astype(np.float32)
         colours = np.ascontiguousarray(np.broadcast_to(colour, (len(flat), 4)), dtype=np.float32)
-        batch_for_shader(
-            shader, kind, {"pos": np.ascontiguousarray(places), "color": colours}
-        ).draw(shader)
+        content: Any = {"pos": np.ascontiguousarray(places), "color": colours}
+        batch_for_shader(shader, kind, content).draw(shader)

@@ -24,7 +24,8 @@ def draw(obj: Any) -> None:
     settings = settings_of(obj)
     if not settings.show_plot or settings.active_field >= len(settings.fields):
         return
-    item, context = settings.fields[settings.active_field], bpy.context
+    item = settings.fields[settings.active_field]
+    scene: Any = bpy.context.scene
     if not (features := features_of(item)):
         return
     states, trail, row, leg = {}, np.empty((0, 2)), None, 0
@@ -34,10 +35,8 @@ def draw(obj: Any) -> None:
             states[index], leg = _flat(state), own_leg if index == item.active_example else leg
     with suppress(SurefootError):
         trace = walk_trace(obj)
-        trail, row = (
-            _flat(state_of(trace.situations, features, leg)),
-            trace.row(context.scene.frame_current),
-        )  # type: ignore[union-attr]
+        trail = _flat(state_of(trace.situations, features, leg))
+        row = trace.row(scene.frame_current)
     half = SIZE / 2 * pen.pixel()
     centre = np.array(CORNER) * pen.pixel() + half
     scale = half / (1.15 * np.abs(np.vstack([trail, *states.values(), (1, 1)])).max())
@@ -55,9 +54,8 @@ def draw(obj: Any) -> None:
     if row is not None:
         pen.disc(centre + scale * trail[row], 4, WHITE)
     labels = {name: label for name, label, *_ in FEATURES}
-    across, up, *_ = [labels[name] for name in features for _ in range(1 + (name == "PHASE"))] + [
-        ""
-    ]
+    axes = [labels[name] for name in features for _ in range(1 + (name == "PHASE"))]
+    across, up, *_ = *axes, ""
     margin = 10 * pen.pixel()
     pen.text(item.name, centre + (-half, half + margin), WHITE, align=0)
     pen.text(across, centre + (half - margin / 2, margin - half), WHITE, align=1)
@@ -66,4 +64,4 @@ def draw(obj: Any) -> None:
 
 def _flat(states: Array) -> Array:
     """The first two columns; zero for a second that is missing."""
-    return np.concatenate([states, 0 * states], axis=-1)[..., :2]
+    return np.asarray(np.concatenate([states, 0 * states], axis=-1)[..., :2])

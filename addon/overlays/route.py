@@ -13,6 +13,7 @@ from ...core.route.spline import through
 from ..direct.placing import at_work, ground_hit
 from ..direct.trace import trace_of
 from ..direct.waypoints import height_of, places_of, weights_of
+from ..direct_properties import COLOURS
 from ..objects import in_scene
 from ..properties import settings_of
 from . import pen
@@ -73,10 +74,10 @@ def draw_numbers(obj: Any) -> None:
 def _mixed(obj: Any, weights: dict[str, float]) -> Array:
     settings = settings_of(obj)
     own = {style.name: style.colour for style in settings.styles}
-    colours = [own.get(s) or getattr(settings.route.colours, s.lower(), None) for s in weights]
-    known = [
-        (c[:], w) for c, w in zip(colours, weights.values(), strict=True) if hasattr(c, "hsv") and w
-    ]
+    colours: dict[str, Any] = {
+        style: getattr(settings.route.colours, style.lower()) for style in COLOURS
+    } | own
+    known = [(colours[s][:], weight) for s, weight in weights.items() if s in colours and weight]
     known = known or [(settings.route.colours.walk[:], 1.0)]
     return np.append(np.average([c for c, _ in known], axis=0, weights=[w for _, w in known]), 1.0)
 
@@ -85,13 +86,11 @@ def _mixed(obj: Any, weights: dict[str, float]) -> Array:
 def _draped(name: str, packed: bytes) -> Array:
     """The line, laid on the ground that is near it."""
     line, obj = np.frombuffer(packed).reshape(-1, 3).copy(), bpy.data.objects[name]
-    rise, rows = (
-        0.5 * height_of(obj),
-        np.unique(np.linspace(0, len(line) - 1, MOST_RAYS).astype(int)),
-    )
-    hits = (ground_hit(obj, Vector(line[row] + (0, 0, rise)), Vector((0, 0, -1))) for row in rows)
+    rows = np.unique(np.linspace(0, len(line) - 1, MOST_RAYS).astype(int))
+    starts = (line[rows] + (0, 0, 0.5 * height_of(obj))).tolist()
+    hits = (ground_hit(obj, Vector(start), Vector((0, 0, -1))) for start in starts)
     lifts = np.array(
         [0 if hit is None else hit.z - line[row, 2] for row, hit in zip(rows, hits, strict=True)]
     )
-    line[:, 2] += np.interp(np.arange(len(line)), rows, lifts * (np.abs(lifts) < 2 * rise))
+    line[:, 2] += np.interp(np.arange(len(line)), rows, lifts * (np.abs(lifts) < height_of(obj)))
     return line

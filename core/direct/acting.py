@@ -26,7 +26,7 @@ class Act:
         return min(transition_time(self.posture), (self.end - self.start) / 2)
 
     def progress(self, times: Array) -> Array:
-        """0 standing, 1 in the posture. It is linear in time, and the way out retraces the way in."""
+        """0 standing, 1 in the posture. Linear in time; the way out retraces the way in."""
         return np.asarray(
             np.clip(np.minimum(times - self.start, self.end - times) / self.transition, 0, 1)
         )

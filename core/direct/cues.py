@@ -99,7 +99,8 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
         ]
     route, along = Route.along(line), np.r_[0, np.cumsum(norm(np.diff(line[:, :2], axis=0)))]
 
-    stretches, cues, start, jumper = [], [], 0.0, None
+    cues: list[Cue] = []
+    stretches, start, jumper = [], 0.0, None
 
     def close(end: float, jumps: bool) -> None:
         part = route.part(start, end, float(np.interp(start, along, line[:, 2])))

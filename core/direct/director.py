@@ -100,8 +100,8 @@ class Director:
             return Terrain(route, trace(ground, route, route.start_height, self.rig.size), ground)
         except PathOffGround as error:
             raise SurefootError(
-                f"The jump at waypoint {stretch.jumped_from} has no ground to land on. Put the next "
-                f"waypoint on the far side, within {LONGEST:g} leg lengths."
+                f"The jump at waypoint {stretch.jumped_from} has no ground to land on. "
+                f"Put the next waypoint on the far side, within {LONGEST:g} leg lengths."
             ) from error
 
     def _walk(

@@ -65,7 +65,7 @@ def _between(problem: Problem, leads: Array, q: Array) -> Array:
 
 
 def _turns(problem: Problem, q: Array) -> Array:
-    """(frames, balls, 3, 3) of the free ball joints, whose three angles may jump where they do not."""
+    """(frames, balls, 3, 3) of the free ball joints, whose angles may jump where they do not."""
     slots = problem.forest.hinge_slots[problem.forest.balls[:, 0]]
     return np.asarray(
         problem.base[:, slots].swapaxes(2, 3) @ Kinematics(problem, q).rotations[:, slots]

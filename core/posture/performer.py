@@ -56,7 +56,7 @@ class Performer:
 
     @staticmethod
     def standing_in(rig: Rig, fixed: set[int] | None = None) -> "Performer":
-        """On a skeleton without constraints, that rests as the rig stands, with its feet joined on."""
+        """On a skeleton without constraints, at rest as the rig stands, its feet joined on."""
         shins = {
             leg.bones.foot: leg.bones.chain[-1]
             for leg in rig.legs

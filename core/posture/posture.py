@@ -26,7 +26,7 @@ class Posture:
 
     @staticmethod
     def from_pose(rig: Rig, matrices: Array) -> "Posture":
-        """From bones' matrices in leg lengths, wherever the figure is and whichever way it faces."""
+        """From bones' matrices in leg lengths, wherever the figure stands and faces."""
         standing = rig.to_body @ rig.figure.world @ rig.figure.matrices
         ends = [leg.bones.end for leg in rig.legs]
         home = np.array([leg.joints[-1] for leg in rig.legs])

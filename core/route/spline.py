@@ -8,7 +8,7 @@ SAMPLES = 24  # in each span
 
 
 def through(points: Array, closed: bool = False) -> tuple[Array, Array]:
-    """A polyline (n, 3) through `points`, and the row of each in it. A closed one ends at its start.
+    """A polyline (n, 3) through `points`, and the row of each in it. A loop ends at its start.
 
     Points that coincide as seen from above share a row.
     """

@@ -1,53 +1,54 @@
 """Cut plans and put them together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..skeleton import Pose
 from .footholds import Footholds
-from .plan import FootPlan, Going, Plan
+from .plan import FootPlan, Plan
 
 
 def spliced(pieces: Sequence[tuple[Plan, Array]]) -> Plan:
     """The given frames of each plan, one after another."""
-    first = pieces[0][0]
+    plans = [plan for plan, _ in pieces]
+    first = plans[0]
 
-    def joined(part: Callable[[Plan], Any], axis: int = 0) -> Array:
-        return np.concatenate([part(plan).take(rows, axis) for plan, rows in pieces], axis)
+    def joined(values: Iterable[Any]) -> Array:
+        return np.concatenate([each[rows] for each, (_, rows) in zip(values, pieces, strict=True)])
+
+    def field_by_field(name: str) -> Any:
+        parts = [getattr(plan, name) for plan in plans]
+        names = [field.name for field in fields(parts[0])]
+        return type(parts[0])(*(joined(getattr(part, n) for part in parts) for n in names))
 
     def poses(name: str) -> Any:
-        if (pose := getattr(first, name)) is None or len(pose.scale) == 1:
-            return pose
-        return Pose(
-            *(joined(lambda p, f=f: getattr(getattr(p, name), f.name)) for f in fields(Pose))
-        )  # type: ignore[misc]
+        pose = getattr(first, name)
+        return pose if pose is None or len(pose.scale) == 1 else field_by_field(name)
 
     def by_bone(name: str) -> dict[int, Array]:
-        bones = sorted({bone for plan, _ in pieces for bone in getattr(plan, name)})
+        bones = sorted({bone for plan in plans for bone in getattr(plan, name)})
         # Only bends can be missing from a piece, and none is zero.
         return {
-            bone: joined(lambda p, b=bone: getattr(p, name).get(b, np.zeros((len(p.times), 3))))  # type: ignore[misc]
+            bone: joined(getattr(p, name).get(bone, np.zeros((len(p.times), 3))) for p in plans)
             for bone in bones
         }
 
-    body = joined(lambda plan: plan.body)
-    going = Going(*(joined(lambda p, f=f: getattr(p.going, f.name)) for f in fields(Going)))  # type: ignore[misc]
+    body = joined(plan.body for plan in plans)
     return replace(
         first,
         times=np.arange(len(body)) * first.times[1],
         pose=poses("pose"),
-        travel=joined(lambda plan: plan.travel),
+        travel=joined(plan.travel for plan in plans),
         body=body,
         feet=[_foot([(p.feet[leg], rows) for p, rows in pieces]) for leg in range(len(first.feet))],
         turns=by_bone("turns"),
         moves=by_bone("moves"),
         bends=by_bone("bends"),
         stand_in_pose=poses("stand_in_pose"),
-        going=going,
+        going=field_by_field("going"),
     )
 
 

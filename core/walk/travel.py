@@ -105,6 +105,6 @@ def _ease(speed: float, settings: WalkSettings) -> float:
 
 
 def _eased(route: Route, efforts: Array, covered: Array, ease: float) -> Array:
-    """Stations, eased once for starts and stops, and again for the slowing at stairs and corners."""
+    """Stations, eased once for starts and stops, and again for slowing at stairs and corners."""
     stations = np.interp(blur(covered, 0.35 * ease * RATE), efforts, route.stations)
     return blur(stations, 0.65 * ease * RATE)
