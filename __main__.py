@@ -12,7 +12,7 @@ from typing import NoReturn
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="surefoot", description="Bake walks without a window.")
     commands = parser.add_subparsers(dest="command", required=True)
-    demo = commands.add_parser("demo", help="walk three creatures over hills and stairs")
+    demo = commands.add_parser("demo", help="walk and direct creatures on hills and stairs")
     demo.add_argument(
         "--output", type=Path, default=Path("surefoot-demo"), metavar="DIR",
         help="folder for demo.blend and demo.png (default: %(default)s)",

@@ -13,7 +13,7 @@ from .measuring import measure_walk
 from .properties import settings_of
 from .walking import bake_walk
 
-PICTURE_FRAME = 312
+PICTURE_FRAME = 352
 
 
 def demo(folder: Path) -> None:

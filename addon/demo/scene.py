@@ -25,9 +25,8 @@ CAST = (
 )
 # X, Y, style and seconds held, for the dog that is directed by waypoints.
 SCRIPT = (
-    (0.5, -3.0, "WALK", 0), (2.4, -3.3, "SNEAK", 0), (4.6, -2.9, "EAT", 3), (6.6, -3.4, "SIT", 2),
-    (5.0, -4.3, "HYDRATE", 2), (2.8, -4.2, "JUMP", 0), (1.2, -4.2, "RUN", 0),
-    (-2.5, -4.0, "LIE", 2),
+    (0.5, 3.0, "WALK", 0), (2.4, 3.3, "SNEAK", 0), (4.6, 2.9, "EAT", 3), (6.6, 3.4, "SIT", 2),
+    (5.0, 4.3, "HYDRATE", 2), (2.8, 4.2, "JUMP", 0), (1.2, 4.2, "RUN", 0), (-2.5, 4.0, "LIE", 2),
 )  # fmt: skip
 
 
@@ -111,7 +110,7 @@ def _add_view(scene: Any) -> None:
     camera = scene.camera = bpy.data.objects.new("Demo Camera", bpy.data.cameras.new("Demo Camera"))
     camera.location = (4.6, -9.0, 3.2)
     camera.rotation_euler = (
-        (camera.location - Vector((6.9, 0, 0.55))).to_track_quat("Z", "Y").to_euler()
+        (camera.location - Vector((6.8, 0, 0.82))).to_track_quat("Z", "Y").to_euler()
     )
     light: Any = bpy.data.lights.new("Demo Sun", "SUN")
     light.energy, light.angle = 3.0, 0.08
