@@ -4,65 +4,50 @@ from contextlib import suppress
 from typing import Any
 
 import bpy
-import numpy as np
 from bpy.types import Object
 
-from ..core.arrays import Array, norm, scaling
+from ..core.anatomy.rig import Rig
+from ..core.arrays import norm, scaling
 from ..core.corrections.features import state_of
 from ..core.corrections.field import ALIKE, Example, Field
 from ..core.corrections.teaching import example_from, on_top_of, telling_features
 from ..core.errors import SurefootError
 from ..core.progress import Job
 from .armature import Armature, evaluate
-from .bakes import is_untouched, playing, start_of
-from .direct.fields import FEATURE_SLOTS, example_state, features_of, read_field, walk_trace
-from .direct.records import example_text, parse
-from .keys import constant_rows, rows_at
-from .properties import settings_of, unused_name
+from .direct.baked_pose import as_baked
+from .direct.fields import (
+    FEATURE_SLOTS,
+    example_state,
+    features_of,
+    fields_from,
+    fields_in_use,
+    read_field,
+    walk_trace,
+)
+from .direct.records import Reader, example_text
+from .direct.trace import Trace
+from .properties import highlighted, settings_of, unused_name
 from .rigging import read_spec, standing
 from .walking import Baked, bake_walk
-
-LEAST_CHANGE, LEAST_KEYED_CHANGE = 1e-3, 0.02  # radians or leg lengths
 
 
 def add_correction(obj: Object) -> Job[Baked]:
     """Store how the pose differs from the bake, and bake again. A failure stores nothing."""
-    armature, trace, settings = Armature(obj), walk_trace(obj), settings_of(obj)
+    trace, settings = walk_trace(obj), settings_of(obj)
     scene: Any = bpy.context.scene
-    if (row := trace.row(scene.frame_current)) is None:
-        raise SurefootError("This frame is outside the baked walk. Go to one inside it.")
-    posed = armature.world @ armature.matrices()
-    rows, least = _as_baked(armature, scene.frame_current)
-    with armature.borrowed():
-        armature.write_rows(rows)
-        evaluate()
-        baked = armature.world @ armature.matrices()
-    with standing(armature, read_spec(obj)) as stood:
-        rig = stood.rig
-    before, after = (scaling(1 / rig.size) @ matrices for matrices in (baked, posed))
-    example = example_from(rig, before, after, trace.situations[row].astype(float), least)
-    if not example.change and not example.legs:
-        raise SurefootError("The pose is the same as the baked walk. Move some bones first.")
-
-    new_field = settings.active_field >= len(settings.fields)
-    field = Field(telling_features(example), [], not example.change)
-    if not new_field:
-        item = settings.fields[settings.active_field]
-        if item.mute:
-            raise SurefootError(
-                f'The field "{item.name}" is muted. Unmute it, or highlight another.'
-            )
-        field = read_field(item, rig, [])
-    text = example_text(rig, on_top_of(rig, field, example))
-    item = add_field(obj, field) if new_field else item
-    stored = _alike(obj, item, example)
+    rig, example = _posed_example(obj, trace, scene.frame_current)
+    item = highlighted(settings, "field")
+    if item and item.mute:
+        raise SurefootError(f'The field "{item.name}" is muted. Unmute it, or highlight another.')
+    stored, revised = _alike(obj, rig, item, example) if item else (None, None)
+    others = [read_field(each, rig, []) for each in fields_in_use(obj) if each != item]
+    whole = on_top_of(rig, example, fields_from(trace.fields, rig), others, revised)
+    if new_field := item is None:
+        item = add_field(obj, Field(telling_features(example), [], not example.change))
     was = stored and (stored.data, stored.strength)
     stored = stored or item.examples.add()
-    stored.name, stored.data, stored.strength = (
-        stored.name or f"Frame {scene.frame_current}",
-        text,
-        1.0,
-    )
+    stored.name = stored.name or f"Frame {scene.frame_current}"
+    stored.data, stored.strength = example_text(rig, whole), 1.0
     try:
         result = yield from bake_walk(obj)
     except BaseException:
@@ -77,6 +62,28 @@ def add_correction(obj: Object) -> Job[Baked]:
     return result
 
 
+def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example]:
+    if (row := trace.row(frame)) is None:
+        raise SurefootError("This frame is outside the baked walk. Go to one inside it.")
+    armature = Armature(obj)
+    posed = armature.world @ armature.matrices()
+    rows, least = as_baked(armature, trace.first + row, trace.key_checksums)
+    with armature.borrowed():
+        armature.write_rows(rows)
+        evaluate()
+        baked = armature.world @ armature.matrices()
+    with standing(armature, read_spec(obj)) as stood:
+        rig = stood.rig
+    before, after = (scaling(1 / rig.size) @ matrices for matrices in (baked, posed))
+    example = example_from(rig, before, after, trace.situations[row].astype(float), least)
+    if not example.change and not example.legs:
+        raise SurefootError(
+            "The pose is the same as the baked walk. Turn some bones, or move the body or a foot. "
+            "Scale and other moves do not count."
+        )
+    return rig, example
+
+
 def add_field(obj: Object, field: Field | None = None) -> Any:
     settings = settings_of(obj)
     item = settings.fields.add()
@@ -87,34 +94,11 @@ def add_field(obj: Object, field: Field | None = None) -> Any:
     return item
 
 
-def _alike(obj: Object, item: Any, example: Example) -> Any:
-    """The stored example that a new one in the same situation revises."""
-    for stored in (each for each in item.examples if not each.mute):
+def _alike(obj: Object, rig: Rig, item: Any, example: Example) -> tuple[Any, Example | None]:
+    """The stored example that a new one in the same situation revises, and what it holds."""
+    for stored in (each for each in item.examples if not each.mute and features_of(item)):
         with suppress(SurefootError):
             state, leg = example_state(obj, item, stored)
-            same_part = bool(example.legs) == bool(parse(stored.data).get("legs")) and leg == min(
-                example.legs, default=0
-            )
-            if (
-                same_part
-                and norm(state_of(example.situation, features_of(item), leg) - state) < ALIKE
-            ):
-                return stored
-    return None
-
-
-def _as_baked(armature: Armature, frame: int) -> tuple[Array, float]:
-    """The bake's own values at a frame, and the least change from them that can be trusted.
-
-    Auto-keying has overwritten them, so in an edited bake they are judged from the frames around.
-    """
-    action: Any = playing(armature.object)
-    base = start_of(armature, action).rows
-    if is_untouched(action, armature.object):
-        return rows_at(action, armature, [frame], base)[0], LEAST_CHANGE
-    first, last = action.frame_range
-    around = rows_at(action, armature, np.clip(frame + np.array([-2, -1, 1, 2]), first, last), base)
-    still = constant_rows(action, armature)
-    return np.where(
-        np.isnan(still), np.tensordot([-1, 4, 4, -1], around, 1) / 6, still
-    ), LEAST_KEYED_CHANGE
+            if norm(state_of(example.situation, features_of(item), leg) - state) < ALIKE:
+                return stored, Reader(rig).example(stored.data, stored.strength)
+    return None, None

@@ -58,6 +58,21 @@ def _style_names(weight: Any, context: Any, typed: str) -> list[str]:
     return [*STYLES, *(style.name for style in weight.id_data.surefoot.styles)]
 
 
+def _style_renamed(style: Any, context: Any) -> None:
+    """Waypoints follow a new name. One that is empty or taken is put back."""
+    settings, old = style.id_data.surefoot, style.known_as
+    if style.name == old:
+        return
+    taken = style.name.upper() in STYLES or settings.styles.keys().count(style.name) > 1
+    if old and (taken or not style.name.strip()):
+        style.name = old
+        return
+    for weight in (each for waypoint in settings.waypoints for each in waypoint.weights):
+        if old and weight.style == old:
+            weight.style = style.name
+    style.known_as = style.name
+
+
 class SurefootStyleWeight(bpy.types.PropertyGroup):
     style: StringProperty(
         name="Style", description="A built-in style or one of your own", default="WALK",
@@ -107,6 +122,8 @@ class SurefootRoute(bpy.types.PropertyGroup):
 
 
 class SurefootStyle(bpy.types.PropertyGroup):
+    name: StringProperty(name="Name", description="What waypoints call it", update=_style_renamed)
+    known_as: StringProperty(options={"HIDDEN"})
     moving: switch("Keeps Walking", "Walk in this posture, rather than stop and hold it")
     colour: _colour("Colour", (1.0, 1.0, 1.0))
     data: StringProperty(options={"HIDDEN"})
@@ -130,6 +147,7 @@ class SurefootField(bpy.types.PropertyGroup):
     feature_3: _feature("Third", "NONE")
     examples: CollectionProperty(type=SurefootExample)
     active_example: highlight("Example")
+    copy_of: StringProperty(options={"HIDDEN"})
 
 
 CLASSES = (

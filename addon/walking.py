@@ -21,7 +21,8 @@ from ..core.walk.looping import loop_settings
 from ..core.walk.settings import WalkSettings
 from . import clips, footprints
 from .bakes import SOURCE, playing
-from .direct.fields import read_fields
+from .direct.baked_pose import key_checksums
+from .direct.fields import fields_record, read_fields
 from .direct.trace import store_trace
 from .direct.waypoints import checksum, follows_waypoints
 from .directing import direct
@@ -68,9 +69,13 @@ def bake_walk(obj: Object) -> Job[Baked]:
         motion = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
 
     def finish(action: Action) -> None:
-        store_trace(action, rig, plan, seen, first, checksum(obj))
         if planned.loops:
             make_cyclic(action, obj, first, first + motion.frames - 1, onward=False)
+        notes = {
+            "checksum": checksum(obj), "loops": planned.loops, "fields": fields_record(obj),
+            "key_checksums": key_checksums(action, obj),
+        }  # fmt: skip
+        store_trace(action, rig, plan, seen, first, notes)
 
     action = walker.write(motion, [foot.planted for foot in plan.feet], first, "Walk", finish)
     scene.frame_end = max(scene.frame_end, first + motion.frames - 1)

@@ -8,7 +8,6 @@ share the spine and pelvis as Surefoot's do, and with five separate limbs, which
 """
 
 import argparse
-import itertools
 from dataclasses import replace
 
 import bpy
@@ -22,6 +21,8 @@ from surefoot.addon.effectors import handles, problem_of, read_forest, read_solv
 from surefoot.addon.sampling import sample_now
 from surefoot.addon.whole_body import read_body
 from surefoot.core.ik.solve import follow
+
+THERE_AND_BACK = [*range(40), *range(40, 0, -1)]  # the frames of a drag
 
 
 def character(file):
@@ -69,33 +70,32 @@ def constrain(obj):
 
 
 def dragging(obj, paths, solve):
-    """The least mean seconds, over three runs, from moving all five targets to a new pose."""
-    frames = itertools.count()
+    """The least mean seconds, over nine drags, from moving all five targets to a new pose."""
 
     def drag():
-        for frame in itertools.islice(frames, 60):
+        for frame in THERE_AND_BACK:
             for effector, path in zip(obj.surefoot.effectors, paths, strict=True):
                 effector.target.location = path[frame]
             solve()
             bpy.context.view_layer.update()
 
     drag()
-    return best_time(lambda: None, drag, 3) / 60
+    return best_time(lambda: None, drag) / len(THERE_AND_BACK)
 
 
 def newton_alone(obj, paths):
     """The same drag, timing only the solver: without reading, writing or evaluating the rig."""
     armature, settings = Armature(obj), read_solver(obj)
     sample = sample_now(armature, handles(obj), armature.rows())
-    problem, goals = problem_of(read_forest(armature), sample), iter(np.swapaxes(paths, 0, 1))
+    problem, goals = problem_of(read_forest(armature), sample), np.swapaxes(paths, 0, 1)
     q = np.zeros_like(problem.lower)
 
     def drag():
-        for goal in itertools.islice(goals, 60):
+        for goal in goals[THERE_AND_BACK]:
             q[:] = follow(replace(problem, goals_world=goal[None]), settings, q).q
 
     drag()
-    return best_time(lambda: None, drag, 3) / 60
+    return best_time(lambda: None, drag) / len(THERE_AND_BACK)
 
 
 def measure(file, frames, whole):
@@ -122,7 +122,7 @@ def main():
     parser.add_argument("file", nargs="?")
     parser.add_argument("--frames", type=int, default=1000)
     arguments = parser.parse_args()
-    frames, rows = max(arguments.frames, 240), []
+    frames, rows = max(arguments.frames, len(THERE_AND_BACK)), []
     whole, limbs = (measure(arguments.file, frames, each) for each in (True, False))
     for name, ours, peer in (
         ("Whole body | Whole body", whole, whole),

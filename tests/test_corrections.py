@@ -17,6 +17,7 @@ from stage import (
     ready,
     refused,
 )
+from test_waypoints import directed
 
 from surefoot.addon import correcting
 from surefoot.addon.walking import bake_walk
@@ -229,3 +230,89 @@ def test_refusals_and_a_stopped_bake_store_nothing():
     bpy.context.scene.frame_set(5000)
     with refused("outside the baked walk"):
         bpy.ops.surefoot.add_correction()
+
+
+def nod(obj):
+    return obj.pose.bones["head"].rotation_quaternion.copy()
+
+
+def nodded(obj, start):
+    return start.rotation_difference(nod(obj)).angle
+
+
+def in_mid_stride(**settings):
+    ground()
+    obj = ready(length=6, **settings)
+    bake(obj)
+    heights = joints(obj, ["foot.L"])[40:70, 0, 2]
+    bpy.context.scene.frame_set(41 + int(heights.argmax()))
+    return obj
+
+
+def test_revising_one_part_of_an_example_keeps_the_other():
+    obj = in_mid_stride()
+    start = nod(obj)
+    turn(obj, "head", (1, 0, 0), 0.3)
+    for bone, angle in (("thigh.L", -0.4), ("thigh.L", -0.1), ("head", 0.2)):
+        turn(obj, bone, (1, 0, 0), angle)
+        bpy.ops.surefoot.add_correction()
+        (example,) = obj.surefoot.fields[0].examples
+        assert nodded(obj, start) == pytest.approx(0.3 + 0.2 * (bone == "head"), abs=2e-3)
+        assert "thigh.L" in json.loads(example.data)["legs"]
+
+
+@pytest.mark.parametrize("edit", ["weaken", "delete", "mute another"])
+def test_the_pose_on_screen_is_learnt_though_fields_were_edited_since_the_bake(edit):
+    obj = in_mid_stride()
+    start = nod(obj)
+    turn(obj, "head", (1, 0, 0), 0.3)
+    bpy.ops.surefoot.add_correction()
+    if edit == "weaken":
+        obj.surefoot.fields[0].examples[0].strength = 0
+    elif edit == "delete":
+        bpy.ops.surefoot.remove_example()
+    else:
+        obj.surefoot.fields[0].mute = True
+        bpy.ops.surefoot.add_field()
+    turn(obj, "head", (1, 0, 0), 0.1)
+    bpy.ops.surefoot.add_correction()
+    assert nodded(obj, start) == pytest.approx(0.4, abs=2e-3)
+
+
+def test_auto_keying_the_head_in_a_run_teaches_nothing_else():
+    obj = in_mid_stride(gait="RUN")
+    for frame in range(40, 52, 2):
+        obj.surefoot.fields.clear()
+        bake(obj)
+        bpy.context.scene.frame_set(frame)
+        turn(obj, "head", (1, 0, 0), 0.3)
+        obj.pose.bones["head"].keyframe_insert("rotation_quaternion")
+        bpy.ops.surefoot.add_correction()
+        record = json.loads(obj.surefoot.fields[0].examples[0].data)
+        assert list(record["bones"]) == ["head"] and not record["legs"]
+
+
+def test_a_loop_can_be_corrected_in_any_lap():
+    obj = directed("person", (0, 0), (3, 0), (2, 2))
+    obj.surefoot.route.closed = True
+    bake(obj)
+    bpy.context.scene.frame_set(len(frames(obj)) + 20)
+    start = nod(obj)
+    turn(obj, "head", (1, 0, 0), 0.3)
+    bpy.ops.surefoot.add_correction()
+    assert nodded(obj, start) == pytest.approx(0.3, abs=2e-3)
+
+
+def test_copying_replaces_only_its_own_unedited_copies():
+    (obj, _), twin = taught(), ready()
+    bpy.ops.surefoot.add_field()
+    fields, bpy.context.view_layer.objects.active = twin.surefoot.fields, obj
+    twin.select_set(True)
+    for strength in (1, 0.5):
+        obj.surefoot.fields[0].examples[0].strength = strength
+        bpy.ops.surefoot.copy_corrections()
+        assert [[e.strength for e in field.examples] for field in fields] == [[], [strength]]
+    fields[1].examples[0].strength = 0.25
+    bpy.ops.surefoot.copy_corrections()
+    assert [[e.strength for e in field.examples] for field in fields] == [[], [0.25], [0.5]]
+    assert len(set(fields.keys())) == 3

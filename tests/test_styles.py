@@ -238,3 +238,39 @@ def test_a_saved_pose_can_keep_walking_and_a_damaged_one_is_named():
     style.data = style.data[:-9]
     with refused('"Pose 1" is damaged'):
         bpy.ops.surefoot.bake_walk()
+
+
+def test_a_raised_foot_keeps_the_angle_that_it_was_saved_with():
+    obj = directed("person", (0, 0))
+    obj.pose.bones["thigh.R"].rotation_quaternion = (1, -0.3, 0, 0)
+    posed = joints(obj, ["foot.R", "toe.R"], [1])[0, :, 2]
+    bpy.ops.surefoot.add_style(name="Kick")
+    obj.pose.bones["thigh.R"].matrix_basis.identity()
+    obj.surefoot.waypoints[0].weights[0].style, obj.surefoot.waypoints[0].hold = "Kick", 3
+    bake(obj)
+    assert joints(obj, ["foot.R", "toe.R"], [75])[0, :, 2] == pytest.approx(posed, abs=0.005)
+
+
+def test_waypoints_follow_a_renamed_style_and_a_taken_name_is_put_back():
+    obj = directed("person", (0, 0))
+    for name in ("Wave", "Nod"):
+        bpy.ops.surefoot.add_style(name=name)
+    weight = obj.surefoot.waypoints[0].weights[0]
+    weight.style = "Nod"
+    for name in ("Bow", "Sit", "Wave", " "):
+        obj.surefoot.styles[1].name = name
+        assert obj.surefoot.styles.keys() == ["Wave", "Bow"] and weight.style == "Bow"
+
+
+def test_a_short_thigh_with_a_pole_sits_without_flipping():
+    ground()
+    obj, knee = hand_made("goal.L"), 0.62
+    bpy.ops.object.mode_set(mode="EDIT")
+    for side in "LR":
+        obj.data.edit_bones[f"thigh.{side}"].tail.z = knee
+        obj.data.edit_bones[f"shin.{side}"].head.z = knee
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.ops.surefoot.setup_rig()
+    bpy.ops.surefoot.add_waypoint(location=(0, 0, 0), style="SIT")
+    assert finish(bake_walk(obj)).warnings == []
+    assert np.abs(np.diff(joints(obj, ["shin.L"]), axis=0)).max() < 0.06

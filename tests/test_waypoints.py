@@ -254,3 +254,29 @@ def test_a_clip_and_a_travelling_object_are_directed_too():
     assert np.allclose(obj.location[:2], (10, 1), atol=0.1) or np.allclose(
         track(obj)[-1, :2], (10, 1), atol=0.1
     )
+
+
+def test_a_change_of_facing_on_the_spot_takes_its_time():
+    ground()
+    obj = directed("person", (0, 0), (1, 0, "IDLE"), (1, 0, "IDLE"), (3, 0))
+    for waypoint in obj.surefoot.waypoints[2:]:
+        waypoint.facing = np.radians(170)
+    bake(obj)
+    assert_holds_ground(obj)
+    across = play(obj, ["root"])[:, 0, :2, 0]
+    yaws = np.degrees(np.unwrap(np.arctan2(*across.T[::-1])))
+    assert yaws[-1] - yaws[0] == pytest.approx(170, abs=2) and np.abs(np.diff(yaws)).max() < 5
+
+
+def test_a_jump_goes_straight_up_when_the_next_waypoint_is_in_the_same_place():
+    ground()
+    obj = directed("person", (0, 0), (2, 0, "JUMP"), (2, 0, "SIT"), (4, 0))
+    bake(obj)
+    hips = joints(obj, ["pelvis"])[:, 0]
+    assert hips[[hips[:, 2].argmax(), hips[:, 2].argmin()], 0] == pytest.approx([2, 1.5], abs=0.2)
+
+
+def test_a_closed_route_that_goes_nowhere_says_that_it_is_no_loop():
+    obj = directed("person", (0, 0, "IDLE"), (0, 0, "IDLE"))
+    obj.surefoot.route.closed = True
+    assert "not baked as a loop" in finish(bake_walk(obj)).warnings[0]

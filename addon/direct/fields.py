@@ -1,5 +1,6 @@
 """Read, list and copy a rig's correction fields."""
 
+import zlib
 from contextlib import suppress
 from itertools import product
 from typing import Any
@@ -12,7 +13,7 @@ from ...core.arrays import Array, norm
 from ...core.corrections.features import state_of
 from ...core.corrections.field import Field
 from ...core.errors import SurefootError
-from ..properties import copy_item, settings_of
+from ..properties import copy_item, settings_of, unused_name, values_of
 from ..selection import unusable
 from .records import Reader, bones_of, parse, situation_of
 from .trace import Trace, trace_of
@@ -44,11 +45,36 @@ def read_field(item: Any, rig: Rig, warnings: list[str]) -> Field:
     return Field(features_of(item), examples, item.mirrored)
 
 
+def fields_in_use(obj: Object) -> list[Any]:
+    return [item for item in settings_of(obj).fields if item.examples and not item.mute]
+
+
 def read_fields(obj: Object, rig: Rig) -> tuple[list[Field], list[str]]:
     """Returns warnings too."""
     warnings: list[str] = []
-    items = (item for item in settings_of(obj).fields if item.examples and not item.mute)
-    return [read_field(item, rig, warnings) for item in items], warnings
+    return [read_field(item, rig, warnings) for item in fields_in_use(obj)], warnings
+
+
+def fields_record(obj: Object) -> list[Any]:
+    """The fields in use as plain values, for a bake to remember which it shows."""
+    return [
+        (
+            features_of(item),
+            item.mirrored,
+            [(e.data, e.strength) for e in item.examples if not e.mute],
+        )
+        for item in fields_in_use(obj)
+    ]
+
+
+def fields_from(record: list[Any], rig: Rig) -> list[Field]:
+    fields = []
+    for features, mirrored, examples in record:
+        fields.append(Field(tuple(features), [], mirrored))
+        for text, strength in examples:
+            with suppress(SurefootError):  # the bake left it out too
+                fields[-1].examples.append(Reader(rig).example(text, strength))
+    return fields
 
 
 def example_state(obj: Object, item: Any, example: Any) -> tuple[Array, int]:
@@ -76,15 +102,13 @@ def jump_to_example(obj: Object, item: Any, example: Any) -> None:
     except SurefootError as error:
         raise SurefootError(f'The correction "{example.name}" {error}.') from error
     gaps = norm(state_of(trace.situations, features_of(item), leg) - state)
-    gaps += 0.05 * norm(
-        trace.situations - whole
-    )  # among equals, the very frame that it was taught on
+    gaps += 0.05 * norm(trace.situations - whole)  # among equals, the frame that it was taught on
     assert scene is not None
     scene.frame_set(trace.first + int(gaps.argmin()))
 
 
 def copy_fields(source: Object, targets: list[Any]) -> None:
-    """Add the fields to other rigs, in place of any of the same name."""
+    """Add the fields to other rigs, in place of earlier copies that have not been edited."""
     fields = settings_of(source).fields
     needed: set[str] = set()
     for example in (each for field in fields for each in field.examples):
@@ -100,4 +124,19 @@ def copy_fields(source: Object, targets: list[Any]) -> None:
             )
     for target, field in product(targets, fields):
         own = settings_of(target).fields
-        copy_item(field, own.get(field.name) or own.add())
+        origin = f"{source.name}/{field.name}"
+        copy = next((each for each in own if each.copy_of == _stamp(origin, each)), None)
+        name = (
+            copy.name
+            if copy
+            else unused_name(f"{field.name} Copy", own)
+            if field.name in own
+            else field.name
+        )
+        copy = copy or own.add()
+        copy_item(field, copy)
+        copy.name, copy.copy_of = name, _stamp(origin, field)
+
+
+def _stamp(origin: str, field: Any) -> str:
+    return f"{origin}/{zlib.crc32(repr(values_of(field, ('copy_of',))).encode())}"

@@ -26,7 +26,7 @@ class Reader:
     def posture(self, text: str) -> Posture:
         record = parse(text)
         steps, lifts = self._by_leg(record, "steps", (2,)), self._by_leg(record, "lifts", (3,))
-        return Posture([self._change(record)], steps, lifts)
+        return Posture([self._change(record)], steps, lifts, self._by_leg(record, "tilts", (3,)))
 
     def example(self, text: str, strength: float) -> Example:
         record = parse(text)
@@ -53,7 +53,9 @@ class Reader:
 
 
 def posture_text(rig: Rig, posture: Posture) -> str:
-    return _text(rig, posture.stages[-1], steps=posture.steps, lifts=posture.lifts)
+    return _text(
+        rig, posture.stages[-1], steps=posture.steps, lifts=posture.lifts, tilts=posture.tilts
+    )
 
 
 def example_text(rig: Rig, example: Example) -> str:

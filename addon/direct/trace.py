@@ -1,5 +1,6 @@
 """What a baked walk keeps about itself, for corrections and for the viewport."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,14 +25,20 @@ class Trace:
     arcs: Array  # (segments, 2, 3) of the soles through the air, in world space
     prints: Array  # (footholds, 4, 3)
     checksum: int  # of the settings that it was baked from
+    loops: bool
+    fields: list[Any]  # the corrections that it shows
+    key_checksums: dict[str, int]
 
     def row(self, frame: int) -> int | None:
+        if self.loops:
+            return (frame - self.first) % (len(self.situations) - 1)
         return frame - self.first if 0 <= frame - self.first < len(self.situations) else None
 
 
 def store_trace(
-    action: Action, rig: Rig, plan: Plan, situations: Array, first: int, checksum: int
+    action: Action, rig: Rig, plan: Plan, situations: Array, first: int, notes: dict[str, Any]
 ) -> None:
+    """`notes` are the last four fields of a `Trace`."""
     arcs, prints = [], []
     for leg, foot in zip(rig.legs, plan.feet, strict=True):
         sole = foot.ankle + apply(foot.rotation, leg.contact - leg.joints[-1])
@@ -50,7 +57,7 @@ def store_trace(
         "format": FORMAT,
         "first": first,
         "legs": len(rig.legs),
-        "checksum": str(checksum),
+        "notes": json.dumps(notes),
     }
     action[RECORD] = record | {n: values.astype("<f4").tobytes() for n, values in arrays.items()}
 
@@ -67,7 +74,7 @@ def trace_of(obj: Object) -> Trace | None:
             return None
         return Trace(
             record["first"], situations.reshape(-1, 4 + 4 * record["legs"]), arcs.reshape(-1, 2, 3),
-            prints.reshape(-1, 4, 3), int(record["checksum"]),
+            prints.reshape(-1, 4, 3), **json.loads(record["notes"]),
         )  # fmt: skip
     except (KeyError, TypeError, ValueError):
         return None

@@ -5,7 +5,7 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..arrays import UP, Array, norm, reject, transform, undo, unit
 from ..rotations import about, signed_angle, to_vector, yaw_of
-from ..walk.change import added, between_poses, body_motion, turns_from_standing
+from ..walk.change import Change, added, between_poses, body_motion, turns_from_standing
 from .features import BODY_FEATURES
 from .field import Example, Field
 
@@ -17,12 +17,28 @@ def example_from(rig: Rig, before: Array, after: Array, situation: Array, least:
     return Example(situation, between_poses(rig, before, after, least), legs)
 
 
-def on_top_of(rig: Rig, field: Field, example: Example) -> Example:
-    """The pose that the user changed already showed the field, so the example must hold both."""
-    here = example.situation[None]
-    shown = {key: values[0] for key, values in field.trunk_change(rig, here).items()}
-    change = added(shown, example.change) if example.change else {}
-    legs = {i: values + field.leg_change(rig, i, here)[0] for i, values in example.legs.items()}
+def on_top_of(
+    rig: Rig, example: Example, shown: list[Field], others: list[Field], revised: Example | None
+) -> Example:
+    """What a field must hold, beside the `others`, to give the pose that the user made.
+
+    That pose was a change to a bake of the `shown` fields. An example that is `revised` keeps the
+    parts that were not posed again.
+    """
+    here, kept = example.situation[None], revised or example
+    signed = [(field, 1) for field in shown] + [(field, -1) for field in others]
+    change: Change = {}
+    if example.change or kept.change:
+        trunks = (
+            {key: sign * values[0] for key, values in field.trunk_change(rig, here).items()}
+            for field, sign in signed
+        )
+        change = {key: v for key, v in added(example.change, *trunks).items() if norm(v) > 1e-6}
+    legs = {
+        i: example.legs.get(i, np.zeros((3, 3)))
+        + sum(sign * field.leg_change(rig, i, here)[0] for field, sign in signed)
+        for i in sorted(example.legs | kept.legs)
+    }
     return Example(example.situation, change, legs)
 
 

@@ -87,7 +87,7 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
     )
     along = np.r_[0, np.cumsum(norm(np.diff(line[:, :2], axis=0)))]
     stations, lap, count = along[rows], along[-1], len(waypoints)
-    loops = script.closed and len(script.waypoints) > 1 and lap > ON_THE_SPOT
+    loops = script.closed and len(script.waypoints) > 1 and float(lap) > ON_THE_SPOT
     if lap <= ON_THE_SPOT:
         line, stations = np.array([line[0], line[0] + 1.01 * ON_THE_SPOT * forward]), 0 * stations
     elif loops:
@@ -118,8 +118,8 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
         leaving = Cue(waypoint, station, going, waypoint.speed or speeds.for_styles(going), {})
         if waypoint.weights.get("JUMP", 0) > 0:
             close(station, jumps=True)
-            further = [s - station for s in stations[i + 1 :] if s > station + ON_THE_SPOT]
-            length = 0.0 if not further else further[0] if further[0] <= LONGEST else USUAL_LENGTH
+            gap = float(stations[min(i + 1, len(stations) - 1)]) - station
+            length = 0.0 if gap <= ON_THE_SPOT else gap if gap <= LONGEST else USUAL_LENGTH
             start, jumper = station + length, waypoint.number
             cues = [leaving.passing(start)]
         elif going != coming:

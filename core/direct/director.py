@@ -74,10 +74,8 @@ class Director:
                 self._walk(stretch, terrain, plans, laps, loops and len(stretches) == 1), *share
             )
             if walked is not None:
-                gravity, owner = (
-                    Pace.of(self.rig, find_stance(self.rig)).gravity,
-                    f"waypoint {stretch.jumped_from}",
-                )
+                gravity = Pace.of(self.rig, find_stance(self.rig)).gravity
+                owner = f"waypoint {stretch.jumped_from}"
                 plans.append(jump(self.rig, walked, plan, terrain.ground, gravity, owner))
                 if any(cue.due for cue in stretch.cues):  # again, now that the jump's time is known
                     plan = yield from part(self._walk(stretch, terrain, plans, laps, False), *share)
@@ -92,6 +90,8 @@ class Director:
         whole = spliced([(plan, np.arange(len(plan.times))) for plan in plans])
         if loops:
             whole = spliced([(whole, np.r_[laps[1] : laps[2], laps[1]])])
+        elif self.script.closed:
+            warnings[0] = "The route is closed but goes nowhere, so it is not baked as a loop."
         return Directed(whole, list(warnings.values()), loops, terrain.ground)
 
     def _landing(self, stretch: Stretch, ground: Ground) -> Terrain:
@@ -157,10 +157,9 @@ class Director:
         acting = sum(
             (smoothstep(act.progress(plan.times)) for act in acts), np.zeros(len(plan.times))
         )
-        knots = np.maximum.accumulate(np.column_stack([table.arrivals, table.departures]).ravel())
         for style in sorted({s for cue in stretch.cues for s in cue.moving} - {"WALK", "RUN"}):
             weights = [cue.moving.get(style, 0.0) for cue in stretch.cues]
-            along = np.interp(plan.times, knots, np.repeat(weights, 2))
+            along = np.interp(plan.times, table.stays, np.repeat(weights, 2))
             weight = (
                 blur(along, 0.4 * self.settings.fps)
                 * (1 - acting)

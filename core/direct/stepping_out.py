@@ -7,7 +7,7 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..arrays import UP, Array, apply, lerp, norm, smoothstep, transform
 from ..ground import Ground
-from ..rotations import about, blend
+from ..rotations import blend, from_vector
 from ..walk.foot_search import find_footholds
 from ..walk.footholds import Footholds, foot_frames
 from ..walk.plan import FootPlan, Plan
@@ -35,7 +35,8 @@ def step_out(rig: Rig, plan: Plan, act: Act, ground: Ground) -> Plan:
         share = np.clip((progress[frames] - 0.3 * late) / 0.3, 0, 1)
         feet[leg] = _stepped(feet[leg], frames, share, holds[leg])
     for leg, ankle in posture.lifts.items():
-        turn = standing[:3, :3] @ about(np.eye(3)[1], DANGLE * (1 - rig.legs[leg].sprawl))
+        dangling = DANGLE * (1 - rig.legs[leg].sprawl) * np.eye(3)[1]
+        turn = standing[:3, :3] @ from_vector(posture.strength * posture.tilts.get(leg, dangling))
         share = smoothstep(progress[frames])
         goal = lerp(feet[leg].ankle[frames[0]], transform(standing, ankle), posture.strength)
         feet[leg] = _lifted(feet[leg], frames, share, goal, turn)
@@ -80,6 +81,7 @@ def _lifted(foot: FootPlan, frames: Array, share: Array, goal: Array, turn: Arra
     """The foot rises before it moves or tips, so that it does not scuff."""
     result, later = foot.copy(), smoothstep((share - 0.08) / 0.92)
     result.ankle[frames] = lerp(foot.ankle[frames], goal, np.column_stack([later, later, share]))
+    result.ankle[frames, 2] += STEP_HEIGHT * np.sin(np.pi * share)  # its goal may be on tiptoe
     result.rotation[frames] = blend(foot.rotation[frames], turn, later)
     result.toe_rotation[frames] = blend(foot.toe_rotation[frames], turn, later)
     result.planted[frames] = False

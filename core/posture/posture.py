@@ -6,8 +6,8 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import UP, Array, affine, norm, transform, undo
-from ..rotations import about, yaw_of
-from ..walk.change import Change, between_poses, body_motion
+from ..rotations import about, to_vector, yaw_of
+from ..walk.change import Change, between_poses, body_motion, turns_from_standing
 
 LIFTED, MOVED = 0.06, 0.05  # leg lengths by which a foot must differ from standing, to count
 
@@ -19,6 +19,7 @@ class Posture:
     stages: list[Change]  # passed through on the way in; the last is the posture itself
     steps: dict[int, Array] = field(default_factory=dict)  # by leg: (2,) over the ground
     lifts: dict[int, Array] = field(default_factory=dict)  # by leg: (3,) where its ankle is held
+    tilts: dict[int, Array] = field(default_factory=dict)  # of lifted feet; others dangle
     sways: list[tuple[Change, float]] = field(default_factory=list)  # each with its period
     # For its first stages: degrees that hanging arms swing forward, and the least that elbows bend.
     arms: list[tuple[float, float]] = field(default_factory=list)
@@ -32,6 +33,7 @@ class Posture:
         home = np.array([leg.joints[-1] for leg in rig.legs])
         turn = about(UP, -yaw_of(body_motion(rig, matrices)[:3, :3]))
         moves = transform(matrices[ends] @ undo(standing[ends]), home) @ turn.T - home
+        tilts = to_vector(turn @ turns_from_standing(rig, matrices)[ends])
         down = moves[:, 2] < moves[:, 2].min() + LIFTED
         offset = np.append(np.median(moves[down, :2], axis=0), moves[:, 2].min())
         moves -= offset
@@ -39,4 +41,5 @@ class Posture:
             [between_poses(rig, standing, affine(turn, -offset) @ matrices)],
             {i: move[:2] for i, move in enumerate(moves) if down[i] and norm(move[:2]) > MOVED},
             {i: home[i] + move for i, move in enumerate(moves) if not down[i]},
+            {i: tilt for i, tilt in enumerate(tilts) if not down[i]},
         )

@@ -61,6 +61,9 @@ class _Styles:
         make, rig, head = self.sculptor, self.sculptor.body.rig, self.sculptor.body.head
         room = min(leg.folding.room for leg in rig.legs)
         drop = min(0.2 * rig.hips[:, 2].mean(), max(0.45 * room, 0.02))
+        if rig.biped:  # a short thigh must still have room to lift its foot
+            spare = min(leg.folding.still_reach - leg.folding.tightest for leg in rig.legs)
+            drop = min(drop, max(0.6 * (spare - 0.25), 0.04))
         for legs in self._ends():
             make.place_hips(legs, middle(legs) - drop * UP)
         if rig.trunk.upright:
@@ -194,7 +197,10 @@ class _Styles:
         if not rig.trunk.upright:
             return self.lie()
         feet, stages = np.mean([leg.joints[-1] for leg in rig.legs], axis=0), []
-        for behind, height, lean in ((0.2, 0.42, -40), (0.5, make.lowest_hips(rig.legs, 0.5), -6)):
+        # A short thigh cannot fold as far: once it lies across the leg, IK with a pole flips.
+        least = max(leg.folding.tightest for leg in rig.legs)
+        squat, ahead = np.array([0.2, 0.42]) * max(1, least / 0.37), max(0.5, 1.15 * least)
+        for behind, height, lean in ((*squat, -40), (ahead, make.lowest_hips(rig.legs, ahead), -6)):
             hips = feet * (1, 1, 0) + (-behind, 0, height)
             make.place_hips(rig.legs, hips, 10 * SOFT)
             make.turn(rig.body, pitch=lean + 18)

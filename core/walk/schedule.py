@@ -30,6 +30,11 @@ class Timetable:
     haste: Array  # the factor on the speed of the stretch before each
     lateness: Array  # seconds by which each deadline is missed; negative if early
 
+    @property
+    def stays(self) -> Array:
+        """Each mark's arrival and departure, in one rising row."""
+        return np.maximum.accumulate(np.column_stack([self.arrivals, self.departures]).ravel())
+
 
 @dataclass(frozen=True)
 class Schedule:

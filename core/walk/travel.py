@@ -37,8 +37,9 @@ def plan_travel(
     # Any walker slows for a sharp corner. Left to itself, it slows for sidesteps too.
     curvature = np.abs(np.gradient(route.headings, route.stations))
     cost = delay * np.maximum(1, pace.turn_radius * curvature)
+    per_radian = 1.5 * pace.turn_radius / min(natural, pace.speed(0.15))  # seconds, on the spot
     if settings.schedule:
-        return _by_schedule(route, cost, settings.schedule, settings)
+        return _by_schedule(route, cost, settings.schedule, settings, per_radian)
     speed, facing = (
         value if isinstance(value, Signal) else Signal(np.zeros(1), np.array([value]))
         for value in (natural if settings.speed is None else settings.speed, settings.facing)
@@ -63,7 +64,7 @@ def plan_travel(
     else:
         count = len(times)
 
-    turn_time = abs(settings.end_turn) * pace.turn_radius / min(natural, pace.speed(0.15)) * 1.5
+    turn_time = abs(settings.end_turn) * per_radian
     stop = times[count - 1] + ease
     arrival = stop + turn_time + 0.5 * bool(turn_time)
     times = np.arange(0, arrival + 6.0, 1 / RATE)  # with time for the last steps
@@ -74,14 +75,19 @@ def plan_travel(
     return Travel(times, stations, faced, np.abs(speed(np.minimum(times, stop - ease))), arrival)
 
 
-def _by_schedule(route: Route, cost: Array, schedule: Schedule, settings: WalkSettings) -> Travel:
+def _by_schedule(
+    route: Route, cost: Array, schedule: Schedule, settings: WalkSettings, per_radian: float
+) -> Travel:
     turn = 0.0 if isinstance(settings.facing, Signal) else settings.facing
     if settings.speed is None:
         cost = cost * facing_effort(turn + schedule.along("facing", route.stations))
     efforts = _summed(route, cost / schedule.along("speed", route.stations))
     marks = np.interp([mark.station for mark in schedule.marks], route.stations, efforts)
     ease = _ease(max(mark.speed for mark in schedule.marks), settings)
-    table = schedule.timetable(np.diff(marks, prepend=0), WAIT, ease, settings.fps)
+    facings = turn + np.array([mark.facing for mark in schedule.marks])
+    turning = per_radian * np.abs(np.diff(facings, prepend=facings[0]))
+    spans = np.maximum(np.diff(marks, prepend=0), turning)
+    table = schedule.timetable(spans, WAIT, ease, settings.fps)
     if table.left[-1] * settings.fps > MOST_FRAMES:
         raise SurefootError(TOO_LONG)
     times = np.arange(0, table.left[-1] + 6.0, 1 / RATE)
@@ -89,7 +95,7 @@ def _by_schedule(route: Route, cost: Array, schedule: Schedule, settings: WalkSe
         times, np.column_stack([table.reached, table.left]).ravel(), marks.repeat(2)
     )
     stations = _eased(route, efforts, covered, ease)
-    faced = blur(turn + schedule.along("facing", stations), 0.3 * RATE)
+    faced = blur(np.interp(times, table.stays, facings.repeat(2)), 0.3 * RATE)
     haste = table.haste[np.minimum(np.searchsorted(table.reached, times), len(marks) - 1)]
     wanted = blur(schedule.along("speed", stations) * haste, 0.5 * ease * RATE)
     return Travel(times, stations, faced, wanted, float(table.left[-1]), table)
