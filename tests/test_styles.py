@@ -81,7 +81,7 @@ def test_a_person_sits_and_lies_with_the_knees_up(style, pelvis, head):
 
 def test_a_person_eats_by_hand():
     _, eating = held("person", "EAT", ["hand.R", "head", "hand.L"])
-    assert np.linalg.norm(eating["hand.R"] - eating["head"]) < 0.3 and eating["hand.L"][2] < 1
+    assert np.linalg.norm(eating["hand.R"] - eating["head"]) < 0.25 and eating["hand.L"][2] < 1
 
 
 @pytest.mark.parametrize("style", ["EAT", "LIE", "STAND"])

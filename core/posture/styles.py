@@ -226,7 +226,8 @@ class _Styles:
         if len(hand):
             make.place(arm.wrist, hand[norm(hand - wrist).argmax()], self._mouth() + 0.02 * FORWARD)
         make.place_hips(rig.legs, middle(rig.legs))
-        make.turn(rig.body)
+        for bone in (rig.body, *rig.trunk.spine):  # or the trunk would twist to spare the arm
+            make.turn(bone, weight=10)
         make.turn(make.body.head, pitch=-10)
         biting = {arm.elbow: np.radians(3) * LEFT} | self._neck(2 * LEFT)
         return Posture([make.solve(rig.legs)[0]], sways=[(biting, 1.3)])
