@@ -101,14 +101,16 @@ class Bench:
         reached, *others = np.array(results, dtype=float).T
         return reached.mean(), *np.median(others, axis=1)
 
-    def over_range(self, path, bake, repeats=3):
+    def over_range(self, path, bake):
         def rest():
             compat.assign(self.obj, None)
             self.pose(())
 
         animate(self.target, path)
         bpy.context.scene.frame_end = len(path)
-        seconds = best_time(rest, bake, repeats)
+        seconds = best_time(rest, bake, 1)
+        if seconds < 2:  # short runs are the noisy ones
+            seconds = min(seconds, best_time(rest, bake, 4))
         compat.assign(self.target, None)
         rest()
         return seconds
@@ -156,7 +158,7 @@ def ikpy_row(bench, goals, path):
         for goal in path:
             angles = chain.inverse_kinematics(goal, initial_position=angles)
 
-    return *bench.trial(goals, solve), bench.over_range(path, follow, 1)
+    return *bench.trial(goals, solve), bench.over_range(path, follow)
 
 
 def measure(name, targets, frames):
