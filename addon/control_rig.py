@@ -31,7 +31,7 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
         return rig, None
     free = sorted(_dependencies(armature, upstream) - constrained)
     shown = [bone for bone in free if not armature.mechanism[bone]]
-    unpose = np.linalg.pinv(rig.to_body @ rig.figure.world @ rig.figure.matrices)
+    unpose = np.linalg.pinv(rig.standing)
     for candidates in (shown, free):
         probes = [_probe(armature, rig, rows, bone, unpose) for bone in candidates]
         controls = choose_controls(rig, probes, parents)

@@ -8,7 +8,6 @@ import bpy
 from ..core.direct.script import STYLES
 from .fields import (
     FIXED,
-    BoolProperty,
     CollectionProperty,
     EnumProperty,
     FloatProperty,
@@ -137,11 +136,7 @@ class SurefootExample(bpy.types.PropertyGroup):
 
 class SurefootField(bpy.types.PropertyGroup):
     mute: switch("Mute", "Leave this field out")
-    mirrored: BoolProperty(
-        name="Mirror",
-        description="Share the examples between left and right, and among all the legs",
-        options=FIXED,
-    )
+    mirrored: switch("Mirror", "Share the examples between left and right, and among all the legs")
     feature_1: _feature("Features", "SLOPE_ALONG")
     feature_2: _feature("Second", "NONE")
     feature_3: _feature("Third", "NONE")

@@ -80,13 +80,18 @@ def remove_highlighted(owner: Any, kind: str) -> None:
     setattr(owner, f"active_{kind}", max(index - 1, 0))
 
 
-def move_item(items: Any, index: int, to: int) -> None:
+def move_highlighted(owner: Any, kind: str, to: int) -> None:
+    """Past either end of the list, it stays where it is."""
+    items = getattr(owner, f"{kind}s")
+    if not 0 <= to < len(items):
+        return
     try:
-        items.move(index, to)
+        items.move(getattr(owner, f"active_{kind}"), to)
     except TypeError as error:
         raise SurefootError(
             "This item comes from the linked file, so it can only be moved there."
         ) from error
+    setattr(owner, f"active_{kind}", to)
 
 
 def unused_name(stem: str, items: Any) -> str:

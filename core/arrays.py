@@ -81,6 +81,12 @@ def undo(matrices: Array) -> Array:
     return affine(linear, -apply(linear, matrices[..., :3, 3]))
 
 
+def soft_limit(values: Array, knee: Array, margin: Array) -> Array:
+    """Unchanged up to `knee`; from there on they only approach `knee + margin`."""
+    excess = np.maximum(values - knee, 0)
+    return np.asarray(values - excess + margin * (1 - np.exp(-excess / margin)))
+
+
 def smoothstep(x: Array) -> Array:
     """Ease from 0 at x <= 0 to 1 at x >= 1."""
     x = np.clip(x, 0.0, 1.0)

@@ -7,7 +7,7 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Object
 
 from ..addon import performing
-from ..addon.properties import highlighted, move_item, remove_highlighted, settings_of
+from ..addon.properties import highlighted, move_highlighted, remove_highlighted, settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job
 from .base import DIRECTIONS, ArmatureOperator, LongOperator
@@ -67,9 +67,7 @@ class SUREFOOT_OT_move_reach_target(ArmatureOperator):
     def run(self, obj: Object) -> None:
         reach = settings_of(obj).reach
         index = reach.active_target + (1 if self.direction == "DOWN" else -1)
-        if 0 <= index < len(reach.targets):
-            move_item(reach.targets, reach.active_target, index)
-            reach.active_target = index
+        move_highlighted(reach, "target", index)
 
 
 class SUREFOOT_OT_bake_reach(LongOperator):

@@ -9,6 +9,7 @@ from bpy.types import Object
 from ..addon.direct import styles, waypoints
 from ..addon.properties import (
     highlighted,
+    move_highlighted,
     remove_highlighted,
     remove_item,
     settings_of,
@@ -77,8 +78,8 @@ class SUREFOOT_OT_move_waypoint(WaypointOperator):
     direction: EnumProperty(**DIRECTIONS)
 
     def run(self, obj: Object) -> None:
-        index = settings_of(obj).active_waypoint
-        waypoints.move_waypoint(obj, index, index + (1 if self.direction == "DOWN" else -1))
+        to = settings_of(obj).active_waypoint + (1 if self.direction == "DOWN" else -1)
+        move_highlighted(settings_of(obj), "waypoint", to)
 
 
 class SUREFOOT_OT_blend_style(WaypointOperator):

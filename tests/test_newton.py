@@ -105,7 +105,7 @@ def test_gradient_and_hessian_match_finite_differences(name, seed):
     problem, frames = awkward_tree(random), np.arange(2)
     objectives = [OBJECTIVES[name](problem, random)]
     q = random.uniform(-2.8, 2.8, problem.lower.shape)
-    exact = newton.differentiate(objectives, Kinematics(problem, q), frames)
+    exact = newton.Energy(objectives, Kinematics(problem, q), frames)
     slopes, curves = [], []
     for nudge in 1e-5 * np.eye(q.shape[1]):
         above, below = Kinematics(problem, q + nudge), Kinematics(problem, q - nudge)
@@ -113,9 +113,7 @@ def test_gradient_and_hessian_match_finite_differences(name, seed):
             newton.energy(objectives, above, frames) - newton.energy(objectives, below, frames)
         )
         curves.append(
-            np.subtract(
-                *(newton.differentiate(objectives, s, frames).gradient for s in (above, below))
-            )
+            np.subtract(*(newton.Energy(objectives, s, frames).gradient for s in (above, below)))
         )
     assert np.abs(exact.gradient).max() > 1e-2
     assert np.allclose(exact.gradient, np.transpose(slopes) / 2e-5, rtol=1e-5, atol=1e-5)

@@ -27,7 +27,7 @@ def key_checksums(action: Action, obj: Object) -> dict[str, int]:
 def as_baked(armature: Armature, frame: int, checksums: dict[str, int]) -> tuple[Array, float]:
     """The bake's own values at a frame, and the least change from them that can be trusted.
 
-    A bone whose keys no longer have their checksum is judged from the frames around.
+    A bone whose keys differ from their checksum is judged from the frames around.
     """
     action: Any = playing(armature.object)
     base, now = start_of(armature, action).rows, key_checksums(action, armature.object)

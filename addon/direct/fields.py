@@ -126,13 +126,8 @@ def copy_fields(source: Object, targets: list[Any]) -> None:
         own = settings_of(target).fields
         origin = f"{source.name}/{field.name}"
         copy = next((each for each in own if each.copy_of == _stamp(origin, each)), None)
-        name = (
-            copy.name
-            if copy
-            else unused_name(f"{field.name} Copy", own)
-            if field.name in own
-            else field.name
-        )
+        free = unused_name(f"{field.name} Copy", own) if field.name in own else field.name
+        name = copy.name if copy else free
         copy = copy or own.add()
         copy_item(field, copy)
         copy.name, copy.copy_of = name, _stamp(origin, field)

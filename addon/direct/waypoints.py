@@ -13,7 +13,7 @@ from ...core.direct.script import MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.route.spline import through
 from ..objects import add_empty, in_scene
-from ..properties import move_item, remove_item, settings_of, values_of
+from ..properties import move_highlighted, remove_item, settings_of, values_of
 from ..worlds import worlds_now
 
 MARK = "surefoot_waypoint"  # a custom property of the empties that Surefoot has made
@@ -37,7 +37,7 @@ def add_waypoint(
     point.location, point[MARK] = location, True
     settings.active_waypoint = len(settings.waypoints) - 1
     if index is not None:
-        move_waypoint(obj, settings.active_waypoint, index)
+        move_highlighted(settings, "waypoint", index)
 
 
 def insert_waypoint(obj: Object, after: int) -> None:
@@ -58,13 +58,6 @@ def moving_style(obj: Object, index: int) -> str:
         if moving := [each for each in waypoint.weights if each.style in MOVING]:
             return str(max(moving, key=lambda each: each.weight).style)
     return "WALK"
-
-
-def move_waypoint(obj: Object, index: int, to: int) -> None:
-    settings = settings_of(obj)
-    if 0 <= to < len(settings.waypoints):
-        move_item(settings.waypoints, index, to)
-        settings.active_waypoint = to
 
 
 def remove_waypoint(obj: Object, index: int) -> None:

@@ -36,6 +36,11 @@ class Rig:
         return transform(self.to_body, self.figure.joints)
 
     @cached_property
+    def standing(self) -> Array:
+        """(bones, 4, 4) in the body's frame."""
+        return np.asarray(self.to_body @ self.figure.world @ self.figure.matrices)
+
+    @cached_property
     def hips(self) -> Array:
         return np.array([leg.joints[0] for leg in self.legs])
 

@@ -55,7 +55,7 @@ def _leg_change(rig: Rig, index: int, before: Array, after: Array) -> Array:
     """A leg is unchanged if its foot has stayed, or if it has only gone along with its hip."""
     leg = rig.legs[index]
     heading = about(UP, -yaw_of(body_motion(rig, before)[:3, :3]))
-    standing = undo(rig.to_body @ rig.figure.world @ rig.figure.matrices[leg.bones.end])
+    standing = undo(rig.standing[leg.bones.end])
     parent = rig.figure.skeleton.parents[leg.bones.chain[0]]
 
     def change(then: Array) -> Array:

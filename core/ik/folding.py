@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply, lerp, norm, resample, smoothstep, unit
+from ..arrays import Array, apply, lerp, norm, resample, smoothstep, soft_limit, unit
 from ..rotations import about, between, signed_angle
 
 TIGHTEST = np.radians(160)
@@ -78,10 +78,7 @@ class Folding:
         `swivel` (frames, 3, 3) turns the whole leg first, and so decides where the knee points.
         Past `longest` the leg falls short, and only approaches full reach.
         """
-        distances = norm(offsets)
-        margin = self.reach - longest
-        excess = np.maximum(distances - longest, 0)
-        softened = distances - excess + margin * (1 - np.exp(-excess / margin))
+        softened = soft_limit(norm(offsets), longest, self.reach - longest)
         slack = np.sqrt(np.maximum(self.reach - softened, 0))
         ends = apply(swivel, unit(resample(slack, self.slack, self.ends)))
         # Near half a turn the shortest way is sideways, so a folded leg is swung round its hinge.

@@ -21,8 +21,6 @@ MOST_FORGIVEN = 0.1  # of energy: the miss of a fiftieth of a chain that a long 
 SLACK = 1e-5  # of energy; about what the regularizer gains in one stride
 ALL = slice(None)
 
-differentiate = Energy
-
 
 def energy(objectives: Sequence[Objective], state: Kinematics, frames: Array | slice) -> Array:
     return Energy(objectives, state, frames).value

@@ -28,11 +28,6 @@ class Body:
     rig: Rig
 
     @cached_property
-    def standing(self) -> Array:
-        """(bones, 4, 4) in the body's frame."""
-        return np.asarray(self.rig.to_body @ self.rig.figure.world @ self.rig.figure.matrices)
-
-    @cached_property
     def flesh(self) -> Array:
         return transform(self.rig.to_body, self.rig.figure.flesh.points)
 
@@ -44,7 +39,7 @@ class Body:
     def neck(self) -> list[int]:
         """From the shoulders to the head itself, and no further."""
         line, joints, bulk = self.rig.trunk.beyond, self.rig.joints, self.bulk
-        centres = transform(self.standing[bulk.bones], bulk.centres)
+        centres = transform(self.rig.standing[bulk.bones], bulk.centres)
         for count, (above, bone) in enumerate(pairwise(line), start=1):
             beyond = descendants(self.parents, bone)[bulk.bones] * bulk.masses
             # A jaw or a ponytail is slight beside the head. A bone on the crown has nothing ahead.
@@ -75,10 +70,10 @@ class Body:
 
     def point(self, bone: int, standing: Array) -> tuple[float, ...]:
         """A point of the standing figure, in a bone's frame."""
-        return tuple(transform(undo(self.standing[bone]), standing).tolist())
+        return tuple(transform(undo(self.rig.standing[bone]), standing).tolist())
 
     def direction(self, bone: int, standing: Array) -> tuple[float, ...]:
-        return tuple(unit(inverse(self.standing[bone, :3, :3]) @ standing).tolist())
+        return tuple(unit(inverse(self.rig.standing[bone, :3, :3]) @ standing).tolist())
 
     def level(self, bone: int) -> Array:
         """A bone's axes at rest, in the body's frame, with the figure stood up if it rests lying.
@@ -91,7 +86,7 @@ class Body:
         rig, anchor = self.rig, max(self.rig.body, 0)
         to_body = (rig.to_body @ rig.figure.world)[:3, :3]
         rests = [to_body @ skeleton.bones[each].rest[:3, :3] for each in (anchor, bone)]
-        turn = orthonormal(self.standing[anchor, :3, :3]) @ orthonormal(rests[0]).T
+        turn = orthonormal(self.rig.standing[anchor, :3, :3]) @ orthonormal(rests[0]).T
         return np.asarray(rests[1] if np.trace(turn) > 1 + 2 * np.cos(LYING) else turn @ rests[1])
 
     @property

@@ -76,7 +76,9 @@ class _Anatomy:
             ankle = self._ball(bones.foot, LEFT, UP, pitch, (-30, 30), (-30, 30))
             found[bones.foot] = replace(ankle, stiffness=IN_PLANE)
         if bones.toe >= 0:
-            found[bones.toe] = Hinges.single(self.body.standing[bones.toe, :3, :3], LEFT, (-70, 35))
+            found[bones.toe] = Hinges.single(
+                self.body.rig.standing[bones.toe, :3, :3], LEFT, (-70, 35)
+            )
         return found
 
     def arm(self, arm: Arm) -> dict[int, Hinges]:
@@ -93,7 +95,7 @@ class _Anatomy:
         clear = norm(bent) > 0.3 or (norm(bent) > 0.08 and unit(bent) @ forward > 0.7)
         axis = unit(bent) if clear else forward
         found[arm.shoulder] = self._shoulder(arm.shoulder, side, upper, cross(axis, upper))
-        stood = self.body.standing[arm.elbow, :3, :3] @ inverse(self._resting(arm.elbow)) @ axis
+        stood = self.body.rig.standing[arm.elbow, :3, :3] @ inverse(self._resting(arm.elbow)) @ axis
         found[arm.elbow] = self._fold(arm.elbow, unit(stood), elbow - shoulder, wrist - elbow)
         # The forearm's roll is given to the wrist, where it wrings the skin least.
         hand = self._ball(arm.wrist, cross(lower, axis), lower, (-65, 65), (-50, 50), (-90, 90))
@@ -128,7 +130,7 @@ class _Anatomy:
     def _fold(self, bone: int, axis: Array, upper: Array, lower: Array) -> Hinges:
         bent = float(np.degrees(signed_angle(upper, lower, axis)))
         degrees = FOLD[0] - bent, FOLD[1] - bent
-        return Hinges.single(self.body.standing[bone, :3, :3], axis, degrees)
+        return Hinges.single(self.body.rig.standing[bone, :3, :3], axis, degrees)
 
     def _ball(self, bone: int, outer: Array, along: Array, *ranges: Range) -> Hinges:
         return Hinges.ball(self._resting(bone), outer, along, *ranges)

@@ -28,7 +28,7 @@ class Posture:
     @staticmethod
     def from_pose(rig: Rig, matrices: Array) -> "Posture":
         """From bones' matrices in leg lengths, wherever the figure stands and faces."""
-        standing = rig.to_body @ rig.figure.world @ rig.figure.matrices
+        standing = rig.standing
         ends = [leg.bones.end for leg in rig.legs]
         home = np.array([leg.joints[-1] for leg in rig.legs])
         turn = about(UP, -yaw_of(body_motion(rig, matrices)[:3, :3]))

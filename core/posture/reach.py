@@ -171,7 +171,7 @@ def _fingertip(body: Body, given: Given, hand: int, limb: list[int]) -> Effector
     if not (chosen := np.flatnonzero(own if own.any() else mine)).size:
         tail = (0.0, body.rig.figure.skeleton.bones[hand].length, 0.0)
         return Effector(hand, body.depth(hand), 1.0, 0.02, tail)
-    points = transform(undo(body.standing)[owners[chosen]], body.flesh[chosen])
+    points = transform(undo(body.rig.standing)[owners[chosen]], body.flesh[chosen])
     points = transform((undo(given.matrices[0, hand]) @ given.matrices[0])[owners[chosen]], points)
     along = points @ unit(points.mean(axis=0))
     tip = points[along >= along.max() - 0.03 * np.ptp(along)].mean(axis=0)

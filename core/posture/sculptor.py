@@ -60,7 +60,7 @@ class Sculptor:
             level = (
                 self.body.level(bone)
                 if bone == self.body.head
-                else self.body.standing[bone, :3, :3]
+                else self.body.rig.standing[bone, :3, :3]
             )
             wanted = tilt(*np.radians([yaw, pitch, roll])) @ level
             effector = self.body.at_head(bone, 0.0, orientation_weight=weight)
@@ -113,7 +113,7 @@ class Sculptor:
         body, skeleton = self.body, self.performer.skeleton
         rig, pose = body.rig, Pose.rest(len(skeleton))[None]
         for bone, vector in (bends or {}).items():
-            axes = body.standing[bone, :3, :3]
+            axes = body.rig.standing[bone, :3, :3]
             pose.rotation[0, bone] = orthonormal(inverse(axes) @ from_vector(vector) @ axes)
         world = (rig.to_body @ rig.figure.world)[None]
         given = Given(pose, skeleton.matrices(pose), world)
@@ -138,11 +138,11 @@ class Sculptor:
         ):
             channel[0, list(values)] = [each[0] for each in values.values()] or 0
         matrices = world @ skeleton.matrices(pose)[0]
-        return between_poses(rig, body.standing, matrices), matrices
+        return between_poses(rig, body.rig.standing, matrices), matrices
 
     def moved(self, matrices: Array, bone: int, point: Array) -> Array:
         """Where a solve has taken a point of the standing figure."""
-        return transform(matrices[bone] @ undo(self.body.standing[bone]), point)
+        return transform(matrices[bone] @ undo(self.body.rig.standing[bone]), point)
 
 
 def middle(legs: list[Leg]) -> Array:

@@ -239,7 +239,7 @@ class _Styles:
             return np.array([face[:, 0].max(), face[:, 1].mean(), np.percentile(face[:, 2], 25)])
         if body.head < 0 or not len(face):
             return np.asarray(body.rig.hips[body.rig.hips[:, 0].argmax()] * (1.3, 0, 0.5))
-        gaze = body.standing[body.head, :3, :3] @ body.gaze
+        gaze = body.rig.standing[body.head, :3, :3] @ body.gaze
         return np.asarray(face[(face @ (gaze / norm(gaze) - 0.3 * UP)).argmax()])
 
     def _ends(self) -> list[list[Leg]]:

@@ -33,7 +33,7 @@ def added(*changes: Change) -> Change:
 
 def turns_from_standing(rig: Rig, matrices: Array) -> Array:
     """(bones, 3, 3), for bones' matrices in any one space."""
-    standing = (rig.to_body @ rig.figure.world @ rig.figure.matrices)[:, :3, :3]
+    standing = rig.standing[:, :3, :3]
     return np.asarray(orthonormal(matrices[:, :3, :3]) @ orthonormal(standing).swapaxes(1, 2))
 
 

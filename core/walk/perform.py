@@ -44,7 +44,7 @@ class Performance:
 
 def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) -> Job[Performance]:
     """`world` (1 or frames, 4, 4) places the armature object, in leg lengths."""
-    poser = Poser(skeleton, base, rig.to_body @ rig.figure.world @ rig.figure.matrices, world)
+    poser = Poser(skeleton, base, rig.standing, world)
     for attempt in range(ATTEMPTS):
         _pose_body(rig, plan, poser)
         misses = np.zeros((len(rig.legs), len(plan.times)))

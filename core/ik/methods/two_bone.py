@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import TINY, Array, apply, cross, dot, inverse, norm, reject, unit, wrap
+from ...arrays import TINY, Array, apply, cross, dot, inverse, norm, reject, soft_limit, unit, wrap
 from ...rotations import about
 from ..kinematics import Kinematics
 from ..problem import Problem
@@ -91,8 +91,7 @@ def _within_limits(state: Kinematics, slot: int, straight: Array, bend: Array) -
 def _softened(distance: Array, longest: Array, softness: float) -> Array:
     """Approach full reach gradually, so that the joint does not snap straight."""
     margin = np.maximum(softness * longest, TINY)
-    excess = np.maximum(distance - (longest - margin), 0)
-    return np.asarray(distance - excess + margin * (1 - np.exp(-excess / margin)))
+    return soft_limit(distance, longest - margin, margin)
 
 
 def _aimed(state: Kinematics, index: int) -> Kinematics:
