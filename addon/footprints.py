@@ -46,15 +46,17 @@ def clear(obj: Object, keep_moved: bool = False) -> None:
         bpy.data.collections.remove(walk.footprints)
 
 
-def show(obj: Object, rig: Rig, plan: Plan) -> list[str]:
+def show(obj: Object, rig: Rig, plan: Plan, movable: bool) -> list[str]:
     """Replace the footprints with those of a new plan, keeping moved ones. Returns warnings."""
     clear(obj, keep_moved=True)
     held, warnings = set(), []
     for moved in prints_of(obj):
         pin = _pin(moved, rig)
-        step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin else None
+        step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin and movable else None
         held.add((pin and pin.leg, step))
-        if step is None:
+        if not movable:
+            warnings.append("The Reactive controller does not step on moved footprints.")
+        elif step is None:
             warnings.append(f'No step falls near the footprint "{moved.name}" now. Delete it.')
     if not settings_of(obj).walk.show_footprints:
         return warnings[:1]

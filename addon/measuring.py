@@ -7,12 +7,14 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.anatomy.leg import lower_skin
+from ..core.anatomy.rig import Rig
+from ..core.arrays import Array, norm, unit
 from ..core.corridor import Corridor
 from ..core.metrics import Footing, footing
 from .armature import Armature
 from .properties import settings_of
 from .rigging import read_spec, standing
-from .scenery import read_ground
+from .scenery import MeshGround, read_ground
 from .skin import skin_positions
 
 SOLE_BAND = 0.06  # leg lengths above a foot's lowest point
@@ -21,6 +23,44 @@ SOLE_POINTS = 48
 
 def measure_walk(obj: Object) -> Footing:
     """For a skinned character on mesh ground, over its present action."""
+    rig, soles, hips = record_soles(obj)
+    body = hips.mean(axis=0)
+    ground = read_ground(settings_of(obj).walk.ground, Corridor(body[:, :2], 3 * rig.size))
+    clearances = [ground.clearance(s.reshape(-1, 3), rig.size).reshape(s.shape[:2]) for s in soles]
+    return footing(soles, clearances, body, rig.size)
+
+
+def measure_climb(obj: Object) -> Footing:
+    """The same along any surface."""
+    rig, soles, hips = record_soles(obj)
+    body, clearances, normals = hips.mean(axis=0), [], []
+    ground = read_ground(settings_of(obj).walk.ground, Corridor(body[:, :2], 3 * rig.size))
+    for sole in soles:
+        points = sole.reshape(-1, 3)
+        nearest, faces = ground.nearest(points, 1e18)
+        gaps = norm(nearest - points).reshape(sole.shape[:2])
+        # A foot is inside if an odd number of faces lie between it and the body.
+        crossed = _crossings(
+            ground, np.repeat(body, sole.shape[1], axis=0), points, 1e-4 * rig.size
+        )
+        clearances.append(np.where(crossed.reshape(gaps.shape) % 2, -gaps, gaps))
+        normals.append(faces.reshape(sole.shape))
+    return footing(soles, clearances, body, rig.size, normals)
+
+
+def _crossings(ground: MeshGround, starts: Array, ends: Array, nudge: float) -> Array:
+    counts, rows = np.zeros(len(starts), int), np.arange(len(starts))
+    while len(rows):
+        hits = ground.cast(starts, ends[rows] - starts)[0]
+        met = np.isfinite(hits[:, 0])
+        counts[rows[met]] += 1
+        met &= norm(ends[rows] - hits) > nudge
+        rows, starts = rows[met], hits[met] + nudge * unit(ends[rows[met]] - hits[met])
+    return counts
+
+
+def record_soles(obj: Object) -> tuple[Rig, list[Array], Array]:
+    """Points (frames, points, 3) of each sole, and the hips (legs, frames, 3)."""
     armature = Armature(obj)
     scene: Any = bpy.context.scene
     with standing(armature, read_spec(obj)) as stood:
@@ -40,10 +80,6 @@ def measure_walk(obj: Object) -> Footing:
         skin = skin_positions(obj)
         frames.append([skin[chosen] for chosen in vertices])
         joints = armature.world @ armature.matrices()[[leg.bones.chain[0] for leg in rig.legs]]
-        hips.append(joints[:, :3, 3].mean(axis=0))
+        hips.append(joints[:, :3, 3])
     scene.frame_set(before)
-
-    body, soles = np.array(hips), [np.array(sole) for sole in zip(*frames, strict=True)]
-    ground = read_ground(settings_of(obj).walk.ground, Corridor(body[:, :2], 3 * rig.size))
-    clearances = [ground.clearance(s.reshape(-1, 3), rig.size).reshape(s.shape[:2]) for s in soles]
-    return footing(soles, clearances, body, rig.size)
+    return rig, [np.array(sole) for sole in zip(*frames, strict=True)], np.swapaxes(hips, 0, 1)

@@ -17,7 +17,10 @@ RESOLUTION = 32  # at least, between two control points
 def read_path(obj: Object) -> Array:
     """World points (n, 3) of the curve's longest spline. A closed one ends where it starts."""
     if obj.type not in ("CURVE", "CURVES"):
-        raise SurefootError(f'The path "{obj.name}" is not a curve. Choose a curve object.')
+        raise SurefootError(
+            f'The path "{obj.name}" is not a curve. Choose a curve object, or follow it with the '
+            "Reactive controller."
+        )
     if not obj.users_scene and not obj.library:
         raise SurefootError(
             f'The path "{obj.name}" was deleted. Choose another, or clear the field.'

@@ -61,6 +61,22 @@ def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -
     return Sample(rows[0], Given(armature.pose(rows), matrices, world), places)
 
 
+def sample_worlds(objects: Sequence[Object], frames: range) -> Job[Array]:
+    """World matrices (objects, frames, 4, 4). The scene is left on the frame that it was on."""
+    scene: Any = bpy.context.scene
+    if all(map(only_keyed, objects)):
+        return np.array([keyed_world(each, frames) for each in objects])
+    seen, now = [], (scene.frame_current, scene.frame_subframe)
+    try:
+        for frame in frames:
+            scene.frame_set(frame)
+            seen.append(worlds_now(objects))
+            yield len(seen) / len(frames)
+    finally:
+        scene.frame_set(now[0], subframe=now[1])
+    return np.array(seen).swapaxes(0, 1)
+
+
 def _from_curves(
     armature: Armature, objects: Sequence[Object], frames: range, rows: Array
 ) -> Sample | None:

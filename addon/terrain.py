@@ -7,31 +7,30 @@ import numpy as np
 from ..core.anatomy.rig import Rig
 from ..core.arrays import UP, Array, norm
 from ..core.corridor import Corridor
-from ..core.ground import Ground, ScaledGround
+from ..core.ground import ScaledGround, Solid
 from ..core.rotations import about
 from ..core.route.profile import MARGIN
 from ..core.route.route import ON_THE_SPOT, Route
-from ..core.walk.itinerary import Terrain
 from .path import read_path
-from .scenery import read_ground
+from .scenery import SharedGround, read_ground
 
 STRAIGHT_AHEAD = 10.0  # leg lengths walked when there is no path
 
 
-def read_terrain(walk: Any, rig: Rig) -> Terrain:
-    route = _read_route(walk, rig)
-    return Terrain.on(ground_along(walk, rig, route), route, rig, bool(walk.ground))
-
-
-def ground_along(walk: Any, rig: Rig, route: Route) -> Ground:
+def ground_along(walk: Any, rig: Rig, route: Route, shared: SharedGround | None = None) -> Solid:
+    if shared:
+        return ScaledGround(shared.whole(walk.ground), rig.size)
     return ground_near(walk, rig, route.position(np.arange(-MARGIN, route.length + MARGIN, 0.25)))
 
 
-def ground_near(walk: Any, rig: Rig, points: Array) -> Ground:
+def ground_near(walk: Any, rig: Rig, points: Array) -> Solid:
     """The ground within a step of some points (n, 2). Both are in leg lengths."""
-    width = max(float(norm(leg.contact[:2])) for leg in rig.legs) + 1.0
-    meshes = read_ground(walk.ground, Corridor(points * rig.size, width * rig.size))
-    return ScaledGround(meshes, rig.size)
+    return ScaledGround(read_ground(walk.ground, corridor_for(rig, points)), rig.size)
+
+
+def corridor_for(rig: Rig, points: Array, margin: float = 1.0) -> Corridor:
+    width = max(float(norm(leg.contact[:2])) for leg in rig.legs) + margin
+    return Corridor(points * rig.size, width * rig.size)
 
 
 def straight_ahead(rig: Rig, length: float, facing: float = 0.0) -> Route:
@@ -40,7 +39,7 @@ def straight_ahead(rig: Rig, length: float, facing: float = 0.0) -> Route:
     return Route.straight(place / rig.size, about(UP, -facing) @ forward, length)
 
 
-def _read_route(walk: Any, rig: Rig) -> Route:
+def read_route(walk: Any, rig: Rig, shift: Array) -> Route:
     if walk.path:
-        return Route.along(read_path(walk.path) / rig.size)
+        return Route.along((read_path(walk.path) + shift) / rig.size)
     return straight_ahead(rig, ON_THE_SPOT if walk.end_turn else STRAIGHT_AHEAD)

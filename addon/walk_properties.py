@@ -10,8 +10,11 @@ from .fields import (
     BoolProperty,
     EnumProperty,
     FloatProperty,
+    IntProperty,
     PointerProperty,
     StringProperty,
+    share,
+    switch,
 )
 
 # Files store the numbers of enum items, so these never change.
@@ -36,6 +39,25 @@ GAITS = [
     ("RIPPLE", "Ripple", "Six or more legs: overlapping waves down each side", 9),
     ("WAVE", "Wave", "Six or more legs: one leg at a time", 10),
     ("ALTERNATING", "Alternating", "Six or more legs: two loose sets, as spiders walk", 11),
+]
+CONTROLLERS = [
+    ("GAIT", "Gait", "Plan every step along a path over ground that stays still", 0),
+    (
+        "REACTIVE",
+        "Reactive",
+        "Step as the feet fall behind. It climbs, rides and follows objects",
+        1,
+    ),
+]
+CLIMBS = [
+    ("AUTO", "Automatic", "Climb if the path runs along a wall or under a ceiling", 0),
+    ("NEVER", "Never", "Stay upright, and read the path as seen from above", 1),
+    ("ALWAYS", "Always", "Cling to whatever surface is nearest to the path", 2),
+]
+INJURIES = [
+    ("NONE", "Sound", "The leg is not hurt", 0),
+    ("LAME", "Lame", "It bears weight briefly, and the body limps", 1),
+    ("LOST", "Lost", "It takes no more steps, and is held up", 2),
 ]
 TRAVELS = [
     ("ROOT", "Root Bone", "The root bone travels and the object stays where it is", 0),
@@ -88,6 +110,15 @@ class SurefootLeg(bpy.types.PropertyGroup):
     sole_heel: _share("Heel", "From the ankle back to the heel, in leg lengths", -1.0, 2.0)
     sole_toe: _share("Tip", "From the ankle forward to the tip, in leg lengths", -1.0, 2.0)
     sole_width: _share("Width", "Across the sole, in leg lengths", 0.0, 2.0)
+    injury: EnumProperty(
+        name="Injury", description="What is wrong with this leg", items=INJURIES, options=FIXED
+    )
+    injury_frame: IntProperty(
+        name="From Frame", description="The frame in which the leg is hurt", default=1,
+        min=-1_048_574, max=1_048_574, options=FIXED,
+    )  # fmt: skip
+    severity: share("Severity", "How badly the leg limps", 0.8)
+    hide_lost: switch("Hide Leg", "Shrink the lost leg to nothing, rather than hold it up")
 
 
 class SurefootAmounts(bpy.types.PropertyGroup):
@@ -139,16 +170,29 @@ class SurefootClip(bpy.types.PropertyGroup):
     )
 
 
-def _is_curve(_: Any, obj: bpy.types.Object) -> bool:
-    return obj.type in ("CURVE", "CURVES")
+def _can_lead(walk: Any, obj: bpy.types.Object) -> bool:
+    return obj.type in ("CURVE", "CURVES") or (
+        walk.controller == "REACTIVE" and obj != walk.id_data
+    )
 
 
 class SurefootWalk(bpy.types.PropertyGroup):
+    controller: EnumProperty(
+        name="Controller", description="What decides the steps", items=CONTROLLERS, options=FIXED
+    )
+    climb: EnumProperty(
+        name="Climb",
+        description="Whether to walk on walls and ceilings",
+        items=CLIMBS,
+        options=FIXED,
+    )
+    copy_turn: switch("Turn with It", "Turn as the followed object does, and not the way it goes")
     path: PointerProperty(
         name="Path",
-        description="The curve to follow, as seen from above. Empty walks straight ahead",
+        description="The curve to follow; for the Reactive controller, any animated object too. "
+        "Empty walks straight ahead",
         type=bpy.types.Object,
-        poll=_is_curve,
+        poll=_can_lead,
     )
     ground: PointerProperty(
         name="Ground",

@@ -1,6 +1,6 @@
 """Read the walk's settings, including those that the user has keyed."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import bpy
@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.errors import SurefootError
-from ..core.walk.settings import Amounts, Signal, WalkSettings
+from ..core.walk.settings import Amounts, Injury, Signal, WalkSettings
 from . import compat
 from .bakes import playing
 from .keys import SETTINGS_PREFIX
@@ -22,6 +22,7 @@ def scene_fps() -> float:
 
 def read_walk_settings(obj: Object, size: float, keyed: bool = True) -> WalkSettings:
     """The user's settings, with lengths in leg lengths of `size`."""
+    scene: Any = bpy.context.scene
     walk = settings_of(obj).walk
     fps = scene_fps()
     speed = _keyed(obj, "speed", fps, 1 / size) if keyed else None
@@ -38,8 +39,20 @@ def read_walk_settings(obj: Object, size: float, keyed: bool = True) -> WalkSett
         gait=walk.gait,
         facing=facing or walk.facing,
         end_turn=walk.end_turn,
+        injuries=tuple(
+            Injury(
+                i, (leg.injury_frame - scene.frame_start) / fps, leg.injury == "LOST", leg.severity
+            )
+            for i, leg in enumerate(settings_of(obj).legs)
+            if leg.injury != "NONE"
+        ),
         amounts=Amounts(**{f.name: getattr(walk.amounts, f.name) for f in fields(Amounts)}),
     )
+
+
+def hurt_throughout(settings: WalkSettings) -> WalkSettings:
+    """A loop has no before and after."""
+    return replace(settings, injuries=tuple(replace(x, time=-1e3) for x in settings.injuries))
 
 
 def setting_curves(obj: Object) -> list[Any]:

@@ -13,6 +13,7 @@ from ..core.controls.choose import Control, for_clip
 from ..core.controls.follow import stand_in
 from ..core.motion import Motion
 from ..core.progress import Job, part
+from ..core.reactive.controller import plan_reactive
 from ..core.skeleton import Pose
 from ..core.walk.controller import plan_walk
 from ..core.walk.itinerary import Terrain
@@ -37,18 +38,26 @@ class Walker:
     stood: Standing
     controls: list[Control] | None  # None for a plain skeleton
     clip: clips.Clip | None
+    reactive: bool
 
     @staticmethod
-    def read(obj: Object, take: Action | None = None, whole_skin: bool = False) -> "Walker":
+    def read(
+        obj: Object,
+        take: Action | None = None,
+        whole_skin: bool = False,
+        reactive: bool | None = None,
+    ) -> "Walker":
         """With a `take`, the motion will come from that, and not from the walk's clip."""
-        armature, source = Armature(obj), settings_of(obj).walk.source_action
-        with clips.standing_for(armature, take or source, whole_skin) as stood:
+        armature, walk = Armature(obj), settings_of(obj).walk
+        reactive = walk.controller == "REACTIVE" if reactive is None else reactive
+        source = None if reactive else walk.source_action
+        with clips.standing_for(armature, take or source, whole_skin or reactive) as stood:
             rig, controls = with_controls(armature, stood.rig, stood.rows)
         stood = replace(stood, rig=rig)
         if controls and (source or take):
             controls = for_clip(rig, controls)
         clip = clips.read_clip(armature, stood) if source and not take else None
-        return Walker(armature, stood, controls, clip)
+        return Walker(armature, stood, controls, clip, reactive)
 
     @property
     def rig(self) -> Rig:
@@ -62,6 +71,8 @@ class Walker:
         return clip_rhythm(self.clip.take, self.clip.contacts, fps) if self.clip else None
 
     def plan(self, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
+        if self.reactive:
+            return plan_reactive(self.rig, terrain, settings)
         if self.clip is None:
             return plan_walk(self.rig, terrain, settings)
         take, contacts = self.clip.take, self.clip.contacts

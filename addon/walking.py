@@ -15,9 +15,12 @@ from ..core.corrections.field import corrected
 from ..core.direct.cues import Speeds
 from ..core.direct.director import Directed
 from ..core.errors import SurefootError
+from ..core.motion import Motion
 from ..core.progress import Job, part
 from ..core.walk.itinerary import Terrain
 from ..core.walk.looping import loop_settings
+from ..core.walk.nursing import nursed
+from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
 from . import clips, footprints
 from .bakes import SOURCE, playing
@@ -25,12 +28,13 @@ from .direct.baked_pose import key_checksums
 from .direct.fields import fields_record, read_fields
 from .direct.trace import store_trace
 from .direct.waypoints import checksum, follows_waypoints
-from .directing import direct
+from .injuries import check_injuries, without_lost_legs
+from .planning import plan_whole_walk
 from .properties import settings_of
 from .skin import is_skinned_to, skin_objects
-from .terrain import ground_near, read_terrain, straight_ahead
+from .terrain import ground_near, straight_ahead
 from .walk_action import make_cyclic
-from .walk_settings import read_walk_settings, scene_fps
+from .walk_settings import hurt_throughout, read_walk_settings, scene_fps
 from .walker import Walker
 
 WORST_MISS = 0.02  # leg lengths by which a planted foot may be out of reach without a warning
@@ -47,62 +51,92 @@ class Baked:
         return f'Baked "{self.action.name}", frames {first:.0f} to {last:.0f}'
 
 
+@dataclass(frozen=True, eq=False)
+class Performed:
+    """A walk that is ready to be keyed. Until it is, nothing in the file has changed."""
+
+    walker: Walker
+    plan: Plan
+    situations: Array
+    motion: Motion
+    misses: Array
+    loops: bool
+    warnings: list[str]
+
+    def write(self) -> Baked:
+        scene: Any = bpy.context.scene
+        obj, rig, first = self.walker.armature.object, self.walker.rig, scene.frame_start
+        last = first + self.motion.frames - 1
+
+        def finish(action: Action) -> None:
+            if self.loops:
+                make_cyclic(action, obj, first, last, onward=False)
+            notes = {
+                "checksum": checksum(obj), "loops": self.loops, "fields": fields_record(obj),
+                "key_checksums": key_checksums(action, obj),
+            }  # fmt: skip
+            store_trace(action, rig, self.plan, self.situations, first, notes)
+
+        planted = [foot.planted for foot in self.plan.feet]
+        action = self.walker.write(self.motion, planted, first, "Walk", finish)
+        scene.frame_end = max(scene.frame_end, last)
+        warnings = self.warnings + footprints.show(obj, rig, self.plan, not self.walker.reactive)
+        return Baked(action, warnings + _warnings(obj, rig, self.misses, first))
+
+
 def bake_walk(obj: Object) -> Job[Baked]:
-    directed = follows_waypoints(obj)
-    walker = Walker.read(obj, whole_skin=directed)
-    scene: Any = bpy.context.scene
-    by_object, rig, first = _travels_by_object(obj), walker.rig, scene.frame_start
-    settings = read_walk_settings(obj, rig.size, keyed=not directed)
-    settings = replace(settings, pins=footprints.read_pins(obj, rig))
-    fields, warnings = read_fields(obj, rig)
+    walker, settings = read_walk(obj)
     yield 0.1
-    planned = yield from part((direct if directed else _along_path)(walker, settings), 0.1, 0.45)
+    planned = yield from part(plan_whole_walk(walker, settings), 0.1, 0.45)
+    return (yield from part(perform_walk(walker, settings, planned), 0.45, 0.95)).write()
+
+
+def read_walk(obj: Object, reactive: bool | None = None) -> tuple[Walker, WalkSettings]:
+    directed = follows_waypoints(obj)
+    walker = Walker.read(obj, whole_skin=directed, reactive=reactive)
+    _travels_by_object(obj)
+    settings = read_walk_settings(obj, walker.rig.size, keyed=not directed)
+    if directed and settings_of(obj).route.closed:
+        settings = hurt_throughout(settings)
+    check_injuries(walker, settings)
+    return walker, replace(settings, pins=footprints.read_pins(obj, walker.rig))
+
+
+def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> Job[Performed]:
+    obj, rig = walker.armature.object, walker.rig
+    fields, warnings = read_fields(obj, rig)
     natural = Speeds.of(rig, WalkSettings(), walker.rhythm(settings.fps)).walk
     seen = situations(rig, planned.plan, planned.ground, natural, planned.loops)
-    plan = corrected(rig, planned.plan, fields, seen)
-    motion, misses = yield from part(
-        walker.perform(plan, plan.travel if by_object else None), 0.45, 0.95
-    )
+    plan = nursed(rig, corrected(rig, planned.plan, fields, seen), settings.injuries)
+    by_object = _travels_by_object(obj)
+    motion, misses = yield from walker.perform(plan, plan.travel if by_object else None)
+    motion = without_lost_legs(walker, motion, plan.times, settings)
     if by_object:
         motion = walker.carrying_object(motion, plan.travel)
     if planned.loops:
         motion = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
-
-    def finish(action: Action) -> None:
-        if planned.loops:
-            make_cyclic(action, obj, first, first + motion.frames - 1, onward=False)
-        notes = {
-            "checksum": checksum(obj), "loops": planned.loops, "fields": fields_record(obj),
-            "key_checksums": key_checksums(action, obj),
-        }  # fmt: skip
-        store_trace(action, rig, plan, seen, first, notes)
-
-    action = walker.write(motion, [foot.planted for foot in plan.feet], first, "Walk", finish)
-    scene.frame_end = max(scene.frame_end, first + motion.frames - 1)
-    warnings += planned.warnings + footprints.show(obj, rig, plan)
-    return Baked(action, warnings + _warnings(obj, rig, misses, first))
-
-
-def _along_path(walker: Walker, settings: WalkSettings) -> Job[Directed]:
-    terrain = read_terrain(settings_of(walker.armature.object).walk, walker.rig)
-    yield 0.4
-    plan = yield from part(walker.plan(terrain, settings), 0.4, 1)
-    return Directed(plan, [], False, terrain.ground)
+    return Performed(walker, plan, seen, motion, misses, planned.loops, warnings + planned.warnings)
 
 
 def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     """Cut one cycle out of the middle of a steady, straight walk."""
-    walker = Walker.read(obj)
+    walker = Walker.read(obj, reactive=False)
     scene: Any = bpy.context.scene
     by_object, rig = root_motion and _travels_by_object(obj), walker.rig
-    settings = read_walk_settings(obj, rig.size, keyed=False)
+    settings = hurt_throughout(read_walk_settings(obj, rig.size, keyed=False))
+    check_injuries(walker, settings)
     settings, length, frames = loop_settings(rig, settings, walker.rhythm(settings.fps))
     route = straight_ahead(rig, length, settings_of(obj).walk.facing)
     plan = yield from part(walker.plan(Terrain.level(route, rig), settings), 0, 0.3)
-    planted, middle = plan.feet[0].planted, len(plan.times) // 2 - frames
+    plan = nursed(rig, plan, settings.injuries)
+    planted, middle = (
+        next(foot.planted for foot in plan.feet if foot.planted.any()),
+        len(plan.times) // 2 - frames,
+    )
     start = middle + 1 + int((planted[middle + 1 :] & ~planted[middle:-1]).argmax())
     travel = plan.travel[start][None] if root_motion and not by_object else plan.travel
     motion, misses = yield from part(walker.perform(plan, travel), 0.3, 0.95)
+    motion = without_lost_legs(walker, motion, plan.times, settings)
     if by_object:
         home = scaling(1 / rig.size) @ undo(rig.to_body)
         motion = walker.carrying_object(motion, home @ undo(plan.travel[start]) @ plan.travel)
@@ -122,7 +156,7 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
 def lock_feet(obj: Object) -> Job[Baked]:
     """Pin the feet of the action that is playing, in a new action."""
     source = clips.take_to_lock(obj)
-    walker = Walker.read(obj, source)
+    walker = Walker.read(obj, source, reactive=False)
     take = yield from part(clips.read_whole(walker.armature, walker.stood, source), 0, 0.4)
     rig, first = walker.rig, round(take.frames[0])
     track = transform(undo(rig.to_body), take.hips.mean(axis=0))[:, :2] / rig.size

@@ -54,6 +54,10 @@ def only_keyed(obj: Any) -> bool:
     return obj.parent is None or only_keyed(obj.parent)
 
 
+def may_move(obj: Any) -> bool:
+    return obj is not None and (not only_keyed(obj) or bool(playing(obj)) or may_move(obj.parent))
+
+
 def keyed_world(obj: Object, frames: Sequence[int]) -> Array:
     row, action = read_object_row(obj), playing(obj)
     rows = object_rows_at(action, obj, frames, row) if action else None

@@ -107,6 +107,11 @@ def resample(at: Array, knots: Array, values: Array) -> Array:
     return np.stack([np.interp(at, knots, column) for column in values.T], axis=-1)
 
 
+def distances_along(points: Array) -> Array:
+    """From the start of a polyline (n, axes) to each of its points."""
+    return np.asarray(np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))])
+
+
 def spline(knots: Array, values: Array) -> Array:
     """A smooth curve through `values` (knots, n), at each whole number from 0 to the last knot."""
     if len(knots) < 2:
@@ -137,6 +142,11 @@ def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
     else:
         padded = np.pad(values, reach, mode="edge")
     return np.convolve(padded, kernel / kernel.sum(), mode="valid")
+
+
+def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
+    """`blur` for each column of (samples, n)."""
+    return np.column_stack([blur(axis, radius, keep_trend=keep_trend) for axis in values.T])
 
 
 def smooth_cover(values: Array, radius: float) -> Array:

@@ -16,9 +16,29 @@ class Ground(Protocol):
         """
 
 
+class Solid(Ground, Protocol):
+    """Ground that can be felt for in any direction. A miss is NaN; a normal may face either way."""
+
+    def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
+        """The first points (n, 3) met between `origins` and `origins + spans`, and the normals."""
+
+    def nearest(self, points: Array, reach: float) -> tuple[Array, Array]:
+        """The nearest points (n, 3) within `reach`, and the normals."""
+
+
 @dataclass(frozen=True)
 class LevelFloor:
     height: float
+
+    def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
+        shares = (self.height - origins[:, 2:]) / np.where(spans[:, 2:], spans[:, 2:], np.nan)
+        hits = np.where((shares >= 0) & (shares <= 1), origins + shares * spans, np.nan)
+        return hits, np.tile(UP, (len(origins), 1))
+
+    def nearest(self, points: Array, reach: float) -> tuple[Array, Array]:
+        drops = points[:, 2:] - self.height
+        hits = np.where(np.abs(drops) <= reach, points - drops * UP, np.nan)
+        return hits, np.tile(UP, (len(points), 1))
 
     def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
         drop = origins[:, 2] - self.height
@@ -30,8 +50,16 @@ class LevelFloor:
 class ScaledGround:
     """A ground measured in leg lengths."""
 
-    ground: Ground
+    ground: Solid
     size: float
+
+    def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
+        hits, normals = self.ground.cast(origins * self.size, spans * self.size)
+        return hits / self.size, normals
+
+    def nearest(self, points: Array, reach: float) -> tuple[Array, Array]:
+        hits, normals = self.ground.nearest(points * self.size, reach * self.size)
+        return hits / self.size, normals
 
     def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
         heights, normals = self.ground.cast_down(origins * self.size, reach * self.size)

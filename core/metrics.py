@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, norm
+from .arrays import UP, Array, norm, reject
 
 TOUCH = 0.01  # leg lengths; a point this near the ground is on it
 
@@ -16,13 +16,23 @@ class Footing:
     contact: float  # frames in which the least planted foot touches, %
 
 
-def footing(soles: list[Array], clearances: list[Array], body: Array, size: float) -> Footing:
-    """Per leg: `soles` (frames, points, 3) and their `clearances`. `body` is (frames, 3)."""
-    walked = max(float(norm(np.diff(body[::5, :2], axis=0)).sum()), size)
+def footing(
+    soles: list[Array],
+    clearances: list[Array],
+    body: Array,
+    size: float,
+    normals: list[Array] | None = None,
+) -> Footing:
+    """Per leg: `soles` (frames, points, 3) and their `clearances`. `body` is (frames, 3).
+
+    With the `normals` of the surface at each point, moves are measured along that, not from above.
+    """
+    walked = max(float(norm(np.diff(body[::5, : 3 if normals else 2], axis=0)).sum()), size)
     slides, contacts = [], []
-    for sole, clearance in zip(soles, clearances, strict=True):
+    for leg, (sole, clearance) in enumerate(zip(soles, clearances, strict=True)):
         touching = clearance < TOUCH * size
-        moves = np.where(touching[1:] & touching[:-1], norm(np.diff(sole[..., :2], axis=0)), np.inf)
+        along = reject(np.diff(sole, axis=0), normals[leg][1:] if normals else UP)
+        moves = np.where(touching[1:] & touching[:-1], norm(along), np.inf)
         stillest = moves.min(axis=1)
         slides.append(stillest[np.isfinite(stillest)].sum())
         contacts.append(touching.any(axis=1).mean())

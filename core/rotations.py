@@ -94,6 +94,16 @@ def blend(start: Array, end: Array, share: Array | float) -> Array:
     return np.asarray(about(unit(change), share * norm(change)) @ start)
 
 
+def running_product(changes: Array) -> Array:
+    """Matrices (n + 1, m, m): the identity, and then each change applied after those before it."""
+    products = np.concatenate([np.eye(changes.shape[-1])[None], changes])
+    gap = 1
+    while gap < len(products):
+        products[gap:] = products[gap:] @ products[:-gap]
+        gap *= 2
+    return np.asarray(products)
+
+
 def yaw_of(matrices: Array) -> Array:
     """The part of each rotation that is about Z."""
     m = matrices

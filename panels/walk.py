@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ..addon.properties import settings_of
+from ..addon.reacting import follows_object
 from ..core.walk.settings import Amounts
 from ..operators.presets import PRESET_FOLDER
 from .base import SidebarPanel, main_button, natural_at_zero
@@ -25,10 +26,17 @@ class SUREFOOT_PT_walk(SidebarPanel):
 
     def fill(self, layout: Any, obj: Any) -> None:
         walk = settings_of(obj).walk
-        layout.prop(walk, "path")
+        reactive = walk.controller == "REACTIVE"
+        layout.prop(walk, "controller")
+        layout.prop(walk, "path", text="Follow" if reactive else "Path")
         layout.prop(walk, "ground")
-        natural_at_zero(layout, walk, "speed")
-        if walk.source_action:
+        if reactive:
+            layout.prop(walk, "climb")
+        if follows_object(obj):
+            layout.prop(walk, "copy_turn")
+        else:
+            natural_at_zero(layout, walk, "speed")
+        if walk.source_action and not reactive:
             layout.prop(walk, "source_action")
         else:
             layout.prop(walk, "gait")
@@ -66,7 +74,7 @@ class SUREFOOT_PT_body(WalkSubPanel):
         column = layout.column(align=True)
         column.use_property_split = False
         for field in fields(Amounts):
-            if field.name == "ease" or not walk.source_action:  # a clip brings its own
+            if field.name == "ease" or not walk.source_action or walk.controller == "REACTIVE":
                 column.prop(walk.amounts, field.name)
 
 

@@ -166,3 +166,23 @@ def refused(message):
         yield
     assert "Traceback" not in str(caught.value)
     assert snapshot() == before
+
+
+def box(low, high, name="Box"):
+    corners = np.array(list(np.ndindex(2, 2, 2)))
+    faces = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata(np.where(corners, high, low).tolist(), [], faces)
+    return link(name, mesh)
+
+
+def animated(obj, channel="location", **by_frame):
+    """Straight from key to key. Frames are given as f1=..., f30=..."""
+    for frame, value in by_frame.items():
+        setattr(obj, channel, value)
+        obj.keyframe_insert(channel, frame=int(frame[1:]))
+    for curve in compat.curves_of(obj.animation_data.action, obj):
+        for key in curve.keyframe_points:
+            key.interpolation = "LINEAR"
+    bpy.context.scene.frame_set(1)
+    return obj

@@ -43,7 +43,9 @@ def plan_clip(
     clip_feet = [ClipFoot.of(take, i, contacts) for i in range(len(rig.legs))]
     stance = replace(find_stance(rig), walking=np.array([foot.place for foot in clip_feet]))
     pace, rhythm = Pace.of(rig, stance), clip_rhythm(take, contacts, settings.fps)
-    line = make_timeline(rig, pace, terrain.route, terrain.profile, settings, rhythm)
+    line = make_timeline(
+        rig, pace, terrain.route, terrain.profile, settings, rhythm, terrain.travel
+    )
     course = Course(terrain.route, terrain.profile, line, bend=0.0)
     trip = plan_itinerary(rig, stance, course, [0.5] * len(rig.legs), terrain.ground, settings)
     times, carriage = trip.times, carry(rig, trip, settings.fps)

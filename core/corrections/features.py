@@ -6,7 +6,7 @@ All are 0 for a straight, level walk at the natural speed, and for a foot under 
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur, norm, transform, undo
+from ..arrays import UP, Array, apply, blur, norm, transform, undo
 from ..ground import Ground
 from ..rotations import yaw_of
 from ..walk.plan import Plan
@@ -23,15 +23,17 @@ def situations(rig: Rig, plan: Plan, ground: Ground, natural_speed: float, loops
     """(frames, 4 + 4·legs)"""
     going, fps = plan.going, 1 / plan.times[1]
     assert going is not None
-    turning = np.gradient(np.unwrap(yaw_of(plan.travel)), plan.times)
-    speed = norm(np.gradient(plan.travel[:, :2, 3], plan.times, axis=0))
+    to_body = undo(plan.travel)
+    turns = yaw_of(to_body[:-1] @ plan.travel[1:])
+    turning = np.gradient(np.r_[0, np.cumsum(turns)], plan.times)
+    velocity = np.gradient(plan.travel[:, :3, 3], plan.times, axis=0)
+    speed = norm(apply(to_body[:, :2, :3], velocity))
     columns = [*_slopes(rig, plan, ground) / STEEP, turning / SHARP, speed / natural_speed - 1]
     if loops:  # the last frame is the first again
         laps = [blur(np.tile(column[:-1], 3), 0.3 * fps) for column in columns]
         columns = [lap[len(plan.times) - 1 :][: len(plan.times)] for lap in laps]
     else:
         columns = [blur(column, 0.3 * fps) for column in columns]
-    to_body = undo(plan.travel)
     for leg, foot, phase in zip(rig.legs, plan.feet, 2 * np.pi * going.phases.T, strict=True):
         forward, _, height = (transform(to_body, foot.ankle) - leg.joints[-1]).T
         columns += [
@@ -68,4 +70,5 @@ def _slopes(rig: Rig, plan: Plan, ground: Ground) -> Array:
     origins = transform(plan.travel[frames, None], cross + 0.75 * UP)
     heights = ground.cast_down(origins.reshape(-1, 3), 1.6)[0].reshape(-1, 2, 2)
     rises = np.nan_to_num(heights[..., 0] - heights[..., 1]) / (2 * ahead, 2 * aside)
+    rises[plan.travel[frames, 2, 2] < 0.7] = 0  # a wall is level to one that climbs it
     return np.array([np.interp(np.arange(count), frames, np.arctan(rise)) for rise in rises.T])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, norm, smoothstep
+from ..arrays import Array, distances_along, smoothstep
 from ..route.route import ON_THE_SPOT, Route
 from ..route.spline import through
 from ..walk.gaits import by_speed, gait
@@ -85,7 +85,7 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
     line, rows = through(
         np.array([each.place for each in waypoints]), script.closed and len(script.waypoints) > 1
     )
-    along = np.r_[0, np.cumsum(norm(np.diff(line[:, :2], axis=0)))]
+    along = distances_along(line[:, :2])
     stations, lap, count = along[rows], along[-1], len(waypoints)
     loops = script.closed and len(script.waypoints) > 1 and float(lap) > ON_THE_SPOT
     if lap <= ON_THE_SPOT:
@@ -97,7 +97,7 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
             *waypoints * LAPS,
             replace(waypoints[0], weights=script.moving(waypoints[0]), hold=0.0, arrival=None),
         ]
-    route, along = Route.along(line), np.r_[0, np.cumsum(norm(np.diff(line[:, :2], axis=0)))]
+    route, along = Route.along(line), distances_along(line[:, :2])
 
     cues: list[Cue] = []
     stretches, start, jumper = [], 0.0, None

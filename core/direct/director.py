@@ -8,7 +8,7 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..arrays import blur, smoothstep
 from ..errors import SurefootError
-from ..ground import CarriedGround, Ground, LevelFloor
+from ..ground import CarriedGround, Ground, LevelFloor, Solid
 from ..posture.performer import Performer
 from ..posture.posture import Posture
 from ..posture.sculptor import Sculptor
@@ -51,7 +51,7 @@ class Director:
     settings: WalkSettings
     speeds: Speeds
     performer: Callable[[], Performer]
-    ground_along: Callable[[Route], Ground]
+    ground_along: Callable[[Route], Solid]
     needs_ground: bool
     plan_walk: Callable[[Terrain, WalkSettings], Job[Plan]]
     _level: dict[str, Posture] = field(default_factory=dict)
@@ -94,7 +94,7 @@ class Director:
             warnings[0] = "The route is closed but goes nowhere, so it is not baked as a loop."
         return Directed(whole, list(warnings.values()), loops, terrain.ground)
 
-    def _landing(self, stretch: Stretch, ground: Ground) -> Terrain:
+    def _landing(self, stretch: Stretch, ground: Solid) -> Terrain:
         route = stretch.route
         try:
             return Terrain(route, trace(ground, route, route.start_height, self.rig.size), ground)
@@ -129,8 +129,11 @@ class Director:
         # As on a path, a speed that the user has set is held on slopes.
         given = self.settings.speed or any(c.waypoint.speed or c.due for c in stretch.cues)
         speed = float(np.median([mark.speed for mark in marks])) if given else None
+        settings = self.settings.from_time(
+            sum(len(each.times) for each in plans) / self.settings.fps
+        )
         return self.plan_walk(
-            terrain, replace(self.settings, schedule=schedule, speed=speed, end_turn=0.0)
+            terrain, replace(settings, schedule=schedule, speed=speed, end_turn=0.0)
         )
 
     def _pause(self, cue: Cue) -> float:

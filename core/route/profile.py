@@ -40,7 +40,7 @@ def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
     before = round(MARGIN / SPACING)
     stations = SPACING * np.arange(-before, np.ceil((route.length + MARGIN) / SPACING))
     points = route.position(stations)
-    start = _first_surface(ground, points[before : before + 3], storey)
+    start = first_surface(ground, points[before : before + 3], storey)
     if np.isnan(start):
         raise PathOffGround(
             "There is no ground under the start of the path. Move the path over the ground, or "
@@ -64,7 +64,7 @@ def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
     return Profile(stations, heights, blur(heights, 0.8 / SPACING))
 
 
-def _first_surface(ground: Ground, points: Array, storey: float) -> float:
+def first_surface(ground: Ground, points: Array, storey: float) -> float:
     """Of all surfaces above and below the route's start, the one to stand on."""
     for point in points:
         surfaces: list[tuple[bool, bool, float, float]] = []

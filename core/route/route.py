@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, blur, norm, resample
+from ..arrays import Array, blur, blur_vectors, distances_along, resample
 from ..errors import SurefootError
 
 SPACING = 0.05  # leg lengths between stations
@@ -28,7 +28,7 @@ class Route:
         """Follow a polyline (n, 3)."""
         if not np.isfinite(points).all():
             raise SurefootError("The path has a point that is not a number. Delete that point.")
-        distances = np.r_[0, np.cumsum(norm(np.diff(points[:, :2], axis=0)))]
+        distances = distances_along(points[:, :2])
         if distances[-1] < 0.01:
             raise SurefootError(
                 "The path has no length when seen from above, or almost none. "
@@ -44,9 +44,9 @@ class Route:
         steps = np.diff(flat, axis=0)
         headings = np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
         headings = np.r_[headings[0], (headings[1:] + headings[:-1]) / 2, headings[-1]]
-        rounded = [blur(axis, CORNER_RADIUS / spacing, keep_trend=True) for axis in flat.T]
+        rounded = blur_vectors(flat, CORNER_RADIUS / spacing, keep_trend=True)
         headings = blur(headings, HEADING_RADIUS / spacing, keep_trend=True)
-        return Route(stations, np.column_stack(rounded), headings, float(points[0, 2]))
+        return Route(stations, rounded, headings, float(points[0, 2]))
 
     @staticmethod
     def straight(start: Array, direction: Array, length: float) -> "Route":

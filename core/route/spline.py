@@ -7,22 +7,22 @@ from ..arrays import Array, lerp, norm
 SAMPLES = 24  # in each span
 
 
-def through(points: Array, closed: bool = False) -> tuple[Array, Array]:
+def through(points: Array, closed: bool = False, axes: int = 2) -> tuple[Array, Array]:
     """A polyline (n, 3) through `points`, and the row of each in it. A loop ends at its start.
 
-    Points that coincide as seen from above share a row.
+    Points that coincide as seen from above, or with three `axes` in space, share a row.
     """
-    apart = 1e-5 * float(np.ptp(points[:, :2], axis=0).max())
-    distinct = np.r_[True, norm(np.diff(points[:, :2], axis=0)) > apart]
+    apart = 1e-5 * float(np.ptp(points[:, :axes], axis=0).max())
+    distinct = np.r_[True, norm(np.diff(points[:, :axes], axis=0)) > apart]
     knots, rows = points[distinct], SAMPLES * (np.cumsum(distinct) - 1)
     if len(knots) < 2:
         return knots, rows
     if closed:
-        ring = knots[:-1] if norm(knots[-1, :2] - knots[0, :2]) <= apart else knots
+        ring = knots[:-1] if norm(knots[-1, :axes] - knots[0, :axes]) <= apart else knots
         knots = ring[np.arange(-1, len(ring) + 2) % len(ring)]
     else:
         knots = np.vstack([2 * knots[0] - knots[1], knots, 2 * knots[-1] - knots[-2]])
-    times = np.r_[0, np.cumsum(np.sqrt(norm(np.diff(knots[:, :2], axis=0))))]
+    times = np.r_[0, np.cumsum(np.sqrt(norm(np.diff(knots[:, :axes], axis=0))))]
     spans = np.arange(len(knots) - 3)[:, None]
     at = lerp(times[spans + 1], times[spans + 2], np.arange(SAMPLES) / SAMPLES)
 

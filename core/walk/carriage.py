@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
 from ..arrays import UP, Array, affine, blur, lerp, norm, smooth_cover
 from ..rotations import about
@@ -45,14 +46,28 @@ def fit_plane(rig: Rig, heights: Array) -> Array:
 
 
 def carry(rig: Rig, trip: Itinerary, fps: float) -> Carriage:
-    course, times, heights = trip.course, trip.times, []
-    for leg, steps, holds in zip(rig.legs, trip.steps, trip.holds, strict=True):
-        # The route gives the trend; the footholds say how the ground under this leg differs.
-        ahead = float(leg.contact[0]) * (not rig.biped)
-        trend = course.profile.height(course.station(steps.moments, ahead))
-        extra = np.interp(times, steps.moments, holds.places[:, 2] - trend)
-        smoothed = blur(extra, course.timeline.cycle * fps)
-        heights.append(course.profile.height(course.station(times, ahead)) + smoothed)
+    extras = [
+        np.interp(
+            trip.times,
+            steps.moments,
+            holds.places[:, 2] - trend(rig, leg, trip.course, steps.moments),
+        )
+        for leg, steps, holds in zip(rig.legs, trip.steps, trip.holds, strict=True)
+    ]
+    return carry_over(rig, trip.course, trip.times, extras, fps)
+
+
+def trend(rig: Rig, leg: Leg, course: Course, times: Array) -> Array:
+    """The route's own height beside a foot."""
+    return course.profile.height(course.station(times, float(leg.contact[0]) * (not rig.biped)))
+
+
+def carry_over(rig: Rig, course: Course, times: Array, extras: list[Array], fps: float) -> Carriage:
+    """`extras` is how far the ground under each leg is above its `trend`."""
+    heights = [
+        trend(rig, leg, course, times) + blur(extra, course.timeline.cycle * fps)
+        for leg, extra in zip(rig.legs, extras, strict=True)
+    ]
     height, ahead_slope, left_slope = fit_plane(rig, np.array(heights))
     place = np.column_stack([course.route.position(course.station(times)), height])
     # Legs under the body take up a side slope by bending; sprawled ones tilt the body with it.

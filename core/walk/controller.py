@@ -1,17 +1,17 @@
 """The gait controller: plan a whole walk as a function of time."""
 
-import numpy as np
-
 from ..anatomy.rig import Rig
+from ..arrays import Array
 from ..progress import Job
 from .beat import Beat
 from .body import move_body
-from .carriage import carry
+from .carriage import Carriage, carry
 from .feet import pass_each_other, plan_foot
+from .footholds import Swings
 from .footwork import GeneratedFootwork, passing_share
 from .itinerary import Terrain, plan_itinerary
 from .pace import Pace
-from .plan import Going, Plan
+from .plan import FootPlan, Going, Plan
 from .settings import WalkSettings
 from .stance import find_stance
 from .steps import Course
@@ -22,21 +22,36 @@ from .upper_body import move_upper_body
 def plan_walk(rig: Rig, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
     stance = find_stance(rig)
     pace = Pace.of(rig, stance)
-    line = make_timeline(rig, pace, terrain.route, terrain.profile, settings)
-    bend = settings.amounts.spine_bend * (1 - rig.sprawl) * (len(rig.trunk.back) > 1)
+    line = make_timeline(rig, pace, terrain.route, terrain.profile, settings, None, terrain.travel)
     passing = [passing_share(rig, leg, settings) for leg in rig.legs]
-    course = Course(terrain.route, terrain.profile, line, bend)
+    course = Course(terrain.route, terrain.profile, line, spine_bend(rig, settings))
     trip = plan_itinerary(rig, stance, course, passing, terrain.ground, settings)
     course, times = trip.course, trip.times
 
-    beat, feet = Beat.of(rig, line, times), []
-    full_stride = float(pace.stride(np.array(pace.speed(0.15)), np.array(0.62)))
+    vigour, feet = line.at(line.vigour, times), []
     for i, (leg, steps, holds) in enumerate(zip(rig.legs, trip.steps, trip.holds, strict=True)):
-        work = GeneratedFootwork(rig, i, steps, holds, line, settings, full_stride)
-        feet.append(plan_foot(leg, steps, holds, work, terrain.ground, times, beat.vigour))
+        work = GeneratedFootwork(rig, i, steps, Swings.between(holds), line, settings, pace)
+        feet.append(plan_foot(leg, steps, holds, work, terrain.ground, times, vigour))
         yield (i + 1) / (len(rig.legs) + 1)
 
-    carriage = carry(rig, trip, settings.fps)
+    return plan_over_feet(rig, course, carry(rig, trip, settings.fps), feet, times, settings, pace)
+
+
+def spine_bend(rig: Rig, settings: WalkSettings) -> float:
+    return settings.amounts.spine_bend * (1 - rig.sprawl) * (len(rig.trunk.back) > 1)
+
+
+def plan_over_feet(
+    rig: Rig,
+    course: Course,
+    carriage: Carriage,
+    feet: list[FootPlan],
+    times: Array,
+    settings: WalkSettings,
+    pace: Pace,
+) -> Plan:
+    """Add the body's movement to the feet's."""
+    line, beat = course.timeline, Beat.of(rig, course.timeline, times)
     feet = pass_each_other(rig, feet, carriage.yaw, settings.fps)
     body = move_body(rig, course, carriage, beat, feet, times, settings, pace.gravity)
     turns = body.turns | move_upper_body(rig, course, body, beat, times, settings)

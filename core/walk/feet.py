@@ -11,7 +11,7 @@ from ..arrays import UP, Array, apply, dot, lerp, norm, smooth_cover, smoothstep
 from ..ground import Ground
 from ..rotations import about
 from .clearance import SHARES, TIMINGS, Detour, arc_gains, find_detours, progress
-from .footholds import Footholds, foot_frames
+from .footholds import Footholds, Swings, foot_frames
 from .plan import FootPlan
 from .steps import Steps
 
@@ -54,16 +54,17 @@ def plan_foot(
     ground: Ground,
     times: Array,
     vigour: Array,
+    swings: Swings | None = None,
 ) -> FootPlan:
-    hold = np.searchsorted(steps.lands, times, side="right")
-    planted = times <= np.r_[steps.lifts, np.inf][hold]
+    """With `swings`, a foot in the air is in the space of its step."""
+    hold, planted, shares = steps.at(times)
+    swings = swings or Swings.between(holds)
     pose, place, heading = work.planted(hold, times), holds.places[hold], holds.headings[hold]
     frame = foot_frames(holds.normals, holds.headings)[hold]
     if not planted.all():
-        air, step = ~planted, hold[~planted]
-        share = (times[air] - steps.lifts[step]) / (steps.lands - steps.lifts)[step]
-        gains, detour = _arc(leg, holds, work, ground)
-        place[air], frame[air], heading[air] = _between(holds, step, share, detour.timings[step])
+        air, step, share = ~planted, hold[~planted], shares[~planted]
+        gains, detour = _arc(leg, swings, work, ground)
+        place[air], frame[air], heading[air] = _between(swings, step, share, detour.timings[step])
         at, table = step * len(SHARES) + share * (len(SHARES) - 1), np.arange(gains.size)
         gain, lift = (np.interp(at, table, values.ravel()) for values in (gains, detour.lifts))
         place[air, 2] += gain * share * (1 - share) + lift
@@ -100,26 +101,27 @@ def pass_each_other(rig: Rig, feet: list[FootPlan], yaw: Array, fps: float) -> l
 
 
 def _between(
-    holds: Footholds, step: Array, share: Array, timing: Array
+    swings: Swings, step: Array, share: Array, timing: Array
 ) -> tuple[Array, Array, Array]:
     """The place, frame and heading of the ground that a swinging foot is over."""
     along, done = progress(share, timing), progress(share, TIMINGS[0])
-    place = lerp(holds.places[step], holds.places[step + 1], np.stack([along, along, done], -1))
-    normal = unit(lerp(holds.normals[step], holds.normals[step + 1], done[..., None]))
-    heading = lerp(holds.headings[step], holds.headings[step + 1], done)
+    start, end = swings.starts, swings.ends
+    place = lerp(start.places[step], end.places[step], np.stack([along, along, done], -1))
+    normal = unit(lerp(start.normals[step], end.normals[step], done[..., None]))
+    heading = lerp(start.headings[step], end.headings[step], done)
     return place, foot_frames(normal, heading), heading
 
 
-def _arc(leg: Leg, holds: Footholds, work: Footwork, ground: Ground) -> tuple[Array, Detour]:
+def _arc(leg: Leg, swings: Swings, work: Footwork, ground: Ground) -> tuple[Array, Detour]:
     """Gains for a lift over open ground, and the detour round anything in the way."""
-    step, share = np.broadcast_arrays(np.arange(len(holds.places) - 1)[:, None], SHARES)
-    place, frame, _ = _between(holds, step, share, TIMINGS[0])
+    step, share = np.broadcast_arrays(np.arange(len(swings.ends.places))[:, None], SHARES)
+    place, frame, _ = _between(swings, step, share, TIMINGS[0])
     sole, arc = work.swinging(step, share).sole(leg) * (1, 0, 1), SHARES * (1 - SHARES)
     soles = place[:, :, None] + sole @ frame.swapaxes(-1, -2)
     wanted = np.maximum(work.clearance, _scuff_height(soles, sole) / np.maximum(arc, 1e-3))
     gains = arc_gains(-sole[..., 2].min(axis=2), wanted)
     soles[..., 2] += (gains * arc)[..., None]
-    ends = np.stack([holds.places[:-1], holds.places[1:]], axis=1)
+    ends = np.stack([swings.starts.places, swings.ends.places], axis=1)
     return gains, find_detours(ground, soles, ends, np.minimum(0.9 * wanted * arc, 0.04))
 
 

@@ -28,6 +28,16 @@ class _Spots:
     costs: Array
 
 
+class NoFoothold(SurefootError):
+    def __init__(self, rig: Rig, leg: Leg, place: Array) -> None:
+        self.leg, self.place = leg, place
+        x, y, _ = place * rig.size
+        super().__init__(
+            f'The leg from "{leg.spec.hip}" finds no ground to step on near X {x:.2f}, Y {y:.2f}. '
+            "Move the path away from the edge, or widen the ground."
+        )
+
+
 def find_footholds(ground: Ground, rig: Rig, all_steps: list[Steps]) -> list[Footholds]:
     spots = [
         _search(ground, rig, leg, steps) for leg, steps in zip(rig.legs, all_steps, strict=True)
@@ -82,11 +92,7 @@ def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps) -> _Spots:
         spots.places[rows, side], spots.slopes[rows, side] = tried[flat], slopes[flat]
         spots.shifts[rows, side], spots.costs[rows, side] = shifts[picks], costs.ravel()[flat]
     if np.isinf(worst := spots.costs.min(axis=1)).any():
-        x, y, _ = steps.places[worst.argmax()] * rig.size
-        raise SurefootError(
-            f'The leg from "{leg.spec.hip}" finds no ground to step on near X {x:.2f}, Y {y:.2f}. '
-            "Move the path away from the edge, or widen the ground."
-        )
+        raise NoFoothold(rig, leg, steps.places[worst.argmax()])
     return spots
 
 

@@ -1,13 +1,13 @@
 """Judge how well a sole would rest at a place, and rest it there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from ..anatomy.leg import Leg
 from ..arrays import UP, Array, apply, norm
 from ..ground import Ground
-from ..rotations import about, between
+from ..rotations import about, between, yaw_of
 
 RAY_HEIGHT, RAY_REACH = 0.75, 1.6  # rays start at about hip height, below any roof
 MARGIN = 0.02  # kept between a sole and an edge or a riser
@@ -28,9 +28,29 @@ class Footholds:
     relief: Array  # (n, sole points) the ground's height over the sole's plane
     wanted: Array  # (n, 3) where each foot would have fallen on an open floor
 
+    def __getitem__(self, rows: Array | slice) -> "Footholds":
+        return Footholds(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class Swings:
+    """The two footholds of each step. Each pair may have a space of its own."""
+
+    starts: Footholds
+    ends: Footholds
+
+    @staticmethod
+    def between(holds: Footholds) -> "Swings":
+        return Swings(holds[:-1], holds[1:])
+
 
 def foot_frames(normals: Array, headings: Array) -> Array:
     return np.asarray(between(UP, normals) @ about(UP, headings))
+
+
+def normals_and_headings(frames: Array) -> tuple[Array, Array]:
+    """The inverse of `foot_frames`."""
+    return frames[..., 2], yaw_of(between(UP, frames[..., 2]).swapaxes(-1, -2) @ frames)
 
 
 def sole_half(leg: Leg) -> Array:

@@ -8,7 +8,8 @@ from ..arrays import Array, dot, lerp, norm, smoothstep, unit
 from ..rotations import about
 from .clearance import SHARES, TIMINGS, progress
 from .feet import FootPose
-from .footholds import Footholds
+from .footholds import Swings
+from .pace import Pace
 from .roll import Roll, toe_bend
 from .settings import WalkSettings
 from .steps import Steps
@@ -33,21 +34,24 @@ class GeneratedFootwork:
         rig: Rig,
         index: int,
         steps: Steps,
-        holds: Footholds,
+        swings: Swings,
         line: Timeline,
         settings: WalkSettings,
-        full_stride: float,
+        pace: Pace,
     ) -> None:
         leg = rig.legs[index]
+        full_stride = float(pace.stride(np.array(pace.speed(0.15)), np.array(0.62)))
         self.steps, self.roll = steps, Roll.of(leg)
         duty, cadence = line.at(line.duties[index], steps.lifts), line.at(line.cadence, steps.lifts)
         running = line.running(steps.lifts)
-        moves, headings = np.diff(holds.places, axis=0), holds.headings[1:]
+        moves, headings = swings.ends.places - swings.starts.places, swings.ends.headings
         fullness = norm(moves) / full_stride
         forward = dot(unit(moves[:, :2]), np.column_stack([np.cos(headings), np.sin(headings)]))
         # On stairs a foot lands flat, since its ground is level however far it has climbed.
-        level = 1 - smoothstep(np.abs(dot(moves, holds.normals[1:])) / 0.2)
+        level = 1 - smoothstep(np.abs(dot(moves, swings.ends.normals)) / 0.2)
         strike, push, curl = _pitches(rig, leg, running, settings) * smoothstep(fullness / 0.8)
+        stiff = 1 - 0.6 * line.at(line.coping.lameness[index], steps.lifts)
+        strike, push, curl = strike * stiff, push * stiff, curl * stiff
         self.strike = strike * level * np.maximum(forward, 0)
         climbing = (1 - level) * (moves[:, 2] > 0)
         self.push = push * np.maximum(forward, 0.15) * (1 - 0.45 * climbing)
@@ -66,7 +70,9 @@ class GeneratedFootwork:
         # A foot comes down more gently than it goes up, unless it skims the ground as ours do.
         skew = lerp(1.2, 0.95 if rig.trunk.upright else 0.6, SHARES)
         skew /= (skew * SHARES * (1 - SHARES)).max()
-        self.clearance = np.outer(height * lerp(0.6, 1, smoothstep(fullness / 0.6)), skew)
+        self.clearance = np.outer(
+            height * stiff**0.5 * lerp(0.6, 1, smoothstep(fullness / 0.6)), skew
+        )
 
     def planted(self, hold: Array, times: Array) -> FootPose:
         since = (times - np.r_[-np.inf, self.steps.lands][hold]) / np.r_[1, self.slap_time][hold]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, blur, norm, wrap
-from ..ground import Ground, LevelFloor
+from ..ground import Ground, LevelFloor, Solid
 from ..route.profile import PathOffGround, Profile, trace
 from ..route.route import Route
 from .foot_search import find_footholds
@@ -15,7 +15,7 @@ from .footholds import Footholds
 from .settings import Pin, WalkSettings
 from .stance import Stance
 from .steps import Course, Steps, plan_steps
-from .travel import RATE
+from .travel import RATE, Travel
 
 SETTLE_TIME = 0.35  # seconds from the last footfall to the last frame
 PIN_RADIUS = 0.3  # a pin holds the step that would have fallen this near to where it was
@@ -25,10 +25,11 @@ PIN_RADIUS = 0.3  # a pin holds the step that would have fallen this near to whe
 class Terrain:
     route: Route
     profile: Profile
-    ground: Ground
+    ground: Solid
+    travel: Travel | None = None  # where something other than the settings has timed the route
 
     @staticmethod
-    def on(ground: Ground, route: Route, rig: Rig, needs_ground: bool) -> "Terrain":
+    def on(ground: Solid, route: Route, rig: Rig, needs_ground: bool) -> "Terrain":
         """Unless it `needs_ground`, a route that starts over none is on a level floor."""
         # A character that stands at the start of the route says which storey is meant.
         place = rig.placement[0] / rig.size
@@ -70,7 +71,8 @@ def plan_itinerary(
     ]
     found = find_footholds(ground, rig, pinned)
     holds = [replace(hold, wanted=each.places) for hold, each in zip(found, steps, strict=True)]
-    return Itinerary(_following(course, steps, holds), steps, holds, times)
+    moves = [hold.places - hold.wanted for hold in holds]
+    return Itinerary(following(course, steps, moves), steps, holds, times)
 
 
 def pinned_step(wanted: Array, pin: Pin) -> int | None:
@@ -88,12 +90,11 @@ def _pinned(steps: Steps, pins: list[Pin]) -> Steps:
     return replace(steps, places=places, headings=headings, pinned=pinned)
 
 
-def _following(course: Course, all_steps: list[Steps], all_holds: list[Footholds]) -> Course:
-    """Where feet have moved along the route to find room, the body goes with them."""
+def following(course: Course, all_steps: list[Steps], all_moves: list[Array]) -> Course:
+    """Where feet have moved (footholds, 3) along the route to find room, the body goes too."""
     line, shifts = course.timeline, []
-    for steps, holds in zip(all_steps, all_holds, strict=True):
+    for steps, (x, y, _) in zip(all_steps, (moves.T for moves in all_moves), strict=True):
         heading = course.route.heading(course.station(steps.moments))
-        x, y, _ = (holds.places - steps.places).T
         along = x * np.cos(heading) + y * np.sin(heading)
         shifts.append(np.interp(line.times, steps.moments, along))
     shift = blur(np.mean(shifts, axis=0), 0.5 * RATE)

@@ -1,6 +1,6 @@
 """Pose a rig to a plan, so that the skin of each planted sole holds its place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -166,6 +166,11 @@ def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) ->
 
 def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground | None) -> Array:
     """For planted frames: the move that rests the sole on the ground, and stops it slipping."""
+    if foot.carried is not None:  # as the ground itself sees it
+        back = undo(foot.carried[foot.planted])
+        sole, shortfall = transform(back[:, None], sole), apply(back[:, :3, :3], shortfall)
+        change = _contact_error(sole, replace(foot, carried=None), shortfall, None)
+        return apply(foot.carried[foot.planted, :3, :3], change)
     hold = foot.hold[foot.planted]
     normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
     heights = dot(sole - places[:, None], normals[:, None]) - foot.footholds.relief[hold]

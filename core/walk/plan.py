@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import UP, Array, affine
+from ..arrays import Array, affine
 from ..ground import Ground
 from ..skeleton import Pose
 from .footholds import Footholds
@@ -20,12 +20,13 @@ class FootPlan:
     ankle: Array  # (frames, 3)
     rotation: Array  # (frames, 3, 3)
     toe_rotation: Array
-    yaw: Array  # (frames,) the turn about the vertical, which the knee follows
+    yaw: Array  # (frames,) which the knee follows, as far as it differs from the travel's
     longest: Array  # (frames,) how far the leg may extend
     planted: Array  # (frames,)
     hold: Array  # (frames,) the foothold that the foot is on, or has last left
     footholds: Footholds
     posed: Array | None = None  # (segments, frames, 3, 3) the leg as a clip has it
+    carried: Array | None = None  # (frames, 4, 4) how moving ground has moved the foothold
 
     def copy(self) -> "FootPlan":
         arrays: Any = {n: v.copy() for n, v in vars(self).items() if isinstance(v, np.ndarray)}
@@ -51,7 +52,7 @@ class Plan:
 
     times: Array
     pose: Pose  # (1 or frames, bones, ...) for whatever the plan does not move
-    travel: Array  # along the ground, level
+    travel: Array  # along the ground; level, unless it climbs
     body: Array
     feet: list[FootPlan]
     turns: dict[int, Array] = field(default_factory=dict)  # (frames, 3, 3) by bone
@@ -75,4 +76,4 @@ class Plan:
 
     def lowered(self, drops: Array) -> "Plan":
         """With the body lower by `drops` (frames,)."""
-        return self.carried(affine(np.eye(3), np.outer(-drops, UP)))
+        return self.carried(affine(np.eye(3), -drops[:, None] * self.travel[:, :3, 2]))

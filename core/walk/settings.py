@@ -1,6 +1,6 @@
 """What the user asks of a walk."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -49,6 +49,14 @@ class Pin:
 
 
 @dataclass(frozen=True)
+class Injury:
+    leg: int
+    time: float  # seconds from the start of the walk
+    lost: bool
+    severity: float = 1.0  # of a lame leg
+
+
+@dataclass(frozen=True)
 class WalkSettings:
     """Lengths are in leg lengths. None means whatever is natural for the rig."""
 
@@ -62,4 +70,10 @@ class WalkSettings:
     end_turn: float = 0.0  # radians turned on the spot at the end
     pins: tuple[Pin, ...] = ()
     schedule: Schedule | None = None  # in place of a keyed speed and facing
+    injuries: tuple[Injury, ...] = ()
+    phase: float = 0.0  # cycles by which the legs start ahead
     amounts: Amounts = field(default_factory=Amounts)
+
+    def from_time(self, start: float) -> "WalkSettings":
+        """For a part of the walk that begins `start` seconds into it."""
+        return replace(self, injuries=tuple(replace(x, time=x.time - start) for x in self.injuries))

@@ -53,7 +53,8 @@ def spliced(pieces: Sequence[tuple[Plan, Array]]) -> Plan:
 
 
 def _foot(pieces: list[tuple[FootPlan, Array]]) -> FootPlan:
-    names = ("ankle", "rotation", "toe_rotation", "yaw", "longest", "planted")
+    names: tuple[str, ...] = ("ankle", "rotation", "toe_rotation", "yaw", "longest", "planted")
+    names += ("carried",) * (pieces[0][0].carried is not None)
     values: Any = {n: np.concatenate([getattr(f, n)[rows] for f, rows in pieces]) for n in names}
     if pieces[0][0].posed is not None:
         values["posed"] = np.concatenate([np.take(f.posed, rows, 1) for f, rows in pieces], 1)  # type: ignore[arg-type]
@@ -75,5 +76,4 @@ def together(tables: Sequence[Footholds]) -> Footholds:
 def in_order(foot: FootPlan) -> FootPlan:
     """With a foothold of its own, in order, for each time that the foot comes down."""
     new = np.r_[True, (foot.hold[1:] != foot.hold[:-1]) | (foot.planted[1:] & ~foot.planted[:-1])]
-    kept = (getattr(foot.footholds, field.name)[foot.hold[new]] for field in fields(Footholds))
-    return replace(foot, hold=np.cumsum(new) - 1, footholds=Footholds(*kept))
+    return replace(foot, hold=np.cumsum(new) - 1, footholds=foot.footholds[foot.hold[new]])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, lerp
+from ..arrays import Array, lerp, resample
 from ..route.profile import Profile
 from ..route.route import Route
 from .stance import Stance
@@ -26,6 +26,13 @@ class Steps:
     headings: Array  # (steps + 1,)
     inward: Array  # (steps + 1, 2) from each place to under the body
     pinned: Array  # (steps + 1,) places that the user chose, which are not moved
+
+    def at(self, times: Array) -> tuple[Array, Array, Array]:
+        """The foothold that the foot is on or has left, whether on it, and the swing's share."""
+        hold = np.searchsorted(self.lands, times, side="right")
+        lifts, lands = np.r_[self.lifts, np.inf][hold], np.r_[self.lands, 0][hold]
+        planted = times <= lifts
+        return hold, planted, np.where(planted, 0, times - lifts) / np.abs(lands - lifts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +69,40 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
         0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])
     ]
 
+    places, headings, inward = homes(rig, index, stance, course, moments)
+    kept = [0]
+    marks = np.column_stack([places[:, :2], 0.3 * headings]).tolist()
+    for i in range(1, len(marks)):
+        if (
+            sum((a - b) ** 2 for a, b in zip(marks[i], marks[kept[-1]], strict=True))
+            > SMALLEST_STEP**2
+        ):
+            kept.append(i)
+    taken = np.array(kept[1:], dtype=int) - 1
+    return Steps(
+        lifts[taken],
+        lands[taken],
+        moments[kept],
+        places[kept],
+        headings[kept],
+        inward[kept],
+        np.zeros(len(kept), bool),
+    )
+
+
+def homes(
+    rig: Rig, index: int, stance: Stance, course: Course, moments: Array
+) -> tuple[Array, Array, Array]:
+    """Where a foot belongs at each moment, its heading, and the way to under the body.
+
+    At the first it stands.
+    """
+    line = course.timeline
     vigour = line.at(line.vigour, moments)
     vigour[0] = 0
     x, y, heading = lerp(stance.standing[index], stance.walking[index], vigour[:, None]).T
+    aside = resample(moments, line.times, line.coping.spread[index])
+    x, y = x + aside[:, 0], y + aside[:, 1]
     facing, stations = line.at(line.facing, moments), course.station(moments)
     if rig.sprawl < 0.5:  # feet need room to step sideways or turn without crossing
         turn = np.abs(course.yaw(moments + 0.3) - course.yaw(moments - 0.3)) * rig.biped
@@ -81,23 +119,4 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     places = course.route.position(stations) + across
     places += x[:, None] * np.column_stack([np.cos(chord), np.sin(chord)])
     heights = course.profile.height(stations + x * np.cos(facing) - y * np.sin(facing))
-
-    headings, kept = yaw + heading, [0]
-    marks = np.column_stack([places, 0.3 * headings]).tolist()
-    for i in range(1, len(marks)):
-        if (
-            sum((a - b) ** 2 for a, b in zip(marks[i], marks[kept[-1]], strict=True))
-            > SMALLEST_STEP**2
-        ):
-            kept.append(i)
-    taken = np.array(kept[1:], dtype=int) - 1
-    places = np.column_stack([places, heights])
-    return Steps(
-        lifts[taken],
-        lands[taken],
-        moments[kept],
-        places[kept],
-        headings[kept],
-        -across[kept],
-        np.zeros(len(kept), bool),
-    )
+    return np.column_stack([places, heights]), yaw + heading, -across

@@ -8,6 +8,7 @@ from ..anatomy.rig import Rig
 from ..arrays import Array, blur
 from . import gaits
 from .gaits import Gait
+from .injury import conditions, coping_gait
 from .pace import Pace
 from .settings import WalkSettings
 from .travel import RATE
@@ -26,6 +27,7 @@ class Rhythm:
 class Striding:
     def __init__(self, rig: Rig, pace: Pace, settings: WalkSettings, rhythm: Rhythm | None) -> None:
         self._pace, self._rhythm, self._stride = pace, rhythm, settings.stride
+        self._rig, self.conditions = rig, conditions(rig, settings.injuries)
         named = rhythm.gait if rhythm else gaits.gait(rig, settings.gait.replace("AUTO", "WALK"))
         self.natural_speed = rhythm.speed if rhythm else pace.natural_speed(named)
         self._gaits, self._thresholds = [named], (0.0,)
@@ -40,11 +42,19 @@ class Striding:
             return np.asarray(rhythm.stride * np.clip((speed / rhythm.speed) ** 0.5, 0.3, 1.15))
         return self._pace.stride(speed, duty)
 
-    def timing(self, speeds: Array) -> tuple[Array, Array]:
-        """Landing phases and duties (legs, samples). A change of gait takes about two cycles."""
+    def timing(self, speeds: Array, stages: Array | int = 0) -> tuple[Array, Array]:
+        """Landing phases and duties (legs, samples). A change of gait takes about two cycles.
+
+        `stages` says which of the `conditions` holds at each sample.
+        """
         choice = np.searchsorted(self._thresholds, self._pace.froude(speeds), side="right") - 1
-        landings = np.unwrap([gait.landings for gait in self._gaits], period=1, axis=0)[choice].T
-        duties = np.array([gait.duties for gait in self._gaits])[choice].T
+        used, choice = np.unique(choice + len(self._gaits) * stages, return_inverse=True)
+        chosen = [
+            coping_gait(self._rig, self._gaits[index], self.conditions[stage])
+            for stage, index in (divmod(int(each), len(self._gaits)) for each in used)
+        ]
+        landings = np.unwrap([gait.landings for gait in chosen], period=1, axis=0)[choice].T
+        duties = np.array([gait.duties for gait in chosen])[choice].T
         if np.ptp(choice):
             landings, duties = (
                 np.array([blur(row, 0.8 * RATE) for row in rows]) for rows in (landings, duties)

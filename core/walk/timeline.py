@@ -10,11 +10,12 @@ from ..errors import SurefootError
 from ..route.profile import Profile
 from ..route.route import Route
 from .effort import facing_effort, ground_effort
+from .injury import Coping, ability
 from .pace import Pace
 from .schedule import Timetable
 from .settings import Signal, WalkSettings
 from .striding import Rhythm, Striding
-from .travel import RATE, plan_travel
+from .travel import RATE, Travel, plan_travel
 
 FEWEST_FRAMES_PER_CYCLE = 4
 STAIR_CARE = 0.35  # steps on stairs take this much longer
@@ -26,12 +27,14 @@ class Timeline:
     times: Array  # (samples,) seconds
     stations: Array
     facing: Array  # radians from the route's heading
+    wanted_speed: Array
     vigour: Array  # 0 standing, 1 at a natural walk or faster
     cycles: Array  # rising
     cadence: Array  # cycles a second
     phases: Array  # (legs, samples) rising; a leg lands at whole numbers
     duties: Array  # (legs, samples)
     arrival: float  # when the body comes to rest
+    coping: Coping
     timetable: Timetable | None = None
 
     @property
@@ -54,7 +57,10 @@ def make_timeline(
     profile: Profile,
     settings: WalkSettings,
     rhythm: Rhythm | None = None,
+    travel: Travel | None = None,
+    keeps_up: bool = False,
 ) -> Timeline:
+    """One that `keeps_up` with any speed leaps, where its legs can go no faster."""
     striding = Striding(rig, pace, settings, rhythm)
     walk_speed = min(striding.natural_speed, pace.speed(0.15))
     speed = striding.natural_speed if settings.speed is None else settings.speed
@@ -65,7 +71,8 @@ def make_timeline(
     care = 1 + STAIR_CARE * smoothstep((stairs - 1) / 0.15)
     delay = stairs * care * (slopes if settings.speed is None else 1)
     cost = stairs * care * (slopes if settings.speed is None else np.sqrt(slopes))
-    travel = plan_travel(pace, route, delay, striding.natural_speed, settings)
+    able = ability(striding.conditions)
+    travel = travel or plan_travel(pace, route, delay, striding.natural_speed, settings, able)
     times, stations, facing = travel.times, travel.stations, travel.facing
     wanted, arrival = travel.wanted_speed, travel.arrival
 
@@ -77,16 +84,20 @@ def make_timeline(
     effort = np.hypot(along * cost * facing_effort(facing), pace.turn_radius * turning)
     effort = blur(effort, 0.3 * RATE)
 
-    landings, duties = striding.timing(wanted)
+    coping = Coping.of(rig, striding.conditions, times)
+    landings, duties = striding.timing(wanted, coping.stages)
     if rhythm is None:  # nobody leaves the ground while barely moving
         under_way = smoothstep((effort / np.maximum(wanted, walk_speed) - 0.2) / 0.5)
         duties = lerp(np.maximum(duties, 0.6), duties, under_way)
 
     # Starting and stopping shorten the steps more than they slow them.
     brisk = np.maximum(effort, 0.7 * np.maximum(wanted, 0.5 * walk_speed))
-    strides = striding.stride(brisk, duties.max(axis=0))
+    strides = striding.stride(brisk, duties.max(axis=0)) * coping.stride
     cadence = brisk / strides / np.interp(stations, route.stations, care)
     cadence = cadence if settings.cadence is None else np.full(len(times), settings.cadence)
+    if keeps_up:
+        quickest = np.minimum(cadence, settings.fps / FEWEST_FRAMES_PER_CYCLE)
+        cadence, duties = quickest, duties * quickest / cadence
     if np.median(cadence) * FEWEST_FRAMES_PER_CYCLE > settings.fps:
         raise SurefootError(
             f"At this speed and stride a step cycle takes under {FEWEST_FRAMES_PER_CYCLE} "
@@ -99,7 +110,7 @@ def make_timeline(
         )
         cycle, cadence = (each * max(round(lap), 1) / lap for each in (cycle, cadence))
     first = int(np.argmax([leg.contact[0] * (not rig.biped) + leg.side for leg in rig.legs]))
-    cycle += landings[first, 0] + duties[first, 0] - FIRST_LIFT * cadence[0]
+    cycle += landings[first, 0] + duties[first, 0] - FIRST_LIFT * cadence[0] + settings.phase
     if rhythm:  # at the clip's own speed, whole frames then show its own frames
         middle = np.interp(round(arrival / 2 * settings.fps) / settings.fps, times, cycle)
         cycle -= middle - round(middle % 1 * rhythm.frames) / rhythm.frames - np.floor(middle)
@@ -108,11 +119,13 @@ def make_timeline(
         times,
         stations,
         facing,
+        wanted,
         vigour,
         cycle,
         cadence,
         cycle - landings,
         duties,
         arrival,
+        coping,
         travel.timetable,
     )

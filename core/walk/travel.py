@@ -31,9 +31,12 @@ class Travel:
 
 
 def plan_travel(
-    pace: Pace, route: Route, delay: Array, natural: float, settings: WalkSettings
+    pace: Pace, route: Route, delay: Array, natural: float, settings: WalkSettings, able: Signal
 ) -> Travel:
-    """`delay` is how much longer each station takes than level ground would."""
+    """`delay` is how much longer each station takes than level ground would.
+
+    `able` is the share of its natural speed that injuries leave to the walker.
+    """
     # Any walker slows for a sharp corner. Left to itself, it slows for sidesteps too.
     curvature = np.abs(np.gradient(route.headings, route.stations))
     cost = delay * np.maximum(1, pace.turn_radius * curvature)
@@ -42,7 +45,10 @@ def plan_travel(
         return _by_schedule(route, cost, settings.schedule, settings, per_radian)
     speed, facing = (
         value if isinstance(value, Signal) else Signal(np.zeros(1), np.array([value]))
-        for value in (natural if settings.speed is None else settings.speed, settings.facing)
+        for value in (
+            Signal(able.times, natural * able.values) if settings.speed is None else settings.speed,
+            settings.facing,
+        )
     )
     if settings.speed is None:
         cost = cost * facing_effort(facing.values[:1])

@@ -1,0 +1,44 @@
+"""What a bake must know about hurt legs, beyond what its plan says."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import SurefootError
+from ..core.motion import Motion
+from ..core.walk.settings import WalkSettings
+from .properties import settings_of
+from .walker import Walker
+
+SHRUNK = 1e-3  # not zero, which exporters and constraints cannot invert
+
+
+def check_injuries(walker: Walker, settings: WalkSettings) -> None:
+    if settings.injuries and walker.clip:
+        raise SurefootError(
+            "A clip keeps its own timing, so it cannot limp. Clear the Clip, or heal the legs."
+        )
+    if walker.controls is not None and _hidden(walker, settings):
+        raise SurefootError(
+            "Hide Leg only works on a plain skeleton. Turn it off, and hide the leg with a mask."
+        )
+
+
+def without_lost_legs(
+    walker: Walker, motion: Motion, times: Array, settings: WalkSettings
+) -> Motion:
+    scales, standing = dict(motion.scales), walker.rig.figure.pose.scale
+    for leg, time in _hidden(walker, settings):
+        bones, parents = walker.rig.legs[leg].bones, walker.armature.skeleton.parents
+        size = np.where(times > time - 1e-6, SHRUNK, 1.0)[:, None]
+        for bone in bones.all:
+            inherits = walker.armature.bones[bone].bone.inherit_scale not in ("NONE", "NONE_LEGACY")
+            if parents[bone] not in bones.all or not inherits:
+                scales[bone] = size * standing[bone]
+    return replace(motion, scales=scales)
+
+
+def _hidden(walker: Walker, settings: WalkSettings) -> list[tuple[int, float]]:
+    legs = settings_of(walker.armature.object).legs
+    return [(x.leg, x.time) for x in settings.injuries if x.lost and legs[x.leg].hide_lost]

@@ -1,0 +1,85 @@
+"""Plan the walk that a rig's path or waypoints ask for, with the controller that it has."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.direct.cues import Speeds
+from ..core.direct.director import Directed, Director
+from ..core.direct.script import Script
+from ..core.ground import Solid
+from ..core.posture.performer import Performer
+from ..core.progress import Job, part
+from ..core.route.route import Route
+from ..core.walk.itinerary import Terrain
+from ..core.walk.plan import Plan
+from ..core.walk.settings import WalkSettings
+from .direct.styles import read_styles
+from .direct.waypoints import follows_waypoints, read_waypoints
+from .properties import settings_of
+from .reacting import plan_roaming
+from .scenery import SharedGround
+from .terrain import ground_along, read_route
+from .walker import Walker
+
+
+@dataclass(frozen=True, eq=False)
+class Company:
+    """What is different for a walker in a crowd."""
+
+    ground: SharedGround | None = None
+    shift: Array = field(default_factory=lambda: np.zeros(3))  # of its path, in world space
+    give_way: Callable[[Terrain, WalkSettings], Terrain] | None = None
+
+
+def plan_whole_walk(
+    walker: Walker, settings: WalkSettings, company: Company | None = None
+) -> Job[Directed]:
+    obj, rig, company = walker.armature.object, walker.rig, company or Company()
+    walk = settings_of(obj).walk
+    if walker.reactive:
+        roaming = plan_roaming(walker, settings, company.shift, company.ground)
+        if planned := (yield from part(roaming, 0, 1)):
+            return planned
+
+    def ground(route: Route) -> Solid:
+        return ground_along(walk, rig, route, company.ground)
+
+    def plan(terrain: Terrain, wanted: WalkSettings) -> Job[Plan]:
+        return walker.plan(
+            company.give_way(terrain, wanted) if company.give_way else terrain, wanted
+        )
+
+    if follows_waypoints(obj):
+        return (yield from _directed(walker, settings, ground, plan))
+    route = read_route(walk, rig, company.shift)
+    terrain = Terrain.on(ground(route), route, rig, bool(walk.ground))
+    yield 0.4
+    return Directed((yield from part(plan(terrain, settings), 0.4, 1)), [], False, terrain.ground)
+
+
+def _directed(
+    walker: Walker,
+    settings: WalkSettings,
+    ground: Callable[[Route], Solid],
+    plan: Callable[[Terrain, WalkSettings], Job[Plan]],
+) -> Job[Directed]:
+    obj, rig = walker.armature.object, walker.rig
+    waypoints, warnings = read_waypoints(obj, rig.size)
+    styles, faults = read_styles(obj, rig, {style for each in waypoints for style in each.weights})
+    director = Director(
+        rig,
+        Script(waypoints, settings_of(obj).route.closed, styles),
+        settings,
+        Speeds.of(rig, settings, walker.rhythm(settings.fps)),
+        cache(lambda: Performer.standing_in(rig)),
+        ground,
+        needs_ground=bool(settings_of(obj).walk.ground),
+        plan_walk=plan,
+    )
+    directed = yield from director.direct()
+    directed.warnings.extend(warnings + faults)
+    return directed

@@ -1,0 +1,124 @@
+"""Read what the reactive controller follows, and the scenery that it goes over."""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..core.anatomy.rig import Rig
+from ..core.arrays import Array, apply, distances_along, resample, scaling, undo
+from ..core.direct.director import Directed
+from ..core.errors import SurefootError
+from ..core.ground import LevelFloor
+from ..core.motion import MOST_FRAMES
+from ..core.progress import Job, part
+from ..core.reactive.controller import plan_guided
+from ..core.reactive.guide import Guide, after_object, along_line, through_waypoints
+from ..core.reactive.scenery import Scenery
+from ..core.reactive.seating import FARTHEST, has_ground, wants_to_climb
+from ..core.route.route import ON_THE_SPOT
+from ..core.walk.settings import WalkSettings
+from .direct.waypoints import follows_waypoints, read_waypoints
+from .objects import in_scene
+from .path import read_path
+from .platforms import motions_of, read_scenery
+from .properties import settings_of
+from .sampling import sample_worlds
+from .scenery import SharedGround
+from .terrain import STRAIGHT_AHEAD, corridor_for
+from .walker import Walker
+from .worlds import may_move
+
+
+def follows_object(obj: Object) -> bool:
+    walk = settings_of(obj).walk
+    return (
+        walk.controller == "REACTIVE"
+        and bool(walk.path)
+        and walk.path.type not in ("CURVE", "CURVES")
+    )
+
+
+def plan_roaming(
+    walker: Walker, settings: WalkSettings, shift: Array, shared: SharedGround | None
+) -> Job[Directed | None]:
+    """None for an upright walk along a route over still ground, which is planned as others are."""
+    obj, rig = walker.armature.object, walker.rig
+    walk, following = settings_of(obj).walk, follows_object(obj)
+    warnings: list[str] = []
+    if following:
+        guide = yield from part(_after(obj, rig, settings), 0, 0.1)
+    elif follows_waypoints(obj):
+        waypoints, warnings = read_waypoints(obj, rig.size)
+        guide, unplayed = through_waypoints(rig, waypoints, settings_of(obj).route.closed, settings)
+        warnings += unplayed
+    else:
+        guide = along_line(rig, _line(walk, rig), settings)
+    guide = replace(guide, points=guide.points + shift / rig.size)
+    carried = False
+    if walk.path and not following and may_move(walk.path) and not _carries(obj, walk.path):
+        (motions,) = yield from part(motions_of([walk.path], guide.times[-1]), 0, 0.1)
+        carried = bool(np.ptp(motions, axis=0).max() > 1e-6)
+        in_legs = scaling(1 / rig.size) @ motions @ scaling(rig.size)
+        guide = guide.carried(in_legs, settings.fps)
+
+    travelled = distances_along(guide.points)
+    points = resample(np.arange(0, travelled[-1] + 0.5, 0.5), travelled, guide.points[:, :2])
+    leader = {walk.path, *walk.path.children_recursive} if following else ()
+    reading = read_scenery(
+        walk.ground, rig.size, corridor_for(rig, points, FARTHEST), guide.times[-1], shared, leader
+    )
+    scenery = yield from part(reading, 0.1, 0.2)
+    climbs = walk.climb == "ALWAYS" or (
+        walk.climb == "AUTO" and wants_to_climb(rig, scenery, guide)
+    )
+    if not (following or carried or climbs or scenery.platforms):
+        return None
+    scenery = with_floor(walk, rig, scenery, guide.points[0])
+    plan = yield from part(plan_guided(rig, scenery, guide, climbs, settings), 0.2, 1)
+    return Directed(plan, warnings, False, scenery.still)
+
+
+def with_floor(walk: Any, rig: Rig, scenery: Scenery, start: Array) -> Scenery:
+    """With no Ground chosen and none at the start, there is a level floor."""
+    if walk.ground or has_ground(scenery, start):
+        return scenery
+    return replace(scenery, still=LevelFloor(rig.placement[0][2] / rig.size))
+
+
+def _line(walk: Any, rig: Rig) -> Array:
+    if walk.path:
+        return read_path(walk.path) / rig.size
+    place, forward = rig.placement
+    length = 1.01 * ON_THE_SPOT if walk.end_turn else STRAIGHT_AHEAD
+    return np.array([place / rig.size, place / rig.size + length * forward])
+
+
+def _after(obj: Object, rig: Rig, settings: WalkSettings) -> Job[Guide]:
+    """Over the scene's frame range."""
+    scene: Any = bpy.context.scene
+    walk = settings_of(obj).walk
+    leader, frames = (
+        walk.path,
+        range(scene.frame_start, max(scene.frame_end, scene.frame_start + 1) + 1),
+    )
+    if not in_scene(leader):
+        raise SurefootError(f'The object "{leader.name}" was deleted. Choose another to follow.')
+    if _carries(obj, leader):
+        raise SurefootError(
+            f'"{leader.name}" is carried by the armature, which cannot follow itself. '
+            "Clear its parent, or choose another object."
+        )
+    if len(frames) > MOST_FRAMES:
+        raise SurefootError(f"The scene has more than {MOST_FRAMES:,} frames. Shorten its range.")
+    (worlds,) = yield from sample_worlds([leader], frames)
+    ahead = (
+        apply((worlds @ undo(worlds[0]))[:, :3, :3], rig.placement[1]) if walk.copy_turn else None
+    )
+    return after_object(worlds[:, :3, 3] / rig.size, ahead, settings)
+
+
+def _carries(obj: Object, other: Object) -> bool:
+    return other == obj or other in obj.children_recursive

@@ -1,0 +1,1 @@
+"""The reactive controller: feet that step as they fall behind, on any surface, still or moving."""

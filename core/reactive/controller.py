@@ -1,0 +1,186 @@
+"""Plan a walk by reacting to where the body is taken.
+
+The body's movement is worked out as if the surface were unrolled flat and still, and is then put
+back on it. So a spider on a ceiling sways and bobs as it does on the floor.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import (
+    UP,
+    Array,
+    affine,
+    apply,
+    blur,
+    lerp,
+    norm,
+    smooth_cover,
+    smoothstep,
+    transform,
+    undo,
+)
+from ..progress import Job, part
+from ..rotations import about, yaw_of
+from ..walk.carriage import Carriage, carry_over, tilt, trend
+from ..walk.controller import plan_over_feet, spine_bend
+from ..walk.footwork import passing_share
+from ..walk.itinerary import SETTLE_TIME, Terrain, following
+from ..walk.pace import Pace
+from ..walk.plan import FootPlan, Plan
+from ..walk.settings import WalkSettings
+from ..walk.splicing import spliced
+from ..walk.stance import Stance, find_stance
+from ..walk.steps import Course, homes
+from ..walk.timeline import Timeline, make_timeline
+from ..walk.travel import RATE
+from .feeling import under_foot, within_reach
+from .guide import Guide
+from .legwork import find_holds, move_foot
+from .scenery import Scenery
+from .stepper import Footfall, Stepper, Tread
+from .track import Track, lay_track
+
+BELLY_ROOM = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Reaction:
+    plan: Plan
+    footfalls: list[list[Footfall]]
+
+
+def plan_reactive(rig: Rig, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
+    """Upright, over ground that stays still."""
+    return (yield from react(rig, Track(terrain, Scenery(terrain.ground)), settings)).plan
+
+
+def plan_guided(
+    rig: Rig, scenery: Scenery, guide: Guide, climbs: bool, settings: WalkSettings
+) -> Job[Plan]:
+    plan = (
+        yield from react(
+            rig, lay_track(rig, scenery, guide, climbs), settings.from_time(guide.start)
+        )
+    ).plan
+    if guide.wanted_speed is not None:
+        return plan
+    first, last = (round(time * settings.fps) for time in (-guide.start, guide.arrival))
+    return spliced([(plan, np.arange(first, last + 1))])
+
+
+def react(
+    rig: Rig,
+    track: Track,
+    settings: WalkSettings,
+    taken: list[list[Footfall]] | None = None,
+    start: float = 0.0,
+) -> Job[Reaction]:
+    """The footfalls that are `taken` stay as they are, and new ones lift from `start` on."""
+    stance, terrain, scenery = find_stance(rig), track.terrain, track.scenery
+    pace = Pace.of(rig, stance)
+    line = make_timeline(
+        rig, pace, terrain.route, terrain.profile, settings, None, terrain.travel, keeps_up=True
+    )
+    course = Course(terrain.route, terrain.profile, line, spine_bend(rig, settings))
+    treads = [_tread(rig, i, stance, course, track, settings) for i in range(len(rig.legs))]
+
+    def probe(leg: int, sample: int) -> tuple[Array, int]:
+        home, time = treads[leg].homes[sample], line.times[sample]
+        if track.climbs:
+            return within_reach(scenery, home, treads[leg].hips[sample], time)
+        return under_foot(scenery, home, time)
+
+    stepper = Stepper(line, treads, scenery, probe, stance.sweep)
+    falls = yield from part(stepper.run(taken, start), 0, 0.4)
+    end = max(line.arrival, *(leg[-1].land for leg in falls)) + SETTLE_TIME
+    times = np.arange(np.ceil(end * settings.fps) + 1) / settings.fps
+    course = replace(course, timeline=_as_stepped(line, falls))
+    every = find_holds(rig, scenery, falls, not track.climbs)
+    if track.placements is None:  # otherwise the body keeps to its guide
+        course = following(course, [held.steps for held in every], [held.moves for held in every])
+    placed = track.placement(times)
+    unrolled, feet, extras = undo(placed), [], []
+    for i, held in enumerate(every):
+        foot, under = move_foot(rig, i, held, line, times, settings, pace)
+        foot = _moved(foot, unrolled)
+        feet.append(replace(foot, yaw=yaw_of(foot.rotation)))
+        hold, planted, share = held.steps.at(times)
+        trends = trend(rig, rig.legs[i], course, held.steps.moments)
+        expected = lerp(trends[hold], trends[hold + ~planted], smoothstep(share))
+        extras.append(transform(unrolled, under)[:, 2] - expected)
+        yield 0.5 + 0.4 * i / len(rig.legs)
+    carriage = carry_over(rig, course, times, extras, settings.fps)
+    if track.climbs:
+        carriage.place[:, 2] += _belly_lift(rig, scenery, carriage, placed, times)
+    plan = plan_over_feet(rig, course, carriage, feet, times, settings, pace)
+    return Reaction(_rolled_up(plan, placed), falls)
+
+
+def _tread(
+    rig: Rig, index: int, stance: Stance, course: Course, track: Track, settings: WalkSettings
+) -> Tread:
+    leg, times = rig.legs[index], course.timeline.times
+    places, headings, inward = homes(rig, index, stance, course, times)
+    stations, placed = course.station(times), track.placement(times)
+    centre = np.column_stack([course.route.position(stations), course.profile.height(stations)])
+    hips = centre + apply(about(UP, course.yaw(times)), leg.joints[0])
+    turns = about(UP, headings)
+    # Where the surface bends or moves, the course no longer says how far a leg is stretched.
+    reach = leg.folding.reach + float(norm(leg.joints[-1] - leg.contact)) + 0.02 * (1 - leg.sprawl)
+    return Tread(
+        placed @ affine(turns, places),
+        apply(turns[:, :2, :2].swapaxes(1, 2), inward),
+        norm(np.gradient(places[:, :2], times, axis=0)),
+        passing_share(rig, leg, settings),
+        transform(placed, hips),
+        reach if track.climbs else np.inf,
+    )
+
+
+def _as_stepped(line: Timeline, falls: list[list[Footfall]]) -> Timeline:
+    """With each leg's phase as it really stepped, for the body to keep time with."""
+    phases = line.phases.copy()
+    for phase, duties, leg in zip(phases, line.duties, falls, strict=True):
+        if len(leg) > 1:
+            lifts, lands = np.array([(fall.lift, fall.land) for fall in leg[1:]]).T
+            count = np.arange(len(lifts))
+            knots = np.column_stack([lifts, lands]).ravel()
+            values = np.column_stack([count + line.at(duties, lifts), count + 1]).ravel()
+            # Before its first step and after its last, a leg comes to the middle of its stance.
+            knots = np.r_[knots[0] - line.cycle / 3, knots, knots[-1] + line.cycle / 3]
+            values = np.r_[duties[0] / 2, values, values[-1] + duties[-1] / 2]
+            phase[:] = blur(np.interp(line.times, knots, values), 0.1 * RATE)
+    return replace(line, phases=phases)
+
+
+def _belly_lift(
+    rig: Rig, scenery: Scenery, carriage: Carriage, placed: Array, times: Array
+) -> Array:
+    """How far the body must stand off the surface to clear an edge, or both sides of a corner."""
+    frames = placed @ affine(tilt(carriage.yaw, carriage.pitch, carriage.roll), carriage.place)
+    up, lift = frames[:, :3, 2], np.zeros(len(times))
+    for point in rig.underside:
+        low = transform(frames, point - min(point[2], BELLY_ROOM) * UP)
+        hits = scenery.cast(low + 0.5 * up, -0.5 * up, times)
+        lift = np.fmax(lift, norm(hits.points - low))
+    return smooth_cover(lift, 0.4 / times[1])
+
+
+def _moved(foot: FootPlan, motions: Array) -> FootPlan:
+    turns = motions[:, :3, :3]
+    return replace(
+        foot,
+        ankle=transform(motions, foot.ankle),
+        rotation=turns @ foot.rotation,
+        toe_rotation=turns @ foot.toe_rotation,
+    )
+
+
+def _rolled_up(plan: Plan, placed: Array) -> Plan:
+    travel = placed @ plan.travel
+    before, after = (np.arctan2(each[:, 1, 0], each[:, 0, 0]) for each in (plan.travel, travel))
+    feet = [replace(_moved(foot, placed), yaw=foot.yaw - before + after) for foot in plan.feet]
+    return replace(plan.carried(placed), travel=travel, feet=feet)

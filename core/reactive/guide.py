@@ -1,0 +1,128 @@
+"""Where the body is led at each moment, before anything is known of the surface."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import (
+    Array,
+    apply,
+    blur,
+    blur_vectors,
+    distances_along,
+    dot,
+    resample,
+    transform,
+    unit,
+)
+from ..direct.cues import Speeds
+from ..direct.script import Waypoint
+from ..errors import SurefootError
+from ..ground import LevelFloor
+from ..route.profile import trace
+from ..route.route import HEADING_RADIUS, ON_THE_SPOT, Route
+from ..route.spline import through
+from ..walk.pace import Pace
+from ..walk.schedule import Mark, Schedule
+from ..walk.settings import Signal, WalkSettings
+from ..walk.stance import find_stance
+from ..walk.timeline import make_timeline
+from ..walk.travel import RATE
+
+LEAD_IN = 2.0  # seconds planned before a followed object starts, so that the feet are ready
+RUN_OUT = 3.0
+SOFTENING = 0.25  # seconds to each side over which an object's jerks are spread
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """By sample, at `RATE`."""
+
+    points: Array  # (samples, 3)
+    ahead: Array | None  # the way that it points; or None to go by its movement
+    facing: Array  # radians from that
+    arrival: float  # seconds until it is over
+    start: float = 0.0  # the time of the first sample in the bake
+    wanted_speed: Array | None = None
+
+    @property
+    def times(self) -> Array:
+        return np.arange(len(self.points)) / RATE
+
+    def carried(self, motions: Array, fps: float) -> "Guide":
+        """Moved by `motions` (frames, 4, 4), as a path is by its parent."""
+        flat = resample(self.times, np.arange(len(motions)) / fps, motions.reshape(-1, 16))
+        moved = flat.reshape(-1, 4, 4)
+        ahead = None if self.ahead is None else apply(moved[:, :3, :3], self.ahead)
+        return replace(self, points=transform(moved, self.points), ahead=ahead)
+
+
+def along_line(rig: Rig, line: Array, settings: WalkSettings) -> Guide:
+    """Walk a polyline (n, 3) at the settings' speed, slowing for bends in any plane."""
+    if not np.isfinite(line).all():
+        raise SurefootError("The path has a point that is not a number. Delete that point.")
+    distances = distances_along(line)
+    route = Route.along(np.outer(distances, (1, 0, 0)))
+    points = resample(route.stations, distances, line)
+    ahead = unit(np.gradient(points, axis=0))
+    bends = np.arccos(np.clip(dot(ahead[1:], ahead[:-1]), -1, 1))
+    turned = blur(np.r_[0, np.cumsum(bends)], HEADING_RADIUS / route.stations[1], keep_trend=True)
+    route = replace(route, headings=turned)
+    profile, pace = trace(LevelFloor(0.0), route, 0.0, rig.size), Pace.of(rig, find_stance(rig))
+    timed = make_timeline(rig, pace, route, profile, settings, keeps_up=True)
+    points, ahead = (resample(timed.stations, route.stations, each) for each in (points, ahead))
+    return Guide(points, ahead, timed.facing, timed.arrival, wanted_speed=timed.wanted_speed)
+
+
+def through_waypoints(
+    rig: Rig, waypoints: list[Waypoint], closed: bool, settings: WalkSettings
+) -> tuple[Guide, list[str]]:
+    """With their speeds, facings, holds and arrivals. Also warns of what is left out."""
+    place, forward = rig.placement
+    if len(waypoints) == 1:
+        waypoints = [Waypoint(0, place / rig.size, {}), *waypoints]
+    line, rows = through(np.array([each.place for each in waypoints]), closed, axes=3)
+    stations, speeds = distances_along(line)[rows], Speeds.of(rig, settings, None)
+    if distances_along(line)[-1] <= ON_THE_SPOT:
+        line = np.array([line[0], line[0] + 1.01 * ON_THE_SPOT * forward])
+    marks = [
+        Mark(
+            at,
+            each.speed or speeds.for_styles(dict(each.weights)),
+            each.facing,
+            each.hold,
+            each.arrival,
+        )
+        for at, each in zip(stations.tolist(), waypoints, strict=True)
+    ]
+    marks[0] = replace(marks[0], due=None)
+    marks.append(Mark(float(distances_along(line)[-1]), marks[-1].speed, marks[-1].facing))
+    schedule = Schedule(tuple(marks), speeds.fastest)
+    unplayed = {s for each in waypoints for s, w in each.weights.items() if w} - {
+        "WALK",
+        "RUN",
+        "IDLE",
+    }
+    left_out = [f"the style {name.title()}" for name in sorted(unplayed)] + ["the loop"] * closed
+    warning = f"Climbing or on moving ground, the walk leaves out {', '.join(left_out)}."
+    timed = replace(settings, schedule=schedule, end_turn=0.0)
+    return along_line(rig, line, timed), [warning] * bool(left_out)
+
+
+def after_object(points: Array, ahead: Array | None, settings: WalkSettings) -> Guide:
+    """Keep with something that is at `points` (frames, 3)."""
+    if not np.isfinite(points).all():
+        raise SurefootError("The object to follow is at a place that is not a number.")
+    frames = np.arange(len(points)) / settings.fps
+    lead_in = round(LEAD_IN * settings.fps) / settings.fps
+    times = np.arange(-lead_in, frames[-1] + RUN_OUT, 1 / RATE)
+    facing = settings.facing
+    faced = facing(times) if isinstance(facing, Signal) else np.full(len(times), facing)
+    return Guide(
+        resample(times, frames, points),
+        None if ahead is None else blur_vectors(resample(times, frames, ahead), SOFTENING * RATE),
+        blur(faced, 0.3 * RATE),
+        lead_in + frames[-1],
+        -lead_in,
+    )

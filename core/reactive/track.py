@@ -1,0 +1,159 @@
+"""Lay a guide on the scenery, and unroll the result into a course over flat, still ground."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import (
+    UP,
+    Array,
+    affine,
+    apply,
+    blur,
+    blur_vectors,
+    distances_along,
+    lerp,
+    norm,
+    resample,
+    smooth_cover,
+    transform,
+    undo,
+    unit,
+)  # fmt: skip
+from ..rotations import between, from_vector, running_product, to_vector
+from ..route.profile import Profile
+from ..route.route import CORNER_RADIUS, HEADING_RADIUS, ON_THE_SPOT, SPACING, Route
+from ..walk.itinerary import Terrain
+from ..walk.pace import Pace
+from ..walk.stance import find_stance
+from ..walk.travel import RATE, Travel
+from .guide import SOFTENING, Guide
+from .scenery import Hits, Scenery, rigid
+from .seating import on_ground, on_surfaces
+
+BOARDING = 0.3  # seconds to each side over which the body takes up a platform's movement
+STILL = 0.02  # leg lengths a second
+QUICKEST_TURN = 3.0  # times the rate at which a walker turns on the spot
+TURN_LENGTH = 0.15  # of route for each radian, so that turning on the spot has stations too
+TIPPING_LENGTH = 0.4  # and for each radian round a corner, which takes more steps
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    terrain: Terrain  # unrolled
+    scenery: Scenery
+    placements: Array | None = None  # (samples, 4, 4) from the unrolled ground to the world
+    climbs: bool = False
+
+    def placement(self, times: Array) -> Array:
+        if self.placements is None:
+            return np.tile(np.eye(4), (len(times), 1, 1))
+        samples = np.clip(times * RATE, 0, len(self.placements) - 1.000001)
+        ends = self.placements[samples.astype(int)], self.placements[samples.astype(int) + 1]
+        return rigid(lerp(*ends, (samples % 1)[:, None, None]))
+
+
+def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
+    scenery = replace(scenery, start=scenery.start + guide.start)
+    seats = (on_surfaces if climbs else on_ground)(rig, scenery, guide)
+    riding = _riding(scenery, seats, guide.times, climbs)
+    # From here on, all is as seen from the ground underfoot.
+    back = undo(riding)
+    points, ups = transform(back, seats.points), apply(back[:, :3, :3], seats.normals)
+    axes = 3 if climbs else 2
+    travelled = distances_along(points[:, :axes]) + 0.25 * distances_along(ups)
+    half_length = max(abs(float(leg.contact[0])) for leg in rig.legs)
+    rounding = max(1.1 * half_length, 0.6) if climbs else CORNER_RADIUS
+    ups = unit(_rounded(ups, travelled, 1.3 * rounding))
+    if climbs or guide.wanted_speed is not None:
+        points[:, :axes] = _rounded(points[:, :axes], travelled, rounding, keep_trend=True)
+    points[:, :axes] = blur_vectors(points[:, :axes], SOFTENING * RATE)
+    ups = unit(blur_vectors(ups, SOFTENING * RATE))
+
+    # Frames that follow the surface and never turn about their own up.
+    gliding = running_product(between(ups[:-1], ups[1:])) @ between(UP, ups[0])
+    moves = apply(gliding.swapaxes(1, 2), np.gradient(points, axis=0))
+    ahead = None if guide.ahead is None else apply(back[:, :3, :3], guide.ahead)
+    if ahead is not None and guide.wanted_speed is not None:
+        ahead = _rounded(ahead, travelled, HEADING_RADIUS)
+    usual = gliding[0].T @ rig.placement[1]
+    headings = _headings(
+        rig, moves, None if ahead is None else apply(gliding.swapaxes(1, 2), ahead), usual
+    )
+
+    steps = (
+        apply(gliding[1:].swapaxes(1, 2) + gliding[:-1].swapaxes(1, 2), np.diff(points, axis=0)) / 2
+    )
+    flat = np.vstack([np.zeros(3), np.cumsum(steps * (1, 1, not climbs), axis=0)])
+    flat += points[0] * (not climbs)
+    stations = distances_along(flat[:, :2]) + TURN_LENGTH * distances_along(headings[:, None])
+    stations += TIPPING_LENGTH * distances_along(ups)
+    terrain = _unrolled(guide, scenery, flat, headings, stations)
+    placements = riding @ affine(gliding, points - apply(gliding, flat))
+    return Track(terrain, scenery, placements, climbs)
+
+
+def _riding(scenery: Scenery, seats: Hits, times: Array, climbs: bool) -> Array:
+    """(samples, 4, 4) how the ground underfoot has moved the body. It only tips a climber."""
+    if not seats.carriers.any():
+        return np.tile(np.eye(4), (len(times), 1, 1))
+    changes = scenery.carrying(seats.carriers[:-1], times[:-1], times[1:])
+    places = seats.points[:-1]
+    spins = to_vector(rigid(changes)[:, :3, :3]) * (climbs, climbs, 1)
+    shifts = transform(changes, places) - places
+    boarding = smooth_cover(np.r_[0.0, np.diff(seats.carriers[:-1]) != 0], 2 * BOARDING * RATE)
+    spins, shifts = (
+        lerp(each, blur_vectors(each, BOARDING * RATE), boarding[:, None])
+        for each in (spins, shifts)
+    )
+    turns = from_vector(spins)
+    return running_product(affine(turns, places + shifts - apply(turns, places)))
+
+
+def _rounded(values: Array, travelled: Array, radius: float, keep_trend: bool = False) -> Array:
+    """Blur by distance, so that a corner has the same shape at any speed."""
+    if travelled[-1] < SPACING:
+        return values
+    marks = np.linspace(0, travelled[-1], round(2 * travelled[-1] / SPACING) + 2)
+    spread = resample(marks, travelled, values)
+    return resample(
+        travelled, marks, blur_vectors(spread, radius / marks[1], keep_trend=keep_trend)
+    )
+
+
+def _headings(rig: Rig, moves: Array, ahead: Array | None, usual: Array) -> Array:
+    """Toward `ahead`, or else the way that it moves, no faster than the body can turn."""
+    pace, speeds = Pace.of(rig, find_stance(rig)), norm(moves[:, :2]) * RATE
+    quickest = QUICKEST_TURN * pace.speed(0.15) / pace.turn_radius
+    rates = np.maximum(quickest, 2 * speeds / pace.turn_radius)
+    if ahead is None:  # it turns as it goes, so a tremble does not spin it round
+        ahead = blur_vectors(moves, 0.3 * RATE)
+        rates = np.minimum(rates, 4 * smooth_cover(speeds, 0.4 * RATE)) * (
+            norm(ahead[:, :2]) * RATE > STILL
+        )
+    else:
+        rates = rates * (norm(ahead[:, :2]) > 0.1)
+    wanted, rates = np.arctan2(ahead[:, 1], ahead[:, 0]), rates / RATE
+    headings = [wanted[rates.argmax() if not rates.any() else (rates > 0).argmax()]]
+    if not rates.any():
+        headings = [np.arctan2(usual[1], usual[0])]
+    for angle, rate in zip(wanted[1:].tolist(), rates[1:].tolist(), strict=True):
+        error = (angle - headings[-1] + np.pi) % (2 * np.pi) - np.pi
+        headings.append(headings[-1] + min(max(error, -rate), rate))
+    return blur(np.array(headings), SOFTENING * RATE)
+
+
+def _unrolled(
+    guide: Guide, scenery: Scenery, flat: Array, headings: Array, stations: Array
+) -> Terrain:
+    length = max(float(stations[-1]), ON_THE_SPOT)
+    marks = np.linspace(0, length, round(2 * length / SPACING) + 3)
+    points = resample(marks, stations, flat)
+    route = Route(marks, points[:, :2], np.interp(marks, stations, headings), float(flat[0, 2]))
+    profile = Profile(marks, points[:, 2], blur(points[:, 2], 0.8 / marks[1]))
+    wanted = guide.wanted_speed
+    if wanted is None:
+        wanted = smooth_cover(np.gradient(stations, guide.times), 0.6 * RATE)
+    travel = Travel(guide.times, stations, guide.facing, wanted, guide.arrival)
+    return Terrain(route, profile, scenery.still, travel)

@@ -1,0 +1,71 @@
+"""What an injury does to a finished plan: the limp, and the lost leg held out of the way."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
+from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, transform, unit, wrap
+from ..rotations import about, blend
+from .change import SHIFT, TURN, Change, added, changed
+from .footwork import PITCH_AXIS
+from .plan import FootPlan, Plan
+from .settings import Injury
+from .splicing import in_order
+
+DRAWING_UP = 0.35  # seconds
+DIP = 0.035  # of the hip over a wholly lame leg
+NOD = np.radians(9)
+
+
+def nursed(rig: Rig, plan: Plan, injuries: Sequence[Injury]) -> Plan:
+    limps = [_limp(rig, plan, each) for each in injuries if not each.lost]
+    plan = changed(rig, plan, added(*limps))
+    feet = list(plan.feet)
+    for injury in (each for each in injuries if each.lost):
+        feet[injury.leg] = _held_up(rig.legs[injury.leg], plan, feet[injury.leg], injury.time)
+    return replace(plan, feet=feet)
+
+
+def _limp(rig: Rig, plan: Plan, injury: Injury) -> Change:
+    """The body gives over the lame leg as it takes the weight."""
+    assert plan.going is not None
+    leg, since = rig.legs[injury.leg], smoothstep((plan.times - injury.time) / DRAWING_UP)
+    loaded = blur(1.0 * plan.feet[injury.leg].planted, 0.25 / plan.times[1])
+    pain = (injury.severity * since * plan.going.vigour * loaded)[:, None]
+    toward = leg.joints[0] * (1, 1, 0)
+    tip = min(0.5 * DIP / max(float(norm(toward)), 1e-6), np.radians(5))
+    change = {SHIFT: -0.6 * DIP * pain * UP, TURN: tip * pain * cross(UP, unit(toward))}
+    if rig.trunk.neck and not rig.biped:  # the head's weight is thrown off a sore foreleg
+        change[rig.trunk.neck[0]] = NOD * np.sign(toward[0]) * pain * PITCH_AXIS
+    return change
+
+
+def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
+    if time > plan.times[-1]:
+        return foot
+    hip, offset = leg.joints[0], leg.joints[-1] - leg.joints[0]
+    length = max(0.68 * float(norm(offset)), 1.05 * leg.folding.tightest * (1 - leg.sprawl))
+    under = unit(offset * (1, 0, 1) + (-0.3 if leg.contact[0] < 0.1 else 0.15, 0, 0)) * length
+    out = offset * (0.6, 0.6, 0) + 0.1 * UP
+    ankle = transform(plan.body, hip + lerp(under, out, leg.sprawl))
+    hanging = plan.body[:, :3, :3] @ about(PITCH_AXIS, -0.5 * leg.suppleness * (1 - leg.sprawl))
+    share: Array = smoothstep((plan.times - time) / DRAWING_UP)
+    # It leaves the ground before it moves along it.
+    up, along = plan.travel[:, :3, 2], smoothstep(share)[:, None]
+    rise = ((ankle - foot.ankle) * up).sum(axis=1, keepdims=True) * up
+    ahead = np.arctan2(plan.travel[:, 1, 0], plan.travel[:, 0, 0])
+    turned = wrap(foot.yaw - ahead)
+    last = foot.hold[max(int(np.searchsorted(plan.times, time)) - 1, 0)]
+    held = replace(
+        foot,
+        ankle=lerp(foot.ankle, ankle, along) + (np.sqrt(share)[:, None] - along) * rise,
+        rotation=blend(foot.rotation, hanging, along[:, 0]),
+        toe_rotation=blend(foot.toe_rotation, hanging, along[:, 0]),
+        yaw=ahead + (1 - share) * turned,
+        planted=foot.planted & (plan.times < time),
+        hold=np.minimum(foot.hold, last),
+    )
+    return in_order(held)
