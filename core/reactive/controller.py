@@ -24,7 +24,7 @@ from ..arrays import (
 )
 from ..progress import Job, part
 from ..rotations import about, yaw_of
-from ..walk.carriage import Carriage, carry_over, tilt, trend
+from ..walk.carriage import carry_over, tilt, trend
 from ..walk.controller import plan_over_feet, spine_bend
 from ..walk.footwork import passing_share
 from ..walk.itinerary import SETTLE_TIME, Terrain, following
@@ -85,13 +85,28 @@ def react(
         rig, pace, terrain.route, terrain.profile, settings, None, terrain.travel, keeps_up=True
     )
     course = Course(terrain.route, terrain.profile, line, spine_bend(rig, settings))
-    treads = [_tread(rig, i, stance, course, track, settings) for i in range(len(rig.legs))]
+    placed, stations = track.placement(line.times), course.station(line.times)
+    centre = np.column_stack([course.route.position(stations), course.profile.height(stations)])
+    body = placed @ affine(about(UP, course.yaw(line.times)), centre)
+    if track.climbs:
+        lift = np.interp(
+            line.times, line.times[::3], _belly_lift(rig, scenery, body[::3], line.times[::3])
+        )
+        body = body @ affine(np.eye(3), np.outer(lift, UP))
+    treads = [
+        _tread(rig, i, stance, course, placed, body, track.climbs, settings)
+        for i in range(len(rig.legs))
+    ]
 
-    def probe(leg: int, sample: int) -> tuple[Array, int]:
-        home, time = treads[leg].homes[sample], line.times[sample]
-        if track.climbs:
-            return within_reach(scenery, home, treads[leg].hips[sample], time)
-        return under_foot(scenery, home, time)
+    def probe(leg: int, landing: int, passing: int) -> tuple[Array, int]:
+        tread, time = treads[leg], line.times[passing]
+        if not track.climbs:
+            return under_foot(scenery, tread.homes[passing], time)
+        leaving = min(landing + round((passing - landing) / tread.passing), len(line.times) - 1)
+        samples = np.array([passing, landing, leaving])
+        carriers = np.full(3, track.carrier(passing))
+        bodies = scenery.carrying(carriers, line.times[samples], np.full(3, time)) @ body[samples]
+        return within_reach(scenery, rig.legs[leg], tread.homes[passing], bodies, time)
 
     stepper = Stepper(line, treads, scenery, probe, stance.sweep)
     falls = yield from part(stepper.run(taken, start), 0, 0.4)
@@ -114,29 +129,39 @@ def react(
         yield 0.5 + 0.4 * i / len(rig.legs)
     carriage = carry_over(rig, course, times, extras, settings.fps)
     if track.climbs:
-        carriage.place[:, 2] += _belly_lift(rig, scenery, carriage, placed, times)
-    plan = plan_over_feet(rig, course, carriage, feet, times, settings, pace)
-    return Reaction(_rolled_up(plan, placed), falls)
+        tilted = affine(tilt(carriage.yaw, carriage.pitch, carriage.roll), carriage.place)
+        carriage.place[:, 2] += _belly_lift(rig, scenery, placed @ tilted, times)
+    plan = _rolled_up(plan_over_feet(rig, course, carriage, feet, times, settings, pace), placed)
+    if track.climbs:  # it may have sunk to reach its feet
+        plan = plan.lowered(-_belly_lift(rig, scenery, plan.body, times))
+    return Reaction(plan, falls)
 
 
 def _tread(
-    rig: Rig, index: int, stance: Stance, course: Course, track: Track, settings: WalkSettings
+    rig: Rig,
+    index: int,
+    stance: Stance,
+    course: Course,
+    placed: Array,
+    body: Array,
+    climbs: bool,
+    settings: WalkSettings,
 ) -> Tread:
     leg, times = rig.legs[index], course.timeline.times
     places, headings, inward = homes(rig, index, stance, course, times)
-    stations, placed = course.station(times), track.placement(times)
-    centre = np.column_stack([course.route.position(stations), course.profile.height(stations)])
-    hips = centre + apply(about(UP, course.yaw(times)), leg.joints[0])
     turns = about(UP, headings)
     # Where the surface bends or moves, the course no longer says how far a leg is stretched.
-    reach = leg.folding.reach + float(norm(leg.joints[-1] - leg.contact)) + 0.02 * (1 - leg.sprawl)
+    reach = float(
+        lerp(1.02 * leg.folding.reach, leg.folding.easy_reach, leg.sprawl)
+        + norm(leg.joints[-1] - leg.contact)
+    )
     return Tread(
         placed @ affine(turns, places),
         apply(turns[:, :2, :2].swapaxes(1, 2), inward),
         norm(np.gradient(places[:, :2], times, axis=0)),
         passing_share(rig, leg, settings),
-        transform(placed, hips),
-        reach if track.climbs else np.inf,
+        transform(body, leg.joints[0]),
+        reach if climbs else np.inf,
     )
 
 
@@ -156,13 +181,12 @@ def _as_stepped(line: Timeline, falls: list[list[Footfall]]) -> Timeline:
     return replace(line, phases=phases)
 
 
-def _belly_lift(
-    rig: Rig, scenery: Scenery, carriage: Carriage, placed: Array, times: Array
-) -> Array:
+def _belly_lift(rig: Rig, scenery: Scenery, frames: Array, times: Array) -> Array:
     """How far the body must stand off the surface to clear an edge, or both sides of a corner."""
-    frames = placed @ affine(tilt(carriage.yaw, carriage.pitch, carriage.roll), carriage.place)
     up, lift = frames[:, :3, 2], np.zeros(len(times))
-    for point in rig.underside:
+    # A tail can get out of the way by itself.
+    behind = rig.joints[rig.trunk.tail[0], 0] if rig.trunk.tail and rig.sprawl < 0.5 else -np.inf
+    for point in rig.underside[rig.underside[:, 0] > behind]:
         low = transform(frames, point - min(point[2], BELLY_ROOM) * UP)
         hits = scenery.cast(low + 0.5 * up, -0.5 * up, times)
         lift = np.fmax(lift, norm(hits.points - low))

@@ -2,14 +2,20 @@
 
 import numpy as np
 
-from ..arrays import Array, affine, dot, lerp, unit
+from ..anatomy.leg import Leg
+from ..arrays import Array, affine, dot, lerp, norm, reject, transform, unit
 from ..rotations import between
 from ..walk.footholds import RAY_HEIGHT, RAY_REACH
-from .scenery import Scenery
+from .scenery import Hits, Scenery
 
 OVER_HIP = 0.35
-BEYOND = 0.25  # how far past its home a foot looks before it bends round an edge
+BEYOND = 0.1  # how far past its home a foot looks before it bends round an edge
 INSET = 0.06  # from an edge
+STRAIN_COST = 8.0
+# Other places to try: a share of the way in toward the hip, and a distance along the travel.
+FAN = np.array(
+    [(a, b) for a in (-0.5, -0.2, 0, 0.12, 0.25, 0.4, 0.6) for b in (-0.16, -0.08, 0, 0.08, 0.16)]
+)
 
 
 def under_foot(scenery: Scenery, home: Array, time: float) -> tuple[Array, int]:
@@ -20,20 +26,50 @@ def under_foot(scenery: Scenery, home: Array, time: float) -> tuple[Array, int]:
     return home, int(scenery.cast(above, down, np.array([time])).carriers[0])
 
 
-def within_reach(scenery: Scenery, home: Array, hip: Array, time: float) -> tuple[Array, int]:
-    """The spot (4, 4) and its carrier. Rays go from the hip, so never through a wall."""
-    place, up, times = home[:3, 3], home[:3, 2], np.full(2, time)
-    knee = lerp(hip, place + dot(hip - place, up) * up, 0.75) + OVER_HIP * up
-    end = place + BEYOND * unit(place - knee)
-    hits = scenery.cast(np.array([hip, knee]), np.array([knee - hip, end - knee]), times)
-    if not hits.found.any():
-        edge = scenery.nearest(place[None], 1.0, times[:1])
-        if not edge.found[0]:
-            return home, 0
+def within_reach(
+    scenery: Scenery, leg: Leg, home: Array, bodies: Array, time: float
+) -> tuple[Array, int]:
+    """The spot (4, 4) and its carrier.
+
+    `bodies` (3, 4, 4) is the body as it passes over the foot, as that lands, and as it lifts.
+    """
+    place, up, ankle = home[:3, 3], home[:3, 2], leg.in_foot_frame(leg.joints[-1])
+    hips = transform(bodies, leg.joints[0])
+    standing = float(norm(leg.joints[-1] - leg.joints[0]))
+    longest, shortest = leg.folding.easy_reach, float(lerp(0.65, 0.55, leg.sprawl)) * standing
+    inward, travel = reject(hips[0] - place, up), unit(reject(hips[-1] - hips[1], up))
+    for shifts in (np.zeros((1, 3)), FAN @ [inward, travel]):
+        hits = _feel(scenery, place + shifts, up, hips[0], time)
+        spots = affine(between(up, hits.normals) @ home[:3, :3], hits.points)
+        offsets = transform(spots, ankle)[:, None] - hips
+        lengths = norm(offsets)
+        strain = np.maximum(lengths.max(axis=1) - longest, 0)
+        # A sprawled leg would whip round if its foot came over or under its hip.
+        room = norm(
+            offsets - leg.sprawl * dot(offsets, bodies[:, :3, 2])[..., None] * bodies[:, :3, 2]
+        )
+        strain += 0.5 * np.maximum(shortest - room.min(axis=1), 0)
+        # A face that is turned away from the hip can only be reached through the solid.
+        strain += 0.5 * np.maximum(-dot(hits.normals, hips[0] - hits.points) - 0.15, 0)
+        costs = np.where(hits.found, norm(shifts) + STRAIN_COST * strain, np.inf)
+        if costs.min() < 0.05:
+            break
+    best = int(costs.argmin())
+    return (spots[best], int(hits.carriers[best])) if hits.found[best] else (home, 0)
+
+
+def _feel(scenery: Scenery, places: Array, up: Array, hip: Array, time: float) -> Hits:
+    """Rays go from the hip over the knee and down, so never through a wall."""
+    times = np.full(len(places), time)
+    knees = hip + 0.75 * reject(places - hip, up) + OVER_HIP * up
+    hits = scenery.cast(hip + 0 * knees, knees - hip, times)
+    rows, spans = ~hits.found, places - knees + BEYOND * unit(places - knees)
+    hits.fill(rows, scenery.cast(knees[rows], spans[rows], times[rows]))
+    if (rows := ~hits.found).any():
+        edges = scenery.nearest(places[rows], 1.0, times[rows])
+        hits.fill(rows, edges)
         # Aim a little past the nearest point, so as to meet a face and not the edge itself.
-        aim = edge.points + INSET * unit(lerp(hip, place, 0.5) - edge.points - up)
-        hits = scenery.cast(place[None], 1.5 * (aim - place), times[:1])
-        hits = hits if hits.found[0] else edge
-    row = int(hits.found.argmax())
-    turn = between(up, hits.normals[row]) @ home[:3, :3]
-    return affine(turn, hits.points[row]), int(hits.carriers[row])
+        aims, rows = edges.points[edges.found] - INSET * up, np.flatnonzero(rows)[edges.found]
+        faces = scenery.cast(places[rows], 1.5 * (aims - places[rows]), times[rows])
+        hits.fill(rows[faces.found], faces[faces.found])
+    return hits

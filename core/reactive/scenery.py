@@ -28,6 +28,9 @@ class Hits:
     def found(self) -> Array:
         return np.asarray(np.isfinite(self.points[:, 0]))
 
+    def __getitem__(self, rows: Array) -> "Hits":
+        return Hits(self.points[rows], self.normals[rows], self.carriers[rows])
+
     def fill(self, rows: Array, other: "Hits") -> None:
         self.points[rows], self.normals[rows] = other.points, other.normals
         self.carriers[rows] = other.carriers

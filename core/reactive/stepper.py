@@ -20,6 +20,7 @@ BEHIND = 0.8  # the share of the usual lag at which a foot wants to step
 FARTHEST_LAG = 0.75  # of the sweep; past it a foot goes out of turn
 TOGETHER = 0.8  # a leg that follows another by more of a cycle than this goes with it instead
 FIRST_LIFT = 0.1  # seconds
+FORESIGHT = 6  # samples by which a leg feels that it is about to be overstretched
 WINDOW = 90  # samples searched at a time
 
 
@@ -46,7 +47,8 @@ class Tread:
     reach: float
 
 
-Probe = Callable[[int, int], tuple[Array, int]]  # a leg and a sample, to a spot and its carrier
+# From a leg and the samples in which it lands and the body passes it, to a spot and its carrier.
+Probe = Callable[[int, int, int], tuple[Array, int]]
 
 
 class Stepper:
@@ -84,7 +86,7 @@ class Stepper:
         self, leg: int, sample: int, lift: float = -np.inf, land: float = -np.inf
     ) -> Footfall:
         tread, moment = self._treads[leg], float(self._line.times[sample])
-        spot, carrier = self._probe(leg, sample)
+        spot, carrier = self._probe(leg, self._sample(land), sample)
         return Footfall(
             lift, land, moment, tread.homes[sample], tread.inward[sample], spot, carrier
         )
@@ -107,8 +109,9 @@ class Stepper:
             usual = (
                 tread.speeds[now] * (1 - tread.passing) * line.duties[leg, now] / line.cadence[now]
             )
-            spot = transform(self._carried(fall, now), fall.spot[:3, 3])
-            strained = (lags > self._farthest) | (norm(spot - tread.hips[now]) > tread.reach)
+            next_up = np.minimum(now + FORESIGHT, len(line.times) - 1)
+            spot = transform(self._carried(fall, next_up), fall.spot[:3, 3])
+            strained = (lags > self._farthest) | (norm(spot - tread.hips[next_up]) > tread.reach)
             strained &= worthwhile & (line.times[now] > fall.moment)
             # Its turn comes only once a cycle, so a foot at rest gets going ahead of the body.
             rested = line.cycles[now] > line.at(line.cycles, np.array(fall.land)) + 1
@@ -150,8 +153,10 @@ class Stepper:
         partners = (delays >= 1 - duties) & (delays <= duties[:, None]) & sound
         rested = np.interp(lifted + 1 - 0.6 * duties, line.cycles, line.times)
         clear = np.maximum(np.where(partners, lands, -np.inf).max(axis=1), np.maximum(rested, now))
-        polite = np.maximum(wishes[:, 0], np.interp(in_turn, line.cycles, line.times))
-        return np.asarray(np.maximum(np.minimum(polite, wishes[:, 1]), clear))
+        polite = np.max([wishes[:, 0], np.interp(in_turn, line.cycles, line.times), clear], axis=0)
+        if sound.sum() > 5:  # with so many legs, any three others will do
+            clear = np.minimum(clear, np.maximum(np.sort(lands[sound])[3], np.maximum(rested, now)))
+        return np.asarray(np.minimum(polite, np.maximum(wishes[:, 1], clear)))
 
     def _sample(self, time: float) -> int:
         return int(np.clip(np.ceil(time * RATE - 1e-6), 0, len(self._line.times) - 1))

@@ -13,8 +13,10 @@ from ..arrays import (
     blur,
     blur_vectors,
     distances_along,
+    dot,
     lerp,
     norm,
+    reject,
     resample,
     smooth_cover,
     transform,
@@ -33,8 +35,9 @@ from .scenery import Hits, Scenery, rigid
 from .seating import on_ground, on_surfaces
 
 BOARDING = 0.3  # seconds to each side over which the body takes up a platform's movement
+CATCHING_UP = 1.5  # leg lengths to each side over which a longer way round is made up
 STILL = 0.02  # leg lengths a second
-QUICKEST_TURN = 3.0  # times the rate at which a walker turns on the spot
+QUICKEST_TURN = 2.0  # times the rate at which a walker turns on the spot
 TURN_LENGTH = 0.15  # of route for each radian, so that turning on the spot has stations too
 TIPPING_LENGTH = 0.4  # and for each radian round a corner, which takes more steps
 
@@ -45,6 +48,10 @@ class Track:
     scenery: Scenery
     placements: Array | None = None  # (samples, 4, 4) from the unrolled ground to the world
     climbs: bool = False
+    carriers: Array | None = None  # (samples,) what is under the body
+
+    def carrier(self, sample: int) -> int:
+        return 0 if self.carriers is None else int(self.carriers[sample])
 
     def placement(self, times: Array) -> Array:
         if self.placements is None:
@@ -61,10 +68,14 @@ def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
     # From here on, all is as seen from the ground underfoot.
     back = undo(riding)
     points, ups = transform(back, seats.points), apply(back[:, :3, :3], seats.normals)
+    if climbs:
+        points, ups = _without_leaps(points, ups, distances_along(transform(back, guide.points)))
     axes = 3 if climbs else 2
     travelled = distances_along(points[:, :axes]) + 0.25 * distances_along(ups)
     half_length = max(abs(float(leg.contact[0])) for leg in rig.legs)
-    rounding = max(1.1 * half_length, 0.6) if climbs else CORNER_RADIUS
+    rounding = (
+        max(1.1 * half_length, 0.6, 1.3 * float(rig.hips[:, 2].mean())) if climbs else CORNER_RADIUS
+    )
     ups = unit(_rounded(ups, travelled, 1.3 * rounding))
     if climbs or guide.wanted_speed is not None:
         points[:, :axes] = _rounded(points[:, :axes], travelled, rounding, keep_trend=True)
@@ -91,7 +102,7 @@ def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
     stations += TIPPING_LENGTH * distances_along(ups)
     terrain = _unrolled(guide, scenery, flat, headings, stations)
     placements = riding @ affine(gliding, points - apply(gliding, flat))
-    return Track(terrain, scenery, placements, climbs)
+    return Track(terrain, scenery, placements, climbs, seats.carriers)
 
 
 def _riding(scenery: Scenery, seats: Hits, times: Array, climbs: bool) -> Array:
@@ -109,6 +120,28 @@ def _riding(scenery: Scenery, seats: Hits, times: Array, climbs: bool) -> Array:
     )
     turns = from_vector(spins)
     return running_product(affine(turns, places + shifts - apply(turns, places)))
+
+
+def _without_leaps(points: Array, ups: Array, guided: Array) -> tuple[Array, Array]:
+    """Where a guide cuts a corner, the nearest point leaps from face to face. Go round instead.
+
+    `guided` is how far the guide itself has gone.
+    """
+    first, second, chords = ups[:-1], ups[1:], np.diff(points, axis=0)
+    onward = unit(reject(second, first))
+    slant = dot(onward, second)
+    creases = points[:-1] + onward * (dot(chords, second) / np.maximum(slant, 0.3))[:, None]
+    creases += reject(reject(chords, first), onward) / 2
+    leaps = ((norm(chords) > 0.05) & (slant > 0.3))[:, None]
+    middles = np.where(leaps, creases, points[:-1] + chords / 2), unit(first + second)
+    points, ups = (
+        np.insert(each, np.arange(1, len(each)), middle, axis=0)
+        for each, middle in zip((points, ups), middles, strict=True)
+    )
+    travelled = distances_along(points) + 0.25 * distances_along(ups)
+    gained = _rounded((travelled[::2] - guided)[:, None], guided, CATCHING_UP, keep_trend=True)
+    stations = guided + gained[:, 0]
+    return resample(stations, travelled, points), unit(resample(stations, travelled, ups))
 
 
 def _rounded(values: Array, travelled: Array, radius: float, keep_trend: bool = False) -> Array:

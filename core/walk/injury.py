@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur, blur_vectors, norm
+from ..arrays import UP, Array, blur_vectors, norm
 from ..errors import SurefootError
 from ..rotations import about, signed_angle
 from .gaits import Gait
@@ -16,8 +16,10 @@ from .travel import RATE
 
 SPARING = 0.3  # the share of its time down that a wholly lame leg hands to its partner
 SAFE_MARGIN = 0.2  # feet that surround the body by more than this do it no more good
+OVERLAP = 0.04  # of a cycle, for which a foot is down before it is relied on
 WIDEST_SWIVEL = np.radians(28)
-HOP_DUTY = 0.44
+HOP_DUTY, LONGEST_DUTY = 0.44, 0.78
+BRACING = 0.6  # seconds by which the change of step leads the injury, so that it is done in time
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 _PHASES = (np.arange(48) + 0.5) / 48
@@ -48,12 +50,15 @@ class Coping:
 
     @staticmethod
     def of(rig: Rig, stages: list[Condition], times: Array) -> "Coping":
-        now = np.searchsorted([each.since for each in stages], times, side="right") - 1
+        since = [each.since for each in stages]
+        now, next_up = (
+            np.searchsorted(since, times + lead, side="right") - 1 for lead in (0, BRACING)
+        )
         values = np.array([np.r_[x.stride, x.lameness, spread(rig, x).ravel()] for x in stages])
-        values = blur_vectors(values[now], 0.4 * RATE) if np.ptp(now) else values[now]
+        values = blur_vectors(values[next_up], 0.4 * RATE) if np.ptp(next_up) else values[next_up]
         count, lost = len(rig.legs), np.array([each.lost for each in stages])[now].T
         aside = values[:, 1 + count :].reshape(-1, count, 2).swapaxes(0, 1)
-        return Coping(now, values[:, 1 : 1 + count].T, lost, aside, blur(values[:, 0], 0.4 * RATE))
+        return Coping(next_up, values[:, 1 : 1 + count].T, lost, aside, values[:, 0])
 
 
 def conditions(rig: Rig, injuries: Sequence[Injury]) -> list[Condition]:
@@ -100,20 +105,25 @@ def spread(rig: Rig, condition: Condition) -> Array:
 def coping_gait(rig: Rig, gait: Gait, condition: Condition) -> Gait:
     """A lost leg keeps a time too, in which it does nothing."""
     landings, duties, sound = gait.landings.copy(), gait.duties.copy(), ~condition.lost
+    walking = duties.mean() > 0.5
     if sound.sum() == 1:
         landings[:], duties[:] = landings[sound], min(HOP_DUTY, duties.min())
     elif not sound.all():
-        walking = duties.mean() > 0.5
-        duties = 1 - (1 - duties) * sound.mean() ** (2.0 if walking else 0.5)
-        places = np.array([leg.contact[:2] for leg in rig.legs]) + spread(rig, condition)
-        if walking:
-            landings[sound] = _steadiest(places[sound], landings[sound], duties[sound])
+        longer = 1 - (1 - duties) * sound.mean() ** (1.6 if walking else 0.5)
+        duties = np.maximum(duties, np.minimum(longer, LONGEST_DUTY))
     for hurt in np.flatnonzero(condition.lameness).tolist():
         spared = SPARING * condition.lameness[hurt] * duties[hurt]
         duties[hurt] -= spared
         if (partner := _partner(rig, hurt, condition.lost)) != hurt:
             landings[partner] -= spared  # it hurries down, to take the weight
-            duties[partner] = min(duties[partner] + spared, 0.85)
+            duties[partner] = min(duties[partner] + spared, max(LONGEST_DUTY, duties[partner]))
+    if (
+        walking
+        and sound.sum() > 2
+        and (not sound.all() or (condition.lameness.any() and len(sound) > 4))
+    ):
+        places = np.array([leg.contact[:2] for leg in rig.legs]) + spread(rig, condition)
+        landings[sound] = _steadiest(places[sound], landings[sound], duties[sound] - OVERLAP)
     return Gait(landings, duties, gait.froude)
 
 

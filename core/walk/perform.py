@@ -51,10 +51,12 @@ def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) 
         for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
             misses[i] = _pose_leg(poser, leg, foot, plan)
             yield (attempt + (i + 1) / len(rig.legs)) / ATTEMPTS
-        if not SLIGHT_MISS < misses.max() < HOPELESS_MISS:
+        # Only a leg that is under the body gains reach from a lower body.
+        short = (misses * [[1 - leg.sprawl] for leg in rig.legs]).max(axis=0).clip(0)
+        if not SLIGHT_MISS < short.max() < HOPELESS_MISS:
             break
         # Uneven scale can leave a leg shorter than it was planned for. Bring the body down to it.
-        plan = plan.lowered(smooth_cover(1.6 * misses.max(axis=0).clip(0), 0.3 / plan.times[1]))
+        plan = plan.lowered(smooth_cover(1.6 * short, 0.3 / plan.times[1]))
     return Performance(poser, np.abs(misses))
 
 
