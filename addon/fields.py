@@ -30,6 +30,12 @@ def share(name: str, description: str, default: float, most: float = 1.0) -> Any
     )  # fmt: skip
 
 
+def length(name: str, description: str) -> Any:
+    return FloatProperty(
+        name=name, description=description, min=0.0, max=1e6, unit="LENGTH", options=FIXED
+    )
+
+
 def seconds(
     name: str, description: str, default: float, least: float = 0.0, most: float = 600.0
 ) -> Any:

@@ -1,12 +1,8 @@
 """Plan the walk that a rig's path or waypoints ask for, with the controller that it has."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cache
 
-import numpy as np
-
-from ..core.arrays import Array
 from ..core.direct.cues import Speeds
 from ..core.direct.director import Directed, Director
 from ..core.direct.script import Script
@@ -17,22 +13,13 @@ from ..core.route.route import Route
 from ..core.walk.itinerary import Terrain
 from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
+from .company import Company
 from .direct.styles import read_styles
 from .direct.waypoints import follows_waypoints, read_waypoints
 from .properties import settings_of
 from .reacting import plan_roaming
-from .scenery import SharedGround
 from .terrain import ground_along, read_route
 from .walker import Walker
-
-
-@dataclass(frozen=True, eq=False)
-class Company:
-    """What is different for a walker in a crowd."""
-
-    ground: SharedGround | None = None
-    shift: Array = field(default_factory=lambda: np.zeros(3))  # of its path, in world space
-    give_way: Callable[[Terrain, WalkSettings], Terrain] | None = None
 
 
 def plan_whole_walk(
@@ -41,7 +28,7 @@ def plan_whole_walk(
     obj, rig, company = walker.armature.object, walker.rig, company or Company()
     walk = settings_of(obj).walk
     if walker.reactive:
-        roaming = plan_roaming(walker, settings, company.shift, company.ground)
+        roaming = plan_roaming(walker, settings, company)
         if planned := (yield from part(roaming, 0, 1)):
             return planned
 

@@ -6,7 +6,7 @@ from typing import Any, cast
 import bpy
 
 from ..core.errors import SurefootError
-from . import direct_properties, joint_properties, pose_properties
+from . import direct_properties, joint_properties, pose_properties, roaming_properties
 from .direct_properties import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
 from .fields import (
     FIXED,
@@ -18,6 +18,7 @@ from .fields import (
     switch,
 )
 from .pose_properties import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
+from .roaming_properties import SurefootCrowd, SurefootPlanner
 from .walk_properties import SurefootAmounts, SurefootClip, SurefootLeg, SurefootWalk
 
 
@@ -41,6 +42,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     waypoints: CollectionProperty(type=SurefootWaypoint)
     active_waypoint: highlight("Waypoint")
     route: PointerProperty(type=SurefootRoute)
+    planner: PointerProperty(type=SurefootPlanner)
     styles: CollectionProperty(type=SurefootStyle)
     active_style: highlight("Style")
     fields: CollectionProperty(type=SurefootField)
@@ -54,6 +56,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     last_reach: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_three_point: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_walk: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+    last_drive: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_cycle: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_locked: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_ik: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
@@ -130,6 +133,10 @@ def settings_of(obj: bpy.types.Object) -> SurefootSettings:
     return cast(SurefootSettings, cast(Any, obj).surefoot)
 
 
+def crowd_of(scene: Any) -> SurefootCrowd:
+    return cast(SurefootCrowd, scene.surefoot_crowd)
+
+
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         SurefootLeg,
@@ -138,6 +145,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         SurefootWalk,
         *pose_properties.CLASSES,
         *direct_properties.CLASSES,
+        *roaming_properties.CLASSES,
         SurefootSettings,
     )
 )
@@ -147,9 +155,10 @@ def register() -> None:
     _register_classes()
     joint_properties.register()
     cast(Any, bpy.types.Object).surefoot = PointerProperty(type=SurefootSettings)
+    cast(Any, bpy.types.Scene).surefoot_crowd = PointerProperty(type=SurefootCrowd)
 
 
 def unregister() -> None:
-    del cast(Any, bpy.types.Object).surefoot
+    del cast(Any, bpy.types.Object).surefoot, cast(Any, bpy.types.Scene).surefoot_crowd
     joint_properties.unregister()
     _unregister_classes()

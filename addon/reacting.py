@@ -20,13 +20,13 @@ from ..core.reactive.scenery import Scenery
 from ..core.reactive.seating import FARTHEST, has_ground, wants_to_climb
 from ..core.route.route import ON_THE_SPOT
 from ..core.walk.settings import WalkSettings
+from .company import Company
 from .direct.waypoints import follows_waypoints, read_waypoints
 from .objects import in_scene
 from .path import read_path
 from .platforms import motions_of, read_scenery
 from .properties import settings_of
 from .sampling import sample_worlds
-from .scenery import SharedGround
 from .terrain import STRAIGHT_AHEAD, corridor_for
 from .walker import Walker
 from .worlds import may_move
@@ -41,9 +41,7 @@ def follows_object(obj: Object) -> bool:
     )
 
 
-def plan_roaming(
-    walker: Walker, settings: WalkSettings, shift: Array, shared: SharedGround | None
-) -> Job[Directed | None]:
+def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Job[Directed | None]:
     """None for an upright walk along a route over still ground, which is planned as others are."""
     obj, rig = walker.armature.object, walker.rig
     walk, following = settings_of(obj).walk, follows_object(obj)
@@ -56,7 +54,8 @@ def plan_roaming(
         warnings += unplayed
     else:
         guide = along_line(rig, _line(walk, rig), settings)
-    guide = replace(guide, points=guide.points + shift / rig.size)
+    guide = replace(guide, points=guide.points + company.shift / rig.size)
+    guide = guide if following else guide.retimed(company.tempo, company.wait)
     carried = False
     if walk.path and not following and may_move(walk.path) and not _carries(obj, walk.path):
         (motions,) = yield from part(motions_of([walk.path], guide.times[-1]), 0, 0.1)
@@ -68,7 +67,12 @@ def plan_roaming(
     points = resample(np.arange(0, travelled[-1] + 0.5, 0.5), travelled, guide.points[:, :2])
     leader = {walk.path, *walk.path.children_recursive} if following else ()
     reading = read_scenery(
-        walk.ground, rig.size, corridor_for(rig, points, FARTHEST), guide.times[-1], shared, leader
+        walk.ground,
+        rig.size,
+        corridor_for(rig, points, FARTHEST),
+        guide.times[-1],
+        company.ground,
+        leader,
     )
     scenery = yield from part(reading, 0.1, 0.2)
     climbs = walk.climb == "ALWAYS" or (

@@ -23,9 +23,8 @@ Piece = tuple[Object, Array, Array]  # what a mesh belongs to, its world vertice
 
 class MeshGround:
     def __init__(self, vertices: Array, triangles: Array) -> None:
-        self.empty = not len(triangles)
         self.bounds = (
-            np.zeros((2, 3)) if self.empty else np.array([vertices.min(0), vertices.max(0)])
+            np.array([vertices.min(0), vertices.max(0)]) if len(vertices) else np.zeros((2, 3))
         )
         # The tree is single precision, so it is built near the origin.
         self._centre = vertices.mean(axis=0) if len(vertices) else np.zeros(3)

@@ -46,6 +46,7 @@ def _uses(armature: Object, other: Object) -> bool:
     return is_footprint or other in (
         settings.walk.path,
         *(waypoint.point for waypoint in settings.waypoints),
+        *(marker.point for marker in (*settings.planner.goals, *settings.planner.threats)),
         *(handle for effector in settings.effectors for handle in (effector.target, effector.pole)),
         *(item.target for item in settings.reach.targets),
         *(trackers.head, trackers.left_hand, trackers.right_hand),

@@ -13,6 +13,7 @@ from .fields import (
     IntProperty,
     PointerProperty,
     StringProperty,
+    length,
     share,
     switch,
 )
@@ -76,12 +77,6 @@ def _amount(name: str, description: str, high: float = 3.0, low: float = 0.0) ->
         name=name, description=description, default=1.0, min=low, max=high,
         soft_max=min(high, 2.0), subtype="FACTOR", options=FIXED,
     )  # fmt: skip
-
-
-def _length(name: str, description: str) -> Any:
-    return FloatProperty(
-        name=name, description=description, min=0.0, max=1e6, unit="LENGTH", options=FIXED
-    )
 
 
 class SurefootLeg(bpy.types.PropertyGroup):
@@ -220,8 +215,8 @@ class SurefootWalk(bpy.types.PropertyGroup):
         max=1e6,
         unit="VELOCITY",
     )
-    stride: _length("Stride", "Distance between two footfalls of one foot. 0 suits it to the speed")
-    step_height: _length("Step Height", "How far a sole clears the ground. 0 is natural")
+    stride: length("Stride", "Distance between two footfalls of one foot. 0 suits it to the speed")
+    step_height: length("Step Height", "How far a sole clears the ground. 0 is natural")
     gait: EnumProperty(
         name="Gait", description="The order in which the feet fall", items=GAITS, options=FIXED
     )

@@ -63,7 +63,7 @@ class Performed:
     loops: bool
     warnings: list[str]
 
-    def write(self) -> Baked:
+    def write(self, kind: str = "Walk") -> Baked:
         scene: Any = bpy.context.scene
         obj, rig, first = self.walker.armature.object, self.walker.rig, scene.frame_start
         last = first + self.motion.frames - 1
@@ -78,7 +78,7 @@ class Performed:
             store_trace(action, rig, self.plan, self.situations, first, notes)
 
         planted = [foot.planted for foot in self.plan.feet]
-        action = self.walker.write(self.motion, planted, first, "Walk", finish)
+        action = self.walker.write(self.motion, planted, first, kind, finish)
         scene.frame_end = max(scene.frame_end, last)
         warnings = self.warnings + footprints.show(obj, rig, self.plan, not self.walker.reactive)
         return Baked(action, warnings + _warnings(obj, rig, self.misses, first))
@@ -91,9 +91,11 @@ def bake_walk(obj: Object) -> Job[Baked]:
     return (yield from part(perform_walk(walker, settings, planned), 0.45, 0.95)).write()
 
 
-def read_walk(obj: Object, reactive: bool | None = None) -> tuple[Walker, WalkSettings]:
+def read_walk(
+    obj: Object, whole_skin: bool = False, reactive: bool | None = None
+) -> tuple[Walker, WalkSettings]:
     directed = follows_waypoints(obj)
-    walker = Walker.read(obj, whole_skin=directed, reactive=reactive)
+    walker = Walker.read(obj, whole_skin=whole_skin or directed, reactive=reactive)
     _travels_by_object(obj)
     settings = read_walk_settings(obj, walker.rig.size, keyed=not directed)
     if directed and settings_of(obj).route.closed:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, lerp, smoothstep
+from .rotations import blend
 from .skeleton import Pose
 
 MOST_FRAMES = 100_000  # in one bake
@@ -30,6 +31,19 @@ class Motion:
         )
         world = None if self.world is None else self.world[frames]
         return Motion(len(np.arange(self.frames)[frames]), rotations, locations, scales, world)
+
+    def eased_from(self, earlier: "Motion") -> "Motion":
+        """Starting as a shorter motion does, and leaving it by that one's end."""
+        count = earlier.frames
+        shares = smoothstep(np.arange(1, count + 1) / (count + 1))
+        whole = self.cut(np.arange(self.frames))
+        for bone in whole.rotations.keys() & earlier.rotations.keys():
+            own = whole.rotations[bone]
+            own[:count] = blend(earlier.rotations[bone], own[:count], shares)
+        for bone in whole.locations.keys() & earlier.locations.keys():
+            own = whole.locations[bone]
+            own[:count] = lerp(earlier.locations[bone], own[:count], shares[:, None])
+        return whole
 
     def over(self, base: Pose, standing: Pose) -> "Motion":
         """With the channels in which `base` (frames, bones, ...) leaves the standing pose."""

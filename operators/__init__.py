@@ -2,7 +2,20 @@
 
 import bpy
 
-from . import corrections, demo, joints, performing, placing, posing, presets, rig, walk, waypoints
+from . import (
+    corrections,
+    demo,
+    driving,
+    joints,
+    performing,
+    placing,
+    posing,
+    presets,
+    rig,
+    roaming,
+    walk,
+    waypoints,
+)
 
 register, unregister = bpy.utils.register_classes_factory(
     (
@@ -10,6 +23,8 @@ register, unregister = bpy.utils.register_classes_factory(
         *walk.CLASSES,
         *presets.CLASSES,
         *waypoints.CLASSES,
+        *driving.CLASSES,
+        *roaming.CLASSES,
         *placing.CLASSES,
         *corrections.CLASSES,
         *posing.CLASSES,

@@ -13,6 +13,7 @@ from ..core.errors import SurefootError
 from ..core.progress import Job, finish
 
 SLICE = 0.05  # seconds of work between redraws
+NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD", "NDOF", "MOUSEROTATE")  # events
 DIRECTIONS: dict[str, Any] = {
     "name": "Direction",
     "description": "The way to move it in the list",

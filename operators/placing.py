@@ -10,10 +10,9 @@ from ..addon.direct.placing import Placer, at_work
 from ..addon.overlays.pen import to_screen
 from ..addon.selection import working_armature
 from ..core.errors import SurefootError
-from .base import ArmatureOperator
+from .base import NAVIGATION, ArmatureOperator
 
 HELP = "Click ground: add.   Click route: insert.   Drag: move.   X: delete.   Enter, Esc: finish"
-NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD", "NDOF", "MOUSEROTATE", "TIMER", "SPACE")
 
 
 class SUREFOOT_OT_place_waypoints(ArmatureOperator):
@@ -51,7 +50,7 @@ class SUREFOOT_OT_place_waypoints(ArmatureOperator):
         if clicked_away or (pressed and event.type in ("RET", "NUMPAD_ENTER", "ESC", "RIGHTMOUSE")):
             self.cancel(context)
             return {"FINISHED"}
-        if event.type.startswith(NAVIGATION) or event.alt:
+        if event.type.startswith((*NAVIGATION, "TIMER", "SPACE")) or event.alt:
             return {"PASS_THROUGH"}
         try:
             self._handle(at_work[0], event)

@@ -2,8 +2,15 @@
 
 import bpy
 
-from . import directing, performing, posing, rig, walk
+from . import directing, performing, posing, rig, roaming, walk
 
 register, unregister = bpy.utils.register_classes_factory(
-    (*rig.CLASSES, *walk.CLASSES, *directing.CLASSES, *posing.CLASSES, *performing.CLASSES)
+    (
+        *rig.CLASSES,
+        *walk.CLASSES,
+        *directing.CLASSES,
+        *roaming.CLASSES,
+        *posing.CLASSES,
+        *performing.CLASSES,
+    )
 )

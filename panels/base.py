@@ -50,10 +50,10 @@ class BoneList(RowList):
         raise NotImplementedError
 
 
-def main_button(layout: Any, operator: str, icon: str) -> None:
+def main_button(layout: Any, operator: str, icon: str, text: str = "") -> None:
     row = layout.row()
     row.scale_y = 1.3
-    row.operator(operator, icon=icon)
+    row.operator(operator, icon=icon, text=text or None)
 
 
 def paragraph(layout: Any, text: str, icon: str) -> None:
@@ -88,8 +88,8 @@ def editable_list(
     return highlighted(owner, item)
 
 
-def natural_at_zero(layout: Any, owner: Any, name: str) -> None:
-    label = name.split("_")[-1].title()
+def natural_at_zero(layout: Any, owner: Any, name: str, label: str = "") -> None:
+    label = label or name.split("_")[-1].title()
     layout.prop(owner, name, text=label if getattr(owner, name) else f"{label} (auto)")
 
 

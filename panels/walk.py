@@ -41,6 +41,7 @@ class SUREFOOT_PT_walk(SidebarPanel):
         else:
             layout.prop(walk, "gait")
         main_button(layout, "surefoot.bake_walk", "ACTION")
+        layout.operator("surefoot.drive", icon="AUTO")
 
 
 class WalkSubPanel(SidebarPanel):

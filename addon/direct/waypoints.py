@@ -61,11 +61,15 @@ def moving_style(obj: Object, index: int) -> str:
 
 
 def remove_waypoint(obj: Object, index: int) -> None:
-    """Its empty goes too, if Surefoot made it and nothing else uses it."""
     settings = settings_of(obj)
     point = settings.waypoints[index].point
     remove_item(settings.waypoints, index)
     settings.active_waypoint = max(min(index, len(settings.waypoints) - 1), 0)
+    discard(point)
+
+
+def discard(point: Any) -> None:
+    """Delete an empty, if Surefoot made it and nothing else uses it."""
     if (
         point
         and MARK in point

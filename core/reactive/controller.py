@@ -113,7 +113,7 @@ def react(
     end = max(line.arrival, *(leg[-1].land for leg in falls)) + SETTLE_TIME
     times = np.arange(np.ceil(end * settings.fps) + 1) / settings.fps
     course = replace(course, timeline=_as_stepped(line, falls))
-    every = find_holds(rig, scenery, falls, not track.climbs)
+    every = find_holds(rig, track, falls)
     if track.placements is None:  # otherwise the body keeps to its guide
         course = following(course, [held.steps for held in every], [held.moves for held in every])
     placed = track.placement(times)
@@ -127,6 +127,7 @@ def react(
         expected = lerp(trends[hold], trends[hold + ~planted], smoothstep(share))
         extras.append(transform(unrolled, under)[:, 2] - expected)
         yield 0.5 + 0.4 * i / len(rig.legs)
+    yield 0.9
     carriage = carry_over(rig, course, times, extras, settings.fps)
     if track.climbs:
         tilted = affine(tilt(carriage.yaw, carriage.pitch, carriage.roll), carriage.place)

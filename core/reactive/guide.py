@@ -29,6 +29,7 @@ from ..walk.settings import Signal, WalkSettings
 from ..walk.stance import find_stance
 from ..walk.timeline import make_timeline
 from ..walk.travel import RATE
+from .scenery import Hits
 
 LEAD_IN = 2.0  # seconds planned before a followed object starts, so that the feet are ready
 RUN_OUT = 3.0
@@ -45,10 +46,19 @@ class Guide:
     arrival: float  # seconds until it is over
     start: float = 0.0  # the time of the first sample in the bake
     wanted_speed: Array | None = None
+    seats: Hits | None = None  # the surface, if it is known already
 
     @property
     def times(self) -> Array:
         return np.arange(len(self.points)) / RATE
+
+    def retimed(self, tempo: float, wait: float) -> "Guide":
+        """A walk along a line, at another pace and setting off later."""
+        assert self.ahead is not None and self.wanted_speed is not None
+        own = (np.arange(0, wait + self.times[-1] / tempo + RUN_OUT, 1 / RATE) - wait) * tempo
+        points, ahead = (resample(own, self.times, each) for each in (self.points, self.ahead))
+        facing, wanted = (np.interp(own, self.times, x) for x in (self.facing, self.wanted_speed))
+        return Guide(points, ahead, facing, wait + self.arrival / tempo, 0.0, tempo * wanted)
 
     def carried(self, motions: Array, fps: float) -> "Guide":
         """Moved by `motions` (frames, 4, 4), as a path is by its parent."""
@@ -110,12 +120,14 @@ def through_waypoints(
     return along_line(rig, line, timed), [warning] * bool(left_out)
 
 
-def after_object(points: Array, ahead: Array | None, settings: WalkSettings) -> Guide:
+def after_object(
+    points: Array, ahead: Array | None, settings: WalkSettings, lead_in: float = LEAD_IN
+) -> Guide:
     """Keep with something that is at `points` (frames, 3)."""
     if not np.isfinite(points).all():
         raise SurefootError("The object to follow is at a place that is not a number.")
     frames = np.arange(len(points)) / settings.fps
-    lead_in = round(LEAD_IN * settings.fps) / settings.fps
+    lead_in = round(lead_in * settings.fps) / settings.fps
     times = np.arange(-lead_in, frames[-1] + RUN_OUT, 1 / RATE)
     facing = settings.facing
     faced = facing(times) if isinstance(facing, Signal) else np.full(len(times), facing)

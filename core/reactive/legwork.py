@@ -17,8 +17,9 @@ from ..walk.settings import WalkSettings
 from ..walk.steps import Steps
 from ..walk.timeline import Timeline
 from .atlas import Atlas, centres
-from .scenery import Scenery, rigid
+from .scenery import rigid
 from .stepper import Footfall
+from .track import Track
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +50,12 @@ class Holds:
         return np.asarray(carried @ self.atlas.charts[self.rows[hold]])
 
 
-def find_holds(
-    rig: Rig, scenery: Scenery, falls: list[list[Footfall]], upright: bool
-) -> list[Holds]:
+def find_holds(rig: Rig, track: Track, falls: list[list[Footfall]]) -> list[Holds]:
     every = [fall for leg in falls for fall in leg]
     spots, moments = np.array([x.spot for x in every]), np.array([x.moment for x in every])
     # An upright walker's patches keep their heights, by which its steps are made even.
-    heights = spots[:, 2, 3] * upright
-    atlas = Atlas.of(scenery, spots @ affine(np.eye(3), np.outer(-heights, UP)), moments)
+    heights = spots[:, 2, 3] * (not track.climbs)
+    atlas = Atlas.of(track.scenery, spots @ affine(np.eye(3), np.outer(-heights, UP)), moments)
     patches = np.split(np.arange(len(every)), np.cumsum([len(leg) for leg in falls])[:-1])
     all_steps = [
         Steps(
@@ -71,7 +70,7 @@ def find_holds(
         for leg, rows in zip(falls, patches, strict=True)
     ]
     try:
-        found = find_footholds(atlas, rig, all_steps)
+        found = find_footholds(atlas, rig, all_steps, track.must_finish)
     except NoFoothold as error:
         raise NoFoothold(rig, error.leg, atlas.to_world(error.place[None])[0]) from error
     return [

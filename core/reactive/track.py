@@ -23,7 +23,7 @@ from ..arrays import (
     undo,
     unit,
 )  # fmt: skip
-from ..rotations import between, from_vector, running_product, to_vector
+from ..rotations import about, between, from_vector, running_product, to_vector
 from ..route.profile import Profile
 from ..route.route import CORNER_RADIUS, HEADING_RADIUS, ON_THE_SPOT, SPACING, Route
 from ..walk.itinerary import Terrain
@@ -38,8 +38,8 @@ BOARDING = 0.3  # seconds to each side over which the body takes up a platform's
 CATCHING_UP = 1.5  # leg lengths to each side over which a longer way round is made up
 STILL = 0.02  # leg lengths a second
 QUICKEST_TURN = 2.0  # times the rate at which a walker turns on the spot
-TURN_LENGTH = 0.15  # of route for each radian, so that turning on the spot has stations too
-TIPPING_LENGTH = 0.4  # and for each radian round a corner, which takes more steps
+TIGHTEST_BEND = 0.9  # a radius
+TIPPING_LENGTH = 0.4  # of route for each radian round a corner, which takes more steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,7 @@ class Track:
     placements: Array | None = None  # (samples, 4, 4) from the unrolled ground to the world
     climbs: bool = False
     carriers: Array | None = None  # (samples,) what is under the body
+    must_finish: bool = False  # a take that has been steered is kept, even if a foot finds no hold
 
     def carrier(self, sample: int) -> int:
         return 0 if self.carriers is None else int(self.carriers[sample])
@@ -63,7 +64,7 @@ class Track:
 
 def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
     scenery = replace(scenery, start=scenery.start + guide.start)
-    seats = (on_surfaces if climbs else on_ground)(rig, scenery, guide)
+    seats = guide.seats or (on_surfaces if climbs else on_ground)(rig, scenery, guide)
     riding = _riding(scenery, seats, guide.times, climbs)
     # From here on, all is as seen from the ground underfoot.
     back = undo(riding)
@@ -98,11 +99,12 @@ def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
     )
     flat = np.vstack([np.zeros(3), np.cumsum(steps * (1, 1, not climbs), axis=0)])
     flat += points[0] * (not climbs)
-    stations = distances_along(flat[:, :2]) + TURN_LENGTH * distances_along(headings[:, None])
-    stations += TIPPING_LENGTH * distances_along(ups)
-    terrain = _unrolled(guide, scenery, flat, headings, stations)
+    stations = distances_along(flat[:, :2]) + TIPPING_LENGTH * distances_along(ups)
+    along, aside, _ = apply(about(UP, -headings), moves).T * RATE
+    drift = np.arctan2(blur(np.abs(aside), 0.4 * RATE), blur(along, 0.4 * RATE) + 0.1)
+    terrain = _unrolled(guide, scenery, flat, headings, stations, blur(drift, 0.3 * RATE))
     placements = riding @ affine(gliding, points - apply(gliding, flat))
-    return Track(terrain, scenery, placements, climbs, seats.carriers)
+    return Track(terrain, scenery, placements, climbs, seats.carriers, guide.seats is not None)
 
 
 def _riding(scenery: Scenery, seats: Hits, times: Array, climbs: bool) -> Array:
@@ -178,15 +180,26 @@ def _headings(rig: Rig, moves: Array, ahead: Array | None, usual: Array) -> Arra
 
 
 def _unrolled(
-    guide: Guide, scenery: Scenery, flat: Array, headings: Array, stations: Array
+    guide: Guide, scenery: Scenery, flat: Array, headings: Array, stations: Array, drift: Array
 ) -> Terrain:
     length = max(float(stations[-1]), ON_THE_SPOT)
     marks = np.linspace(0, length, round(2 * length / SPACING) + 3)
     points = resample(marks, stations, flat)
-    route = Route(marks, points[:, :2], np.interp(marks, stations, headings), float(flat[0, 2]))
+    # The back bends along the route, so that must not hold any turn that is tighter than it can.
+    most = np.diff(stations) / TIGHTEST_BEND
+    bends = headings[0] + np.r_[0, np.cumsum(np.clip(np.diff(headings), -most, most))]
+    route = Route(marks, points[:, :2], np.interp(marks, stations, bends), float(flat[0, 2]))
     profile = Profile(marks, points[:, 2], blur(points[:, 2], 0.8 / marks[1]))
     wanted = guide.wanted_speed
     if wanted is None:
         wanted = smooth_cover(np.gradient(stations, guide.times), 0.6 * RATE)
-    travel = Travel(guide.times, stations, guide.facing, wanted, guide.arrival)
+    travel = Travel(
+        guide.times,
+        stations,
+        guide.facing,
+        wanted,
+        guide.arrival,
+        spin=headings - route.heading(stations),
+        drift=drift,
+    )
     return Terrain(route, profile, scenery.still, travel)

@@ -24,7 +24,7 @@ class Beat:
             [2 * np.pi * line.at(row, times) for row in line.phases - line.duties / 2]
         )
         running = line.running(times)
-        forward = np.cos(line.at(line.facing, times))
+        forward = np.cos(line.at(line.crabbing, times))
         sides, ahead = np.array([(leg.side, leg.contact[0]) for leg in rig.legs]).T
         return Beat(angles, line.at(line.vigour, times), running, forward, sides, ahead)
 

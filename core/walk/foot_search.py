@@ -38,9 +38,13 @@ class NoFoothold(SurefootError):
         )
 
 
-def find_footholds(ground: Ground, rig: Rig, all_steps: list[Steps]) -> list[Footholds]:
+def find_footholds(
+    ground: Ground, rig: Rig, all_steps: list[Steps], or_air: bool = False
+) -> list[Footholds]:
+    """With `or_air`, a foot that finds no ground stays where it was wanted."""
     spots = [
-        _search(ground, rig, leg, steps) for leg, steps in zip(rig.legs, all_steps, strict=True)
+        _search(ground, rig, leg, steps, or_air)
+        for leg, steps in zip(rig.legs, all_steps, strict=True)
     ]
     # Two legs are chosen together, since one's shift changes the other's step.
     groups = [list(range(len(spots)))] if rig.biped else [[i] for i in range(len(spots))]
@@ -64,7 +68,7 @@ def find_footholds(ground: Ground, rig: Rig, all_steps: list[Steps]) -> list[Foo
     return holds
 
 
-def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps) -> _Spots:
+def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps, or_air: bool) -> _Spots:
     half = sole_half(leg)
     heights, slopes, faults = survey(ground, leg, steps.places, steps.headings)
     faults = np.where(steps.pinned & np.isfinite(faults), 0, faults)
@@ -91,8 +95,9 @@ def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps) -> _Spots:
         flat = picks + len(offsets) * np.flatnonzero(better)
         spots.places[rows, side], spots.slopes[rows, side] = tried[flat], slopes[flat]
         spots.shifts[rows, side], spots.costs[rows, side] = shifts[picks], costs.ravel()[flat]
-    if np.isinf(worst := spots.costs.min(axis=1)).any():
-        raise NoFoothold(rig, leg, steps.places[worst.argmax()])
+    if (lost := np.isinf(spots.costs.min(axis=1))).any() and not or_air:
+        raise NoFoothold(rig, leg, steps.places[lost.argmax()])
+    spots.places[lost], spots.costs[lost] = steps.places[lost, None], 0
     return spots
 
 

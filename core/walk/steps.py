@@ -53,7 +53,9 @@ class Course:
 
     def yaw(self, times: Array, ahead: float = 0.0) -> Array:
         heading = self.route.heading(self.station(times, self.bend * ahead))
-        return np.asarray(heading + self.timeline.at(self.timeline.facing, times))
+        return np.asarray(
+            heading + self.timeline.at(self.timeline.facing + self.timeline.spin, times)
+        )
 
 
 def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: float) -> Steps:
@@ -106,7 +108,9 @@ def homes(
     facing, stations = line.at(line.facing, moments), course.station(moments)
     if rig.sprawl < 0.5:  # feet need room to step sideways or turn without crossing
         turn = np.abs(course.yaw(moments + 0.3) - course.yaw(moments - 0.3)) * rig.biped
-        room = 0.14 * np.minimum(1.6 * np.abs(np.sin(facing)), 1) + 0.12 * np.minimum(turn, 1.2)
+        room = 0.14 * np.minimum(
+            1.6 * np.abs(np.sin(line.at(line.crabbing, moments))), 1
+        ) + 0.12 * np.minimum(turn, 1.2)
         y = y + rig.legs[index].side * vigour * room
     ahead = float(stance.walking[index, 0])
     slope = course.profile.slope(course.station(moments, ahead / 2)) * np.cos(facing)

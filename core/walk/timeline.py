@@ -27,6 +27,8 @@ class Timeline:
     times: Array  # (samples,) seconds
     stations: Array
     facing: Array  # radians from the route's heading
+    crabbing: Array  # and from the way that it really goes
+    spin: Array  # turned on the spot, besides
     wanted_speed: Array
     vigour: Array  # 0 standing, 1 at a natural walk or faster
     cycles: Array  # rising
@@ -78,10 +80,13 @@ def make_timeline(
 
     # Slopes, turns and sidesteps take more steps than the distance alone would.
     along, turning = (
-        np.abs(np.gradient(x, times)) for x in (stations, route.heading(stations) + facing)
+        np.abs(np.gradient(x, times))
+        for x in (stations, route.heading(stations) + facing + travel.spin)
     )
     cost = np.interp(stations, route.stations, cost)
-    effort = np.hypot(along * cost * facing_effort(facing), pace.turn_radius * turning)
+    effort = np.hypot(
+        along * cost * facing_effort(facing + travel.drift), pace.turn_radius * turning
+    )
     effort = blur(effort, 0.3 * RATE)
 
     coping = Coping.of(rig, striding.conditions, times)
@@ -119,6 +124,8 @@ def make_timeline(
         times,
         stations,
         facing,
+        facing + travel.drift,
+        travel.spin + 0 * times,
         wanted,
         vigour,
         cycle,

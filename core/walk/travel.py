@@ -28,6 +28,8 @@ class Travel:
     wanted_speed: Array  # before any slowing or easing
     arrival: float  # when the body comes to rest
     timetable: Timetable | None = None
+    spin: Array | float = 0.0  # radians turned on the spot, which no bend of the route shows
+    drift: Array | float = 0.0  # radians between the route's heading and the way that the body goes
 
 
 def plan_travel(

@@ -1,0 +1,20 @@
+"""What is different for a walker that is one of a crowd."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.walk.itinerary import Terrain
+from ..core.walk.settings import WalkSettings
+from .scenery import SharedGround
+
+
+@dataclass(frozen=True, eq=False)
+class Company:
+    ground: SharedGround | None = None
+    shift: Array = field(default_factory=lambda: np.zeros(3))  # of its path, in world space
+    give_way: Callable[[Terrain, WalkSettings], Terrain] | None = None
+    tempo: float = 1.0  # these two are for one that climbs or rides, and so cannot give way
+    wait: float = 0.0

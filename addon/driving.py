@@ -1,0 +1,180 @@
+"""Drive a character with the keyboard. The operator only passes keys and time on."""
+
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..core.arrays import Array
+from ..core.direct.cues import Speeds
+from ..core.direct.director import Directed
+from ..core.errors import SurefootError
+from ..core.motion import MOST_FRAMES, Motion
+from ..core.progress import Job, finish, part
+from ..core.reactive.driving import Take
+from ..core.reactive.rover import Rover, Steering
+from ..core.walk.nursing import nursed
+from ..core.walk.settings import WalkSettings
+from .armature import evaluate, write_object_row
+from .injuries import without_lost_legs
+from .platforms import read_scenery
+from .properties import settings_of
+from .reacting import with_floor
+from .walk_settings import scene_fps
+from .walker import Walker
+from .walking import Baked, perform_walk, read_walk
+
+# What each key adds to forward, left and turn.
+KEYS = {
+    "W": (1, 0, 0), "UP_ARROW": (1, 0, 0), "S": (-1, 0, 0), "DOWN_ARROW": (-1, 0, 0),
+    "A": (0, 0, 1), "LEFT_ARROW": (0, 0, 1), "D": (0, 0, -1), "RIGHT_ARROW": (0, 0, -1),
+    "Q": (0, 1, 0), "E": (0, -1, 0),
+}  # fmt: skip
+RUN_KEYS = ("LEFT_SHIFT", "RIGHT_SHIFT")
+LAG = 0.17  # seconds from a key to its effect, in which the new walk is planned
+PLANNING_SLICE = 0.018
+LONGEST_TICK = 0.2  # seconds; a slow scene is driven in slow motion, rather than in leaps
+
+
+@dataclass(eq=False)
+class _Preview:
+    steering: Steering
+    since: int  # the frame of the take at which it starts
+    job: Job[Motion]
+    motion: Motion | None = None
+
+    def work(self) -> None:
+        try:
+            next(self.job)
+        except StopIteration as stop:
+            self.motion = stop.value
+
+    def finished(self) -> Motion:
+        while self.motion is None:
+            self.work()
+        return self.motion
+
+
+@dataclass(eq=False)
+class Drive:
+    """Until `keep` or `close`, the rig's pose and the scene's frame are borrowed."""
+
+    walker: Walker
+    settings: WalkSettings
+    take: Take
+    held: set[str] = field(default_factory=set)
+    frames: int = 0  # shown so far
+    _borrowed: ExitStack = field(default_factory=ExitStack)
+    _owed: float = 0.0  # frames
+    _showing: _Preview | None = None
+    _coming: _Preview | None = None
+
+    @staticmethod
+    def begin(obj: Object) -> "Drive":
+        scene: Any = bpy.context.scene
+        walker, settings = read_walk(obj, reactive=True)
+        walk, rig = settings_of(obj).walk, walker.rig
+        seconds = (scene.frame_end - scene.frame_start) / scene_fps()
+        place, forward = rig.placement
+        scenery = finish(read_scenery(walk.ground, rig.size, None, seconds))
+        scenery = with_floor(walk, rig, scenery, place / rig.size)
+        climbs = walk.climb == "ALWAYS" or (walk.climb == "AUTO" and rig.sprawl >= 0.5)
+        rover = Rover(rig, scenery, Speeds.of(rig, settings, None), climbs)
+        if (start := rover.start(place / rig.size, forward)) is None:
+            raise SurefootError(
+                "There is no ground under the character. Move it over the ground, or add the "
+                "ground's objects to the Ground collection."
+            )
+        drive = Drive(walker, settings, Take(rig, scenery, rover, settings, climbs, [start]))
+        drive._borrowed.enter_context(walker.armature.borrowed())
+        drive._borrowed.callback(
+            scene.frame_set, scene.frame_current, subframe=scene.frame_subframe
+        )
+        try:
+            drive._showing = _Preview(Steering(), 0, drive._plan_ahead(Steering()))
+            drive._show()
+        except BaseException:
+            drive.close()
+            raise
+        return drive
+
+    @property
+    def steering(self) -> Steering:
+        pushes = np.clip(
+            np.sum([KEYS.get(key, (0, 0, 0)) for key in (*self.held, "")], axis=0), -1, 1
+        )
+        return Steering(pushes[0], pushes[1], pushes[2], not self.held.isdisjoint(RUN_KEYS))
+
+    @property
+    def place(self) -> Array:
+        frame = self.take.trail[self.frames].frame
+        return np.asarray(frame[:3, 3] * self.walker.rig.size)
+
+    def pass_time(self, seconds: float) -> None:
+        """The first key starts the clock."""
+        fps = self.settings.fps
+        if not (self.frames or self.steering.moves) or self.frames > MOST_FRAMES - 10 * fps:
+            return
+        count, self._owed = divmod(self._owed + min(seconds, LONGEST_TICK) * fps, 1)
+        for _ in range(int(count)):
+            self._next_frame()
+        deadline = time.monotonic() + PLANNING_SLICE
+        while self._coming and self._coming.motion is None and time.monotonic() < deadline:
+            self._coming.work()
+        if count:
+            self._show()
+
+    def keep(self) -> Job[Baked]:
+        self.close()
+        if not self.frames:
+            raise SurefootError("Nothing was driven, so there is no take to keep.")
+        plan = yield from part(self.take.whole(), 0, 0.5)
+        planned = Directed(plan, [], False, self.take.scenery.still)
+        performed = yield from part(perform_walk(self.walker, self.settings, planned), 0.5, 0.95)
+        return performed.write("Drive")
+
+    def close(self) -> None:
+        self._borrowed.close()
+
+    def _next_frame(self) -> None:
+        """The next preview is planned a little at a time, while this one is still being shown."""
+        take, showing, lag = self.take, self._showing, max(round(LAG * self.settings.fps), 1)
+        assert showing and showing.motion
+        running_out = self.frames + 2 * lag >= showing.since + showing.motion.frames - 1
+        if not self._coming and (running_out or self.steering != showing.steering):
+            while len(take.trail) <= self.frames + lag:
+                take.advance(showing.steering)
+            self._coming = _Preview(
+                self.steering, self.frames + lag, self._plan_ahead(self.steering)
+            )
+        self.frames += 1
+        if len(take.trail) <= self.frames:
+            take.advance(showing.steering)
+        if (coming := self._coming) and coming.since == self.frames:
+            overlap = slice(self.frames - showing.since, self.frames - showing.since + lag)
+            coming.motion = coming.finished().eased_from(showing.motion.cut(overlap))
+            self._showing, self._coming = coming, None
+
+    def _show(self) -> None:
+        scene: Any = bpy.context.scene
+        armature, stood = self.walker.armature, self.walker.stood
+        assert self._showing
+        row = self.frames - self._showing.since
+        rows = armature.rows_with(self._showing.finished().cut(slice(row, row + 1)), stood.rows)
+        scene.frame_set(scene.frame_start + self.frames)
+        armature.write_rows(rows)
+        write_object_row(armature.object, stood.start.object_row)
+        evaluate()
+
+    def _plan_ahead(self, steering: Steering) -> Job[Motion]:
+        walker = self.walker
+        settings = self.settings.from_time((len(self.take.trail) - 1) / self.settings.fps)
+        plan = nursed(walker.rig, (yield from self.take.preview(steering)), settings.injuries)
+        yield 0.9
+        # A control rig is posed to find its motion, which must not be seen.
+        motion = finish(walker.perform(plan, None))[0]
+        return without_lost_legs(walker, motion, plan.times, settings)

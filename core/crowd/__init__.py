@@ -1,0 +1,1 @@
+"""Many walkers at once, who keep out of each other's way."""

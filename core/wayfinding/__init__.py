@@ -1,0 +1,1 @@
+"""Find a route over the ground that a body can walk."""
