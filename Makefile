@@ -14,6 +14,8 @@ test: $(VENV)/ready
 
 benchmark: $(VENV)/ready
 	$(RUN) benchmarks/walk_speed.py
+	$(RUN) benchmarks/crowd.py
+	$(RUN) benchmarks/routes.py
 	$(RUN) benchmarks/ik_speed.py
 	$(RUN) -m pip install -q ikpy -e ".[headless]"
 	$(RUN) benchmarks/ik_methods.py

@@ -9,7 +9,7 @@ from ..core.errors import SurefootError
 from ..core.progress import finish
 from . import compat, live
 from .demo.scene import add_demo_scene
-from .measuring import measure_walk
+from .measuring import measure_climb, measure_walk
 from .properties import settings_of
 from .walking import bake_walk
 
@@ -27,7 +27,9 @@ def demo(folder: Path) -> None:
     bpy.data.scenes.remove(empty_scene)
     lines = [f"{'':8}{'slide, % of distance':>22}{'sink, % of leg':>16}"]
     for walker in walkers:
-        measured = measure_walk(walker)
+        measured = (
+            measure_climb if settings_of(walker).walk.controller == "REACTIVE" else measure_walk
+        )(walker)
         lines.append(f"{walker.name:8}{measured.slide:22.2f}{measured.sink:16.2f}")
     _save(folder / "demo.blend")
     _render(folder / "demo.png")

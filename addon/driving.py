@@ -27,6 +27,7 @@ from .reacting import with_floor
 from .walk_settings import scene_fps
 from .walker import Walker
 from .walking import Baked, perform_walk, read_walk
+from .whereabouts import first_place
 
 # What each key adds to forward, left and turn.
 KEYS = {
@@ -79,12 +80,12 @@ class Drive:
         walker, settings = read_walk(obj, reactive=True)
         walk, rig = settings_of(obj).walk, walker.rig
         seconds = (scene.frame_end - scene.frame_start) / scene_fps()
-        place, forward = rig.placement
+        place = first_place(walker.armature, rig)
         scenery = finish(read_scenery(walk.ground, rig.size, None, seconds))
-        scenery = with_floor(walk, rig, scenery, place / rig.size)
+        scenery = with_floor(walk, rig, scenery, place[:3, 3])
         climbs = walk.climb == "ALWAYS" or (walk.climb == "AUTO" and rig.sprawl >= 0.5)
         rover = Rover(rig, scenery, Speeds.of(rig, settings, None), climbs)
-        if (start := rover.start(place / rig.size, forward)) is None:
+        if (start := rover.start(place)) is None:
             raise SurefootError(
                 "There is no ground under the character. Move it over the ground, or add the "
                 "ground's objects to the Ground collection."
@@ -135,7 +136,11 @@ class Drive:
         plan = yield from part(self.take.whole(), 0, 0.5)
         planned = Directed(plan, [], False, self.take.scenery.still)
         performed = yield from part(perform_walk(self.walker, self.settings, planned), 0.5, 0.95)
-        return performed.write("Drive")
+        baked = performed.write("Drive")
+        baked.action.use_fake_user = (
+            True  # a take cannot be made again, so the next never replaces it
+        )
+        return baked
 
     def close(self) -> None:
         self._borrowed.close()

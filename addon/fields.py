@@ -30,9 +30,15 @@ def share(name: str, description: str, default: float, most: float = 1.0) -> Any
     )  # fmt: skip
 
 
-def length(name: str, description: str) -> Any:
+def length(name: str, description: str, precision: int = 2) -> Any:
     return FloatProperty(
-        name=name, description=description, min=0.0, max=1e6, unit="LENGTH", options=FIXED
+        name=name,
+        description=description,
+        min=0.0,
+        max=1e6,
+        unit="LENGTH",
+        precision=precision,
+        options=FIXED,
     )
 
 

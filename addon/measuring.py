@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ..core.anatomy.leg import lower_skin
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, norm, unit
+from ..core.arrays import Array, dot, norm
 from ..core.corridor import Corridor
 from ..core.metrics import Footing, footing
 from .armature import Armature
@@ -35,15 +35,17 @@ def measure_climb(obj: Object) -> Footing:
     rig, soles, hips = record_soles(obj)
     body, clearances, normals = hips.mean(axis=0), [], []
     ground = read_ground(settings_of(obj).walk.ground, Corridor(body[:, :2], 3 * rig.size))
-    for sole in soles:
+    for sole, hip in zip(soles, hips, strict=True):
         points = sole.reshape(-1, 3)
         nearest, faces = ground.nearest(points, 1e18)
         gaps = norm(nearest - points).reshape(sole.shape[:2])
-        # A foot is inside if an odd number of faces lie between it and the body.
-        crossed = _crossings(
-            ground, np.repeat(body, sole.shape[1], axis=0), points, 1e-4 * rig.size
-        )
-        clearances.append(np.where(crossed.reshape(gaps.shape) % 2, -gaps, gaps))
+        # A point is inside if an odd number of faces lie between it and the body. Two lines
+        # must agree, since one may graze an edge.
+        inside = np.ones(len(points), bool)
+        for eye in (body, hip):
+            eyes = np.repeat(eye, sole.shape[1], axis=0)
+            inside &= _crossings(ground, eyes, points, 1e-4 * rig.size) % 2 == 1
+        clearances.append(np.where(inside.reshape(gaps.shape), -gaps, gaps))
         normals.append(faces.reshape(sole.shape))
     return footing(soles, clearances, body, rig.size, normals)
 
@@ -51,11 +53,12 @@ def measure_climb(obj: Object) -> Footing:
 def _crossings(ground: MeshGround, starts: Array, ends: Array, nudge: float) -> Array:
     counts, rows = np.zeros(len(starts), int), np.arange(len(starts))
     while len(rows):
-        hits = ground.cast(starts, ends[rows] - starts)[0]
+        hits, normals = ground.cast(starts, ends[rows] - starts)
         met = np.isfinite(hits[:, 0])
         counts[rows[met]] += 1
         met &= norm(ends[rows] - hits) > nudge
-        rows, starts = rows[met], hits[met] + nudge * unit(ends[rows[met]] - hits[met])
+        beyond = hits + nudge * normals * np.sign(dot(normals, ends[rows] - starts))[:, None]
+        rows, starts = rows[met], beyond[met]
     return counts
 
 

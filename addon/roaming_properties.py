@@ -67,9 +67,9 @@ class SurefootPlanner(bpy.types.PropertyGroup):
         max=math.radians(60), subtype="ANGLE", options=FIXED,
     )  # fmt: skip
     exact_cost: length(
-        "Shortest", "The cost of the last cheapest route, as a distance on open ground"
+        "Shortest", "The cost of the last cheapest route, as a distance on open ground", 4
     )
-    ant_cost: length("Ants", "The cost of the ants' last route, as a distance on open ground")
+    ant_cost: length("Ants", "The cost of the ants' last route, as a distance on open ground", 4)
 
 
 class SurefootCrowd(bpy.types.PropertyGroup):

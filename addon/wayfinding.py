@@ -21,6 +21,7 @@ from .objects import add_empty, in_scene
 from .properties import highlighted, remove_highlighted, settings_of
 from .rigging import read_spec, standing
 from .scenery import joined, read_pieces
+from .whereabouts import first_place
 from .worlds import worlds_now
 
 MARKERS = {"goal": ("SINGLE_ARROW", 0.5), "threat": ("SPHERE", 1.0)}  # shape, and share of the rig
@@ -39,13 +40,13 @@ def plan_route(obj: Object, goal: Sequence[float] | None) -> Job[Planned]:
     settings = settings_of(obj)
     planner = settings.planner
     goals, names = _goals(planner, goal)
-    with standing(Armature(obj), read_spec(obj), whole_skin=True) as stood:
+    armature = Armature(obj)
+    with standing(armature, read_spec(obj), whole_skin=True) as stood:
         rig = stood.rig
-    stops, build = np.vstack([rig.placement[0], goals]) / rig.size, _build(planner, rig)
-    if norm(stops[:, :2] - stops[0, :2]).max() < 0.3:
-        raise SurefootError(
-            f"The character already stands at {names[0]}. Move that somewhere else."
-        )
+    stops, build = (
+        np.vstack([first_place(armature, rig)[:3, 3], goals / rig.size]),
+        _build(planner, rig),
+    )
     ground, bounds = _ground(obj, rig, stops)
     threats = _threats(planner, rig.size)
     try:
@@ -54,6 +55,10 @@ def plan_route(obj: Object, goal: Sequence[float] | None) -> Job[Planned]:
         )
     except NoRoute as error:
         raise SurefootError(_why_not(error, names, build, rig.size)) from error
+    if np.ptp(found.waypoints, axis=0).max() < 0.3:
+        raise SurefootError(
+            f"The character already stands at {names[0]}. Move that somewhere else."
+        )
 
     for index in reversed(range(len(settings.waypoints))):
         remove_waypoint(obj, index)

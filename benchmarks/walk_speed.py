@@ -17,8 +17,8 @@ from surefoot.addon.demo.scene import bezier_path
 from surefoot.addon.keys import bone_path
 
 
-def hills(length):
-    x, y = np.meshgrid(np.arange(-4, length + 4, 0.2), np.arange(-5, 5, 0.2), indexing="ij")
+def hills(length, width=5):
+    x, y = np.meshgrid(np.arange(-4, length + 4, 0.2), np.arange(-width, width, 0.2), indexing="ij")
     z = 0.2 * np.sin(0.7 * x) + 0.1 * np.sin(1.1 * y + 0.5 * x)
     index = np.arange(x.size).reshape(x.shape)
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], -1)

@@ -10,7 +10,7 @@ import pytest
 from surefoot.addon import compat
 from surefoot.addon.demo.creatures import DOG, PERSON, spider_parts
 from surefoot.addon.demo.modelling import build
-from surefoot.addon.measuring import measure_walk
+from surefoot.addon.measuring import measure_climb, measure_walk
 
 SPIDER = spider_parts()
 BODIES = {"person": PERSON, "dog": DOG, "spider": SPIDER, "ant": spider_parts(3)}
@@ -186,3 +186,19 @@ def animated(obj, channel="location", **by_frame):
             key.interpolation = "LINEAR"
     bpy.context.scene.frame_set(1)
     return obj
+
+
+def floor(half=40):
+    return box((-half, -half, -1), (half, half, 0), "Floor")
+
+
+def tips(obj, over=None):
+    """(frames, legs, 3) the tail of each leg's last bone."""
+    names = [leg.toe or leg.foot or leg.shin for leg in obj.surefoot.legs]
+    tails = [(0, obj.pose.bones[name].bone.length, 0, 1) for name in names]
+    return np.einsum("flij,lj->fli", play(obj, names, over), tails)[..., :3]
+
+
+def assert_clings(obj):
+    measured = measure_climb(obj)
+    assert measured.slide < 1 and measured.sink < 2 and measured.contact > 35, measured

@@ -132,8 +132,8 @@ def test_pip_installs_everything_from_a_git_url_by_way_of_a_wheel(tmp_path):
 
 def test_demo_command(tmp_path):
     output = succeeds("-m", "surefoot", "demo", "--output", "out", cwd=tmp_path)
-    rows = re.findall(r"^(Person|Dog|Spider|Scout) +(\S+) +(\S+)$", output, re.MULTILINE)
-    assert len(rows) == 4 and all(float(slide) < 1 and float(sink) < 2 for _, slide, sink in rows)
+    rows = re.findall(r"^(Person|Dog|Spider|Scout|Climber) +(\S+) +(\S+)$", output, re.MULTILINE)
+    assert len(rows) == 5 and all(float(slide) < 1 and float(sink) < 2 for _, slide, sink in rows)
     assert tuple(bpy.data.images.load(str(tmp_path / "out/demo.png")).size) == (1100, 580)
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "out/demo.blend"))
     assert len(frames(bpy.context.scene.objects["Spider"])) > 200

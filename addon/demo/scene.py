@@ -28,6 +28,19 @@ SCRIPT = (
     (0.5, 3.0, "WALK", 0), (2.4, 3.3, "SNEAK", 0), (4.6, 2.9, "EAT", 3), (6.6, 3.4, "SIT", 2),
     (5.0, 4.3, "HYDRATE", 2), (2.8, 4.2, "JUMP", 0), (1.2, 4.2, "RUN", 0), (-2.5, 4.0, "LIE", 2),
 )  # fmt: skip
+# From the side, as X and Z: a floor, a wall and a roof, and the way that a spider takes round them.
+SHELTER = (
+    (5.6, -0.3),
+    (9.6, -0.3),
+    (9.6, 2.3),
+    (6.6, 2.3),
+    (6.6, 1.7),
+    (9.0, 1.7),
+    (9.0, 0.25),
+    (5.6, 0.25),
+)
+CLIMB = ((7.0, 0.3), (8.95, 0.3), (8.95, 1.65), (6.55, 1.65), (6.55, 2.35), (8.6, 2.35))
+SHELTER_Y = (5.1, 6.7)
 
 
 def add_demo_scene() -> list[Object]:
@@ -54,8 +67,26 @@ def add_demo_scene() -> list[Object]:
             finish(walking.bake_walk(walker))
             walkers.append(walker)
         walkers.append(_directed_dog(scene.collection, ground))
+        walkers.append(_climber(scene.collection, ground))
     _add_view(scene)
     return walkers
+
+
+def _climber(collection: Collection, ground: Collection) -> Object:
+    count, mesh = len(SHELTER), bpy.data.meshes.new("Demo Shelter")
+    sides = [(i, (i + 1) % count, count + (i + 1) % count, count + i) for i in range(count)]
+    ends = [tuple(range(count))[::-1], tuple(range(count, 2 * count))]
+    mesh.from_pydata([(x, y, z) for y in SHELTER_Y for x, z in SHELTER], [], [*sides, *ends])
+    mesh.materials.append(material("Plaster", (0.75, 0.7, 0.6)))
+    ground.objects.link(bpy.data.objects.new(mesh.name, mesh))
+    spider = build("Climber", creatures.spider_parts(), (0.8, 0.06, 0.04), collection)
+    spider.scale = (0.6, 0.6, 0.6)
+    walk, points = settings_of(spider).walk, np.insert(CLIMB, 1, SHELTER_Y[0] + 0.6, axis=1)
+    walk.controller, walk.ground = "REACTIVE", ground
+    walk.path = bezier_path("Climber Path", points, collection, "VECTOR")
+    rigging.set_up_rig(spider)
+    finish(walking.bake_walk(spider))
+    return spider
 
 
 def _directed_dog(collection: Collection, ground: Collection) -> Object:
@@ -93,13 +124,13 @@ def terrain() -> Object:
     return bpy.data.objects.new(mesh.name, mesh)
 
 
-def bezier_path(name: str, points: Array, collection: Collection) -> Object:
+def bezier_path(name: str, points: Array, collection: Collection, handles: str = "AUTO") -> Object:
     curve: Any = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
     spline = curve.splines.new("BEZIER")
     spline.bezier_points.add(len(points) - 1)
     for point, place in zip(spline.bezier_points, points, strict=True):
-        point.co, point.handle_left_type, point.handle_right_type = place, "AUTO", "AUTO"
+        point.co, point.handle_left_type, point.handle_right_type = place, handles, handles
     path = bpy.data.objects.new(name, curve)
     path.show_in_front = True
     collection.objects.link(path)
@@ -110,7 +141,7 @@ def _add_view(scene: Any) -> None:
     camera = scene.camera = bpy.data.objects.new("Demo Camera", bpy.data.cameras.new("Demo Camera"))
     camera.location = (4.6, -9.0, 3.2)
     camera.rotation_euler = (
-        (camera.location - Vector((6.8, 0, 0.82))).to_track_quat("Z", "Y").to_euler()
+        (camera.location - Vector((6.8, 0, 0.93))).to_track_quat("Z", "Y").to_euler()
     )
     light: Any = bpy.data.lights.new("Demo Sun", "SUN")
     light.energy, light.angle = 3.0, 0.08

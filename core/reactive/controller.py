@@ -68,6 +68,7 @@ def plan_guided(
     if guide.wanted_speed is not None:
         return plan
     first, last = (round(time * settings.fps) for time in (-guide.start, guide.arrival))
+    last = len(plan.times) - 1 if guide.seats else last  # a take goes on until its feet settle
     return spliced([(plan, np.arange(first, last + 1))])
 
 
@@ -151,7 +152,6 @@ def _tread(
     leg, times = rig.legs[index], course.timeline.times
     places, headings, inward = homes(rig, index, stance, course, times)
     turns = about(UP, headings)
-    # Where the surface bends or moves, the course no longer says how far a leg is stretched.
     reach = float(
         lerp(1.02 * leg.folding.reach, leg.folding.easy_reach, leg.sprawl)
         + norm(leg.joints[-1] - leg.contact)
@@ -162,7 +162,8 @@ def _tread(
         norm(np.gradient(places[:, :2], times, axis=0)),
         passing_share(rig, leg, settings),
         transform(body, leg.joints[0]),
-        reach if climbs else np.inf,
+        reach,
+        climbs,
     )
 
 

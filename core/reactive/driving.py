@@ -19,7 +19,6 @@ from .track import lay_track
 
 BEFORE, AFTER = 1.2, 1.8  # seconds round the present from which a preview is planned
 PREVIEW = 0.9  # seconds of it that are shown at most
-COMING_TO_REST = 1.5  # seconds
 
 
 @dataclass(eq=False)
@@ -58,8 +57,8 @@ class Take:
         """With hindsight, and ending at rest."""
         fps = self.settings.fps
         rest = self._ahead(Steering(), round(4 * fps))
-        slowing = sum(np.abs(each.velocity).max() > 0.1 for each in rest)
-        guide = self._guide(self.trail + rest[: slowing + round(COMING_TO_REST * fps)])
+        slowing = sum(np.abs(each.velocity).max() > 0.02 for each in rest)
+        guide = self._guide(self.trail + rest[:slowing])
         return plan_guided(self.rig, self.scenery, guide, self.climbs, self.settings)
 
     def _ahead(self, steering: Steering, frames: int) -> list[Whereabouts]:

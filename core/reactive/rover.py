@@ -52,10 +52,14 @@ class Rover:
         soles = np.vstack([leg.contact + leg.outline for leg in rig.legs])
         self._feet, self._skin = _ring(soles, (0.3, 0.1)), _ring(bulk(rig), (0.3, 0.1))
 
-    def start(self, place: Array, forward: Array) -> Whereabouts | None:
-        """On the ground under a place, if there is any."""
-        hits = self._scenery.cast(place[None] + HEADROOM * UP, -1e3 * UP, np.zeros(1))
-        frame = affine(about(UP, np.arctan2(forward[1], forward[0])), hits.points[0])
+    def start(self, body: Array) -> Whereabouts | None:
+        """On the ground under a body's frame (4, 4), if there is any."""
+        turn = body[:3, :3] if self._climbs else about(UP, yaw_of(body))
+        above, down = body[None, :3, 3] + CLEARANCE * turn[:, 2], -1e3 * turn[:, 2]
+        hits = self._scenery.cast(above, down, np.zeros(1))
+        if not hits.found[0]:  # it may stand a little under the ground
+            hits = self._scenery.cast(above, -down, np.zeros(1))
+        frame = affine(turn, hits.points[0])
         return Whereabouts(frame, np.zeros(3), int(hits.carriers[0])) if hits.found[0] else None
 
     def step(self, now: Whereabouts, steering: Steering, time: float, span: float) -> Whereabouts:

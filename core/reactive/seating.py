@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, distances_along, dot, norm, resample, unit
+from ..arrays import UP, Array, distances_along, dot, norm, reject, resample, unit
 from ..errors import SurefootError
 from ..route.profile import DEEPEST_DROP, HEADROOM, WIDEST_GAP, PathOffGround, first_surface
 from .atlas import Atlas
@@ -49,7 +49,10 @@ def wants_to_climb(rig: Rig, scenery: Scenery, guide: Guide) -> bool:
 
 def on_surfaces(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
     """The nearest surface to each sample, with normals on one side of it throughout."""
-    points, times = guide.points, guide.times
+    # A guide may start or end in a crease, where either face is as near as the other.
+    travelled, times = distances_along(guide.points), guide.times
+    inset = min(2 * ON_SURFACE, travelled[-1] / 2)
+    points = resample(np.clip(travelled, inset, travelled[-1] - inset), travelled, guide.points)
     hits = _nearest(scenery, points, FARTHEST, times)
     if not hits.found.all():
         lost = int(hits.found.argmin())
@@ -64,6 +67,7 @@ def on_surfaces(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
         hits.normals[0, 2] < -WALL and abs(hits.points[0, 2] - rig.placement[0][2] / rig.size) < 0.3
     ):
         hits.normals[0] *= -1
+    hits.points[:] += reject(guide.points - points, hits.normals)
     _keep_to_one_side(hits.points, hits.normals)
     return hits
 

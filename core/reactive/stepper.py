@@ -45,6 +45,7 @@ class Tread:
     passing: float  # the share of its time down at which the body is over it
     hips: Array  # (samples, 3)
     reach: float
+    climbs: bool  # if not, only its lag along the ground counts
 
 
 # From a leg and the samples in which it lands and the body passes it, to a spot and its carrier.
@@ -111,7 +112,8 @@ class Stepper:
             )
             next_up = np.minimum(now + FORESIGHT, len(line.times) - 1)
             spot = transform(self._carried(fall, next_up), fall.spot[:3, 3])
-            strained = (lags > self._farthest) | (norm(spot - tread.hips[next_up]) > tread.reach)
+            stretched = tread.climbs & (norm(spot - tread.hips[next_up]) > tread.reach)
+            strained = stretched | (lags > self._farthest)
             strained &= worthwhile & (line.times[now] > fall.moment)
             # Its turn comes only once a cycle, so a foot at rest gets going ahead of the body.
             rested = line.cycles[now] > line.at(line.cycles, np.array(fall.land)) + 1
@@ -131,7 +133,7 @@ class Stepper:
         """How far the foot is from home, along the ground and in its heading."""
         away = undo(self._carried(fall, samples) @ fall.home) @ tread.homes[samples]
         turned = np.arctan2(away[:, 1, 0], away[:, 0, 0])
-        return np.asarray(np.hypot(norm(away[:, :2, 3]), 0.3 * turned))
+        return np.asarray(np.hypot(norm(away[:, : 3 if tread.climbs else 2, 3]), 0.3 * turned))
 
     def _carried(self, fall: Footfall, samples: Array) -> Array:
         if not fall.carrier:

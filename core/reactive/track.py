@@ -36,6 +36,7 @@ from .seating import on_ground, on_surfaces
 
 BOARDING = 0.3  # seconds to each side over which the body takes up a platform's movement
 CATCHING_UP = 1.5  # leg lengths to each side over which a longer way round is made up
+WALL_ROOM = 0.45  # between a wall and the hips
 STILL = 0.02  # leg lengths a second
 QUICKEST_TURN = 2.0  # times the rate at which a walker turns on the spot
 TIGHTEST_BEND = 0.9  # a radius
@@ -94,6 +95,9 @@ def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
         rig, moves, None if ahead is None else apply(gliding.swapaxes(1, 2), ahead), usual
     )
 
+    if climbs:
+        frames = affine(gliding @ about(UP, headings), points)
+        points += apply(frames[:, :3, :3], _kept_off(rig, scenery, riding @ frames, guide.times))
     steps = (
         apply(gliding[1:].swapaxes(1, 2) + gliding[:-1].swapaxes(1, 2), np.diff(points, axis=0)) / 2
     )
@@ -144,6 +148,19 @@ def _without_leaps(points: Array, ups: Array, guided: Array) -> tuple[Array, Arr
     gained = _rounded((travelled[::2] - guided)[:, None], guided, CATCHING_UP, keep_trend=True)
     stations = guided + gained[:, 0]
     return resample(stations, travelled, points), unit(resample(stations, travelled, ups))
+
+
+def _kept_off(rig: Rig, scenery: Scenery, frames: Array, times: Array) -> Array:
+    """Moves, in the body's frame, that keep it out of a wall that it is led up to or along."""
+    height, moves = max(float(rig.hips[:, 2].mean()), 0.25), np.zeros((len(times), 3))
+    parts, some = rig.hips, slice(None, None, 4)
+    for way in np.array([(1.0, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)]):
+        room = float((parts @ way).max()) + WALL_ROOM * max(rig.sprawl, 0.4)
+        starts = transform(frames[some], height * UP)
+        hits = scenery.cast(starts, apply(frames[some, :3, :3], room * way), times[some])
+        depths = np.interp(times, times[some], np.nan_to_num(room - norm(hits.points - starts)))
+        moves -= np.outer(smooth_cover(depths, 0.5 * RATE), way)
+    return moves
 
 
 def _rounded(values: Array, travelled: Array, radius: float, keep_trend: bool = False) -> Array:

@@ -119,5 +119,6 @@ def _drops(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array:
         # In the middle of its swing a foot may fall short; the body should not duck for that.
         slack = SWING_SLACK * (1 - smooth_cover(1.0 * foot.planted, 0.085 * cycle))
         limit = DEEPEST_CROUCH * max(leg.joints[0, 2], 0.2)
+        limit *= 1 - 0.7 * leg.sprawl  # sinking does little for a leg that reaches out
         drops.append(np.minimum(leg_drop(hip - foot.ankle, foot.longest + slack), limit))
     return np.array(drops)

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur_vectors, norm
+from ..arrays import UP, Array, blur_vectors, norm, unit
 from ..errors import SurefootError
 from ..rotations import about, signed_angle
 from .gaits import Gait
@@ -17,6 +17,9 @@ from .travel import RATE
 SPARING = 0.3  # the share of its time down that a wholly lame leg hands to its partner
 SAFE_MARGIN = 0.2  # feet that surround the body by more than this do it no more good
 OVERLAP = 0.04  # of a cycle, for which a foot is down before it is relied on
+SWEEP = 0.4  # about how far the body moves over a planted foot
+LEANING = 0.07  # how far it moves away from each missing leg
+FARTHEST_MOVE = 0.42
 WIDEST_SWIVEL = np.radians(28)
 HOP_DUTY, LONGEST_DUTY = 0.44, 0.78
 BRACING = 0.6  # seconds by which the change of step leads the injury, so that it is done in time
@@ -94,12 +97,22 @@ def spread(rig: Rig, condition: Condition) -> Array:
         between = np.abs(signed_angle(feet[i], feet, UP) - angle / 2) < abs(angle) / 2 - 1e-6
         swivel = np.clip(angle / 2, -WIDEST_SWIVEL, WIDEST_SWIVEL) / 2 ** between.sum()
         out = feet[i] - leg.joints[0] * (1, 1, 0)
-        swung = about(UP, swivel) @ out - out
+        swung = about(UP, swivel) @ out - out + LEANING * unit(feet[hurt])
         # A leg under the body stands on the midline in place of its twin.
         twin = i == _partner(rig, hurt, condition.lost)
         drawn = feet[i] * (0, -0.75, 0) if twin else np.clip(0.08 * gap, -0.06, 0.06) * (1, 0, 0)
         moves[i] += needs[hurt] * (leg.sprawl * swung + (1 - leg.sprawl) * drawn)
-    return np.asarray(moves[:, :2] * np.minimum(1, 0.42 / np.maximum(norm(moves), 1e-9))[:, None])
+    moves *= np.minimum(1, FARTHEST_MOVE / np.maximum(norm(moves), 1e-9))[:, None]
+    for leg, foot, move in zip(rig.legs, feet, moves, strict=True):
+        # A sprawled leg that has swung ahead or behind must still reach both ends of its sweep.
+        out = foot - leg.joints[0] * (1, 1, 0)
+        before, after = (norm(np.abs(x) + (SWEEP / 2, 0, 0)) for x in (out, out + move))
+        move -= (
+            leg.sprawl
+            * unit(out + move)
+            * max(after - max(before, 0.85 * leg.folding.easy_reach), 0)
+        )
+    return moves[:, :2]
 
 
 def coping_gait(rig: Rig, gait: Gait, condition: Condition) -> Gait:
@@ -128,7 +141,7 @@ def coping_gait(rig: Rig, gait: Gait, condition: Condition) -> Gait:
 
 
 def support_margins(feet: Array, planted: Array) -> Array:
-    """How far inside the planted `feet` (legs, 2) the origin is, for `planted` (..., legs)."""
+    """How far inside the planted `feet` (..., legs, 2) the origin is, for `planted` (..., legs)."""
     reaches = np.where(planted[..., None], feet @ _DIRECTIONS, -1.0)
     return np.asarray(reaches.max(axis=-2).min(axis=-1))
 
@@ -141,8 +154,9 @@ def _steadiest(feet: Array, landings: Array, duties: Array) -> Array:
         for leg in range(len(feet)):
             options = np.tile(landings, (len(tried), 1))
             options[:, leg] = usual[leg] + tried
-            planted = (_PHASES[:, None] - options[:, None]) % 1 < duties
-            margins = np.minimum(support_margins(feet, planted), SAFE_MARGIN)
+            shares = (_PHASES[:, None] - options[:, None]) % 1 / duties
+            swept = feet + (0.5 - shares[..., None]) * (SWEEP, 0)
+            margins = np.minimum(support_margins(swept, shares < 1), SAFE_MARGIN)
             scores = margins.mean(axis=1) + margins.min(axis=1) - 0.02 * np.abs(tried)
             landings[leg] = options[scores.argmax(), leg]
         if np.array_equal(before, landings):

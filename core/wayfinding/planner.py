@@ -103,16 +103,12 @@ def _exact_paths(roadmap: Roadmap, junctions: list[int]) -> list[list[int]]:
 
 def _pulled_tight(walkable: Walkable, nodes: list[int]) -> list[int]:
     """Leave out every node that a straight line can pass by at no more cost."""
-    places = walkable.graph.places
-    steps = [walkable.along(a, places[[a, b]]) for a, b in pairwise(nodes)]
+    steps = [walkable.along(a, b) for a, b in pairwise(nodes)]
     spent, kept = np.r_[0, np.cumsum(np.nan_to_num(steps, posinf=walkable.cell))], [0]
     while (here := kept[-1]) < len(nodes) - 1:
         # The best saving, rather than the longest line, or it would graze what the path avoids.
         tried = np.unique(np.geomspace(1, len(nodes) - 1 - here, 24).round().astype(int)) + here
-        costs = np.array(
-            [walkable.along(nodes[here], places[[nodes[here], nodes[i]]]) for i in tried]
-        )
-        costs[np.abs(places[np.array(nodes)[tried], 2] - places[nodes[here], 2]) > costs] = np.inf
+        costs = np.array([walkable.along(nodes[here], nodes[i]) for i in tried])
         savings = 1.01 * (spent[tried] - spent[here]) - costs
         kept.append(int(tried[savings.argmax()]))
     return [nodes[i] for i in kept]
@@ -129,8 +125,8 @@ def _waypoints(walkable: Walkable, legs: list[list[int]], stops: Array) -> Array
         line, rows = through(places[nodes])
         more = nodes[:1]
         for (start, end), (first, last) in zip(pairwise(nodes), pairwise(rows), strict=True):
-            straight = walkable.along(start, places[[start, end]])
-            if walkable.along(start, line[first : last + 1]) > 1.08 * straight + walkable.cell:
+            straight = walkable.along(start, end)
+            if walkable.along(start, end, line[first : last + 1]) > 1.08 * straight + walkable.cell:
                 middle = int(
                     norm((places - (places[start] + places[end]) / 2) * (1, 1, 0.3)).argmin()
                 )

@@ -29,9 +29,10 @@ class Walkable:
     cells: Array  # (nodes, 2)
     tolls: Array  # (nodes,) the cost of a unit of distance there; infinite where it is too narrow
 
-    def along(self, node: int, line: Array) -> float:
-        """The cost of following a polyline (n, 3), seen from above, from a node at its start."""
+    def along(self, node: int, goal: int, line: Array | None = None) -> float:
+        """The cost from node to node along a polyline, by default straight, as seen from above."""
         places, cost = self.graph.places, 0.0
+        line = places[[node, goal]] if line is None else line
         lengths = norm(np.diff(line[:, :2], axis=0))
         counts = np.ceil(2 * lengths / self.cell).astype(int)
         for start, end, length, count in zip(line[:-1], line[1:], lengths, counts, strict=True):
@@ -44,7 +45,7 @@ class Walkable:
                         return np.inf
                     cost += SLOPE_COST * (places[node, 2] - height) ** 2 / self.cell
                 cost += self.tolls[node] * length / count
-        return cost
+        return cost if node == goal else np.inf  # it may have ended on another storey
 
 
 _SLOTS = {(x, y): slot for slot, (x, y) in enumerate(WAYS.tolist())}

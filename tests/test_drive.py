@@ -1,0 +1,107 @@
+import bpy
+import numpy as np
+import pytest
+from stage import (
+    DOG,
+    PERSON,
+    SPIDER,
+    animated,
+    assert_clings,
+    assert_holds_ground,
+    bake,
+    box,
+    floor,
+    frames,
+    ground,
+    joints,
+    path,
+    ready,
+    refused,
+    snapshot,
+    tips,
+)  # fmt: skip
+
+from surefoot.addon.driving import Drive
+from surefoot.core.errors import SurefootError
+from surefoot.core.progress import finish
+
+
+def steer(obj, *moves):
+    """Hold each set of keys for some frames. Returns where the root was seen in each, too."""
+    drive, seen = Drive.begin(obj), []
+    for keys, count in moves:
+        drive.held = set(keys.split())
+        for _ in range(count):
+            drive.pass_time(1.000001 / 30)
+            seen.append((obj.matrix_world @ obj.pose.bones["root"].head)[:])
+    return drive, np.array(seen)
+
+
+def test_the_take_is_what_was_seen_and_ends_at_rest():
+    floor()
+    obj = ready(DOG)
+    drive, seen = steer(obj, ("", 20), ("W", 40), ("W A", 40), ("UP_ARROW LEFT_SHIFT", 30))
+    assert np.ptp(seen[:20], axis=0).max() == 0 and drive.frames == 110
+    assert seen[59, 1] < -0.4 and abs(seen[59, 0]) < 0.05 and seen[-1, 0] > 1
+    assert np.abs(np.diff(seen, 2, axis=0)).max() < 0.015
+    finish(drive.keep())
+    assert_holds_ground(obj)
+    assert np.abs(joints(obj, ["root"], range(2, 112))[:, 0] - seen[20:]).max() < 0.06
+    assert np.ptp(tips(obj, frames(obj)[-5:]), axis=0).max() < 0.002
+
+
+def test_leaving_changes_nothing_and_takes_are_not_replaced():
+    floor()
+    obj = ready(PERSON, length=2, travel="OBJECT")
+    bake(obj)
+    bpy.context.scene.frame_set(40)
+    before = snapshot()
+    steer(obj, ("W D", 25))[0].close()
+    assert snapshot() == before
+    with pytest.raises(SurefootError, match="Nothing was driven"):
+        finish(steer(obj, ("", 5))[0].keep())
+    assert snapshot() == before
+    takes = [finish(steer(obj, (key, 15))[0].keep()).action for key in "SQ"]
+    assert takes[0].name != takes[1].name and len(bpy.data.actions) == 3
+
+
+def test_it_starts_where_the_character_is_seen():
+    floor()
+    obj = ready(DOG, path=path((5, 5), (7, 5)))
+    bake(obj)
+    drive, seen = steer(obj, ("W", 30))
+    drive.close()
+    assert np.abs(seen[0] - (5, 5, 0)).max() < 0.1 and seen[-1, 0] > 5.2
+
+
+def test_a_spider_is_driven_up_a_wall():
+    box((-2, -1.5, 0), (2, 2, 4))
+    obj = ready(SPIDER)
+    finish(steer(obj, ("W", 150))[0].keep())
+    assert_clings(obj)
+    assert joints(obj, ["thorax"])[-1, 0, 2] > 1
+
+
+@pytest.mark.parametrize(("parts", "wall"), [(DOG, True), (PERSON, False), (SPIDER, False)])
+def test_it_stops_at_what_it_cannot_pass(parts, wall):
+    ground(width=9 if wall else 2)
+    if wall:
+        box((-2, -2.1, 0), (2, -2, 2))
+    obj = ready(parts)
+    finish(steer(obj, ("W LEFT_SHIFT", 70))[0].keep())
+    assert_holds_ground(obj)
+    assert -2 < joints(obj, ["head"])[:, 0, 1].min() < -1 and tips(obj)[..., 1].min() > -2
+
+
+def test_it_rides_a_platform():
+    animated(box((-3, -3, -1), (3, 3, 0)), f1=(0, 0, 0), f61=(6, 0, 1))
+    obj = ready(PERSON)
+    drive, seen = steer(obj, ("A", 5), ("", 55))
+    drive.close()
+    assert np.abs(seen[-1] - (6, 0, 1)).max() < 0.1
+
+
+def test_a_script_is_told_what_to_use():
+    ready(DOG)
+    with refused("needs the keyboard"):
+        bpy.ops.surefoot.drive()
