@@ -25,8 +25,10 @@ def unregister() -> None:
     """Remove everything that `register` added."""
     from . import operators, panels
     from .addon import live, live_route, overlays, properties
+    from .addon.neural import background
 
     atexit.unregister(unregister)
+    background.unregister()
     overlays.unregister()
     live_route.unregister()
     live.unregister()

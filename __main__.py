@@ -10,13 +10,16 @@ from typing import NoReturn
 
 
 def parse() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="surefoot", description="Bake walks without a window.")
+    parser = argparse.ArgumentParser(prog="surefoot", description="Surefoot without a window.")
     commands = parser.add_subparsers(dest="command", required=True)
     demo = commands.add_parser("demo", help="walk and direct creatures on hills and stairs")
     demo.add_argument(
         "--output", type=Path, default=Path("surefoot-demo"), metavar="DIR",
         help="folder for demo.blend and demo.png (default: %(default)s)",
     )  # fmt: skip
+    demo.add_argument(
+        "--neural", action="store_true", help="train a network to play the directed dog (minutes)"
+    )
     bake = commands.add_parser("bake", help="bake the walks that a file has set up")
     bake.add_argument("file", type=Path, metavar="FILE.blend")
     bake.add_argument(
@@ -26,6 +29,22 @@ def parse() -> argparse.Namespace:
         "--armature", action="append", default=[], metavar="NAME",
         help="bake only this one; may be repeated (default: all that have legs)",
     )  # fmt: skip
+    clips = commands.add_parser("import", help="import a folder of BVH, FBX and glTF clips")
+    clips.add_argument("folder", type=Path, metavar="FOLDER")
+    clips.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.blend")
+    clips.add_argument("--onto", type=Path, metavar="FILE.blend", help="default: make a new rig")
+    clips.add_argument("--scale", type=float, default=0.0, help="metres in one of the files' units")
+    clips.add_argument("--up", default="AUTO", choices=("AUTO", "X", "Y", "Z", "-X", "-Y", "-Z"))
+    train = commands.add_parser("train", help="train a controller on a file's clips, or a folder's")
+    train.add_argument("source", type=Path, metavar="FILE.blend|FOLDER")
+    train.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL.npz")
+    train.add_argument("--size", type=str.upper, choices=("SMALL", "MEDIUM", "PUBLISHED"))
+    train.add_argument("--effort", type=float, help="a factor on how long it trains")
+    train.add_argument("--seed", type=int)
+    train.add_argument("--restart", action="store_true", help="do not resume a stopped training")
+    train.add_argument("--features", type=Path, metavar="FILE", help="also export .npz or .csv")
+    for command in (clips, train):
+        command.add_argument("--armature", metavar="NAME", help="if the file has several with legs")
     return parser.parse_args()
 
 
@@ -41,6 +60,8 @@ def leave(work: Callable[[], object]) -> NoReturn:
         print(f"surefoot: {error}", file=sys.stderr)
     except SystemExit as request:
         status = request.code if isinstance(request.code, int) else 1
+    except KeyboardInterrupt:
+        print("surefoot: stopped", file=sys.stderr)
     except BaseException:
         traceback.print_exc()
     sys.stdout.flush()
@@ -62,11 +83,16 @@ def main() -> NoReturn:
         )
     from . import register
     from .addon import commands
+    from .addon.neural import commands as training_commands
 
     def run() -> None:
         register()
         if arguments.command == "demo":
-            commands.demo(arguments.output)
+            commands.demo(arguments.output, arguments.neural)
+        elif arguments.command == "import":
+            training_commands.import_folder(arguments)
+        elif arguments.command == "train":
+            training_commands.train(arguments)
         else:
             commands.bake(arguments.file, arguments.output, arguments.armature)
 

@@ -101,11 +101,11 @@ def new_bake(
     data: Any = obj.animation_data
     data.action_blend_type, data.action_influence = "REPLACE", 1.0
     setattr(settings, pointer, action)
-    _protect({displaced, previous} - {previous if replaceable else None})
+    protect({displaced, previous} - {previous if replaceable else None})
     if replaceable and previous.users == 0:
         beneath, name = previous.get(SOURCE), previous.name
         bpy.data.actions.remove(previous)
-        _protect({beneath})
+        protect({beneath})
     action.name = name
     bones: dict[str, list[float]] = {
         bone.name: [] if np.array_equal(row, REST_ROW) else row.tolist()
@@ -123,7 +123,7 @@ def new_bake(
     )
 
 
-def _protect(actions: set[Any]) -> None:
+def protect(actions: set[Any]) -> None:
     """Blender drops an action that nothing uses when the file is saved."""
     for action in actions:
         if action and action.users == 0 and not action.library:

@@ -57,7 +57,7 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
         cycle = find_cycle(_survey(armature, stood, action), scene_fps())
     per_frame = int(np.clip(round(120 / cycle.length), 1, 6))
     frames = cycle.start + np.linspace(0, cycle.length, per_frame * round(cycle.length) + 1)
-    take = finish(_sample(armature, stood, action, frames))
+    take = finish(sample(armature, stood, action, frames))
     contacts = find_contacts(take, scene_fps())
     if corrected:
         lands, lifts = np.array([(leg.clip_land, leg.clip_lift) for leg in settings.legs]).T
@@ -99,7 +99,7 @@ def take_to_lock(obj: Object) -> Action:
 
 def read_whole(armature: Armature, stood: Standing, action: Action) -> Job[Take]:
     first, last = action.frame_range[:]
-    return _sample(armature, stood, action, np.arange(round(first), round(last) + 1.0))
+    return sample(armature, stood, action, np.arange(round(first), round(last) + 1.0))
 
 
 def _survey(armature: Armature, stood: Standing, action: Action) -> Take:
@@ -108,10 +108,10 @@ def _survey(armature: Armature, stood: Standing, action: Action) -> Take:
     frames = np.linspace(
         first + margin, last - margin, max(round(last - first - 2 * margin), 1) + 1
     )
-    return finish(_sample(armature, stood, action, frames))
+    return finish(sample(armature, stood, action, frames))
 
 
-def _sample(armature: Armature, stood: Standing, action: Action, frames: Array) -> Job[Take]:
+def sample(armature: Armature, stood: Standing, action: Action, frames: Array) -> Job[Take]:
     rig, obj = stood.rig, armature.object
     # A loop may leave out its closing frame, so past its end the motion is carried on.
     last = action.frame_range[1]

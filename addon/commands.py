@@ -4,19 +4,21 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.types import Object
 
 from ..core.errors import SurefootError
 from ..core.progress import finish
 from . import compat, live
 from .demo.scene import add_demo_scene
 from .measuring import measure_climb, measure_walk
+from .neural.training import train_aloud
 from .properties import settings_of
 from .walking import bake_walk
 
 PICTURE_FRAME = 352
 
 
-def demo(folder: Path) -> None:
+def demo(folder: Path, neural: bool = False) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -25,13 +27,17 @@ def demo(folder: Path) -> None:
     empty_scene = bpy.data.scenes[0]
     walkers = add_demo_scene()
     bpy.data.scenes.remove(empty_scene)
+    if neural:
+        scout = bpy.data.objects["Scout"]
+        train_aloud(scout, str((folder / "scout.npz").resolve()), resume=True)
+        finish(bake_walk(scout))
     lines = [f"{'':8}{'slide, % of distance':>22}{'sink, % of leg':>16}"]
     for walker in walkers:
         measured = (
             measure_climb if settings_of(walker).walk.controller == "REACTIVE" else measure_walk
         )(walker)
         lines.append(f"{walker.name:8}{measured.slide:22.2f}{measured.sink:16.2f}")
-    _save(folder / "demo.blend")
+    save(folder / "demo.blend")
     _render(folder / "demo.png")
     print(*lines, f"Saved {folder / 'demo.blend'} and {folder / 'demo.png'}", sep="\n")
 
@@ -39,12 +45,29 @@ def demo(folder: Path) -> None:
 def bake(file: Path, output: Path | None, names: list[str]) -> None:
     """Bake every walk that is set up in the file's open scene, and save the result elsewhere."""
     output = output or file.with_name(f"{file.stem}-baked.blend")
-    if not file.is_file():
-        raise SurefootError(f"There is no file {file}.")
-    if output.exists() and output.samefile(file):
+    check_output(file, output)
+    for name, obj in open_rigs(file, names).items():
+        try:
+            with live.paused():
+                baked = finish(bake_walk(obj))
+        except SurefootError as error:
+            raise SurefootError(f"{name}: {error}") from error
+        print(f"{name}: {baked.summary}", *baked.warnings, sep="\n  ")
+    save(output)
+    print(f"Saved {output}")
+
+
+def check_output(file: Path | None, output: Path) -> None:
+    if file and file.exists() and output.exists() and output.samefile(file):
         raise SurefootError("The output would overwrite the input. Name another file.")
     if output.suffix != ".blend" or output.is_dir() or not output.parent.is_dir():
         raise SurefootError(f"The output {output} must be a .blend file in a folder that exists.")
+
+
+def open_rigs(file: Path, names: list[str]) -> dict[str, Object]:
+    """Open a file. Returns the armatures with these names, or else all that have legs."""
+    if not file.is_file():
+        raise SurefootError(f"There is no file {file}.")
     try:
         bpy.ops.wm.open_mainfile(filepath=str(file.resolve()), load_ui=False, use_scripts=False)
     except RuntimeError as error:
@@ -57,18 +80,10 @@ def bake(file: Path, output: Path | None, names: list[str]) -> None:
         raise SurefootError(
             f'"{unknown[0]}" is not an armature with legs. These are: {", ".join(ready)}.'
         )
-    for name in names or ready:
-        try:
-            with live.paused():
-                baked = finish(bake_walk(ready[name]))
-        except SurefootError as error:
-            raise SurefootError(f"{name}: {error}") from error
-        print(f"{name}: {baked.summary}", *baked.warnings, sep="\n  ")
-    _save(output)
-    print(f"Saved {output}")
+    return {name: ready[name] for name in names or ready}
 
 
-def _save(file: Path) -> None:
+def save(file: Path) -> None:
     try:
         bpy.ops.wm.save_as_mainfile(filepath=str(file.resolve()), compress=True)
     except RuntimeError as error:

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Action, FCurve, ImageFormatSettings, Object, PoseBone
 
 SLOTTED_ACTIONS = bpy.app.version >= (4, 4, 0)
+RELATIVE_PATH: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5, 0) else set()
 
 
 def slot_for(action: Action, obj: Object) -> Any:

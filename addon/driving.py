@@ -3,6 +3,7 @@
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import bpy
@@ -10,13 +11,15 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.arrays import Array
-from ..core.direct.cues import Speeds
 from ..core.direct.director import Directed
 from ..core.errors import SurefootError
+from ..core.ground import ScaledGround
 from ..core.motion import MOST_FRAMES, Motion
+from ..core.neural.driving import LearnedTake
 from ..core.progress import Job, finish, part
 from ..core.reactive.driving import Take
 from ..core.reactive.rover import Rover, Steering
+from ..core.reactive.scenery import Scenery
 from ..core.walk.nursing import nursed
 from ..core.walk.settings import WalkSettings
 from .armature import evaluate, write_object_row
@@ -24,6 +27,7 @@ from .injuries import without_lost_legs
 from .platforms import read_scenery
 from .properties import settings_of
 from .reacting import with_floor
+from .scenery import SharedGround
 from .walk_settings import scene_fps
 from .walker import Walker
 from .walking import Baked, perform_walk, read_walk
@@ -77,20 +81,28 @@ class Drive:
     @staticmethod
     def begin(obj: Object) -> "Drive":
         scene: Any = bpy.context.scene
-        walker, settings = read_walk(obj, reactive=True)
-        walk, rig = settings_of(obj).walk, walker.rig
+        walk = settings_of(obj).walk
+        walker, settings = read_walk(
+            obj, controller="NEURAL" if walk.controller == "NEURAL" else "REACTIVE"
+        )
+        rig = walker.rig
         seconds = (scene.frame_end - scene.frame_start) / scene_fps()
         place = first_place(walker.armature, rig)
-        scenery = finish(read_scenery(walk.ground, rig.size, None, seconds))
+        if walker.learned:  # it neither rides nor climbs
+            scenery = Scenery(ScaledGround(SharedGround().whole(walk.ground), rig.size))
+        else:
+            scenery = finish(read_scenery(walk.ground, rig.size, None, seconds))
         scenery = with_floor(walk, rig, scenery, place[:3, 3])
         climbs = walk.climb == "ALWAYS" or (walk.climb == "AUTO" and rig.sprawl >= 0.5)
-        rover = Rover(rig, scenery, Speeds.of(rig, settings, None), climbs)
+        climbs &= not walker.learned
+        rover = Rover(rig, scenery, walker.speeds(settings), climbs)
         if (start := rover.start(place)) is None:
             raise SurefootError(
                 "There is no ground under the character. Move it over the ground, or add the "
                 "ground's objects to the Ground collection."
             )
-        drive = Drive(walker, settings, Take(rig, scenery, rover, settings, climbs, [start]))
+        take = partial(LearnedTake, learned=walker.learned) if walker.learned else Take
+        drive = Drive(walker, settings, take(rig, scenery, rover, settings, climbs, [start]))
         drive._borrowed.enter_context(walker.armature.borrowed())
         drive._borrowed.callback(
             scene.frame_set, scene.frame_current, subframe=scene.frame_subframe

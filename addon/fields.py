@@ -51,6 +51,10 @@ def seconds(
     )  # fmt: skip
 
 
+def seed(description: str) -> Any:
+    return IntProperty(name="Seed", description=description, min=0, max=1_000_000, options=FIXED)
+
+
 def highlight(name: str) -> Any:
     """The index of a list's highlighted item."""
     return IntProperty(

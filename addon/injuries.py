@@ -19,6 +19,11 @@ def check_injuries(walker: Walker, settings: WalkSettings) -> None:
         raise SurefootError(
             "A clip keeps its own timing, so it cannot limp. Clear the Clip, or heal the legs."
         )
+    if settings.injuries and walker.learned:
+        raise SurefootError(
+            "The Neural controller only moves as its clips did, so it cannot limp. Choose another "
+            "controller, or heal the legs."
+        )
     if walker.controls is not None and _hidden(walker, settings):
         raise SurefootError(
             "Hide Leg only works on a plain skeleton. Turn it off, and hide the leg with a mask."

@@ -178,6 +178,13 @@ class KeyWriter:
         return curve
 
 
+def new_action(armature: Armature, name: str, motion: Motion, rows: Array) -> Action:
+    """From frame 1, with `rows` for whatever does not move. It is not played."""
+    action = bpy.data.actions.new(name)
+    KeyWriter(action, armature.object, 1).write_bones(armature, motion, rows, range(len(rows)))
+    return action
+
+
 def _guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
     """With keys to each side, out to the curve's next, that hold its motion there as it is."""
     first, last = int(points[0, 0]), int(points[-1, 0])

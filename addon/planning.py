@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import cache
 
-from ..core.direct.cues import Speeds
 from ..core.direct.director import Directed, Director
 from ..core.direct.script import Script
 from ..core.ground import Solid
@@ -27,7 +26,7 @@ def plan_whole_walk(
 ) -> Job[Directed]:
     obj, rig, company = walker.armature.object, walker.rig, company or Company()
     walk = settings_of(obj).walk
-    if walker.reactive:
+    if walker.controller == "REACTIVE":
         roaming = plan_roaming(walker, settings, company)
         if planned := (yield from part(roaming, 0, 1)):
             return planned
@@ -61,11 +60,12 @@ def _directed(
         rig,
         Script(waypoints, settings_of(obj).route.closed, styles),
         settings,
-        Speeds.of(rig, settings, walker.rhythm(settings.fps)),
+        walker.speeds(settings),
         cache(lambda: Performer.standing_in(rig)),
         ground,
         needs_ground=bool(settings_of(obj).walk.ground),
         plan_walk=plan,
+        learned=walker.learned.styles if walker.learned else frozenset(),
     )
     directed = yield from director.direct()
     directed.warnings.extend(warnings + faults)

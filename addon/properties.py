@@ -6,7 +6,13 @@ from typing import Any, cast
 import bpy
 
 from ..core.errors import SurefootError
-from . import direct_properties, joint_properties, pose_properties, roaming_properties
+from . import (
+    direct_properties,
+    joint_properties,
+    pose_properties,
+    roaming_properties,
+    training_properties,
+)
 from .direct_properties import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
 from .fields import (
     FIXED,
@@ -19,6 +25,7 @@ from .fields import (
 )
 from .pose_properties import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
 from .roaming_properties import SurefootCrowd, SurefootPlanner
+from .training_properties import SurefootTraining
 from .walk_properties import SurefootAmounts, SurefootClip, SurefootLeg, SurefootWalk
 
 
@@ -43,6 +50,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     active_waypoint: highlight("Waypoint")
     route: PointerProperty(type=SurefootRoute)
     planner: PointerProperty(type=SurefootPlanner)
+    training: PointerProperty(type=SurefootTraining)
     styles: CollectionProperty(type=SurefootStyle)
     active_style: highlight("Style")
     fields: CollectionProperty(type=SurefootField)
@@ -146,6 +154,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         *pose_properties.CLASSES,
         *direct_properties.CLASSES,
         *roaming_properties.CLASSES,
+        *training_properties.CLASSES,
         SurefootSettings,
     )
 )

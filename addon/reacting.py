@@ -17,11 +17,11 @@ from ..core.progress import Job, part
 from ..core.reactive.controller import plan_guided
 from ..core.reactive.guide import Guide, after_object, along_line, through_waypoints
 from ..core.reactive.scenery import Scenery
-from ..core.reactive.seating import FARTHEST, has_ground, wants_to_climb
+from ..core.reactive.seating import FARTHEST, along_walls, has_ground, wants_to_climb
 from ..core.route.route import ON_THE_SPOT
 from ..core.walk.settings import WalkSettings
 from .company import Company
-from .direct.waypoints import follows_waypoints, read_waypoints
+from .direct.waypoints import follows_waypoints, places_of, read_waypoints
 from .objects import in_scene
 from .path import read_path
 from .platforms import motions_of, read_scenery
@@ -30,6 +30,8 @@ from .sampling import sample_worlds
 from .terrain import STRAIGHT_AHEAD, corridor_for
 from .walker import Walker
 from .worlds import may_move
+
+DECK = 2.5  # leg lengths across
 
 
 def follows_object(obj: Object) -> bool:
@@ -48,24 +50,32 @@ def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Jo
     warnings: list[str] = []
     if following:
         guide = yield from part(_after(obj, rig, settings), 0, 0.1)
+        if np.ptp(guide.points, axis=0).max() < ON_THE_SPOT and not walk.copy_turn:
+            warnings.append(
+                f'"{walk.path.name}" stays still throughout, so the character does too. '
+                "To follow a character, parent an empty to its root bone, and follow that."
+            )
     elif follows_waypoints(obj):
         waypoints, warnings = read_waypoints(obj, rig.size)
         guide, unplayed = through_waypoints(rig, waypoints, settings_of(obj).route.closed, settings)
         warnings += unplayed
     else:
         guide = along_line(rig, _line(walk, rig), settings)
-    guide = replace(guide, points=guide.points + company.shift / rig.size)
     guide = guide if following else guide.retimed(company.tempo, company.wait)
     carried = False
-    if walk.path and not following and may_move(walk.path) and not _carries(obj, walk.path):
-        (motions,) = yield from part(motions_of([walk.path], guide.times[-1]), 0, 0.1)
+    if not following and may_move(carrier := _carrier(obj)) and not _carries(obj, carrier):
+        (motions,) = yield from part(motions_of([carrier], guide.times[-1]), 0, 0.1)
         carried = bool(np.ptp(motions, axis=0).max() > 1e-6)
         in_legs = scaling(1 / rig.size) @ motions @ scaling(rig.size)
         guide = guide.carried(in_legs, settings.fps)
 
     travelled = distances_along(guide.points)
     points = resample(np.arange(0, travelled[-1] + 0.5, 0.5), travelled, guide.points[:, :2])
-    leader = {walk.path, *walk.path.children_recursive} if following else ()
+    shift = company.shift / rig.size
+    points = np.vstack([points, points + shift[:2]]) if shift.any() else points
+    # What is followed is not walked on, unless it is as large as a deck.
+    leader = {walk.path, *walk.path.children_recursive} if following else set()
+    leader = {each for each in leader if min(each.dimensions[:2]) < DECK * rig.size}
     reading = read_scenery(
         walk.ground,
         rig.size,
@@ -80,6 +90,8 @@ def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Jo
     )
     if not (following or carried or climbs or scenery.platforms):
         return None
+    shift = along_walls(scenery, guide, shift) if climbs and shift.any() else shift
+    guide = replace(guide, points=guide.points + shift)
     scenery = with_floor(walk, rig, scenery, guide.points[0])
     plan = yield from part(plan_guided(rig, scenery, guide, climbs, settings), 0.2, 1)
     return Directed(plan, warnings, False, scenery.still)
@@ -122,6 +134,15 @@ def _after(obj: Object, rig: Rig, settings: WalkSettings) -> Job[Guide]:
         apply((worlds @ undo(worlds[0]))[:, :3, :3], rig.placement[1]) if walk.copy_turn else None
     )
     return after_object(worlds[:, :3, 3] / rig.size, ahead, settings)
+
+
+def _carrier(obj: Object) -> Any:
+    """What takes the route along if it moves: the path itself, or all the waypoints' parent."""
+    settings = settings_of(obj)
+    if not follows_waypoints(obj):
+        return settings.walk.path
+    parents = {settings.waypoints[index].point.parent for index in places_of(obj)[0]}
+    return parents.pop() if len(parents) == 1 else None
 
 
 def _carries(obj: Object, other: Object) -> bool:

@@ -10,10 +10,10 @@ from .fields import (
     CollectionProperty,
     EnumProperty,
     FloatProperty,
-    IntProperty,
     PointerProperty,
     highlight,
     length,
+    seed,
     share,
     switch,
 )  # fmt: skip
@@ -28,10 +28,6 @@ METHODS = [
         1,
     ),
 ]
-
-
-def _seed(description: str) -> Any:
-    return IntProperty(name="Seed", description=description, min=0, max=1_000_000, options=FIXED)
 
 
 def _point(description: str) -> Any:
@@ -54,7 +50,7 @@ class SurefootPlanner(bpy.types.PropertyGroup):
     method: EnumProperty(
         name="Method", description="Whose route becomes the waypoints", items=METHODS, options=FIXED
     )
-    seed: _seed("Another number makes the ants explore differently")
+    seed: seed("Another number makes the ants explore differently")
     goals: CollectionProperty(type=SurefootGoal)
     active_goal: highlight("Goal")
     threats: CollectionProperty(type=SurefootThreat)
@@ -73,7 +69,7 @@ class SurefootPlanner(bpy.types.PropertyGroup):
 
 
 class SurefootCrowd(bpy.types.PropertyGroup):
-    seed: _seed("Another number gives each walker another pace and phase")
+    seed: seed("Another number gives each walker another pace and phase")
     variation: share(
         "Variation", "How much the walkers differ in pace, and in when they set off", 0.5
     )

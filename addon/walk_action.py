@@ -56,6 +56,9 @@ def write_walk(
             writer.write_object(obj, world, home, start.object_row)
         if "scale" in beneath:
             writer.write("scale", start.object_row[None, COLUMNS["scale"]], "Object Transforms")
+        if np.ptp(action.frame_range[:]) < motion.frames - 1:  # nothing moves, so one key did
+            action.use_frame_range = True
+            action.frame_start, action.frame_end = first_frame, first_frame + motion.frames - 1
         finish(action)
         for curve in keyed_settings:
             writer.copy(curve)

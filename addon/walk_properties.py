@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from . import compat
 from .fields import (
     FIXED,
     BoolProperty,
@@ -49,6 +50,7 @@ CONTROLLERS = [
         "Step as the feet fall behind. It climbs, rides and follows objects",
         1,
     ),
+    ("NEURAL", "Neural", "Move as the clips did that a model was trained on", 2),
 ]
 CLIMBS = [
     ("AUTO", "Automatic", "Climb if the path runs along a wall or under a ceiling", 0),
@@ -182,6 +184,12 @@ class SurefootWalk(bpy.types.PropertyGroup):
         options=FIXED,
     )
     copy_turn: switch("Turn with It", "Turn as the followed object does, and not the way it goes")
+    model_path: StringProperty(
+        name="Model", description="The file that Train Controller made", subtype="FILE_PATH",
+        options=compat.RELATIVE_PATH,
+    )  # fmt: skip
+    control: share("Control", "How closely it keeps to the route. Less is looser and livelier", 0.6)
+    correction: share("Correction", "How far the network may bend the way ahead to suit it", 0.6)
     path: PointerProperty(
         name="Path",
         description="The curve to follow; for the Reactive controller, any animated object too. "

@@ -11,7 +11,9 @@ from ..core.arrays import Array, scaling
 from ..core.clip.controller import clip_rhythm, plan_clip
 from ..core.controls.choose import Control, for_clip
 from ..core.controls.follow import stand_in
+from ..core.direct.cues import Speeds
 from ..core.motion import Motion
+from ..core.neural.controller import Learned
 from ..core.progress import Job, part
 from ..core.reactive.controller import plan_reactive
 from ..core.skeleton import Pose
@@ -38,26 +40,28 @@ class Walker:
     stood: Standing
     controls: list[Control] | None  # None for a plain skeleton
     clip: clips.Clip | None
-    reactive: bool
+    controller: str
+    learned: Learned | None = None
 
     @staticmethod
     def read(
         obj: Object,
         take: Action | None = None,
         whole_skin: bool = False,
-        reactive: bool | None = None,
+        controller: str | None = None,
     ) -> "Walker":
         """With a `take`, the motion will come from that, and not from the walk's clip."""
         armature, walk = Armature(obj), settings_of(obj).walk
-        reactive = walk.controller == "REACTIVE" if reactive is None else reactive
-        source = None if reactive else walk.source_action
-        with clips.standing_for(armature, take or source, whole_skin or reactive) as stood:
+        controller = controller or walk.controller
+        source = walk.source_action if controller == "GAIT" else None
+        whole_skin |= controller == "REACTIVE"
+        with clips.standing_for(armature, take or source, whole_skin) as stood:
             rig, controls = with_controls(armature, stood.rig, stood.rows)
         stood = replace(stood, rig=rig)
         if controls and (source or take):
             controls = for_clip(rig, controls)
         clip = clips.read_clip(armature, stood) if source and not take else None
-        return Walker(armature, stood, controls, clip, reactive)
+        return Walker(armature, stood, controls, clip, controller)
 
     @property
     def rig(self) -> Rig:
@@ -68,10 +72,19 @@ class Walker:
         return [control.bone for control in self.controls or () if control.follows == control.bone]
 
     def rhythm(self, fps: float) -> Rhythm | None:
+        if self.learned:
+            return self.learned.rhythm(fps)
         return clip_rhythm(self.clip.take, self.clip.contacts, fps) if self.clip else None
 
+    def speeds(self, settings: WalkSettings) -> Speeds:
+        if self.learned:
+            return self.learned.speeds(settings)
+        return Speeds.of(self.rig, settings, self.rhythm(settings.fps))
+
     def plan(self, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
-        if self.reactive:
+        if self.learned:
+            return self.learned.plan(terrain, settings)
+        if self.controller == "REACTIVE":
             return plan_reactive(self.rig, terrain, settings)
         if self.clip is None:
             return plan_walk(self.rig, terrain, settings)

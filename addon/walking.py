@@ -8,13 +8,13 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, scaling, transform, undo
+from ..core.arrays import UP, Array, norm, scaling, transform, undo
 from ..core.clip.locking import plan_locking
 from ..core.corrections.features import situations
 from ..core.corrections.field import corrected
-from ..core.direct.cues import Speeds
 from ..core.direct.director import Directed
 from ..core.errors import SurefootError
+from ..core.ground import Solid
 from ..core.motion import Motion
 from ..core.progress import Job, part
 from ..core.walk.itinerary import Terrain
@@ -29,6 +29,7 @@ from .direct.fields import fields_record, read_fields
 from .direct.trace import store_trace
 from .direct.waypoints import checksum, follows_waypoints
 from .injuries import check_injuries, without_lost_legs
+from .neural.models import read_learned
 from .planning import plan_whole_walk
 from .properties import settings_of
 from .skin import is_skinned_to, skin_objects
@@ -80,7 +81,8 @@ class Performed:
         planted = [foot.planted for foot in self.plan.feet]
         action = self.walker.write(self.motion, planted, first, kind, finish)
         scene.frame_end = max(scene.frame_end, last)
-        warnings = self.warnings + footprints.show(obj, rig, self.plan, not self.walker.reactive)
+        movable = self.walker.controller == "GAIT"
+        warnings = self.warnings + footprints.show(obj, rig, self.plan, movable)
         return Baked(action, warnings + _warnings(obj, rig, self.misses, first))
 
 
@@ -92,10 +94,12 @@ def bake_walk(obj: Object) -> Job[Baked]:
 
 
 def read_walk(
-    obj: Object, whole_skin: bool = False, reactive: bool | None = None
+    obj: Object, whole_skin: bool = False, controller: str | None = None
 ) -> tuple[Walker, WalkSettings]:
     directed = follows_waypoints(obj)
-    walker = Walker.read(obj, whole_skin=whole_skin or directed, reactive=reactive)
+    walker = Walker.read(obj, whole_skin=whole_skin or directed, controller=controller)
+    if walker.controller == "NEURAL":
+        walker = replace(walker, learned=read_learned(obj, walker.rig))
     _travels_by_object(obj)
     settings = read_walk_settings(obj, walker.rig.size, keyed=not directed)
     if directed and settings_of(obj).route.closed:
@@ -107,9 +111,10 @@ def read_walk(
 def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> Job[Performed]:
     obj, rig = walker.armature.object, walker.rig
     fields, warnings = read_fields(obj, rig)
-    natural = Speeds.of(rig, WalkSettings(), walker.rhythm(settings.fps)).walk
+    natural = walker.speeds(WalkSettings(settings.fps)).walk
     seen = situations(rig, planned.plan, planned.ground, natural, planned.loops)
     plan = nursed(rig, corrected(rig, planned.plan, fields, seen), settings.injuries)
+    warnings += _collisions(rig, plan, planned.ground)
     by_object = _travels_by_object(obj)
     motion, misses = yield from walker.perform(plan, plan.travel if by_object else None)
     motion = without_lost_legs(walker, motion, plan.times, settings)
@@ -122,7 +127,7 @@ def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> J
 
 def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     """Cut one cycle out of the middle of a steady, straight walk."""
-    walker = Walker.read(obj, reactive=False)
+    walker = Walker.read(obj, controller="GAIT")
     scene: Any = bpy.context.scene
     by_object, rig = root_motion and _travels_by_object(obj), walker.rig
     settings = hurt_throughout(read_walk_settings(obj, rig.size, keyed=False))
@@ -158,7 +163,7 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
 def lock_feet(obj: Object) -> Job[Baked]:
     """Pin the feet of the action that is playing, in a new action."""
     source = clips.take_to_lock(obj)
-    walker = Walker.read(obj, source, reactive=False)
+    walker = Walker.read(obj, source, controller="GAIT")
     take = yield from part(clips.read_whole(walker.armature, walker.stood, source), 0, 0.4)
     rig, first = walker.rig, round(take.frames[0])
     track = transform(undo(rig.to_body), take.hips.mean(axis=0))[:, :2] / rig.size
@@ -185,6 +190,19 @@ def _travels_by_object(obj: Object) -> bool:
                 "behind. Parent it, or set Travel to Root Bone."
             )
     return True
+
+
+def _collisions(rig: Rig, plan: Plan, ground: Solid) -> list[str]:
+    scene: Any = bpy.context.scene
+    hips = transform(plan.body[::4], rig.hips.mean(axis=0) + 0.1 * UP)
+    moves = np.diff(hips, axis=0)
+    rows = np.flatnonzero(norm(moves) > 1e-6)
+    met = rows[np.isfinite(ground.cast(hips[rows], moves[rows])[0][:, 0])] if len(rows) else rows
+    return [
+        f"The body goes through a wall near frame {scene.frame_start + 4 * row}. Move the path, or "
+        "to climb, draw it up the wall and use the Reactive controller."
+        for row in met[:1]
+    ]
 
 
 def _warnings(obj: Object, rig: Rig, misses: Array, first_frame: int) -> list[str]:

@@ -43,10 +43,10 @@ def plan_route(obj: Object, goal: Sequence[float] | None) -> Job[Planned]:
     armature = Armature(obj)
     with standing(armature, read_spec(obj), whole_skin=True) as stood:
         rig = stood.rig
-    stops, build = (
-        np.vstack([first_place(armature, rig)[:3, 3], goals / rig.size]),
-        _build(planner, rig),
-    )
+    place = first_place(armature, rig)
+    # A route is walked upright, so it cannot start where a climb did.
+    start = place[:3, 3] if place[2, 2] > 0.7 else rig.placement[0] / rig.size
+    stops, build = np.vstack([start, goals / rig.size]), _build(planner, rig)
     ground, bounds = _ground(obj, rig, stops)
     threats = _threats(planner, rig.size)
     try:

@@ -13,6 +13,7 @@ from . import (
     presets,
     rig,
     roaming,
+    training,
     walk,
     waypoints,
 )
@@ -25,6 +26,7 @@ register, unregister = bpy.utils.register_classes_factory(
         *waypoints.CLASSES,
         *driving.CLASSES,
         *roaming.CLASSES,
+        *training.CLASSES,
         *placing.CLASSES,
         *corrections.CLASSES,
         *posing.CLASSES,

@@ -125,3 +125,28 @@ class LongOperator(ArmatureOperator):
         context.workspace.status_text_set(None)
         for area in context.screen.areas:
             area.tag_redraw()
+
+
+class BrowsingOperator(LongOperator):
+    """From the interface it first asks for a file or a folder, unless it was given one."""
+
+    asked = "filepath"
+    is_interactive = False
+
+    def suggest(self, context: Any) -> None:
+        """Set what the file browser opens on."""
+
+    def invoke(self, context: Any, event: Event | None) -> set[Any]:
+        self.is_interactive = not bpy.app.background
+        if not self.is_interactive or self.properties.is_property_set(self.asked):
+            return super().invoke(context, event)
+        self.suggest(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: Any) -> set[Any]:
+        return super().invoke(context, None) if self.is_interactive else super().execute(context)
+
+    def cancel(self, context: Any) -> None:
+        if hasattr(self, "_job"):  # there is none yet if it is the file browser that was cancelled
+            super().cancel(context)

@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import directing, performing, posing, rig, roaming, walk
+from . import directing, performing, posing, rig, roaming, training, walk
 
 register, unregister = bpy.utils.register_classes_factory(
     (
@@ -10,6 +10,7 @@ register, unregister = bpy.utils.register_classes_factory(
         *walk.CLASSES,
         *directing.CLASSES,
         *roaming.CLASSES,
+        *training.CLASSES,
         *posing.CLASSES,
         *performing.CLASSES,
     )

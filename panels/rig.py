@@ -24,6 +24,7 @@ class SUREFOOT_PT_start(SidebarPanel):
     def fill(self, layout: Any, obj: Any) -> None:
         layout.label(text="Select an armature, or:", icon="ARMATURE_DATA")
         layout.operator("surefoot.add_demo_scene", icon="SCENE_DATA")
+        layout.operator("surefoot.import_clips", text="Import Motion Capture", icon="FILE_FOLDER")
 
 
 class SUREFOOT_PT_rig(SidebarPanel):

@@ -28,6 +28,8 @@ class SUREFOOT_PT_walk(SidebarPanel):
         walk = settings_of(obj).walk
         reactive = walk.controller == "REACTIVE"
         layout.prop(walk, "controller")
+        if walk.controller == "NEURAL":
+            layout.prop(walk, "model_path")
         layout.prop(walk, "path", text="Follow" if reactive else "Path")
         layout.prop(walk, "ground")
         if reactive:
@@ -36,7 +38,10 @@ class SUREFOOT_PT_walk(SidebarPanel):
             layout.prop(walk, "copy_turn")
         else:
             natural_at_zero(layout, walk, "speed")
-        if walk.source_action and not reactive:
+        if walk.controller == "NEURAL":
+            layout.prop(walk, "control")
+            layout.prop(walk, "correction")
+        elif walk.source_action and not reactive:
             layout.prop(walk, "source_action")
         else:
             layout.prop(walk, "gait")
@@ -59,8 +64,9 @@ class SUREFOOT_PT_steps(WalkSubPanel):
         row.menu("SUREFOOT_MT_walk_presets")
         row.operator("surefoot.add_walk_preset", text="", icon="ADD")
         row.operator("surefoot.add_walk_preset", text="", icon="REMOVE").remove_active = True
-        natural_at_zero(layout, walk, "stride")
-        natural_at_zero(layout, walk, "step_height")
+        if walk.controller != "NEURAL":
+            natural_at_zero(layout, walk, "stride")
+            natural_at_zero(layout, walk, "step_height")
         layout.prop(walk, "facing")
         layout.prop(walk, "end_turn")
         layout.prop(walk, "show_footprints")
@@ -74,8 +80,9 @@ class SUREFOOT_PT_body(WalkSubPanel):
         walk = settings_of(obj).walk
         column = layout.column(align=True)
         column.use_property_split = False
+        generated = {"GAIT": not walk.source_action, "REACTIVE": True}.get(walk.controller)
         for field in fields(Amounts):
-            if field.name == "ease" or not walk.source_action or walk.controller == "REACTIVE":
+            if field.name == "ease" or generated:
                 column.prop(walk.amounts, field.name)
 
 

@@ -138,3 +138,23 @@ def test_one_bad_rig_or_a_stop_changes_none():
         obj.select_set(True)
     with refused("Rig.002: Tripod is not a gait"):
         bake_crowd(rigs)
+
+
+def test_a_formation_is_not_pushed_through_the_wall_that_it_climbs():
+    floor()
+    box((2, -5, 0), (3, 5, 5))
+    shared = path((0, 0), (2, 0), (2, 0, 2))
+    rigs = [walker(SPIDER, at, controller="REACTIVE", path=shared) for at in ((-1, -1), (1, 1))]
+    bake_crowd(rigs)
+    assert ends(rigs) == pytest.approx(np.array([(2, -1), (2, 1)]), abs=0.1)
+
+
+def test_an_arrival_that_is_missed_by_giving_way_is_reported(capfd):
+    rigs = [walker(PERSON, start, path=None) for start in ((-3, 0), (0, -3))]
+    for obj in rigs:
+        bpy.context.view_layer.objects.active = obj
+        for side in (1, -1):
+            bpy.ops.surefoot.add_waypoint(location=side * obj.location)
+        obj.surefoot.waypoints[1].arrival = 7
+    bake_crowd(rigs)
+    assert "cannot be reached at 7.0 s" in capfd.readouterr().out

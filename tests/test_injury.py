@@ -108,3 +108,10 @@ def test_it_needs_one_leg(controller):
         leg.injury = "LOST"
     with refused("Every leg is lost"):
         bake(obj)
+
+
+def test_a_lost_leg_stays_out_of_the_floor_while_sitting(controller):
+    obj = ready(PERSON, controller=controller, path=None)
+    bpy.ops.surefoot.add_waypoint(location=(0, -1, 0), style="SIT", hold=1)
+    hurt(obj, "LOST", 1, frame=1)
+    assert tips(obj)[..., 2].min() > 0

@@ -11,6 +11,7 @@ from stage import (
     floor,
     ground,
     joints,
+    path,
     ready,
     refused,
     stepped,
@@ -148,3 +149,11 @@ def test_ants_cost_within_a_tenth_of_the_exact_route(seed):
     assert 14 * 2**0.5 < found.exact_cost <= found.ant_cost + 1e-9 < 1.1 * found.exact_cost
     line = through(found.waypoints)[0] + (0, 0, 1)
     assert not (np.linalg.norm(meshes.nearest(line, 0.9)[0] - line, axis=1) < 0.25).any()
+
+
+def test_after_a_climb_the_route_starts_from_the_rig_itself():
+    floor(10)
+    box((2, -5, 0), (3, 5, 4))
+    obj = ready(SPIDER, controller="REACTIVE", path=path((2, 0, 1), (2, 0, 2)))
+    bake(obj)
+    assert planned(obj, (-4, 0, 0))[0] == pytest.approx((0, 0, 0), abs=0.1)

@@ -276,3 +276,45 @@ def test_refusals():
     walk.controller = "GAIT"
     with refused("follow it with the Reactive controller"):
         bake(obj)
+
+
+def hips_height(obj):
+    return joints(obj, [obj.surefoot.legs[0].hip], frames(obj)[-1:])[0, 0, 2]
+
+
+def test_a_path_that_is_snapped_to_a_ceiling_or_goes_a_little_way_up_a_wall_is_climbed():
+    floor()
+    box((-3, -3, 3), (3, 3, 3.3))
+    box((2, -3, 0), (3, 3, 3))
+    obj = reactive(SPIDER, (0.5, 0, 3), (-1, 0, 3))
+    bake(obj)
+    assert 2.6 < hips_height(obj) < 3
+    obj.surefoot.walk.path = path((0, 0), (2, 0), (2, 0, 0.7))
+    bake(obj)
+    assert hips_height(obj) > 0.6
+
+
+def test_waypoints_ride_with_their_parent_and_a_followed_deck_is_stood_on():
+    floor()
+    deck = animated(box((-2, -2, -0.3), (4, 2, 0)), f1=(0, 0, 1), f60=(0, 3, 1))
+    obj = reactive(PERSON, path=None)
+    obj.location.z, bpy.context.scene.frame_end = 1, 60
+    for x in (0, 2):
+        bpy.ops.surefoot.add_waypoint(location=(x, 0, 0))
+        obj.surefoot.waypoints[-1].point.parent = deck
+    for lead, end in ((None, (2, 3, 1)), (deck, (0, 3, 1))):
+        obj.surefoot.walk.path = lead
+        bake(obj)
+        assert joints(obj, ["root"], frames(obj)[-1:])[0, 0] == pytest.approx(end, abs=0.1)
+
+
+def test_it_says_when_what_it_follows_is_still_and_when_it_goes_through_a_wall(capfd):
+    floor()
+    box((2, -5, 0), (2.2, 5, 3))
+    obj = ready(PERSON)
+    bake(obj)
+    assert "goes through a wall" in capfd.readouterr().out
+    bpy.context.scene.frame_end = 40
+    obj.surefoot.walk.controller, obj.surefoot.walk.path = "REACTIVE", link("Post")
+    bake(obj)
+    assert '"Post" stays still' in capfd.readouterr().out and len(frames(obj)) == 40

@@ -9,7 +9,7 @@ import gpu
 
 from ...core.errors import SurefootError
 from ..selection import working_armature
-from . import limits, plot, route
+from . import limits, losses, plot, route
 
 _handles: list[Any] = []
 
@@ -30,7 +30,9 @@ def register() -> None:
     if not bpy.app.background:
         add = bpy.types.SpaceView3D.draw_handler_add
         _handles.append(add(_draw, (limits.draw, route.draw_lines), "WINDOW", "POST_VIEW"))
-        _handles.append(add(_draw, (route.draw_numbers, plot.draw), "WINDOW", "POST_PIXEL"))
+        _handles.append(
+            add(_draw, (route.draw_numbers, plot.draw, losses.draw), "WINDOW", "POST_PIXEL")
+        )
 
 
 def unregister() -> None:

@@ -43,10 +43,20 @@ def _describe(figure: Figure, limbs: list[Limb], side: Array) -> RigSpec:
     limbs.sort(key=lambda x: ((x.points[-1] - centre) @ left < 0, -x.points[-1] @ forward))
     body = find_body(figure, limbs)
     return RigSpec(
-        tuple(describe_leg(figure, limb) for limb in limbs),
+        tuple(_like_its_twin(figure, limb, limbs) for limb in limbs),
         figure.skeleton.bones[body].name if body >= 0 else "",
         tuple(unit(np.linalg.solve(figure.world[:3, :3], forward)).tolist()),
     )
+
+
+def _like_its_twin(figure: Figure, limb: Limb, limbs: list[Limb]) -> LegSpec:
+    """In a captured pose, one of a pair may be tipped so that its foot looks like a shin."""
+    own, others = describe_leg(figure, limb), [each for each in limbs if each is not limb]
+    twin = min(others, key=lambda each: float(norm(each.points[0] - limb.points[0])), default=limb)
+    if own.foot or not twin.resembles(limb) or not (foot := describe_leg(figure, twin).foot):
+        return own
+    index, bones = twin.bones.index(figure.skeleton.indices[foot]), figure.skeleton.bones
+    return LegSpec(own.hip, bones[limb.bones[index - 1]].name, bones[limb.bones[index]].name)
 
 
 def find_body(figure: Figure, limbs: list[Limb]) -> int:

@@ -46,7 +46,8 @@ def find_trunk(figure: Figure, joints: Array, legs: list[Leg], body: int) -> Tru
     rise = {chain[0]: joints[chain[-1]] - hips.mean(axis=0) for chain in chains}
     heads = [c for c in chains if rise[c[0]][0] + 2 * max(rise[c[0]][2], 0) > 0.1]
     head = max(heads, key=lambda c: rise[c[0]][0] + rise[c[0]][2], default=[])
-    tails = [c for c in chains if c is not head and joints[c, 0].min() < hips[:, 0].min() - 0.15]
+    behind = hips[:, 0].min() - (0.15 if len(legs) <= 2 else 0.08)  # a biped's may be a cloak
+    tails = [c for c in chains if c is not head and joints[c, 0].min() < behind]
     tail = min(tails, key=lambda c: joints[c, 0].min(), default=[])
     if tail and joints[tail[0], 0] < joints[tail[-1], 0] - 0.15:  # rigged from its tip
         tail = tail[::-1]

@@ -38,7 +38,7 @@ SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
 
 def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list[int]) -> Plan:
     """Feet go onto whatever ground is under them, and stay on the take's own floor elsewhere."""
-    planted = _planted(take, fps)
+    planted = planted_feet(take.soles, take.hips, fps)
     if not any(mask.any() for mask in planted):
         raise SurefootError(
             "No foot ever comes to rest in this action. For a clip that walks on the spot, "
@@ -66,12 +66,12 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
     )
 
 
-def _planted(take: Take, fps: float) -> list[Array]:
+def planted_feet(soles: list[Array], hips: Array, fps: float) -> list[Array]:
     """For each leg, the frames in which some part of its sole is still, and it is not held up."""
-    pace = blur(norm(np.gradient(take.hips.mean(axis=0), axis=0)) * fps, 0.3 * fps)
-    heights = np.array([sole[..., 2].min(axis=1) for sole in take.soles])
+    pace = blur(norm(np.gradient(hips.mean(axis=0), axis=0)) * fps, 0.3 * fps)
+    heights = np.array([sole[..., 2].min(axis=1) for sole in soles])
     masks = []
-    for sole, height in zip(take.soles, heights, strict=True):
+    for sole, height in zip(soles, heights, strict=True):
         tracks = np.array([blur(axis, 0.035 * fps) for axis in sole.reshape(len(sole), -1).T])
         speeds = norm(np.gradient(tracks.T.reshape(sole.shape), axis=0)).min(axis=1) * fps
         still = speeds < np.maximum(STILL, 0.3 * pace)
@@ -89,7 +89,7 @@ def _lock(
     hold = np.maximum(np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1, 0)
     foot, toe = (take.motion(bone)[:, :3, :3] for bone in (leg.bones.end, leg.bones.all[-1]))
     posed = np.array([take.motion(bone)[:, :3, :3] for bone in leg.bones.chain])
-    foot, toe = (_steadied(turns, planted, fps) for turns in (foot, toe))
+    foot, toe = (steadied(turns, planted, fps) for turns in (foot, toe))
     ankle, places, normals, rise = take.ankle(leg), np.zeros((1, 3)), UP[None], 0.0 * frames
     if planted.any():
         lowest = sole[planted][..., 2].min(axis=1)
@@ -98,10 +98,10 @@ def _lock(
         places = stance_means(centres, hold[planted])[firsts]
         places[:, 2] = np.where(np.abs(places[:, 2] - floor) < SAME_FLOOR, floor, places[:, 2])
         moves = pinning(sole[planted], hold[planted], places[hold[planted], 2])
-        ankle = ankle + _through_swings(moves, planted)
+        ankle = ankle + through_swings(moves, planted)
         heights, normals = _ground_under(ground, places)
-        rise = _through_swings((heights - places[:, 2])[hold[planted], None], planted)[:, 0]
-        tip = between(UP, unit(_through_swings(normals[hold[planted]], planted)))
+        rise = through_swings((heights - places[:, 2])[hold[planted], None], planted)[:, 0]
+        tip = between(UP, unit(through_swings(normals[hold[planted]], planted)))
         places[:, 2] = heights
         ankle, foot, toe = ankle + np.outer(rise, UP), tip @ foot, tip @ toe
         moved = ankle[:, None] + apply(tip[:, None], sole - take.ankle(leg)[:, None])
@@ -111,7 +111,7 @@ def _lock(
     return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, posed), rise
 
 
-def _steadied(turns: Array, planted: Array, fps: float) -> Array:
+def steadied(turns: Array, planted: Array, fps: float) -> Array:
     """Take the capture's jitter out of a planted foot."""
     smooth = np.column_stack([blur(entry, 0.06 * fps) for entry in turns.reshape(-1, 9).T])
     shares = blur(1.0 * planted, 0.06 * fps)[:, None, None]
@@ -130,7 +130,7 @@ def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: flo
     )
 
 
-def _through_swings(values: Array, planted: Array) -> Array:
+def through_swings(values: Array, planted: Array) -> Array:
     """Extend values (planted frames, n) over all frames, from each stance to the next."""
     frames = np.arange(len(planted))
     return resample(frames, frames[planted], values)

@@ -69,7 +69,12 @@ class Member:
         own = blur(np.interp(times, ticks, clock[halves]), SMOOTHING * RATE, keep_trend=True)
         arrival = float(times[np.searchsorted(own, min(alone.arrival, own[-1] - 1e-3))])
         table = alone.timetable
-        if table:
+        if table and settings.schedule:
+            delays = (
+                np.interp(np.minimum(table.reached, own[-1] - 1e-3), own, times) - table.reached
+            )
+            due = [mark.due is not None for mark in settings.schedule.marks]
+            table = replace(table, lateness=table.lateness + delays * due)
             names = ("reached", "left", "arrivals", "departures")
             table = replace(
                 table,

@@ -32,6 +32,7 @@ from .stepping_out import step_out
 
 SETTLING = 0.9  # seconds allowed for the last steps before a posture and the first after it
 ALL_BUT_STILL = 0.4  # seconds at each end of a stop in which the body barely moves
+LEARNED_TRANSITION = 1.2  # seconds that a network is given to get into a posture, or out
 LEAST_HOLD = 1.0  # seconds, for a posture that was given none
 LATE = 0.15  # seconds by which an arrival time may be missed without a warning
 
@@ -41,7 +42,7 @@ class Directed:
     plan: Plan
     warnings: list[str]
     loops: bool
-    ground: Ground
+    ground: Solid
 
 
 @dataclass(eq=False)
@@ -54,12 +55,15 @@ class Director:
     ground_along: Callable[[Route], Solid]
     needs_ground: bool
     plan_walk: Callable[[Terrain, WalkSettings], Job[Plan]]
+    learned: frozenset[str] = frozenset()  # styles that `plan_walk` performs by itself
     _level: dict[str, Posture] = field(default_factory=dict)
 
     def direct(self) -> Job[Directed]:
         for waypoint in self.script.waypoints:
             for style in (s for s, w in waypoint.weights.items() if w and s in (*HELD, "SNEAK")):
-                check_suits(style, self._sculptor(LevelFloor(0.0)), f"Waypoint {waypoint.number}")
+                if style not in self.learned:
+                    owner = f"Waypoint {waypoint.number}"
+                    check_suits(style, self._sculptor(LevelFloor(0.0)), owner)
         route, stretches, loops = stretches_of(self.script, self.rig, self.speeds)
         terrain = Terrain.on(
             self.ground_along(route), stretches[0].route, self.rig, self.needs_ground
@@ -115,6 +119,7 @@ class Director:
                 self._pause(cue),
                 cue.due,
                 cue.starts_lap,
+                tuple((cue.moving | cue.held).items()),
             )
             for cue in stretch.cues
         )
@@ -141,26 +146,29 @@ class Director:
             return cue.hold
         if set(cue.held) == {"IDLE"}:
             return cue.hold or LEAST_HOLD
-        transition = max(transition_time(self._posture(style)) for style in cue.held)
+        transition = max(
+            LEARNED_TRANSITION if style in self.learned else transition_time(self._posture(style))
+            for style in cue.held
+        )
         return (cue.hold or LEAST_HOLD) + 2 * transition + SETTLING
 
     def _styled(self, plan: Plan, stretch: Stretch, ground: Ground) -> Plan:
         table, acts = plan.timetable, []
         assert table is not None
         for cue, start, end in zip(stretch.cues, table.arrivals, table.departures, strict=True):
-            if cue.held and (window := _all_down(plan, start, end)):
+            held = {style: w for style, w in cue.held.items() if style not in self.learned}
+            if held and (window := _all_down(plan, start, end)):
                 standing = plan.body[round(window[0] * self.settings.fps)]
-                postures = [self._posture(s, CarriedGround(ground, standing)) for s in cue.held]
-                posture = over_walking_arms(
-                    self.rig, plan, blended(postures, list(cue.held.values()))
-                )
+                postures = [self._posture(s, CarriedGround(ground, standing)) for s in held]
+                posture = over_walking_arms(self.rig, plan, blended(postures, list(held.values())))
                 asked = (cue.hold or LEAST_HOLD) + 2 * transition_time(posture)
                 acts.append(Act(posture, window[0], min(window[1], window[0] + asked)))
         changes = [act.change(plan.times) for act in acts]
         acting = sum(
             (smoothstep(act.progress(plan.times)) for act in acts), np.zeros(len(plan.times))
         )
-        for style in sorted({s for cue in stretch.cues for s in cue.moving} - {"WALK", "RUN"}):
+        moving = {style for cue in stretch.cues for style in cue.moving}
+        for style in sorted(moving - {"WALK", "RUN"} - self.learned):
             weights = [cue.moving.get(style, 0.0) for cue in stretch.cues]
             along = np.interp(plan.times, table.stays, np.repeat(weights, 2))
             weight = (

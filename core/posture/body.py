@@ -18,6 +18,7 @@ from .bulk import Bulk
 FOOT_WEIGHT, FOOT_TURN_WEIGHT = 30.0, 150.0  # far above a hand's, so that no pull moves a foot
 FORWARD, LEFT = np.eye(3)[:2]
 LYING = 0.6  # radians between the body at rest and standing
+NO_POSE = 2.0  # and between a head at rest and standing
 HAND_WEIGHT, SOFT_WEIGHT, SOFT_TURN_WEIGHT = 0.5, 0.005, 0.02
 # A left arm at ease, in the body's frame, and the way that its elbow then points.
 EASY_ARM, EASY_ELBOW = unit(np.array([[0.8, 0.35, -0.35], [-0.45, 0.4, -0.75]]))
@@ -78,9 +79,12 @@ class Body:
     def level(self, bone: int) -> Array:
         """A bone's axes at rest, in the body's frame, with the figure stood up if it rests lying.
 
-        Unlike an idle pose, the rest pose looks straight ahead.
+        Unlike an idle pose, the rest pose looks straight ahead, unless it is a capture's zero pose.
         """
-        return self.resting(self.rig.figure.skeleton, bone)
+        resting = self.resting(self.rig.figure.skeleton, bone)
+        standing = self.rig.standing[bone, :3, :3]
+        turn = orthonormal(standing) @ orthonormal(resting).T
+        return resting if np.trace(turn) > 1 + 2 * np.cos(NO_POSE) else standing
 
     def resting(self, skeleton: Skeleton, bone: int) -> Array:
         rig, anchor = self.rig, max(self.rig.body, 0)

@@ -15,7 +15,7 @@ from .guide import Guide, after_object
 from .rover import CLEARANCE, Rover, Steering, Whereabouts
 from .scenery import Hits, Scenery
 from .stepper import Footfall
-from .track import lay_track
+from .track import Track, lay_track
 
 BEFORE, AFTER = 1.2, 1.8  # seconds round the present from which a preview is planned
 PREVIEW = 0.9  # seconds of it that are shown at most
@@ -46,19 +46,25 @@ class Take:
         start = (now - before) / fps
         yield 0.1
         track = lay_track(self.rig, replace(self.scenery, start=start), guide, self.climbs)
-        taken = self._footfalls and [_since(leg, start, now / fps) for leg in self._footfalls]
-        reaction = yield from (
-            react(self.rig, track, self.settings.from_time(start), taken, before / fps)
-        )
-        self._footfalls = [[_shifted(fall, start) for fall in leg] for leg in reaction.footfalls]
-        return spliced([(reaction.plan, before + np.arange(max(round(PREVIEW * fps), 5)))])
+        plan = yield from self._plan_window(track, start, now / fps)
+        return spliced([(plan, before + np.arange(max(round(PREVIEW * fps), 5)))])
 
     def whole(self) -> Job[Plan]:
         """With hindsight, and ending at rest."""
         fps = self.settings.fps
         rest = self._ahead(Steering(), round(4 * fps))
         slowing = sum(np.abs(each.velocity).max() > 0.02 for each in rest)
-        guide = self._guide(self.trail + rest[:slowing])
+        return self._plan_whole(self._guide(self.trail + rest[:slowing]))
+
+    def _plan_window(self, track: Track, start: float, now: float) -> Job[Plan]:
+        """The track begins at `start`, in the take's own time."""
+        taken = self._footfalls and [_since(leg, start, now) for leg in self._footfalls]
+        settings = self.settings.from_time(start)
+        reaction = yield from react(self.rig, track, settings, taken, now - start)
+        self._footfalls = [[_shifted(fall, start) for fall in leg] for leg in reaction.footfalls]
+        return reaction.plan
+
+    def _plan_whole(self, guide: Guide) -> Job[Plan]:
         return plan_guided(self.rig, self.scenery, guide, self.climbs, self.settings)
 
     def _ahead(self, steering: Steering, frames: int) -> list[Whereabouts]:

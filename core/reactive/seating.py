@@ -6,6 +6,7 @@ from ..anatomy.rig import Rig
 from ..arrays import UP, Array, distances_along, dot, norm, reject, resample, unit
 from ..errors import SurefootError
 from ..route.profile import DEEPEST_DROP, HEADROOM, WIDEST_GAP, PathOffGround, first_surface
+from ..walk.effort import highest_step
 from .atlas import Atlas
 from .guide import Guide
 from .scenery import Hits, Scenery
@@ -36,15 +37,32 @@ def wants_to_climb(rig: Rig, scenery: Scenery, guide: Guide) -> bool:
     )
     hits = _nearest(scenery, points, CLOSE, times)
     on_wall = hits.found & (np.abs(hits.normals[:, 2]) < WALL)
-    if rig.sprawl < 0.5 and len(points) > 1:  # such a body may only be passing close by
-        on_wall &= np.abs(unit(np.gradient(points, axis=0))[:, 2]) > WALL
-    run = round(WALL_RUN / 0.1)
-    if np.convolve(on_wall, np.ones(run)).max() >= min(run, len(points)):
-        return True
-    if rig.sprawl < 0.5 or not hits.points[0, 2] > points[0, 2] + ON_SURFACE:
+    rising = on_wall & (
+        np.abs(unit(np.gradient(points[np.r_[: len(points), -1]], axis=0))[:-1, 2]) > WALL
+    )
+    # A body with its legs under it may only be passing close by.
+    along = rising if rig.sprawl < 0.5 and len(points) > 1 else on_wall
+    for mask, length in ((along, WALL_RUN), (rising, highest_step(rig) + 0.1)):
+        run = round(length / 0.1)
+        if np.convolve(mask, np.ones(run)).max() >= min(run, len(points)):
+            return True
+    if rig.sprawl < 0.5 or not hits.found[0]:
         return False
+    if norm(hits.points[0] - points[0]) <= ON_SURFACE:
+        return bool(
+            _open_side(rig, scenery, hits.points[0], hits.normals[0]) * hits.normals[0, 2] < -WALL
+        )
     # It may only have been drawn a little under the floor, on which the character then stands.
-    return bool(hits.points[0, 2] - rig.placement[0][2] / rig.size > 1.0)
+    above = hits.points[0, 2] - np.array([points[0, 2], rig.placement[0][2] / rig.size])
+    return bool((above > (ON_SURFACE, 1.0)).all())
+
+
+def along_walls(scenery: Scenery, guide: Guide, shift: Array) -> Array:
+    """The part of a level shift that takes a climber's guide neither into a wall nor off it."""
+    hits = scenery.nearest(guide.points[::20], CLOSE, guide.times[::20])
+    normals = hits.normals[hits.found & (np.abs(hits.normals[:, 2]) < WALL)] * (1, 1, 0)
+    spreads, axes = np.linalg.eigh(normals.T @ normals)
+    return np.asarray(axes @ ((spreads < 0.5) * (shift @ axes)))
 
 
 def on_surfaces(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
@@ -118,9 +136,8 @@ def _open_side(rig: Rig, scenery: Scenery, point: Array, normal: Array) -> float
     """For a start that lies in the surface: the top of a floor, or else the character's side."""
     home = rig.placement[0] / rig.size + 0.3 * UP
     if abs(normal[2]) > WALL:
-        sides = np.array([normal, -normal])
-        near = scenery.cast(point + ON_SURFACE * sides, sides, np.zeros(2)).found
-        under_roof = rig.sprawl >= 0.5 and not near.any() and _is_inside(scenery, home, point)
+        below = scenery.cast(point[None] - ON_SURFACE * UP, -UP, np.zeros(1)).found[0]
+        under_roof = rig.sprawl >= 0.5 and not below and _is_inside(scenery, home, point)
         return float(np.sign(normal[2])) * (-1 if under_roof and point[2] > home[2] + 0.7 else 1)
     return 1.0 if dot(home - point, normal) >= 0 else -1.0
 

@@ -154,9 +154,13 @@ def _kept_off(rig: Rig, scenery: Scenery, frames: Array, times: Array) -> Array:
     """Moves, in the body's frame, that keep it out of a wall that it is led up to or along."""
     height, moves = max(float(rig.hips[:, 2].mean()), 0.25), np.zeros((len(times), 3))
     parts, some = rig.hips, slice(None, None, 4)
+    # A guide may end in a crease, where a ray would meet the far face from either side.
+    starts = transform(frames[some], height * UP)
+    travelled = distances_along(starts)
+    inset = min(0.05, travelled[-1] / 2)
+    starts = resample(np.clip(travelled, inset, travelled[-1] - inset), travelled, starts)
     for way in np.array([(1.0, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)]):
         room = float((parts @ way).max()) + WALL_ROOM * max(rig.sprawl, 0.4)
-        starts = transform(frames[some], height * UP)
         hits = scenery.cast(starts, apply(frames[some, :3, :3], room * way), times[some])
         depths = np.interp(times, times[some], np.nan_to_num(room - norm(hits.points - starts)))
         moves -= np.outer(smooth_cover(depths, 0.5 * RATE), way)

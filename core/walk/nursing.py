@@ -7,7 +7,7 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, transform, unit, wrap
+from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, transform, undo, unit, wrap
 from ..rotations import about, blend
 from .change import SHIFT, TURN, Change, added, changed
 from .footwork import PITCH_AXIS
@@ -51,6 +51,7 @@ def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
     under = unit(offset * (1, 0, 1) + (-0.3 if leg.contact[0] < 0.1 else 0.15, 0, 0)) * length
     out = offset * (0.6, 0.6, 0) + 0.1 * UP
     ankle = transform(plan.body, hip + lerp(under, out, leg.sprawl))
+    ankle = _off_the_floor(leg, plan, ankle, float(lerp(length, norm(out), leg.sprawl)))
     hanging = plan.body[:, :3, :3] @ about(PITCH_AXIS, -0.5 * leg.suppleness * (1 - leg.sprawl))
     share: Array = smoothstep((plan.times - time) / DRAWING_UP)
     # It leaves the ground before it moves along it.
@@ -69,3 +70,15 @@ def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
         hold=np.minimum(foot.hold, last),
     )
     return in_order(held)
+
+
+def _off_the_floor(leg: Leg, plan: Plan, ankle: Array, length: float) -> Array:
+    """Where the body sits or lies, the leg is put out in front instead."""
+    back = undo(plan.travel)
+    ankle, hip = transform(back, ankle), transform(back @ plan.body, leg.joints[0])
+    lowest = float(norm(leg.sole.points - leg.joints[-1]).max()) * (1 - leg.sprawl) + 0.02
+    rise = np.maximum(lowest - ankle[:, 2], 0)
+    offsets = ankle + np.outer(rise, UP) - hip
+    ahead = np.sqrt(np.maximum(length**2 - norm(offsets[:, 1:]) ** 2, 0))
+    offsets[:, 0] = lerp(offsets[:, 0], ahead, smoothstep(rise / 0.25) * (1 - leg.sprawl))
+    return transform(plan.travel, hip + offsets)

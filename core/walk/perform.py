@@ -23,6 +23,7 @@ from ..arrays import (
     wrap,
 )
 from ..ground import Ground
+from ..ik.nudging import nudged
 from ..poser import Poser
 from ..progress import Job
 from ..rotations import about, from_vector, orthonormal
@@ -97,11 +98,16 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
     hip = poser.head(bones.chain[0])
     ankle_on_shin = transform(undo(poser.standing[shin]), leg.joints[-1])
     swivel = _swivel(leg, foot, hip, plan.body[:, :3, :3], plan.travel[:, :3, :3])
-    goal = aim = _without_snaps(leg, foot, hip, fps=1 / plan.times[1])
-    manner = None if foot.posed is None else _manner(leg, foot.posed)
+    goal = aim = (
+        foot.ankle if plan.keeps_posed else _without_snaps(leg, foot, hip, 1 / plan.times[1])
+    )
+    manner = None if foot.posed is None or plan.keeps_posed else _manner(leg, foot.posed)
     worst = np.inf
     for remaining in reversed(range(MOST_PASSES)):
-        turns = leg.folding.solve(aim - hip, swivel, foot.longest)
+        if plan.keeps_posed and foot.posed is not None:
+            turns = nudged(np.diff(leg.joints, axis=0), foot.posed, aim - hip)
+        else:
+            turns = leg.folding.solve(aim - hip, swivel, foot.longest)
         turns = turns if manner is None else turns @ manner
         for bone, turn in zip(bones.chain, turns, strict=True):
             poser.turn(bone, turn)

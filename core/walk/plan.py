@@ -62,6 +62,7 @@ class Plan:
     bends: dict[int, Array] = field(default_factory=dict)  # (frames, 3) by bone, as in a `Change`
     going: Going | None = None
     timetable: Timetable | None = None  # if it follows a schedule
+    keeps_posed: bool = False  # legs stay as near as they can to `posed`, whatever its shape
 
     def carried(self, motion: Array) -> "Plan":
         """With all but the feet moved by `motion` (frames, 4, 4)."""

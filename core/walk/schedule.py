@@ -17,6 +17,7 @@ class Mark:
     pause: float = 0.0  # seconds at rest
     due: float | None = None  # seconds from the start of the lap
     starts_lap: bool = False
+    styles: tuple[tuple[str, float], ...] = ()  # weights, for a controller that has learned them
 
 
 @dataclass(frozen=True, eq=False)

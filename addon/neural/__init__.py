@@ -1,0 +1,1 @@
+"""Bring in clips, train a controller on them, and load it."""

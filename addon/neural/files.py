@@ -1,0 +1,124 @@
+"""Read BVH, FBX and glTF files with Blender's own importers."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import ID, Action, Object
+
+from ...core.arrays import undo
+from ...core.clip.retarget import Recording
+from ...core.errors import SurefootError
+from ...core.motion import MOST_FRAMES
+from .. import compat
+from ..armature import REST_ROW, Armature, evaluate, object_basis, read_object_row
+from ..keys import object_rows_at, rows_at
+
+SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
+GLTF_FPS = 60  # glTF counts in seconds
+KINDS = (
+    "objects", "actions", "armatures", "meshes", "curves", "cameras", "lights", "materials",
+    "images", "node_groups", "collections",
+)  # fmt: skip
+
+
+def clip_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(x for x in folder.iterdir() if x.suffix.lower() in SUFFIXES and x.is_file())
+    except OSError as error:
+        raise SurefootError(f"Cannot read the folder {folder}: {error.strerror}.") from error
+    if not files:
+        raise SurefootError(f"There are no BVH, FBX or glTF files in {folder}.")
+    return files
+
+
+def all_data() -> set[ID]:
+    return {each for kind in KINDS for each in getattr(bpy.data, kind)}
+
+
+def read_file(file: Path) -> tuple[Object, list[Recording]]:
+    """Its largest armature, and that one's clips. All that the file held is left in the scene."""
+    before = all_data()
+    with _scene_kept() as scene:
+        try:
+            with redirect_stdout(StringIO()):
+                _run_importer(file)
+        except RuntimeError as error:
+            cause = [x for x in str(error).splitlines() if x.strip() and "Location:" not in x]
+            raise SurefootError(f"Blender cannot import it ({cause[-1].strip()})") from error
+        fps = scene.render.fps / scene.render.fps_base
+    new: Any = sorted(all_data() - before, key=lambda each: each.name)
+    rigs = [each for each in new if isinstance(each, Object) and each.type == "ARMATURE"]
+    if not rigs:
+        raise SurefootError("it has no armature")
+    source: Any = max(rigs, key=lambda each: len(each.pose.bones))  # type: ignore[union-attr]
+    actions = [each for each in new if isinstance(each, Action) and _poses(each, source)]
+    if not actions:
+        raise SurefootError("it has no animation")
+    names = [file.stem] if len(actions) == 1 else [f"{file.stem} {x.name}" for x in actions]
+    return source, [_record(source, *pair, fps) for pair in zip(actions, names, strict=True)]
+
+
+def _run_importer(file: Path) -> None:
+    operators: Any = bpy.ops
+    suffix = file.suffix.lower()
+    try:
+        if suffix == ".bvh":
+            operators.import_anim.bvh(filepath=str(file), update_scene_fps=True)
+        elif suffix == ".fbx":
+            operators.import_scene.fbx(filepath=str(file))
+        else:
+            operators.import_scene.gltf(filepath=str(file))
+    except AttributeError as error:
+        raise SurefootError("its importer is turned off in Preferences > Add-ons") from error
+
+
+@contextmanager
+def _scene_kept() -> Iterator[Any]:
+    """Importers change the frame rate, the selection and the mode."""
+    context: Any = bpy.context
+    scene, objects = context.scene, context.view_layer.objects
+    timing = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
+    active, selected, frame = objects.active, list(objects.selected), scene.frame_current
+    mode: Any = active.mode if active else "OBJECT"
+    try:
+        _set_mode(objects.active, "OBJECT")
+        scene.render.fps, scene.render.fps_base = GLTF_FPS, 1.0
+        yield scene
+    finally:
+        _set_mode(objects.active, "OBJECT")
+        scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end = timing
+        scene.frame_current, objects.active = frame, active
+        for obj in {*objects.selected, *selected}:
+            obj.select_set(obj in selected)
+        _set_mode(active, mode)
+
+
+def _set_mode(obj: Object | None, mode: Any) -> None:
+    if obj and obj.mode != mode:
+        bpy.ops.object.mode_set(mode=mode)
+
+
+def _poses(action: Action, obj: Object) -> bool:
+    moves = any(curve.data_path.startswith("pose.") for curve in compat.curves_of(action, obj))
+    return moves and bool(np.ptp(action.frame_range[:]) >= 3)
+
+
+def _record(source: Object, action: Action, name: str, fps: float) -> Recording:
+    evaluate()
+    armature, (first, last) = Armature(source), action.frame_range[:]
+    if last - first > MOST_FRAMES:
+        raise SurefootError(f"it has more than {MOST_FRAMES:,} frames")
+    frames, home = np.arange(first, last + 0.01), read_object_row(source)
+    skeleton, world = armature.skeleton, armature.world
+    rows = rows_at(action, armature, frames, np.tile(REST_ROW, (len(skeleton), 1)))
+    worlds = world[None]
+    if (object_rows := object_rows_at(action, source, frames, home)) is not None:
+        worlds = world @ undo(object_basis(source, home)) @ object_basis(source, object_rows)
+    rests = world @ np.array([bone.rest for bone in skeleton.bones])
+    matrices = worlds[:, None] @ skeleton.matrices(armature.pose(rows))
+    return Recording(name, skeleton, rests, matrices, fps)

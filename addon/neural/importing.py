@@ -1,0 +1,108 @@
+"""Import a folder of clips onto one rig, or make that rig from them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import ID, Action, Object
+from mathutils import Matrix
+
+from ...core.anatomy.rig import resolve_legs
+from ...core.arrays import UP, Array, affine
+from ...core.clip.retarget import AXES, Recording, find_unit, find_up, matched_bones, retargeted
+from ...core.errors import SurefootError
+from ...core.progress import Job, part
+from ...core.rotations import between
+from ..armature import REST_ROW, Armature, evaluate
+from ..keys import new_action
+from ..properties import settings_of
+from ..rigging import read_spec
+from .files import all_data, clip_files, read_file
+from .standing_up import stand_up
+
+UPS = dict(zip(("Z", "Y", "X", "-Z", "-Y", "-X"), AXES, strict=True))
+
+
+@dataclass(frozen=True)
+class Imported:
+    rig: Object
+    clips: int
+    warnings: list[str]
+
+    @property
+    def summary(self) -> str:
+        return f'Imported {self.clips} clip{"s" * (self.clips != 1)} onto "{self.rig.name}"'
+
+
+def import_clips(
+    folder: Path, obj: Object | None, scale: float = 0.0, up: str = "AUTO"
+) -> Job[Imported]:
+    """Without `obj`, the first file's armature is the rig. `up` is as the importer leaves it."""
+    files, before = clip_files(folder), all_data()
+    rig, warnings = obj, []
+    clips: list[tuple[Action, float]] = []
+    recordings: list[Recording] = []
+    try:
+        for done, file in enumerate(files):
+            yield 0.8 * done / len(files)
+            earlier: set[ID] = all_data()
+            try:
+                source, read = read_file(file)
+                turn = between(UPS[up] if up in UPS else find_up(read[0]), UP)
+                read = [each.moved(affine(turn, np.zeros(3))) for each in read]
+                if rig is None:
+                    rig = _adopted(source, turn, scale, read[0], folder.resolve().name)
+                    earlier |= all_data() - {*bpy.data.actions}
+                bpy.data.batch_remove({*bpy.data.actions} - earlier)  # which frees their names
+                made = [(_as_action(each, rig), each.fps) for each in read]
+                clips, recordings = clips + made, (recordings + read)[:8]
+                earlier |= {action for action, _ in made}
+            except SurefootError as error:
+                warnings.append(f"{file.name} is left out: {str(error).rstrip('.')}.")
+            bpy.data.batch_remove(all_data() - earlier)
+        if rig is None or not clips:
+            raise SurefootError(f"No clip could be imported. {warnings[0]}")
+        if obj is None:
+            try:
+                yield from part(stand_up(rig, recordings, clips), 0.8, 1)
+            except SurefootError as error:
+                warnings.append(str(error))
+    except BaseException:
+        bpy.data.batch_remove(all_data() - before)
+        raise
+    for action, fps in clips:
+        action.use_fake_user = True
+        item = settings_of(rig).training.clips.add()
+        item.action, item.fps = action, fps
+    return Imported(rig, len(clips), warnings)
+
+
+def _adopted(source: Any, turn: Array, scale: float, first: Recording, name: str) -> Object:
+    """Upright and at rest. A bare skeleton's file may have no units, and its scale is applied."""
+    source.animation_data_clear()
+    armature = Armature(source)
+    armature.write_rows(np.tile(REST_ROW, (len(armature.bones), 1)))
+    bare = not any(child.type == "MESH" for child in source.children_recursive)
+    linear = (scale or (find_unit(first) if bare else 1.0)) * turn @ armature.world[:3, :3]
+    placement = Matrix(affine(linear, np.zeros(3)).tolist())
+    if bare:
+        source.data.transform(placement)
+    source.name, source.matrix_world = name or source.name, Matrix() if bare else placement
+    evaluate()
+    return source  # type: ignore[no-any-return]
+
+
+def _as_action(recording: Recording, rig: Object) -> Action:
+    armature = Armature(rig)
+    skeleton = armature.skeleton
+    matches = matched_bones(recording.skeleton, skeleton)
+    legs = resolve_legs(armature.anatomy, read_spec(rig)) if settings_of(rig).legs else []
+    lacking = [bone for leg in legs for bone in leg.chain if bone not in matches]
+    if lacking or len(matches) < 5:
+        bone = skeleton.bones[min(lacking or {*range(len(skeleton))} - {*matches} or {0})]
+        raise SurefootError(f'it is for another skeleton, with no bone "{bone.name}"')
+    rest = np.tile(REST_ROW, (len(skeleton), 1))
+    motion = retargeted(recording, skeleton, armature.world)
+    return new_action(armature, recording.name, motion, rest)

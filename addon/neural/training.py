@@ -1,0 +1,119 @@
+"""Train a rig's controller, here and now."""
+
+import os
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ...core.errors import SurefootError
+from ...core.neural.dataset import Dataset
+from ...core.neural.export import check_export, export_features
+from ...core.neural.model import load_model
+from ...core.neural.training import Progress, Recipe, time_left, train
+from ...core.progress import Job, finish, part
+from .. import compat
+from ..bakes import playing, protect
+from ..properties import settings_of
+from ..training_properties import SHAPES
+from .examples import Material, read_material
+from .models import user_path
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """A training that is ready to start."""
+
+    material: Material
+    data: Dataset
+    recipe: Recipe
+    path: Path
+    resume: bool
+
+    def train(self) -> Job[Progress]:
+        with closing(train(self.data, self.recipe, self.path, self.resume)) as training:
+            for progress in training:
+                yield progress.done
+        return progress
+
+
+def default_path(obj: Object) -> str:
+    name = bpy.path.clean_name(obj.name)
+    return settings_of(obj).walk.model_path or f"{'//' * bpy.data.is_saved}{name}.npz"
+
+
+def prepare_lesson(obj: Object, filepath: str, resume: bool) -> Job[Lesson]:
+    training, path = settings_of(obj).training, _model_path(filepath)
+    material = yield from part(read_material(obj), 0, 0.85)
+    data = yield from part(material.dataset(), 0.85, 1)
+    experts, width = SHAPES.get(training.size, (training.experts, training.width))
+    recipe = Recipe(experts, width, training.effort, training.seed)
+    return Lesson(material, data, recipe, path, resume)
+
+
+def train_aloud(obj: Object, filepath: str, resume: bool) -> None:
+    """To the end, printing each report."""
+    lesson, told = finish(prepare_lesson(obj, filepath, resume)), 0
+    print(lesson.material.summary, *lesson.material.warnings, sep="\n", flush=True)
+    with closing(train(lesson.data, lesson.recipe, lesson.path, resume)) as training:
+        for progress in training:
+            if len(progress.losses) > told:
+                told, (_, own, held_out) = len(progress.losses), progress.losses[-1]
+                left = time_left(progress.seconds_left)
+                print(
+                    f"{progress.done:4.0%}  error {own:.4f}, held out {held_out:.4f}  {left}",
+                    flush=True,
+                )
+    adopt(obj, filepath)
+    print(f"Saved {lesson.path}")
+
+
+def adopt(obj: Object, filepath: str) -> None:
+    walk = settings_of(obj).walk
+    walk.model_path, walk.controller = with_suffix(filepath), "NEURAL"
+
+
+def show_clip(obj: Object, clip: Any) -> None:
+    scene: Any = bpy.context.scene
+    before = playing(obj)
+    compat.assign(obj, clip.action)
+    protect({before})
+    found = clip.found[clip.active_found] if clip.active_found < len(clip.found) else None
+    scene.frame_end = max(scene.frame_end, round(clip.action.frame_range[1]))
+    scene.frame_set(found.start if found else round(clip.action.frame_range[0]))
+
+
+def export(obj: Object, filepath: str) -> Job[int]:
+    """Returns the number of examples."""
+    check_export(path := user_path(filepath))
+    if path.exists() and _is_model(path):
+        raise SurefootError(f"{path.name} is a model. Choose another name for the features.")
+    material = yield from part(read_material(obj), 0, 0.4)
+    data = yield from part(material.dataset(), 0.4, 0.5)
+    yield from part(export_features(data, material.names, path), 0.5, 1)
+    return len(data.inputs)
+
+
+def with_suffix(filepath: str) -> str:
+    return filepath if filepath.lower().endswith(".npz") else f"{filepath}.npz"
+
+
+def _model_path(filepath: str) -> Path:
+    """Checked first, so that a long training is not lost to a typing mistake."""
+    path = user_path(with_suffix(filepath))
+    if not path.parent.is_dir() or path.is_dir() or path.name == ".npz":
+        raise SurefootError(f"The model {path} must be a file in a folder that exists.")
+    if not os.access(path.parent, os.W_OK):
+        raise SurefootError(f"Cannot write in the folder {path.parent}. Choose another.")
+    return path
+
+
+def _is_model(path: Path) -> bool:
+    try:
+        load_model(path)
+    except SurefootError:
+        return False
+    return True

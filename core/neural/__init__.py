@@ -1,0 +1,1 @@
+"""Learn a controller from clips, and run it: a mode-adaptive network."""

@@ -1,0 +1,74 @@
+"""Tell whether a model was trained on this skeleton, and find its bones there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..arrays import Array, norm, undo
+from ..errors import SurefootError
+from ..rotations import orthonormal, to_vector
+from .joints import Joints
+
+MOST_TURN, MOST_STRETCH = np.radians(10), 0.06  # the second is in leg lengths
+
+
+@dataclass(frozen=True, eq=False)
+class Anatomy:
+    """What a model knows of the skeleton that it was trained on."""
+
+    names: list[str]
+    parents: list[int]
+    sliding: list[int]  # rows, as `parents` are
+    legs: list[list[int]]
+    rests: Array  # (joints, 4, 4) in the parent's frame, with lengths in leg lengths
+
+    @staticmethod
+    def of(joints: Joints) -> "Anatomy":
+        rig, rows = joints.rig, joints.rows
+        rests = np.array([rig.figure.skeleton.bones[bone].rest for bone in joints.bones])
+        # A root's rest place is only where its file began.
+        above = np.where(np.less(joints.parents, 0), np.arange(len(rests)), joints.parents)
+        rests = undo(rests[above]) @ rests
+        rests[:, :3, 3] *= np.cbrt(abs(np.linalg.det(rig.figure.world[:3, :3]))) / rig.size
+        legs = [[rows[bone] for bone in leg.bones.all] for leg in rig.legs]
+        sliding = sorted(rows[bone] for bone in joints.sliding)
+        return Anatomy(joints.names, joints.parents, sliding, legs, rests)
+
+
+@dataclass(frozen=True, eq=False)
+class Binding:
+    joints: Joints
+    legs: list[int]  # for each of the rig's legs, the model's
+    scale: float  # the rig's leg lengths in one of the model's; they differ with the standing pose
+
+    @staticmethod
+    def of(known: Anatomy, rig: Rig, model: str) -> "Binding":
+        def refusal(why: str) -> SurefootError:
+            return SurefootError(
+                f'The model "{model}" is for another skeleton: {why}. Choose this rig\'s model, '
+                "or train one."
+            )
+
+        indices = rig.figure.skeleton.indices
+        if missing := [name for name in known.names if name not in indices]:
+            raise refusal(f'this one has no bone "{missing[0]}"')
+        bones = [indices[name] for name in known.names]
+        joints = Joints(rig, bones, frozenset(bones[row] for row in known.sliding))
+        legs = [[bones[row] for row in leg] for leg in known.legs]
+        if len(legs) != len(rig.legs):
+            raise refusal(f"it has {len(legs)} legs, and this one has {len(rig.legs)}")
+        for leg in (leg for leg in rig.legs if leg.bones.all not in legs):
+            raise refusal(f'its leg from "{leg.spec.hip}" is set up with other bones')
+        for bone in sorted(joints.needed - set(bones)):
+            raise refusal(f'its body does not include "{rig.figure.skeleton.bones[bone].name}"')
+        own = Anatomy.of(joints)
+        lengths = (norm(each.rests[:, :3, 3]).sum() for each in (own, known))
+        scale = float(next(lengths) / max(next(lengths), 1e-9))
+        turns = orthonormal(own.rests[:, :3, :3]) @ known.rests[:, :3, :3].swapaxes(1, 2)
+        unlike = np.not_equal(own.parents, known.parents) | (norm(to_vector(turns)) > MOST_TURN)
+        unlike |= norm(own.rests[:, :3, 3] - scale * known.rests[:, :3, 3]) > MOST_STRETCH
+        if unlike.any():
+            name = known.names[unlike.argmax()]
+            raise refusal(f'its bone "{name}" has another length, parent or rest pose')
+        return Binding(joints, [legs.index(leg.bones.all) for leg in rig.legs], scale)

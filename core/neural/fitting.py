@@ -1,0 +1,102 @@
+"""Fit what a network did on a level floor to the real ground, as a clip is fitted."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import UP, Array, affine, apply, blur, dot, norm, resample, transform
+from ..ground import Ground
+from ..progress import Job
+from ..rotations import about
+from ..walk.carriage import belly_lift, carry, carry_over, settle, sink_to_reach, tilt, trend
+from ..walk.feet import plan_foot
+from ..walk.foot_search import find_footholds
+from ..walk.itinerary import Itinerary, following
+from ..walk.plan import Going, Plan
+from ..walk.steps import Course, Steps
+from .capture import RATE, Capture
+from .footing import RecordedFootwork
+from .posing import plan_of, rejoined
+
+FINE = 60.0  # the least rate at which steps are told apart
+
+
+def fit_to_ground(
+    capture: Capture,
+    roots: Array,
+    course: Course,
+    ground: Ground,
+    times: Array,
+    or_air: bool,
+    since: float,
+) -> Job[Plan]:
+    """`capture` and its `roots` start at the time `since`, and `course` is what they followed."""
+    rig, fps = capture.joints.rig, 1 / times[1]
+    between = int(np.ceil(FINE / fps))
+    fine = np.arange((len(times) - 1) * between + 1) / (between * fps)
+    capture = rejoined(capture.at((fine - since) * RATE))
+    roots = resample((fine - since) * RATE, np.arange(len(roots)), roots)
+    works = [RecordedFootwork.of(capture, i, fine, roots[:, 2]) for i in range(len(rig.legs))]
+    capture, roots = capture[::between], roots[::between]
+    yield 0.3
+
+    course = _as_walked(course, roots, times)
+    rough = carry_over(rig, course, times, [0 * times] * len(works), fps)
+    placement = _placement(roots, roots[:, :2], rough.place[:, 2], rough.pitch, rough.roll)
+    steps = []
+    for leg, work in zip(rig.legs, works, strict=True):
+        moments = work.steps.moments
+        places = transform(placement[np.round(moments * fps).astype(int)], work.steps.places)
+        places[:, 2] = trend(rig, leg, course, moments)
+        steps.append(replace(work.steps, places=places))
+    found = find_footholds(ground, rig, steps, or_air)
+    holds = [replace(hold, wanted=each.places) for hold, each in zip(found, steps, strict=True)]
+    shifted = following(course, steps, [hold.places - hold.wanted for hold in holds])
+    carriage = carry(rig, Itinerary(shifted, steps, holds, times), fps)
+    places = roots[:, :2] + (carriage.place - rough.place)[:, :2]
+
+    feet, line = [], course.timeline
+    for i, (leg, own, held, work) in enumerate(zip(rig.legs, steps, holds, works, strict=True)):
+        foot = plan_foot(leg, own, held, work, ground, times, 0 * times)
+        stretch = norm(capture.foot(i).ankle - capture.hips[i])
+        longest = np.clip(stretch + 0.01, 0.97 * leg.folding.reach, 0.995 * leg.folding.reach)
+        feet.append(replace(foot, longest=longest))
+        yield 0.5 + 0.4 * len(feet) / len(works)
+
+    def placed(heights: Array, pitch: Array) -> Array:
+        return _placement(roots, places, heights, pitch, carriage.roll)
+
+    heights = carriage.place[:, 2] + belly_lift(rig, shifted, carriage, times, fps)
+    hips, cycle = capture.hips, line.cycle * fps
+    sunk, tipped = settle(rig, transform(placed(heights, carriage.pitch), hips), feet, cycle)
+    placement = placed(heights - sunk, carriage.pitch - tipped)
+    placement[:, 2, 3] -= sink_to_reach(rig, transform(placement, hips), feet, cycle)
+    travel = affine(about(UP, roots[:, 2]), np.column_stack([places, carriage.place[:, 2]]))
+    phases = np.column_stack([_phase(each, times, fps) for each in steps])
+    going = Going(line.at(line.vigour, times), phases)
+    plan = plan_of(capture.moved(placement), times, travel, feet)
+    return replace(plan, ground=ground, going=going, timetable=line.timetable)
+
+
+def _as_walked(course: Course, roots: Array, times: Array) -> Course:
+    """A network is seldom just where it was asked to be."""
+    line, stations = course.timeline, course.station(times)
+    along = about(UP, course.route.heading(stations))[:, :2, 0]
+    ahead = np.interp(line.times, times, dot(roots[:, :2] - course.route.position(stations), along))
+    return replace(course, timeline=replace(line, stations=line.stations + ahead))
+
+
+def _placement(roots: Array, places: Array, heights: Array, pitch: Array, roll: Array) -> Array:
+    """Motions that tip the level floor about each root, and put that root somewhere."""
+    turn = tilt(roots[:, 2], pitch, roll) @ about(UP, -roots[:, 2])
+    return affine(turn, np.column_stack([places, heights]) - apply(turn, roots * (1, 1, 0)))
+
+
+def _phase(steps: Steps, times: Array, fps: float) -> Array:
+    if not len(steps.lifts):
+        return np.full(len(times), 0.3)
+    count = np.arange(len(steps.lifts))
+    knots = np.column_stack([steps.lifts, steps.lands]).ravel()
+    return blur(
+        np.interp(times, knots, np.column_stack([count + 0.6, count + 1]).ravel()), fps / 10
+    )

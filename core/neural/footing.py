@@ -1,0 +1,115 @@
+"""Take the steps that a network has made, and lock each planted foot to one foothold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..anatomy.leg import Leg
+from ..arrays import UP, Array, blur, lerp, norm, resample, smooth_cover, smoothstep
+from ..clip.locking import steadied, through_swings
+from ..rotations import about, orthonormal
+from ..walk.clearance import SHARES, TIMINGS, progress
+from ..walk.contact import pinning, slip, stance_means
+from ..walk.feet import FootPose
+from ..walk.steps import Steps
+from .capture import Capture, runs
+from .labels import HIGHEST_CONTACT
+
+FARTHEST_DRAG = 0.2  # leg lengths that a planted foot may be held back, before it takes a step
+SHUFFLE = 0.2  # seconds that such a step takes
+SHORTEST_SWING, SHORTEST_STANCE = 0.14, 0.06
+CLEAR, STEEPNESS = 0.06, 3.0  # a foot rises this high, this steeply, before it goes anywhere
+SMALLEST_STEP = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedFootwork:
+    """A foot as the network moved it, less its slip, and told relative to its footholds."""
+
+    steps: Steps  # on the level floor
+    pose: FootPose
+    times: Array
+    clearance: Array
+
+    @staticmethod
+    def of(capture: Capture, index: int, times: Array, headings: Array) -> "RecordedFootwork":
+        """`headings` (frames,) are the body's."""
+        leg, raw, fps = capture.joints.rig.legs[index], capture.foot(index), 1 / times[1]
+        planted = _planted(capture.contacts[:, index], raw.sole(leg), fps)
+        turns = [steadied(each, planted, fps) for each in (raw.rotation, raw.toe_rotation)]
+        sole, stances = FootPose(raw.ankle, *turns).sole(leg), runs(planted)
+        hold = np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1
+        moves = through_swings(pinning(sole[planted], hold[planted], 0.0), planted)
+        middles = (sole + moves[:, None]).mean(axis=1)
+        firsts = np.unique(hold[planted], return_index=True)[1]
+        places = stance_means(middles[planted], hold[planted])[firsts] * (1, 1, 0)
+        passing = (stances.sum(axis=1) - 1) // 2
+        passing[[-1, 0]] = len(times) - 1, 0
+        yaws = headings[passing] + leg.heading
+        inward = -leg.contact[1] * about(UP, headings[passing])[:, :2, 1]
+        lifts, lands = times[stances[:-1, 1] - 1], times[stances[1:, 0]]
+        steps = Steps(lifts, lands, times[passing], places, yaws, inward, np.zeros(len(yaws), bool))
+
+        share = steps.at(times)[2]
+        done, onward = progress(share, TIMINGS[0]), hold + ~planted
+        under = lerp(places[hold], places[onward], done[:, None])
+        back = about(UP, -lerp(yaws[hold], yaws[onward], done))
+        ankle = (back @ (raw.ankle + moves - under)[..., None])[..., 0]
+        # Its own path counts in the middle of a swing, and fades out toward the ground.
+        plain = lerp(ankle[stances[hold, 1] - 1], ankle[stances[onward, 0]], done[:, None])
+        own = np.where(planted, 1, smoothstep(np.minimum(share, 1 - share) / 0.35))
+        ankle[:, :2] = lerp(plain, ankle, own[:, None])[:, :2]
+        pose = FootPose(ankle, back @ turns[0], back @ turns[1])
+        ankle[:, 2] += _lift(leg, pose, under, back, planted, fps)
+        return RecordedFootwork(steps, pose, times, np.zeros((len(lifts), len(SHARES))))
+
+    def planted(self, hold: Array, times: Array) -> FootPose:
+        def at(values: Array) -> Array:
+            flat = resample(times.ravel(), self.times, values.reshape(len(values), -1))
+            return flat.reshape(*times.shape, *values.shape[1:])
+
+        pose = self.pose
+        return FootPose(
+            at(pose.ankle), orthonormal(at(pose.rotation)), orthonormal(at(pose.toe_rotation))
+        )
+
+    def swinging(self, step: Array, share: Array) -> FootPose:
+        return self.planted(step, lerp(self.steps.lifts[step], self.steps.lands[step], share))
+
+
+def _planted(contacts: Array, sole: Array, fps: float) -> Array:
+    """The network's contacts, without twitches, and with a step wherever it would drag a foot."""
+    height, middle = sole[..., 2].min(axis=1), sole.mean(axis=1)
+    planted = (blur(contacts, 0.04 * fps) > 0.5) & (height < 1.5 * HIGHEST_CONTACT)
+    for start, end in runs(planted):
+        planted[start:end] = end - start >= SHORTEST_STANCE * fps
+    planted[[0, -1]] = True
+    for start, end in runs(~planted):
+        near = norm(middle[end] - middle[start - 1]) < SMALLEST_STEP
+        if near and height[start:end].max() < CLEAR:
+            planted[start:end] = True
+        elif (lack := int(np.ceil((SHORTEST_SWING * fps - (end - start)) / 2))) > 0:
+            planted[max(start - lack, 1) : min(end + lack, len(planted) - 1)] = False
+    slipped, length = slip(sole, sole[..., 2], 0 * height)[:, :2], round(SHUFFLE * fps)
+    for start, end in runs(planted):
+        while (far := norm(slipped[start:end] - slipped[start]) > FARTHEST_DRAG).any():
+            lift = start + max(int(far.argmax()) - length // 2, length // 2)
+            if lift + 1.5 * length >= end:
+                break
+            planted[lift : lift + length], start = False, lift + length
+    return planted
+
+
+def _lift(leg: Leg, pose: FootPose, under: Array, back: Array, planted: Array, fps: float) -> Array:
+    """How far to raise a swinging foot, so that it never moves along the ground."""
+    sole = under[:, None] + pose.sole(leg) @ back
+    lowest = (sole[1:, :, 2] + sole[:-1, :, 2]).argmin(axis=1)
+    moves = norm(np.diff(sole[..., :2], axis=0))[np.arange(len(lowest)), lowest]
+    gone, frames = np.r_[0, np.cumsum(moves)], np.arange(len(planted))
+    left = np.maximum.accumulate(np.where(planted, frames, 0))
+    lands = np.minimum.accumulate(np.where(planted, frames, frames[-1])[::-1])[::-1]
+    nearest = np.minimum(gone - gone[left], gone[lands] - gone)
+    highest = np.minimum(CLEAR * leg.suppleness, 0.4 * (gone[lands] - gone[left]))
+    lack = np.maximum(np.minimum(STEEPNESS * nearest, highest) - sole[..., 2].min(axis=1), 0)
+    rising = smoothstep(np.minimum(frames - left, lands - frames) / (0.06 * fps))
+    return np.asarray(np.maximum(lack, smooth_cover(lack, 0.06 * fps) * rising) * ~planted)

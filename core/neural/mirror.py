@@ -1,0 +1,74 @@
+"""Swap a capture's left and right. Twins are found by shape, never by name."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array, dot, norm, unit
+from ..rotations import orthonormal
+from .capture import Capture
+from .joints import Joints
+
+FLIP = np.array([1.0, -1.0, 1.0])
+MOST_MISFIT = 0.08  # leg lengths between a joint and its twin's image
+
+
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    twins: Array  # (joints,) rows
+    legs: Array  # (legs,) twins
+    swaps: Array  # (joints, 3, 3) from the axes of the twin's image to the joint's own
+
+    @staticmethod
+    def of(joints: Joints) -> "Mirror | None":
+        """From the rest pose, or else the standing one. None if neither is symmetrical."""
+        rig = joints.rig
+        rests = np.array([rig.figure.skeleton.bones[bone].rest for bone in joints.bones])
+        for matrices in (rig.to_body @ rig.figure.world @ rests, rig.standing[joints.bones]):
+            if found := _in_pose(joints, matrices[:, :3, 3], orthonormal(matrices[:, :3, :3])):
+                return found
+        return None
+
+    def __call__(self, capture: Capture) -> Capture:
+        joints, axes = capture.joints, FLIP[:, None] * capture.axes[:, self.twins] @ self.swaps
+        points = capture.points[:, self.twins] * FLIP
+        # Twin legs may be set up differently, so each ankle is found again from its own bone.
+        image = Capture(joints, points, axes, capture.contacts[:, self.legs], capture.labels)
+        whole = Capture.of(joints, image.motion)
+        return replace(image, points=whole.points)
+
+
+def _in_pose(joints: Joints, points: Array, axes: Array) -> Mirror | None:
+    legs = joints.rig.legs
+    knees = points[[joints.rows[leg.bones.chain[1]] for leg in legs]]
+    sides = np.array([leg.side for leg in legs])
+    if sides.sum():
+        return None
+    normal = unit(sides @ knees)
+    images = points - 2 * np.outer(dot(points - knees.mean(axis=0), normal), normal)
+    gaps, parents = norm(points[:, None] - images), np.array(joints.parents)
+    # Bones that start at one point are told apart by where their children are.
+    onward = np.array([_beyond(points, parents, row) for row in range(len(points))])
+    turned = onward - 2 * np.outer(dot(onward, normal), normal)
+    costs, twins = gaps + 0.1 * norm(onward[:, None] - turned), np.full(len(points) + 1, -1)
+    for row, parent in enumerate(parents):
+        candidates = np.flatnonzero(parents == twins[parent])
+        if not len(candidates):
+            return None
+        twins[row] = candidates[costs[row, candidates].argmin()]
+    twins, rows = twins[:-1], np.arange(len(points))
+    # A holster or a forelock has no twin, and mirrors its own movement.
+    lone = (twins[twins] != rows) | (gaps[rows, twins] > MOST_MISFIT)
+    twins = np.where(lone | lone[twins], rows, twins)
+    hips = [int(twins[row]) for row in joints.hips]
+    in_legs = [joints.rows[bone] for leg in legs for bone in leg.bones.all]
+    if not set(hips) <= set(joints.hips) or lone[in_legs].any() or not normal.any():
+        return None
+    reflection = np.eye(3) - 2 * np.outer(normal, normal)
+    swaps = axes[twins].swapaxes(1, 2) @ reflection @ axes
+    return Mirror(twins, np.array([joints.hips.index(row) for row in hips]), swaps)
+
+
+def _beyond(points: Array, parents: Array, row: int) -> Array:
+    children = points[parents == row]
+    return np.asarray((children - points[row]).sum(axis=0) / max(len(children), 1))

@@ -1,0 +1,63 @@
+"""Turn a capture into a plan, and a plan into a capture."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import UP, Array, apply, scaling
+from ..clip.take import body_bone
+from ..controls.follow import stand_in
+from ..progress import finish
+from ..rotations import yaw_of
+from ..skeleton import Pose
+from ..walk.footholds import Footholds
+from ..walk.perform import perform
+from ..walk.plan import FootPlan, Plan
+from .capture import Capture, root_frames
+from .joints import Joints
+
+
+def rejoined(capture: Capture) -> Capture:
+    """With each joint where its parent's turn puts it. Ankles stay, since legs are solved."""
+    joints, points = capture.joints, capture.points.copy()
+    for row, (bone, above) in enumerate(zip(joints.bones, joints.parents, strict=True)):
+        if above >= 0 and bone not in joints.sliding:
+            offset = joints.points[row] - joints.points[above]
+            points[:, row] = points[:, above] + apply(capture.turn(joints.bones[above]), offset)
+    return replace(capture, points=points)
+
+
+def plan_of(capture: Capture, times: Array, travel: Array, feet: list[FootPlan]) -> Plan:
+    joints, rig = capture.joints, capture.joints.rig
+    own = {body_bone(rig), *(bone for leg in rig.legs for bone in leg.bones.all)}
+    posed = [np.array([capture.turn(bone) for bone in leg.bones.chain]) for leg in rig.legs]
+    return Plan(
+        times,
+        rig.figure.pose[None],
+        travel,
+        capture.motion(body_bone(rig)),
+        [replace(foot, posed=turns) for foot, turns in zip(feet, posed, strict=True)],
+        {bone: capture.turn(bone) for bone in joints.bones if bone not in own},
+        {bone: capture.motion(bone) for bone in joints.sliding - own},
+        keeps_posed=True,
+    )
+
+
+def loose_plan(capture: Capture, times: Array) -> Plan:
+    """Its feet go just where the capture has them. None is held."""
+    feet, count, spot = [], len(times), np.zeros((1, 3))
+    nowhere = Footholds(spot, UP[None], np.zeros(1), spot[:, :1], spot)
+    for index, leg in enumerate(capture.joints.rig.legs):
+        foot, toe = (capture.turn(bone) for bone in (leg.bones.end, leg.bones.all[-1]))
+        longest, never = np.full(count, 0.999 * leg.folding.reach), np.zeros(count, bool)
+        ankle = capture.foot(index).ankle
+        feet.append(FootPlan(ankle, foot, toe, yaw_of(foot), longest, never, 0 * never, nowhere))
+    return plan_of(capture, times, root_frames(capture.roots), feet)
+
+
+def performed(joints: Joints, plan: Plan) -> Capture:
+    """As a bake would pose it, on a skeleton without constraints."""
+    rig, skeleton = joints.rig, stand_in(joints.rig.figure)
+    world = scaling(1 / rig.size) @ rig.figure.world
+    poser = finish(perform(rig, plan, skeleton, Pose.rest(len(skeleton))[None], world[None])).poser
+    return Capture.of(joints, poser.motion)

@@ -1,0 +1,70 @@
+"""Walks by the gait controller, to learn from when nothing has been captured."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from ..direct.cues import Speeds
+from ..direct.director import Director
+from ..direct.script import Script, Waypoint
+from ..errors import SurefootError
+from ..ground import LevelFloor
+from ..posture.performer import Performer
+from ..posture.sculptor import Sculptor
+from ..posture.styles import check_suits
+from ..progress import Job, part
+from ..walk.controller import plan_walk
+from ..walk.settings import WalkSettings
+from .capture import RATE, Capture
+from .joints import Joints
+from .labels import labelled
+from .posing import performed
+
+POSTURES = ("SIT", "LIE")
+
+
+def practise(joints: Joints, settings: WalkSettings, minutes: float) -> Job[list[Capture]]:
+    """Wander at many speeds, with turns, stops and postures. `settings` give the manner."""
+    rig, random = joints.rig, np.random.default_rng(0)
+    settings = WalkSettings(RATE, step_height=settings.step_height, amounts=settings.amounts)
+    speeds, performer = Speeds.of(rig, settings, None), cache(lambda: Performer.standing_in(rig))
+    postures = [style for style in POSTURES if _suits(style, performer())] or ["IDLE"]
+    captures: list[Capture] = []
+    while (done := sum(map(len, captures)) / (minutes * 60 * RATE)) < 1:
+        script = Script(_wandering(random, speeds, postures, len(captures)), False, {})
+        director = Director(
+            rig, script, settings, speeds, performer, lambda _: LevelFloor(0.0), False,
+            partial(plan_walk, rig),
+        )  # fmt: skip
+        plan = (yield from part(director.direct(), done, done)).plan
+        captures.append(labelled(performed(joints, plan)))
+    return captures
+
+
+def _suits(style: str, performer: Performer) -> bool:
+    try:
+        check_suits(style, Sculptor(performer, LevelFloor(0.0)), "")
+    except SurefootError:
+        return False
+    return True
+
+
+def _wandering(
+    random: np.random.Generator, speeds: Speeds, postures: list[str], number: int
+) -> list[Waypoint]:
+    place, heading, runs = np.zeros(3), 0.0, number % 3 == 1
+    waypoints = [Waypoint(1, place, {}, speeds.walk, hold=1.0)]
+    for index in range(1, 8):
+        speed = speeds.walk * random.choice([0.5, 0.75, 1.0, 1.0, 1.25])
+        if runs and 2 < index < 7:
+            speed = random.uniform(0.7, 1.1) * speeds.run
+        heading += random.normal(0, 0.9) * min(speeds.walk / speed, 1)
+        stretch = speed * random.uniform(1.2, 2.4)
+        place = place + stretch * np.array([np.cos(heading), np.sin(heading), 0])
+        stops = {2: postures[number % len(postures)], 5: "" if runs else "IDLE", 7: "IDLE"}
+        style = stops.get(index, "")
+        hold = random.uniform(1.2, 2.5) * bool(style)
+        waypoints.append(
+            Waypoint(index + 1, place, {style: 1.0} if style else {}, speed, hold=hold)
+        )
+    return waypoints
