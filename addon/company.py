@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from bpy.types import Object
 
 from ..core.arrays import Array
 from ..core.walk.itinerary import Terrain
 from ..core.walk.settings import WalkSettings
+from .path import read_path
 from .scenery import SharedGround
 
 
@@ -18,3 +20,7 @@ class Company:
     give_way: Callable[[Terrain, WalkSettings], Terrain] | None = None
     tempo: float = 1.0  # these two are for one that climbs or rides, and so cannot give way
     wait: float = 0.0
+    line: Array | None = None  # its path, if that has been read already
+
+    def path(self, obj: Object) -> Array:
+        return read_path(obj) if self.line is None else self.line

@@ -66,9 +66,13 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
     if len(rigs) > MOST_WALKERS:
         raise SurefootError(f"{len(rigs):,} rigs are selected, and the most is {MOST_WALKERS:,}.")
     entrants, ground, traffic = [], SharedGround(), Traffic()
+    depsgraph, lines = bpy.context.evaluated_depsgraph_get(), {}
+    for obj in (obj for obj in rigs if settings_of(obj).walk.path and not follows_object(obj)):
+        with _blaming(obj):
+            lines[obj] = read_path(settings_of(obj).walk.path, depsgraph)
     for obj in rigs:
         with _blaming(obj):
-            entrants.append(_read(obj))
+            entrants.append(_read(obj, lines.get(obj)))
         yield 0.15 * len(entrants) / len(rigs)
     _keep_formation(entrants)
     performances, warnings, first = [], [], bpy.context.scene.frame_start  # type: ignore[union-attr]
@@ -83,7 +87,12 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
         )  # fmt: skip
         fit_in = partial(member.fit_in, traffic=traffic if crowd.give_way else Traffic())
         company = Company(
-            ground, entrant.shift, None if _is_set(obj) else fit_in, member.tempo, member.wait
+            ground,
+            entrant.shift,
+            None if _is_set(obj) else fit_in,
+            member.tempo,
+            member.wait,
+            lines.get(obj),
         )
         settings = replace(entrant.settings, phase=random.random() * bool(crowd.variation))
         start, middle, end = 0.15 + 0.8 * (done + np.array([0, 0.6, 1])) / len(rigs)
@@ -121,16 +130,14 @@ def _blaming(obj: Object) -> Iterator[None]:
         raise SurefootError(f"{obj.name}: {error}") from error
 
 
-def _read(obj: Object) -> _Entrant:
+def _read(obj: Object, path: Array | None) -> _Entrant:
     if reason := unusable(obj):
         raise SurefootError(f"{reason}.")
     walker, settings = read_walk(obj, whole_skin=True)
     start, heading = walker.rig.placement
-    line = np.array([start, start + heading])
+    line = np.array([start, start + heading]) if path is None else path
     if follows_waypoints(obj) and len(places := places_of(obj)[1]) > 1:
         line = places
-    elif (path := settings_of(obj).walk.path) and not follows_object(obj):
-        line = read_path(path)
     onward = line[(norm(line - line[0]) > 1e-6 * walker.rig.size).argmax()] - line[0]
     return _Entrant(walker, settings, line[0], unit(onward), np.zeros(3))
 

@@ -14,8 +14,11 @@ from .skin import vertex_positions
 RESOLUTION = 32  # at least, between two control points
 
 
-def read_path(obj: Object) -> Array:
-    """World points (n, 3) of the curve's longest spline. A closed one ends where it starts."""
+def read_path(obj: Object, depsgraph: Any = None) -> Array:
+    """World points (n, 3) of the curve's longest spline. A closed one ends where it starts.
+
+    Reading makes Blender rebuild its dependency graph, so many paths should share one.
+    """
     if obj.type not in ("CURVE", "CURVES"):
         raise SurefootError(
             f'The path "{obj.name}" is not a curve. Choose a curve object, or follow it with the '
@@ -27,7 +30,7 @@ def read_path(obj: Object) -> Array:
         )
     if obj.mode == "EDIT":
         obj.update_from_editmode()
-    evaluated: Any = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    evaluated: Any = obj.evaluated_get(depsgraph or bpy.context.evaluated_depsgraph_get())
     lines = _hair_lines(evaluated.data) if obj.type == "CURVES" else _spline_lines(obj, evaluated)
     if not lines:
         raise SurefootError(

@@ -41,7 +41,7 @@ def plan_whole_walk(
 
     if follows_waypoints(obj):
         return (yield from _directed(walker, settings, ground, plan))
-    route = read_route(walk, rig, company.shift)
+    route = read_route(walk, rig, company)
     terrain = Terrain.on(ground(route), route, rig, bool(walk.ground))
     yield 0.4
     return Directed((yield from part(plan(terrain, settings), 0.4, 1)), [], False, terrain.ground)

@@ -23,7 +23,6 @@ from ..core.walk.settings import WalkSettings
 from .company import Company
 from .direct.waypoints import follows_waypoints, places_of, read_waypoints
 from .objects import in_scene
-from .path import read_path
 from .platforms import motions_of, read_scenery
 from .properties import settings_of
 from .sampling import sample_worlds
@@ -60,7 +59,7 @@ def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Jo
         guide, unplayed = through_waypoints(rig, waypoints, settings_of(obj).route.closed, settings)
         warnings += unplayed
     else:
-        guide = along_line(rig, _line(walk, rig), settings)
+        guide = along_line(rig, _line(walk, rig, company), settings)
     guide = guide if following else guide.retimed(company.tempo, company.wait)
     carried = False
     if not following and may_move(carrier := _carrier(obj)) and not _carries(obj, carrier):
@@ -104,9 +103,9 @@ def with_floor(walk: Any, rig: Rig, scenery: Scenery, start: Array) -> Scenery:
     return replace(scenery, still=LevelFloor(rig.placement[0][2] / rig.size))
 
 
-def _line(walk: Any, rig: Rig) -> Array:
+def _line(walk: Any, rig: Rig, company: Company) -> Array:
     if walk.path:
-        return read_path(walk.path) / rig.size
+        return company.path(walk.path) / rig.size
     place, forward = rig.placement
     length = 1.01 * ON_THE_SPOT if walk.end_turn else STRAIGHT_AHEAD
     return np.array([place / rig.size, place / rig.size + length * forward])

@@ -11,7 +11,7 @@ from ..core.ground import ScaledGround, Solid
 from ..core.rotations import about
 from ..core.route.profile import MARGIN
 from ..core.route.route import ON_THE_SPOT, Route
-from .path import read_path
+from .company import Company
 from .scenery import SharedGround, read_ground
 
 STRAIGHT_AHEAD = 10.0  # leg lengths walked when there is no path
@@ -39,7 +39,7 @@ def straight_ahead(rig: Rig, length: float, facing: float = 0.0) -> Route:
     return Route.straight(place / rig.size, about(UP, -facing) @ forward, length)
 
 
-def read_route(walk: Any, rig: Rig, shift: Array) -> Route:
+def read_route(walk: Any, rig: Rig, company: Company) -> Route:
     if walk.path:
-        return Route.along((read_path(walk.path) + shift) / rig.size)
+        return Route.along((company.path(walk.path) + company.shift) / rig.size)
     return straight_ahead(rig, ON_THE_SPOT if walk.end_turn else STRAIGHT_AHEAD)

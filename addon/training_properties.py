@@ -37,11 +37,11 @@ FAULTS = [
 ]
 SIZES = [
     ("SMALL", "Small", "4 experts of 128. Quick, for a few clips or a first look", 1),
-    ("MEDIUM", "Medium", "6 experts of 256", 0),
-    ("PUBLISHED", "Published", "8 experts of 512, as in the paper. It takes four times as long", 2),
+    ("MEDIUM", "Medium", "4 experts of 256", 0),
+    ("PUBLISHED", "Published", "8 experts of 512, as in the paper. It takes five times as long", 2),
     ("CUSTOM", "Custom", "Choose the experts and their width", 3),
 ]
-SHAPES = {"SMALL": (4, 128), "MEDIUM": (6, 256), "PUBLISHED": (8, 512)}
+SHAPES = {"SMALL": (4, 128), "MEDIUM": (4, 256), "PUBLISHED": (8, 512)}
 
 
 def _count(name: str, description: str, default: int, least: int, most: int) -> Any:
@@ -111,7 +111,7 @@ class SurefootTraining(bpy.types.PropertyGroup):
         name="Size", description="How large a network to train", items=SIZES, default="MEDIUM",
         options=FIXED,
     )  # fmt: skip
-    experts: _count("Experts", "Networks that the gate blends", 6, 1, MOST_EXPERTS)
+    experts: _count("Experts", "Networks that the gate blends", 4, 1, MOST_EXPERTS)
     width: _count("Width", "Units in each hidden layer", 256, 8, MOST_WIDTH)
     effort: FloatProperty(
         name="Effort", description="A factor on how long it trains", default=1.0, min=0.001,

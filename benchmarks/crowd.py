@@ -3,7 +3,7 @@
     python benchmarks/crowd.py [--sizes 10 100]
 
 The paths of each pair of spiders cross, so every crowd is as dense as the next. Each size is
-baked in a process of its own. Memory is the growth of that process's peak, keys included.
+baked in a process of its own. Time is the processor's, and memory is the growth of that process's peak, keys included.
 """
 
 import argparse
@@ -38,9 +38,9 @@ def stage(count):
 
 def bake(count):
     stage(count)
-    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
     bpy.ops.surefoot.bake_crowd()
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
     assert len(bpy.data.actions) == count
     frames = np.mean([action.frame_range[1] for action in bpy.data.actions])

@@ -5,6 +5,7 @@ import tempfile
 import pytest
 
 os.environ["BLENDER_USER_RESOURCES"] = tempfile.mkdtemp(prefix="surefoot-tests-")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two suites may run side by side
 
 import bpy
 

@@ -17,6 +17,7 @@ from ...core.motion import MOST_FRAMES
 from .. import compat
 from ..armature import REST_ROW, Armature, evaluate, object_basis, read_object_row
 from ..keys import object_rows_at, rows_at
+from ..walk_settings import scene_fps
 
 SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
 GLTF_FPS = 60  # glTF counts in seconds
@@ -43,14 +44,14 @@ def all_data() -> set[ID]:
 def read_file(file: Path) -> tuple[Object, list[Recording]]:
     """Its largest armature, and that one's clips. All that the file held is left in the scene."""
     before = all_data()
-    with _scene_kept() as scene:
+    with _scene_kept():
         try:
             with redirect_stdout(StringIO()):
                 _run_importer(file)
         except RuntimeError as error:
             cause = [x for x in str(error).splitlines() if x.strip() and "Location:" not in x]
             raise SurefootError(f"Blender cannot import it ({cause[-1].strip()})") from error
-        fps = scene.render.fps / scene.render.fps_base
+        fps = round(scene_fps(), 2)
     new: Any = sorted(all_data() - before, key=lambda each: each.name)
     rigs = [each for each in new if isinstance(each, Object) and each.type == "ARMATURE"]
     if not rigs:
@@ -78,7 +79,7 @@ def _run_importer(file: Path) -> None:
 
 
 @contextmanager
-def _scene_kept() -> Iterator[Any]:
+def _scene_kept() -> Iterator[None]:
     """Importers change the frame rate, the selection and the mode."""
     context: Any = bpy.context
     scene, objects = context.scene, context.view_layer.objects
@@ -88,7 +89,7 @@ def _scene_kept() -> Iterator[Any]:
     try:
         _set_mode(objects.active, "OBJECT")
         scene.render.fps, scene.render.fps_base = GLTF_FPS, 1.0
-        yield scene
+        yield
     finally:
         _set_mode(objects.active, "OBJECT")
         scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end = timing

@@ -99,7 +99,7 @@ def _as_action(recording: Recording, rig: Object) -> Action:
     skeleton = armature.skeleton
     matches = matched_bones(recording.skeleton, skeleton)
     legs = resolve_legs(armature.anatomy, read_spec(rig)) if settings_of(rig).legs else []
-    lacking = [bone for leg in legs for bone in leg.chain if bone not in matches]
+    lacking = [bone for leg in legs for bone in (*leg.chain, leg.end) if bone not in matches]
     if lacking or len(matches) < 5:
         bone = skeleton.bones[min(lacking or {*range(len(skeleton))} - {*matches} or {0})]
         raise SurefootError(f'it is for another skeleton, with no bone "{bone.name}"')

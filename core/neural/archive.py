@@ -84,8 +84,9 @@ def _array(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Array:
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError("an unknown compression")
     with archive.open(entry) as file:
-        np.lib.format.read_magic(file)
-        shape, by_columns, kind = np.lib.format.read_array_header_1_0(file)
+        npy: Any = np.lib.format
+        npy.read_magic(file)
+        shape, by_columns, kind = npy.read_array_header_1_0(file)
         if kind.str not in KINDS or prod(shape) * kind.itemsize > entry.file_size:
             raise ValueError("not plain numbers")
         values = np.frombuffer(file.read(entry.file_size), kind)

@@ -50,12 +50,11 @@ class Dataset:
         return zlib.crc32(sample.tobytes(), zlib.crc32(self.chances.tobytes()))
 
     def normalised(self, rows: Array) -> tuple[Array, Array]:
-        known = self.repertoire
-        inputs, outputs = (
-            (values[rows] - scale[0].astype(np.float32)) / scale[1].astype(np.float32)
-            for values, scale in ((self.inputs, known.inputs), (self.outputs, known.outputs))
-        )
-        return inputs, outputs
+        """What the network is given, and what it should answer."""
+        known, inputs = self.repertoire, self.inputs[rows]
+        mean, spread = known.inputs.astype(np.float32)
+        wanted = self.outputs[rows] - known.persisting(inputs)
+        return (inputs - mean) / spread, wanted / known.outputs[1].astype(np.float32)
 
 
 def pieces_of(captures: list[Capture]) -> list[Piece]:

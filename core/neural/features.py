@@ -71,17 +71,17 @@ class Layout:
 
     def columns(self, joints: list[str], legs: list[str]) -> tuple[list[str], list[str]]:
         """Names for the inputs, and for the outputs."""
-        points = [*joints, *(f"ankle of {leg}" for leg in legs)]
-        pose = [f"{p} {kind}_{x}" for kind in ("at", "velocity") for p in points for x in "xyz"]
-        pose += [f"{joint} axis_{a}_{x}" for joint in joints for x in "xyz" for a in "xy"]
-        pose += [f"{leg} phase_{part}" for leg in legs for part in ("cos", "sin")]
+        points = [*joints, *(f"{leg}'s ankle" for leg in legs)]
+        pose = [f"{kind}_{x} of {p}" for kind in ("at", "velocity") for p in points for x in "xyz"]
+        pose += [f"axis_{a}_{x} of {joint}" for joint in joints for x in "xyz" for a in "xy"]
+        pose += [f"phase_{part} of {leg}" for leg in legs for part in ("cos", "sin")]
         inputs = [f"frame{t:+} {name}" for part in (PATH, INTENT) for t in OFFSETS for name in part]
         outputs = [f"frame{t:+} {name}" for t in FUTURE for name in PATH] + pose
         outputs += [
             "move_x",
             "move_y",
             "turn",
-            *(f"{leg} {x}" for x in ("contact", "phase_rate") for leg in legs),
+            *(f"{x} of {leg}" for x in ("contact", "phase_rate") for leg in legs),
         ]
         return inputs + pose, outputs
 

@@ -22,7 +22,7 @@ CLEAR, STEEPNESS = 0.06, 3.0  # a foot rises this high, this steeply, before it 
 SMALLEST_STEP = 0.03
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class RecordedFootwork:
     """A foot as the network moved it, less its slip, and told relative to its footholds."""
 
@@ -80,7 +80,7 @@ class RecordedFootwork:
 def _planted(contacts: Array, sole: Array, fps: float) -> Array:
     """The network's contacts, without twitches, and with a step wherever it would drag a foot."""
     height, middle = sole[..., 2].min(axis=1), sole.mean(axis=1)
-    planted = (blur(contacts, 0.04 * fps) > 0.5) & (height < 1.5 * HIGHEST_CONTACT)
+    planted: Array = (blur(contacts, 0.04 * fps) > 0.5) & (height < 1.5 * HIGHEST_CONTACT)
     for start, end in runs(planted):
         planted[start:end] = end - start >= SHORTEST_STANCE * fps
     planted[[0, -1]] = True

@@ -1,7 +1,8 @@
 """A trained controller, and its file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,9 @@ from .network import Network, Shape
 KIND, FORMAT = "surefoot-model", 1
 MOST_BYTES = 2**30
 MOST_EXPERTS, MOST_WIDTH = 16, 1024
+# Each frame keeps this much of the last one's places and axes, and the network gives the rest.
+# All of it would let errors add up; none would lose whatever the network has not seen before.
+PERSISTENCE = 0.7
 LEAST_MINUTES = 0.03  # of a style, for the network to be asked for it
 
 
@@ -32,7 +36,7 @@ class Repertoire:
     minutes: Array  # (styles,)
     speeds: Array  # its usual walk, and its run
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
         return Layout(len(self.anatomy.names), len(self.anatomy.legs))
 
@@ -41,13 +45,22 @@ class Repertoire:
         known = zip(STYLES, self.minutes, strict=True)
         return frozenset(style for style, minutes in known if minutes >= LEAST_MINUTES)
 
+    def persisting(self, inputs: Array) -> Array:
+        """The outputs (..., outputs) that the network's own are added to, in the same units."""
+        layout = self.layout
+        outputs = np.tile(self.outputs[0].astype(inputs.dtype), (*inputs.shape[:-1], 1))
+        for name in ("points", "axes"):
+            own = outputs[..., layout.output_groups[name]]
+            own += PERSISTENCE * (inputs[..., layout.input_groups[name]] - own)
+        return outputs
+
     def shape(self, experts: int, width: int) -> Shape:
         layout = self.layout
         return Shape(layout.inputs, layout.outputs, layout.gating, experts, width)
 
     def packed(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        record, arrays = dict(vars(self.anatomy)), dict(vars(self))
-        del arrays["anatomy"]
+        record = dict(vars(self.anatomy))
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
         arrays["rests"] = record.pop("rests")
         return record, arrays
 

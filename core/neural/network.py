@@ -50,7 +50,14 @@ class Network:
         network = Network(shape, np.zeros(shape.size, np.float32))
         for layer in network._layers:
             layer[:-1] = random.standard_normal(layer[:-1].shape) / np.sqrt(len(layer))
+        network.draw_together(0.9)
         return network
+
+    def draw_together(self, share: float) -> None:
+        """Move the experts toward their mean, so that each differs only where the data insist."""
+        for layer in self._layers[3:]:
+            experts = layer.reshape(len(layer), self.shape.experts, -1)
+            experts += share * (experts.mean(axis=1, keepdims=True) - experts)
 
     def __call__(self, inputs: Array) -> Array:
         """From (batch, inputs) to (batch, outputs), both normalised."""

@@ -71,7 +71,7 @@ def recite(
     wanted, intents = paths_of(roots[around]), intents_of(roots[around], styles[around])
     begun = begun or _standing(model, wanted[:1])
     done = begun[np.minimum(np.arange(count), len(begun) - 1)]
-    groups, points = layout.output_groups, 3 * layout.points
+    groups = layout.output_groups
     for now in range(len(begun) - 1, count - 1):
         root, at = done.paths[now], now + MARGIN
         # Held in a posture, it is left to itself: pulling it about would only make it shuffle.
@@ -81,9 +81,9 @@ def recite(
         past = seen_from(done.paths[np.maximum(now + OFFSETS[: NOW + 1], 0)], root)
         path = as_numbers(np.vstack([past, future]))
         inputs = np.concatenate([path, intents[at + OFFSETS].ravel(), done.poses[now]])
-        inputs = np.clip((inputs - known.inputs[0]) / known.inputs[1], -WILDEST, WILDEST)
-        outputs = model.network(inputs[None].astype(np.float32))[0]
-        outputs = np.clip(outputs, -WILDEST, WILDEST) * known.outputs[1] + known.outputs[0]
+        seen = np.clip((inputs - known.inputs[0]) / known.inputs[1], -WILDEST, WILDEST)
+        answer = np.clip(model.network(seen[None].astype(np.float32))[0], -WILDEST, WILDEST)
+        outputs = known.persisting(inputs) + answer * known.outputs[1]
 
         x, y, turn = outputs[groups["move"]] / RATE
         move = np.array([x + 1j * y, np.exp(1j * turn), 0])
@@ -92,17 +92,11 @@ def recite(
         done.futures[now + 1] = lerp(expected, predicted, reins.correction)
         done.paths[now + 1] = _moved(root, move, wanted[at : at + 2], reins.control, free)
         done.contacts[now + 1] = outputs[groups["contacts"]]
-        pose = done.poses[now + 1]
-        pose[:] = outputs[layout.next_pose]
+        done.poses[now + 1] = outputs[layout.next_pose]
         before, after = (
             each[-2 * layout.legs :].view(complex) for each in done.poses[now : now + 2]
         )
         after[:] = advanced(before, outputs[groups["rates"]], after)
-        # Half of each point's place comes from its velocity, which steadies it.
-        before = done.poses[now, :points].reshape(-1, 3).copy()
-        flat = (before[:, :2] @ (1, 1j) - move[0]) / move[1]
-        before[:, 0], before[:, 1] = flat.real, flat.imag
-        pose[:points] = (pose[:points] + before.ravel() + pose[points : 2 * points] / RATE) / 2
         if not now % 20:
             yield now / count
     return done

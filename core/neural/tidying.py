@@ -67,4 +67,4 @@ def standing_frame(captures: list[Capture]) -> Capture | None:
     still = Capture.joined(local)
     if len(still) < RATE / 2:
         return None
-    return still[[int(norm(still.points - np.median(still.points, axis=0)).sum(axis=1).argmin())]]
+    return still[norm(still.points - np.median(still.points, axis=0)).sum(axis=1).argsort()[:1]]

@@ -15,6 +15,7 @@ from .network import Network
 
 BATCH = 256
 RATE, DECAY = 1.5e-3, 0.05
+KINSHIP = 2.0  # a second decay, of the differences between the experts
 RESTARTS = np.array([0, 1, 3, 7]) / 7  # shares of the whole
 WARM_UP = 100  # steps
 DROPOUT = 0.05
@@ -27,13 +28,13 @@ CHUNK = 2**15  # weights that are updated together, so that they stay in the cac
 
 @dataclass(frozen=True)
 class Recipe:
-    experts: int = 6
+    experts: int = 4
     width: int = 256
     effort: float = 1.0  # a factor on the steps that suit this much data
     seed: int = 0
 
     def steps(self, examples: int) -> int:
-        return max(round(self.effort * 60_000 * min(examples / 110_000, 4) ** 0.5), 10)
+        return max(round(self.effort * 42_000 * min(examples / 100_000, 4) ** 0.5), 10)
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,8 @@ class Trainer:
         done = (self.step - 1) / self.steps
         through = np.interp(done, RESTARTS, np.arange(len(RESTARTS))) % 1
         rate = float(RATE * (1 + np.cos(np.pi * through)) / 2 * min(self.step / WARM_UP, 1))
+        if not self.step % 16:
+            self.network.draw_together(16 * rate * KINSHIP)
         # The moments are kept as plain sums, and their factors are all in this one.
         size = rate * 0.1 / (1 - 0.9**self.step) * ((1 - 0.99**self.step) / 0.01) ** 0.5
         arrays = (self.network.weights, self._gradient, *self._moments)
