@@ -50,25 +50,30 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
     """The walk's source action, with the user's corrections unless `afresh`."""
     settings = settings_of(armature.object)
     action, stored = settings.walk.source_action, settings.walk.clip
-    corrected = stored.action == action and not afresh
-    if corrected:
-        cycle = Cycle(stored.start, stored.length)
-    else:
-        cycle = find_cycle(_survey(armature, stood, action), scene_fps())
+    if afresh or stored.action != action:
+        return found_clip(armature, stood, action, scene_fps())
+    take = _one_cycle(armature, stood, action, Cycle(stored.start, stored.length))
+    contacts = find_contacts(take, scene_fps())
+    lands, lifts = np.array([(leg.clip_land, leg.clip_lift) for leg in settings.legs]).T
+    given = (lifts - lands) % 1 > 1e-6
+    contacts = replace(
+        contacts,
+        lands=np.where(given, lands, contacts.lands),
+        duties=np.where(given, np.clip((lifts - lands) % 1, 0.1, 0.92), contacts.duties),
+        stride=stored.speed / stood.rig.size * stored.length / scene_fps(),
+    )
+    return Clip(take, contacts)
+
+
+def found_clip(armature: Armature, stood: Standing, action: Action, fps: float) -> Clip:
+    take = _one_cycle(armature, stood, action, find_cycle(_survey(armature, stood, action), fps))
+    return Clip(take, within_reach(take, find_contacts(take, fps)))
+
+
+def _one_cycle(armature: Armature, stood: Standing, action: Action, cycle: Cycle) -> Take:
     per_frame = int(np.clip(round(120 / cycle.length), 1, 6))
     frames = cycle.start + np.linspace(0, cycle.length, per_frame * round(cycle.length) + 1)
-    take = finish(sample(armature, stood, action, frames))
-    contacts = find_contacts(take, scene_fps())
-    if corrected:
-        lands, lifts = np.array([(leg.clip_land, leg.clip_lift) for leg in settings.legs]).T
-        given = (lifts - lands) % 1 > 1e-6
-        contacts = replace(
-            contacts,
-            lands=np.where(given, lands, contacts.lands),
-            duties=np.where(given, np.clip((lifts - lands) % 1, 0.1, 0.92), contacts.duties),
-            stride=stored.speed / stood.rig.size * cycle.length / scene_fps(),
-        )
-    return Clip(take, contacts if corrected else within_reach(take, contacts))
+    return finish(sample(armature, stood, action, frames))
 
 
 def analyse(obj: Object) -> None:

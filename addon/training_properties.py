@@ -101,7 +101,8 @@ class SurefootTraining(bpy.types.PropertyGroup):
     active_clip: highlight("Clip")
     tallies: CollectionProperty(type=SurefootTally)
     practice: switch(
-        "Practice Walks", "Learn from the Gait controller too. With no clips, it is on"
+        "Practice Walks",
+        "Add turns, stops and postures by the Gait controller. It is on if no clip stands still",
     )
     mirror: switch("Mirror", "Learn each clip with left and right swapped too", True)
     make_styles: switch(

@@ -3,7 +3,8 @@
     python benchmarks/crowd.py [--sizes 10 100]
 
 The paths of each pair of spiders cross, so every crowd is as dense as the next. Each size is
-baked in a process of its own. Time is the processor's, and memory is the growth of that process's peak, keys included.
+baked in a process of its own. Time is the processor's.
+Memory is the growth of that process's peak, keys included.
 """
 
 import argparse

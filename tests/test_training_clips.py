@@ -11,7 +11,7 @@ from surefoot.addon import compat
 from surefoot.addon.neural.examples import read_material
 from surefoot.addon.neural.importing import import_clips
 from surefoot.core.arrays import transform
-from surefoot.core.neural.capture import STYLES
+from surefoot.core.neural.capture import STYLES, speeds_of
 from surefoot.core.progress import finish
 
 
@@ -77,16 +77,19 @@ def test_contacts_and_the_mirror_image_agree_with_the_walk_that_turns_the_other_
     assert 0.5 < down.mean() < 0.85 and speeds[down].mean() < 0.05 * speeds[~down].mean()
 
 
-def test_a_cycle_on_the_spot_is_repeated_and_sent_forward():
-    obj = ready(DOG, speed=1.0)
+def test_a_cycle_on_the_spot_is_sent_forward_and_practised_with_stops(monkeypatch):
+    monkeypatch.setattr("surefoot.addon.neural.examples.PRACTICE_MINUTES", 0.1)
+    obj = ready(DOG, speed=1.0, gait="PACE")
     bpy.ops.surefoot.bake_cycle(root_motion=False)
     bpy.ops.surefoot.add_clip()
     obj.surefoot.training.make_styles = False
     material = finish(read_material(obj))
     capture = material.pieces[0].capture
-    speed = finish(material.dataset()).repertoire.speeds[0] * capture.joints.rig.size
+    speed = np.median(speeds_of(capture.roots)) * capture.joints.rig.size
     assert len(capture) > 150 and speed == pytest.approx(1.0, rel=0.1)
-    assert "No clip stands still" in material.warnings[0]
+    practice = max((piece.capture for piece in material.pieces), key=len)
+    left_fore, left_hind = practice.contacts[practice.labels == STYLES.index("MOVE")].T[:2]
+    assert material.minutes["IDLE"][0] > 0 and (left_fore == left_hind).mean() > 0.85
 
 
 def test_styles_are_made_from_captured_frames():
@@ -152,7 +155,8 @@ def exported(tmp_path):
     bpy.ops.export_anim.bvh(filepath=str(tmp_path / "a.bvh"), global_scale=100)
     bpy.ops.export_scene.fbx(
         filepath=str(tmp_path / "b.fbx"), object_types={"ARMATURE"}, add_leaf_bones=False,
-        bake_anim_use_all_actions=False, bake_anim_use_nla_strips=False, bake_anim_simplify_factor=0,
+        bake_anim_use_all_actions=False, bake_anim_use_nla_strips=False,
+        bake_anim_simplify_factor=0,
     )  # fmt: skip
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "c.glb"))
     (tmp_path / "d.bvh").write_text("HIERARCHY\nROOT")

@@ -1,5 +1,6 @@
 """Read a rig's training clips, label them, and make a network's examples of them."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,8 +9,8 @@ from bpy.types import Action, Object
 
 from ...core.arrays import Array
 from ...core.errors import SurefootError
-from ...core.neural.capture import RATE, STYLES, Capture
-from ...core.neural.dataset import Dataset, Piece, build_dataset, minutes_of, pieces_of
+from ...core.neural.capture import RATE, STYLES, Capture, speeds_of
+from ...core.neural.dataset import MOVE, Dataset, Piece, build_dataset, minutes_of, pieces_of
 from ...core.neural.joints import Joints
 from ...core.neural.labels import LABELS, labelled
 from ...core.neural.mirror import Mirror
@@ -17,7 +18,8 @@ from ...core.neural.practice import practise
 from ...core.neural.restyling import restyled
 from ...core.neural.tidying import tidied
 from ...core.progress import Job, part
-from ..clips import sample
+from ...core.walk.settings import WalkSettings
+from ..clips import found_clip, sample
 from ..properties import settings_of
 from ..walk_settings import read_walk_settings, scene_fps
 from ..walker import Walker
@@ -83,9 +85,12 @@ def read_material(obj: Object) -> Job[Material]:
             labels[(frames >= first) & (frames <= last)] = LABELS.index(label.style)
         captures.append(replace(capture, labels=labels))
         names.append(item.action.name)
-    if training.practice or not items:
-        manner = read_walk_settings(obj, walker.rig.size, keyed=False)
-        walks = yield from part(practise(joints, manner, PRACTICE_MINUTES), 0.6, 0.8)
+    if training.practice or not any(STYLES.index("IDLE") in each.labels for each in captures):
+        teacher = _teacher(walker, list(zip(items.values(), captures, strict=True)))
+        own = read_walk_settings(obj, walker.rig.size, keyed=False)
+        manner = WalkSettings(RATE, step_height=own.step_height, amounts=own.amounts)
+        job = practise(joints, teacher.plan, manner, teacher.speeds(manner), PRACTICE_MINUTES)
+        walks = yield from part(job, 0.6, 0.8)
         captures += walks
         names += [f"Practice {number + 1}" for number in range(len(walks))]
     counts = np.bincount(np.concatenate([x.labels for x in captures]), minlength=len(LABELS))
@@ -97,9 +102,21 @@ def read_material(obj: Object) -> Job[Material]:
     mirror, warnings = Mirror.of(joints) if training.mirror else None, []
     if training.mirror and not mirror:
         warnings.append("The rig's left and right do not match, so the clips are not mirrored.")
-    if not minutes_of(pieces)[STYLES.index("IDLE")]:
-        warnings.append("No clip stands still, so it will stop badly. Turn on Practice Walks.")
     return Material(names, pieces, mirror, warnings, found, left_out)
+
+
+def _teacher(walker: Walker, clips: list[tuple[Any, Capture]]) -> Walker:
+    """With the cycle of the clip that is most like a plain walk, so as to practise its manner."""
+    natural = walker.speeds(WalkSettings(RATE)).walk
+    walks = [(item, each) for item, each in clips if (each.labels == MOVE).mean() > 0.7]
+    walks.sort(key=lambda pair: abs(np.median(speeds_of(pair[1].roots)) - natural))
+    for item, _ in walks:
+        fps = item.fps or scene_fps()
+        with suppress(SurefootError):  # it has no steady cycle
+            clip = found_clip(walker.armature, walker.stood, item.action, fps)
+            take = replace(clip.take, frames=clip.take.frames * RATE / fps)
+            return replace(walker, clip=replace(clip, take=take))
+    return walker
 
 
 def read_capture(

@@ -19,7 +19,6 @@ from ...core.poser import Poser
 from ...core.progress import Job, part
 from ...core.rotations import about, blend
 from ..armature import REST_ROW, Armature
-from ..clips import standing_for
 from ..keys import new_action
 from ..properties import settings_of
 from ..rigging import set_up_rig
@@ -32,7 +31,7 @@ FACING = affine(about(UP, -np.pi / 2), np.zeros(3))  # Blender's characters face
 def stand_up(
     obj: Object, recordings: list[Recording], clips: list[tuple[Action, float]]
 ) -> Job[None]:
-    """Find its legs, and give it an idle action if the clips stand better than it rests."""
+    """Find its legs, and give it an idle action unless it has skin and rests standing."""
     armature = Armature(obj)
     rest = np.tile(REST_ROW, (len(armature.bones), 1))
     tried = []
@@ -47,16 +46,18 @@ def stand_up(
     armature.write_rows(rows if legs else rest)
     set_up_rig(obj)
     walker = Walker.read(obj, controller="NEURAL")
-    if not np.array_equal(walker.stood.rows, rest):
-        armature.write_rows((yield from part(_at_ease(walker, clips), 0.5, 1)))
-        set_up_rig(obj)
-    with standing_for(armature, clips[0][0]) as stood:
-        rows = stood.rows
+    if walker.rig.figure.skin is None or not np.array_equal(walker.stood.rows, rest):
+        rows = yield from part(_at_ease(walker, clips), 0.5, 1)
+        _make_idle(armature, rows)
+
+
+def _make_idle(armature: Armature, rows: Array) -> None:
+    obj = armature.object
     armature.write_rows(rows)
-    if not np.array_equal(rows, rest):
-        still = Motion(1, {}, {})
-        settings_of(obj).walk.idle_action = new_action(armature, f"{obj.name} Idle", still, rows)
-        set_up_rig(obj)
+    settings_of(obj).walk.idle_action = new_action(
+        armature, f"{obj.name} Idle", Motion(1, {}, {}), rows
+    )
+    set_up_rig(obj)
 
 
 def _legs_in(armature: Armature, rows: Array) -> tuple[int, float]:

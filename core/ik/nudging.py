@@ -17,7 +17,10 @@ def nudged(segments: Array, posed: Array, offsets: Array) -> Array:
     """Turns (segments, frames, 3, 3) like `posed`, for standing `segments`, that span `offsets`."""
     own, full = apply(posed, segments[:, None]).sum(axis=0), float(norm(segments).sum())
     easy = np.clip(norm(own), 0.96 * full, 0.999 * full)
-    offsets = unit(offsets) * soft_limit(norm(offsets), easy, 0.9995 * full - easy)[:, None]
+    # Folded flat, a leg would whip round its longest segment.
+    least = np.minimum(2 * norm(segments).max() - 0.9 * full, norm(own))
+    lengths = soft_limit(np.maximum(norm(offsets), least), easy, 0.9995 * full - easy)
+    offsets = unit(offsets) * lengths[:, None]
     turns = between(unit(own), unit(offsets)) @ posed
     for _ in range(STEPS):
         parts = apply(turns, segments[:, None])

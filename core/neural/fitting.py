@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, apply, blur, dot, norm, resample, transform
+from ..arrays import UP, Array, affine, apply, blur, dot, norm, resample, smooth_cover, transform
 from ..ground import Ground
 from ..progress import Job
 from ..rotations import about
@@ -12,7 +12,7 @@ from ..walk.carriage import belly_lift, carry, carry_over, settle, sink_to_reach
 from ..walk.feet import plan_foot
 from ..walk.foot_search import find_footholds
 from ..walk.itinerary import Itinerary, following
-from ..walk.plan import Going, Plan
+from ..walk.plan import FootPlan, Going, Plan
 from ..walk.steps import Course, Steps
 from .capture import RATE, Capture
 from .footing import RecordedFootwork
@@ -71,11 +71,23 @@ def fit_to_ground(
     sunk, tipped = settle(rig, transform(placed(heights, carriage.pitch), hips), feet, cycle)
     placement = placed(heights - sunk, carriage.pitch - tipped)
     placement[:, 2, 3] -= sink_to_reach(rig, transform(placement, hips), feet, cycle)
+    placement[:, 2, 3] += _room_to_fold(capture, transform(placement, hips), feet, fps)
     travel = affine(about(UP, roots[:, 2]), np.column_stack([places, carriage.place[:, 2]]))
     phases = np.column_stack([_phase(each, times, fps) for each in steps])
     going = Going(line.at(line.vigour, times), phases)
     plan = plan_of(capture.moved(placement), times, travel, feet)
     return replace(plan, ground=ground, going=going, timetable=line.timetable)
+
+
+def _room_to_fold(capture: Capture, hips: Array, feet: list[FootPlan], fps: float) -> Array:
+    """How far the body must rise again, where sinking to one foot has crushed another leg."""
+    lacks = []
+    for i, (leg, foot) in enumerate(zip(capture.joints.rig.legs, feet, strict=True)):
+        own = norm(capture.foot(i).ankle - capture.hips[i])
+        least, offsets = np.minimum(0.8 * own, leg.folding.tightest + 0.06), hips[i] - foot.ankle
+        above = np.sqrt(np.maximum(least**2 - norm(offsets[:, :2]) ** 2, 0))
+        lacks.append((above - offsets[:, 2]) * (above > 0) * foot.planted * (1 - leg.sprawl))
+    return smooth_cover(np.max(lacks, axis=0).clip(0), 0.4 * fps)
 
 
 def _as_walked(course: Course, roots: Array, times: Array) -> Course:

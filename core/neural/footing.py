@@ -6,6 +6,7 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..arrays import UP, Array, blur, lerp, norm, resample, smooth_cover, smoothstep
+from ..clip.footwork import LEAST_CLEARANCE
 from ..clip.locking import steadied, through_swings
 from ..rotations import about, orthonormal
 from ..walk.clearance import SHARES, TIMINGS, progress
@@ -15,7 +16,7 @@ from ..walk.steps import Steps
 from .capture import Capture, runs
 from .labels import HIGHEST_CONTACT
 
-FARTHEST_DRAG = 0.2  # leg lengths that a planted foot may be held back, before it takes a step
+FARTHEST_DRAG = 0.2  # of its reach that a planted foot may be held back, before it steps
 SHUFFLE = 0.2  # seconds that such a step takes
 SHORTEST_SWING, SHORTEST_STANCE = 0.14, 0.06
 CLEAR, STEEPNESS = 0.06, 3.0  # a foot rises this high, this steeply, before it goes anywhere
@@ -35,7 +36,9 @@ class RecordedFootwork:
     def of(capture: Capture, index: int, times: Array, headings: Array) -> "RecordedFootwork":
         """`headings` (frames,) are the body's."""
         leg, raw, fps = capture.joints.rig.legs[index], capture.foot(index), 1 / times[1]
-        planted = _planted(capture.contacts[:, index], raw.sole(leg), fps)
+        planted = _planted(
+            capture.contacts[:, index], raw.sole(leg), FARTHEST_DRAG * leg.folding.reach, fps
+        )
         turns = [steadied(each, planted, fps) for each in (raw.rotation, raw.toe_rotation)]
         sole, stances = FootPose(raw.ankle, *turns).sole(leg), runs(planted)
         hold = np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1
@@ -60,8 +63,11 @@ class RecordedFootwork:
         own = np.where(planted, 1, smoothstep(np.minimum(share, 1 - share) / 0.35))
         ankle[:, :2] = lerp(plain, ankle, own[:, None])[:, :2]
         pose = FootPose(ankle, back @ turns[0], back @ turns[1])
-        ankle[:, 2] += _lift(leg, pose, under, back, planted, fps)
-        return RecordedFootwork(steps, pose, times, np.zeros((len(lifts), len(SHARES))))
+        clear = CLEAR / (1 + capture.joints.rig.trunk.upright)  # a person barely clears the floor
+        ankle[:, 2] += _lift(leg, pose, under, back, planted, clear, fps)
+        return RecordedFootwork(
+            steps, pose, times, np.full((len(lifts), len(SHARES)), LEAST_CLEARANCE)
+        )
 
     def planted(self, hold: Array, times: Array) -> FootPose:
         def at(values: Array) -> Array:
@@ -77,7 +83,7 @@ class RecordedFootwork:
         return self.planted(step, lerp(self.steps.lifts[step], self.steps.lands[step], share))
 
 
-def _planted(contacts: Array, sole: Array, fps: float) -> Array:
+def _planted(contacts: Array, sole: Array, drag: float, fps: float) -> Array:
     """The network's contacts, without twitches, and with a step wherever it would drag a foot."""
     height, middle = sole[..., 2].min(axis=1), sole.mean(axis=1)
     planted: Array = (blur(contacts, 0.04 * fps) > 0.5) & (height < 1.5 * HIGHEST_CONTACT)
@@ -92,7 +98,7 @@ def _planted(contacts: Array, sole: Array, fps: float) -> Array:
             planted[max(start - lack, 1) : min(end + lack, len(planted) - 1)] = False
     slipped, length = slip(sole, sole[..., 2], 0 * height)[:, :2], round(SHUFFLE * fps)
     for start, end in runs(planted):
-        while (far := norm(slipped[start:end] - slipped[start]) > FARTHEST_DRAG).any():
+        while (far := norm(slipped[start:end] - slipped[start]) > drag).any():
             lift = start + max(int(far.argmax()) - length // 2, length // 2)
             if lift + 1.5 * length >= end:
                 break
@@ -100,7 +106,9 @@ def _planted(contacts: Array, sole: Array, fps: float) -> Array:
     return planted
 
 
-def _lift(leg: Leg, pose: FootPose, under: Array, back: Array, planted: Array, fps: float) -> Array:
+def _lift(
+    leg: Leg, pose: FootPose, under: Array, back: Array, planted: Array, clear: float, fps: float
+) -> Array:
     """How far to raise a swinging foot, so that it never moves along the ground."""
     sole = under[:, None] + pose.sole(leg) @ back
     lowest = (sole[1:, :, 2] + sole[:-1, :, 2]).argmin(axis=1)
@@ -109,7 +117,7 @@ def _lift(leg: Leg, pose: FootPose, under: Array, back: Array, planted: Array, f
     left = np.maximum.accumulate(np.where(planted, frames, 0))
     lands = np.minimum.accumulate(np.where(planted, frames, frames[-1])[::-1])[::-1]
     nearest = np.minimum(gone - gone[left], gone[lands] - gone)
-    highest = np.minimum(CLEAR * leg.suppleness, 0.4 * (gone[lands] - gone[left]))
+    highest = np.minimum(clear * leg.suppleness, 0.4 * (gone[lands] - gone[left]))
     lack = np.maximum(np.minimum(STEEPNESS * nearest, highest) - sole[..., 2].min(axis=1), 0)
     rising = smoothstep(np.minimum(frames - left, lands - frames) / (0.06 * fps))
     return np.asarray(np.maximum(lack, smooth_cover(lack, 0.06 * fps) * rising) * ~planted)

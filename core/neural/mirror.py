@@ -10,7 +10,7 @@ from .capture import Capture
 from .joints import Joints
 
 FLIP = np.array([1.0, -1.0, 1.0])
-MOST_MISFIT = 0.08  # leg lengths between a joint and its twin's image
+MOST_MISFIT = 0.08  # leg lengths between a bone and its twin's image
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +40,14 @@ class Mirror:
 
 def _in_pose(joints: Joints, points: Array, axes: Array) -> Mirror | None:
     legs = joints.rig.legs
-    knees = points[[joints.rows[leg.bones.chain[1]] for leg in legs]]
-    sides = np.array([leg.side for leg in legs])
+    sides, parents = np.array([leg.side for leg in legs]), np.array(joints.parents)
     if sides.sum():
         return None
-    normal = unit(sides @ knees)
-    images = points - 2 * np.outer(dot(points - knees.mean(axis=0), normal), normal)
-    gaps, parents = norm(points[:, None] - images), np.array(joints.parents)
+    # A real body's legs differ in length, so its hips are the better guide unless they coincide.
+    knees = points[[joints.rows[leg.bones.chain[1]] for leg in legs]]
+    normal = unit(sides @ (points[joints.hips] + 0.02 * knees))
+    offsets = (points - points[parents]) * (parents >= 0)[:, None]
+    gaps = norm(offsets[:, None] - offsets + 2 * np.outer(dot(offsets, normal), normal))
     # Bones that start at one point are told apart by where their children are.
     onward = np.array([_beyond(points, parents, row) for row in range(len(points))])
     turned = onward - 2 * np.outer(dot(onward, normal), normal)

@@ -56,8 +56,10 @@ def loose_plan(capture: Capture, times: Array) -> Plan:
 
 
 def performed(joints: Joints, plan: Plan) -> Capture:
-    """As a bake would pose it, on a skeleton without constraints."""
-    rig, skeleton = joints.rig, stand_in(joints.rig.figure)
+    """As a bake would pose it, but with no constraints."""
+    rig, skeleton, base = joints.rig, joints.rig.figure.skeleton, plan.pose
+    if rig.movable is not None:
+        skeleton = stand_in(rig.figure)
+        base = plan.stand_in_pose or Pose.rest(len(skeleton))[None]
     world = scaling(1 / rig.size) @ rig.figure.world
-    poser = finish(perform(rig, plan, skeleton, Pose.rest(len(skeleton))[None], world[None])).poser
-    return Capture.of(joints, poser.motion)
+    return Capture.of(joints, finish(perform(rig, plan, skeleton, base, world[None])).poser.motion)

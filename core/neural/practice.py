@@ -1,6 +1,7 @@
-"""Walks by the gait controller, to learn from when nothing has been captured."""
+"""Walks by the gait controller, to learn from where little or nothing has been captured."""
 
-from functools import cache, partial
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from ..posture.performer import Performer
 from ..posture.sculptor import Sculptor
 from ..posture.styles import check_suits
 from ..progress import Job, part
-from ..walk.controller import plan_walk
+from ..walk.itinerary import Terrain
+from ..walk.plan import Plan
 from ..walk.settings import WalkSettings
-from .capture import RATE, Capture
+from .capture import RATE, STYLES, Capture
 from .joints import Joints
 from .labels import labelled
 from .posing import performed
@@ -23,21 +25,30 @@ from .posing import performed
 POSTURES = ("SIT", "LIE")
 
 
-def practise(joints: Joints, settings: WalkSettings, minutes: float) -> Job[list[Capture]]:
-    """Wander at many speeds, with turns, stops and postures. `settings` give the manner."""
+def practise(
+    joints: Joints,
+    plan_walk: Callable[[Terrain, WalkSettings], Job[Plan]],
+    settings: WalkSettings,
+    speeds: Speeds,
+    minutes: float,
+) -> Job[list[Capture]]:
+    """Wander at many speeds, with turns, stops and postures."""
     rig, random = joints.rig, np.random.default_rng(0)
-    settings = WalkSettings(RATE, step_height=settings.step_height, amounts=settings.amounts)
-    speeds, performer = Speeds.of(rig, settings, None), cache(lambda: Performer.standing_in(rig))
+    performer = cache(lambda: Performer.standing_in(rig))
     postures = [style for style in POSTURES if _suits(style, performer())] or ["IDLE"]
     captures: list[Capture] = []
     while (done := sum(map(len, captures)) / (minutes * 60 * RATE)) < 1:
-        script = Script(_wandering(random, speeds, postures, len(captures)), False, {})
+        posture = postures[len(captures) % len(postures)]
+        script = Script(_wandering(random, speeds, posture, len(captures) % 3 == 1), False, {})
         director = Director(
-            rig, script, settings, speeds, performer, lambda _: LevelFloor(0.0), False,
-            partial(plan_walk, rig),
-        )  # fmt: skip
+            rig, script, settings, speeds, performer, lambda _: LevelFloor(0.0), False, plan_walk
+        )
         plan = (yield from part(director.direct(), done, done)).plan
-        captures.append(labelled(performed(joints, plan)))
+        capture = labelled(performed(joints, plan))
+        # Short legs sit and lie much alike, but here it is known which was asked for.
+        low = np.isin(capture.labels, [STYLES.index(style) for style in POSTURES])
+        capture.labels[low] = STYLES.index(posture)
+        captures.append(capture)
     return captures
 
 
@@ -50,18 +61,18 @@ def _suits(style: str, performer: Performer) -> bool:
 
 
 def _wandering(
-    random: np.random.Generator, speeds: Speeds, postures: list[str], number: int
+    random: np.random.Generator, speeds: Speeds, posture: str, runs: bool
 ) -> list[Waypoint]:
-    place, heading, runs = np.zeros(3), 0.0, number % 3 == 1
+    place, heading = np.zeros(3), 0.0
     waypoints = [Waypoint(1, place, {}, speeds.walk, hold=1.0)]
     for index in range(1, 8):
-        speed = speeds.walk * random.choice([0.5, 0.75, 1.0, 1.0, 1.25])
+        speed = speeds.walk * random.choice([0.25, 0.5, 0.75, 1.0, 1.0, 1.0, 1.25])
         if runs and 2 < index < 7:
             speed = random.uniform(0.7, 1.1) * speeds.run
         heading += random.normal(0, 0.9) * min(speeds.walk / speed, 1)
         stretch = speed * random.uniform(1.2, 2.4)
         place = place + stretch * np.array([np.cos(heading), np.sin(heading), 0])
-        stops = {2: postures[number % len(postures)], 5: "" if runs else "IDLE", 7: "IDLE"}
+        stops = {2: posture, 5: "" if runs else "IDLE", 7: "IDLE"}
         style = stops.get(index, "")
         hold = random.uniform(1.2, 2.5) * bool(style)
         waypoints.append(

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import UP, Array, affine, norm, undo
-from ..rotations import running_product
-from .capture import RATE, Capture, root_frames
+from ..rotations import orthonormal, running_product
+from .capture import RATE, STYLES, Capture, root_frames
 from .labels import sole_heights
 
 LEAST_LOOP = 6.0  # seconds to which a cycle is repeated
@@ -59,12 +59,22 @@ def _off_the_treadmill(capture: Capture, fps: float) -> Capture:
 
 
 def standing_frame(captures: list[Capture]) -> Capture | None:
-    """One frame at the origin: the middle of all the standing still that these show."""
-    local = [
-        each.moved(undo(root_frames(each.roots)))[(each.labels == 0) & each.contacts.all(axis=1)]
-        for each in captures
-    ]
-    still = Capture.joined(local)
-    if len(still) < RATE / 2:
+    """One frame at the origin: the most usual of the standing still that these show.
+
+    If they never do, it is the mean of their walk, with each leg as the body passes over it.
+    """
+    local = Capture.joined([each.moved(undo(root_frames(each.roots))) for each in captures])
+    still = local[(local.labels == STYLES.index("IDLE")) & local.contacts.all(axis=1)]
+    if len(still) > RATE / 2:
+        return still[norm(still.points - np.median(still.points, axis=0)).sum(axis=1).argsort()[:1]]
+    moving, joints = local[local.labels == STYLES.index("MOVE")], local.joints
+    if not len(moving) or not moving.contacts.any(axis=0).all():
         return None
-    return still[norm(still.points - np.median(still.points, axis=0)).sum(axis=1).argsort()[:1]]
+    axes = moving.axes.mean(axis=0)
+    for index, leg in enumerate(joints.rig.legs):
+        down, rows = moving[moving.contacts[:, index] > 0], [joints.rows[b] for b in leg.bones.all]
+        ahead = down.foot(index).ankle[:, 0]
+        passing = np.argsort(np.abs(ahead - np.median(ahead)))[: len(ahead) // 4 + 1]
+        axes[rows] = down.axes[passing][:, rows].mean(axis=0)
+    points = moving.points.mean(axis=0)
+    return replace(moving[:1], points=points[None], axes=orthonormal(axes)[None])

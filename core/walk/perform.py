@@ -132,6 +132,8 @@ def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
         frames = np.arange(len(hip))
         shift = resample(frames, frames[foot.planted], shift)
         goal, aim = goal + shift, aim + shift + error
+        if plan.keeps_posed:  # or a leg that cannot fold enough would be aimed through its hip
+            aim = goal + unit(aim - goal) * np.minimum(norm(aim - goal), 0.03)[:, None]
     cramped = norm(goal - hip) < norm(ankle - hip)
     return np.asarray(norm(goal - ankle) * foot.planted * np.where(cramped, -1, 1))
 
