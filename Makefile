@@ -7,7 +7,7 @@ LINT := .venv-lint
 .PHONY: demo test lint zip benchmark environment
 
 demo: $(VENV)/ready
-	$(RUN) -m surefoot demo --output build/demo
+	$(RUN) -m surefoot demo --output build/demo $(DEMO)
 
 test: $(VENV)/ready
 	$(RUN) -m pytest

@@ -115,6 +115,7 @@ def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> J
     seen = situations(rig, planned.plan, planned.ground, natural, planned.loops)
     plan = nursed(rig, corrected(rig, planned.plan, fields, seen), settings.injuries)
     warnings += _collisions(rig, plan, planned.ground)
+    warnings += walker.learned.warnings(plan) if walker.learned else []
     by_object = _travels_by_object(obj)
     motion, misses = yield from walker.perform(plan, plan.travel if by_object else None)
     motion = without_lost_legs(walker, motion, plan.times, settings)

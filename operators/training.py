@@ -7,6 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Object
 
 from ..addon.bakes import playing, protect
+from ..addon.compat import RELATIVE_PATH
 from ..addon.neural import background, importing, training
 from ..addon.neural.examples import read_material
 from ..addon.neural.models import user_path
@@ -17,6 +18,7 @@ from ..core.progress import Job
 from .base import ArmatureOperator, BrowsingOperator, LongOperator, lacks_legs
 
 FRESH: Any = {"SKIP_SAVE"}
+PATH: Any = FRESH | RELATIVE_PATH
 
 
 def _only(pattern: str) -> Any:
@@ -34,7 +36,7 @@ class SUREFOOT_OT_import_clips(BrowsingOperator):
     bl_label = "Import Folder"
     asked = "directory"
 
-    directory: StringProperty(subtype="DIR_PATH", options=FRESH)
+    directory: StringProperty(subtype="DIR_PATH", options=PATH)
     filter_glob: _only("*.bvh;*.fbx;*.glb;*.gltf")
     new_rig: BoolProperty(
         name="New Rig", description="Make a rig of the first file, and leave the active one alone",
@@ -164,7 +166,7 @@ class SUREFOOT_OT_export_features(BrowsingOperator):
     bl_idname = "surefoot.export_features"
     bl_label = "Export Features"
 
-    filepath: StringProperty(subtype="FILE_PATH", default="features.npz", options=FRESH)
+    filepath: StringProperty(subtype="FILE_PATH", default="features.npz", options=PATH)
     filter_glob: _only("*.npz;*.csv")
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
 
@@ -183,7 +185,7 @@ class SUREFOOT_OT_train_controller(BrowsingOperator):
     bl_idname = "surefoot.train_controller"
     bl_label = "Train Controller"
 
-    filepath: StringProperty(subtype="FILE_PATH", options=FRESH)
+    filepath: StringProperty(subtype="FILE_PATH", options=PATH)
     filter_glob: _only("*.npz")
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
     resume: BoolProperty(

@@ -307,3 +307,16 @@ def test_a_low_tail_stays_out_of_a_ramp_behind():
     bake(obj)
     tip = play(obj, ["tail3"])[:, 0] @ (0, obj.data.bones["tail3"].length, 0, 1)
     assert (tip[:, 2] - TERRAINS["down"](tip[:, 0], 0)).min() > -0.01
+
+
+def test_twin_legs_are_set_up_alike_when_one_foot_is_tipped():
+    """The dog's hind leg ends in a hock that is only just low enough to be its foot."""
+    parts = [part for part in DOG if not part.name.startswith("hind_paw")]
+    low = (0.085, 0.44, 0.165)
+    obj = creature(changed(parts, shin={"tail": low}, hock={"head": low}))
+    obj.pose.bones["hock.L"].rotation_mode = "XYZ"
+    obj.pose.bones["hock.L"].rotation_euler.x = 0.6
+    obj.pose.bones["hock.L"].keyframe_insert("rotation_euler", frame=1)
+    obj.surefoot.walk.idle_action = obj.animation_data.action
+    ready(obj=obj)
+    assert sorted(leg.foot for leg in obj.surefoot.legs)[2:] == ["hock.L", "hock.R"]

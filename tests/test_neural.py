@@ -145,3 +145,9 @@ def test_it_is_driven(dog):
     finish(drive.keep())
     assert joints(dog, ["root"], [80])[0, 0] == pytest.approx(root[-1], abs=0.15)
     assert_holds_ground(dog)
+
+
+def test_a_speed_far_beyond_the_clips_is_warned_of(dog, capfd):
+    dog.surefoot.walk.path, dog.surefoot.walk.speed = path((0, 0), (60, 0)), 12
+    bake(dog)
+    assert "train on faster clips" in capfd.readouterr().out

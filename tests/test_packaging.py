@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import bpy
+import numpy as np
 import pytest
 from stage import bake, frames, keys, ready
 
@@ -171,3 +172,22 @@ def test_the_manuals_example_runs_and_it_names_every_operator_and_setting(tmp_pa
     assert "Vector" in succeeds("-uc", f"{example}\nimport os; os._exit(0)", cwd=tmp_path)
     names = {prop.identifier for prop in visible_settings()} | set(dir(bpy.ops.surefoot))
     assert not [name for name in names if f"`{name}" not in manual]
+
+
+def test_import_and_train_commands(tmp_path):
+    obj = ready(path=None)
+    obj.surefoot.training.make_styles = False
+    bpy.ops.surefoot.add_waypoint(location=(0, -3, 0), hold=2)
+    bake(obj)
+    bpy.context.scene.frame_end = len(frames(obj))
+    bpy.ops.export_anim.bvh(filepath=str(tmp_path / "walk.bvh"))
+    assert "Imported 1 clip" in succeeds(
+        "-m", "surefoot", "import", ".", "-o", "a.blend", cwd=tmp_path
+    )
+    train = ("-m", "surefoot", "train", "a.blend", "-o", "a.npz", "--size", "small", "--effort")
+    assert re.search(r"100% .* held out .* left\nSaved", succeeds(*train, 0.005, cwd=tmp_path))
+    assert "effort must be from" in python(*train, "nan", cwd=tmp_path).stderr
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
+    walk = bpy.context.object.surefoot.walk
+    walk.controller, walk.model_path = "NEURAL", "//a.npz"
+    assert np.ptp(bake(bpy.context.object).frame_range) > 100

@@ -18,7 +18,8 @@ from ...core.neural.training import Progress
 from ...core.neural.worker import REPORT, write_task
 from .training import Lesson, adopt
 
-INTERVAL = 0.5  # seconds between looks at its progress
+INTERVAL = 1.0  # seconds between looks at its progress
+MOST_THREADS = 6
 
 
 class Training:
@@ -28,13 +29,15 @@ class Training:
         self._scratch = tempfile.TemporaryDirectory(prefix="surefoot-", ignore_cleanup_errors=True)
         self._folder = folder = Path(self._scratch.name)
         write_task(folder, lesson.data, lesson.recipe, lesson.path, lesson.resume)
-        numpy_home = Path(np.__file__).parents[1]
+        # One core is left to Blender, since threads that wait for each other are very slow.
+        threads = str(np.clip((os.cpu_count() or 2) - 1, 1, MOST_THREADS))
+        home = {"PYTHONPATH": str(Path(np.__file__).parents[1]), "PYTHONSAFEPATH": ""}
         try:
             with (folder / "log").open("wb") as log:
                 self._process = subprocess.Popen(
                     [sys.executable, "-B", "-m", "core.neural.worker", str(folder)],
                     cwd=Path(__file__).parents[2],
-                    env={**os.environ, "PYTHONPATH": str(numpy_home), "PYTHONSAFEPATH": ""},
+                    env={"OPENBLAS_NUM_THREADS": threads, **os.environ, **home},
                     stdin=subprocess.PIPE,
                     stdout=log,
                     stderr=log,

@@ -89,8 +89,8 @@ def read_material(obj: Object) -> Job[Material]:
         teacher = _teacher(walker, list(zip(items.values(), captures, strict=True)))
         own = read_walk_settings(obj, walker.rig.size, keyed=False)
         manner = WalkSettings(RATE, step_height=own.step_height, amounts=own.amounts)
-        job = practise(joints, teacher.plan, manner, teacher.speeds(manner), PRACTICE_MINUTES)
-        walks = yield from part(job, 0.6, 0.8)
+        practice = practise(joints, teacher.plan, manner, teacher.speeds(manner), PRACTICE_MINUTES)
+        walks = yield from part(practice, 0.6, 0.8)
         captures += walks
         names += [f"Practice {number + 1}" for number in range(len(walks))]
     counts = np.bincount(np.concatenate([x.labels for x in captures]), minlength=len(LABELS))

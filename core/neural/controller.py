@@ -102,6 +102,15 @@ class Learned:
         times = np.arange(np.ceil(end * settings.fps) + 1) / settings.fps
         return (yield from part(self.fitted(recital, course, terrain, times, or_air), 0.7, 1))
 
+    def warnings(self, plan: Plan) -> list[str]:
+        speed = float(norm(np.diff(plan.travel[:, :2, 3], axis=0)).max() / plan.times[1])
+        run = self.speeds(WalkSettings()).run
+        warning = (
+            f"The walk reaches a speed of {speed * self.rig.size:.3g}, and the model's clips ran "
+            f"at about {run * self.rig.size:.3g}. Slow it, or train on faster clips."
+        )
+        return [warning] * (speed > 2 * run)
+
     def _styles(self, course: Course, settings: WalkSettings, times: Array, moving: Array) -> Array:
         """(frames, styles) as the labels of a clip that did all this would be."""
         weights, table = np.zeros((len(times), len(STYLES))), course.timeline.timetable

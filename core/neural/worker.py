@@ -35,8 +35,6 @@ def main(folder: Path) -> None:
         with suppress(SurefootError), replacing(folder / REPORT) as file:
             file.write(json.dumps(news).encode())
 
-    if hasattr(os, "nice"):
-        os.nice(10)
     listener = threading.Thread(target=os.read, args=(0, 1), daemon=True)
     listener.start()
     try:
