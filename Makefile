@@ -4,13 +4,16 @@ VENV := .venv-$(BLENDER)
 RUN := $(VENV)/bin/python
 LINT := .venv-lint
 
-.PHONY: demo test lint zip benchmark environment
+.PHONY: demo test window-test lint zip benchmark environment
 
 demo: $(VENV)/ready
 	$(RUN) -m surefoot demo --output build/demo $(DEMO)
 
 test: $(VENV)/ready
 	$(RUN) -m pytest
+
+window-test: zip
+	sh tools/window_test.sh dist/surefoot.zip build/window
 
 benchmark: $(VENV)/ready
 	$(RUN) benchmarks/walk_speed.py

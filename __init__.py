@@ -24,11 +24,12 @@ def register() -> None:
 def unregister() -> None:
     """Remove everything that `register` added."""
     from . import operators, panels
-    from .addon import live, live_route, overlays, properties
+    from .addon import indexing, live, live_route, overlays, properties
     from .addon.neural import background
 
     atexit.unregister(unregister)
     background.unregister()
+    indexing.forget()
     overlays.unregister()
     live_route.unregister()
     live.unregister()

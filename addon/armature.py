@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Object, PoseBone
 
 from ..core.anatomy.hierarchy import anatomical
-from ..core.arrays import Array, affine
+from ..core.arrays import Array
 from ..core.errors import SurefootError
 from ..core.motion import Motion
 from ..core.rotations import from_channels, nearest_channels, to_channels
@@ -18,21 +18,8 @@ from ..core.skeleton import Pose, Skeleton
 from . import compat
 from .bones import read_skeleton
 from .constraints import constrained_bones
+from .rows import COLUMNS, read_object_row, rotation_property, write_object_row
 from .selection import unusable
-
-# A transform's raw values make one row, whatever its rotation mode.
-COLUMNS = {
-    "location": slice(0, 3),
-    "rotation_quaternion": slice(3, 7),
-    "rotation_euler": slice(7, 10),
-    "rotation_axis_angle": slice(10, 14),
-    "scale": slice(14, 17),
-}
-REST_ROW = np.array([0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 1, 1], dtype=float)
-
-
-def rotation_property(mode: str) -> str:
-    return "rotation_euler" if len(mode) == 3 else f"rotation_{mode.lower()}"
 
 
 def evaluate() -> None:
@@ -46,31 +33,6 @@ def world_matrices(objects: Sequence[Any]) -> Array:
     for obj, values in zip(objects, columns, strict=True):
         obj.path_resolve("matrix_world", False).foreach_get(values)
     return columns.reshape(-1, 4, 4).swapaxes(1, 2).astype(float)
-
-
-def read_object_row(obj: Object) -> Array:
-    return np.concatenate([getattr(obj, name)[:] for name in COLUMNS])
-
-
-def write_object_row(obj: Object, row: Array) -> None:
-    for name, columns in COLUMNS.items():
-        setattr(obj, name, row[columns])
-
-
-def delta_rotation(obj: Object) -> Array:
-    """Blender ignores it in Axis Angle mode."""
-    name = rotation_property(obj.rotation_mode)
-    if name == "rotation_axis_angle":
-        return np.eye(3)
-    return from_channels(np.array(getattr(obj, f"delta_{name}")), obj.rotation_mode)
-
-
-def object_basis(obj: Object, rows: Array) -> Array:
-    """The matrices (..., 4, 4) that raw values give an object, with its delta transform."""
-    mode = obj.rotation_mode
-    turn = delta_rotation(obj) @ from_channels(rows[..., COLUMNS[rotation_property(mode)]], mode)
-    scale = rows[..., None, COLUMNS["scale"]] * np.array(obj.delta_scale)
-    return affine(turn * scale, rows[..., COLUMNS["location"]] + np.array(obj.delta_location))
 
 
 class Armature:

@@ -3,19 +3,20 @@
 import json
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Action, Object
 
 from ..core.arrays import Array
 from . import compat
-from .armature import COLUMNS, REST_ROW, Armature, read_object_row
+from .armature import Armature
 from .keys import KEY_FIELDS, SETTINGS_PREFIX, key_points
 from .properties import settings_of
+from .rows import COLUMNS, REST_ROW, read_object_row
+from .safeguard import discard, on_success
 
 RECORD = "surefoot_bake"  # a custom property of the action, holding JSON
 SOURCE = "surefoot_source"  # and one that points at the action beneath a bake
@@ -84,16 +85,9 @@ def new_bake(
     moves_object: bool = False,
     slot: str = "",
 ) -> Iterator[None]:
-    """Let a fresh action be filled, then play it in place of the bake that `pointer` names.
-
-    If filling fails, the action is removed and nothing else has changed.
-    """
+    """Let a fresh action be filled, then play it in place of the bake that `pointer` names."""
     obj, name = armature.object, action.name
-    try:
-        yield
-    except BaseException:
-        bpy.data.actions.remove(action)
-        raise
+    yield
     settings, displaced = settings_of(obj), playing(obj)
     previous = getattr(settings, pointer)
     replaceable = previous and not previous.library and is_untouched(previous, obj)
@@ -104,7 +98,7 @@ def new_bake(
     protect({displaced, previous} - {previous if replaceable else None})
     if replaceable and previous.users == 0:
         beneath, name = previous.get(SOURCE), previous.name
-        bpy.data.actions.remove(previous)
+        discard([previous])
         protect({beneath})
     action.name = name
     bones: dict[str, list[float]] = {
@@ -125,9 +119,14 @@ def new_bake(
 
 def protect(actions: set[Any]) -> None:
     """Blender drops an action that nothing uses when the file is saved."""
-    for action in actions:
-        if action and action.users == 0 and not action.library:
-            action.use_fake_user = True
+
+    def keep() -> None:
+        for action in actions:
+            with suppress(ReferenceError):  # it has been replaced since
+                if action and action.users == 0 and not action.library:
+                    action.use_fake_user = True
+
+    on_success(keep)
 
 
 def _fingerprint(action: Action, obj: Object) -> int:

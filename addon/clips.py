@@ -15,11 +15,12 @@ from ..core.clip.take import Take
 from ..core.errors import SurefootError
 from ..core.motion import MOST_FRAMES
 from ..core.progress import Job, finish
-from .armature import Armature, evaluate, write_object_row
+from .armature import Armature, evaluate
 from .bakes import SOURCE, is_untouched, playing
 from .keys import object_rows_at, rows_at
 from .properties import settings_of
 from .rigging import Standing, read_spec, standing
+from .rows import write_object_row
 from .walk_settings import scene_fps
 
 MOST_SURVEYED = 1200  # frames from the middle of a long action, in which a cycle is sought

@@ -5,8 +5,7 @@ from typing import Any
 from bpy.types import Object, PoseBone
 
 from ..core.skeleton import lineage
-
-TRANSFORMS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale")
+from .rows import COLUMNS
 
 
 def active_constraints(bone: PoseBone) -> list[Any]:
@@ -27,7 +26,7 @@ def constrained_bones(obj: Object, bones: list[PoseBone], parents: list[int]) ->
     driven = {c.data_path for c in data.drivers if not c.mute} if data else set()
     found = set()
     for index, bone in enumerate(bones):
-        if driven and any(bone.path_from_id(name) in driven for name in TRANSFORMS):
+        if driven and any(bone.path_from_id(name) in driven for name in COLUMNS):
             found.add(index)
         for constraint in active_constraints(bone):
             found.update(lineage(parents, index)[: _chain_length(constraint) or None])

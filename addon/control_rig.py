@@ -12,8 +12,9 @@ from ..core.controls.probe import GROWTH, Probe
 from ..core.errors import SurefootError
 from ..core.rotations import about, to_channels
 from ..core.skeleton import lineage
-from .armature import COLUMNS, Armature, evaluate, rotation_property
+from .armature import Armature, evaluate
 from .constraints import active_constraints
+from .rows import COLUMNS, rotation_property
 
 # In the body's frame; a turn about no particular axis.
 TURN = about(unit(np.array([0.5, 0.7, 0.5])), 0.04)

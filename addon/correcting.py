@@ -32,7 +32,7 @@ from .walking import Baked, bake_walk
 
 
 def add_correction(obj: Object) -> Job[Baked]:
-    """Store how the pose differs from the bake, and bake again. A failure stores nothing."""
+    """Store how the pose differs from the bake, and bake again."""
     trace, settings = walk_trace(obj), settings_of(obj)
     scene: Any = bpy.context.scene
     rig, example = _posed_example(obj, trace, scene.frame_current)
@@ -42,24 +42,13 @@ def add_correction(obj: Object) -> Job[Baked]:
     stored, revised = _alike(obj, rig, item, example) if item else (None, None)
     others = [read_field(each, rig, []) for each in fields_in_use(obj) if each != item]
     whole = on_top_of(rig, example, fields_from(trace.fields, rig), others, revised)
-    if new_field := item is None:
+    if item is None:
         item = add_field(obj, Field(telling_features(example), [], not example.change))
-    was = stored and (stored.data, stored.strength)
     stored = stored or item.examples.add()
     stored.name = stored.name or f"Frame {scene.frame_current}"
     stored.data, stored.strength = example_text(rig, whole), 1.0
-    try:
-        result = yield from bake_walk(obj)
-    except BaseException:
-        if was:
-            stored.data, stored.strength = was
-        else:
-            item.examples.remove(len(item.examples) - 1)
-        if new_field:
-            settings.fields.remove(len(settings.fields) - 1)
-        raise
     item.active_example = list(item.examples).index(stored)
-    return result
+    return (yield from bake_walk(obj))
 
 
 def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example]:

@@ -15,18 +15,20 @@ from ..core.direct.director import Directed
 from ..core.errors import SurefootError
 from ..core.ground import ScaledGround
 from ..core.motion import MOST_FRAMES, Motion
-from ..core.neural.driving import LearnedTake
-from ..core.progress import Job, finish, part
-from ..core.reactive.driving import Take
+from ..core.neural.driving import LearnedOuting
+from ..core.progress import Job, finish
+from ..core.reactive.driving import Outing
 from ..core.reactive.rover import Rover, Steering
 from ..core.reactive.scenery import Scenery
 from ..core.walk.nursing import nursed
 from ..core.walk.settings import WalkSettings
-from .armature import evaluate, write_object_row
+from .armature import evaluate
 from .injuries import without_lost_legs
 from .platforms import read_scenery
 from .properties import settings_of
 from .reacting import with_floor
+from .rows import write_object_row
+from .safeguard import guarded
 from .scenery import SharedGround
 from .walk_settings import scene_fps
 from .walker import Walker
@@ -70,7 +72,7 @@ class Drive:
 
     walker: Walker
     settings: WalkSettings
-    take: Take
+    take: Outing
     held: set[str] = field(default_factory=set)
     frames: int = 0  # shown so far
     _borrowed: ExitStack = field(default_factory=ExitStack)
@@ -101,7 +103,7 @@ class Drive:
                 "There is no ground under the character. Move it over the ground, or add the "
                 "ground's objects to the Ground collection."
             )
-        take = partial(LearnedTake, learned=walker.learned) if walker.learned else Take
+        take = partial(LearnedOuting, learned=walker.learned) if walker.learned else Outing
         drive = Drive(walker, settings, take(rig, scenery, rover, settings, climbs, [start]))
         drive._borrowed.enter_context(walker.armature.borrowed())
         drive._borrowed.callback(
@@ -141,17 +143,14 @@ class Drive:
         if count:
             self._show()
 
-    def keep(self) -> Job[Baked]:
+    def keep(self) -> Baked:
         self.close()
         if not self.frames:
             raise SurefootError("Nothing was driven, so there is no take to keep.")
-        plan = yield from part(self.take.whole(), 0, 0.5)
-        planned = Directed(plan, [], False, self.take.scenery.still)
-        performed = yield from part(perform_walk(self.walker, self.settings, planned), 0.5, 0.95)
-        baked = performed.write("Drive")
-        baked.action.use_fake_user = (
-            True  # a take cannot be made again, so the next never replaces it
-        )
+        with guarded([self.walker.armature.object]):
+            planned = Directed(finish(self.take.whole()), [], False, self.take.scenery.still)
+            baked = finish(perform_walk(self.walker, self.settings, planned)).write("Drive")
+        baked.action.use_fake_user = True  # it cannot be made again, so the next never replaces it
         return baked
 
     def close(self) -> None:

@@ -15,6 +15,7 @@ from ..core.walk.itinerary import pinned_step
 from ..core.walk.plan import Plan
 from ..core.walk.settings import Pin
 from .properties import settings_of
+from .safeguard import discard, is_discarded
 
 RECORD = "surefoot_footprint"  # a custom property of each empty
 OWNER = "surefoot_rig"  # and one of their collection, holding a name
@@ -22,7 +23,7 @@ OWNER = "surefoot_rig"  # and one of their collection, holding a name
 
 def prints_of(obj: Object) -> list[Any]:
     empties = settings_of(obj).walk.footprints.objects if _has_own_collection(obj) else ()
-    return [empty for empty in empties if RECORD in empty]
+    return [empty for empty in empties if RECORD in empty and not is_discarded(empty)]
 
 
 def _has_own_collection(obj: Object) -> bool:
@@ -41,9 +42,11 @@ def read_pins(obj: Object, rig: Rig) -> tuple[Pin, ...]:
 
 def clear(obj: Object, keep_moved: bool = False) -> None:
     walk, empties = settings_of(obj).walk, prints_of(obj)
-    bpy.data.batch_remove([e for e in empties if not (keep_moved and _was_moved(e))])
-    if empties and not walk.footprints.objects and not walk.footprints.children:
-        bpy.data.collections.remove(walk.footprints)
+    discard([each for each in empties if not (keep_moved and _was_moved(each))])
+    collection = walk.footprints
+    if empties and all(map(is_discarded, collection.objects)) and not collection.children:
+        walk.footprints = None
+        discard([collection])
 
 
 def show(obj: Object, rig: Rig, plan: Plan, movable: bool) -> list[str]:

@@ -13,6 +13,7 @@ from ..core.rotations import euler_pair
 from .armature import Armature
 from .bones import read_skeleton
 from .properties import settings_of
+from .safeguard import remember
 from .whole_body import read_body
 
 
@@ -58,14 +59,21 @@ def limit_joints(armature: Armature, body: Body, keep: bool) -> int:
 
 
 def _store(bone: Any, joint: Joint) -> None:
+    values: dict[str, Any] = {
+        "surefoot_order": joint.order or "OWN",
+        "surefoot_rest": joint.rest,
+        "surefoot_axes": euler_pair(joint.axes, "XYZ")[0],
+    }
     for axis, locked, (low, high), stiffness in zip(
         "xyz", joint.locked, joint.limits, joint.stiffness, strict=True
     ):
-        setattr(bone, f"lock_ik_{axis}", locked)
-        setattr(bone, f"use_ik_limit_{axis}", bool(np.isfinite(low)))
-        setattr(bone, f"ik_min_{axis}", max(low, -np.pi))
-        setattr(bone, f"ik_max_{axis}", min(high, np.pi))
-        setattr(bone, f"ik_stiffness_{axis}", stiffness)
-    bone.surefoot_order = joint.order or "OWN"
-    bone.surefoot_rest = joint.rest
-    bone.surefoot_axes = euler_pair(joint.axes, "XYZ")[0]
+        values |= {
+            f"lock_ik_{axis}": locked,
+            f"use_ik_limit_{axis}": bool(np.isfinite(low)),
+            f"ik_min_{axis}": max(low, -np.pi),
+            f"ik_max_{axis}": min(high, np.pi),
+            f"ik_stiffness_{axis}": stiffness,
+        }
+    remember(bone, *values)
+    for name, value in values.items():
+        setattr(bone, name, value)

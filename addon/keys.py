@@ -9,10 +9,11 @@ from bpy.types import Action, FCurve, Object
 
 from ..core.arrays import Array, inverse, norm, undo
 from ..core.errors import SurefootError
-from ..core.motion import Motion
+from ..core.motion import Motion, check_bone_frames
 from ..core.rotations import orthonormal, to_channels
 from . import compat
-from .armature import COLUMNS, REST_ROW, Armature, delta_rotation, object_basis, rotation_property
+from .armature import Armature
+from .rows import COLUMNS, REST_ROW, delta_rotation, object_basis, rotation_property
 
 SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
 KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
@@ -34,7 +35,8 @@ def key_points(curve: FCurve) -> Array:
 def rows_at(action: Action, armature: Armature, frames: Iterable[float], base: Array) -> Array:
     """The action's raw bone values (frames, bones, 17). Channels without keys keep `base`."""
     prefixes = [f"{bone_path(bone.name)}." for bone in armature.skeleton.bones]
-    rows = _evaluate(action, armature.object, prefixes, list(frames), base)
+    check_bone_frames(len(prefixes), len(frames := list(frames)))
+    rows = _evaluate(action, armature.object, prefixes, frames, base)
     if rows is None:
         raise SurefootError(
             f'The action "{action.name}" moves none of this armature\'s bones. Choose another.'

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
-from .armature import REST_ROW, Armature
+from .armature import Armature
 from .properties import settings_of
+from .rows import REST_ROW
 
 FORMAT = 1
 

@@ -13,6 +13,7 @@ from .bakes import playing
 from .direct.trace import trace_of
 from .direct.waypoints import checksum, follows_waypoints
 from .properties import settings_of
+from .safeguard import guarded
 from .selection import unusable
 from .walking import bake_walk
 
@@ -53,7 +54,8 @@ def update() -> float | None:
     for obj in stale_rigs(bpy.context.scene):
         with live.paused():
             try:
-                trouble = "".join(finish(bake_walk(obj)).warnings[:1])
+                with guarded([obj]):
+                    trouble = "".join(finish(bake_walk(obj)).warnings[:1])
             except SurefootError as error:
                 trouble = str(error)
         _tried[obj.session_uid] = checksum(obj), trouble

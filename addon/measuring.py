@@ -12,9 +12,10 @@ from ..core.arrays import Array, dot, norm
 from ..core.corridor import Corridor
 from ..core.metrics import Footing, footing
 from .armature import Armature
+from .mesh_ground import MeshGround
 from .properties import settings_of
 from .rigging import read_spec, standing
-from .scenery import MeshGround, read_ground
+from .scenery import read_ground
 from .skin import skin_positions
 
 SOLE_BAND = 0.06  # leg lengths above a foot's lowest point

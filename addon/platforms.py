@@ -13,8 +13,10 @@ from ..core.corridor import Corridor
 from ..core.ground import ScaledGround
 from ..core.progress import Job
 from ..core.reactive.scenery import Platform, Scenery
+from .indexing import Piece, joined
+from .mesh_ground import MeshGround
 from .sampling import sample_worlds
-from .scenery import MeshGround, Piece, SharedGround, joined
+from .scenery import SharedGround
 from .walk_settings import scene_fps
 from .worlds import may_move, worlds_now
 

@@ -1,6 +1,7 @@
 """Solve Pose and Bake IK."""
 
 import zlib
+from functools import partial
 from typing import Any
 
 import bpy
@@ -15,13 +16,15 @@ from ..core.ik.ranges import solve_range
 from ..core.ik.settings import Solution
 from ..core.ik.solve import follow, solve_pose
 from ..core.progress import Job, part
-from .armature import Armature, evaluate, rotation_property
+from .armature import Armature, evaluate
 from .constraints import active_constraints
 from .effectors import handles, problem_of, read_forest, read_solver
 from .keys import bone_path
 from .last_solve import LastSolve, recall, remember
 from .layering import Layer
 from .properties import settings_of
+from .rows import rotation_property
+from .safeguard import on_success
 from .sampling import sample_now
 from .surroundings import Surroundings
 
@@ -88,7 +91,7 @@ def auto_key(obj: Object) -> None:
         for slots, turns in ((forest.hinge_slots, True), (forest.slide_slots, False)):
             for bone in (armature.bones[forest.bones[slot]] for slot in np.unique(slots)):
                 name = rotation_property(bone.rotation_mode) if turns else "location"
-                bone.keyframe_insert(name, group=bone.name)
+                on_success(partial(bone.keyframe_insert, name, group=bone.name))
 
 
 def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]:

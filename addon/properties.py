@@ -12,6 +12,7 @@ from . import (
     pose_properties,
     roaming_properties,
     training_properties,
+    versioning,
 )
 from .direct_properties import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
 from .fields import (
@@ -30,6 +31,7 @@ from .walk_properties import SurefootAmounts, SurefootClip, SurefootLeg, Surefoo
 
 
 class SurefootSettings(bpy.types.PropertyGroup):
+    format: versioning.format_property()
     legs: CollectionProperty(type=SurefootLeg)
     active_leg: highlight("Leg")
     body: StringProperty(
@@ -109,16 +111,6 @@ def unused_name(stem: str, items: Any) -> str:
     return next(name for n in count(1) if (name := f"{stem} {n}") not in items)
 
 
-def copy_item(source: Any, copy: Any) -> None:
-    for name in ("name", *source.__annotations__):
-        if isinstance(value := getattr(source, name), bpy.types.bpy_prop_collection):
-            getattr(copy, name).clear()
-            for item in value:
-                copy_item(item, getattr(copy, name).add())
-        else:
-            setattr(copy, name, value)
-
-
 def values_of(group: Any, without: tuple[str, ...] = ()) -> list[Any]:
     """A group's settings as plain values, for telling whether they have changed."""
 
@@ -163,11 +155,13 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 def register() -> None:
     _register_classes()
     joint_properties.register()
+    versioning.register()
     cast(Any, bpy.types.Object).surefoot = PointerProperty(type=SurefootSettings)
     cast(Any, bpy.types.Scene).surefoot_crowd = PointerProperty(type=SurefootCrowd)
 
 
 def unregister() -> None:
     del cast(Any, bpy.types.Object).surefoot, cast(Any, bpy.types.Scene).surefoot_crowd
+    versioning.unregister()
     joint_properties.unregister()
     _unregister_classes()

@@ -13,7 +13,8 @@ from ..core.motion import Motion
 from ..core.poser import Poser
 from ..core.progress import Job, part
 from ..core.walk.plan import Plan
-from .armature import COLUMNS, Armature, evaluate
+from .armature import Armature, evaluate
+from .rows import COLUMNS
 
 ATTEMPTS = 4
 SQUASH = 0.01  # the share by which a leg's bones may shorten

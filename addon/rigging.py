@@ -18,10 +18,11 @@ from ..core.arrays import Array, inverse, unit
 from ..core.errors import SurefootError
 from ..core.skeleton import lineage
 from ..core.walk.gaits import gait
-from .armature import REST_ROW, Armature, evaluate, read_object_row, write_object_row
+from .armature import Armature, evaluate
 from .bakes import Start, playing, record_of, start_of, walk_beneath
 from .keys import rows_at
 from .properties import remove_item, settings_of
+from .rows import REST_ROW, read_object_row, write_object_row
 from .skin import read_skin
 
 SOLE_FIELDS = ("sole_depth", "sole_heel", "sole_toe", "sole_width")

@@ -17,6 +17,7 @@ from .fields import (
     share,
     switch,
 )  # fmt: skip
+from .versioning import format_property
 
 # Files store the numbers of enum items, so these never change.
 METHODS = [
@@ -69,6 +70,7 @@ class SurefootPlanner(bpy.types.PropertyGroup):
 
 
 class SurefootCrowd(bpy.types.PropertyGroup):
+    format: format_property()
     seed: seed("Another number gives each walker another pace and phase")
     variation: share(
         "Variation", "How much the walkers differ in pace, and in when they set off", 0.5

@@ -11,6 +11,7 @@ from bpy.types import Object
 
 from ..core.arrays import Array
 from ..core.errors import SurefootError
+from ..core.motion import check_bone_frames
 from ..core.posture.given import Given
 from ..core.progress import Job
 from .armature import Armature
@@ -39,6 +40,7 @@ def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -
     simulations may be slow.
     """
     scene: Any = bpy.context.scene
+    check_bone_frames(len(armature.bones), len(frames))
 
     def played(frame: int) -> tuple[Array, ...]:
         scene.frame_set(frame)

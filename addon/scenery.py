@@ -1,65 +1,19 @@
-"""Turn the scene's meshes into ground that the walk can cast rays at."""
+"""Read the meshes that count as ground."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from itertools import repeat
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Collection, Object
-from mathutils import Vector
-from mathutils.bvhtree import BVHTree
 
-from ..core.arrays import UP, Array, norm, transform
+from ..core.arrays import Array, transform
 from ..core.corridor import Corridor
 from ..core.errors import SurefootError
+from .indexing import Piece, joined
+from .mesh_ground import MeshGround
 from .skin import vertex_positions
-
-DOWN = Vector((0.0, 0.0, -1.0))
-MISS, NOWHERE = (np.nan, 0.0, 0.0, 1.0), (np.nan, np.nan, np.nan, 0.0, 0.0, 1.0)
-Piece = tuple[Object, Array, Array]  # what a mesh belongs to, its world vertices and its triangles
-
-
-class MeshGround:
-    def __init__(self, vertices: Array, triangles: Array) -> None:
-        self.bounds = (
-            np.array([vertices.min(0), vertices.max(0)]) if len(vertices) else np.zeros((2, 3))
-        )
-        # The tree is single precision, so it is built near the origin.
-        self._centre = vertices.mean(axis=0) if len(vertices) else np.zeros(3)
-        # A ray exactly along an edge can slip between two faces; grids invite that.
-        self._nudge = np.array([1.3e-7, 0.7e-7, 0]) * np.abs(vertices - self._centre).max(initial=0)
-        points, faces = (vertices - self._centre).tolist(), triangles.tolist()
-        self._tree: Any = BVHTree.FromPolygons(points, faces, all_triangles=True)
-
-    def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
-        starts = (origins - self._centre + self._nudge).tolist()
-        hits = map(self._tree.ray_cast, starts, repeat(DOWN), repeat(reach))
-        rows = [MISS if at is None else (at.z, n.x, n.y, n.z) for at, n, _, _ in hits]
-        found = np.array(rows).reshape(-1, 4)
-        return found[:, 0] + self._centre[2], found[:, 1:]
-
-    def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
-        starts = (origins - self._centre + self._nudge + self._nudge[1] * UP).tolist()
-        return self._hits(map(self._tree.ray_cast, starts, spans.tolist(), norm(spans).tolist()))
-
-    def nearest(self, points: Array, reach: float) -> tuple[Array, Array]:
-        places = (points - self._centre).tolist()
-        return self._hits(map(self._tree.find_nearest, places, repeat(reach)))
-
-    def _hits(self, found: Iterable[Any]) -> tuple[Array, Array]:
-        rows = [
-            NOWHERE if at is None else (at.x, at.y, at.z, n.x, n.y, n.z) for at, n, _, _ in found
-        ]
-        table = np.array(rows).reshape(-1, 6)
-        return table[:, :3] + self._centre, table[:, 3:]
-
-    def clearance(self, points: Array, size: float) -> Array:
-        """The distance from each point to the ground; negative up to half of `size` under it."""
-        distances = np.nan_to_num(norm(self.nearest(points, 1e18)[0] - points), nan=np.inf)
-        under = self.cast_down(points + (0, 0, size / 2), size)[0] > points[:, 2]
-        return np.where(under, -distances, distances)
 
 
 class SharedGround:
@@ -92,20 +46,6 @@ def read_pieces(collection: Collection | None) -> list[Piece]:
             "Add the ground to it and enable it, or clear the Ground field."
         )
     return pieces
-
-
-def joined(pieces: Iterable[Piece], corridor: Corridor | None) -> MeshGround:
-    all_vertices, all_triangles, count = [np.empty((0, 3))], [np.empty((0, 3), dtype=int)], 0
-    for _, vertices, triangles in pieces:
-        if corridor:
-            wanted = corridor.touches(vertices, triangles)
-        else:
-            wanted = np.isfinite(vertices.sum(axis=1))[triangles].all(axis=1)
-        used, near = np.unique(triangles[wanted], return_inverse=True)
-        all_vertices.append(vertices[used])
-        all_triangles.append(near.reshape(-1, 3) + count)
-        count += len(used)
-    return MeshGround(np.vstack(all_vertices), np.vstack(all_triangles))
 
 
 def _meshes(collection: Collection | None) -> Iterator[Piece]:

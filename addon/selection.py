@@ -5,6 +5,9 @@ from typing import Any
 from bpy.types import Object
 
 from .properties import settings_of
+from .versioning import too_new
+
+MOST_BONES = 5000
 
 
 def unusable(obj: Object | None) -> str:
@@ -20,9 +23,11 @@ def unusable(obj: Object | None) -> str:
     data: Any = obj.data
     if not data.bones:
         return "The armature has no bones. Add some in Edit Mode"
+    if (count := len(data.bones)) > MOST_BONES:
+        return f"The armature has {count:,} bones, and the most is {MOST_BONES:,}"
     if data.pose_position == "REST":
         return "The armature shows its rest position. Choose Pose Position in its data properties"
-    return ""
+    return too_new(settings_of(obj))
 
 
 def working_armature(context: Any) -> Any:

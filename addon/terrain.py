@@ -12,7 +12,8 @@ from ..core.rotations import about
 from ..core.route.profile import MARGIN
 from ..core.route.route import ON_THE_SPOT, Route
 from .company import Company
-from .scenery import SharedGround, read_ground
+from .indexing import joined
+from .scenery import SharedGround, read_pieces
 
 STRAIGHT_AHEAD = 10.0  # leg lengths walked when there is no path
 
@@ -25,7 +26,9 @@ def ground_along(walk: Any, rig: Rig, route: Route, shared: SharedGround | None 
 
 def ground_near(walk: Any, rig: Rig, points: Array) -> Solid:
     """The ground within a step of some points (n, 2). Both are in leg lengths."""
-    return ScaledGround(read_ground(walk.ground, corridor_for(rig, points)), rig.size)
+    roomy = walk.controller != "REACTIVE"
+    ground = joined(read_pieces(walk.ground), corridor_for(rig, points), roomy)
+    return ScaledGround(ground, rig.size)
 
 
 def corridor_for(rig: Rig, points: Array, margin: float = 1.0) -> Corridor:

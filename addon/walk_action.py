@@ -10,10 +10,11 @@ from bpy.types import Action, Object
 from ..core.errors import SurefootError
 from ..core.motion import Motion
 from . import compat
-from .armature import COLUMNS, REST_ROW, Armature, write_object_row
+from .armature import Armature
 from .bakes import new_bake
 from .keys import KeyWriter, bone_path
 from .rigging import Standing
+from .rows import COLUMNS, REST_ROW, write_object_row
 from .walk_settings import setting_curves
 
 LAST_FRAME = 1_048_574

@@ -16,11 +16,12 @@ from ..core.progress import Job
 from ..core.wayfinding.build import Build, Threat
 from ..core.wayfinding.planner import NoRoute, find_route
 from .armature import Armature
-from .direct.waypoints import MARK, add_waypoint, discard, height_of, remove_waypoint
+from .direct.waypoints import MARK, add_waypoint, discard_marker, height_of, remove_waypoint
+from .indexing import joined
 from .objects import add_empty, in_scene
 from .properties import highlighted, remove_highlighted, settings_of
 from .rigging import read_spec, standing
-from .scenery import joined, read_pieces
+from .scenery import read_pieces
 from .whereabouts import first_place
 from .worlds import worlds_now
 
@@ -91,7 +92,7 @@ def remove_marker(obj: Object, kind: str) -> None:
     planner = settings_of(obj).planner
     point = highlighted(planner, kind).point
     remove_highlighted(planner, kind)
-    discard(point)
+    discard_marker(point)
 
 
 def _goals(planner: Any, given: Sequence[float] | None) -> tuple[Array, list[str]]:

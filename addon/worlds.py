@@ -10,9 +10,10 @@ from bpy.types import Object
 from ..core.arrays import Array
 from ..core.errors import SurefootError
 from . import compat
-from .armature import object_basis, read_object_row, world_matrices
+from .armature import world_matrices
 from .bakes import playing
 from .keys import object_rows_at
+from .rows import object_basis, read_object_row
 
 
 def worlds_now(objects: Sequence[Object]) -> Array:

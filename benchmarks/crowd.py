@@ -16,7 +16,7 @@ import time
 import bpy
 import numpy as np
 from common import run
-from walk_speed import hills
+from walk_scenes import hills
 
 from surefoot.addon.demo import creatures
 from surefoot.addon.demo.scene import bezier_path

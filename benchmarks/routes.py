@@ -10,7 +10,7 @@ import argparse
 import bpy
 import numpy as np
 from common import run
-from walk_speed import hills
+from walk_scenes import hills
 
 from surefoot.addon.demo import creatures
 

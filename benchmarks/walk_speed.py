@@ -1,101 +1,166 @@
-"""Time Bake Walk beside Blender's IK constraints plus Bake Action, on the same walk.
+"""Bake Walk's speed beside Blender's own tools, where its time goes, and how it scales.
 
-    python benchmarks/walk_speed.py [--frames 1000]
+    python benchmarks/walk_speed.py [--only peer|stages|length|size]
 
-The peer is given the body's motion and each foot's path for free, and bakes only legs and body.
+The peer is IK constraints plus Bake Action, on the same walk. It is given the body's motion and
+each foot's path for free, has no skin, and bakes only legs and body.
 """
 
 import argparse
+import time
+import tracemalloc
+from collections import Counter
+from functools import partial
+from itertools import cycle
+from unittest.mock import patch
 
 import bpy
 import numpy as np
-from common import animate, bake_action, best_time, run
+from common import bake_action, best_time, run
+from walk_scenes import constrain, walker
 
-from surefoot.addon import compat
+from surefoot.addon import compat, indexing, planning, walking
 from surefoot.addon.demo import creatures
-from surefoot.addon.demo.scene import bezier_path
-from surefoot.addon.keys import bone_path
+from surefoot.addon.demo.modelling import Part, build
+from surefoot.addon.measuring import measure_walk
+from surefoot.addon.mesh_ground import MeshGround
+from surefoot.core.progress import finish
+
+BODIES = (creatures.biped, creatures.quadruped, creatures.spider)
 
 
-def hills(length, width=5):
-    x, y = np.meshgrid(np.arange(-4, length + 4, 0.2), np.arange(-width, width, 0.2), indexing="ij")
-    z = 0.2 * np.sin(0.7 * x) + 0.1 * np.sin(1.1 * y + 0.5 * x)
-    index = np.arange(x.size).reshape(x.shape)
-    quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], -1)
-    mesh = bpy.data.meshes.new("Hills")
-    mesh.from_pydata(
-        np.stack([x, y, z], -1).reshape(-1, 3).tolist(), [], quads.reshape(-1, 4).tolist()
-    )
-    bpy.context.scene.collection.objects.link(bpy.data.objects.new("Hills", mesh))
+def afresh(obj):
+    """As before the first bake: no action, and no ground indexed."""
+    bpy.context.scene.frame_set(1)
+    bpy.data.batch_remove(bpy.data.actions)
+    for bone in obj.pose.bones:
+        bone.matrix_basis.identity()
+    indexing.forget()
+    bpy.context.view_layer.update()
 
 
-def walker(make, frames):
-    """A creature whose path is stretched until its walk takes about this many frames."""
-    length = frames / 30
-    for _ in range(4):
-        bpy.ops.wm.read_homefile(use_empty=True)
-        scene = bpy.context.scene
-        scene.render.fps, scene.frame_end = 30, 2
-        obj, x = make(scene.collection), np.linspace(0, length, int(length / 4) + 2)
-        hills(length)
-        obj.surefoot.walk.path = bezier_path("Path", np.c_[x, np.sin(x), 0 * x], scene.collection)
-        bpy.ops.surefoot.setup_rig()
-        bpy.ops.surefoot.bake_walk()
-        length *= (frames - 50) / (scene.frame_end - 50)
-    return obj
+def first_bake(obj, repeats=9):
+    return best_time(partial(afresh, obj), bpy.ops.surefoot.bake_walk, repeats)
 
 
-def constrain(obj):
-    """Replace the legs' keys with IK constraints on animated targets. Returns the body's action."""
-    scene, bones, legs = bpy.context.scene, obj.pose.bones, obj.surefoot.legs
-    paths = []
-    for frame in range(scene.frame_start, scene.frame_end + 1):
-        scene.frame_set(frame)
-        paths.append([obj.matrix_world @ bones[leg.shin].tail for leg in legs])
-    action, baked = obj.animation_data.action.copy(), {obj.surefoot.body, "root"}
-    for leg, path in zip(legs, np.swapaxes(paths, 0, 1), strict=True):
-        target = bpy.data.objects.new("Target", None)
-        scene.collection.objects.link(target)
-        animate(target, path)
-        line = [leg.shin, *(bone.name for bone in bones[leg.shin].parent_recursive)]
-        constraint = bones[leg.shin].constraints.new("IK")
-        constraint.target, constraint.chain_count = target, line.index(leg.hip) + 1
-        baked.update(line[: constraint.chain_count])
-    kept = tuple(bone_path(name) for name in (obj.surefoot.body, "root"))
-    curves = compat.channels(action, obj).fcurves
-    for curve in [curve for curve in curves if not curve.data_path.startswith(kept)]:
-        curves.remove(curve)
-    for bone in bones:
-        compat.select(bone, bone.name in baked)
-    return action
+def bake_again(obj, repeats=9):
+    """After a point of the path has been moved."""
+    point, shifts = obj.surefoot.walk.path.data.splines[0].bezier_points[2], cycle((0.2, -0.2))
+
+    def edit():
+        point.co.y += next(shifts)
+        bpy.context.view_layer.update()
+
+    return best_time(edit, bpy.ops.surefoot.bake_walk, repeats)
+
+
+def peer_bake(obj, repeats=9):
+    last, action = bpy.context.scene.frame_end, constrain(obj)
+    bpy.data.batch_remove(obj.children)
+    obj.select_set(True)
+    bpy.ops.object.mode_set(mode="POSE")
+    work = partial(bake_action, last, ("LOCATION", "ROTATION"))
+    return best_time(partial(compat.assign, obj, action), work, repeats)
+
+
+def against_peer():
+    yield "Legs", "Frames", "First bake, s", "Peer, s", "Times faster", "After an edit"
+    for make in BODIES:
+        obj = walker(make, 1000)
+        frames, first, again = bpy.context.scene.frame_end, first_bake(obj), bake_again(obj)
+        peer = peer_bake(obj)
+        ratios = f"{peer / first:.1f}", f"{peer / again:.1f}"
+        yield len(obj.surefoot.legs), frames, f"{first:.3f}", f"{peer:.3f}", *ratios
+
+
+def stages():
+    """Each stage's time is less that of the stages within it."""
+    spent, within = Counter(), []
+
+    def timed(name, work):
+        def wrapped(*arguments):
+            within.append(name)
+            start, result = time.perf_counter(), work(*arguments)
+            spent[within.pop()] += (seconds := time.perf_counter() - start)
+            spent[within[-1] if within else ""] -= seconds
+            return result
+
+        return wrapped
+
+    names = ("Reading", "Ground", "Rays", "Planning", "Solving", "Writing")
+    yield "Legs", *names
+    for make in BODIES:
+        obj = walker(make, 1000)
+        spent.clear()
+        for _ in range(9):
+            afresh(obj)
+            with (
+                patch.object(MeshGround, "cast_down", timed("Rays", MeshGround.cast_down)),
+                patch.object(planning, "ground_along", timed("Ground", planning.ground_along)),
+            ):
+                read = timed("Reading", walking.read_walk)(obj)
+                planned = timed("Planning", finish)(planning.plan_whole_walk(*read))
+                performed = timed("Solving", finish)(walking.perform_walk(*read, planned))
+                timed("Writing", performed.write)()
+        yield len(obj.surefoot.legs), *(f"{spent[name] / -spent['']:.0%}" for name in names)
+
+
+def solver_memory(obj):
+    """The peak while the plan is posed, less the channels that result."""
+    walker, settings = walking.read_walk(obj)
+    plan = finish(planning.plan_whole_walk(walker, settings)).plan
+    tracemalloc.start()
+    motion, misses = finish(walker.perform(plan, None))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    results = (misses, *motion.rotations.values(), *motion.locations.values())
+    return (peak - sum(each.nbytes for each in results)) / 2**20
+
+
+def by_length():
+    yield "Frames", "Time for a frame, over that at 1,000", "Solver's working memory, MB"
+    usual = None
+    for frames in (1000, 3000, 10_000):
+        obj = walker(creatures.quadruped, frames)
+        each = first_bake(obj, 5) / bpy.context.scene.frame_end
+        usual = usual or each
+        yield bpy.context.scene.frame_end, f"{each / usual:.2f}", f"{solver_memory(obj):.0f}"
+
+
+def furry(collection):
+    """The dog, with strands of skinned bones along its back that make up a thousand."""
+    parts, random = list(creatures.DOG), np.random.default_rng(0)
+    back = max(parts, key=lambda part: min(part.radii))
+    while len(parts) < 1000:
+        parent, head = back.name, np.add(back.head, random.uniform(-0.1, 0.1, 3) + (0, 0, 0.15))
+        for _ in range(min(4, 1000 - len(parts))):
+            tail = head + (0, 0.01, 0.02)
+            parts.append(Part(f"hair{len(parts)}", parent, (*head,), (*tail,), (0.004, 0.004)))
+            parent, head = parts[-1].name, tail
+    return build("Furry", parts, (0.5, 0.5, 0.5), collection)
+
+
+def by_size():
+    yield "Dog, 1,000 frames", "Times faster", "After an edit", "Slide", "Sink"
+    for name, make, triangles in (
+        ("1,000,000 triangles", creatures.quadruped, 1_005_000),
+        ("1,000 bones", furry, None),
+    ):
+        obj = walker(make, 1000, triangles)
+        first, again, measured = first_bake(obj, 3), bake_again(obj, 4), measure_walk(obj)
+        peer = peer_bake(obj, 3)
+        ratios = f"{peer / first:.1f}", f"{peer / again:.1f}"
+        yield name, *ratios, f"{measured.slide:.2f}%", f"{measured.sink:.2f}%"
 
 
 def main():
+    tables = {"peer": against_peer, "stages": stages, "length": by_length, "size": by_size}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--frames", type=int, default=1000)
-    frames = parser.parse_args().frames
-    rows = []
-    for make in (creatures.biped, creatures.quadruped, creatures.spider):
-        obj = walker(make, frames)
-        last = bpy.context.scene.frame_end
-        ours = best_time(lambda: None, bpy.ops.surefoot.bake_walk)
-        action = constrain(obj)
-        for skin in obj.children:  # the peer need not deform the skin
-            bpy.data.objects.remove(skin)
-        obj.select_set(True)
-        bpy.ops.object.mode_set(mode="POSE")
-        peer = best_time(
-            lambda obj=obj, action=action: compat.assign(obj, action),
-            lambda last=last: bake_action(last, ("LOCATION", "ROTATION")),
-        )
-        legs = len(obj.surefoot.legs)
-        rows.append(f"| {legs} | {last} | {ours:.3f} s | {peer:.3f} s | {peer / ours:.1f} |")
-    print(f"Blender {bpy.app.version_string}")
-    print(
-        "| Legs | Frames | Bake Walk | IK constraints + Bake Action | Times faster |",
-        *rows,
-        sep="\n",
-    )
+    parser.add_argument("--only", choices=tables)
+    only, lines = parser.parse_args().only, [f"Blender {bpy.app.version_string}"]
+    for name in [only] if only else tables:
+        lines += ["", *(f"| {' | '.join(map(str, row))} |" for row in tables[name]())]
+    print(*lines, sep="\n")
 
 
 if __name__ == "__main__":

@@ -81,6 +81,11 @@ def undo(matrices: Array) -> Array:
     return affine(linear, -apply(linear, matrices[..., :3, 3]))
 
 
+def some(values: Array, frames: slice) -> Array:
+    """Those frames, unless one row stands for all."""
+    return values if len(values) == 1 else values[frames]
+
+
 def soft_limit(values: Array, knee: Array, margin: Array) -> Array:
     """Unchanged up to `knee`; from there on they only approach `knee + margin`."""
     excess = np.maximum(values - knee, 0)

@@ -5,31 +5,46 @@ import numpy as np
 from .arrays import Array
 
 MOST_CELLS = 1024  # along each side
+SPREAD = 3  # cells in a radius
 
 
 class Corridor:
     """Grid cells within `radius` of some points (n, 2), which lie less than `radius` apart."""
 
     def __init__(self, points: Array, radius: float) -> None:
-        self._cell = max(radius / 2, float(np.ptp(points, axis=0).max()) / MOST_CELLS)
-        self._corner = points.min(axis=0) - 4 * self._cell
+        self._points, self._radius = points, radius
+        self._cell = max(radius / SPREAD, float(np.ptp(points, axis=0).max()) / MOST_CELLS)
+        self._corner = points.min(axis=0) - (SPREAD + 2) * self._cell
         cells = ((points - self._corner) / self._cell).astype(int)
-        marked = np.zeros(cells.max(axis=0) + 5, dtype=int)
-        for x in range(-2, 3):
-            for y in range(-2, 3):
-                marked[cells[:, 0] + x, cells[:, 1] + y] = 1
+        marked = np.zeros(cells.max(axis=0) + SPREAD + 3, dtype=int)
+        around = np.arange(-SPREAD, SPREAD + 1)
+        marked[cells[:, :1, None] + around[:, None], cells[:, 1:, None] + around] = 1
         self._sums = np.pad(marked.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+
+    def __eq__(self, other: object) -> bool:
+        alike = isinstance(other, Corridor) and self._radius == other._radius
+        return alike and np.array_equal(self._points, other._points)  # type: ignore[attr-defined]
+
+    def widened(self, factor: float) -> "Corridor":
+        return Corridor(self._points, factor * self._radius)
+
+    def covers(self, other: "Corridor") -> bool:
+        low, high = (self._cells(other._points + side * other._radius) for side in (-1, 1))
+        return bool((self._marked(low, high) == (high - low + 1).prod(axis=0)).all())
 
     def touches(self, vertices: Array, triangles: Array) -> Array:
         """Which triangles' bounding boxes overlap the corridor."""
-        finite = np.isfinite(vertices.sum(axis=1))
-        cells = np.nan_to_num((vertices[:, :2] - self._corner) / self._cell)
-        cells = np.clip(cells, 0, np.array(self._sums.shape) - 2).astype(np.int32)
-        a, b, c = cells[triangles.T]
-        (x0, y0), (x1, y1) = (
-            np.minimum(np.minimum(a, b), c).T,
-            np.maximum(np.maximum(a, b), c).T + 1,
-        )
-        sums = self._sums
-        inside = sums[x1, y1] - sums[x0, y1] - sums[x1, y0] + sums[x0, y0]
-        return np.asarray((inside > 0) & finite[triangles].all(axis=1))
+        cells = self._cells(np.nan_to_num(vertices[:, :2]))
+        a, b, c = (cells.take(corner, axis=1) for corner in triangles.T)
+        return self._marked(np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)) > 0
+
+    def _cells(self, points: Array) -> Array:
+        """(2, n). Whatever is off the grid is put on its edge, which is never marked."""
+        cells = (np.ascontiguousarray(points.T) - self._corner[:, None]) / self._cell
+        return np.clip(cells, 0, np.array(self._sums.shape)[:, None] - 2).astype(np.int32)
+
+    def _marked(self, low: Array, high: Array) -> Array:
+        """How many marked cells there are in each box."""
+        sums, width = self._sums.ravel(), self._sums.shape[1]
+        x0, y0, x1, y1 = low[0] * width, low[1], (high[0] + 1) * width, high[1] + 1
+        return np.asarray(sums[x1 + y1] - sums[x0 + y1] - sums[x1 + y0] + sums[x0 + y0])

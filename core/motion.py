@@ -5,10 +5,20 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .arrays import Array, lerp, smoothstep
+from .errors import SurefootError
 from .rotations import blend
 from .skeleton import Pose
 
 MOST_FRAMES = 100_000  # in one bake
+MOST_BONE_FRAMES = 10_000_000  # where every bone is read in every frame; about 4 GB
+
+
+def check_bone_frames(bones: int, frames: int) -> None:
+    if bones * frames > MOST_BONE_FRAMES:
+        raise SurefootError(
+            f"For {bones:,} bones, the most is {MOST_BONE_FRAMES // bones:,} frames at a time, "
+            f"and this is {frames:,}. Do it in parts."
+        )
 
 
 @dataclass(frozen=True, eq=False)

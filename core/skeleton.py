@@ -50,6 +50,10 @@ class Pose:
     def __getitem__(self, frames: Array | slice | int | None) -> "Pose":
         return Pose(self.location[frames], self.rotation[frames], self.scale[frames])
 
+    def cut(self, frames: slice) -> "Pose":
+        """Those frames, unless it has one that stands for all."""
+        return self if len(self.scale) == 1 else self[frames]
+
 
 @dataclass(frozen=True, eq=False)
 class Mount:

@@ -8,6 +8,7 @@ from bpy.types import Event, Object
 
 from ..addon import compat, live
 from ..addon.properties import settings_of
+from ..addon.safeguard import guarded
 from ..addon.selection import unusable, working_armature
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
@@ -33,7 +34,7 @@ def chosen_bones(obj: Object, name: str) -> list[str]:
 
 
 class ArmatureOperator(bpy.types.Operator):
-    """Acts on the active armature, and turns bad input into a message."""
+    """Acts on the active armature, turns bad input into a message, and fails without a trace."""
 
     bl_options = {"REGISTER", "UNDO"}
 
@@ -52,10 +53,20 @@ class ArmatureOperator(bpy.types.Operator):
     def run(self, obj: Object) -> None:
         raise NotImplementedError
 
+    def job(self, obj: Object) -> Job[None]:
+        self.run(obj)
+        yield 1.0
+
+    def _guarded_job(self) -> Job[None]:
+        context: Any = bpy.context
+        obj = working_armature(context)
+        involved = {obj, *context.view_layer.objects.selected}
+        with live.paused(), guarded(o for o in involved if o and o.type == "ARMATURE"):
+            yield from self.job(obj)
+
     def execute(self, context: Any) -> set[Any]:
         try:
-            with live.paused():
-                self.run(working_armature(context))
+            finish(self._guarded_job())
         except SurefootError as error:
             return self.refuse(error)
         return {"FINISHED"}
@@ -76,20 +87,10 @@ class LongOperator(ArmatureOperator):
 
     bl_options = {"UNDO"}
 
-    def job(self, obj: Object) -> Job[None]:
-        raise NotImplementedError
-
-    def run(self, obj: Object) -> None:
-        finish(self.job(obj))
-
-    def _undisturbed(self, obj: Object) -> Job[None]:
-        with live.paused():
-            yield from self.job(obj)
-
     def invoke(self, context: Any, event: Event | None) -> set[Any]:
         if bpy.app.background:
             return self.execute(context)
-        self._job = self._undisturbed(working_armature(context))
+        self._job = self._guarded_job()
         manager = context.window_manager
         self._timer = manager.event_timer_add(0.001, window=context.window)
         manager.modal_handler_add(self)

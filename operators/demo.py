@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..addon.demo.scene import add_demo_scene
+from ..addon.safeguard import guarded
 
 
 class SUREFOOT_OT_add_demo_scene(bpy.types.Operator):
@@ -20,7 +21,8 @@ class SUREFOOT_OT_add_demo_scene(bpy.types.Operator):
         return bool(context.mode == "OBJECT")
 
     def execute(self, context: Any) -> set[Any]:
-        add_demo_scene()
+        with guarded([]):
+            add_demo_scene()
         self.report({"INFO"}, "Press Space to play. Your own scene is in the scene menu, top right")
         return {"FINISHED"}
 

@@ -12,7 +12,6 @@ from ..addon import live
 from ..addon.driving import KEYS, RUN_KEYS, Drive
 from ..addon.selection import working_armature
 from ..core.errors import SurefootError
-from ..core.progress import finish
 from .base import NAVIGATION, ArmatureOperator, lacks_legs
 
 HELP = "W S: go.   A D: turn.   Q E: sidestep.   Shift: run.   Enter: keep.   Esc: discard"
@@ -81,7 +80,7 @@ class SUREFOOT_OT_drive(ArmatureOperator):
             self.report({"INFO"}, "Drive stopped. Nothing was changed")
             return {"CANCELLED"}
         if pressed and event.type in ("RET", "NUMPAD_ENTER"):
-            baked = finish(drive.keep())
+            baked = drive.keep()
             self.cancel(context)
             self.conclude(baked.summary, baked.warnings)
             return {"FINISHED"}

@@ -8,6 +8,7 @@ from bpy.types import Object
 
 from ..addon import crowds, wayfinding
 from ..addon.properties import crowd_of, highlighted, move_highlighted, settings_of
+from ..addon.versioning import too_new
 from ..core.progress import Job
 from .base import DIRECTIONS, ArmatureOperator, LongOperator, lacks_legs
 
@@ -102,8 +103,9 @@ class SUREFOOT_OT_bake_crowd(LongOperator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        cls.poll_message_set("Select the armatures to bake")
-        return any(obj.type == "ARMATURE" for obj in context.view_layer.objects.selected)
+        newer = too_new(crowd_of(context.scene))
+        cls.poll_message_set(newer or "Select the armatures to bake")
+        return not newer and bool(crowds.selected_walkers(context))
 
     def job(self, obj: Object) -> Job[None]:
         rigs, crowd = crowds.selected_walkers(bpy.context), crowd_of(bpy.context.scene)

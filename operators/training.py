@@ -203,6 +203,7 @@ class SUREFOOT_OT_train_controller(BrowsingOperator):
     def job(self, obj: Object) -> Job[None]:
         filepath = self.filepath or training.default_path(obj)
         lesson = yield from training.prepare_lesson(obj, filepath, self.resume)
+        lesson.material.store(obj)
         if self.is_interactive:
             background.start(obj, lesson, filepath)
             summary = "Training has started. You can go on working"
@@ -210,7 +211,6 @@ class SUREFOOT_OT_train_controller(BrowsingOperator):
             error = (yield from lesson.train()).losses[-1][2]
             training.adopt(obj, filepath)
             summary = f"Saved {lesson.path.name}. Its error on held-out frames is {error:.3f}"
-        lesson.material.store(obj)
         self.conclude(summary, lesson.material.warnings)
 
 

@@ -12,6 +12,10 @@ import bpy
 import surefoot
 
 
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="fail operators at every stage")
+
+
 def pytest_configure(config):
     config.exit_status = 1
     surefoot.register()

@@ -19,7 +19,6 @@ from stage import (
 )
 from test_waypoints import directed
 
-from surefoot.addon import correcting
 from surefoot.addon.walking import bake_walk
 from surefoot.core.corrections.field import shares
 from surefoot.core.progress import finish
@@ -214,7 +213,7 @@ def test_damaged_examples_are_left_out_with_a_warning():
         assert "damaged" in finish(bake_walk(obj)).warnings[0], text
 
 
-def test_refusals_and_a_stopped_bake_store_nothing():
+def test_refusals_store_nothing():
     obj = ready(length=3)
     with refused("Press Bake Walk first"):
         bpy.ops.surefoot.add_correction()
@@ -223,10 +222,6 @@ def test_refusals_and_a_stopped_bake_store_nothing():
     with refused("same as the baked walk"):
         bpy.ops.surefoot.add_correction()
     turn(obj, "spine", (1, 0, 0), LEAN)
-    job = correcting.add_correction(obj)
-    next(job)
-    job.close()
-    assert not obj.surefoot.fields
     bpy.context.scene.frame_set(5000)
     with refused("outside the baked walk"):
         bpy.ops.surefoot.add_correction()

@@ -23,7 +23,6 @@ from stage import (
 
 from surefoot.addon.driving import Drive
 from surefoot.core.errors import SurefootError
-from surefoot.core.progress import finish
 
 
 def steer(obj, *moves):
@@ -44,7 +43,7 @@ def test_the_take_is_what_was_seen_and_ends_at_rest():
     assert np.ptp(seen[:20], axis=0).max() == 0 and drive.frames == 110
     assert seen[59, 1] < -0.4 and abs(seen[59, 0]) < 0.05 and seen[-1, 0] > 1
     assert np.abs(np.diff(seen, 2, axis=0)).max() < 0.015
-    finish(drive.keep())
+    drive.keep()
     assert_holds_ground(obj)
     assert np.abs(joints(obj, ["root"], range(2, 112))[:, 0] - seen[20:]).max() < 0.06
     assert np.ptp(tips(obj, frames(obj)[-5:]), axis=0).max() < 0.002
@@ -59,9 +58,9 @@ def test_leaving_changes_nothing_and_takes_are_not_replaced():
     steer(obj, ("W D", 25))[0].close()
     assert snapshot() == before
     with pytest.raises(SurefootError, match="Nothing was driven"):
-        finish(steer(obj, ("", 5))[0].keep())
+        steer(obj, ("", 5))[0].keep()
     assert snapshot() == before
-    takes = [finish(steer(obj, (key, 15))[0].keep()).action for key in "SQ"]
+    takes = [steer(obj, (key, 15))[0].keep().action for key in "SQ"]
     assert takes[0].name != takes[1].name and len(bpy.data.actions) == 3
 
 
@@ -77,7 +76,7 @@ def test_it_starts_where_the_character_is_seen():
 def test_a_spider_is_driven_up_a_wall():
     box((-2, -1.5, 0), (2, 2, 4))
     obj = ready(SPIDER)
-    finish(steer(obj, ("W", 150))[0].keep())
+    steer(obj, ("W", 150))[0].keep()
     assert_clings(obj)
     assert joints(obj, ["thorax"])[-1, 0, 2] > 1
 
@@ -88,7 +87,7 @@ def test_it_stops_at_what_it_cannot_pass(parts, wall):
     if wall:
         box((-2, -2.1, 0), (2, -2, 2))
     obj = ready(parts)
-    finish(steer(obj, ("W LEFT_SHIFT", 70))[0].keep())
+    steer(obj, ("W LEFT_SHIFT", 70))[0].keep()
     assert_holds_ground(obj)
     assert -2 < joints(obj, ["head"])[:, 0, 1].min() < -1 and tips(obj)[..., 1].min() > -2
 

@@ -22,7 +22,6 @@ from stage import (
 )
 
 from surefoot.addon.driving import Drive
-from surefoot.core.progress import finish
 
 
 @pytest.fixture(scope="module")
@@ -142,7 +141,7 @@ def test_it_is_driven(dog):
     steps = np.linalg.norm(np.diff(toe, axis=0), axis=1)[30:]
     assert root[-1, 1] < -1 and root[-1, 0] > 0.1
     assert steps.max() < 0.2 and (steps < 0.01).mean() > 0.3
-    finish(drive.keep())
+    drive.keep()
     assert joints(dog, ["root"], [80])[0, 0] == pytest.approx(root[-1], abs=0.15)
     assert_holds_ground(dog)
 

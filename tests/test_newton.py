@@ -23,6 +23,11 @@ from surefoot.core.rotations import from_euler
 from surefoot.core.skeleton import Bone, Pose, Skeleton
 
 
+def inertia_objectives(problem, settings, q, points):
+    """Given `q` and the effectors' `points` from two frames before the problem's."""
+    return sequence.with_inertia(problem, settings, q[:-2], q[1:-1], 2 * points[1:-1] - points[:-2])
+
+
 def chain(count, limits=()):
     """One unit long, along Y. With limits, each bone is a single hinge."""
     bones = []
@@ -89,7 +94,7 @@ OBJECTIVES = {
     "regularizer": lambda p, r: Regularizer.of(p.forest, 0.3),
     "limiter": lambda p, r: Limiter(0.2),
     "joint inertia": lambda p, r: JointInertia(0.6, r.normal(0, 0.1, p.lower.shape)),
-    "effector inertia": lambda p, r: sequence.inertia_objectives(
+    "effector inertia": lambda p, r: inertia_objectives(
         p,
         SolverSettings(effector_inertia_weight=0.5),
         np.zeros((4, p.forest.size)),
@@ -118,7 +123,10 @@ def test_gradient_and_hessian_match_finite_differences(name, seed):
     assert np.abs(exact.gradient).max() > 1e-2
     assert np.allclose(exact.gradient, np.transpose(slopes) / 2e-5, rtol=1e-5, atol=1e-5)
     assert np.allclose(
-        exact.convex + exact.curvature, np.swapaxes(curves, 0, 1) / 2e-5, rtol=1e-5, atol=1e-5
+        exact.convex + exact.curvature_at(exact.residuals),
+        np.swapaxes(curves, 0, 1) / 2e-5,
+        rtol=1e-5,
+        atol=1e-5,
     )
 
 
@@ -187,7 +195,7 @@ def test_batched_inertia_matches_solving_frame_by_frame():
                 q,
                 newton.minimise(
                     one,
-                    sequence.inertia_objectives(one, settings, guess, points),
+                    inertia_objectives(one, settings, guess, points),
                     q[-1:],
                     200,
                     1e-8,

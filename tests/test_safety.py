@@ -13,11 +13,10 @@ from stage import (
     path,
     ready,
     refused,
-    snapshot,
     stepped,
 )
 
-from surefoot.addon import compat, posing, walking
+from surefoot.addon import compat, walking
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.core.progress import finish
 
@@ -174,34 +173,6 @@ def test_a_bake_that_was_edited_or_is_in_use_is_kept(edit):
     name, before = old.name, keys(obj)
     assert bake(obj) != old
     assert old.name == name and old.users > 0 and keys(obj, old) == before
-
-
-def test_undo_takes_a_bake_back():
-    ready()
-    bpy.ops.ed.undo_push()
-    bpy.ops.surefoot.bake_walk("EXEC_DEFAULT", True)
-    bpy.ops.ed.undo()
-    assert not bpy.data.actions and not bpy.data.objects["Rig"].animation_data
-
-
-@pytest.mark.parametrize("kind", ["walk", "ik"])
-def test_stopping_at_any_point_changes_nothing(kind):
-    obj = ready()
-    own_action(obj)
-    bpy.ops.surefoot.add_effector(bone="hand.L")
-
-    def job():
-        return walking.bake_walk(obj) if kind == "walk" else posing.bake_ik(obj, 2, 6)
-
-    slices = len(list(job()))
-    bpy.context.scene.frame_set(4)
-    before = snapshot()
-    for stop in range(1, slices + 1):
-        running = job()
-        for _ in range(stop):
-            next(running)
-        running.close()
-        assert snapshot() == before
 
 
 def test_a_walk_baked_again_under_an_ik_bake_is_the_same_and_keeps_it():

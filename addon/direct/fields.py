@@ -13,7 +13,8 @@ from ...core.arrays import Array, norm
 from ...core.corrections.features import state_of
 from ...core.corrections.field import Field
 from ...core.errors import SurefootError
-from ..properties import copy_item, settings_of, unused_name, values_of
+from ..properties import settings_of, unused_name, values_of
+from ..restoring import fill, plain
 from ..selection import unusable
 from .records import Reader, bones_of, parse, situation_of
 from .trace import Trace, trace_of
@@ -129,7 +130,7 @@ def copy_fields(source: Object, targets: list[Any]) -> None:
         free = unused_name(f"{field.name} Copy", own) if field.name in own else field.name
         name = copy.name if copy else free
         copy = copy or own.add()
-        copy_item(field, copy)
+        fill(copy, plain(field))
         copy.name, copy.copy_of = name, _stamp(origin, field)
 
 

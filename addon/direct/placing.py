@@ -13,6 +13,7 @@ from ...core.arrays import Array, norm
 from ...core.route.spline import through
 from ..armature import evaluate
 from ..properties import settings_of
+from ..safeguard import guarded
 from ..scenery import is_character
 from .waypoints import add_waypoint, moving_style, places_of, remove_waypoint
 
@@ -71,9 +72,9 @@ class Placer:
         settings = settings_of(self.obj)
         if self.over is None and self.cursor is not None:
             index = len(settings.waypoints) if self.before is None else self.before
-            add_waypoint(
-                self.obj, self.cursor.tolist(), moving_style(self.obj, index - 1), 0.0, self.before
-            )
+            style = moving_style(self.obj, index - 1)
+            with guarded([self.obj]):
+                add_waypoint(self.obj, self.cursor.tolist(), style, 0.0, self.before)
             evaluate()
             self.over, self.before = index, None
         if self.over is not None:
@@ -84,7 +85,8 @@ class Placer:
 
     def delete(self) -> None:
         if self.over is not None:
-            remove_waypoint(self.obj, self.over)
+            with guarded([self.obj]):
+                remove_waypoint(self.obj, self.over)
             self.over, self.dragging = None, False
 
     def preview(self, indices: list[int], places: Array) -> Array | None:

@@ -4,16 +4,16 @@ import zlib
 from collections.abc import Sequence
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Array
-from ...core.direct.script import MOVING, Waypoint, check_style
+from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.route.spline import through
 from ..objects import add_empty, in_scene
 from ..properties import move_highlighted, remove_item, settings_of, values_of
+from ..safeguard import discard
 from ..worlds import worlds_now
 
 MARK = "surefoot_waypoint"  # a custom property of the empties that Surefoot has made
@@ -29,6 +29,8 @@ def add_waypoint(
     check_style(style, own, "The waypoint")
     if not np.isfinite(location).all():
         raise SurefootError("The waypoint's location is not a number.")
+    if len(settings.waypoints) >= MOST_WAYPOINTS:
+        raise SurefootError(f"The route has {MOST_WAYPOINTS:,} waypoints, which is the most.")
     waypoint = settings.waypoints.add()
     waypoint.weights.add().style, waypoint.hold = style, hold
     waypoint.point = point = add_empty(
@@ -65,10 +67,10 @@ def remove_waypoint(obj: Object, index: int) -> None:
     point = settings.waypoints[index].point
     remove_item(settings.waypoints, index)
     settings.active_waypoint = max(min(index, len(settings.waypoints) - 1), 0)
-    discard(point)
+    discard_marker(point)
 
 
-def discard(point: Any) -> None:
+def discard_marker(point: Any) -> None:
     """Delete an empty, if Surefoot made it and nothing else uses it."""
     if (
         point
@@ -76,7 +78,7 @@ def discard(point: Any) -> None:
         and not point.children
         and point.users <= len(point.users_collection)
     ):
-        bpy.data.objects.remove(point)
+        discard([point])
 
 
 def places_of(obj: Object) -> tuple[list[int], Array]:

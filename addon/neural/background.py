@@ -16,6 +16,7 @@ from bpy.types import Object
 from ...core.errors import SurefootError
 from ...core.neural.training import Progress
 from ...core.neural.worker import REPORT, write_task
+from .. import live
 from .training import Lesson, adopt
 
 INTERVAL = 1.0  # seconds between looks at its progress
@@ -106,7 +107,8 @@ def unregister() -> None:
 
 
 def _watch() -> float | None:
-    _latest[0].look()
+    if not live.is_busy():  # an operator that was stopped would put the old model back
+        _latest[0].look()
     manager: Any = bpy.context.window_manager
     for area in (area for window in manager.windows for area in window.screen.areas):
         if area.type == "VIEW_3D":

@@ -8,23 +8,21 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Action, Object
+from bpy.types import Action, Object
 
 from ...core.arrays import undo
 from ...core.clip.retarget import Recording
 from ...core.errors import SurefootError
 from ...core.motion import MOST_FRAMES
 from .. import compat
-from ..armature import REST_ROW, Armature, evaluate, object_basis, read_object_row
+from ..armature import Armature, evaluate
 from ..keys import object_rows_at, rows_at
+from ..restoring import SceneState, all_data, set_mode
+from ..rows import REST_ROW, object_basis, read_object_row
 from ..walk_settings import scene_fps
 
 SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
 GLTF_FPS = 60  # glTF counts in seconds
-KINDS = (
-    "objects", "actions", "armatures", "meshes", "curves", "cameras", "lights", "materials",
-    "images", "node_groups", "collections",
-)  # fmt: skip
 
 
 def clip_files(folder: Path) -> list[Path]:
@@ -35,10 +33,6 @@ def clip_files(folder: Path) -> list[Path]:
     if not files:
         raise SurefootError(f"There are no BVH, FBX or glTF files in {folder}.")
     return files
-
-
-def all_data() -> set[ID]:
-    return {each for kind in KINDS for each in getattr(bpy.data, kind)}
 
 
 def read_file(file: Path) -> tuple[Object, list[Recording]]:
@@ -82,26 +76,13 @@ def _run_importer(file: Path) -> None:
 def _scene_kept() -> Iterator[None]:
     """Importers change the frame rate, the selection and the mode."""
     context: Any = bpy.context
-    scene, objects = context.scene, context.view_layer.objects
-    timing = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
-    active, selected, frame = objects.active, list(objects.selected), scene.frame_current
-    mode: Any = active.mode if active else "OBJECT"
+    before = SceneState()
     try:
-        _set_mode(objects.active, "OBJECT")
-        scene.render.fps, scene.render.fps_base = GLTF_FPS, 1.0
+        set_mode(context.view_layer.objects.active, "OBJECT")
+        context.scene.render.fps, context.scene.render.fps_base = GLTF_FPS, 1.0
         yield
     finally:
-        _set_mode(objects.active, "OBJECT")
-        scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end = timing
-        scene.frame_current, objects.active = frame, active
-        for obj in {*objects.selected, *selected}:
-            obj.select_set(obj in selected)
-        _set_mode(active, mode)
-
-
-def _set_mode(obj: Object | None, mode: Any) -> None:
-    if obj and obj.mode != mode:
-        bpy.ops.object.mode_set(mode=mode)
+        before.restore()
 
 
 def _poses(action: Action, obj: Object) -> bool:

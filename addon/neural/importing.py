@@ -15,11 +15,13 @@ from ...core.clip.retarget import AXES, Recording, find_unit, find_up, matched_b
 from ...core.errors import SurefootError
 from ...core.progress import Job, part
 from ...core.rotations import between
-from ..armature import REST_ROW, Armature, evaluate
+from ..armature import Armature, evaluate
 from ..keys import new_action
 from ..properties import settings_of
+from ..restoring import all_data
 from ..rigging import read_spec
-from .files import all_data, clip_files, read_file
+from ..rows import REST_ROW
+from .files import clip_files, read_file
 from .standing_up import stand_up
 
 UPS = dict(zip(("Z", "Y", "X", "-Z", "-Y", "-X"), AXES, strict=True))
@@ -40,38 +42,33 @@ def import_clips(
     folder: Path, obj: Object | None, scale: float = 0.0, up: str = "AUTO"
 ) -> Job[Imported]:
     """Without `obj`, the first file's armature is the rig. `up` is as the importer leaves it."""
-    files, before = clip_files(folder), all_data()
-    rig, warnings = obj, []
+    files, rig, warnings = clip_files(folder), obj, []
     clips: list[tuple[Action, float]] = []
     recordings: list[Recording] = []
-    try:
-        for done, file in enumerate(files):
-            yield 0.8 * done / len(files)
-            earlier: set[ID] = all_data()
-            try:
-                source, read = read_file(file)
-                turn = between(UPS[up] if up in UPS else find_up(read[0]), UP)
-                read = [each.moved(affine(turn, np.zeros(3))) for each in read]
-                if rig is None:
-                    rig = _adopted(source, turn, scale, read[0], folder.resolve().name)
-                    earlier |= all_data() - {*bpy.data.actions}
-                bpy.data.batch_remove({*bpy.data.actions} - earlier)  # which frees their names
-                made = [(_as_action(each, rig), each.fps) for each in read]
-                clips, recordings = clips + made, (recordings + read)[:8]
-                earlier |= {action for action, _ in made}
-            except SurefootError as error:
-                warnings.append(f"{file.name} is left out: {str(error).rstrip('.')}.")
-            bpy.data.batch_remove(all_data() - earlier)
-        if rig is None or not clips:
-            raise SurefootError(f"No clip could be imported. {warnings[0]}")
-        if obj is None:
-            try:
-                yield from part(stand_up(rig, recordings, clips), 0.8, 1)
-            except SurefootError as error:
-                warnings.append(str(error))
-    except BaseException:
-        bpy.data.batch_remove(all_data() - before)
-        raise
+    for done, file in enumerate(files):
+        yield 0.8 * done / len(files)
+        earlier: set[ID] = all_data()
+        try:
+            source, read = read_file(file)
+            turn = between(UPS[up] if up in UPS else find_up(read[0]), UP)
+            read = [each.moved(affine(turn, np.zeros(3))) for each in read]
+            if rig is None:
+                rig = _adopted(source, turn, scale, read[0], folder.resolve().name)
+                earlier |= all_data() - {*bpy.data.actions}
+            bpy.data.batch_remove({*bpy.data.actions} - earlier)  # which frees their names
+            made = [(_as_action(each, rig), each.fps) for each in read]
+            clips, recordings = clips + made, (recordings + read)[:8]
+            earlier |= {action for action, _ in made}
+        except SurefootError as error:
+            warnings.append(f"{file.name} is left out: {str(error).rstrip('.')}.")
+        bpy.data.batch_remove(all_data() - earlier)
+    if rig is None or not clips:
+        raise SurefootError(f"No clip could be imported. {warnings[0]}")
+    if obj is None:
+        try:
+            yield from part(stand_up(rig, recordings, clips), 0.8, 1)
+        except SurefootError as error:
+            warnings.append(str(error))
     for action, fps in clips:
         action.use_fake_user = True
         item = settings_of(rig).training.clips.add()

@@ -18,10 +18,11 @@ from ...core.neural.tidying import standing_frame
 from ...core.poser import Poser
 from ...core.progress import Job, part
 from ...core.rotations import about, blend
-from ..armature import REST_ROW, Armature
+from ..armature import Armature
 from ..keys import new_action
 from ..properties import settings_of
 from ..rigging import set_up_rig
+from ..rows import REST_ROW
 from ..walker import Walker
 from .examples import read_capture
 

@@ -15,6 +15,7 @@ from .leg import Leg, LegBones, as_limb, measure, resolve
 from .spec import RigSpec
 from .trunk import Trunk, find_trunk
 
+MOST_LEGS = 100
 FLAT_LEG_DROP = 0.3  # how far below the hips the floor is put for legs that stick straight out
 
 
@@ -62,6 +63,8 @@ class Rig:
 def resolve_legs(skeleton: Skeleton, spec: RigSpec) -> list[LegBones]:
     if not spec.legs:
         raise SurefootError("This rig has no legs yet. Press Set Up Rig, or add them by hand.")
+    if len(spec.legs) > MOST_LEGS:
+        raise SurefootError(f"This rig has {len(spec.legs)} legs, and the most is {MOST_LEGS}.")
     legs = [resolve(skeleton, leg, f"Leg {n}") for n, leg in enumerate(spec.legs, start=1)]
     for n, leg in enumerate(legs, start=1):
         above = {bone for end in leg.all for bone in lineage(skeleton.parents, end)}

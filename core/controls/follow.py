@@ -1,5 +1,6 @@
 """Turn the motion of a plain skeleton into channels for a rig's controls."""
 
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -56,7 +57,38 @@ def follow(
         motion = {TRAVEL: travel, STILL: still}[by] if by < 0 else poser.motion(by)
         return np.asarray(to_armature @ motion @ poser.standing[bone])
 
-    result = Motion(len(travel), {}, {})
+    return _channels(controls, skeleton, len(travel), figure.pose[None], carried, observed)
+
+
+def follow_changes(
+    controls: list[Control],
+    skeleton: Skeleton,
+    pose: Pose,
+    matrices: Array,
+    changes: Array,
+    travel: Array,
+) -> Motion:
+    """`changes` (frames, bones, 4, 4) and `travel` move `matrices`, in armature space."""
+
+    def changed(bone: int, by: int) -> Array:
+        change = {TRAVEL: travel, STILL: np.eye(4)}[by] if by < 0 else changes[:, by]
+        return np.asarray(change @ matrices[:, bone])
+
+    # Nothing is observed: what the rig swings itself follows a foot, which keeps its own motion.
+    movers = [control for control in controls if not control.resize]
+    return _channels(movers, skeleton, len(matrices), pose, changed, {})
+
+
+def _channels(
+    controls: list[Control],
+    skeleton: Skeleton,
+    frames: int,
+    pose: Pose,
+    carried: Callable[[int, int], Array],
+    observed: dict[int, Array],
+) -> Motion:
+    """`carried` gives a bone's matrices, were it carried along by another."""
+    result = Motion(frames, {}, {})
     for control in controls:
         bone, parent = control.bone, skeleton.parents[control.bone]
         if control.carrier == OBSERVED and parent not in observed:
@@ -67,7 +99,7 @@ def follow(
         mount = skeleton.mount(bone, parent_pose)
         wanted = carried(bone, control.follows)
         if control.turn:
-            result.rotations[bone] = mount.rotation_for(wanted[:, :3, :3], figure.pose.scale[bone])
+            result.rotations[bone] = mount.rotation_for(wanted[:, :3, :3], pose.scale[:, bone])
         if control.place:
             result.locations[bone] = mount.location_for(wanted[:, :3, 3])
     return result

@@ -29,7 +29,7 @@ class Effector:
 
 
 @dataclass(frozen=True)
-class Limb:
+class LimbSlots:
     """The slots of an effector's shoulder and elbow, or hip and knee. They may be the same."""
 
     root: int
@@ -199,7 +199,7 @@ class Forest:
         return next((self.slots[each] for each in line if each in self.slots), -1)
 
     @cached_property
-    def limbs(self) -> list[Limb]:
+    def limbs(self) -> list[LimbSlots]:
         return [self._limb(index) for index in range(len(self.effectors))]
 
     @cached_property
@@ -207,7 +207,7 @@ class Forest:
         """(2, effectors) the roots and the middles."""
         return np.array([(limb.root, limb.middle) for limb in self.limbs]).T
 
-    def _limb(self, index: int) -> Limb:
+    def _limb(self, index: int) -> LimbSlots:
         """The middle is a central joint between long bones, about halfway from root to tip."""
         bones, tip = self.skeleton.bones, self.effectors[index].bone
         others = {bone for chain in self.chains if tip not in chain for bone in chain}
@@ -218,7 +218,7 @@ class Forest:
         along = np.r_[0, np.cumsum(lengths)]
         fits = lengths[:-1] * lengths[1:] * np.sqrt(along[1:-1] * (along[-1] - along[1:-1]))
         if not fits.any():
-            return Limb(self.slots[chain[0]], self.slots[chain[0]])
+            return LimbSlots(self.slots[chain[0]], self.slots[chain[0]])
         middle = 1 + int((fits >= 0.999 * fits.max()).argmax())
         root = np.abs(along[middle] - along[:middle] - 0.93 * (along[-1] - along[middle])).argmin()
-        return Limb(self.slots[chain[root]], self.slots[chain[middle]])
+        return LimbSlots(self.slots[chain[root]], self.slots[chain[middle]])

@@ -40,14 +40,7 @@ def solve_sequence(problem: Problem, settings: SolverSettings) -> Job[Solution]:
     return Solution(lanes.q, lanes.iterations)
 
 
-def inertia_objectives(
-    problem: Problem, settings: SolverSettings, q: Array, points: Array
-) -> list[Objective]:
-    """The energy of `problem`'s frames, given `q` and effector `points` from two frames before."""
-    return _with_inertia(problem, settings, q[:-2], q[1:-1], 2 * points[1:-1] - points[:-2])
-
-
-def _with_inertia(
+def with_inertia(
     problem: Problem, settings: SolverSettings, before: Array, last: Array, coasting: Array
 ) -> list[Objective]:
     objectives = [
@@ -101,7 +94,7 @@ class Lanes:
         lanes, frames = self.running, self._frames[self.running]
         part, (_, before, last) = self._problem[frames], self._history[:, lanes]
         coasting = 2 * self._points[1, lanes] - self._points[0, lanes]
-        objectives = _with_inertia(part, self._settings, before, last, coasting)
+        objectives = with_inertia(part, self._settings, before, last, coasting)
         if (pulls := self._pulls[lanes]).any():
             objectives.append(JointInertia(pulls[:, None], self.q[frames] + self._gaps[lanes]))
         total = Energy(objectives, Kinematics(part, self._descent.q[lanes]), ALL)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..progress import Job
-from ..reactive.driving import Take
+from ..reactive.driving import Outing
 from ..reactive.guide import Guide
 from ..reactive.track import Track, lay_track
 from ..walk.plan import Plan
@@ -16,7 +16,7 @@ from .running import Recital
 
 
 @dataclass(eq=False)
-class LearnedTake(Take):
+class LearnedOuting(Outing):
     learned: Learned = field(kw_only=True)
     _recital: Recital | None = None
     _since: int = 0  # the network's frame, in the take's own time, at which that starts

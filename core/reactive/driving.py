@@ -22,7 +22,7 @@ PREVIEW = 0.9  # seconds of it that are shown at most
 
 
 @dataclass(eq=False)
-class Take:
+class Outing:
     rig: Rig
     scenery: Scenery
     rover: Rover

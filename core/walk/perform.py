@@ -1,40 +1,28 @@
-"""Pose a rig to a plan, so that the skin of each planted sole holds its place."""
+"""Pose a rig to a plan: the body, and then each leg."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
 from ..arrays import (
-    UP,
     Array,
-    apply,
-    blur,
-    dot,
     lerp,
-    norm,
-    reject,
-    resample,
     smooth_cover,
-    transform,
-    undo,
-    unit,
-    wrap,
+    smoothstep,
+    some,
 )
-from ..ground import Ground
-from ..ik.nudging import nudged
 from ..poser import Poser
-from ..progress import Job
-from ..rotations import about, from_vector, orthonormal
+from ..progress import Job, part
+from ..rotations import blend, from_vector, orthonormal
 from ..skeleton import Pose, Skeleton, lineage
-from .contact import slip, stance_means
-from .plan import FootPlan, Plan
+from .leg_posing import pose_leg
+from .plan import Plan
 
-ATTEMPTS, MOST_PASSES = 3, 10
+ATTEMPTS = 3
 SLIGHT_MISS, HOPELESS_MISS = 0.004, 0.15
-NEARLY_STRAIGHT = 0.3  # as slack, the square root of the reach left unused
-CLOSE_ENOUGH = 4e-4
+WINDOW = 2048  # frames that are solved together
+OVERLAP = 4.0  # seconds that two windows share; more than any stance while walking
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +32,45 @@ class Performance:
 
 
 def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) -> Job[Performance]:
-    """`world` (1 or frames, 4, 4) places the armature object, in leg lengths."""
+    """`world` (1 or frames, 4, 4) places the armature object, in leg lengths.
+
+    A long plan is solved a window at a time, so that the working memory does not grow with it.
+    """
+    count, overlap = len(plan.times), round(OVERLAP / plan.times[1])
+    window = max(WINDOW, 4 * overlap)
+    if count <= window:
+        return (yield from _perform_together(rig, plan, skeleton, base, world))
+    poser, misses = Poser(skeleton, base, rig.standing, world), np.zeros((len(rig.legs), count))
+    shares = smoothstep(np.linspace(-0.5, 1.5, overlap))  # neither is trusted near its end
+    for start in range(0, count - overlap, window - overlap):
+        frames = slice(start, min(start + window, count))
+        job = _perform_together(
+            rig, plan.cut(frames), skeleton, base.cut(frames), some(world, frames)
+        )
+        solved = yield from part(job, start / count, (frames.stop - overlap) / count)
+        misses[:, frames] = solved.misses
+        for whole, own, mix in (
+            (poser.rotations, solved.poser.rotations, lambda a, b: blend(a, b, shares)),
+            (poser.locations, solved.poser.locations, lambda a, b: lerp(a, b, shares[:, None])),
+        ):
+            for bone, values in own.items():
+                if not start:
+                    whole[bone] = np.empty((count, *values.shape[1:]))
+                rows = whole[bone][frames]
+                earlier, rows[:] = rows[:overlap].copy(), values
+                rows[:overlap] = mix(earlier, rows[:overlap]) if start else rows[:overlap]
+    return Performance(poser, misses)
+
+
+def _perform_together(
+    rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array
+) -> Job[Performance]:
     poser = Poser(skeleton, base, rig.standing, world)
     for attempt in range(ATTEMPTS):
         _pose_body(rig, plan, poser)
         misses = np.zeros((len(rig.legs), len(plan.times)))
         for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
-            misses[i] = _pose_leg(poser, leg, foot, plan)
+            misses[i] = pose_leg(poser, leg, foot, plan)
             yield (attempt + (i + 1) / len(rig.legs)) / ATTEMPTS
         # Only a leg that is under the body gains reach from a lower body.
         short = (misses * [[1 - leg.sprawl] for leg in rig.legs]).max(axis=0).clip(0)
@@ -86,112 +106,3 @@ def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
         )
         bend = above @ from_vector(plan.bends[index]) @ above.swapaxes(1, 2)
         poser.turn(index, bend @ own)
-
-
-def _pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
-    """Solve the leg, look at where its skin is, and solve again to make up the difference.
-
-    Skin that also follows the shin, a blunt tip that rolls, and uneven scale all make some.
-    Returns what is left in each frame: negative if the leg cannot fold enough.
-    """
-    bones, shin = leg.bones, leg.bones.chain[-1]
-    hip = poser.head(bones.chain[0])
-    ankle_on_shin = transform(undo(poser.standing[shin]), leg.joints[-1])
-    swivel = _swivel(leg, foot, hip, plan.body[:, :3, :3], plan.travel[:, :3, :3])
-    goal = aim = (
-        foot.ankle if plan.keeps_posed else _without_snaps(leg, foot, hip, 1 / plan.times[1])
-    )
-    manner = None if foot.posed is None or plan.keeps_posed else _manner(leg, foot.posed)
-    worst = np.inf
-    for remaining in reversed(range(MOST_PASSES)):
-        if plan.keeps_posed and foot.posed is not None:
-            turns = nudged(np.diff(leg.joints, axis=0), foot.posed, aim - hip)
-        else:
-            turns = leg.folding.solve(aim - hip, swivel, foot.longest)
-        turns = turns if manner is None else turns @ manner
-        for bone, turn in zip(bones.chain, turns, strict=True):
-            poser.turn(bone, turn)
-        ankle = transform(poser.matrix(shin), ankle_on_shin)
-        if bones.foot >= 0:
-            for bone in (bones.foot, *bones.beside):
-                poser.turn(bone, foot.rotation)
-            if poser.skeleton.parents[bones.foot] != shin:
-                poser.place(bones.foot, ankle)
-        if bones.toe >= 0:
-            poser.turn(bones.toe, foot.toe_rotation)
-        if not remaining or not foot.planted.any():
-            break
-        sole = leg.sole.posed([poser.matrix(bone) for bone in leg.sole.bones])
-        change = _contact_error(sole[foot.planted], foot, (goal - ankle)[foot.planted], plan.ground)
-        # A planted foot goes where its skin says. A swinging one carries that correction over.
-        error = (goal - ankle) * (foot.planted | (norm(aim - hip) < foot.longest))[:, None]
-        shift = change - error[foot.planted]
-        before, worst = worst, max(norm(error)[foot.planted].max(), norm(shift).max())
-        if worst < CLOSE_ENOUGH or (worst > 0.9 * before and remaining < MOST_PASSES - 3):
-            break
-        frames = np.arange(len(hip))
-        shift = resample(frames, frames[foot.planted], shift)
-        goal, aim = goal + shift, aim + shift + error
-        if plan.keeps_posed:  # or a leg that cannot fold enough would be aimed through its hip
-            aim = goal + unit(aim - goal) * np.minimum(norm(aim - goal), 0.03)[:, None]
-    cramped = norm(goal - hip) < norm(ankle - hip)
-    return np.asarray(norm(goal - ankle) * foot.planted * np.where(cramped, -1, 1))
-
-
-def _without_snaps(leg: Leg, foot: FootPlan, hip: Array, fps: float) -> Array:
-    """Draw a swinging foot in where its knee would flick straight for a moment.
-
-    Under the body that lifts the foot. A sprawled leg would drag it, so it is left alone.
-    """
-    offsets, reach = foot.ankle - hip, leg.folding.reach
-    distances = norm(offsets)
-    slack = np.sqrt(np.maximum(reach - distances, 0))  # grows as the knee's angle does
-    filled = slack
-    for _ in range(4):
-        smooth = np.minimum(blur(filled, 0.1 * fps), NEARLY_STRAIGHT * (1 - leg.sprawl))
-        filled = np.where(foot.planted, slack, np.maximum(filled, smooth))
-    aloft = np.maximum(1 - 2 * blur(1.0 * foot.planted, 0.07 * fps), 0)
-    shortened = np.where(foot.planted, distances, reach - lerp(slack, filled, aloft) ** 2)
-    return np.asarray(hip + unit(offsets) * shortened[:, None])
-
-
-def _manner(leg: Leg, posed: Array) -> Array:
-    """How a clip holds each segment, beyond what the solver would do to reach the same place."""
-    offsets = apply(posed, np.diff(leg.joints, axis=0)[:, None]).sum(axis=0)
-    solved = leg.folding.solve(offsets, posed[0], np.full(len(offsets), 0.999 * leg.folding.reach))
-    return np.asarray(solved.swapaxes(-1, -2) @ posed)
-
-
-def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) -> Array:
-    """A leg under the body turns with its foot; a sprawled one swings round its hip."""
-    if foot.posed is not None:
-        return np.asarray(foot.posed[0])
-    under = wrap(foot.yaw - np.arctan2(travel[:, 1, 0], travel[:, 0, 0]))
-    now, standing = apply(body.swapaxes(-1, -2), foot.ankle - hip), leg.joints[-1] - leg.joints[0]
-    out = wrap(np.arctan2(now[:, 1], now[:, 0]) - np.arctan2(standing[1], standing[0]))
-    if leg.sprawl == 0:
-        return np.asarray(travel @ about(UP, under))
-    return np.asarray(body @ about(UP, (1 - leg.sprawl) * under + leg.sprawl * out))
-
-
-def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground | None) -> Array:
-    """For planted frames: the move that rests the sole on the ground, and stops it slipping."""
-    if foot.carried is not None:  # as the ground itself sees it
-        back = undo(foot.carried[foot.planted])
-        sole, shortfall = transform(back[:, None], sole), apply(back[:, :3, :3], shortfall)
-        change = _contact_error(sole, replace(foot, carried=None), shortfall, None)
-        return apply(foot.carried[foot.planted, :3, :3], change)
-    hold = foot.hold[foot.planted]
-    normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
-    heights = dot(sole - places[:, None], normals[:, None]) - foot.footholds.relief[hold]
-    if ground is not None:
-        lowest = np.arange(len(hold))[:, None], np.argsort(heights, axis=1)[:, :4]
-        hits = ground.cast_down(sole[lowest].reshape(-1, 3) + 0.1 * UP, 0.2)[0]
-        seen = (sole[lowest][..., 2] - hits.reshape(len(hold), -1)) * normals[:, 2:]
-        # A far greater difference is an edge or a riser, not the ground that the foot stands on.
-        heights[lowest] = np.where(
-            np.abs(seen - heights[lowest] + 0.02) < 0.06, seen, heights[lowest]
-        )
-    slipped = slip(sole, heights, hold)
-    drift = stance_means(slipped + shortfall, hold) - slipped
-    return np.asarray(reject(drift, normals) - heights.min(axis=1)[:, None] * normals)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, affine
+from ..arrays import Array, affine, some
 from ..ground import Ground
 from ..skeleton import Pose
 from .footholds import Footholds
@@ -30,6 +30,14 @@ class FootPlan:
 
     def copy(self) -> "FootPlan":
         arrays: Any = {n: v.copy() for n, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
+
+    def cut(self, frames: slice) -> "FootPlan":
+        arrays: Any = {
+            name: values[:, frames] if name == "posed" else values[frames]
+            for name, values in vars(self).items()
+            if isinstance(values, np.ndarray)
+        }
         return replace(self, **arrays)
 
 
@@ -63,6 +71,18 @@ class Plan:
     going: Going | None = None
     timetable: Timetable | None = None  # if it follows a schedule
     keeps_posed: bool = False  # legs stay as near as they can to `posed`, whatever its shape
+
+    def cut(self, frames: slice) -> "Plan":
+        """What posing needs of some frames, whose times start from 0."""
+        turns, moves, bends = (
+            {bone: some(values, frames) for bone, values in part.items()}
+            for part in (self.turns, self.moves, self.bends)
+        )
+        return replace(
+            self, times=self.times[: len(self.times[frames])], pose=self.pose.cut(frames),
+            travel=self.travel[frames], body=self.body[frames], turns=turns, moves=moves,
+            bends=bends, feet=[foot.cut(frames) for foot in self.feet],
+        )  # fmt: skip
 
     def carried(self, motion: Array) -> "Plan":
         """With all but the feet moved by `motion` (frames, 4, 4)."""

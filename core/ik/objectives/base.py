@@ -19,8 +19,8 @@ class Objective(Protocol):
 class Energy:
     """Half the sum of squared residuals, plus a cost on each unknown by itself.
 
-    The full Hessian is `convex + curvature`. `convex` alone is Gauss-Newton's, and is never
-    indefinite.
+    The full Hessian is `convex + curvature_at(residuals)`. `convex` alone is Gauss-Newton's, and
+    is never indefinite.
     """
 
     def __init__(
@@ -73,10 +73,6 @@ class Energy:
         result = np.asarray(self.jacobian.swapaxes(1, 2) @ self.jacobian)
         np.einsum("fii->fi", result)[...] += self.diagonal
         return result
-
-    @property
-    def curvature(self) -> Array:
-        return self.curvature_at(self.residuals)
 
     def gradient_at(self, residuals: Array) -> Array:
         """The gradient, were the residuals (frames, rows) as given."""

@@ -1,0 +1,69 @@
+"""Triangles that rays can be cast at."""
+
+from collections.abc import Iterable, Iterator
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from mathutils import Vector
+from mathutils.bvhtree import BVHTree
+
+from ..core.arrays import UP, Array, cross, dot, norm, unit
+
+DOWN = Vector((0.0, 0.0, -1.0))
+NOWHERE = (np.nan, np.nan, np.nan, 0.0, 0.0, 1.0)
+
+
+def _rows(values: Array) -> Iterator[tuple[Any, ...]]:
+    """Far quicker than `tolist`, whose many lists set off the garbage collector."""
+    return zip(*values.T.tolist(), strict=True)
+
+
+class MeshGround:
+    def __init__(self, vertices: Array, triangles: Array) -> None:
+        self.bounds = (
+            np.array([vertices.min(0), vertices.max(0)]) if len(vertices) else np.zeros((2, 3))
+        )
+        # The tree is single precision, so it is built near the origin.
+        self._centre = vertices.mean(axis=0) if len(vertices) else np.zeros(3)
+        # A ray exactly along an edge can slip between two faces; grids invite that.
+        self._nudge = np.array([1.3e-7, 0.7e-7, 0]) * np.abs(vertices - self._centre).max(initial=0)
+        self._vertices, self._triangles, self.faces = vertices, triangles, len(triangles)
+        points, faces = list(_rows(vertices - self._centre)), list(_rows(triangles))
+        self._tree: Any = BVHTree.FromPolygons(points, faces, all_triangles=True)
+
+    def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
+        """The tree only picks the face, so the height is exact, and the same in any tree."""
+        starts = _rows(origins - self._centre + self._nudge)
+        hits = map(self._tree.ray_cast, starts, repeat(DOWN), repeat(reach))
+        faces = np.array([-1 if (face := hit[2]) is None else face for hit in hits], dtype=int)
+        heights, normals = np.full(len(faces), np.nan), np.tile(UP, (len(faces), 1))
+        met = np.flatnonzero(faces >= 0)
+        a, b, c = self._vertices.take(self._triangles.take(faces[met], axis=0).T, axis=0)
+        normals[met] = facing = unit(cross(b - a, c - a))
+        rises = dot(facing[:, :2], a[:, :2] - origins[met, :2])
+        on_plane = a[:, 2] + rises / np.where(facing[:, 2], facing[:, 2], np.inf)
+        levels = a[:, 2], b[:, 2], c[:, 2]  # which bound it, on a face that is nearly upright
+        heights[met] = np.clip(on_plane, np.minimum.reduce(levels), np.maximum.reduce(levels))
+        return heights, normals
+
+    def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
+        starts = _rows(origins - self._centre + self._nudge + self._nudge[1] * UP)
+        return self._hits(map(self._tree.ray_cast, starts, _rows(spans), norm(spans).tolist()))
+
+    def nearest(self, points: Array, reach: float) -> tuple[Array, Array]:
+        places = _rows(points - self._centre)
+        return self._hits(map(self._tree.find_nearest, places, repeat(reach)))
+
+    def _hits(self, found: Iterable[Any]) -> tuple[Array, Array]:
+        rows = [
+            NOWHERE if at is None else (at.x, at.y, at.z, n.x, n.y, n.z) for at, n, _, _ in found
+        ]
+        table = np.array(rows).reshape(-1, 6)
+        return table[:, :3] + self._centre, table[:, 3:]
+
+    def clearance(self, points: Array, size: float) -> Array:
+        """The distance from each point to the ground; negative up to half of `size` under it."""
+        distances = np.nan_to_num(norm(self.nearest(points, 1e18)[0] - points), nan=np.inf)
+        under = self.cast_down(points + (0, 0, size / 2), size)[0] > points[:, 2]
+        return np.where(under, -distances, distances)

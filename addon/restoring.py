@@ -1,0 +1,127 @@
+"""Note how the scene and a rig are, and put back whatever has changed since."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import ID, bpy_prop_collection
+
+from ..core.arrays import Array
+from . import compat
+from .properties import settings_of
+from .rows import COLUMNS, read_object_row, write_object_row
+
+KINDS = (
+    "objects", "actions", "armatures", "meshes", "curves", "cameras", "lights", "materials",
+    "images", "node_groups", "collections", "scenes", "worlds",
+)  # fmt: skip
+_SIMPLE = {bool, int, float, str, type(None)}
+
+
+def all_data() -> set[ID]:
+    return {each for kind in KINDS for each in getattr(bpy.data, kind)}
+
+
+def plain(value: Any) -> Any:
+    """A copy of a property's value: a group is a dict, a collection a list, a vector a tuple."""
+    if type(value) in _SIMPLE or isinstance(value, ID):
+        return value
+    if isinstance(value, bpy.types.PropertyGroup):
+        return {name: plain(getattr(value, name)) for name in ("name", *value.__annotations__)}
+    return [*map(plain, value)] if isinstance(value, bpy_prop_collection) else value[:]
+
+
+def fill(group: Any, values: dict[str, Any]) -> None:
+    """The inverse of `plain`. Only what differs is written."""
+    for name, value in values.items():
+        now = getattr(group, name)
+        if isinstance(value, dict):
+            fill(now, value)
+        elif isinstance(value, list):
+            while len(now) > len(value):
+                now.remove(len(now) - 1)
+            for index, item in enumerate(value):
+                fill(now[index] if index < len(now) else now.add(), item)
+        elif plain(now) != value:
+            setattr(group, name, value)
+
+
+class SceneState:
+    def __init__(self) -> None:
+        context: Any = bpy.context
+        self._window, self._objects = context.window, context.view_layer.objects
+        self._scene = scene = context.scene
+        self._active, self._selected = self._objects.active, set(self._objects.selected)
+        self._mode = self._active.mode if self._active else "OBJECT"
+        self._timing = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
+        self._time = scene.frame_current, scene.frame_subframe
+
+    def show(self) -> None:
+        if self._window and self._window.scene != self._scene:
+            self._window.scene = self._scene
+
+    def restore(self, replay: bool = False) -> None:
+        """Playing a frame again overwrites any pose that is not keyed, so it is seldom done."""
+        scene, objects, render = self._scene, self._objects, self._scene.render
+        if (render.fps, render.fps_base, scene.frame_start, scene.frame_end) != self._timing:
+            render.fps, render.fps_base, scene.frame_start, scene.frame_end = self._timing
+        if replay or (scene.frame_current, scene.frame_subframe) != self._time:
+            scene.frame_set(self._time[0], subframe=self._time[1])
+        if objects.active != self._active:
+            set_mode(objects.active, "OBJECT")
+            objects.active = self._active
+        for obj in self._selected ^ set(objects.selected):
+            obj.select_set(obj in self._selected)
+        set_mode(self._active, self._mode)
+
+
+def set_mode(obj: Any, mode: Any) -> None:
+    if obj and obj.mode != mode:
+        bpy.ops.object.mode_set(mode=mode)
+
+
+class RigState:
+    def __init__(self, obj: Any) -> None:
+        self._obj, self._settings = obj, plain(settings_of(obj))
+        self._playback, self._place, self._pose = (
+            self._played(),
+            read_object_row(obj),
+            self._posed(),
+        )
+
+    def restore_settings(self) -> bool:
+        """Returns whether its action had to be put back."""
+        obj = self._obj
+        for _ in range(2):  # renaming a style rewrites waypoints that are already restored
+            fill(settings_of(obj), self._settings)
+        if self._played() == self._playback:
+            return False
+        if self._playback:
+            action, slot, *blending = self._playback
+            compat.assign(obj, action, slot)
+            obj.animation_data.action_blend_type, obj.animation_data.action_influence = blending
+        else:
+            obj.animation_data_clear()
+        return True
+
+    def restore_pose(self) -> None:
+        if not np.array_equal(read_object_row(self._obj), self._place, equal_nan=True):
+            write_object_row(self._obj, self._place)
+        for (name, was), now in zip(self._pose.items(), self._posed().values(), strict=True):
+            if was.tobytes() != now.tobytes():
+                self._obj.pose.bones.foreach_set(name, was)
+                self._obj.update_tag(refresh={"DATA"})
+
+    def _played(self) -> tuple[Any, ...]:
+        if not (data := self._obj.animation_data):
+            return ()
+        slot = compat.slot_name(self._obj)
+        return data.action, slot, data.action_blend_type, data.action_influence
+
+    def _posed(self) -> dict[str, Array]:
+        columns = {}
+        for name, at in COLUMNS.items() if self._obj.pose else ():
+            bones = self._obj.pose.bones
+            columns[name] = np.empty(len(bones) * (at.stop - at.start), dtype=np.float32)
+            bones.foreach_get(name, columns[name])
+        return columns

@@ -1,0 +1,159 @@
+"""Each operator is failed, stopped, undone and redone."""
+
+import sys
+from collections import Counter
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+from stage import DOG, PERSON, floor, ready
+from test_drive import steer
+from workshop import everything, furnish
+
+import surefoot
+from surefoot.addon.neural import examples
+from surefoot.core.errors import SurefootError
+from surefoot.operators import base
+
+ADDON = str(Path(surefoot.__file__).parent / "addon")
+# These need a window, or change nothing in the file.
+ELSEWHERE = {"drive", "place_waypoints", "stop_training", "add_walk_preset"}
+OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
+SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
+SLOW |= {"label_clips", "import_clips", "bake_three_point"}
+ARGUMENTS = {"add_effector": {"bone": "hand.R"}, "bake_ik": {"frame_start": 29, "frame_end": 33}}
+
+
+class Injected(Exception):
+    pass
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    made = tmp_path_factory.mktemp("workshop")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    obj = furnish()
+    bpy.ops.export_anim.bvh(filepath=str(made / "walk.bvh"), frame_start=1, frame_end=40)
+    bpy.ops.surefoot.bake_ik(frame_start=29, frame_end=33)  # so that baking again replaces one
+    bpy.ops.wm.save_as_mainfile(filepath=str(made / "bake_ik.blend"))
+    bpy.ops.surefoot.bake_walk()
+    obj.surefoot.walk.source_action, obj.surefoot.walk.speed = bpy.data.actions["Clip"], 1.0
+    bpy.ops.wm.save_as_mainfile(filepath=str(made / "shop.blend"))
+    return made
+
+
+@pytest.fixture(params=OPERATORS)
+def trial(request, folder, monkeypatch):
+    """The operator's name, a function that opens the scene, and one that runs it."""
+    name = request.param
+    monkeypatch.setattr(examples, "PRACTICE_MINUTES", 0.1)
+    arguments = ARGUMENTS.get(name, {})
+    if name in ("train_controller", "export_features"):
+        arguments = {"filepath": str(folder / f"{name}.npz")}
+    elif name == "import_clips":
+        arguments = {"directory": str(folder)}
+
+    def reopen():
+        file = folder / f"{name}.blend"
+        bpy.ops.wm.open_mainfile(filepath=str(file if file.exists() else folder / "shop.blend"))
+        if name == "add_demo_scene":
+            bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.context.object.pose.bones["head"].rotation_quaternion.x += 0.1
+        return everything()
+
+    return name, reopen, lambda *how: getattr(bpy.ops.surefoot, name)(*how, **arguments)
+
+
+@contextmanager
+def stages(fail_at=None):
+    """A stage is a call to one of the add-on's functions. They end where the work is committed."""
+    seen, counts, begun = [], Counter(), []
+
+    def on_call(frame, event, _):
+        code = frame.f_code
+        if code.co_qualname == "_Ledger.commit":
+            sys.settrace(None)
+        elif code.co_filename.endswith("safeguard.py"):
+            begun.append(code)
+        elif begun and code.co_name[0] != "<" and code.co_filename.startswith(ADDON):
+            counts[code] += 1
+            seen.append((code, counts[code]))
+            if seen[-1] == fail_at:
+                raise Injected
+
+    sys.settrace(on_call)
+    try:
+        yield seen
+    finally:
+        sys.settrace(None)
+
+
+def chosen(seen, most):
+    """The last call of each function; or of too many, more of those near the end."""
+    last = sorted({code: i for i, (code, _) in enumerate(seen)}.values())
+    picks = (1 - np.linspace(0, 1, most, endpoint=False) ** 2) * (len(last) - 1)
+    return [seen[i] for i in (last if len(last) <= most else {last[int(p)] for p in picks})]
+
+
+def test_a_failure_or_a_stop_at_any_stage_changes_nothing(trial, request, monkeypatch):
+    name, reopen, run = trial
+    most = 10_000 if request.config.getoption("thorough") else 3 if name in SLOW else 14
+    reopen()
+    run()  # which fills the caches, so that each run from here on is alike
+    reopen()
+    slices = []
+    with stages() as seen, monkeypatch.context() as patch:
+        patch.setattr(base, "finish", slices.extend)
+        assert run() == {"FINISHED"}
+    before = reopen()
+    for stage in chosen(seen, most):
+        with stages(stage), pytest.raises(RuntimeError, match="Injected"):
+            run()
+        assert everything() == before, stage
+
+    for count in np.unique(np.linspace(len(slices), 1, min(most, 40, len(slices))).astype(int)):
+
+        def stop(job, count=count):
+            with closing(job):
+                assert len(list(islice(job, count))) == count
+            raise SurefootError("Stopped")
+
+        monkeypatch.setattr(base, "finish", stop)
+        with pytest.raises(RuntimeError, match="Stopped"):
+            run()
+        assert everything() == before, count
+
+
+def test_undo_and_redo(trial):
+    name, reopen, run = trial
+    reopen()
+    bpy.ops.object.mode_set(mode="OBJECT" if name not in ("add_leg", "set_joint_type") else "POSE")
+    if name != "add_correction":  # undo plays the frame again, and so drops a pose that has no key
+        bpy.context.scene.frame_set(31)
+    before = everything()
+    bpy.ops.ed.undo_push()
+    assert run("EXEC_DEFAULT", True) == {"FINISHED"}
+    after = everything()
+    assert after != before or name == "export_features"
+    for step, expected in ((bpy.ops.ed.undo, before), (bpy.ops.ed.redo, after)):
+        step()
+        assert everything() == expected
+
+
+@pytest.mark.parametrize("parts", [PERSON, DOG])
+def test_a_take_that_fails_to_be_kept_changes_nothing(parts):
+    floor()
+    obj = ready(parts)
+    drive = steer(obj, ("W", 12))[0]
+    with stages() as seen:
+        drive.keep()
+    drive = steer(obj, ("W", 12))[0]
+    drive.close()
+    before = everything()
+    for stage in chosen(seen, 8):
+        with stages(stage), pytest.raises(Injected):
+            drive.keep()
+        assert everything() == before, stage

@@ -1,0 +1,119 @@
+"""A user's hands and eyes in a real window. Each generator yields seconds to wait."""
+
+import subprocess
+import time
+
+import bpy
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+
+ROW = 12  # pixels between looks; less than any button's height
+
+
+class Hands:
+    def __init__(self, panels, pictures):
+        self.panels, self.pictures, self.drawn, self.faults = panels, pictures, set(), []
+        self._mouse, self._registered = (0, 0), panels
+
+    @property
+    def window(self):
+        return bpy.context.window_manager.windows[0]
+
+    @property
+    def area(self):
+        return next(area for area in self.window.screen.areas if area.type == "VIEW_3D")
+
+    def region(self, kind="UI"):
+        return next(region for region in self.area.regions if region.type == kind)
+
+    def context(self, kind="WINDOW"):
+        return bpy.context.temp_override(
+            window=self.window, area=self.area, region=self.region(kind)
+        )
+
+    def running(self):
+        return [each.bl_idname for each in self.window.modal_operators if each]
+
+    def send(self, kind, value, **modifiers):
+        self.window.event_simulate(kind, value, x=self._mouse[0], y=self._mouse[1], **modifiers)
+        yield 0.01
+        yield 0.01
+
+    def tap(self, kind, **modifiers):
+        for value in ("PRESS", "RELEASE"):
+            yield from self.send(kind, value, **modifiers)
+
+    def point(self, x, y):
+        self._mouse = int(x), int(y)
+        yield from self.send("MOUSEMOVE", "NOTHING")
+
+    def point_at(self, place):
+        view = self.region("WINDOW")
+        x, y = location_3d_to_region_2d(view, view.data, place)
+        yield from self.point(view.x + x, view.y + y)
+
+    def until(self, condition, seconds=60):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "It never happened"
+            yield 0.05
+
+    def press(self, operator, wait=True):
+        """Click an operator's button. Returns how far that is below the top of the sidebar."""
+        side, manager = self.region(), bpy.context.window_manager
+        for down in range(ROW, side.height, ROW):
+            yield from self.point(side.x + 0.3 * side.width, side.y + side.height - down)
+            with self.context("UI"):
+                if not bpy.ops.ui.copy_python_command_button.poll():
+                    continue
+                bpy.ops.ui.copy_python_command_button()
+            if manager.clipboard.startswith(f"bpy.ops.surefoot.{operator}("):
+                yield from self.tap("LEFTMOUSE")
+                yield from self.until(lambda: not (wait and self.running()))
+                return down
+        raise AssertionError(f"There is no button for {operator}")
+
+    def unfold(self, *names):
+        """Show only these panels and their children, all open.
+
+        No script can open a panel, so each is replaced by a copy that starts open.
+        """
+        for panel in reversed(self._registered):
+            bpy.utils.unregister_class(panel)
+        family, self._registered = {f"SUREFOOT_PT_{name}" for name in names}, []
+        for panel in self.panels:
+            parent = getattr(panel, "bl_parent_id", "")
+            if {panel.__name__, parent} & family:
+                family.add(panel.__name__)
+                fields = {"bl_options": set(), "bl_parent_id": parent and f"{parent}_open"}
+                copy = type(
+                    f"{panel.__name__}_open", (panel,), fields | {"draw": self._watch(panel)}
+                )
+                bpy.utils.register_class(copy)
+                self._registered.append(copy)
+        yield from self.redraw()
+
+    def _watch(self, panel):
+        def draw(shown, context):
+            self.drawn.add(panel)
+            try:
+                panel.draw(shown, context)
+            except Exception as error:  # Blender would only print it
+                self.faults.append(f"{panel.__name__}: {error!r}")
+
+        return draw
+
+    def redraw(self):
+        self.area.tag_redraw()
+        yield 0.1
+        yield 0.1
+
+    def photograph(self, name, region=None):
+        yield from self.point(self.area.x + 100, self.area.y + 5)
+        yield from self.redraw()
+        crop = []
+        if region:
+            top = self.window.height - region.y - region.height
+            crop = ["-crop", f"{region.width}x{region.height}+{region.x}+{top}", "+repage"]
+        subprocess.run(
+            ["import", "-window", "root", *crop, self.pictures / f"{name}.png"], check=True
+        )

@@ -1,0 +1,248 @@
+"""Click through the installed extension as an animator would. `make window-test` runs this."""
+
+import os
+import sys
+import tempfile
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+import bpy
+import numpy as np
+from mathutils import Euler
+
+sys.path.insert(0, str(Path(__file__).parent))
+from hands import Hands
+
+FIRST_SCREEN = 450  # pixels of sidebar on a small laptop
+PACKAGE = "bl_ext.user_default.surefoot"
+
+
+def module(name):
+    return import_module(f"{PACKAGE}.{name}")
+
+
+def rig():
+    return bpy.data.objects["Dog"]  # undo replaces it, so it is never kept
+
+
+def state():
+    obj, scene = rig(), bpy.context.scene
+    action = obj.animation_data and obj.animation_data.action
+    pose = np.array([bone.matrix_basis for bone in obj.pose.bones]).round(5).tolist()
+    names = bpy.data.actions.keys(), bpy.data.objects.keys()
+    return names, action and action.frame_range[:], scene.frame_current, scene.frame_end, pose
+
+
+def root_at(frame):
+    bpy.context.scene.frame_set(frame)
+    return rig().matrix_world @ rig().pose.bones["root"].head
+
+
+def last_frame():
+    return round(rig().animation_data.action.frame_range[1])
+
+
+def edited(hands):
+    """Each edit in the interface is an undo step."""
+    with hands.context():
+        bpy.ops.ed.undo_push()
+    yield from hands.redraw()
+
+
+def undone_and_redone(hands, before):
+    after = state()
+    assert after != before
+    yield from hands.point_at((0, 0, 0))
+    for shift, expected in ((False, before), (True, after)):
+        yield from hands.tap("Z", ctrl=True, shift=shift)
+        yield from hands.redraw()
+        assert state() == expected
+
+
+def stage(hands):
+    scene, demo = bpy.context.scene, module("addon.demo.scene")
+    bpy.data.batch_remove(bpy.data.objects)
+    scene.collection.objects.link(demo.terrain())
+    scene.render.fps, view = 30, hands.region("WINDOW").data
+    view.view_location, view.view_distance = (2.6, 0, 0), 9
+    view.view_rotation = Euler((1.1, 0, -0.3)).to_quaternion()
+    hands.area.spaces.active.show_region_ui = True
+    yield 0.5
+    hands.region().active_panel_category = "Surefoot"
+    yield from hands.photograph("start", hands.region())
+    with hands.context():
+        module("addon.demo.creatures").quadruped(scene.collection).select_set(True)
+    points = np.array([(0, 0, 0), (2, 0.6, 0), (4, 0, 0)])
+    rig().surefoot.walk.path = demo.bezier_path("Path", points, scene.collection)
+    yield from edited(hands)
+
+
+def first_bake(hands):
+    yield from hands.press("setup_rig")
+    assert len(rig().surefoot.legs) == 4
+    before = state()
+    assert (yield from hands.press("bake_walk")) < FIRST_SCREEN
+    yield from undone_and_redone(hands, before)
+    assert (root_at(last_frame()).xy - root_at(1).xy).length > 3.8
+    root_at(70)
+    yield from hands.photograph("first-bake", hands.area)
+
+
+def escape_from_a_long_bake(hands):
+    walk, before = rig().surefoot.walk, state()
+    walk.speed = 0.0015
+    yield from hands.press("bake_walk", wait=False)
+    assert hands.running() == ["SUREFOOT_OT_bake_walk"]
+    yield from hands.tap("ESC")
+    yield from hands.until(lambda: not hands.running(), 10)
+    assert state() == before
+    walk.speed = 0
+
+
+def drive(hands):
+    root_at(1)
+    yield from edited(hands)
+    for ending in ("ESC", "RET"):
+        before = state()
+        yield from hands.press("drive", wait=False)
+        yield from hands.send("W", "PRESS")
+        yield from hands.until(lambda: bpy.context.scene.frame_current > 45)
+        yield from hands.send("W", "RELEASE")
+        yield from hands.photograph("drive")
+        yield from hands.tap(ending)
+        yield from hands.until(lambda: not hands.running())
+        assert ending == "RET" or state() == before
+    yield from undone_and_redone(hands, before)
+    assert "Drive" in rig().animation_data.action.name and root_at(last_frame()).x > 0.5
+
+
+def waypoints(hands):
+    rig().surefoot.walk.path, places = None, [(0, 0, 0), (0.5, -2, 0), (3, -1.5, 0.3), (4, 1, 0.1)]
+    hands.region("WINDOW").data.view_location = (2.6, 0, 0)
+    yield from hands.unfold("waypoints")
+    yield from hands.press("place_waypoints", wait=False)
+    for place in places:
+        yield from hands.point_at(place)
+        yield from hands.tap("LEFTMOUSE")
+    yield from hands.tap("RET")
+    items = rig().surefoot.waypoints
+    assert np.allclose(
+        [item.point.location.xy for item in items], np.array(places)[:, :2], atol=0.6
+    )
+    items[1].weights[0].style, items[2].weights[0].style, items[2].hold = "SNEAK", "EAT", 2
+    yield from hands.unfold("walk")
+    yield from hands.press("bake_walk")
+    assert (root_at(last_frame()).xy - items[3].point.location.xy).length < 0.1
+    root_at(round(0.62 * last_frame()))
+    yield from hands.unfold("waypoints")
+    yield from hands.photograph("directing", hands.area)
+
+
+def correction(hands):
+    root_at(40)
+    head = rig().pose.bones["head"]
+    head.rotation_quaternion.x += 0.2
+    wanted = head.rotation_quaternion.normalized()
+    yield from hands.unfold("corrections")
+    yield from hands.press("add_correction")
+    root_at(40)
+    assert len(rig().surefoot.fields[0].examples) == 1
+    assert head.rotation_quaternion.rotation_difference(wanted).angle < 0.03
+
+
+def solve_pose(hands):
+    rig().animation_data.action = None
+    rig().surefoot.route.show_route = rig().surefoot.show_plot = False
+    yield from hands.unfold("pose")
+    yield from hands.press("pin_body")
+    rig().surefoot.solver.live, effector = False, rig().surefoot.effectors[0]
+    effector.target.location.z += 0.1
+    yield from edited(hands)
+    before = state()
+    yield from hands.press("solve_pose")
+    reached = rig().matrix_world @ rig().pose.bones[effector.bone].head
+    assert (reached - effector.target.location).length < 0.02
+    yield from undone_and_redone(hands, before)
+    view = hands.region("WINDOW").data
+    view.view_location, view.view_distance = reached, 3
+    yield from hands.photograph("posing", hands.area)
+
+
+def training(hands):
+    settings, background = rig().surefoot.training, module("addon.neural.background")
+    settings.size, settings.effort, settings.make_styles = "SMALL", 0.15, False
+    yield from hands.unfold("training")
+    yield from hands.press("train_controller", wait=False)
+    windows = bpy.context.window_manager.windows
+    yield from hands.until(lambda: len(windows) == 2)
+    yield 0.5
+    browser = windows[1].screen.areas[0]
+    browser.spaces.active.params.directory = tempfile.mkdtemp().encode()
+    with bpy.context.temp_override(window=windows[1], area=browser):
+        bpy.ops.file.execute()
+    yield from hands.until(lambda: (now := background.running()) and now.progress.done > 0.1, 200)
+    yield from hands.photograph("learning", hands.area)
+    yield from hands.press("stop_training")
+    stopped = background.training_of(rig())
+    assert stopped.state == "STOPPED" and not rig().surefoot.walk.model_path
+    yield from hands.photograph("stopped", hands.region())
+    with hands.context():
+        bpy.ops.surefoot.train_controller("INVOKE_DEFAULT", filepath=stopped.filepath)
+    yield from hands.until(lambda: rig().surefoot.walk.controller == "NEURAL", 300)
+    yield from hands.unfold("walk")
+    yield from hands.press("bake_walk")
+    assert "Walk" in rig().animation_data.action.name
+
+
+def every_panel(hands):
+    settings, operators = rig().surefoot, bpy.ops.surefoot
+    with hands.context():
+        for add in ("add_clip", "add_label", "add_goal", "add_threat", "add_reach_target"):
+            getattr(operators, add)()
+        operators.add_style()
+        operators.label_clips()
+    settings.legs[0].injury, rig().data.bones.active = "LAME", rig().data.bones["hock.L"]
+    settings.walk.controller = "GAIT"
+    families = (
+        "rig",
+        "walk",
+        "waypoints",
+        "corrections crowd reach three_point",
+        "training",
+        "pose",
+    )
+    for names in map(str.split, families):
+        yield from hands.unfold(*names)
+        yield from hands.photograph(f"panel-{names[0]}", hands.region())
+    unseen = {panel.__name__ for panel in set(hands.panels) - hands.drawn}
+    assert unseen == {"SUREFOOT_PT_start"} and not hands.faults, (unseen, hands.faults)
+
+
+def tour():
+    parts = ("rig", "walk", "directing", "roaming", "training", "posing", "performing")
+    classes = [each for part in parts for each in module(f"panels.{part}").CLASSES]
+    hands = Hands(
+        [each for each in classes if issubclass(each, bpy.types.Panel)], Path(sys.argv[-1])
+    )
+    for step in (
+        stage, first_bake, escape_from_a_long_bake, drive, waypoints, correction, solve_pose,
+        training, every_panel,
+    ):  # fmt: skip
+        yield from step(hands)
+        print("Passed:", step.__name__.replace("_", " "), flush=True)
+
+
+def advance():
+    try:
+        return next(steps)
+    except StopIteration:
+        os._exit(0)
+    except BaseException:
+        traceback.print_exc()
+        sys.stderr.flush()
+        os._exit(1)
+
+
+steps = tour()
+bpy.app.timers.register(advance, first_interval=1, persistent=True)

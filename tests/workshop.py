@@ -1,0 +1,122 @@
+"""A scene in which every operator has work to do, and a full account of a file's state."""
+
+import zlib
+
+import bpy
+import numpy as np
+from stage import bake, creature, floor, link, ready
+
+from surefoot.addon import compat
+from surefoot.addon.keys import key_points
+
+KINDS = (
+    "objects",
+    "actions",
+    "collections",
+    "scenes",
+    "meshes",
+    "curves",
+    "armatures",
+    "materials",
+)
+JOINT = ("ik_", "lock_ik_", "use_ik_limit_", "surefoot_")
+
+
+def furnish(parts=None, name="Rig"):
+    """Returns the rig, in Pose Mode, with a pose that is not keyed."""
+    operators, scene = bpy.ops.surefoot, bpy.context.scene
+    scene.frame_end = 20
+    floor(4)
+    obj = ready(obj=creature(parts) if parts else creature(), length=1.2, use_markers=True)
+    obj.name, settings = name, obj.surefoot
+    leg, other = settings.legs
+    settings.walk.source_action = bake(obj)
+    operators.add_clip()
+    operators.add_label()
+    settings.training.clips[0].labels[0].end = 3
+    settings.training.size, settings.training.width = "CUSTOM", 8
+    settings.training.effort, settings.training.make_styles = 0.001, False
+    settings.walk.source_action.name = "Clip"
+    operators.analyse_clip()
+    settings.walk.path, settings.walk.show_footprints = None, True
+    for place in ((0, 0, 0), (0, -0.7, 0), (0.2, -1.4, 0)):
+        operators.add_waypoint(location=place)
+    for y in (-1, -2):
+        scene.cursor.location = (0.5, y, 0)
+        operators.add_goal()
+    scene.cursor.location = (3, 3, 0)
+    operators.add_threat()
+    operators.add_effector(bone=leg.foot, depth=3)
+    settings.effectors[0].target.location.z += 0.1
+    trackers = settings.three_point
+    for slot, place in (
+        ("head", (0, 0, 1.6)),
+        ("left_hand", (0.3, -0.3, 1.1)),
+        ("right_hand", (-0.3, -0.3, 1.1)),
+    ):
+        setattr(trackers, slot, link(slot))
+        getattr(trackers, slot).location = place
+    for slot in ("left_hand", "right_hand"):
+        operators.add_reach_target(name=slot)
+    settings.reach.wait = settings.reach.targets[0].hold = settings.reach.targets[1].hold = 0.1
+    bake(obj)
+    scene.frame_set(30)
+    back = next(
+        bone
+        for bone in obj.pose.bones[settings.body].children
+        if not bone.name.endswith((".L", ".R"))
+    )
+    back.rotation_quaternion.x += 0.1
+    operators.add_style(name="Stoop")
+    operators.add_correction()
+    second = obj.copy()
+    scene.collection.objects.link(second)
+    second.surefoot.waypoints.clear()
+    second.location.x = -2
+    second.select_set(True)
+    obj.select_set(True)
+    bpy.ops.object.mode_set(mode="POSE")
+    for bone in obj.pose.bones:
+        compat.select(bone, bone.name in (other.hip, other.shin))
+    scene.frame_set(31)
+    back.rotation_quaternion.y += 0.1
+    return obj
+
+
+def dump(value):
+    """Every saved setting, as JSON would hold it."""
+    if isinstance(value, bpy.types.ID):
+        return value.name
+    if isinstance(value, bpy.types.PropertyGroup):
+        return {name: dump(getattr(value, name)) for name in value.bl_rna.properties.keys()[1:]}
+    return (
+        [*map(dump, value)] if hasattr(value, "__len__") and not isinstance(value, str) else value
+    )
+
+
+def everything():
+    context = bpy.context
+    context.view_layer.update()
+    scene, state = context.scene, {kind: getattr(bpy.data, kind).keys() for kind in KINDS}
+    state["scene"] = (
+        scene.name,
+        scene.frame_current,
+        scene.frame_start,
+        scene.frame_end,
+        scene.render.fps,
+    )
+    state["active"] = context.object.name, context.mode
+    for obj in scene.objects:
+        data = obj.animation_data
+        state[obj.name] = dump(obj.matrix_basis), obj.select_get(), data and dump(data.action)
+        if obj.pose:
+            bones = obj.pose.bones
+            state[obj.name, "settings"] = dump(obj.surefoot)
+            state[obj.name, "selection"] = compat.selected_bones(obj)
+            state[obj.name, "pose"] = dump([bone.matrix_basis for bone in bones])
+            names = [name for name in dir(bones[0]) if name.startswith(JOINT)]
+            state[obj.name, "joints"] = [dump(getattr(b, name)) for b in bones for name in names]
+    for action in bpy.data.actions:
+        points = [key_points(curve) for curve in compat.curves_of(action, context.object)]
+        state["action", action.name] = action.users, zlib.crc32(np.vstack([*points, (0, 0)]))
+    return state
