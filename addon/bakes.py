@@ -13,7 +13,7 @@ from bpy.types import Action, Object
 from ..core.arrays import Array
 from . import compat
 from .armature import Armature
-from .keys import KEY_FIELDS, SETTINGS_PREFIX, key_points
+from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, KeyWriter, key_bytes
 from .properties import settings_of
 from .rows import COLUMNS, REST_ROW, read_object_row
 from .safeguard import discard, on_success
@@ -72,7 +72,7 @@ def is_untouched(action: Action, obj: Object) -> bool:
     """Whether an action is a bake that the user has neither edited nor renamed."""
     record = record_of(action)
     same_name = bool(record) and record["name"] == action.name
-    return same_name and record["fingerprint"] == _fingerprint(action, obj)
+    return same_name and record["fingerprint"] == _fingerprint(action, obj, {})
 
 
 @contextmanager
@@ -81,13 +81,15 @@ def new_bake(
     action: Action,
     pointer: str,
     start: Start,
+    first_frame: int,
     *,
     moves_object: bool = False,
     slot: str = "",
-) -> Iterator[None]:
+) -> Iterator[KeyWriter]:
     """Let a fresh action be filled, then play it in place of the bake that `pointer` names."""
     obj, name = armature.object, action.name
-    yield
+    writer = KeyWriter(action, obj, first_frame, slot)
+    yield writer
     settings, displaced = settings_of(obj), playing(obj)
     previous = getattr(settings, pointer)
     replaceable = previous and not previous.library and is_untouched(previous, obj)
@@ -110,7 +112,7 @@ def new_bake(
             "format": FORMAT,
             "kind": pointer,
             "name": action.name,
-            "fingerprint": _fingerprint(action, obj),
+            "fingerprint": _fingerprint(action, obj, writer.fresh),
             "bones": bones,
             "object": start.object_row.tolist() if moves_object else [],
         }
@@ -129,7 +131,7 @@ def protect(actions: set[Any]) -> None:
     on_success(keep)
 
 
-def _fingerprint(action: Action, obj: Object) -> int:
+def _fingerprint(action: Action, obj: Object, fresh: Fresh) -> int:
     """Changes with any edit to the keys. Keys on Surefoot's settings are input, not an edit."""
     digest = zlib.crc32(
         repr(
@@ -140,14 +142,24 @@ def _fingerprint(action: Action, obj: Object) -> int:
             )
         ).encode()
     )
+    usual = None  # the kinds that every new key has
     for curve in compat.curves_of(action, obj):
         if curve.data_path.startswith(SETTINGS_PREFIX):
             continue
-        # A handle cannot be moved without changing its type, and types are far quicker to read.
-        keys: Any = curve.keyframe_points
-        kinds = np.empty((len(KEY_FIELDS), len(keys)), dtype=np.uint8)
-        for field, values in zip(KEY_FIELDS, kinds, strict=True):
-            keys.foreach_get(field, values)
+        if (curve.data_path, curve.array_index) in fresh:
+            usual = _kinds(curve)[:, :1] if usual is None else usual
+            kinds = usual.repeat(len(curve.keyframe_points), axis=1)
+        else:
+            kinds = _kinds(curve)
         state = repr((curve.mute, curve.extrapolation, len(curve.modifiers))).encode()
-        digest = zlib.crc32(state + kinds.tobytes() + key_points(curve).tobytes(), digest)
+        digest = zlib.crc32(state + kinds.tobytes() + key_bytes(curve, fresh), digest)
     return digest
+
+
+def _kinds(curve: Any) -> Array:
+    """A handle cannot be moved without changing its type, and types are far quicker to read."""
+    keys = curve.keyframe_points
+    kinds = np.empty((len(KEY_FIELDS), len(keys)), dtype=np.uint8)
+    for field, values in zip(KEY_FIELDS, kinds, strict=True):
+        keys.foreach_get(field, values)
+    return kinds

@@ -14,7 +14,7 @@ from .mesh_ground import MeshGround
 Piece = tuple[Object, Array, Array]  # what a mesh belongs to, its world vertices and its triangles
 MOST_KEPT, MOST_TRIANGLES_KEPT = 8, 1_000_000  # besides the latest
 # Factors on a corridor's radius: at first, and once the route has been moved out of that.
-ROOM, MORE_ROOM = 1.4, 4.0
+ROOM, MORE_ROOM = 1.2, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,8 @@ def joined(pieces: Iterable[Piece], corridor: Corridor | None, roomy: bool = Fal
     one is found depends on what else is indexed.
     """
     pieces, checksum = list(pieces), 0
-    for array in (array for piece in pieces for array in piece[1:]):
-        checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
+    for array in (array for _, points, faces in pieces for array in (points, faces)):
+        checksum = zlib.crc32(array.ravel(order="K").data, checksum)
     alike = [index for index in _kept if index.checksum == checksum]
     if index := next((each for each in alike if each.serves(corridor, roomy)), None):
         _kept.remove(index)
@@ -64,10 +64,10 @@ def _indexed(pieces: list[Piece], corridor: Corridor | None) -> MeshGround:
         if not np.isfinite(vertices).all():
             triangles = triangles[np.isfinite(vertices).all(axis=1)[triangles].all(axis=1)]
         if corridor:
-            triangles = triangles[corridor.touches(vertices, triangles)]
+            triangles = triangles.compress(corridor.touches(vertices, triangles), axis=0)
         used = np.zeros(len(vertices), dtype=bool)
         used[triangles] = True
-        all_vertices.append(vertices[used])
+        all_vertices.append(vertices.compress(used, axis=0))
         all_triangles.append((np.cumsum(used) + count - 1)[triangles])
         count += len(all_vertices[-1])
     return MeshGround(np.vstack(all_vertices), np.vstack(all_triangles))

@@ -18,6 +18,7 @@ from .rows import COLUMNS, REST_ROW, delta_rotation, object_basis, rotation_prop
 SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
 KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
 Span = tuple[float, ...]  # a first and a last frame
+Fresh = dict[tuple[str, int], bytes]  # the points of curves just made, which are slow to read back
 KEY_POINTS = ("co", "handle_left", "handle_right")
 
 
@@ -30,6 +31,10 @@ def key_points(curve: FCurve) -> Array:
     keys: Any = curve.keyframe_points
     keys.foreach_get("co", points.ravel())
     return points
+
+
+def key_bytes(curve: FCurve, fresh: Fresh) -> bytes:
+    return fresh.get((curve.data_path, curve.array_index)) or key_points(curve).tobytes()
 
 
 def rows_at(action: Action, armature: Armature, frames: Iterable[float], base: Array) -> Array:
@@ -92,6 +97,7 @@ class KeyWriter:
         self._holder = compat.channels(action, obj, compat.named_slot(action, slot))
         self._curves = {(c.data_path, c.array_index): c for c in self._holder.fcurves}
         self._first = first_frame
+        self.fresh: Fresh = {}
 
     def write(
         self, path: str, values: Array, group: str, keep: tuple[Span, Array] | None = None
@@ -104,21 +110,21 @@ class KeyWriter:
             raise SurefootError(
                 f'The motion of "{group}" is not a number. Check it for zero scale or length.'
             )
-        points = np.empty((len(values), 2), dtype=np.float32)
-        points[:, 0] = self._first + np.arange(len(values))
-        for index, column in enumerate(values.T):
-            points[:, 1] = column
+        points = np.empty((values.shape[1], len(values), 2), dtype=np.float32)
+        points[..., 0], points[..., 1] = np.arange(self._first, self._first + len(values)), values.T
+        for index, keys in enumerate(points):
             curve = self._curves.get((path, index))
-            keys = points if keep is None else _guarded(points, curve, keep[0], keep[1][index])
+            keys = keys if keep is None else _guarded(keys, curve, keep[0], keep[1][index])
             if curve:
                 _splice(curve, keys)
                 continue
-            curve = self._new_curve(path, index, group)
-            constant = np.ptp(keys[:, 1]) < 1e-7 * (1 + abs(column[0])) and len(keys) > 2
-            kept = keys[:1] if constant else keys
-            curve.keyframe_points.add(len(kept))
-            curve.keyframe_points.foreach_set("co", kept.ravel())
-            curve.update()
+            if len(keys) > 2 and np.ptp(keys[:, 1]) < 5e-7 * (1 + abs(values[0, index])):
+                keys = keys[:1]
+            added = self._new_curve(path, index, group).keyframe_points
+            added.add(len(keys))
+            added.foreach_set("co", keys.ravel())
+            added.handles_recalc()
+            self.fresh[path, index] = keys.tobytes()
 
     def write_bones(
         self,

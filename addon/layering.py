@@ -15,7 +15,7 @@ from ..core.progress import Job
 from . import compat
 from .armature import Armature
 from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, record_of, start_of
-from .keys import KeyWriter, rows_at
+from .keys import rows_at
 from .properties import settings_of
 from .sampling import Sample, sample_range
 
@@ -81,8 +81,9 @@ class Layer:
         action.name = f"{(source or armature.object).name} {LAYERS[self._pointer]}"
         action.use_fake_user = action.use_frame_range = False
         action.asset_clear()
-        with new_bake(armature, action, self._pointer, self._start, slot=self._slot):
-            writer = KeyWriter(action, armature.object, first, self._slot)
+        with new_bake(
+            armature, action, self._pointer, self._start, first, slot=self._slot
+        ) as writer:
             writer.write_bones(
                 armature, motion, rows, (), source.curve_frame_range[:] if source else None
             )

@@ -8,7 +8,7 @@ import numpy as np
 from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 
-from ..core.arrays import UP, Array, cross, dot, norm, unit
+from ..core.arrays import UP, Array, by_component, cross, dot, norm, unit
 
 DOWN = Vector((0.0, 0.0, -1.0))
 NOWHERE = (np.nan, np.nan, np.nan, 0.0, 0.0, 1.0)
@@ -19,8 +19,25 @@ def _rows(values: Array) -> Iterator[tuple[Any, ...]]:
     return zip(*values.T.tolist(), strict=True)
 
 
+def _planes(vertices: Array, triangles: Array) -> Array:
+    """A row for each face, and a last for a miss: its height at the origin, its two slopes, its
+    lowest and highest points, which matter if it is nearly upright, and its normal.
+    """
+    columns = np.ascontiguousarray(vertices.T)
+    a, b, c = (columns.take(corner, axis=1).T for corner in triangles.T)
+    normals = unit(cross(b - a, c - a))
+    slopes = -normals[:, :2] / np.where(np.abs(normals[:, 2:]) > 1e-9, normals[:, 2:], np.inf)
+    levels = np.array([a[:, 2], b[:, 2], c[:, 2]])
+    table = np.empty((len(triangles) + 1, 8))
+    table[:-1, 0], table[:-1, 1:3] = a[:, 2] - dot(slopes, a[:, :2]), slopes
+    table[:-1, 3], table[:-1, 4], table[:-1, 5:] = levels.min(axis=0), levels.max(axis=0), normals
+    table[-1] = np.nan, 0, 0, 0, 0, *UP
+    return table
+
+
 class MeshGround:
     def __init__(self, vertices: Array, triangles: Array) -> None:
+        vertices = by_component(vertices)
         self.bounds = (
             np.array([vertices.min(0), vertices.max(0)]) if len(vertices) else np.zeros((2, 3))
         )
@@ -28,24 +45,18 @@ class MeshGround:
         self._centre = vertices.mean(axis=0) if len(vertices) else np.zeros(3)
         # A ray exactly along an edge can slip between two faces; grids invite that.
         self._nudge = np.array([1.3e-7, 0.7e-7, 0]) * np.abs(vertices - self._centre).max(initial=0)
-        self._vertices, self._triangles, self.faces = vertices, triangles, len(triangles)
+        self.faces, self._planes = len(triangles), _planes(vertices - self._centre, triangles)
         points, faces = list(_rows(vertices - self._centre)), list(_rows(triangles))
         self._tree: Any = BVHTree.FromPolygons(points, faces, all_triangles=True)
 
     def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
         """The tree only picks the face, so the height is exact, and the same in any tree."""
-        starts = _rows(origins - self._centre + self._nudge)
-        hits = map(self._tree.ray_cast, starts, repeat(DOWN), repeat(reach))
-        faces = np.array([-1 if (face := hit[2]) is None else face for hit in hits], dtype=int)
-        heights, normals = np.full(len(faces), np.nan), np.tile(UP, (len(faces), 1))
-        met = np.flatnonzero(faces >= 0)
-        a, b, c = self._vertices.take(self._triangles.take(faces[met], axis=0).T, axis=0)
-        normals[met] = facing = unit(cross(b - a, c - a))
-        rises = dot(facing[:, :2], a[:, :2] - origins[met, :2])
-        on_plane = a[:, 2] + rises / np.where(facing[:, 2], facing[:, 2], np.inf)
-        levels = a[:, 2], b[:, 2], c[:, 2]  # which bound it, on a face that is nearly upright
-        heights[met] = np.clip(on_plane, np.minimum.reduce(levels), np.maximum.reduce(levels))
-        return heights, normals
+        origins = origins - self._centre
+        hits = map(self._tree.ray_cast, _rows(origins + self._nudge), repeat(DOWN), repeat(reach))
+        planes = self._planes.take([-1 if (face := hit[2]) is None else face for hit in hits], 0)
+        heights = planes[:, 0] + dot(planes[:, 1:3], origins[:, :2])
+        heights = np.minimum(np.maximum(heights, planes[:, 3]), planes[:, 4])
+        return heights + self._centre[2], planes[:, 5:]
 
     def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
         starts = _rows(origins - self._centre + self._nudge + self._nudge[1] * UP)

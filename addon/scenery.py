@@ -99,6 +99,10 @@ def is_character(obj: Any, depth: int = 0) -> bool:
 
 
 def _triangles(mesh: Any) -> tuple[Array, Array]:
-    triangles = np.empty((len(mesh.loop_triangles), 3), dtype=np.int32)
-    mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
-    return vertex_positions(mesh), triangles
+    """Blender copies these two in bulk, given these very types, but not a triangle's vertices."""
+    corners = np.empty((len(mesh.loop_triangles), 3), dtype=np.uint32)
+    vertices = np.empty(len(mesh.loops), dtype=np.int32)
+    if len(corners):
+        mesh.loop_triangles.foreach_get("loops", corners.ravel())
+        mesh.attributes[".corner_vert"].data.foreach_get("value", vertices)
+    return vertex_positions(mesh), vertices[corners]

@@ -12,7 +12,7 @@ from ..core.motion import Motion
 from . import compat
 from .armature import Armature
 from .bakes import new_bake
-from .keys import KeyWriter, bone_path
+from .keys import Fresh, bone_path
 from .rigging import Standing
 from .rows import COLUMNS, REST_ROW, write_object_row
 from .walk_settings import setting_curves
@@ -26,7 +26,7 @@ def write_walk(
     motion: Motion,
     first_frame: int,
     kind: str,
-    finish: Callable[[Action], None],
+    finish: Callable[[Action, Fresh], None],
 ) -> Action:
     """`kind` names the action and the bake that it replaces. `finish` may add to the action."""
     obj, home, start = armature.object, stood.rig.figure.world, stood.start
@@ -48,11 +48,10 @@ def write_walk(
         or any(f"{bone_path(bone.name)}.{name}" in beneath for name in COLUMNS)
     ]
     action = bpy.data.actions.new(f"{obj.name} {kind}")
-    pointer = f"last_{kind.lower()}"
-    with new_bake(armature, action, pointer, start, moves_object=motion.world is not None):
-        writer = KeyWriter(action, obj, first_frame)
+    pointer, carried = f"last_{kind.lower()}", motion.world is not None
+    with new_bake(armature, action, pointer, start, first_frame, moves_object=carried) as writer:
         writer.write_bones(armature, motion, stood.rows, still)
-        if motion.world is not None or beneath & set(COLUMNS):
+        if carried or beneath & set(COLUMNS):
             world = home[None] if motion.world is None else motion.world
             writer.write_object(obj, world, home, start.object_row)
         if "scale" in beneath:
@@ -60,7 +59,7 @@ def write_walk(
         if np.ptp(action.frame_range[:]) < motion.frames - 1:  # nothing moves, so one key did
             action.use_frame_range = True
             action.frame_start, action.frame_end = first_frame, first_frame + motion.frames - 1
-        finish(action)
+        finish(action, writer.fresh)
         for curve in keyed_settings:
             writer.copy(curve)
     write_object_row(obj, start.object_row)

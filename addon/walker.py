@@ -26,6 +26,7 @@ from ..core.walk.striding import Rhythm
 from . import clips
 from .armature import Armature
 from .control_rig import with_controls
+from .keys import Fresh
 from .properties import settings_of
 from .rehearsal import drive
 from .rigging import Standing
@@ -124,15 +125,15 @@ class Walker:
         planted: list[Array],
         first: int,
         kind: str,
-        finish: Callable[[Action], None] = lambda _: None,
+        finish: Callable[[Action, Fresh], None] = lambda *_: None,
     ) -> Action:
         """`planted` may start a frame early, for a footfall in the first. `finish` adds more."""
         obj, rig = self.armature.object, self.rig
 
-        def complete(action: Action) -> None:
+        def complete(action: Action, fresh: Fresh) -> None:
             if settings_of(obj).walk.use_markers:
                 names = [rig.figure.skeleton.bones[leg.bones.end].name for leg in rig.legs]
                 mark_footfalls(action, names, planted, first + motion.frames - len(planted[0]))
-            finish(action)
+            finish(action, fresh)
 
         return write_walk(self.armature, self.stood, motion, first, kind, complete)

@@ -29,6 +29,7 @@ from .direct.fields import fields_record, read_fields
 from .direct.trace import store_trace
 from .direct.waypoints import checksum, follows_waypoints
 from .injuries import check_injuries, without_lost_legs
+from .keys import Fresh
 from .neural.models import read_learned
 from .planning import plan_whole_walk
 from .properties import settings_of
@@ -69,12 +70,12 @@ class Performed:
         obj, rig, first = self.walker.armature.object, self.walker.rig, scene.frame_start
         last = first + self.motion.frames - 1
 
-        def finish(action: Action) -> None:
+        def finish(action: Action, fresh: Fresh) -> None:
             if self.loops:
                 make_cyclic(action, obj, first, last, onward=False)
             notes = {
                 "checksum": checksum(obj), "loops": self.loops, "fields": fields_record(obj),
-                "key_checksums": key_checksums(action, obj),
+                "key_checksums": key_checksums(action, obj, fresh),
             }  # fmt: skip
             store_trace(action, rig, self.plan, self.situations, first, notes)
 
@@ -156,7 +157,7 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
         landings,
         first,
         "Cycle",
-        lambda made: make_cyclic(made, obj, first, first + frames, onward=True),
+        lambda made, _: make_cyclic(made, obj, first, first + frames, onward=True),
     )
     return Baked(action, _warnings(obj, rig, misses[:, loop], scene.frame_start))
 

@@ -39,9 +39,20 @@ def walker(make, frames, triangles=None):
     return obj
 
 
-def constrain(obj):
-    """Replace the legs' keys with IK constraints on animated targets. Returns the body's action."""
-    scene, bones, legs = bpy.context.scene, obj.pose.bones, obj.surefoot.legs
+def constrained_copy(original):
+    """A new scene with only a copy of the rig, whose legs follow animated targets by IK.
+
+    Returns the scene, the copy, and the action that moves its body.
+    """
+    window, last = bpy.context.window, bpy.context.scene.frame_end
+    scene = window.scene = bpy.data.scenes.new("Peer")
+    obj, scene.frame_end = original.copy(), last
+    obj.data, obj.surefoot.walk.path, obj.surefoot.last_walk = obj.data.copy(), None, None
+    scene.collection.objects.link(obj)
+    bpy.context.view_layer.objects.active = obj
+    obj.select_set(True)
+    bpy.context.view_layer.update()
+    bones, legs = obj.pose.bones, obj.surefoot.legs
     paths = []
     for frame in range(scene.frame_start, scene.frame_end + 1):
         scene.frame_set(frame)
@@ -61,4 +72,5 @@ def constrain(obj):
         curves.remove(curve)
     for bone in bones:
         compat.select(bone, bone.name in baked)
-    return action
+    compat.assign(obj, action)
+    return scene, obj, action

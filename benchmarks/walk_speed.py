@@ -17,7 +17,7 @@ from unittest.mock import patch
 import bpy
 import numpy as np
 from common import bake_action, best_time, run
-from walk_scenes import constrain, walker
+from walk_scenes import constrained_copy, walker
 
 from surefoot.addon import compat, indexing, planning, walking
 from surefoot.addon.demo import creatures
@@ -32,7 +32,8 @@ BODIES = (creatures.biped, creatures.quadruped, creatures.spider)
 def afresh(obj):
     """As before the first bake: no action, and no ground indexed."""
     bpy.context.scene.frame_set(1)
-    bpy.data.batch_remove(bpy.data.actions)
+    if obj.surefoot.last_walk:
+        bpy.data.actions.remove(obj.surefoot.last_walk)
     for bone in obj.pose.bones:
         bone.matrix_basis.identity()
     indexing.forget()
@@ -43,34 +44,37 @@ def first_bake(obj, repeats=9):
     return best_time(partial(afresh, obj), bpy.ops.surefoot.bake_walk, repeats)
 
 
-def bake_again(obj, repeats=9):
-    """After a point of the path has been moved."""
+def race(obj, rounds):
+    """The best times of a first bake, of one after a point of the path is moved, and of the peer.
+
+    They take turns, so that a busy machine slows all alike.
+    """
+    window, last, times = bpy.context.window, bpy.context.scene.frame_end, []
+    ours, (theirs, rival, action) = window.scene, constrained_copy(obj)
     point, shifts = obj.surefoot.walk.path.data.splines[0].bezier_points[2], cycle((0.2, -0.2))
 
     def edit():
         point.co.y += next(shifts)
         bpy.context.view_layer.update()
 
-    return best_time(edit, bpy.ops.surefoot.bake_walk, repeats)
-
-
-def peer_bake(obj, repeats=9):
-    last, action = bpy.context.scene.frame_end, constrain(obj)
-    bpy.data.batch_remove(obj.children)
-    obj.select_set(True)
-    bpy.ops.object.mode_set(mode="POSE")
-    work = partial(bake_action, last, ("LOCATION", "ROTATION"))
-    return best_time(partial(compat.assign, obj, action), work, repeats)
+    for _ in range(rounds):
+        window.scene = ours
+        first, again = first_bake(obj, 2), best_time(edit, bpy.ops.surefoot.bake_walk, 2)
+        window.scene = theirs
+        bpy.ops.object.mode_set(mode="POSE")
+        work = partial(bake_action, last, ("LOCATION", "ROTATION"))
+        times.append((first, again, best_time(partial(compat.assign, rival, action), work, 2)))
+    window.scene = ours
+    return np.min(times, axis=0)
 
 
 def against_peer():
     yield "Legs", "Frames", "First bake, s", "Peer, s", "Times faster", "After an edit"
     for make in BODIES:
         obj = walker(make, 1000)
-        frames, first, again = bpy.context.scene.frame_end, first_bake(obj), bake_again(obj)
-        peer = peer_bake(obj)
-        ratios = f"{peer / first:.1f}", f"{peer / again:.1f}"
-        yield len(obj.surefoot.legs), frames, f"{first:.3f}", f"{peer:.3f}", *ratios
+        first, again, peer = race(obj, 10)
+        figures = f"{first:.3f}", f"{peer:.3f}", f"{peer / first:.1f}", f"{peer / again:.1f}"
+        yield len(obj.surefoot.legs), bpy.context.scene.frame_end, *figures
 
 
 def stages():
@@ -147,8 +151,7 @@ def by_size():
         ("1,000 bones", furry, None),
     ):
         obj = walker(make, 1000, triangles)
-        first, again, measured = first_bake(obj, 3), bake_again(obj, 4), measure_walk(obj)
-        peer = peer_bake(obj, 3)
+        measured, (first, again, peer) = measure_walk(obj), race(obj, 2)
         ratios = f"{peer / first:.1f}", f"{peer / again:.1f}"
         yield name, *ratios, f"{measured.slide:.2f}%", f"{measured.sink:.2f}%"
 

@@ -1,4 +1,8 @@
-"""Small helpers on vectors and curves, batched over leading axes."""
+"""Small helpers on vectors and curves, batched over leading axes.
+
+Stacks are made in Fortran order, so that each component's frames lie together in memory. numpy's
+inner loops then run along the frames, rather than over three numbers, and are several times faster.
+"""
 
 from typing import Any, TypeAlias
 
@@ -9,6 +13,7 @@ Array: TypeAlias = NDArray[Any]
 
 TINY = 1e-12
 UP = np.array([0.0, 0.0, 1.0])
+FEW = 900  # numbers; in smaller stacks the overhead counts for more than the order
 # Entry [i, j] of an adjugate is a·b − c·d, for these four entries of the flattened matrix.
 _COFACTOR_TERMS = np.array(
     [
@@ -19,6 +24,38 @@ _COFACTOR_TERMS = np.array(
         for i in range(3)
     ]
 )
+
+
+def by_component(values: Array) -> Array:
+    """The same values, laid out with the first axis innermost."""
+    return values if values.strides[:1] == (values.itemsize,) else np.asfortranarray(values)
+
+
+def vectors_of(*components: Array) -> Array:
+    """As `np.stack(components, axis=-1)`."""
+    return np.array([component.T for component in components]).T
+
+
+def compose(first: Array, *others: Array) -> Array:
+    """As `first @ second @ ...` for stacks of small matrices, for which `@` calls BLAS on each."""
+    a = first
+    for b in others:
+        if max(a.size, b.size) < FEW:
+            a = a @ b
+        elif b.ndim <= a.ndim and b.size == b.shape[-1] * b.shape[-2]:
+            rows = np.asfortranarray(a).T
+            a = (
+                (b.reshape(b.shape[-2:]).T @ rows.reshape(len(rows), -1))
+                .reshape(-1, *rows.shape[1:])
+                .T
+            )
+        elif a.ndim <= b.ndim and a.size == a.shape[-1] * a.shape[-2]:
+            columns = np.asfortranarray(b).T
+            flat = a.reshape(a.shape[-2:]) @ columns.reshape(*columns.shape[:2], -1)
+            a = flat.reshape(len(columns), -1, *columns.shape[2:]).T
+        else:
+            a = np.einsum("...ij,...jk->...ik", by_component(a), by_component(b), order="F")
+    return a
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -37,7 +74,7 @@ def unit(vectors: Array) -> Array:
 def cross(a: Array, b: Array) -> Array:
     """As `np.cross`, without its overhead."""
     ax, ay, az, bx, by, bz = a[..., 0], a[..., 1], a[..., 2], b[..., 0], b[..., 1], b[..., 2]
-    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=-1)
+    return vectors_of(ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx)
 
 
 def reject(vectors: Array, axis: Array) -> Array:
@@ -47,6 +84,8 @@ def reject(vectors: Array, axis: Array) -> Array:
 
 def apply(matrices: Array, vectors: Array) -> Array:
     """Multiply vectors (..., n) by matrices (..., m, n)."""
+    if matrices.ndim == 2 and vectors.ndim == 2:
+        return np.asarray(matrices @ vectors.T).T
     return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
 
 
@@ -57,7 +96,7 @@ def transform(matrices: Array, points: Array) -> Array:
 
 def affine(linear: Array, origin: Array) -> Array:
     """Join (..., 3, 3) and (..., 3) into (..., 4, 4)."""
-    result = np.zeros((*np.broadcast_shapes(linear.shape[:-2], origin.shape[:-1]), 4, 4))
+    result = np.zeros((*np.broadcast(linear[..., 0, 0], origin[..., 0]).shape, 4, 4), order="F")
     result[..., :3, :3], result[..., :3, 3], result[..., 3, 3] = linear, origin, 1.0
     return result
 
@@ -69,8 +108,13 @@ def scaling(factor: float) -> Array:
 
 def inverse(matrices: Array) -> Array:
     """Invert (..., 3, 3) by cofactors. A collapsed matrix gives finite numbers, not an error."""
-    terms = matrices.reshape(*matrices.shape[:-2], 9).take(_COFACTOR_TERMS, axis=-1)
-    rows = terms[..., 0] * terms[..., 1] - terms[..., 2] * terms[..., 3]
+    if matrices.size < FEW:
+        terms = matrices.reshape(*matrices.shape[:-2], 9).take(_COFACTOR_TERMS, axis=-1)
+        rows = terms[..., 0] * terms[..., 1] - terms[..., 2] * terms[..., 3]
+    else:
+        matrices = by_component(matrices)
+        x, y, z = matrices[..., 0], matrices[..., 1], matrices[..., 2]
+        rows = vectors_of(cross(y, z), cross(z, x), cross(x, y)).swapaxes(-1, -2)
     volume = dot(rows[..., 0, :], matrices[..., 0])
     return np.asarray(rows / np.where(volume == 0, 1.0, volume)[..., None, None])
 
@@ -109,7 +153,7 @@ def wrap(angles: Array) -> Array:
 
 def resample(at: Array, knots: Array, values: Array) -> Array:
     """`np.interp` for vector values (knots, n)."""
-    return np.stack([np.interp(at, knots, column) for column in values.T], axis=-1)
+    return vectors_of(*(np.asarray(np.interp(at, knots, column)) for column in values.T))
 
 
 def distances_along(points: Array) -> Array:
@@ -133,6 +177,11 @@ def hermite(at: Array, knots: Array, values: Array, slopes: Array) -> Array:
     return np.asarray(eased + width * u * (1 - u) * ((1 - u) * slopes[span] - u * slopes[span + 1]))
 
 
+def held(values: Array, count: int) -> Array:
+    """With each end repeated `count` more times."""
+    return np.concatenate([values[:1].repeat(count), values, values[-1:].repeat(count)])
+
+
 def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
     """Smooth a series with a raised cosine that reaches `radius` samples to each side.
 
@@ -145,7 +194,7 @@ def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
     if keep_trend:
         padded = np.pad(values, reach, mode="reflect", reflect_type="odd")
     else:
-        padded = np.pad(values, reach, mode="edge")
+        padded = held(values, reach)
     return np.convolve(padded, kernel / kernel.sum(), mode="valid")
 
 
@@ -157,6 +206,7 @@ def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> A
 def smooth_cover(values: Array, radius: float) -> Array:
     """A smooth series that is nowhere below `values`."""
     reach = max(int(np.ceil(radius)) - 1, 0)
-    padded = np.pad(values, reach, mode="edge")
-    windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1)
-    return blur(windows.max(axis=-1), radius)
+    highest, width = held(values, reach), 1
+    while (gap := min(width, 2 * reach + 1 - width)) > 0:  # each pass doubles the window
+        highest, width = np.maximum(highest[gap:], highest[:-gap]), width + gap
+    return blur(highest, radius)

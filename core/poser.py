@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, transform, undo
+from .arrays import Array, compose, norm, transform, undo
 from .skeleton import Mount, Pose, Skeleton, lineage
 
 
@@ -19,14 +19,25 @@ class Poser:
         self.rotations: dict[int, Array] = {}
         self.locations: dict[int, Array] = {}
         self._to_armature = undo(world)
+        linear = np.concatenate([standing, world[:1]])[:, :3, :3]
+        squares = linear.swapaxes(1, 2) @ linear
+        self._is_even = bool(
+            (np.abs(squares - squares[:, :1, :1] * np.eye(3)) < 2e-5 * squares[:, :1, :1]).all()
+            and (np.abs(base.scale - base.scale[..., :1]) < 1e-5 * base.scale).all()
+        )
         self._mounts: dict[int, Mount] = {}
         self._matrices: dict[int, Array] = {}
         self._children: dict[int, set[int]] = {}
 
     def turn(self, bone: int, rotation: Array) -> None:
         """Give a bone its standing orientation turned by `rotation` (frames, 3, 3)."""
-        wanted = self._to_armature[:, :3, :3] @ rotation @ self.standing[bone, :3, :3]
-        self.rotations[bone] = self._mount(bone).rotation_for(wanted, self.base.scale[:, bone])
+        wanted = compose(self._to_armature[:, :3, :3], rotation, self.standing[bone, :3, :3])
+        mount = self._mount(bone)
+        if self._is_even:  # there is no shear to take out, and a transpose undoes the frame
+            turned = compose(mount.rotation_frame.swapaxes(-1, -2), wanted)
+            self.rotations[bone] = turned / norm(turned[..., 0])[:, None, None]
+        else:
+            self.rotations[bone] = mount.rotation_for(wanted, self.base.scale[:, bone])
         self._forget(bone)
 
     def place(self, bone: int, head: Array) -> None:
@@ -44,14 +55,14 @@ class Poser:
 
     def matrix(self, bone: int) -> Array:
         """(frames, 4, 4) in world space."""
-        return np.asarray(self.world @ self._matrix(bone))
+        return compose(self.world, self._matrix(bone))
 
     def head(self, bone: int) -> Array:
         return transform(self.world, self._matrix(bone)[:, :3, 3])
 
     def motion(self, bone: int) -> Array:
         """How a bone has moved from standing (frames, 4, 4)."""
-        return np.asarray(self.matrix(bone) @ undo(self.standing[bone]))
+        return compose(self.matrix(bone), undo(self.standing[bone]))
 
     def _mount(self, bone: int) -> Mount:
         if bone not in self._mounts:
@@ -63,6 +74,8 @@ class Poser:
         return self._mounts[bone]
 
     def _matrix(self, bone: int) -> Array:
+        if bone in self._matrices:
+            return self._matrices[bone]
         for each in reversed(lineage(self.skeleton.parents, bone)):  # a loop, for deep chains
             if each not in self._matrices:
                 self._matrices[each] = self._mount(each).matrix(

@@ -5,7 +5,20 @@ Quaternions are wxyz. An Euler order such as "XYZ" names the axis applied first,
 
 import numpy as np
 
-from .arrays import TINY, Array, cross, dot, norm, reject, unit, wrap
+from .arrays import (
+    FEW,
+    TINY,
+    Array,
+    by_component,
+    compose,
+    cross,
+    dot,
+    norm,
+    reject,
+    unit,
+    vectors_of,
+    wrap,
+)
 
 
 def skew(vectors: Array) -> Array:
@@ -19,16 +32,43 @@ def skew(vectors: Array) -> Array:
 
 def about(axes: Array, angles: Array | float) -> Array:
     """Turn by `angles` (...) about unit `axes` (..., 3)."""
-    generator = skew(axes)
-    angles = np.asarray(angles)[..., None, None]
-    return np.asarray(
-        np.eye(3) + np.sin(angles) * generator + (1 - np.cos(angles)) * (generator @ generator)
-    )
+    angles = np.asarray(angles)
+    sines, versines = np.sin(angles), 1 - np.cos(angles)
+    if axes.ndim == 1:
+        x, y, z = axes.tolist()
+        table = [  # for each entry, by columns: its share of 1, the sine and the versine
+            (1, 0, -y * y - z * z), (0, z, x * y), (0, -y, x * z),
+            (0, -z, x * y), (1, 0, -x * x - z * z), (0, x, y * z),
+            (0, y, x * z), (0, -x, y * z), (1, 0, -x * x - y * y),
+        ]  # fmt: skip
+        weights = np.ones((3, *angles.T.shape))
+        weights[1], weights[2] = sines.T, versines.T
+        return np.asarray(np.array(table) @ weights.reshape(3, -1)).reshape(3, *weights.shape).T
+    if 9 * max(angles.size, axes.size // 3) < FEW:
+        generator = skew(axes)
+        turned = sines[..., None, None] * generator
+        return np.asarray(np.eye(3) + turned + versines[..., None, None] * (generator @ generator))
+    axes = by_component(axes)
+    return _turn(sines[..., None] * axes, axes, versines)
+
+
+def _turn(sine_axes: Array, axes: Array, factors: Array) -> Array:
+    """Rodrigues' formula: `I + skew(sine_axes) + factors · skew(axes)²`."""
+    scaled = factors[..., None] * axes
+    result = np.multiply(scaled[..., None], axes[..., None, :], order="F")
+    diagonal = 1 - dot(scaled, axes)
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        result[..., i, i] += diagonal
+        result[..., k, j] += sine_axes[..., i]
+        result[..., j, k] -= sine_axes[..., i]
+    return np.asarray(result)
 
 
 def between(start: Array, end: Array) -> Array:
     """The shortest turn from one unit vector to another."""
     axis, cosine = cross(start, end), dot(start, end)
+    if axis.size * 3 >= FEW and cosine.min() > -0.9:  # which needs no angle
+        return _turn(axis, axis, 1 / (1 + cosine))
     opposite = (norm(axis) < 1e-9) & (cosine < 0)
     direction = unit(axis)
     if opposite.any():
@@ -46,7 +86,7 @@ def orthonormal(matrices: Array) -> Array:
     """The rotation that keeps each matrix's Y axis, along which a bone lies."""
     y = unit(matrices[..., 1])
     z = unit(cross(matrices[..., 0], y))
-    return np.stack([cross(y, z), y, z], axis=-1)
+    return vectors_of(cross(y, z), y, z)
 
 
 def _quaternion_tables() -> tuple[Array, Array]:
@@ -71,9 +111,14 @@ def from_quaternion(quaternions: Array) -> Array:
 
 def to_quaternion(matrices: Array) -> Array:
     # Row i of this table is the quaternion times its own component i; the largest is safest.
-    table = (matrices.reshape(-1, 1, 9) @ _TO_PRODUCTS).reshape(-1, 4, 4) + np.eye(4)
-    largest = table.diagonal(0, 1, 2).argmax(axis=1)
-    return unit(table[np.arange(len(table)), largest]).reshape(*matrices.shape[:-2], 4)
+    entries = matrices.reshape(-1, 3, 3).transpose(1, 2, 0).reshape(9, -1)
+    table = _TO_PRODUCTS.T @ entries
+    table[::5] += 1
+    if (safest := table[::5].min(axis=1, initial=4)).max() > 0.5:  # one row will do for all
+        rows = table.reshape(4, 4, -1)[safest.argmax()].T
+    else:
+        rows = table.reshape(4, 4, -1)[table[::5].argmax(axis=0), :, np.arange(table.shape[1])]
+    return unit(rows).reshape(*matrices.shape[:-2], 4)
 
 
 def from_vector(vectors: Array) -> Array:
@@ -90,8 +135,10 @@ def to_vector(matrices: Array) -> Array:
 
 def blend(start: Array, end: Array, share: Array | float) -> Array:
     """Part of the way from one rotation to another, by the shortest turn."""
-    change = to_vector(end @ start.swapaxes(-1, -2))
-    return np.asarray(about(unit(change), share * norm(change)) @ start)
+    if np.ndim(share) == 0 and share == 1 and end.shape == start.shape:
+        return end.copy(order="K")
+    change = to_vector(compose(end, start.swapaxes(-1, -2)))
+    return compose(about(unit(change), share * norm(change)), start)
 
 
 def running_product(changes: Array) -> Array:
@@ -116,7 +163,7 @@ def order_axes(order: str) -> list[int]:
 
 def from_euler(angles: Array, order: str) -> Array:
     first, second, third = (about(np.eye(3)[i], angles[..., i]) for i in order_axes(order))
-    return np.asarray(third @ second @ first)
+    return compose(third, second, first)
 
 
 def euler_pair(matrices: Array, order: str) -> tuple[Array, Array]:
@@ -149,8 +196,8 @@ def continuous_euler(matrices: Array, order: str, near: Array) -> Array:
 def continuous_quaternions(matrices: Array, near: Array) -> Array:
     """Quaternions (frames, 4) without sign flips, starting on the side of `near`."""
     quaternions = to_quaternion(matrices)
-    flipped = dot(quaternions, np.vstack([near, quaternions[:-1]])) < 0
-    return np.where((np.cumsum(flipped) % 2 == 1)[:, None], -quaternions, quaternions)
+    agreement = np.r_[quaternions[0] @ near, dot(quaternions[1:], quaternions[:-1])]
+    return np.asarray(quaternions * np.cumprod(np.where(agreement < 0, -1.0, 1.0))[:, None])
 
 
 def continuous_axis_angle(matrices: Array, near: Array) -> Array:

@@ -6,7 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import TINY, Array, affine, apply, cross, dot, inverse, norm, reject, undo, unit
+from .arrays import (
+    TINY,
+    Array,
+    affine,
+    apply,
+    compose,
+    cross,
+    dot,
+    inverse,
+    norm,
+    reject,
+    undo,
+    unit,
+)
 from .errors import SurefootError
 from .rotations import orthonormal
 
@@ -65,13 +78,13 @@ class Mount:
     extra_scale: Array | float = 1.0
 
     def matrix(self, location: Array, rotation: Array, scale: Array) -> Array:
-        linear = self.rotation_frame @ (rotation * (scale * self.extra_scale)[..., None, :])
+        linear = compose(self.rotation_frame, rotation * (scale * self.extra_scale)[..., None, :])
         return affine(linear, self.origin + apply(self.location_frame, location))
 
     def rotation_for(self, linear: Array, scale: Array) -> Array:
         """The rotation channel that brings the bone's axes nearest to `linear` (..., 3, 3)."""
         mirror = np.where(scale < 0, -1.0, 1.0)[..., None, :]
-        return orthonormal(inverse(self.rotation_frame) @ linear * mirror)
+        return orthonormal(compose(inverse(self.rotation_frame), linear) * mirror)
 
     def location_for(self, head: Array) -> Array:
         return apply(inverse(self.location_frame), head - self.origin)
@@ -131,14 +144,14 @@ class Skeleton:
         if parent_pose is None:
             frame = offset[:3, :3]
             return Mount(frame, frame if bone.local_location else np.eye(3), offset[:3, 3])
-        carried, parent = parent_pose @ offset, parent_pose[..., :3, :3]
+        carried, parent = compose(parent_pose, offset), parent_pose[..., :3, :3]
         location_frame = carried[..., :3, :3] if bone.local_location else parent
         if bone.connected:
             location_frame = np.zeros((3, 3))
         if bone.inherit_rotation and bone.inherit_scale == "FULL":
             return Mount(carried[..., :3, :3], location_frame, carried[..., :3, 3])
         inherited, extra_scale = _inherited(bone, parent, self.bones[bone.parent].rest[:3, :3])
-        frame = inherited @ offset[:3, :3]
+        frame = compose(inherited, offset[:3, :3])
         if bone.inherit_scale == "FIX_SHEAR":
             axes, sizes = _without_shear(frame)
             frame = axes * sizes[..., None, :]

@@ -10,17 +10,17 @@ from ...core.arrays import Array
 from .. import compat
 from ..armature import Armature
 from ..bakes import playing, start_of
-from ..keys import bone_path, constant_rows, key_points, rows_at
+from ..keys import Fresh, bone_path, constant_rows, key_bytes, rows_at
 
 LEAST_CHANGE, LEAST_KEYED_CHANGE = 1e-3, 0.02  # radians or leg lengths
 
 
-def key_checksums(action: Action, obj: Object) -> dict[str, int]:
+def key_checksums(action: Action, obj: Object, fresh: Fresh) -> dict[str, int]:
     """By the data path of each keyed bone."""
     checksums: dict[str, int] = {}
     for curve in compat.curves_of(action, obj):
         owner = curve.data_path.rpartition(".")[0]
-        checksums[owner] = zlib.crc32(key_points(curve).tobytes(), checksums.get(owner, 0))
+        checksums[owner] = zlib.crc32(key_bytes(curve, fresh), checksums.get(owner, 0))
     return checksums
 
 
@@ -30,7 +30,7 @@ def as_baked(armature: Armature, frame: int, checksums: dict[str, int]) -> tuple
     A bone whose keys differ from their checksum is judged from the frames around.
     """
     action: Any = playing(armature.object)
-    base, now = start_of(armature, action).rows, key_checksums(action, armature.object)
+    base, now = start_of(armature, action).rows, key_checksums(action, armature.object, {})
     paths = (bone_path(bone.name) for bone in armature.bones)
     edited = np.array([now.get(path) != checksums.get(path) for path in paths])
     rows = rows_at(action, armature, [frame], base)[0]

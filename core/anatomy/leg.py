@@ -1,6 +1,7 @@
 """A leg, measured in the body's frame: X forward, Y left, Z up from the floor, in leg lengths."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -52,26 +53,26 @@ class Leg:
     def side(self) -> float:
         return 1.0 if self.contact[1] >= 0 else -1.0
 
-    @property
+    @cached_property
     def sprawl(self) -> float:
         """0 for a leg under the body, 1 for one that reaches out sideways."""
         line = unit(self.contact - self.joints[0])
         return float(np.clip((np.hypot(line[0], line[1]) - 0.5) / 0.3, 0, 1))
 
-    @property
+    @cached_property
     def suppleness(self) -> float:
         """Under 1 for a leg with little room to fold, which must take shorter, lower steps."""
         return float(np.clip(self.folding.room / 0.4, 0.3, 1))
 
-    @property
+    @cached_property
     def foot_length(self) -> float:
         return float(np.ptp(self.outline[:, 0])) if self.bones.foot >= 0 else 0.0
 
-    @property
+    @cached_property
     def foot_width(self) -> float:
         return max(float(np.ptp(self.outline[:, 1])), 0.3 * self.foot_length)
 
-    @property
+    @cached_property
     def rolling_length(self) -> float:
         """The reach that a rising heel adds to a stride. It hinges on the ball of the foot."""
         to_ball = float(norm((self.ball - self.joints[-1])[:2])) if self.bones.toe >= 0 else np.inf

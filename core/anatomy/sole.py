@@ -1,14 +1,16 @@
 """The few points of skin that decide where a foot touches the ground."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, apply, transform, undo, unit
+from ..arrays import Array, apply, compose, transform, undo, unit
 from .figure import Figure, Skin
 from .spec import SoleBox
 
 
+@cache
 def _directions() -> Array:
     """Fine steps of pitch, where a foot rolls, and a few to the sides."""
     pitches = np.radians([-90, -60, -35, -20, -10, -4, 0, 4, 10, 20, 35, 50, 70, 90, 110])
@@ -27,8 +29,7 @@ class Sole:
     def posed(self, matrices: list[Array]) -> Array:
         """Skin the points by `bones`' matrices (frames, 4, 4), giving (frames, points, 3)."""
         stacked = np.concatenate([matrix[:, :3] for matrix in matrices], axis=2)
-        flat = stacked.reshape(-1, stacked.shape[2]) @ self.bound.reshape(stacked.shape[2], -1)
-        return np.asarray(flat.reshape(len(stacked), 3, -1).swapaxes(1, 2))
+        return compose(stacked, self.bound.reshape(stacked.shape[2], -1)).swapaxes(1, 2)
 
 
 def outermost(points: Array, turn: Array) -> Array:

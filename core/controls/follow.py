@@ -7,7 +7,7 @@ import numpy as np
 
 from ..anatomy.figure import Figure
 from ..anatomy.rig import Rig
-from ..arrays import Array, apply, inverse, norm, undo
+from ..arrays import Array, apply, compose, inverse, norm, undo
 from ..motion import Motion
 from ..poser import Poser
 from ..rotations import about, orthonormal
@@ -51,11 +51,11 @@ def follow(
     `observed` has the matrices, in armature space, of those parents that had to be watched.
     """
     to_armature = undo(poser.world)
-    still = poser.world @ figure.matrices[0] @ undo(poser.standing[0])
+    still = compose(poser.world, figure.matrices[0], undo(poser.standing[0]))
 
     def carried(bone: int, by: int) -> Array:
         motion = {TRAVEL: travel, STILL: still}[by] if by < 0 else poser.motion(by)
-        return np.asarray(to_armature @ motion @ poser.standing[bone])
+        return compose(to_armature, motion, poser.standing[bone])
 
     return _channels(controls, skeleton, len(travel), figure.pose[None], carried, observed)
 
@@ -72,7 +72,7 @@ def follow_changes(
 
     def changed(bone: int, by: int) -> Array:
         change = {TRAVEL: travel, STILL: np.eye(4)}[by] if by < 0 else changes[:, by]
-        return np.asarray(change @ matrices[:, bone])
+        return compose(change, matrices[:, bone])
 
     # Nothing is observed: what the rig swings itself follows a foot, which keeps its own motion.
     movers = [control for control in controls if not control.resize]

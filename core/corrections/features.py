@@ -6,7 +6,7 @@ All are 0 for a straight, level walk at the natural speed, and for a foot under 
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, blur, norm, transform, undo
+from ..arrays import UP, Array, apply, blur, compose, norm, transform, undo
 from ..ground import Ground
 from ..rotations import yaw_of
 from ..walk.plan import Plan
@@ -24,7 +24,7 @@ def situations(rig: Rig, plan: Plan, ground: Ground, natural_speed: float, loops
     going, fps = plan.going, 1 / plan.times[1]
     assert going is not None
     to_body = undo(plan.travel)
-    turns = yaw_of(to_body[:-1] @ plan.travel[1:])
+    turns = yaw_of(compose(to_body[:-1], plan.travel[1:]))
     turning = np.gradient(np.r_[0, np.cumsum(turns)], plan.times)
     velocity = np.gradient(plan.travel[:, :3, 3], plan.times, axis=0)
     speed = norm(apply(to_body[:, :2, :3], velocity))

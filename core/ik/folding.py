@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply, lerp, norm, resample, smoothstep, soft_limit, unit
+from ..arrays import Array, apply, compose, lerp, norm, resample, smoothstep, soft_limit, unit
 from ..rotations import about, between, signed_angle
 
 TIGHTEST = np.radians(160)
@@ -86,6 +86,7 @@ class Folding:
         swing = signed_angle(ends, offsets, axis)
         if np.abs(swing).max() > FAR_SWING:
             swung = about(axis, swing * smoothstep((np.abs(swing) - FAR_SWING) / 0.6))
-            ends, swivel = apply(swung, ends), swung @ swivel
-        aim = between(ends, unit(offsets)) @ swivel
-        return np.asarray(aim @ about(self.axis, resample(slack, self.slack, self.turns).T))
+            ends, swivel = apply(swung, ends), compose(swung, swivel)
+        aim = compose(between(ends, unit(offsets)), swivel)
+        folds = about(self.axis, resample(slack, self.slack, self.turns))
+        return compose(aim[:, None], folds).swapaxes(0, 1)

@@ -1,6 +1,7 @@
 """Trace the ground along a route, staying on one storey."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,8 +32,11 @@ class Profile:
         return np.asarray(np.interp(stations, self.stations, self.smooth))
 
     def slope(self, stations: Array) -> Array:
-        slopes = np.gradient(self.smooth, self.stations)
-        return np.asarray(np.interp(stations, self.stations, slopes))
+        return np.asarray(np.interp(stations, self.stations, self._slopes))
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return np.asarray(np.gradient(self.smooth, self.stations))
 
 
 def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:

@@ -1,6 +1,7 @@
 """The rhythm of the legs, as the waves with which the rest of the body moves."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,9 +34,15 @@ class Beat:
 
         `end` picks the legs: 1 the front pair, -1 the hind pair, 0 all.
         """
-        legs = np.argsort(-end * self.ahead)[: 2 if end else None]
-        waves = self.sides[legs, None] * np.cos(self.angles[legs] - 2 * np.pi * lag)
-        return np.asarray(self.vigour * waves.mean(axis=0))
+        cosine, sine = self._waves[end]
+        return np.asarray(cosine * np.cos(2 * np.pi * lag) + sine * np.sin(2 * np.pi * lag))
+
+    @cached_property
+    def _waves(self) -> dict[float, Array]:
+        """By end, the two parts (2, frames) of its support."""
+        waves = self.sides[:, None] * np.array([np.cos(self.angles), np.sin(self.angles)])
+        legs = {end: np.argsort(-end * self.ahead)[: 2 if end else None] for end in (-1, 0, 1)}
+        return {end: self.vigour * waves[:, own].mean(axis=1) for end, own in legs.items()}
 
     def lead(self, end: float = 0.0, lag: Array | float = 0.0) -> Array:
         """From 1 while the left foot is farthest ahead to -1 for the right."""

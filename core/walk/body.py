@@ -8,7 +8,7 @@ from ..anatomy.rig import Rig
 from ..arrays import UP, Array, affine, apply, blur, lerp
 from ..skeleton import lineage
 from .beat import Beat
-from .carriage import Carriage, belly_lift, fit_plane, settle, sink_to_reach, tilt
+from .carriage import Carriage, belly_lift, fit_plane, is_long, settle, sink_to_reach, tilt
 from .plan import FootPlan
 from .settings import WalkSettings
 from .steps import Course
@@ -54,10 +54,15 @@ def move_body(
     centre[:, 2] += pivot[2] + heave + belly_lift(rig, course, carriage, times, fps)
     pitch, roll = carriage.pitch + rock, carriage.roll + bank
 
+    attitudes = {
+        bone: _attitude(rig, bone, course, beat, times, settings)
+        for bone in (rig.trunk.back if rig.body >= 0 else [-1])
+    }
+
     def posed(pitch: Array, centre: Array) -> tuple[Array, dict[int, Array], Array]:
         turns = {
-            bone: _back_turn(rig, bone, course, beat, times, settings, pitch, roll)
-            for bone in (rig.trunk.back if rig.body >= 0 else [-1])
+            bone: tilt(yaw, pitch + arch, roll + drop)
+            for bone, (yaw, arch, drop) in attitudes.items()
         }
         offsets = np.array([_from_body(rig, turns, leg.bones.chain[0]) for leg in rig.legs])
         head = centre - offsets.mean(axis=0)
@@ -65,9 +70,10 @@ def move_body(
         motion = affine(turns[rig.body], head - apply(turns[rig.body], standing_head))
         return motion, turns, head + offsets
 
-    sunk, tipped = settle(rig, posed(pitch, centre)[2], feet, cycle)
-    pitch = pitch - tipped
-    motion, turns, hips = posed(pitch, centre - np.outer(sunk, UP))
+    if is_long(rig):
+        sunk, tipped = settle(rig, posed(pitch, centre)[2], feet, cycle)
+        pitch, centre = pitch - tipped, centre - np.outer(sunk, UP)
+    motion, turns, hips = posed(pitch, centre)
     motion[:, 2, 3] -= sink_to_reach(rig, hips, feet, cycle)
     turns.pop(rig.body)
     return BodyMotion(motion, turns, carriage.yaw, pitch - rock, roll)
@@ -81,16 +87,10 @@ def _bank(course: Course, times: Array, gravity: float, fps: float) -> Array:
     return blur(np.clip(-np.arctan(turning / gravity) * forward, -0.35, 0.35), 0.4 * fps)
 
 
-def _back_turn(
-    rig: Rig,
-    bone: int,
-    course: Course,
-    beat: Beat,
-    times: Array,
-    settings: WalkSettings,
-    pitch: Array,
-    roll: Array,
-) -> Array:
+def _attitude(
+    rig: Rig, bone: int, course: Course, beat: Beat, times: Array, settings: WalkSettings
+) -> tuple[Array, Array | float, Array]:
+    """The yaw of a bone of the back, and what it adds to the body's pitch and roll."""
     amounts = settings.amounts
     if rig.biped:
         across = (rig.hips[0] - rig.hips[-1]) * rig.legs[0].side
@@ -98,7 +98,7 @@ def _back_turn(
         narrow = 0.1 / max(float(np.abs(rig.hips[:, 1]).mean()), 0.1)  # wide hips turn less
         twist = -np.radians(7.7) * narrow**0.5 * beat.lead(lag=-0.22 * beat.running) * amounts.twist
         drop = np.radians(4) * narrow * beat.support(lag=-0.14) * amounts.sway
-        return tilt(course.yaw(times) + twist + askew * beat.vigour, pitch, roll + drop)
+        return course.yaw(times) + twist + askew * beat.vigour, 0.0, drop
     while rig.movable is not None and bone not in rig.movable and bone != rig.body:
         bone = rig.figure.skeleton.parents[bone]
     half = max(float(np.ptp(rig.hips[:, 0])) / 2, 0.05)
@@ -112,7 +112,7 @@ def _back_turn(
     slopes = [course.profile.slope(course.station(times, x)) for x in (ahead, 0.0)]
     arch = 0.5 * course.bend * (np.arctan(slopes[0]) - np.arctan(slopes[1])) * beat.forward
     arch -= np.radians(11) * course.bend * ahead / half * beat.gather()
-    return tilt(course.yaw(times, ahead) + twist, pitch + arch, roll + drop)
+    return course.yaw(times, ahead) + twist, arch, drop
 
 
 def _from_body(rig: Rig, turns: dict[int, Array], bone: int) -> Array:

@@ -32,7 +32,14 @@ class Carriage:
 
 
 def tilt(yaw: Array, pitch: Array, roll: Array) -> Array:
-    return np.asarray(about(UP, yaw) @ about(Y_AXIS, -pitch) @ about(X_AXIS, roll))
+    """Roll about X, then pitch the nose up, then yaw."""
+    angles = np.array(np.broadcast_arrays(yaw, pitch, roll))
+    (cy, cp, cr), (sy, sp, sr) = np.cos(angles), np.sin(angles)
+    ahead = cy * cp, sy * cp, sp
+    x, y = -cy * sp, -sy * sp  # of the upright, before it rolls
+    left = x * sr - sy * cr, y * sr + cy * cr, cp * sr
+    up = x * cr + sy * sr, y * cr - cy * sr, cp * cr
+    return np.moveaxis(np.array([ahead, left, up]), (1, 0), (-2, -1))
 
 
 def fit_plane(rig: Rig, heights: Array) -> Array:
@@ -92,13 +99,18 @@ def belly_lift(rig: Rig, course: Course, carriage: Carriage, times: Array, fps: 
     return smooth_cover(np.minimum(lift, 0.25), 0.5 * fps)
 
 
+def is_long(rig: Rig) -> bool:
+    """Whether it has legs under each end."""
+    return not rig.biped and rig.sprawl < 0.5
+
+
 def settle(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> tuple[Array, Array]:
     """How far a long body must sink and tip nose down, so that each end reaches its own feet."""
-    if rig.biped or rig.sprawl >= 0.5:
+    if not is_long(rig):
         return np.zeros(hips.shape[1]), np.zeros(hips.shape[1])
     drops, front = _drops(rig, hips, feet, cycle), rig.hips[:, 0] > 0
-    ends = [smooth_cover(drops[front == end].max(axis=0), 0.7 * cycle) for end in front]
-    sunk, tipped, _ = fit_plane(rig, np.array(ends))
+    ends = {end: smooth_cover(drops[front == end].max(axis=0), 0.7 * cycle) for end in set(front)}
+    sunk, tipped, _ = fit_plane(rig, np.array([ends[end] for end in front]))
     return sunk, tipped
 
 

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, dot, lerp, norm, smoothstep, unit
+from ..arrays import Array, dot, norm, smoothstep, unit
 from ..ground import Ground
 
 SHARES = np.linspace(0, 1, 25)  # of a swing, where its clearance is tested
@@ -49,16 +49,17 @@ def find_detours(ground: Ground, soles: Array, ends: Array, room: Array) -> Deto
     section = _Section(ground, soles, ends)
     steps = np.arange(len(ends))
     detour = Detour(np.zeros((len(ends), 2)), np.zeros((len(ends), len(SHARES))))
-    blocked = steps[(section.depths(steps, np.zeros(1)) + 0.75 * room).max(axis=1) > 0.002]
-    least = np.full(len(blocked), np.inf)
-    for timing in TIMINGS if len(blocked) else ():
-        path = section.spans[blocked, None] * progress(SHARES, timing)
-        delay = path - section.spans[blocked, None] * progress(SHARES, TIMINGS[0])
-        lifts = _smoothest_above(section.depths(blocked, delay) + room[blocked])
-        heights = soles[blocked, :, :, 2].mean(axis=2) + lifts
-        strain = _bending(path) + 2 * _bending(heights)
-        better, least = strain < least, np.minimum(strain, least)
-        detour.timings[blocked[better]], detour.lifts[blocked[better]] = timing, lifts[better]
+    blocked = steps[(section.depths(slice(None), np.zeros(1)) + 0.75 * room).max(axis=1) > 0.002]
+    if len(blocked):  # each is tried with every timing
+        tried, timings = np.tile(blocked, len(TIMINGS)), TIMINGS.repeat(len(blocked), axis=0)
+        path = section.spans[tried, None] * progress(SHARES, timings[:, None])
+        delays = path - section.spans[tried, None] * progress(SHARES, TIMINGS[0])
+        depths = section.depths(blocked, delays.reshape(len(TIMINGS), len(blocked), -1))
+        lifts = _smoothest_above((depths + room[blocked]).reshape(len(tried), -1))
+        heights = np.tile(soles[blocked, :, :, 2].mean(axis=2), (len(TIMINGS), 1)) + lifts
+        strain = (_bending(path) + 2 * _bending(heights)).reshape(len(TIMINGS), -1)
+        best = strain.argmin(axis=0) * len(blocked) + np.arange(len(blocked))
+        detour.timings[blocked], detour.lifts[blocked] = timings[best], lifts[best]
     return detour
 
 
@@ -67,30 +68,36 @@ class _Section:
 
     def __init__(self, ground: Ground, soles: Array, ends: Array) -> None:
         direction = unit((ends[:, 1] - ends[:, 0]) * (1, 1, 0))
-        along = dot(soles - ends[:, None, :1], direction[:, None, None])
-        first = along.min(axis=(1, 2))
+        x, y, self._soles = soles.T.swapaxes(2, 3)  # each (points, steps, SHARES)
+        along = x * direction[:, :1] + y * direction[:, 1:2]
+        nearest = along.min(axis=0).min(axis=1)
+        first, self._places = (
+            nearest - dot(ends[:, 0], direction),
+            (along - nearest[:, None]) / SPACING,
+        )
         self.spans = norm(ends[:, 1, :2] - ends[:, 0, :2])
-        self._along, self._soles = along - first[:, None, None], soles[..., 2]
-        self._counts = np.ceil(self._along.max(axis=(1, 2)) / SPACING).astype(int) + 2
+        self._counts = np.ceil(self._places.max(axis=0).max(axis=1)).astype(int) + 2
         self._starts = np.cumsum(self._counts) - self._counts
         owners = np.repeat(np.arange(len(ends)), self._counts)
         distances = first[owners] + SPACING * (np.arange(len(owners)) - self._starts[owners])
         origins = ends[owners, 0] + distances[:, None] * direction[owners]
         origins[:, 2] = ends[owners, :, 2].max(axis=1) + RAY_HEIGHT
         hits = ground.cast_down(origins, RAY_HEIGHT + 1.0)[0]
-        self._heights = np.where(np.isnan(hits), origins[:, 2] - RAY_HEIGHT - 1.0, hits)
+        heights = np.where(np.isnan(hits), origins[:, 2] - RAY_HEIGHT - 1.0, hits)
+        rises = np.diff(heights)
+        riser = np.abs(rises) > SPACING  # it could be anywhere between the two rays
+        self._floors, self._rises = heights[:-1] + riser * np.maximum(rises, 0), rises * ~riser
 
-    def depths(self, steps: Array, shift: Array) -> Array:
-        """How deep the sole is in the ground (steps, SHARES), if moved along by `shift`."""
-        position = (self._along[steps] + shift[..., None]) / SPACING
-        position = np.clip(position, 0, self._counts[steps, None, None] - 1.001)
-        index = self._starts[steps, None, None] + position.astype(int)
-        near, far = self._heights[index], self._heights[index + 1]
-        riser = np.abs(far - near) > SPACING  # it could be anywhere between the two rays
-        floor = np.where(riser, np.maximum(near, far), lerp(near, far, position % 1))
-        depths = (floor - self._soles[steps]).max(axis=2)
+    def depths(self, steps: Array | slice, shifts: Array) -> Array:
+        """How deep the sole is in the ground (..., steps, SHARES), if moved along by `shifts`."""
+        places = self._places[:, steps] + np.atleast_2d(shifts)[..., None, :, :] / SPACING
+        places = np.minimum(np.maximum(places, 0), self._counts[steps, None] - 1.001)
+        whole = places.astype(int)
+        index = whole + self._starts[steps, None]
+        floor = self._floors[index] + self._rises[index] * (places - whole)
+        depths = (floor - self._soles[:, steps]).max(axis=-3)
         # Any overlap at the ends is roughness that the planted foot already rests on.
-        start, end = np.maximum(depths[:, :1], 0), np.maximum(depths[:, -1:], 0)
+        start, end = np.maximum(depths[..., :1], 0), np.maximum(depths[..., -1:], 0)
         return np.asarray(
             depths - start * np.maximum(1 - 4 * SHARES, 0) - end * np.maximum(4 * SHARES - 3, 0)
         )

@@ -7,7 +7,19 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, dot, lerp, norm, smooth_cover, smoothstep, unit
+from ..arrays import (
+    UP,
+    Array,
+    apply,
+    by_component,
+    compose,
+    dot,
+    lerp,
+    norm,
+    smooth_cover,
+    smoothstep,
+    unit,
+)
 from ..ground import Ground
 from ..rotations import about
 from .clearance import SHARES, TIMINGS, Detour, arc_gains, find_detours, progress
@@ -32,8 +44,9 @@ class FootPose:
         if leg.bones.foot < 0:
             return self.ankle[..., None, :]
         toes = (leg.outline - ball) * leg.sole.toe_shares[:, None]
-        points = self.rotation @ (leg.outline - ankle - toes).T + self.toe_rotation @ toes.T
-        return np.asarray(self.ankle[..., None, :] + points.swapaxes(-1, -2))
+        motions = np.concatenate([self.rotation, self.toe_rotation, self.ankle[..., None]], axis=-1)
+        points = np.column_stack([leg.outline - ankle - toes, toes, np.ones(len(toes))])
+        return compose(motions, points.T).swapaxes(-1, -2)
 
 
 class Footwork(Protocol):
@@ -60,7 +73,7 @@ def plan_foot(
     hold, planted, shares = steps.at(times)
     swings = swings or Swings.between(holds)
     pose, place, heading = work.planted(hold, times), holds.places[hold], holds.headings[hold]
-    frame = foot_frames(holds.normals, holds.headings)[hold]
+    frame = foot_frames(holds.normals, holds.headings).T.take(hold, axis=-1).T
     if not planted.all():
         air, step, share = ~planted, hold[~planted], shares[~planted]
         gains, detour = _arc(leg, swings, work, ground)
@@ -74,8 +87,8 @@ def plan_foot(
     unturn = about(UP, -leg.heading)
     return FootPlan(
         ankle=place + apply(frame, pose.ankle),
-        rotation=frame @ pose.rotation @ unturn,
-        toe_rotation=frame @ pose.toe_rotation @ unturn,
+        rotation=compose(frame, pose.rotation, unturn),
+        toe_rotation=compose(frame, pose.toe_rotation, unturn),
         yaw=heading - leg.heading,
         longest=leg.folding.longest(vigour),
         planted=planted,
@@ -116,8 +129,9 @@ def _arc(leg: Leg, swings: Swings, work: Footwork, ground: Ground) -> tuple[Arra
     """Gains for a lift over open ground, and the detour round anything in the way."""
     step, share = np.broadcast_arrays(np.arange(len(swings.ends.places))[:, None], SHARES)
     place, frame, _ = _between(swings, step, share, TIMINGS[0])
-    sole, arc = work.swinging(step, share).sole(leg) * (1, 0, 1), SHARES * (1 - SHARES)
-    soles = place[:, :, None] + sole @ frame.swapaxes(-1, -2)
+    sole, arc = by_component(work.swinging(step, share).sole(leg)), SHARES * (1 - SHARES)
+    soles = compose(sole[..., ::2], frame[..., ::2].swapaxes(-1, -2))  # seen from the side
+    soles += by_component(place)[:, :, None]
     wanted = np.maximum(work.clearance, _scuff_height(soles, sole) / np.maximum(arc, 1e-3))
     gains = arc_gains(-sole[..., 2].min(axis=2), wanted)
     soles[..., 2] += (gains * arc)[..., None]
@@ -127,7 +141,8 @@ def _arc(leg: Leg, swings: Swings, work: Footwork, ground: Ground) -> tuple[Arra
 
 def _scuff_height(soles: Array, local: Array) -> Array:
     """The height (steps, SHARES) that gets a sole off the ground before its low point has moved."""
-    lowest = (local[:, 1:, :, 2] + local[:, :-1, :, 2]).argmin(axis=2)[..., None]
-    moves = np.take_along_axis(norm(np.diff(soles[..., :2], axis=1)), lowest, axis=2)[..., 0]
+    lowest = (local[:, 1:, :, 2] + local[:, :-1, :, 2]).argmin(axis=2)
+    step, share = np.ogrid[: len(soles), : len(SHARES) - 1]
+    moves = norm(soles[step, share + 1, lowest, :2] - soles[step, share, lowest, :2])
     gone = np.pad(np.cumsum(moves, axis=1), ((0, 0), (1, 0)))
     return np.asarray(np.minimum(1.5 * np.minimum(gone, gone[:, -1:] - gone), SCUFF_HEIGHT))

@@ -74,7 +74,7 @@ def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps, or_air: bool) -> _
     faults = np.where(steps.pinned & np.isfinite(faults), 0, faults)
     wanted = np.column_stack([steps.places[:, :2], heights])
     spots = _Spots(*(np.stack([x, x], axis=1) for x in (wanted, slopes, 0 * heights, faults)))
-    for side, offsets in product((0, 1), _fan(half[0])):
+    for side, offsets in product((0, 1), _fan(half[0]) if faults.any() else ()):
         rows = np.flatnonzero(spots.costs[:, side] > SHIFT_COST * norm(offsets * (1, 2)).min())
         if not len(rows):
             continue

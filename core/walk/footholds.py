@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, apply, norm
+from ..arrays import UP, Array, apply, compose, norm
 from ..ground import Ground
 from ..rotations import about, between, yaw_of
 
@@ -45,12 +45,12 @@ class Swings:
 
 
 def foot_frames(normals: Array, headings: Array) -> Array:
-    return np.asarray(between(UP, normals) @ about(UP, headings))
+    return compose(between(UP, normals), about(UP, headings))
 
 
 def normals_and_headings(frames: Array) -> tuple[Array, Array]:
     """The inverse of `foot_frames`."""
-    return frames[..., 2], yaw_of(between(UP, frames[..., 2]).swapaxes(-1, -2) @ frames)
+    return frames[..., 2], yaw_of(compose(between(UP, frames[..., 2]).swapaxes(-1, -2), frames))
 
 
 def sole_half(leg: Leg) -> Array:
@@ -97,7 +97,7 @@ def rest_on_ground(
 ) -> Footholds:
     """Rest the real sole on the ground, and note the ground under each of its points."""
     outline = leg.outline if leg.bones.foot >= 0 else np.zeros((1, 3))
-    flat = places[:, None] + apply(foot_frames(normals, headings)[:, None], outline * (1, 1, 0))
+    flat = places[:, None] + outline[:, :2] @ foot_frames(normals, headings)[..., :2].swapaxes(1, 2)
     hits = ground.cast_down((flat + (0, 0, 0.3)).reshape(-1, 3), 0.6)[0].reshape(flat.shape[:2])
     relief = np.nan_to_num(hits - flat[..., 2], nan=-np.inf) * normals[:, 2:]
     rise = np.clip((relief - outline[:, 2]).max(axis=1), -DEEPEST_RELIEF, None)

@@ -10,6 +10,7 @@ from ..arrays import (
     Array,
     apply,
     blur,
+    compose,
     dot,
     lerp,
     norm,
@@ -52,7 +53,7 @@ def pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
             turns = nudged(np.diff(leg.joints, axis=0), foot.posed, aim - hip)
         else:
             turns = leg.folding.solve(aim - hip, swivel, foot.longest)
-        turns = turns if manner is None else turns @ manner
+        turns = turns if manner is None else compose(turns, manner)
         for bone, turn in zip(bones.chain, turns, strict=True):
             poser.turn(bone, turn)
         ankle = transform(poser.matrix(shin), ankle_on_shin)
@@ -65,8 +66,8 @@ def pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
             poser.turn(bones.toe, foot.toe_rotation)
         if not remaining or not foot.planted.any():
             break
-        sole = leg.sole.posed([poser.matrix(bone) for bone in leg.sole.bones])
-        change = _contact_error(sole[foot.planted], foot, (goal - ankle)[foot.planted], plan.ground)
+        sole = leg.sole.posed([poser.matrix(bone)[foot.planted] for bone in leg.sole.bones])
+        change = _contact_error(sole, foot, (goal - ankle)[foot.planted], plan.ground)
         # A planted foot goes where its skin says. A swinging one carries that correction over.
         error = (goal - ankle) * (foot.planted | (norm(aim - hip) < foot.longest))[:, None]
         shift = change - error[foot.planted]
@@ -103,7 +104,7 @@ def _manner(leg: Leg, posed: Array) -> Array:
     """How a clip holds each segment, beyond what the solver would do to reach the same place."""
     offsets = apply(posed, np.diff(leg.joints, axis=0)[:, None]).sum(axis=0)
     solved = leg.folding.solve(offsets, posed[0], np.full(len(offsets), 0.999 * leg.folding.reach))
-    return np.asarray(solved.swapaxes(-1, -2) @ posed)
+    return compose(solved.swapaxes(-1, -2), posed)
 
 
 def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) -> Array:
@@ -114,8 +115,8 @@ def _swivel(leg: Leg, foot: FootPlan, hip: Array, body: Array, travel: Array) ->
     now, standing = apply(body.swapaxes(-1, -2), foot.ankle - hip), leg.joints[-1] - leg.joints[0]
     out = wrap(np.arctan2(now[:, 1], now[:, 0]) - np.arctan2(standing[1], standing[0]))
     if leg.sprawl == 0:
-        return np.asarray(travel @ about(UP, under))
-    return np.asarray(body @ about(UP, (1 - leg.sprawl) * under + leg.sprawl * out))
+        return compose(travel, about(UP, under))
+    return compose(body, about(UP, (1 - leg.sprawl) * under + leg.sprawl * out))
 
 
 def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground | None) -> Array:
@@ -127,7 +128,8 @@ def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground
         return apply(foot.carried[foot.planted, :3, :3], change)
     hold = foot.hold[foot.planted]
     normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
-    heights = dot(sole - places[:, None], normals[:, None]) - foot.footholds.relief[hold]
+    heights = dot(sole, normals[:, None]) - dot(places, normals)[:, None]
+    heights -= foot.footholds.relief[hold]
     if ground is not None:
         lowest = np.arange(len(hold))[:, None], np.argsort(heights, axis=1)[:, :4]
         hits = ground.cast_down(sole[lowest].reshape(-1, 3) + 0.1 * UP, 0.2)[0]

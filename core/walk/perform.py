@@ -7,6 +7,7 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..arrays import (
     Array,
+    compose,
     lerp,
     smooth_cover,
     smoothstep,
@@ -101,8 +102,10 @@ def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
             poser.turn(index, plan.turns[index])
     for index in (bone for bone in skeleton.parents_first if bone in plan.bends):
         above, own = (
-            orthonormal(poser.matrix(b)[:, :3, :3]) @ orthonormal(poser.standing[b, :3, :3]).T
+            compose(
+                orthonormal(poser.matrix(b)[:, :3, :3]), orthonormal(poser.standing[b, :3, :3]).T
+            )
             for b in (skeleton.parents[index], index)
         )
-        bend = above @ from_vector(plan.bends[index]) @ above.swapaxes(1, 2)
-        poser.turn(index, bend @ own)
+        bend = compose(above, from_vector(plan.bends[index]), above.swapaxes(1, 2))
+        poser.turn(index, compose(bend, own))

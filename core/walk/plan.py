@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, affine, some
+from ..arrays import Array, affine, compose, some
 from ..ground import Ground
 from ..skeleton import Pose
 from .footholds import Footholds
@@ -89,10 +89,13 @@ class Plan:
         turn = motion[:, :3, :3]
         return replace(
             self,
-            body=motion @ self.body,
-            turns={bone: turn @ each for bone, each in self.turns.items()},
-            moves={bone: motion @ each for bone, each in self.moves.items()},
-            feet=[f if f.posed is None else replace(f, posed=turn @ f.posed) for f in self.feet],
+            body=compose(motion, self.body),
+            turns={bone: compose(turn, each) for bone, each in self.turns.items()},
+            moves={bone: compose(motion, each) for bone, each in self.moves.items()},
+            feet=[
+                f if f.posed is None else replace(f, posed=compose(turn, f.posed))
+                for f in self.feet
+            ],
         )
 
     def lowered(self, drops: Array) -> "Plan":

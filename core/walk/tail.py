@@ -7,6 +7,7 @@ from ..arrays import (
     UP,
     Array,
     apply,
+    compose,
     norm,
     smooth_cover,
     transform,
@@ -45,8 +46,8 @@ def follow_with_tail(
         )
         turns[bone] = blend(base, wanted, amount)
     raised = about(Y_AXIS, _tail_lift(rig, course, body, turns, times, settings.fps))
-    raised = about(UP, body.yaw) @ raised @ about(UP, -body.yaw)
-    return {bone: raised @ turn for bone, turn in turns.items()}
+    raised = compose(about(UP, body.yaw), raised, about(UP, -body.yaw))
+    return {bone: compose(raised, turn) for bone, turn in turns.items()}
 
 
 def _tail_lift(

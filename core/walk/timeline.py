@@ -1,6 +1,7 @@
 """Where each leg is in its cycle at each moment of the travel."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Timeline:
     coping: Coping
     timetable: Timetable | None = None
 
-    @property
+    @cached_property
     def cycle(self) -> float:
         """The usual length of a cycle, in seconds."""
         return 1 / float(np.median(self.cadence[self.vigour >= 0.9 * self.vigour.max()]))

@@ -8,6 +8,7 @@ from ..arrays import (
     UP,
     Array,
     blur,
+    compose,
     cross,
     inverse,
     lerp,
@@ -37,7 +38,7 @@ def move_upper_body(
     base = body.motion[:, :3, :3]
     steady = tilt(body.yaw + counter, body.pitch - stoop, body.roll)
     chest = blend(
-        tilt(body.yaw, -stoop, 0 * stoop) @ about(UP, -body.yaw) @ base,
+        compose(tilt(body.yaw, -stoop, 0 * stoop), about(UP, -body.yaw), base),
         steady,
         amounts.counter_turn,
     )
@@ -60,8 +61,8 @@ def move_upper_body(
         gaze = tilt(body.yaw + look * beat.vigour, pitch, body.roll * lerp(0.5, 1, rig.sprawl))
         for bone, share in zip(trunk.neck, _shares(trunk.neck), strict=True):
             turns[bone] = blend(shoulders, gaze, share * amounts.steady_head)
-            turns[bone] = turns[bone] @ about(
-                UP, -_glance(rig, bone) * beat.vigour * amounts.steady_head
+            turns[bone] = compose(
+                turns[bone], about(UP, -_glance(rig, bone) * beat.vigour * amounts.steady_head)
             )
 
     for arm in trunk.arms:
@@ -111,8 +112,8 @@ def _swing_arm(
     bend = np.radians(10) * (beat.vigour - side * beat.lead(lag=0.07))
     already = np.arccos(np.clip(upper @ relaxed, -1, 1))
     bend += max(np.radians(75) - already, 0) * beat.running * beat.vigour
-    swung = chest @ about(Y_AXIS, -swing * amount)
+    swung = compose(chest, about(Y_AXIS, -swing * amount))
     return {
-        arm.shoulder: swung @ lower,
-        arm.elbow: swung @ about(hinge, bend * amount) @ relax @ lower,
+        arm.shoulder: compose(swung, lower),
+        arm.elbow: compose(swung, about(hinge, bend * amount), relax, lower),
     }
