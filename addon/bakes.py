@@ -14,6 +14,7 @@ from ..core.arrays import Array
 from . import compat
 from .armature import Armature
 from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, KeyWriter, key_bytes
+from .objects import is_local
 from .properties import settings_of
 from .rows import COLUMNS, REST_ROW, read_object_row
 from .safeguard import discard, on_success
@@ -92,7 +93,7 @@ def new_bake(
     yield writer
     settings, displaced = settings_of(obj), playing(obj)
     previous = getattr(settings, pointer)
-    replaceable = previous and not previous.library and is_untouched(previous, obj)
+    replaceable = previous and is_local(previous) and is_untouched(previous, obj)
     compat.assign(obj, action, slot)
     data: Any = obj.animation_data
     data.action_blend_type, data.action_influence = "REPLACE", 1.0

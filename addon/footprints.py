@@ -14,6 +14,7 @@ from ..core.walk.footholds import foot_frames
 from ..core.walk.itinerary import pinned_step
 from ..core.walk.plan import Plan
 from ..core.walk.settings import Pin
+from .objects import is_local
 from .properties import settings_of
 from .safeguard import discard, is_discarded
 
@@ -27,12 +28,12 @@ def prints_of(obj: Object) -> list[Any]:
 
 
 def _has_own_collection(obj: Object) -> bool:
-    """A duplicated rig points at the collection of the original, which keeps it."""
+    """A duplicated or overridden rig points at the collection of the original, which keeps it."""
     collection = settings_of(obj).walk.footprints
-    owner = collection and bpy.data.objects.get(collection.get(OWNER, ""))
-    return bool(collection) and (
-        owner in (obj, None) or settings_of(owner).walk.footprints != collection
-    )
+    if not (collection and is_local(collection)):
+        return False
+    owner = bpy.data.objects.get(collection.get(OWNER, ""))
+    return owner in (obj, None) or settings_of(owner).walk.footprints != collection
 
 
 def read_pins(obj: Object, rig: Rig) -> tuple[Pin, ...]:

@@ -14,7 +14,7 @@ from .mesh_ground import MeshGround
 Piece = tuple[Object, Array, Array]  # what a mesh belongs to, its world vertices and its triangles
 MOST_KEPT, MOST_TRIANGLES_KEPT = 8, 1_000_000  # besides the latest
 # Factors on a corridor's radius: at first, and once the route has been moved out of that.
-ROOM, MORE_ROOM = 1.2, 4.0
+ROOM, MORE_ROOM = 1.25, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def _indexed(pieces: list[Piece], corridor: Corridor | None) -> MeshGround:
     all_vertices, all_triangles, count = [np.empty((0, 3))], [np.empty((0, 3), dtype=int)], 0
     for _, vertices, triangles in pieces:
         if not np.isfinite(vertices).all():
-            triangles = triangles[np.isfinite(vertices).all(axis=1)[triangles].all(axis=1)]
+            triangles = triangles[np.isfinite(vertices[triangles]).all(axis=(1, 2))]
         if corridor:
             triangles = triangles.compress(corridor.touches(vertices, triangles), axis=0)
         used = np.zeros(len(vertices), dtype=bool)

@@ -17,7 +17,7 @@ from .direct.styles import read_styles
 from .direct.waypoints import follows_waypoints, read_waypoints
 from .properties import settings_of
 from .reacting import plan_roaming
-from .terrain import ground_along, read_route
+from .terrain import NARROW, WIDE, ground_along, read_route
 from .walker import Walker
 
 
@@ -25,21 +25,22 @@ def plan_whole_walk(
     walker: Walker, settings: WalkSettings, company: Company | None = None
 ) -> Job[Directed]:
     obj, rig, company = walker.armature.object, walker.rig, company or Company()
-    walk = settings_of(obj).walk
+    walk, directed = settings_of(obj).walk, follows_waypoints(obj)
     if walker.controller == "REACTIVE":
         roaming = plan_roaming(walker, settings, company)
         if planned := (yield from part(roaming, 0, 1)):
             return planned
 
     def ground(route: Route) -> Solid:
-        return ground_along(walk, rig, route, company.ground)
+        plain = walker.controller == "GAIT" and not (walker.clip or settings.pins or directed)
+        return ground_along(walk, rig, route, company.ground, NARROW if plain else WIDE)
 
     def plan(terrain: Terrain, wanted: WalkSettings) -> Job[Plan]:
         return walker.plan(
             company.give_way(terrain, wanted) if company.give_way else terrain, wanted
         )
 
-    if follows_waypoints(obj):
+    if directed:
         return (yield from _directed(walker, settings, ground, plan))
     route = read_route(walk, rig, company)
     terrain = Terrain.on(ground(route), route, rig, bool(walk.ground))

@@ -56,9 +56,11 @@ class SceneState:
         self._timing = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
         self._time = scene.frame_current, scene.frame_subframe
 
-    def show(self) -> None:
-        if self._window and self._window.scene != self._scene:
+    def show(self) -> bool:
+        """Returns whether another scene was shown."""
+        if other := bool(self._window and self._window.scene != self._scene):
             self._window.scene = self._scene
+        return other
 
     def restore(self, replay: bool = False) -> None:
         """Playing a frame again overwrites any pose that is not keyed, so it is seldom done."""

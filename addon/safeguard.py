@@ -12,6 +12,7 @@ from typing import Any
 import bpy
 from bpy.types import ID, Object
 
+from .objects import is_local
 from .restoring import RigState, SceneState, all_data, plain
 
 
@@ -41,13 +42,13 @@ def guarded(rigs: Iterable[Object]) -> Iterator[None]:
     try:
         yield
     except BaseException:
-        scene.show()
+        left = scene.show()
         changed = [change for change in ledger.changed if change[0].id_data in data]
         bpy.data.batch_remove(all_data() - data)
         for change in reversed(changed):
             setattr(*change)
         replayed = [state.restore_settings() for state in states]
-        scene.restore(replay=any(replayed))
+        scene.restore(replay=left or any(replayed))
         for state in states:
             state.restore_pose()
         raise
@@ -70,9 +71,9 @@ def on_success(work: Callable[[], object]) -> None:
 
 
 def discard(doomed: Iterable[ID]) -> None:
-    """Delete objects, collections or actions. Their names are free at once."""
+    """Delete objects, collections or actions, but not a library's. Names are free at once."""
     ledger = _open[-1] if _open else _Ledger()
-    for each in doomed:
+    for each in filter(is_local, doomed):
         remember(each, "name")
         each.name = f"~{each.session_uid}"
         ledger.discarded.add(each)

@@ -15,23 +15,27 @@ from .company import Company
 from .indexing import joined
 from .scenery import SharedGround, read_pieces
 
+NARROW, WIDE = 0.6, 1.0  # leg lengths beyond the feet: for plain steps, and for anything else
 STRAIGHT_AHEAD = 10.0  # leg lengths walked when there is no path
 
 
-def ground_along(walk: Any, rig: Rig, route: Route, shared: SharedGround | None = None) -> Solid:
+def ground_along(
+    walk: Any, rig: Rig, route: Route, shared: SharedGround | None, margin: float
+) -> Solid:
     if shared:
         return ScaledGround(shared.whole(walk.ground), rig.size)
-    return ground_near(walk, rig, route.position(np.arange(-MARGIN, route.length + MARGIN, 0.25)))
+    stations = np.arange(-MARGIN, route.length + MARGIN, 0.25)
+    return ground_near(walk, rig, route.position(stations), margin)
 
 
-def ground_near(walk: Any, rig: Rig, points: Array) -> Solid:
-    """The ground within a step of some points (n, 2). Both are in leg lengths."""
+def ground_near(walk: Any, rig: Rig, points: Array, margin: float = WIDE) -> Solid:
+    """The ground round some points (n, 2), as far as `margin` beyond the feet. In leg lengths."""
     roomy = walk.controller != "REACTIVE"
-    ground = joined(read_pieces(walk.ground), corridor_for(rig, points), roomy)
+    ground = joined(read_pieces(walk.ground), corridor_for(rig, points, margin), roomy)
     return ScaledGround(ground, rig.size)
 
 
-def corridor_for(rig: Rig, points: Array, margin: float = 1.0) -> Corridor:
+def corridor_for(rig: Rig, points: Array, margin: float) -> Corridor:
     width = max(float(norm(leg.contact[:2])) for leg in rig.legs) + margin
     return Corridor(points * rig.size, width * rig.size)
 

@@ -5,6 +5,8 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
+from .objects import is_local
+
 FORMAT = 1
 
 
@@ -25,7 +27,7 @@ def _stamp(*_: Any) -> None:
     data: Any = bpy.data
     for owners, name in ((data.objects, "surefoot"), (data.scenes, "surefoot_crowd")):
         for owner in owners:
-            if not (owner.library or owner.override_library) and owner.is_property_set(name):
+            if is_local(owner) and owner.is_property_set(name):
                 settings = getattr(owner, name)
                 settings.format = max(settings.format, FORMAT)
 

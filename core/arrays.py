@@ -156,6 +156,12 @@ def resample(at: Array, knots: Array, values: Array) -> Array:
     return vectors_of(*(np.asarray(np.interp(at, knots, column)) for column in values.T))
 
 
+def distinct(points: Array, size: float) -> tuple[Array, Array]:
+    """One of the points (n, 2) in each square of this size, and which of those stands for each."""
+    squares = np.round(points / size) @ (1, 1j)
+    return np.unique(squares, return_index=True, return_inverse=True)[1:]
+
+
 def distances_along(points: Array) -> Array:
     """From the start of a polyline (n, axes) to each of its points."""
     return np.asarray(np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))])

@@ -41,7 +41,7 @@ class Corridor:
     def _cells(self, points: Array) -> Array:
         """(2, n). Whatever is off the grid is put on its edge, which is never marked."""
         cells = (np.ascontiguousarray(points.T) - self._corner[:, None]) / self._cell
-        return np.clip(cells, 0, np.array(self._sums.shape)[:, None] - 2).astype(np.int32)
+        return np.asarray(np.clip(cells, 0, np.array(self._sums.shape)[:, None] - 2), np.int32)
 
     def _marked(self, low: Array, high: Array) -> Array:
         """How many marked cells there are in each box."""

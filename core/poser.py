@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, compose, norm, transform, undo
+from .arrays import Array, affine, compose, transform, undo
 from .skeleton import Mount, Pose, Skeleton, lineage
 
 
@@ -16,28 +16,25 @@ class Poser:
     def __init__(self, skeleton: Skeleton, base: Pose, standing: Array, world: Array) -> None:
         """`base` is (1 or frames, bones, ...), `standing` (bones, 4, 4), `world` (frames, 4, 4)."""
         self.skeleton, self.base, self.standing, self.world = skeleton, base, standing, world
-        self.rotations: dict[int, Array] = {}
+        self._rotations: dict[int, Array] = {}
+        self._turned: dict[int, tuple[Mount, Array]] = {}  # whose channel is not worked out yet
         self.locations: dict[int, Array] = {}
         self._to_armature = undo(world)
-        linear = np.concatenate([standing, world[:1]])[:, :3, :3]
-        squares = linear.swapaxes(1, 2) @ linear
-        self._is_even = bool(
-            (np.abs(squares - squares[:, :1, :1] * np.eye(3)) < 2e-5 * squares[:, :1, :1]).all()
-            and (np.abs(base.scale - base.scale[..., :1]) < 1e-5 * base.scale).all()
-        )
+        self._is_even = _is_even(skeleton, base, standing, world)
         self._mounts: dict[int, Mount] = {}
         self._matrices: dict[int, Array] = {}
         self._children: dict[int, set[int]] = {}
 
+    @property
+    def rotations(self) -> dict[int, Array]:
+        for bone in list(self._turned):
+            self._rotation(bone)
+        return self._rotations
+
     def turn(self, bone: int, rotation: Array) -> None:
         """Give a bone its standing orientation turned by `rotation` (frames, 3, 3)."""
         wanted = compose(self._to_armature[:, :3, :3], rotation, self.standing[bone, :3, :3])
-        mount = self._mount(bone)
-        if self._is_even:  # there is no shear to take out, and a transpose undoes the frame
-            turned = compose(mount.rotation_frame.swapaxes(-1, -2), wanted)
-            self.rotations[bone] = turned / norm(turned[..., 0])[:, None, None]
-        else:
-            self.rotations[bone] = mount.rotation_for(wanted, self.base.scale[:, bone])
+        self._turned[bone] = self._mount(bone), wanted
         self._forget(bone)
 
     def place(self, bone: int, head: Array) -> None:
@@ -78,12 +75,25 @@ class Poser:
             return self._matrices[bone]
         for each in reversed(lineage(self.skeleton.parents, bone)):  # a loop, for deep chains
             if each not in self._matrices:
-                self._matrices[each] = self._mount(each).matrix(
-                    self.locations.get(each, self.base.location[:, each]),
-                    self.rotations.get(each, self.base.rotation[:, each]),
-                    self.base.scale[:, each],
-                )
+                self._matrices[each] = self._placed(each)
         return self._matrices[bone]
+
+    def _placed(self, bone: int) -> Array:
+        mount, scale = self._mount(bone), self.base.scale[:, bone]
+        location = self.locations.get(bone, self.base.location[:, bone])
+        if self._is_even and bone in self._turned and self._turned[bone][0] is mount:
+            return affine(self._turned[bone][1], mount.head(location))  # it is as it was wanted
+        return mount.matrix(location, self._rotation(bone), scale)
+
+    def _rotation(self, bone: int) -> Array:
+        if bone in self._turned:
+            mount, wanted = self._turned.pop(bone)
+            if self._is_even:  # there is no shear to take out, and a transpose undoes the frame
+                turned = compose(mount.rotation_frame.swapaxes(-1, -2), wanted)
+                self._rotations[bone] = turned / np.linalg.norm(turned[0, 0])
+            else:
+                self._rotations[bone] = mount.rotation_for(wanted, self.base.scale[:, bone])
+        return self._rotations.get(bone, self.base.rotation[:, bone])
 
     def _forget(self, bone: int) -> None:
         stale = [bone]
@@ -93,3 +103,13 @@ class Poser:
             for child in self._children.pop(each, ()):
                 del self._mounts[child]
                 stale.append(child)
+
+
+def _is_even(skeleton: Skeleton, base: Pose, standing: Array, world: Array) -> bool:
+    """Whether nothing is scaled but the whole armature, and that evenly, as it was standing."""
+    rests = np.array([bone.rest for bone in skeleton.bones])
+    held, stood = (each[:, :3, :3] for each in (world[0] @ rests, standing))
+    squares = [each.swapaxes(1, 2) @ each for each in (held, stood)]
+    size = squares[0][:, :1, :1]
+    even = np.abs(squares - size * np.eye(3)) < 2e-5 * size
+    return bool(even.all() and (np.abs(base.scale - 1) < 1e-5).all())

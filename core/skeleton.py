@@ -79,7 +79,12 @@ class Mount:
 
     def matrix(self, location: Array, rotation: Array, scale: Array) -> Array:
         linear = compose(self.rotation_frame, rotation * (scale * self.extra_scale)[..., None, :])
-        return affine(linear, self.origin + apply(self.location_frame, location))
+        return affine(linear, self.head(location))
+
+    def head(self, location: Array) -> Array:
+        if location.size == 3 and not location.any():
+            return self.origin + location
+        return np.asarray(self.origin + apply(self.location_frame, location))
 
     def rotation_for(self, linear: Array, scale: Array) -> Array:
         """The rotation channel that brings the bone's axes nearest to `linear` (..., 3, 3)."""

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-import bpy
+from bpy.types import Object
 
 from ..addon.demo.scene import add_demo_scene
-from ..addon.safeguard import guarded
+from .base import ArmatureOperator
 
 
-class SUREFOOT_OT_add_demo_scene(bpy.types.Operator):
+class SUREFOOT_OT_add_demo_scene(ArmatureOperator):
     """Add a new scene in which a person, a dog and a spider walk over hills and stairs"""
 
     bl_idname = "surefoot.add_demo_scene"
@@ -20,11 +20,9 @@ class SUREFOOT_OT_add_demo_scene(bpy.types.Operator):
         cls.poll_message_set("Switch to Object Mode first")
         return bool(context.mode == "OBJECT")
 
-    def execute(self, context: Any) -> set[Any]:
-        with guarded([]):
-            add_demo_scene()
-        self.report({"INFO"}, "Press Space to play. Your own scene is in the scene menu, top right")
-        return {"FINISHED"}
+    def run(self, obj: Object) -> None:
+        add_demo_scene()
+        self.conclude("Press Space to play. Your own scene is in the scene menu, top right", [])
 
 
 CLASSES = (SUREFOOT_OT_add_demo_scene,)

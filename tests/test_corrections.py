@@ -1,4 +1,5 @@
 import json
+import re
 
 import bpy
 import numpy as np
@@ -19,8 +20,10 @@ from stage import (
 )
 from test_waypoints import directed
 
-from surefoot.addon.walking import bake_walk
+from surefoot.addon.direct.records import Reader
+from surefoot.addon.walking import bake_walk, read_walk
 from surefoot.core.corrections.field import shares
+from surefoot.core.errors import SurefootError
 from surefoot.core.progress import finish
 
 LEAN = np.radians(25)
@@ -211,6 +214,37 @@ def test_damaged_examples_are_left_out_with_a_warning():
     for text in texts:
         example.data = text
         assert "damaged" in finish(bake_walk(obj)).warnings[0], text
+
+
+def test_no_change_to_a_stored_correction_or_style_raises_anything_but_a_message():
+    obj, _ = taught()
+    bpy.ops.surefoot.add_style()
+    reader, random, outcomes = Reader(read_walk(obj)[0].rig), np.random.default_rng(0), []
+    scraps = [
+        "",
+        *'"[]{}:,-e9',
+        "NaN",
+        "1e999",
+        "null",
+        "true",
+        "[[]]",
+        "{}",
+        "9" * 5000,
+        "\\ud800",
+    ]
+    for text, read in (
+        (obj.surefoot.fields[0].examples[0].data, lambda text: reader.example(text, 1).change),
+        (obj.surefoot.styles[0].data, lambda text: reader.posture(text).stages[0]),
+    ):
+        for _ in range(1500):
+            tokens = re.findall(r'"[^"]*"|[-\w.]+|\S', text)
+            for at in random.integers(len(tokens), size=random.integers(1, 3)):
+                tokens[at] = random.choice(scraps)
+            try:
+                outcomes.append(np.isfinite([*read("".join(tokens)).values()]).all())
+            except SurefootError:
+                outcomes.append(None)
+    assert set(outcomes) == {True, None}
 
 
 def test_refusals_store_nothing():

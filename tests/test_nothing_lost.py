@@ -24,7 +24,11 @@ ELSEWHERE = {"drive", "place_waypoints", "stop_training", "add_walk_preset"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point"}
-ARGUMENTS = {"add_effector": {"bone": "hand.R"}, "bake_ik": {"frame_start": 29, "frame_end": 33}}
+ARGUMENTS = {
+    "add_effector": {"bone": "hand.R"},
+    "bake_ik": {"frame_start": 28, "frame_end": 33},
+    "set_forward": {"direction": "+X"},
+}
 
 
 class Injected(Exception):
@@ -40,7 +44,7 @@ def folder(tmp_path_factory):
     bpy.ops.surefoot.bake_ik(frame_start=29, frame_end=33)  # so that baking again replaces one
     bpy.ops.wm.save_as_mainfile(filepath=str(made / "bake_ik.blend"))
     bpy.ops.surefoot.bake_walk()
-    obj.surefoot.walk.source_action, obj.surefoot.walk.speed = bpy.data.actions["Clip"], 1.0
+    obj.surefoot.walk.speed = obj.surefoot.walk.clip.speed = 1.0
     bpy.ops.wm.save_as_mainfile(filepath=str(made / "shop.blend"))
     return made
 
@@ -76,8 +80,10 @@ def stages(fail_at=None):
         code = frame.f_code
         if code.co_qualname == "_Ledger.commit":
             sys.settrace(None)
-        elif code.co_filename.endswith("safeguard.py"):
+        elif code.co_name == "guarded":
             begun.append(code)
+        elif code.co_filename.endswith(("live.py", "live_route.py", "direct_properties.py")):
+            pass  # callbacks, whose errors Blender swallows
         elif begun and code.co_name[0] != "<" and code.co_filename.startswith(ADDON):
             counts[code] += 1
             seen.append((code, counts[code]))
@@ -131,8 +137,9 @@ def test_undo_and_redo(trial):
     name, reopen, run = trial
     reopen()
     bpy.ops.object.mode_set(mode="OBJECT" if name not in ("add_leg", "set_joint_type") else "POSE")
-    if name != "add_correction":  # undo plays the frame again, and so drops a pose that has no key
-        bpy.context.scene.frame_set(31)
+    # Blender's undo plays the frame again, which drops any pose that has no key.
+    bpy.context.object.pose.bones["head"].keyframe_insert("rotation_quaternion")
+    bpy.context.scene.frame_set(31)
     before = everything()
     bpy.ops.ed.undo_push()
     assert run("EXEC_DEFAULT", True) == {"FINISHED"}

@@ -4,7 +4,7 @@ import zlib
 
 import bpy
 import numpy as np
-from stage import bake, creature, floor, link, ready
+from stage import PERSON, bake, creature, floor, link, ready
 
 from surefoot.addon import compat
 from surefoot.addon.keys import key_points
@@ -22,13 +22,13 @@ KINDS = (
 JOINT = ("ik_", "lock_ik_", "use_ik_limit_", "surefoot_")
 
 
-def furnish(parts=None, name="Rig"):
+def furnish(parts=PERSON, name="Rig"):
     """Returns the rig, in Pose Mode, with a pose that is not keyed."""
     operators, scene = bpy.ops.surefoot, bpy.context.scene
     scene.frame_end = 20
-    floor(4)
-    obj = ready(obj=creature(parts) if parts else creature(), length=1.2, use_markers=True)
-    obj.name, settings = name, obj.surefoot
+    floor(14)
+    obj = creature(parts)
+    obj.name, settings = name, ready(obj=obj, length=1.2, use_markers=True).surefoot
     leg, other = settings.legs
     settings.walk.source_action = bake(obj)
     operators.add_clip()
@@ -72,13 +72,14 @@ def furnish(parts=None, name="Rig"):
     second = obj.copy()
     scene.collection.objects.link(second)
     second.surefoot.waypoints.clear()
-    second.location.x = -2
+    second.location.x, second.surefoot.walk.end_turn = -2, 0.5
     second.select_set(True)
     obj.select_set(True)
     bpy.ops.object.mode_set(mode="POSE")
     for bone in obj.pose.bones:
         compat.select(bone, bone.name in (other.hip, other.shin))
     scene.frame_set(31)
+    scene.frame_end = 8
     back.rotation_quaternion.y += 0.1
     return obj
 

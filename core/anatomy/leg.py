@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import UP, Array, norm, reject, transform, undo, unit
+from ..arrays import UP, Array, distinct, norm, reject, transform, undo, unit
 from ..errors import SurefootError
 from ..ik.folding import Folding
 from ..rotations import about
@@ -77,6 +77,11 @@ class Leg:
         """The reach that a rising heel adds to a stride. It hinges on the ball of the foot."""
         to_ball = float(norm((self.ball - self.joints[-1])[:2])) if self.bones.toe >= 0 else np.inf
         return min(self.foot_length, 2.3 * to_ball, 0.3)
+
+    @cached_property
+    def side_view(self) -> Array:
+        """The points of the outline that hide the others, when seen from the side."""
+        return distinct(self.outline[:, ::2], 0.002)[0]
 
     def detached_foot(self, skeleton: Skeleton) -> bool:
         """Whether its foot hangs from something other than its shin."""

@@ -38,15 +38,16 @@ class FootPose:
     rotation: Array  # (..., 3, 3) from lying flat
     toe_rotation: Array
 
-    def sole(self, leg: Leg) -> Array:
+    def sole(self, leg: Leg, points: Array | slice = slice(None)) -> Array:
         """(..., points, 3)"""
         ankle, ball = leg.in_foot_frame(leg.joints[-1]), leg.in_foot_frame(leg.ball)
         if leg.bones.foot < 0:
             return self.ankle[..., None, :]
-        toes = (leg.outline - ball) * leg.sole.toe_shares[:, None]
-        motions = np.concatenate([self.rotation, self.toe_rotation, self.ankle[..., None]], axis=-1)
-        points = np.column_stack([leg.outline - ankle - toes, toes, np.ones(len(toes))])
-        return compose(motions, points.T).swapaxes(-1, -2)
+        outline = leg.outline[points]
+        toes = (outline - ball) * leg.sole.toe_shares[points, None]
+        turns = np.concatenate([self.rotation, self.toe_rotation], axis=-1)
+        offsets = compose(turns, np.hstack([outline - ankle - toes, toes]).T).swapaxes(-1, -2)
+        return np.asarray(by_component(self.ankle)[..., None, :] + offsets)
 
 
 class Footwork(Protocol):
@@ -129,7 +130,9 @@ def _arc(leg: Leg, swings: Swings, work: Footwork, ground: Ground) -> tuple[Arra
     """Gains for a lift over open ground, and the detour round anything in the way."""
     step, share = np.broadcast_arrays(np.arange(len(swings.ends.places))[:, None], SHARES)
     place, frame, _ = _between(swings, step, share, TIMINGS[0])
-    sole, arc = by_component(work.swinging(step, share).sole(leg)), SHARES * (1 - SHARES)
+    pose, arc = work.swinging(step, share), SHARES * (1 - SHARES)
+    rolls = pose.rotation[..., ::2, 1].any() or pose.toe_rotation[..., ::2, 1].any()
+    sole = by_component(pose.sole(leg, slice(None) if rolls else leg.side_view))
     soles = compose(sole[..., ::2], frame[..., ::2].swapaxes(-1, -2))  # seen from the side
     soles += by_component(place)[:, :, None]
     wanted = np.maximum(work.clearance, _scuff_height(soles, sole) / np.maximum(arc, 1e-3))

@@ -5,11 +5,12 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, apply, compose, norm
+from ..arrays import UP, Array, apply, compose, distinct, norm
 from ..ground import Ground
 from ..rotations import about, between, yaw_of
 
 RAY_HEIGHT, RAY_REACH = 0.75, 1.6  # rays start at about hip height, below any roof
+RAY_SPACING = 0.015  # points of a sole that are nearer than this share a ray
 MARGIN = 0.02  # kept between a sole and an edge or a riser
 ELBOW_ROOM = np.array([-0.06, -0.03, 0.03, 0.06])  # beyond the margin, where a riser still hinders
 STEEPEST = np.tan(np.radians(42))
@@ -97,9 +98,12 @@ def rest_on_ground(
 ) -> Footholds:
     """Rest the real sole on the ground, and note the ground under each of its points."""
     outline = leg.outline if leg.bones.foot >= 0 else np.zeros((1, 3))
-    flat = places[:, None] + outline[:, :2] @ foot_frames(normals, headings)[..., :2].swapaxes(1, 2)
+    own, shared = distinct(outline[:, :2], RAY_SPACING)
+    flat = places[:, None] + outline[own, :2] @ foot_frames(normals, headings)[..., :2].swapaxes(
+        1, 2
+    )
     hits = ground.cast_down((flat + (0, 0, 0.3)).reshape(-1, 3), 0.6)[0].reshape(flat.shape[:2])
-    relief = np.nan_to_num(hits - flat[..., 2], nan=-np.inf) * normals[:, 2:]
+    relief = np.where(np.isnan(hits), -np.inf, hits - flat[..., 2])[:, shared] * normals[:, 2:]
     rise = np.clip((relief - outline[:, 2]).max(axis=1), -DEEPEST_RELIEF, None)
     relief = np.clip(relief - rise[:, None], -DEEPEST_RELIEF, DEEPEST_RELIEF)
     return Footholds(places + np.outer(rise / normals[:, 2], UP), normals, headings, relief, places)

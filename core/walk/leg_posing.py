@@ -31,6 +31,9 @@ from .plan import FootPlan, Plan
 MOST_PASSES = 10
 NEARLY_STRAIGHT = 0.3  # as slack, the square root of the reach left unused
 CLOSE_ENOUGH = 4e-4
+SURE_TO_CLOSE = (
+    5e-3  # a pass leaves under a tenth of so small an error, so it is not measured again
+)
 
 
 def pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
@@ -64,7 +67,7 @@ def pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
                 poser.place(bones.foot, ankle)
         if bones.toe >= 0:
             poser.turn(bones.toe, foot.toe_rotation)
-        if not remaining or not foot.planted.any():
+        if not remaining or not foot.planted.any() or worst < SURE_TO_CLOSE:
             break
         sole = leg.sole.posed([poser.matrix(bone)[foot.planted] for bone in leg.sole.bones])
         change = _contact_error(sole, foot, (goal - ankle)[foot.planted], plan.ground)

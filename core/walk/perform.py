@@ -42,7 +42,6 @@ def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) 
     if count <= window:
         return (yield from _perform_together(rig, plan, skeleton, base, world))
     poser, misses = Poser(skeleton, base, rig.standing, world), np.zeros((len(rig.legs), count))
-    shares = smoothstep(np.linspace(-0.5, 1.5, overlap))  # neither is trusted near its end
     for start in range(0, count - overlap, window - overlap):
         frames = slice(start, min(start + window, count))
         job = _perform_together(
@@ -50,17 +49,26 @@ def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) 
         )
         solved = yield from part(job, start / count, (frames.stop - overlap) / count)
         misses[:, frames] = solved.misses
-        for whole, own, mix in (
-            (poser.rotations, solved.poser.rotations, lambda a, b: blend(a, b, shares)),
-            (poser.locations, solved.poser.locations, lambda a, b: lerp(a, b, shares[:, None])),
+        for whole, own in (
+            (poser.rotations, solved.poser.rotations),
+            (poser.locations, solved.poser.locations),
         ):
             for bone, values in own.items():
                 if not start:
                     whole[bone] = np.empty((count, *values.shape[1:]))
                 rows = whole[bone][frames]
                 earlier, rows[:] = rows[:overlap].copy(), values
-                rows[:overlap] = mix(earlier, rows[:overlap]) if start else rows[:overlap]
+                if start:
+                    rows[:overlap] = _faded(earlier, rows[:overlap])
     return Performance(poser, misses)
+
+
+def _faded(earlier: Array, later: Array) -> Array:
+    """From one window's rotations or locations to the next's. Neither is trusted near its end."""
+    shares = smoothstep(np.linspace(-0.5, 1.5, len(later)))
+    return (
+        blend(earlier, later, shares) if later.ndim == 3 else lerp(earlier, later, shares[:, None])
+    )
 
 
 def _perform_together(
