@@ -126,8 +126,9 @@ def test_whole_clips_are_held_out_and_features_are_exported(tmp_path):
         bpy.ops.surefoot.export_features(filepath=str(tmp_path / "features.txt"))
 
 
-def test_clips_that_teach_nothing_are_refused_with_the_cause():
+def test_clips_that_teach_nothing_are_refused_with_the_cause(tmp_path):
     obj = directed(PERSON, (0, 0, "WALK", 0), (3, 0, "WALK", 0))
+    obj.surefoot.training.effort = 0.001
     clip = obj.surefoot.training.clips[0]
     bpy.ops.surefoot.add_label()
     for clip.labels[0].style, message in (
@@ -135,7 +136,7 @@ def test_clips_that_teach_nothing_are_refused_with_the_cause():
         ("IDLE", "No clip goes"),
     ):
         with refused(message):
-            bpy.ops.surefoot.train_controller(filepath="never.npz")
+            bpy.ops.surefoot.train_controller(filepath=str(tmp_path / "never.npz"))
     clip.fps = 0.01
     with refused("the most is 120"):
         bpy.ops.surefoot.label_clips()

@@ -27,7 +27,7 @@ if ! "$app" --command extension --help >/dev/null 2>&1; then
         [ -x "$root/usr/bin/blender" ] || chroot "$root" sh -c "apt-get update -q &&
             DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends blender \
             python3-numpy python3-requests xvfb xauth imagemagick libgl1 libegl1 libegl-mesa0 \
-            libglx-mesa0 libgl1-mesa-dri"
+            libglx-mesa0 libgl1-mesa-dri libopenblas0"
         BLENDER_APP=blender exec chroot "$root" sh /checkout/tools/window_test.sh /surefoot.zip /pictures
     ' chroot "$root" "$checkout" "$zip" "$pictures"
 fi

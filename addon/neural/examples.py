@@ -85,7 +85,8 @@ def read_material(obj: Object) -> Job[Material]:
             labels[(frames >= first) & (frames <= last)] = LABELS.index(label.style)
         captures.append(replace(capture, labels=labels))
         names.append(item.action.name)
-    if training.practice or not any(STYLES.index("IDLE") in each.labels for each in captures):
+    shown = {LABELS[label] for each in captures for label in np.unique(each.labels)} & {*STYLES}
+    if training.practice or not items or (shown and "IDLE" not in shown):
         teacher = _teacher(walker, list(zip(items.values(), captures, strict=True)))
         own = read_walk_settings(obj, walker.rig.size, keyed=False)
         manner = WalkSettings(RATE, step_height=own.step_height, amounts=own.amounts)

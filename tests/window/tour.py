@@ -27,6 +27,7 @@ def rig():
 
 
 def state():
+    bpy.context.view_layer.update()
     obj, scene = rig(), bpy.context.scene
     action = obj.animation_data and obj.animation_data.action
     pose = np.array([bone.matrix_basis for bone in obj.pose.bones]).round(5).tolist()
@@ -57,7 +58,8 @@ def undone_and_redone(hands, before):
     for shift, expected in ((False, before), (True, after)):
         yield from hands.tap("Z", ctrl=True, shift=shift)
         yield from hands.redraw()
-        assert state() == expected
+        differing = [pair for pair in zip(state(), expected, strict=True) if pair[0] != pair[1]]
+        assert not differing, str(differing)[:500]
 
 
 def stage(hands):
@@ -171,7 +173,7 @@ def solve_pose(hands):
 
 def training(hands):
     settings, background = rig().surefoot.training, module("addon.neural.background")
-    settings.size, settings.effort, settings.make_styles = "SMALL", 0.15, False
+    settings.size, settings.effort, settings.make_styles = "SMALL", 0.3, False
     yield from hands.unfold("training")
     yield from hands.press("train_controller", wait=False)
     windows = bpy.context.window_manager.windows

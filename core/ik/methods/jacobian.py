@@ -13,7 +13,7 @@ from ..objectives.chosen import goals_of
 from ..objectives.position import UNIT
 from ..problem import Problem
 from ..settings import FINE, Solution, SolverSettings
-from .turning import finished
+from .turning import finished, swivelled
 
 UNDERSHOOT = 0.85  # full steps zigzag across a valley; shorter ones get down it far sooner
 SINGULAR = 1e-4  # of the largest singular value; a smaller one counts as zero
@@ -100,4 +100,8 @@ def _descend(
         if not going.all():
             frames = frames[going]
             part = problem[frames]
+    if forest.weights("pole_weight").any():  # a pole pulls so weakly that the steps can run out
+        turned = swivelled(Kinematics(problem, best))
+        better = Energy(goals, turned, slice(None)).value < least
+        best[better] = turned.q[better]
     return Solution(finished(Kinematics(problem, best), settings), iterations)
