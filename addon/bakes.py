@@ -13,7 +13,7 @@ from bpy.types import Action, Object
 from ..core.arrays import Array
 from . import compat
 from .armature import Armature
-from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, KeyWriter, key_bytes
+from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, KeyWriter, key_points
 from .objects import is_local
 from .properties import settings_of
 from .rows import COLUMNS, REST_ROW, read_object_row
@@ -143,17 +143,18 @@ def _fingerprint(action: Action, obj: Object, fresh: Fresh) -> int:
             )
         ).encode()
     )
-    usual = None  # the kinds that every new key has
+    usual: list[bytes] = []  # the kinds that every new key has
     for curve in compat.curves_of(action, obj):
-        if curve.data_path.startswith(SETTINGS_PREFIX):
+        if (path := curve.data_path).startswith(SETTINGS_PREFIX):
             continue
-        if (curve.data_path, curve.array_index) in fresh:
-            usual = _kinds(curve)[:, :1] if usual is None else usual
-            kinds = usual.repeat(len(curve.keyframe_points), axis=1)
+        if points := fresh.get((path, curve.array_index)):
+            usual = usual or [row[:1].tobytes() for row in _kinds(curve)]
+            count = len(curve.keyframe_points)
+            kinds = b"".join([kind * count for kind in usual])
         else:
-            kinds = _kinds(curve)
+            kinds = _kinds(curve).tobytes()
         state = repr((curve.mute, curve.extrapolation, len(curve.modifiers))).encode()
-        digest = zlib.crc32(state + kinds.tobytes() + key_bytes(curve, fresh), digest)
+        digest = zlib.crc32(state + kinds + (points or key_points(curve).tobytes()), digest)
     return digest
 
 

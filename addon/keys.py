@@ -33,10 +33,6 @@ def key_points(curve: FCurve) -> Array:
     return points
 
 
-def key_bytes(curve: FCurve, fresh: Fresh) -> bytes:
-    return fresh.get((curve.data_path, curve.array_index)) or key_points(curve).tobytes()
-
-
 def rows_at(action: Action, armature: Armature, frames: Iterable[float], base: Array) -> Array:
     """The action's raw bone values (frames, bones, 17). Channels without keys keep `base`."""
     prefixes = [f"{bone_path(bone.name)}." for bone in armature.skeleton.bones]
@@ -118,9 +114,11 @@ class KeyWriter:
             if curve:
                 _splice(curve, keys)
                 continue
-            if len(keys) > 2 and np.ptp(keys[:, 1]) < 5e-7 * (1 + abs(values[0, index])):
+            if len(keys) > 2 and _is_constant(keys[:, 1]):
                 keys = keys[:1]
-            added = self._new_curve(path, index, group).keyframe_points
+            curve = self._new_curve(path, index, group)
+            curve.auto_smoothing = "NONE"  # it is slow, and does nothing for a key on every frame
+            added = curve.keyframe_points
             added.add(len(keys))
             added.foreach_set("co", keys.ravel())
             added.handles_recalc()
@@ -191,6 +189,12 @@ def new_action(armature: Armature, name: str, motion: Motion, rows: Array) -> Ac
     action = bpy.data.actions.new(name)
     KeyWriter(action, armature.object, 1).write_bones(armature, motion, rows, range(len(rows)))
     return action
+
+
+def _is_constant(values: Array) -> bool:
+    first = float(values[0])
+    noise = 5e-7 * (1 + abs(first))
+    return abs(float(values[len(values) // 2]) - first) < noise and bool(np.ptp(values) < noise)
 
 
 def _guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:

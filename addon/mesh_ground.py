@@ -1,5 +1,6 @@
 """Triangles that rays can be cast at."""
 
+import gc
 from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import Any
@@ -17,6 +18,17 @@ NOWHERE = (np.nan, np.nan, np.nan, 0.0, 0.0, 1.0)
 def _rows(values: Array) -> Iterator[tuple[Any, ...]]:
     """Far quicker than `tolist`, whose many lists set off the garbage collector."""
     return zip(*values.T.tolist(), strict=True)
+
+
+def _tree(vertices: Array, triangles: Array) -> Any:
+    """The collector is paused, since it would go through all these tuples again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return BVHTree.FromPolygons([*_rows(vertices)], [*_rows(triangles)], all_triangles=True)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _planes(vertices: Array, triangles: Array) -> Array:
@@ -46,8 +58,7 @@ class MeshGround:
         # A ray exactly along an edge can slip between two faces; grids invite that.
         self._nudge = np.array([1.3e-7, 0.7e-7, 0]) * np.abs(vertices - self._centre).max(initial=0)
         self.faces, self._planes = len(triangles), _planes(vertices - self._centre, triangles)
-        points, faces = list(_rows(vertices - self._centre)), list(_rows(triangles))
-        self._tree: Any = BVHTree.FromPolygons(points, faces, all_triangles=True)
+        self._tree = _tree(vertices - self._centre, triangles)
 
     def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
         """The tree only picks the face, so the height is exact, and the same in any tree."""

@@ -47,6 +47,8 @@ class SurefootSettings(bpy.types.PropertyGroup):
     )
     # The first bone's rest orientation when `forward` was set. Apply Rotation changes it.
     forward_mark: FloatVectorProperty(size=4, options={"HIDDEN"})
+    # What Set Up Rig did not find. It only dims the settings that would move those parts.
+    lacks: StringProperty(options={"HIDDEN"})
     walk: PointerProperty(type=SurefootWalk)
     waypoints: CollectionProperty(type=SurefootWaypoint)
     active_waypoint: highlight("Waypoint")

@@ -11,7 +11,7 @@ from bpy.types import Object
 from ..core.anatomy.detect import describe_leg, detect_in_best
 from ..core.anatomy.figure import Figure, path_length
 from ..core.anatomy.limbs import Limb
-from ..core.anatomy.rig import Rig, build_rig, resolve_legs
+from ..core.anatomy.rig import Rig, measured_rig, resolve_legs
 from ..core.anatomy.spec import LegSpec, RigSpec, SoleBox
 from ..core.anatomy.standing import stands_as_well
 from ..core.arrays import Array, inverse, unit
@@ -74,6 +74,8 @@ def set_up_rig(obj: Object) -> Rig:
         settings.legs.add()
     settings.body, settings.active_leg = spec.body, 0
     _store_forward(obj, spec.forward)
+    parts = ("arms", "tail", "neck", "spine")
+    settings.lacks = " ".join(part for part in parts if not getattr(rig.trunk, part))
     for item, leg, land, duty in zip(
         settings.legs, rig.legs, walk.landings, walk.duties, strict=True
     ):
@@ -173,7 +175,7 @@ def standing(
             for leg in legs
         )
         figure = replace(figure, skin=read_skin(armature, below))
-        yield Standing(build_rig(figure, spec), start, rows)
+        yield Standing(measured_rig(figure, spec), start, rows)
 
 
 @contextmanager
@@ -201,7 +203,7 @@ def _detect(armature: Armature, start: Start) -> RigSpec:
 
 def _figure(armature: Armature, rows: Array, skin_below: float | None = None) -> Figure:
     pose = armature.pose(rows)
-    armature.write_rows(rows)
+    armature.hold(rows)
     evaluate()
     world = armature.world
     if not np.isfinite(world).all() or np.linalg.cond(world[:3, :3]) > 1e6:

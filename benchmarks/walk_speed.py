@@ -24,19 +24,21 @@ from surefoot.addon.demo import creatures
 from surefoot.addon.demo.modelling import Part, build
 from surefoot.addon.measuring import measure_walk
 from surefoot.addon.mesh_ground import MeshGround
+from surefoot.core.anatomy import rig
 from surefoot.core.progress import finish
 
 BODIES = (creatures.biped, creatures.quadruped, creatures.spider)
 
 
 def afresh(obj):
-    """As before the first bake: no action, and no ground indexed."""
+    """As before the first bake: no action, no ground indexed and no rig measured."""
     bpy.context.scene.frame_set(1)
     if obj.surefoot.last_walk:
         bpy.data.actions.remove(obj.surefoot.last_walk)
     for bone in obj.pose.bones:
         bone.matrix_basis.identity()
     indexing.forget()
+    rig.forget()
     bpy.context.view_layer.update()
 
 
@@ -45,9 +47,9 @@ def first_bake(obj, repeats=9):
 
 
 def race(obj, rounds):
-    """The best times of a first bake, of one after a point of the path is moved, and of the peer.
+    """Seconds for a first bake, and the peer's time over that and over a bake after an edit.
 
-    They take turns, so that a busy machine slows all alike.
+    They take turns, so that a busy machine slows all alike. Each figure is a median.
     """
     window, last, times = bpy.context.window, bpy.context.scene.frame_end, []
     ours, (theirs, rival, action) = window.scene, constrained_copy(obj)
@@ -63,17 +65,18 @@ def race(obj, rounds):
         window.scene = theirs
         bpy.ops.object.mode_set(mode="POSE")
         work = partial(bake_action, last, ("LOCATION", "ROTATION"))
-        times.append((first, again, best_time(partial(compat.assign, rival, action), work, 2)))
+        peer = best_time(partial(compat.assign, rival, action), work, 2)
+        times.append((first, peer / first, peer / again))
     window.scene = ours
-    return np.min(times, axis=0)
+    return np.median(times, axis=0)
 
 
 def against_peer():
-    yield "Legs", "Frames", "First bake, s", "Peer, s", "Times faster", "After an edit"
+    yield "Legs", "Frames", "First bake, s", "Times faster", "After an edit"
     for make in BODIES:
         obj = walker(make, 1000)
-        first, again, peer = race(obj, 10)
-        figures = f"{first:.3f}", f"{peer:.3f}", f"{peer / first:.1f}", f"{peer / again:.1f}"
+        seconds, first, again = race(obj, 21)
+        figures = f"{seconds:.3f}", f"{first:.1f}", f"{again:.1f}"
         yield len(obj.surefoot.legs), bpy.context.scene.frame_end, *figures
 
 
@@ -151,8 +154,8 @@ def by_size():
         ("1,000 bones", furry, None),
     ):
         obj = walker(make, 1000, triangles)
-        measured, (first, again, peer) = measure_walk(obj), race(obj, 2)
-        ratios = f"{peer / first:.1f}", f"{peer / again:.1f}"
+        measured, (_, first, again) = measure_walk(obj), race(obj, 3)
+        ratios = f"{first:.1f}", f"{again:.1f}"
         yield name, *ratios, f"{measured.slide:.2f}%", f"{measured.sink:.2f}%"
 
 

@@ -138,7 +138,7 @@ def soft_limit(values: Array, knee: Array, margin: Array) -> Array:
 
 def smoothstep(x: Array) -> Array:
     """Ease from 0 at x <= 0 to 1 at x >= 1."""
-    x = np.clip(x, 0.0, 1.0)
+    x = np.minimum(np.maximum(x, 0.0), 1.0)
     return np.asarray(x * x * (3 - 2 * x))
 
 

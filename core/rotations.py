@@ -196,7 +196,7 @@ def continuous_euler(matrices: Array, order: str, near: Array) -> Array:
 def continuous_quaternions(matrices: Array, near: Array) -> Array:
     """Quaternions (frames, 4) without sign flips, starting on the side of `near`."""
     quaternions = to_quaternion(matrices)
-    agreement = np.r_[quaternions[0] @ near, dot(quaternions[1:], quaternions[:-1])]
+    agreement = np.concatenate([quaternions[:1] @ near, dot(quaternions[1:], quaternions[:-1])])
     return np.asarray(quaternions * np.cumprod(np.where(agreement < 0, -1.0, 1.0))[:, None])
 
 

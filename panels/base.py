@@ -33,6 +33,7 @@ class RowList(bpy.types.UIList):
         self, context: Any, layout: Any, data: Any, item: Any, icon: Any, active_data: Any,
         active_property: Any, index: Any = 0, flt_flag: Any = 0,
     ) -> None:  # fmt: skip
+        layout.use_property_split = False
         self.fill(layout, item, index)
 
     def fill(self, row: Any, item: Any, index: int) -> None:

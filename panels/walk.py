@@ -11,6 +11,11 @@ from ..core.walk.settings import Amounts
 from ..operators.presets import PRESET_FOLDER
 from .base import SidebarPanel, main_button, natural_at_zero
 
+MOVED_PARTS = {
+    "arms_down": "arms", "arm_swing": "arms", "tail": "tail", "steady_head": "neck",
+    "counter_turn": "spine",
+}  # fmt: skip
+
 
 class SUREFOOT_MT_walk_presets(bpy.types.Menu):
     bl_label = "Presets"
@@ -83,7 +88,9 @@ class SUREFOOT_PT_body(WalkSubPanel):
         generated = {"GAIT": not walk.source_action, "REACTIVE": True}.get(walk.controller)
         for field in fields(Amounts):
             if field.name == "ease" or generated:
-                column.prop(walk.amounts, field.name)
+                row = column.row(align=True)
+                row.active = MOVED_PARTS.get(field.name) not in settings_of(obj).lacks.split()
+                row.prop(walk.amounts, field.name)
 
 
 class SUREFOOT_PT_clip(WalkSubPanel):

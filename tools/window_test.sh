@@ -41,6 +41,10 @@ trap 'rm -rf "$BLENDER_USER_RESOURCES"' EXIT
 "$app" --command extension install-file --repo user_default --enable "$zip"
 "$app" --background --python-expr \
     "import bpy; bpy.context.preferences.view.show_splash = False; bpy.ops.wm.save_userpref()"
-xvfb-run --auto-servernum --server-args "-screen 0 1280x1400x24" timeout 900 \
-    "$app" -noaudio --window-geometry 0 0 1280 1400 --enable-event-simulate \
-    --python "$checkout/tests/window/tour.py" -- "$pictures"
+session() { # window height, script, and any file to open
+    xvfb-run --auto-servernum --server-args "-screen 0 1280x${1}x24" timeout 900 \
+        "$app" -noaudio --window-geometry 0 0 1280 "$1" --enable-event-simulate ${3:+"$3"} \
+        --python "$checkout/tests/window/$2" -- "$pictures"
+}
+session 800 tour.py
+session 1700 gallery.py "$pictures/tour.blend"

@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from .. import compat
 from ..armature import Armature
 from ..bakes import playing, start_of
-from ..keys import Fresh, bone_path, constant_rows, key_bytes, rows_at
+from ..keys import Fresh, bone_path, constant_rows, key_points, rows_at
 
 LEAST_CHANGE, LEAST_KEYED_CHANGE = 1e-3, 0.02  # radians or leg lengths
 
@@ -19,8 +19,10 @@ def key_checksums(action: Action, obj: Object, fresh: Fresh) -> dict[str, int]:
     """By the data path of each keyed bone."""
     checksums: dict[str, int] = {}
     for curve in compat.curves_of(action, obj):
-        owner = curve.data_path.rpartition(".")[0]
-        checksums[owner] = zlib.crc32(key_bytes(curve, fresh), checksums.get(owner, 0))
+        path = curve.data_path
+        points = fresh.get((path, curve.array_index)) or key_points(curve).tobytes()
+        owner = path.rpartition(".")[0]
+        checksums[owner] = zlib.crc32(points, checksums.get(owner, 0))
     return checksums
 
 

@@ -107,4 +107,4 @@ def with_ancestors(parents: list[int], bones: Array) -> Array:
 
 
 def path_length(points: Array) -> float:
-    return float(norm(np.diff(points, axis=0)).sum())
+    return float(norm(points[1:] - points[:-1]).sum())

@@ -78,6 +78,23 @@ def resolve_legs(skeleton: Skeleton, spec: RigSpec) -> list[LegBones]:
     return legs
 
 
+_latest: list[tuple[tuple[object, ...], Rig]] = []
+
+
+def measured_rig(figure: Figure, spec: RigSpec) -> Rig:
+    """As `build_rig`, but the last is used again if all that it was built from is the same."""
+    arrays = [figure.matrices, figure.world, figure.deforms, *vars(figure.pose).values()]
+    arrays += vars(figure.skin).values() if figure.skin else ()
+    inputs = spec, figure.skeleton.bones, [each.tobytes() for each in arrays]
+    if not _latest or _latest[0][0] != inputs:
+        _latest[:] = [(inputs, build_rig(figure, spec))]
+    return _latest[0][1]
+
+
+def forget() -> None:
+    _latest.clear()
+
+
 def build_rig(figure: Figure, spec: RigSpec) -> Rig:
     skeleton = figure.skeleton
     leg_bones = resolve_legs(skeleton, spec)

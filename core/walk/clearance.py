@@ -36,9 +36,10 @@ def arc_gains(depths: Array, wanted: Array) -> Array:
     """
     inner = SHARES[1:-1]
     needed = np.maximum(depths[:, 1:-1] / (inner * (1 - inner)) + wanted[:, 1:-1], 0)
-    windows = np.lib.stride_tricks.sliding_window_view
-    widened = windows(np.pad(needed, ((0, 0), (5, 5)), mode="edge"), 5, axis=1).max(axis=2)
-    return np.asarray(windows(widened, 5, axis=1) @ np.array([1, 2, 3, 2, 1]) / 9)
+    padded = needed.take(np.arange(-5, len(inner) + 5), axis=1, mode="clip")
+    widened = np.maximum.reduce([padded[:, i : i + len(inner) + 6] for i in range(5)])
+    weights = enumerate((1, 2, 3, 2, 1))
+    return np.asarray(sum(weight * widened[:, i : i + len(SHARES)] for i, weight in weights) / 9)
 
 
 def find_detours(ground: Ground, soles: Array, ends: Array, room: Array) -> Detour:

@@ -11,7 +11,8 @@ def slip(sole: Array, heights: Array, hold: Array) -> Array:
     `sole` is (frames, points, 3) for planted frames only, and `hold` numbers their stances.
     """
     touching = (heights[1:] + heights[:-1]).argmin(axis=1)
-    moves = np.diff(sole, axis=0)[np.arange(len(touching)), touching]
+    frames = np.arange(len(touching))
+    moves = sole[frames + 1, touching] - sole[frames, touching]
     return np.vstack([np.zeros(3), np.cumsum(moves * (hold[1:] == hold[:-1])[:, None], axis=0)])
 
 

@@ -86,10 +86,11 @@ def plan_foot(
         pose.ankle[air], pose.rotation[air] = swing.ankle, swing.rotation
         pose.toe_rotation[air] = swing.toe_rotation
     unturn = about(UP, -leg.heading)
+    rotation, has_toe = compose(frame, pose.rotation, unturn), leg.bones.toe >= 0
     return FootPlan(
         ankle=place + apply(frame, pose.ankle),
-        rotation=compose(frame, pose.rotation, unturn),
-        toe_rotation=compose(frame, pose.toe_rotation, unturn),
+        rotation=rotation,
+        toe_rotation=compose(frame, pose.toe_rotation, unturn) if has_toe else rotation.copy("K"),
         yaw=heading - leg.heading,
         longest=leg.folding.longest(vigour),
         planted=planted,
@@ -119,22 +120,25 @@ def _between(
 ) -> tuple[Array, Array, Array]:
     """The place, frame and heading of the ground that a swinging foot is over."""
     along, done = progress(share, timing), progress(share, TIMINGS[0])
-    start, end = swings.starts, swings.ends
-    place = lerp(start.places[step], end.places[step], np.stack([along, along, done], -1))
-    normal = unit(lerp(start.normals[step], end.normals[step], done[..., None]))
-    heading = lerp(start.headings[step], end.headings[step], done)
+    start, end = (
+        np.vstack([each.places.T, each.normals.T, each.headings]).take(step, axis=1)
+        for each in (swings.starts, swings.ends)
+    )
+    now = lerp(start, end, np.array([along, along, *[done] * 5]))
+    place, normal, heading = now[:3].T, unit(now[3:6].T), now[6]
     return place, foot_frames(normal, heading), heading
 
 
 def _arc(leg: Leg, swings: Swings, work: Footwork, ground: Ground) -> tuple[Array, Detour]:
     """Gains for a lift over open ground, and the detour round anything in the way."""
-    step, share = np.broadcast_arrays(np.arange(len(swings.ends.places))[:, None], SHARES)
-    place, frame, _ = _between(swings, step, share, TIMINGS[0])
-    pose, arc = work.swinging(step, share), SHARES * (1 - SHARES)
-    rolls = pose.rotation[..., ::2, 1].any() or pose.toe_rotation[..., ::2, 1].any()
+    count, arc = len(swings.ends.places), SHARES * (1 - SHARES)
+    step, share = np.tile(np.arange(count), len(SHARES)), SHARES.repeat(count)
+    (place, frame, _), pose = _between(swings, step, share, TIMINGS[0]), work.swinging(step, share)
+    rolls = pose.rotation[:, ::2, 1].any() or pose.toe_rotation[:, ::2, 1].any()
     sole = by_component(pose.sole(leg, slice(None) if rolls else leg.side_view))
     soles = compose(sole[..., ::2], frame[..., ::2].swapaxes(-1, -2))  # seen from the side
-    soles += by_component(place)[:, :, None]
+    soles += by_component(place)[:, None]
+    sole, soles = (x.reshape(count, len(SHARES), -1, 3, order="F") for x in (sole, soles))
     wanted = np.maximum(work.clearance, _scuff_height(soles, sole) / np.maximum(arc, 1e-3))
     gains = arc_gains(-sole[..., 2].min(axis=2), wanted)
     soles[..., 2] += (gains * arc)[..., None]
@@ -147,5 +151,5 @@ def _scuff_height(soles: Array, local: Array) -> Array:
     lowest = (local[:, 1:, :, 2] + local[:, :-1, :, 2]).argmin(axis=2)
     step, share = np.ogrid[: len(soles), : len(SHARES) - 1]
     moves = norm(soles[step, share + 1, lowest, :2] - soles[step, share, lowest, :2])
-    gone = np.pad(np.cumsum(moves, axis=1), ((0, 0), (1, 0)))
+    gone = np.hstack([0 * moves[:, :1], moves.cumsum(axis=1)])
     return np.asarray(np.minimum(1.5 * np.minimum(gone, gone[:, -1:] - gone), SCUFF_HEIGHT))

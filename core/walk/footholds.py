@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, apply, compose, distinct, norm
+from ..arrays import UP, Array, apply, compose, cross, distinct, norm, vectors_of
 from ..ground import Ground
 from ..rotations import about, between, yaw_of
 
@@ -46,7 +46,15 @@ class Swings:
 
 
 def foot_frames(normals: Array, headings: Array) -> Array:
-    return compose(between(UP, normals), about(UP, headings))
+    """Turned to the heading about Z, and then tipped the shortest way to the normal."""
+    x, y, z = normals[..., 0], normals[..., 1], normals[..., 2]
+    if z.min(initial=1) < -0.9:
+        return compose(between(UP, normals), about(UP, headings))
+    cosine, sine = np.cos(headings), np.sin(headings)
+    rise = x * cosine + y * sine
+    lean = rise / (1 + z)
+    ahead = vectors_of(cosine - x * lean, sine - y * lean, -rise)
+    return vectors_of(ahead, cross(normals, ahead), np.broadcast_to(normals, ahead.shape))
 
 
 def normals_and_headings(frames: Array) -> tuple[Array, Array]:
@@ -65,7 +73,8 @@ def survey(ground: Ground, leg: Leg, places: Array, headings: Array) -> tuple[Ar
     half, turn = sole_half(leg), about(UP, headings)[:, :2, :2]
     beyond = np.column_stack([ELBOW_ROOM + np.sign(ELBOW_ROOM) * half[0], 0 * ELBOW_ROOM])
     offsets = apply(turn[:, None], np.vstack([PATTERN * half, beyond]))
-    origins = np.pad(offsets, ((0, 0), (0, 0), (0, 1))) + places[:, None] + (0, 0, RAY_HEIGHT)
+    origins = (places + (0, 0, RAY_HEIGHT))[:, None].repeat(offsets.shape[1], axis=1)
+    origins[..., :2] += offsets
     hits, normals = ground.cast_down(origins.reshape(-1, 3), RAY_REACH)
     hits, normals = hits.reshape(len(places), -1), normals.reshape(len(places), -1, 3)
     missing = np.isnan(hits[:, : len(PATTERN)])

@@ -41,7 +41,7 @@ class GeneratedFootwork:
     ) -> None:
         leg = rig.legs[index]
         full_stride = float(pace.stride(np.array(pace.speed(0.15)), np.array(0.62)))
-        self.steps, self.roll = steps, Roll.of(leg)
+        self.steps, self.roll, self._has_toe = steps, Roll.of(leg), leg.bones.toe >= 0
         duty, cadence = line.at(line.duties[index], steps.lifts), line.at(line.cadence, steps.lifts)
         running = line.running(steps.lifts)
         moves, headings = swings.ends.places - swings.starts.places, swings.ends.headings
@@ -79,7 +79,7 @@ class GeneratedFootwork:
         until = (np.r_[self.steps.lifts, np.inf][hold] - times) / np.r_[self.rise_time, 1][hold]
         pitch = np.r_[0, self.strike][hold] * np.clip(1 - since, 0, 1) ** 2
         pitch -= np.r_[self.push, 0][hold] * np.clip(1 - until, 0, 1) ** HEEL_RISE_POWER
-        return _pose(self.roll.ankle_at(pitch), pitch, toe_bend(pitch))
+        return self._pose(self.roll.ankle_at(pitch), pitch, 1.0)
 
     def swinging(self, step: Array, share: Array) -> FootPose:
         """The foot leaves the ground at the speed that its heel rose."""
@@ -87,17 +87,20 @@ class GeneratedFootwork:
         pitch_rate = -self.push * HEEL_RISE_POWER * np.minimum(duration / self.rise_time, 1.5)
         start, end = self.roll.ankle_at(-self.push), self.roll.ankle_at(self.strike)
         velocity = (self.roll.ankle_at(-self.push + 0.02 * pitch_rate) - start) / 0.02
-        carry = share * (1 - share) ** 4
-        ankle = lerp(start[step], end[step], progress(share, TIMINGS[0])[..., None])
+        carry = share * np.square(np.square(1 - share))
+        start, end, velocity = (each.T.take(step, axis=1).T for each in (start, end, velocity))
+        ankle = lerp(start, end, progress(share, TIMINGS[0])[..., None])
         ankle[..., 0] -= self.trail[step] * np.sin(np.pi * share) ** 2
         pitch = lerp(-self.push[step], self.strike[step], smoothstep((share - 0.08) / 0.9))
         pitch = pitch + pitch_rate[step] * carry - self.curl[step] * np.sin(np.pi * share**0.8) ** 2
-        bend = toe_bend(pitch) * (1 - smoothstep(share / 0.4))
-        return _pose(ankle + velocity[step] * carry[..., None], pitch, bend)
+        ankle = ankle + velocity * carry[..., None]
+        return self._pose(ankle, pitch, 1 - smoothstep(share / 0.4))
 
-
-def _pose(ankle: Array, pitch: Array, bend: Array) -> FootPose:
-    return FootPose(ankle, about(PITCH_AXIS, pitch), about(PITCH_AXIS, pitch + bend))
+    def _pose(self, ankle: Array, pitch: Array, toe_share: Array | float) -> FootPose:
+        rotation = about(PITCH_AXIS, pitch)
+        if not self._has_toe:
+            return FootPose(ankle, rotation, rotation.copy(order="K"))
+        return FootPose(ankle, rotation, about(PITCH_AXIS, pitch + toe_share * toe_bend(pitch)))
 
 
 def _pitches(rig: Rig, leg: Leg, running: Array, settings: WalkSettings) -> Array:

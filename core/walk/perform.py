@@ -49,18 +49,22 @@ def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) 
         )
         solved = yield from part(job, start / count, (frames.stop - overlap) / count)
         misses[:, frames] = solved.misses
-        for whole, own in (
-            (poser.rotations, solved.poser.rotations),
-            (poser.locations, solved.poser.locations),
-        ):
-            for bone, values in own.items():
-                if not start:
-                    whole[bone] = np.empty((count, *values.shape[1:]))
-                rows = whole[bone][frames]
-                earlier, rows[:] = rows[:overlap].copy(), values
-                if start:
-                    rows[:overlap] = _faded(earlier, rows[:overlap])
+        _join(poser.rotations, solved.poser.rotations, frames, overlap, count)
+        _join(poser.locations, solved.poser.locations, frames, overlap, count)
+        del solved
     return Performance(poser, misses)
+
+
+def _join(
+    whole: dict[int, Array], own: dict[int, Array], frames: slice, overlap: int, count: int
+) -> None:
+    for bone, values in own.items():
+        if not frames.start:
+            whole[bone] = np.empty((count, *values.shape[1:]))
+        rows = whole[bone][frames]
+        earlier, rows[:] = rows[:overlap].copy(), values
+        if frames.start:
+            rows[:overlap] = _faded(earlier, rows[:overlap])
 
 
 def _faded(earlier: Array, later: Array) -> Array:

@@ -13,7 +13,11 @@ PITCHES = np.radians(np.linspace(-100, 60, 161))  # positive is toes up
 
 def toe_bend(pitch: Array) -> Array:
     """How far the toes bend up, to stay on the ground while the heel rises."""
-    return np.asarray(TOE_BEND * np.tanh((np.maximum(-pitch, 0) / TOE_BEND) ** 3) ** (1 / 3))
+    share = np.maximum(-pitch, 0) / TOE_BEND
+    return np.asarray(TOE_BEND * np.cbrt(np.tanh(share * share * share)))
+
+
+_FOOT_TURNS, _TOE_TURNS = np.exp(1j * PITCHES), np.exp(1j * toe_bend(PITCHES))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +31,8 @@ class Roll:
             return Roll(np.zeros((len(PITCHES), 3)))
         side_on = np.array([1, 0, 1j])  # seen from the side, a point is x + iz
         toes = leg.sole.toe_shares * ((leg.outline - ball) @ side_on)
-        bent = (leg.outline - ankle) @ side_on + np.outer(np.exp(1j * toe_bend(PITCHES)) - 1, toes)
-        rolled = bent * np.exp(1j * PITCHES)[:, None]
+        bent = (leg.outline - ankle) @ side_on + np.outer(_TOE_TURNS - 1, toes)
+        rolled = bent * _FOOT_TURNS[:, None]
         lowest = (rolled[1:] + rolled[:-1]).imag.argmin(axis=1)
         slip = np.r_[0, np.cumsum(np.diff(rolled.real, axis=0)[np.arange(len(lowest)), lowest])]
         x = ankle[0] - slip + np.interp(0, PITCHES, slip)

@@ -47,9 +47,10 @@ class Course:
     def station(self, times: Array, ahead: Array | float = 0.0) -> Array:
         """The station of a point `ahead` of the body's centre."""
         line = self.timeline
-        return np.asarray(
-            line.at(line.stations, times) + ahead * np.cos(line.at(line.facing, times))
-        )
+        stations = line.at(line.stations, times)
+        if isinstance(ahead, float) and not ahead:
+            return stations
+        return np.asarray(stations + ahead * np.cos(line.at(line.facing, times)))
 
     def yaw(self, times: Array, ahead: float = 0.0) -> Array:
         heading = self.route.heading(self.station(times, self.bend * ahead))

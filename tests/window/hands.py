@@ -1,12 +1,21 @@
 """A user's hands and eyes in a real window. Each generator yields seconds to wait."""
 
+import os
 import subprocess
+import sys
 import time
+import traceback
+from importlib import import_module
+from pathlib import Path
 
 import bpy
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 ROW = 12  # pixels between looks; less than any button's height
+
+
+def module(name):
+    return import_module(f"bl_ext.user_default.surefoot.{name}")
 
 
 class Hands:
@@ -58,7 +67,7 @@ class Hands:
             yield 0.05
 
     def press(self, operator, wait=True):
-        """Click an operator's button. Returns how far that is below the top of the sidebar."""
+        """Click an operator's button, which is found by hovering down the sidebar."""
         side, manager = self.region(), bpy.context.window_manager
         for down in range(ROW, side.height, ROW):
             yield from self.point(side.x + 0.3 * side.width, side.y + side.height - down)
@@ -69,7 +78,7 @@ class Hands:
             if manager.clipboard.startswith(f"bpy.ops.surefoot.{operator}("):
                 yield from self.tap("LEFTMOUSE")
                 yield from self.until(lambda: not (wait and self.running()))
-                return down
+                return
         raise AssertionError(f"There is no button for {operator}")
 
     def unfold(self, *names):
@@ -117,3 +126,29 @@ class Hands:
         subprocess.run(
             ["import", "-window", "root", *crop, self.pictures / f"{name}.png"], check=True
         )
+
+
+def perform(*steps):
+    """Run each in turn from a timer, and end Blender with the outcome."""
+
+    def all_steps():
+        parts = ("rig", "walk", "directing", "roaming", "training", "posing", "performing")
+        classes = [each for part in parts for each in module(f"panels.{part}").CLASSES]
+        hands = Hands([x for x in classes if issubclass(x, bpy.types.Panel)], Path(sys.argv[-1]))
+        for step in steps:
+            yield from step(hands)
+            assert not hands.faults, hands.faults
+            print("Passed:", step.__name__.replace("_", " "), flush=True)
+
+    def advance():
+        try:
+            return next(running)
+        except StopIteration:
+            os._exit(0)
+        except BaseException:
+            traceback.print_exc()
+            sys.stderr.flush()
+            os._exit(1)
+
+    running = all_steps()
+    bpy.app.timers.register(advance, first_interval=1, persistent=True)

@@ -1,0 +1,40 @@
+"""Photograph every panel, open and in use, in the file that the tour saved."""
+
+import sys
+from pathlib import Path
+
+import bpy
+
+sys.path.insert(0, str(Path(__file__).parent))
+from hands import perform
+
+
+def every_panel(hands):
+    obj = bpy.data.objects["Dog"]
+    settings, operators = obj.surefoot, bpy.ops.surefoot
+    hands.area.spaces.active.show_region_ui = True
+    yield 0.5
+    hands.region().active_panel_category = "Surefoot"
+    with hands.context():
+        for add in ("add_clip", "add_label", "add_goal", "add_threat", "add_reach_target"):
+            getattr(operators, add)()
+        operators.add_style()
+        operators.label_clips()
+    settings.legs[0].injury, obj.data.bones.active = "LAME", obj.data.bones["hock.L"]
+    settings.walk.controller = "GAIT"
+    families = (
+        "rig",
+        "walk",
+        "waypoints",
+        "corrections crowd reach three_point",
+        "training",
+        "pose",
+    )
+    for names in map(str.split, families):
+        yield from hands.unfold(*names)
+        yield from hands.photograph(f"panel-{names[0]}", hands.region())
+    unseen = {panel.__name__ for panel in set(hands.panels) - hands.drawn}
+    assert unseen == {"SUREFOOT_PT_start"}, unseen
+
+
+perform(every_panel)
