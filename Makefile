@@ -10,7 +10,7 @@ demo: $(VENV)/ready
 	$(RUN) -m surefoot demo --output build/demo $(DEMO)
 
 test: $(VENV)/ready
-	$(RUN) -m pytest
+	$(RUN) -m pytest $(TESTS)
 
 window-test: zip
 	sh tools/window_test.sh dist/surefoot.zip build/window

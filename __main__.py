@@ -20,6 +20,7 @@ def parse() -> argparse.Namespace:
     demo.add_argument(
         "--neural", action="store_true", help="train a network to play the directed dog (minutes)"
     )
+    demo.add_argument("--animate", action="store_true", help="make demo.png move (minutes)")
     bake = commands.add_parser("bake", help="bake the walks that a file has set up")
     bake.add_argument("file", type=Path, metavar="FILE.blend")
     bake.add_argument(
@@ -88,7 +89,7 @@ def main() -> NoReturn:
     def run() -> None:
         register()
         if arguments.command == "demo":
-            commands.demo(arguments.output, arguments.neural)
+            commands.demo(arguments.output, arguments.neural, arguments.animate)
         elif arguments.command == "import":
             training_commands.import_folder(arguments)
         elif arguments.command == "train":

@@ -101,11 +101,6 @@ class Armature:
             self._stored.foreach_set(name, stored[:, columns].ravel())
         self.object.update_tag(refresh={"DATA"})
 
-    def hold(self, rows: Array) -> None:
-        """As `write_rows`; but if it has them already, the skin is not deformed again."""
-        if not np.array_equal(rows, self.rows()):
-            self.write_rows(rows)
-
     def check_rows(self, rows: Array) -> None:
         if not np.isfinite(rows).all():
             name = self.bones[np.argwhere(~np.isfinite(rows))[0, -2]].name
@@ -153,7 +148,8 @@ class Armature:
         try:
             yield
         finally:
-            self.hold(rows)
+            if not np.array_equal(rows, self.rows()):  # or the skin is deformed for nothing
+                self.write_rows(rows)
             if not np.array_equal(object_row, read_object_row(self.object)):
                 write_object_row(self.object, object_row)
             evaluate()

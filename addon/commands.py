@@ -8,17 +8,16 @@ from bpy.types import Object
 
 from ..core.errors import SurefootError
 from ..core.progress import finish
-from . import compat, live
+from . import live
+from .demo.picture import render_animation, render_still
 from .demo.scene import add_demo_scene
 from .measuring import measure_climb, measure_walk
 from .neural.training import train_aloud
 from .properties import settings_of
 from .walking import bake_walk
 
-PICTURE_FRAME = 352
 
-
-def demo(folder: Path, neural: bool = False) -> None:
+def demo(folder: Path, neural: bool = False, animate: bool = False) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -38,7 +37,7 @@ def demo(folder: Path, neural: bool = False) -> None:
         )(walker)
         lines.append(f"{walker.name:8}{measured.slide:22.2f}{measured.sink:16.2f}")
     save(folder / "demo.blend")
-    _render(folder / "demo.png")
+    (render_animation if animate else render_still)(folder / "demo.png")
     print(*lines, f"Saved {folder / 'demo.blend'} and {folder / 'demo.png'}", sep="\n")
 
 
@@ -88,17 +87,3 @@ def save(file: Path) -> None:
         bpy.ops.wm.save_as_mainfile(filepath=str(file.resolve()), compress=True)
     except RuntimeError as error:
         raise SurefootError(f"Cannot save {file}. {str(error).strip()}") from error
-
-
-def _render(file: Path) -> None:
-    """With Cycles, which needs no graphics driver."""
-    scene: Any = bpy.context.scene
-    scene.frame_set(PICTURE_FRAME)
-    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 32, False
-    scene.cycles.max_bounces = 2
-    scene.render.resolution_x, scene.render.resolution_y = 1100, 580
-    scene.render.use_stamp_filename = False  # keeps the folder's name out of the picture's metadata
-    compat.use_png(scene.render.image_settings)
-    scene.render.image_settings.color_mode = "RGB"
-    scene.render.filepath = str(file.resolve())
-    bpy.ops.render.render(write_still=True)

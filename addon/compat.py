@@ -6,6 +6,8 @@ import bpy
 from bpy.types import Action, FCurve, ImageFormatSettings, Object, PoseBone
 
 SLOTTED_ACTIONS = bpy.app.version >= (4, 4, 0)
+# It keeps add-ons' settings apart from custom properties, and puts an older file's in both.
+COPIES_OLD_SETTINGS = bpy.app.version >= (5, 0, 0)
 RELATIVE_PATH: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5, 0) else set()
 
 

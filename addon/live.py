@@ -18,6 +18,7 @@ from ..core.errors import SurefootError
 from .armature import evaluate, world_matrices
 from .direct.placing import at_work
 from .effectors import handles
+from .handlers import add_handlers, remove_handlers
 from .posing import auto_key, pose_bones
 from .properties import settings_of, values_of
 from .selection import unusable
@@ -168,12 +169,9 @@ _HANDLERS = {
 
 
 def register() -> None:
-    for event, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, event).append(handler)
+    add_handlers(_HANDLERS)
 
 
 def unregister() -> None:
-    for event, handler in _HANDLERS.items():
-        if handler in getattr(bpy.app.handlers, event):
-            getattr(bpy.app.handlers, event).remove(handler)
+    remove_handlers(_HANDLERS)
     _state.watches.clear()

@@ -12,6 +12,7 @@ from . import live
 from .bakes import playing
 from .direct.trace import trace_of
 from .direct.waypoints import checksum, follows_waypoints
+from .handlers import add_handlers, remove_handlers
 from .properties import settings_of
 from .safeguard import guarded
 from .selection import unusable
@@ -73,12 +74,14 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
             bpy.app.timers.register(update, first_interval=DELAY)
 
 
+_HANDLERS = {"depsgraph_update_post": _on_update}
+
+
 def register() -> None:
-    bpy.app.handlers.depsgraph_update_post.append(_on_update)
+    add_handlers(_HANDLERS)
 
 
 def unregister() -> None:
-    if _on_update in bpy.app.handlers.depsgraph_update_post:
-        bpy.app.handlers.depsgraph_update_post.remove(_on_update)
+    remove_handlers(_HANDLERS)
     if bpy.app.timers.is_registered(update):
         bpy.app.timers.unregister(update)

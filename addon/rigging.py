@@ -203,7 +203,7 @@ def _detect(armature: Armature, start: Start) -> RigSpec:
 
 def _figure(armature: Armature, rows: Array, skin_below: float | None = None) -> Figure:
     pose = armature.pose(rows)
-    armature.hold(rows)
+    armature.write_rows(rows)
     evaluate()
     world = armature.world
     if not np.isfinite(world).all() or np.linalg.cond(world[:3, :3]) > 1e6:

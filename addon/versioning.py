@@ -1,10 +1,13 @@
 """The format of the saved settings. Raise it only with a migration and a new test file."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
 
+from . import compat
+from .handlers import add_handlers, remove_handlers
 from .objects import is_local
 
 FORMAT = 1
@@ -21,21 +24,35 @@ def too_new(settings: Any) -> str:
     return ""
 
 
+def _owners() -> Iterator[tuple[Any, str]]:
+    data: Any = bpy.data
+    for owners, name in ((data.objects, "surefoot"), (data.scenes, "surefoot_crowd")):
+        yield from (
+            (each, name) for each in owners if is_local(each) and each.is_property_set(name)
+        )
+
+
 @persistent  # type: ignore[untyped-decorator]
 def _stamp(*_: Any) -> None:
     """Blender saves only the values that have been set."""
-    data: Any = bpy.data
-    for owners, name in ((data.objects, "surefoot"), (data.scenes, "surefoot_crowd")):
-        for owner in owners:
-            if is_local(owner) and owner.is_property_set(name):
-                settings = getattr(owner, name)
-                settings.format = max(settings.format, FORMAT)
+    for owner, name in _owners():
+        settings = getattr(owner, name)
+        settings.format = max(settings.format, FORMAT)
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _drop_copies(*_: Any) -> None:
+    """A copy would keep old bakes and waypoints in use for ever."""
+    for owner, name in _owners() if compat.COPIES_OLD_SETTINGS else ():
+        owner.pop(name, None)
+
+
+_HANDLERS = {"save_pre": _stamp, "load_post": _drop_copies}
 
 
 def register() -> None:
-    bpy.app.handlers.save_pre.append(_stamp)
+    add_handlers(_HANDLERS)
 
 
 def unregister() -> None:
-    if _stamp in bpy.app.handlers.save_pre:
-        bpy.app.handlers.save_pre.remove(_stamp)
+    remove_handlers(_HANDLERS)

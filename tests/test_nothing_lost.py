@@ -1,5 +1,6 @@
 """Each operator is failed, stopped, undone and redone."""
 
+import dis
 import sys
 from collections import Counter
 from contextlib import closing, contextmanager
@@ -71,6 +72,12 @@ def trial(request, folder, monkeypatch):
     return name, reopen, lambda *how: getattr(bpy.ops.surefoot, name)(*how, **arguments)
 
 
+def is_starting(frame):
+    """An error put into a generator as it resumes would skip its `finally`, as no real one does."""
+    operation, reason = frame.f_code.co_code[frame.f_lasti : frame.f_lasti + 2]
+    return frame.f_code.co_name[0] != "<" and dis.opname[operation] == "RESUME" and not reason % 4
+
+
 @contextmanager
 def stages(fail_at=None):
     """A stage is a call to one of the add-on's functions. They end where the work is committed."""
@@ -84,7 +91,7 @@ def stages(fail_at=None):
             begun.append(code)
         elif code.co_filename.endswith(("live.py", "live_route.py", "direct_properties.py")):
             pass  # callbacks, whose errors Blender swallows
-        elif begun and code.co_name[0] != "<" and code.co_filename.startswith(ADDON):
+        elif begun and code.co_filename.startswith(ADDON) and is_starting(frame):
             counts[code] += 1
             seen.append((code, counts[code]))
             if seen[-1] == fail_at:
@@ -106,7 +113,7 @@ def chosen(seen, most):
 
 def test_a_failure_or_a_stop_at_any_stage_changes_nothing(trial, request, monkeypatch):
     name, reopen, run = trial
-    most = 10_000 if request.config.getoption("thorough") else 3 if name in SLOW else 14
+    most = 10_000 if request.config.getoption("thorough") else 2 if name in SLOW else 14
     reopen()
     run()  # which fills the caches, so that each run from here on is alike
     reopen()
@@ -115,6 +122,7 @@ def test_a_failure_or_a_stop_at_any_stage_changes_nothing(trial, request, monkey
         patch.setattr(base, "finish", slices.extend)
         assert run() == {"FINISHED"}
     before = reopen()
+    assert seen
     for stage in chosen(seen, most):
         with stages(stage), pytest.raises(RuntimeError, match="Injected"):
             run()

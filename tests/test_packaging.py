@@ -1,10 +1,14 @@
 import ast
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
+import zlib
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
 
 import bpy
@@ -12,10 +16,14 @@ import numpy as np
 import pytest
 from stage import bake, frames, keys, ready
 
+from surefoot.core import animated_png
+
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ("core", "addon", "operators", "panels")
 SOURCES = sorted(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
 SHIPPED = {path.relative_to(ROOT).as_posix() for path in SOURCES} | {"__init__.py", "__main__.py"}
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 LIFECYCLE = """
 import os, sys, bpy
@@ -140,6 +148,21 @@ def test_demo_command(tmp_path):
     assert len(frames(bpy.context.scene.objects["Spider"])) > 200
 
 
+def test_the_animated_picture_replays_as_its_frames(tmp_path):
+    frames = np.zeros((3, 20, 30, 3), np.uint8) + np.linspace(0, 250, 30, dtype=np.uint8)[:, None]
+    for number, frame in enumerate(frames):
+        frame[5:9, 8 * number : 8 * number + 6] = (200, 30, 90)
+    file = animated_png.encode(frames, 15)
+    (tmp_path / "a.png").write_bytes(file)
+    first = np.reshape(bpy.data.images.load(str(tmp_path / "a.png")).pixels, (20, 30, 4))
+    assert np.abs(255 * first[::-1, :, :3] - frames[0]).max() < 3
+    palette, shown = np.frombuffer(file.split(b"PLTE")[1][:768], np.uint8).reshape(-1, 3), frames[0]
+    for frame, chunk in zip(frames[1:], file.split(b"fdAT")[1:], strict=True):
+        rows = np.frombuffer(zlib.decompressobj().decompress(chunk[4:]), np.uint8).reshape(20, 31)
+        shown = np.where(rows[:, 1:, None] == 255, shown, palette[rows[:, 1:]])
+        assert (rows == 255).mean() > 0.8 and np.abs(shown - frame.astype(int)).max() < 3
+
+
 def test_bake_command_matches_the_button_and_leaves_its_input(tmp_path):
     obj, file = ready(speed=1.0), tmp_path / "my scène.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(file))
@@ -166,10 +189,30 @@ def test_bake_command_refusals(tmp_path, arguments, message):
     assert result.returncode == 1 and message in result.stderr and "Traceback" not in result.stderr
 
 
-def test_the_manuals_example_runs_and_it_names_every_operator_and_setting(tmp_path):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manuals_links_lead_somewhere_and_its_examples_run(page, tmp_path, monkeypatch):
+    text = page.read_text(encoding="utf-8")
+    for file, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if heading:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert heading in [each.lower().replace(" ", "-") for each in headings]
+    monkeypatch.chdir(tmp_path)
+    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        if "surefoot.register()" in example:
+            assert "Vector" in succeeds("-uc", f"{example}\nimport os; os._exit(0)", cwd=tmp_path)
+            continue
+        # The others start from the demo scene, and print a result.
+        (tmp_path / "example.py").write_text(example)
+        bpy.ops.surefoot.add_demo_scene()
+        with redirect_stdout(StringIO()) as printed:
+            runpy.run_path("example.py", {"bpy": bpy})
+        assert printed.getvalue().splitlines()[-1] == example.rpartition("# ")[2].strip()
+
+
+def test_the_manual_names_every_operator_and_setting():
     manual = (ROOT / "docs/scripting.md").read_text(encoding="utf-8")
-    example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
-    assert "Vector" in succeeds("-uc", f"{example}\nimport os; os._exit(0)", cwd=tmp_path)
     names = {prop.identifier for prop in visible_settings()} | set(dir(bpy.ops.surefoot))
     assert not [name for name in names if f"`{name}" not in manual]
 

@@ -1,0 +1,44 @@
+"""Render the demo scene. Cycles is used, since it needs no graphics driver."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.animated_png import encode
+from .. import compat
+
+STILL_FRAME, STILL_SIZE = 352, (1100, 580)
+ANIMATED_FRAMES, ANIMATED_SIZE = range(200, 480, 2), (760, 400)
+
+
+def render_still(file: Path) -> None:
+    _render(file, STILL_FRAME, STILL_SIZE, 32)
+
+
+def render_animation(file: Path) -> None:
+    scene: Any = bpy.context.scene
+    frames, (width, height) = [], ANIMATED_SIZE
+    scene.render.use_persistent_data = True
+    for frame in ANIMATED_FRAMES:
+        _render(file, frame, ANIMATED_SIZE, 12)
+        image: Any = bpy.data.images.load(str(file.resolve()))
+        pixels = np.empty((height, width, 4), dtype=np.float32)
+        image.pixels.foreach_get(pixels.ravel())
+        bpy.data.images.remove(image)
+        frames.append((255 * pixels[::-1, :, :3]).round().astype(np.uint8))
+    file.write_bytes(encode(np.array(frames), scene.render.fps // ANIMATED_FRAMES.step))
+
+
+def _render(file: Path, frame: int, size: tuple[int, int], samples: int) -> None:
+    scene: Any = bpy.context.scene
+    scene.frame_set(frame)
+    scene.render.engine, scene.cycles.use_denoising = "CYCLES", False
+    scene.cycles.samples, scene.cycles.max_bounces = samples, 2
+    scene.render.resolution_x, scene.render.resolution_y = size
+    scene.render.use_stamp_filename = False  # keeps the folder's name out of the picture's metadata
+    compat.use_png(scene.render.image_settings)
+    scene.render.image_settings.color_mode = "RGB"
+    scene.render.filepath = str(file.resolve())
+    bpy.ops.render.render(write_still=True)
