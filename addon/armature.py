@@ -11,9 +11,9 @@ from bpy.types import Object, PoseBone
 
 from ..core.anatomy.hierarchy import anatomical
 from ..core.arrays import Array
+from ..core.channels import from_channels, nearest_channels, to_channels
 from ..core.errors import SurefootError
 from ..core.motion import Motion
-from ..core.rotations import from_channels, nearest_channels, to_channels
 from ..core.skeleton import Pose, Skeleton
 from . import compat
 from .bones import read_skeleton

@@ -13,7 +13,8 @@ from bpy.types import Action, Object
 from ..core.arrays import Array
 from . import compat
 from .armature import Armature
-from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, KeyWriter, key_points
+from .key_writer import KeyWriter
+from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, key_points
 from .objects import is_local
 from .properties import settings_of
 from .rows import COLUMNS, REST_ROW, read_object_row

@@ -7,10 +7,11 @@ import numpy as np
 from ..core.anatomy.rig import Rig, build_rig
 from ..core.anatomy.spec import RigSpec
 from ..core.arrays import Array, inverse, norm, unit
+from ..core.channels import to_channels
 from ..core.controls.choose import Control, choose_controls, walked_bones
 from ..core.controls.probe import GROWTH, Probe
 from ..core.errors import SurefootError
-from ..core.rotations import about, to_channels
+from ..core.rotations import about
 from ..core.skeleton import lineage
 from .armature import Armature, evaluate
 from .constraints import active_constraints

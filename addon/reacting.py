@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, apply, distances_along, resample, scaling, undo
+from ..core.arrays import Array, apply, scaling, undo
 from ..core.direct.director import Directed
 from ..core.errors import SurefootError
 from ..core.ground import LevelFloor
@@ -19,6 +19,7 @@ from ..core.reactive.guide import Guide, after_object, along_line, through_waypo
 from ..core.reactive.scenery import Scenery
 from ..core.reactive.seating import FARTHEST, along_walls, has_ground, wants_to_climb
 from ..core.route.route import ON_THE_SPOT
+from ..core.series import distances_along, resample
 from ..core.walk.settings import WalkSettings
 from .company import Company
 from .direct.waypoints import follows_waypoints, places_of, read_waypoints

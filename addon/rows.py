@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.arrays import Array, affine
-from ..core.rotations import from_channels
+from ..core.channels import from_channels
 
 COLUMNS = {
     "location": slice(0, 3),

@@ -7,14 +7,12 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ..core.anatomy.rig import Rig
-from ..core.arrays import UP, Array, norm, scaling, transform, undo
+from ..core.arrays import Array, scaling, transform, undo
 from ..core.clip.locking import plan_locking
 from ..core.corrections.features import situations
 from ..core.corrections.field import corrected
 from ..core.direct.director import Directed
 from ..core.errors import SurefootError
-from ..core.ground import Solid
 from ..core.motion import Motion
 from ..core.progress import Job, part
 from ..core.walk.itinerary import Terrain
@@ -23,7 +21,7 @@ from ..core.walk.nursing import nursed
 from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
 from . import clips, footprints
-from .bakes import SOURCE, playing
+from .bakes import SOURCE
 from .direct.baked_pose import key_checksums
 from .direct.fields import fields_record, read_fields
 from .direct.trace import store_trace
@@ -37,9 +35,8 @@ from .skin import is_skinned_to, skin_objects
 from .terrain import ground_near, straight_ahead
 from .walk_action import make_cyclic
 from .walk_settings import hurt_throughout, read_walk_settings, scene_fps
+from .walk_warnings import bake_warnings, wall_warnings
 from .walker import Walker
-
-WORST_MISS = 0.02  # leg lengths by which a planted foot may be out of reach without a warning
 
 
 @dataclass(frozen=True)
@@ -84,7 +81,7 @@ class Performed:
         scene.frame_end = max(scene.frame_end, last)
         movable = self.walker.controller == "GAIT"
         warnings = self.warnings + footprints.show(obj, rig, self.plan, movable)
-        return Baked(action, warnings + _warnings(obj, rig, self.misses, first))
+        return Baked(action, warnings + bake_warnings(obj, rig, self.misses, first))
 
 
 def bake_walk(obj: Object) -> Job[Baked]:
@@ -115,7 +112,7 @@ def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> J
     natural = walker.speeds(WalkSettings(settings.fps)).walk
     seen = situations(rig, planned.plan, planned.ground, natural, planned.loops)
     plan = nursed(rig, corrected(rig, planned.plan, fields, seen), settings.injuries)
-    warnings += _collisions(rig, plan, planned.ground)
+    warnings += wall_warnings(rig, plan, planned.ground)
     warnings += walker.learned.warnings(plan) if walker.learned else []
     by_object = _travels_by_object(obj)
     motion, misses = yield from walker.perform(plan, plan.travel if by_object else None)
@@ -159,7 +156,7 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
         "Cycle",
         lambda made, _: make_cyclic(made, obj, first, first + frames, onward=True),
     )
-    return Baked(action, _warnings(obj, rig, misses[:, loop], scene.frame_start))
+    return Baked(action, bake_warnings(obj, rig, misses[:, loop], scene.frame_start))
 
 
 def lock_feet(obj: Object) -> Job[Baked]:
@@ -174,7 +171,7 @@ def lock_feet(obj: Object) -> Job[Baked]:
     motion, misses = yield from part(walker.perform(plan, None), 0.5, 0.95)
     action = walker.write(motion, [foot.planted for foot in plan.feet], first, "Locked")
     action[SOURCE] = source
-    return Baked(action, _warnings(obj, rig, misses, first))
+    return Baked(action, bake_warnings(obj, rig, misses, first))
 
 
 def _travels_by_object(obj: Object) -> bool:
@@ -192,44 +189,3 @@ def _travels_by_object(obj: Object) -> bool:
                 "behind. Parent it, or set Travel to Root Bone."
             )
     return True
-
-
-def _collisions(rig: Rig, plan: Plan, ground: Solid) -> list[str]:
-    scene: Any = bpy.context.scene
-    hips = transform(plan.body[::4], rig.hips.mean(axis=0) + 0.1 * UP)
-    moves = np.diff(hips, axis=0)
-    rows = np.flatnonzero(norm(moves) > 1e-6)
-    met = rows[np.isfinite(ground.cast(hips[rows], moves[rows])[0][:, 0])] if len(rows) else rows
-    return [
-        f"The body goes through a wall near frame {scene.frame_start + 4 * row}. Move the path, or "
-        "to climb, draw it up the wall and use the Reactive controller."
-        for row in met[:1]
-    ]
-
-
-def _warnings(obj: Object, rig: Rig, misses: Array, first_frame: int) -> list[str]:
-    warnings = []
-    data: Any = obj.animation_data
-    if soloed := [track.name for track in data.nla_tracks if track.is_solo]:
-        warnings.append(f'The NLA track "{soloed[0]}" is soloed, which hides the bake. Unstar it.')
-    if np.linalg.cond(rig.figure.world[:3, :3]) > 1.05:
-        warnings.append(
-            "The armature is scaled unevenly, so its limbs change shape as they turn. "
-            "Apply the scale for the best walk."
-        )
-    if misses.max() > WORST_MISS:
-        leg, frame = np.unravel_index(misses.argmax(), misses.shape)
-        warnings.append(
-            f'The leg from "{rig.legs[leg].spec.hip}" cannot reach its foothold at frame '
-            f"{first_frame + frame}, so its foot slides. Shorten the stride or ease the ground."
-        )
-    carrier: Object | None = obj
-    while carrier:
-        animated = carrier != obj and playing(carrier)
-        if animated or any(each.enabled and each.influence for each in carrier.constraints):
-            warnings.append(
-                f'"{carrier.name}" has animation or a constraint. If that moves the armature, '
-                "the feet will slide: turn it off and bake again."
-            )
-        carrier = carrier.parent
-    return warnings

@@ -7,7 +7,7 @@ import bpy
 import surefoot
 from surefoot.__main__ import leave
 from surefoot.addon import compat
-from surefoot.addon.keys import KeyWriter
+from surefoot.addon.key_writer import KeyWriter
 
 
 def run(main):

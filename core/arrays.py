@@ -1,4 +1,4 @@
-"""Small helpers on vectors and curves, batched over leading axes.
+"""Small helpers on vectors and matrices, batched over leading axes.
 
 Stacks are made in Fortran order, so that each component's frames lie together in memory. numpy's
 inner loops then run along the frames, rather than over three numbers, and are several times faster.
@@ -151,68 +151,7 @@ def wrap(angles: Array) -> Array:
     return np.asarray((angles + np.pi) % (2 * np.pi) - np.pi)
 
 
-def resample(at: Array, knots: Array, values: Array) -> Array:
-    """`np.interp` for vector values (knots, n)."""
-    return vectors_of(*(np.asarray(np.interp(at, knots, column)) for column in values.T))
-
-
 def distinct(points: Array, size: float) -> tuple[Array, Array]:
     """One of the points (n, 2) in each square of this size, and which of those stands for each."""
     squares = np.round(points / size) @ (1, 1j)
     return np.unique(squares, return_index=True, return_inverse=True)[1:]
-
-
-def distances_along(points: Array) -> Array:
-    """From the start of a polyline (n, axes) to each of its points."""
-    return np.asarray(np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))])
-
-
-def spline(knots: Array, values: Array) -> Array:
-    """A smooth curve through `values` (knots, n), at each whole number from 0 to the last knot."""
-    if len(knots) < 2:
-        return values
-    return hermite(np.arange(knots[-1] + 1), knots, values, np.gradient(values, knots, axis=0))
-
-
-def hermite(at: Array, knots: Array, values: Array, slopes: Array) -> Array:
-    """The piecewise cubic with these values and slopes (knots, n)."""
-    span = np.clip(np.searchsorted(knots, at, side="right") - 1, 0, len(knots) - 2)
-    width = np.diff(knots)[span, None]
-    u = (at - knots[span])[:, None] / width
-    eased = lerp(values[span], values[span + 1], u * u * (3 - 2 * u))
-    return np.asarray(eased + width * u * (1 - u) * ((1 - u) * slopes[span] - u * slopes[span + 1]))
-
-
-def held(values: Array, count: int) -> Array:
-    """With each end repeated `count` more times."""
-    return np.concatenate([values[:1].repeat(count), values, values[-1:].repeat(count)])
-
-
-def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
-    """Smooth a series with a raised cosine that reaches `radius` samples to each side.
-
-    Ends are held, or with `keep_trend` continued, so that a straight line stays as it is.
-    """
-    reach = int(np.ceil(radius)) - 1
-    if reach < 1:
-        return values
-    kernel = 1 + np.cos(np.pi * np.arange(-reach, reach + 1) / radius)
-    if keep_trend:
-        padded = np.pad(values, reach, mode="reflect", reflect_type="odd")
-    else:
-        padded = held(values, reach)
-    return np.convolve(padded, kernel / kernel.sum(), mode="valid")
-
-
-def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
-    """`blur` for each column of (samples, n)."""
-    return np.column_stack([blur(axis, radius, keep_trend=keep_trend) for axis in values.T])
-
-
-def smooth_cover(values: Array, radius: float) -> Array:
-    """A smooth series that is nowhere below `values`."""
-    reach = max(int(np.ceil(radius)) - 1, 0)
-    highest, width = held(values, reach), 1
-    while (gap := min(width, 2 * reach + 1 - width)) > 0:  # each pass doubles the window
-        highest, width = np.maximum(highest[gap:], highest[:-gap]), width + gap
-    return blur(highest, radius)

@@ -16,7 +16,8 @@ from stage import (
     refused,
 )
 
-from surefoot.addon.keys import KeyWriter, bone_path
+from surefoot.addon.key_writer import KeyWriter
+from surefoot.addon.keys import bone_path
 from surefoot.addon.measuring import measure_walk
 
 

@@ -8,6 +8,7 @@ from surefoot.addon import indexing, mesh_ground
 from surefoot.core import arrays, rotations
 from surefoot.core.corridor import Corridor
 from surefoot.core.route.route import Route
+from surefoot.core.series import distances_along
 from surefoot.core.walk import perform
 from surefoot.core.walk.carriage import tilt
 
@@ -107,7 +108,7 @@ def test_a_route_keeps_near_any_line_and_its_corridor_holds_all_that_is_near_it(
     random = np.random.default_rng(seed)
     corners = np.cumsum(random.normal(size=(random.integers(2, 9), 3)) * 3, axis=0)
     route, radius = Route.along(corners), random.uniform(0.5, 3)
-    stations = arrays.distances_along(corners[:, :2])
+    stations = distances_along(corners[:, :2])
     assert arrays.norm(route.position(stations) - corners[:, :2]).max() < 0.15
     assert arrays.norm(route.points[[0, -1]] - corners[[0, -1], :2]).max() < 1e-9
     assert np.abs(np.diff(route.headings)).max() < 0.25

@@ -4,6 +4,7 @@ from mathutils import Euler
 
 from surefoot.core import rotations
 from surefoot.core.arrays import unit
+from surefoot.core.channels import from_channels, to_channels
 
 ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
 
@@ -23,8 +24,8 @@ def test_euler_matches_blender_and_survives_gimbal_lock(order):
 def test_channels_stay_continuous_over_two_turns(mode, axis):
     matrices = rotations.about(axis, np.linspace(-0.5, 4 * np.pi, 900))
     near = {"QUATERNION": (1, 0, 0, 0), "AXIS_ANGLE": (0, 0, 1, 0)}.get(mode, (0, 0, 0))
-    channels = rotations.to_channels(matrices, mode, np.array(near, float))
-    assert np.allclose(rotations.from_channels(channels, mode), matrices, atol=1e-6)
+    channels = to_channels(matrices, mode, np.array(near, float))
+    assert np.allclose(from_channels(channels, mode), matrices, atol=1e-6)
     assert np.abs(np.diff(channels, axis=0)).max() < 0.5
 
 

@@ -5,7 +5,7 @@ import csv
 import bpy
 import numpy as np
 import pytest
-from stage import DOG, PERSON, bake, frames, joints, ready, refused
+from stage import DOG, PERSON, bake, frames, joints, keys, ready, refused
 
 from surefoot.addon import compat
 from surefoot.addon.neural.examples import read_material
@@ -185,3 +185,16 @@ def test_an_import_that_does_not_fit_changes_nothing(exported, tmp_path):
     for folder, message in ((tmp_path, "another skeleton"), (tmp_path / "no", "Cannot read")):
         with refused(message):
             bpy.ops.surefoot.import_clips(directory=str(folder))
+
+
+def test_a_bvh_file_is_read_in_any_marked_encoding(tmp_path, capfd):
+    obj = ready(length=1)
+    bake(obj)
+    bpy.ops.export_anim.bvh(filepath=str(tmp_path / "utf-8.bvh"), frame_start=1, frame_end=20)
+    text = (tmp_path / "utf-8.bvh").read_text(encoding="utf-8").replace("head", "tête")
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252"):
+        (tmp_path / f"{encoding}.bvh").write_text(text, encoding=encoding, newline="\r\n")
+    bpy.ops.surefoot.import_clips(directory=str(tmp_path))
+    first, *others = (keys(obj, clip.action) for clip in obj.surefoot.training.clips)
+    assert others == [first, first]
+    assert "cp1252.bvh is left out: its text is in an unknown encoding" in capfd.readouterr().out

@@ -22,7 +22,7 @@ from stage import (
 )
 
 from surefoot.addon.demo.creatures import DOG, PERSON
-from surefoot.addon.keys import KeyWriter
+from surefoot.addon.key_writer import KeyWriter
 
 
 @pytest.mark.parametrize("body", BODIES)

@@ -1,9 +1,11 @@
 """Read BVH, FBX and glTF files with Blender's own importers."""
 
+import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpy
@@ -63,13 +65,30 @@ def _run_importer(file: Path) -> None:
     suffix = file.suffix.lower()
     try:
         if suffix == ".bvh":
-            operators.import_anim.bvh(filepath=str(file), update_scene_fps=True)
+            with TemporaryDirectory() as folder:
+                (copy := Path(folder, file.name)).write_bytes(_plain_utf8(file))
+                operators.import_anim.bvh(filepath=str(copy), update_scene_fps=True)
         elif suffix == ".fbx":
             operators.import_scene.fbx(filepath=str(file))
         else:
             operators.import_scene.gltf(filepath=str(file))
     except AttributeError as error:
         raise SurefootError("its importer is turned off in Preferences > Add-ons") from error
+
+
+def _plain_utf8(file: Path) -> bytes:
+    """Blender's importer stops at the byte-order mark that Windows editors add."""
+    try:
+        content = file.read_bytes()
+        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+    except OSError as error:
+        raise SurefootError(f"it cannot be read ({error.strerror})") from error
+    except UnicodeDecodeError as error:
+        raise SurefootError("its text is in an unknown encoding. Save it as UTF-8") from error
+    if not text.strip():
+        raise SurefootError("it is empty")
+    return text.encode()
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from ...core.errors import SurefootError
 from ...core.progress import Job, part
 from ...core.rotations import between
 from ..armature import Armature, evaluate
-from ..keys import new_action
+from ..key_writer import new_action
 from ..properties import settings_of
 from ..restoring import all_data
 from ..rigging import read_spec

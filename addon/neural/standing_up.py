@@ -19,7 +19,7 @@ from ...core.poser import Poser
 from ...core.progress import Job, part
 from ...core.rotations import about, blend
 from ..armature import Armature
-from ..keys import new_action
+from ..key_writer import new_action
 from ..properties import settings_of
 from ..rigging import set_up_rig
 from ..rows import REST_ROW

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, blur, norm, unit
+from ..arrays import Array, norm, unit
 from ..errors import SurefootError
+from ..series import blur
 from .take import Take
 
 LEAST_SWING = 0.04  # leg lengths that feet must move for a clip to be a walk

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, blur, dot, norm, resample, smooth_cover, smoothstep
+from ..arrays import UP, Array, dot, norm, smoothstep
 from ..rotations import about, blend, yaw_of
+from ..series import blur, resample, smooth_cover
 from ..walk.carriage import leg_drop
 from ..walk.clearance import SHARES, TIMINGS, progress
 from ..walk.contact import pinning

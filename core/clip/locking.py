@@ -5,23 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
-    UP,
-    Array,
-    affine,
-    apply,
-    blur,
-    lerp,
-    norm,
-    resample,
-    scaling,
-    smooth_cover,
-    undo,
-    unit,
-)
+from ..arrays import UP, Array, affine, apply, lerp, norm, scaling, undo, unit
 from ..errors import SurefootError
 from ..ground import Ground
 from ..rotations import between, orthonormal, yaw_of
+from ..series import blur, resample, smooth_cover
 from ..skeleton import lineage
 from ..walk.carriage import sink_to_reach
 from ..walk.contact import pinning, stance_means

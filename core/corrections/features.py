@@ -6,9 +6,10 @@ All are 0 for a straight, level walk at the natural speed, and for a foot under 
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, blur, compose, norm, transform, undo
+from ..arrays import UP, Array, apply, compose, norm, transform, undo
 from ..ground import Ground
 from ..rotations import yaw_of
+from ..series import blur
 from ..walk.plan import Plan
 
 # The columns of each. The body's come first, then four for each leg.

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, apply, norm, smooth_cover, transform
+from ..arrays import Array, apply, norm, transform
 from ..rotations import from_vector
+from ..series import smooth_cover
 from ..skeleton import lineage
 from ..walk.change import SHIFT, TURN, Change, added, changed, mixed
 from ..walk.plan import Plan

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur, norm, resample, smoothstep
+from ..arrays import UP, Array, norm, smoothstep
 from ..route.profile import HEADROOM, trace
 from ..route.route import Route
+from ..series import blur, resample
 from ..walk.effort import highest_step
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace

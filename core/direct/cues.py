@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, distances_along, smoothstep
+from ..arrays import Array, smoothstep
 from ..route.route import ON_THE_SPOT, Route
 from ..route.spline import through
+from ..series import distances_along
 from ..walk.gaits import by_speed, gait
 from ..walk.pace import Pace
 from ..walk.settings import WalkSettings

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import blur, smoothstep
+from ..arrays import smoothstep
 from ..errors import SurefootError
 from ..ground import CarriedGround, Ground, LevelFloor, Solid
 from ..posture.performer import Performer
@@ -16,6 +16,7 @@ from ..posture.styles import build_posture, check_suits
 from ..progress import Job, part
 from ..route.profile import PathOffGround, trace
 from ..route.route import Route
+from ..series import blur
 from ..walk.change import added, changed, mixed
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace

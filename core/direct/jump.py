@@ -5,23 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
-    UP,
-    Array,
-    affine,
-    apply,
-    hermite,
-    lerp,
-    norm,
-    smoothstep,
-    transform,
-    undo,
-    unit,
-    wrap,
-)
+from ..arrays import UP, Array, affine, apply, lerp, norm, smoothstep, transform, undo, unit, wrap
 from ..errors import SurefootError
 from ..ground import Ground
 from ..rotations import about, blend
+from ..series import hermite
 from ..walk.change import TURN, Change, changed
 from ..walk.plan import Plan
 from ..walk.splicing import spliced

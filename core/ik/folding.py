@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply, compose, lerp, norm, resample, smoothstep, soft_limit, unit
+from ..arrays import Array, apply, compose, lerp, norm, smoothstep, soft_limit, unit
 from ..rotations import about, between, signed_angle
+from ..series import resample
 
 TIGHTEST = np.radians(160)
 STRAIGHTEST = np.radians([11, 33])  # the range of the least bend that a walking leg keeps

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, norm, spline
+from ..arrays import Array, norm
+from ..channels import continuous_quaternions
 from ..progress import Job
-from ..rotations import continuous_quaternions, from_quaternion, from_vector, to_vector
+from ..rotations import from_quaternion, from_vector, to_vector
+from ..series import spline
 from .kinematics import Kinematics
 from .methods import METHODS
 from .methods.turning import untwisted

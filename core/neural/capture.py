@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, apply, blur, blur_vectors, hermite, norm, transform
+from ..arrays import UP, Array, affine, apply, norm, transform
 from ..rotations import about, orthonormal, yaw_of
+from ..series import blur, blur_vectors, hermite
 from ..walk.feet import FootPose
 from .joints import Joints
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, blur, lerp, norm, smoothstep
+from ..arrays import Array, lerp, norm, smoothstep
 from ..direct.cues import Speeds
 from ..direct.director import LEARNED_TRANSITION, SETTLING
 from ..progress import Job, part
+from ..series import blur
 from ..walk.gaits import gait
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace

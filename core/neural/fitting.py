@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, apply, blur, dot, norm, resample, smooth_cover, transform
+from ..arrays import UP, Array, affine, apply, dot, norm, transform
 from ..ground import Ground
 from ..progress import Job
 from ..rotations import about
+from ..series import blur, resample, smooth_cover
 from ..walk.carriage import belly_lift, carry, carry_over, settle, sink_to_reach, tilt, trend
 from ..walk.feet import plan_foot
 from ..walk.foot_search import find_footholds

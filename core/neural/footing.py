@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, blur, lerp, norm, resample, smooth_cover, smoothstep
+from ..arrays import UP, Array, lerp, norm, smoothstep
 from ..clip.footwork import LEAST_CLEARANCE
 from ..clip.locking import steadied, through_swings
 from ..rotations import about, orthonormal
+from ..series import blur, resample, smooth_cover
 from ..walk.clearance import SHARES, TIMINGS, progress
 from ..walk.contact import pinning, slip, stance_means
 from ..walk.feet import FootPose

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, blur, norm, smooth_cover
+from ..arrays import Array, norm
 from ..clip.locking import planted_feet
+from ..series import blur, smooth_cover
 from .capture import RATE, STYLES, Capture, runs, speeds_of
 
 FAULTS = ("FLOATING", "FROZEN", "CUT")

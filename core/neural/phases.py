@@ -6,7 +6,8 @@ that it must keep turning prevents that.
 
 import numpy as np
 
-from ..arrays import Array, blur, norm
+from ..arrays import Array, norm
+from ..series import blur
 from .capture import RATE, Capture, runs
 
 LONGEST_STEP = 0.8  # seconds; a foot that is up for longer is being held up

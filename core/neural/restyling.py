@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, blur, lerp, smoothstep, undo
+from ..arrays import Array, lerp, smoothstep, undo
 from ..direct.acting import Act, over_walking_arms, transition_time
 from ..direct.stepping_out import step_out
 from ..errors import SurefootError
@@ -15,6 +15,7 @@ from ..posture.sculptor import Sculptor
 from ..posture.styles import build_posture, check_suits
 from ..progress import Job
 from ..rotations import blend
+from ..series import blur
 from ..walk.change import changed, mixed
 from .capture import RATE, STYLES, Capture, root_frames, runs, speeds_of
 from .dataset import MOVE, Piece, minutes_of

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, apply, blur, cross, lerp, norm, reject, wrap
+from ..arrays import UP, Array, affine, apply, cross, lerp, norm, reject, wrap
 from ..errors import SurefootError
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
@@ -16,6 +16,7 @@ from ..ik.ranges import solve_range
 from ..ik.sequence import solve_sequence
 from ..progress import Job, part
 from ..rotations import about, orthonormal
+from ..series import blur
 from .body import FORWARD, LEFT, easy_elbow
 from .given import Given
 from .joints import nearest_axes

@@ -9,21 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
-    UP,
-    Array,
-    affine,
-    apply,
-    blur,
-    lerp,
-    norm,
-    smooth_cover,
-    smoothstep,
-    transform,
-    undo,
-)
+from ..arrays import UP, Array, affine, apply, lerp, norm, smoothstep, transform, undo
 from ..progress import Job, part
 from ..rotations import about, yaw_of
+from ..series import blur, smooth_cover
 from ..walk.carriage import carry_over, tilt, trend
 from ..walk.controller import plan_over_feet, spine_bend
 from ..walk.footwork import passing_share

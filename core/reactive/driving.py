@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import resample, unit
+from ..arrays import unit
 from ..progress import Job
+from ..series import resample
 from ..walk.plan import Plan
 from ..walk.settings import WalkSettings
 from ..walk.splicing import spliced

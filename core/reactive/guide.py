@@ -5,17 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
-    Array,
-    apply,
-    blur,
-    blur_vectors,
-    distances_along,
-    dot,
-    resample,
-    transform,
-    unit,
-)
+from ..arrays import Array, apply, dot, transform, unit
 from ..direct.cues import Speeds
 from ..direct.script import Waypoint
 from ..errors import SurefootError
@@ -23,6 +13,7 @@ from ..ground import LevelFloor
 from ..route.profile import trace
 from ..route.route import HEADING_RADIUS, ON_THE_SPOT, Route
 from ..route.spline import through
+from ..series import blur, blur_vectors, distances_along, resample
 from ..walk.pace import Pace
 from ..walk.schedule import Mark, Schedule
 from ..walk.settings import Signal, WalkSettings

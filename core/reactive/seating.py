@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, distances_along, dot, norm, reject, resample, unit
+from ..arrays import UP, Array, dot, norm, reject, unit
 from ..errors import SurefootError
 from ..route.profile import DEEPEST_DROP, HEADROOM, WIDEST_GAP, PathOffGround, first_surface
+from ..series import distances_along, resample
 from ..walk.effort import highest_step
 from .atlas import Atlas
 from .guide import Guide

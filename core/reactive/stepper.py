@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, norm, smooth_cover, transform, undo
+from ..arrays import Array, norm, transform, undo
 from ..progress import Job
+from ..series import smooth_cover
 from ..walk.timeline import Timeline
 from ..walk.travel import RATE
 from .scenery import Scenery

@@ -5,27 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
-    UP,
-    Array,
-    affine,
-    apply,
-    blur,
-    blur_vectors,
-    distances_along,
-    dot,
-    lerp,
-    norm,
-    reject,
-    resample,
-    smooth_cover,
-    transform,
-    undo,
-    unit,
-)  # fmt: skip
+from ..arrays import UP, Array, affine, apply, dot, lerp, norm, reject, transform, undo, unit
 from ..rotations import about, between, from_vector, running_product, to_vector
 from ..route.profile import Profile
 from ..route.route import CORNER_RADIUS, HEADING_RADIUS, ON_THE_SPOT, SPACING, Route
+from ..series import blur, blur_vectors, distances_along, resample, smooth_cover  # fmt: skip
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace
 from ..walk.stance import find_stance

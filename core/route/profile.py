@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, blur
+from ..arrays import Array
 from ..errors import SurefootError
 from ..ground import Ground
+from ..series import blur
 from .route import Route
 
 SPACING = 0.1  # leg lengths between rays

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, blur, blur_vectors, distances_along, resample
+from ..arrays import Array
 from ..errors import SurefootError
+from ..series import blur, blur_vectors, distances_along, resample
 
 SPACING = 0.05  # leg lengths between stations
 LONGEST = 50_000  # leg lengths

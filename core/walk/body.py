@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, blur, lerp
+from ..arrays import UP, Array, affine, apply, lerp
+from ..series import blur
 from ..skeleton import lineage
 from .beat import Beat
 from .carriage import Carriage, belly_lift, fit_plane, is_long, settle, sink_to_reach, tilt

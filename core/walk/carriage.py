@@ -6,8 +6,9 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, blur, lerp, norm, smooth_cover
+from ..arrays import UP, Array, affine, lerp, norm
 from ..rotations import about
+from ..series import blur, smooth_cover
 from .itinerary import Itinerary
 from .plan import FootPlan
 from .steps import Course

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, blur, smooth_cover
+from ..arrays import Array
 from ..route.profile import Profile
 from ..route.route import Route
 from ..route.stairs import find_flights
+from ..series import blur, smooth_cover
 from .pace import Pace
 
 TREADS_PER_STRIDE = (6, 4, 3, 2, 1, 0.5, 0.25)

@@ -7,21 +7,10 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import (
-    UP,
-    Array,
-    apply,
-    by_component,
-    compose,
-    dot,
-    lerp,
-    norm,
-    smooth_cover,
-    smoothstep,
-    unit,
-)
+from ..arrays import UP, Array, apply, by_component, compose, dot, lerp, norm, smoothstep, unit
 from ..ground import Ground
 from ..rotations import about
+from ..series import smooth_cover
 from .clearance import SHARES, TIMINGS, Detour, arc_gains, find_detours, progress
 from .footholds import Footholds, Swings, foot_frames
 from .plan import FootPlan

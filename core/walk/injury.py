@@ -7,9 +7,10 @@ from itertools import product
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur_vectors, norm, unit
+from ..arrays import UP, Array, norm, unit
 from ..errors import SurefootError
 from ..rotations import about, signed_angle
+from ..series import blur_vectors
 from .gaits import Gait
 from .settings import Injury, Signal
 from .travel import RATE

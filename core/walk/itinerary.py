@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, blur, norm, wrap
+from ..arrays import Array, norm, wrap
 from ..ground import Ground, LevelFloor, Solid
 from ..route.profile import PathOffGround, Profile, trace
 from ..route.route import Route
+from ..series import blur
 from .foot_search import find_footholds
 from .footholds import Footholds
 from .settings import Pin, WalkSettings

@@ -5,26 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import (
-    UP,
-    Array,
-    apply,
-    blur,
-    compose,
-    dot,
-    lerp,
-    norm,
-    reject,
-    resample,
-    transform,
-    undo,
-    unit,
-    wrap,
-)
+from ..arrays import UP, Array, apply, compose, dot, lerp, norm, reject, transform, undo, unit, wrap
 from ..ground import Ground
 from ..ik.nudging import nudged
 from ..poser import Poser
 from ..rotations import about
+from ..series import blur, resample
 from .contact import slip, stance_means
 from .plan import FootPlan, Plan
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, blur, cross, lerp, norm, smoothstep, transform, undo, unit, wrap
+from ..arrays import UP, Array, cross, lerp, norm, smoothstep, transform, undo, unit, wrap
 from ..rotations import about, blend
+from ..series import blur
 from .change import SHIFT, TURN, Change, added, changed
 from .footwork import PITCH_AXIS
 from .plan import FootPlan, Plan

@@ -5,17 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
-    Array,
-    compose,
-    lerp,
-    smooth_cover,
-    smoothstep,
-    some,
-)
+from ..arrays import Array, compose, lerp, smoothstep, some
 from ..poser import Poser
 from ..progress import Job, part
 from ..rotations import blend, from_vector, orthonormal
+from ..series import smooth_cover
 from ..skeleton import Pose, Skeleton, lineage
 from .leg_posing import pose_leg
 from .plan import Plan

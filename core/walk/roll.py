@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import Array, resample
+from ..arrays import Array
+from ..series import resample
 
 TOE_BEND = np.radians(50)  # the most that toes bend before they too leave the ground
 PITCHES = np.radians(np.linspace(-100, 60, 161))  # positive is toes up

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, lerp, resample
+from ..arrays import Array, lerp
 from ..route.profile import Profile
 from ..route.route import Route
+from ..series import resample
 from .stance import Stance
 from .timeline import FIRST_LIFT, Timeline
 

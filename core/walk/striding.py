@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, blur
+from ..arrays import Array
+from ..series import blur
 from . import gaits
 from .gaits import Gait
 from .injury import conditions, coping_gait

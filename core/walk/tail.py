@@ -3,16 +3,9 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
-    UP,
-    Array,
-    apply,
-    compose,
-    norm,
-    smooth_cover,
-    transform,
-)
+from ..arrays import UP, Array, apply, compose, norm, transform
 from ..rotations import about, blend
+from ..series import smooth_cover
 from .beat import Beat
 from .body import BodyMotion
 from .carriage import Y_AXIS, tilt

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, blur, lerp, smoothstep
+from ..arrays import Array, lerp, smoothstep
 from ..errors import SurefootError
 from ..route.profile import Profile
 from ..route.route import Route
+from ..series import blur
 from .effort import facing_effort, ground_effort
 from .injury import Coping, ability
 from .pace import Pace

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, blur, smoothstep
+from ..arrays import Array, smoothstep
 from ..errors import SurefootError
 from ..motion import MOST_FRAMES
 from ..route.route import Route
+from ..series import blur
 from .effort import facing_effort
 from .pace import Pace
 from .schedule import Schedule, Timetable

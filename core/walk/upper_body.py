@@ -4,20 +4,9 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.trunk import Arm
-from ..arrays import (
-    UP,
-    Array,
-    blur,
-    compose,
-    cross,
-    inverse,
-    lerp,
-    norm,
-    smoothstep,
-    unit,
-    wrap,
-)
+from ..arrays import UP, Array, compose, cross, inverse, lerp, norm, smoothstep, unit, wrap
 from ..rotations import about, between, blend, yaw_of
+from ..series import blur
 from .beat import Beat
 from .body import BodyMotion
 from .carriage import X_AXIS, Y_AXIS, tilt

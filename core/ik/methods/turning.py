@@ -5,8 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Array, apply, blur, cross, dot, inverse, norm, reject, unit
+from ...arrays import Array, apply, cross, dot, inverse, norm, reject, unit
 from ...rotations import about, between, signed_angle, to_vector
+from ...series import blur
 from ..forest import Forest
 from ..kinematics import Kinematics
 from ..settings import SolverSettings

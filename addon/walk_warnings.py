@@ -1,0 +1,56 @@
+"""Explain what will look wrong in a baked walk."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..core.anatomy.rig import Rig
+from ..core.arrays import UP, Array, norm, transform
+from ..core.ground import Solid
+from ..core.walk.plan import Plan
+from .bakes import playing
+
+WORST_MISS = 0.02  # leg lengths by which a planted foot may be out of reach without a warning
+
+
+def wall_warnings(rig: Rig, plan: Plan, ground: Solid) -> list[str]:
+    scene: Any = bpy.context.scene
+    hips = transform(plan.body[::4], rig.hips.mean(axis=0) + 0.1 * UP)
+    moves = np.diff(hips, axis=0)
+    rows = np.flatnonzero(norm(moves) > 1e-6)
+    met = rows[np.isfinite(ground.cast(hips[rows], moves[rows])[0][:, 0])] if len(rows) else rows
+    return [
+        f"The body goes through a wall near frame {scene.frame_start + 4 * row}. Move the path, or "
+        "to climb, draw it up the wall and use the Reactive controller."
+        for row in met[:1]
+    ]
+
+
+def bake_warnings(obj: Object, rig: Rig, misses: Array, first_frame: int) -> list[str]:
+    warnings = []
+    data: Any = obj.animation_data
+    if soloed := [track.name for track in data.nla_tracks if track.is_solo]:
+        warnings.append(f'The NLA track "{soloed[0]}" is soloed, which hides the bake. Unstar it.')
+    if np.linalg.cond(rig.figure.world[:3, :3]) > 1.05:
+        warnings.append(
+            "The armature is scaled unevenly, so its limbs change shape as they turn. "
+            "Apply the scale for the best walk."
+        )
+    if misses.max() > WORST_MISS:
+        leg, frame = np.unravel_index(misses.argmax(), misses.shape)
+        warnings.append(
+            f'The leg from "{rig.legs[leg].spec.hip}" cannot reach its foothold at frame '
+            f"{first_frame + frame}, so its foot slides. Shorten the stride or ease the ground."
+        )
+    carrier: Object | None = obj
+    while carrier:
+        animated = carrier != obj and playing(carrier)
+        if animated or any(each.enabled and each.influence for each in carrier.constraints):
+            warnings.append(
+                f'"{carrier.name}" has animation or a constraint. If that moves the armature, '
+                "the feet will slide: turn it off and bake again."
+            )
+        carrier = carrier.parent
+    return warnings
