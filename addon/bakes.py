@@ -13,9 +13,9 @@ from bpy.types import Action, Object
 from ..core.arrays import Array
 from . import compat
 from .armature import Armature
+from .data_blocks import is_local
 from .key_writer import KeyWriter
 from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, key_points
-from .objects import is_local
 from .properties import settings_of
 from .rows import COLUMNS, REST_ROW, read_object_row
 from .safeguard import discard, on_success
@@ -95,6 +95,8 @@ def new_bake(
     settings, displaced = settings_of(obj), playing(obj)
     previous = getattr(settings, pointer)
     replaceable = previous and is_local(previous) and is_untouched(previous, obj)
+    if replaceable and (keyed := _keyed_settings(previous, obj)):  # those keys are the user's
+        replaceable = keyed <= _keyed_settings(action, obj)
     compat.assign(obj, action, slot)
     data: Any = obj.animation_data
     data.action_blend_type, data.action_influence = "REPLACE", 1.0
@@ -131,6 +133,11 @@ def protect(actions: set[Any]) -> None:
                     action.use_fake_user = True
 
     on_success(keep)
+
+
+def _keyed_settings(action: Action, obj: Object) -> set[tuple[str, bytes]]:
+    curves = (c for c in compat.curves_of(action, obj) if c.data_path.startswith(SETTINGS_PREFIX))
+    return {(curve.data_path, key_points(curve).tobytes()) for curve in curves}
 
 
 def _fingerprint(action: Action, obj: Object, fresh: Fresh) -> int:

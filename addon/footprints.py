@@ -1,5 +1,6 @@
 """Show footholds as empties, and read back those that the user has moved."""
 
+from functools import partial
 from typing import Any
 
 import bpy
@@ -14,9 +15,9 @@ from ..core.walk.footholds import foot_frames
 from ..core.walk.itinerary import pinned_step
 from ..core.walk.plan import Plan
 from ..core.walk.settings import Pin
-from .objects import is_local
+from .data_blocks import depended_on, is_local
 from .properties import settings_of
-from .safeguard import discard, is_discarded
+from .safeguard import discard, is_discarded, made, on_success
 
 RECORD = "surefoot_footprint"  # a custom property of each empty
 OWNER = "surefoot_rig"  # and one of their collection, holding a name
@@ -43,7 +44,11 @@ def read_pins(obj: Object, rig: Rig) -> tuple[Pin, ...]:
 
 def clear(obj: Object, keep_moved: bool = False) -> None:
     walk, empties = settings_of(obj).walk, prints_of(obj)
-    discard([each for each in empties if not (keep_moved and _was_moved(each))])
+    spent = [each for each in empties if not (keep_moved and _was_moved(each))]
+    needed = depended_on(spent)
+    discard(each for each in spent if each not in needed)
+    for each in needed:  # it stays, as an ordinary empty
+        on_success(partial(each.pop, RECORD))
     collection = walk.footprints
     if empties and all(map(is_discarded, collection.objects)) and not collection.children:
         walk.footprints = None
@@ -71,7 +76,7 @@ def show(obj: Object, rig: Rig, plan: Plan, movable: bool) -> list[str]:
         shapes = affine(foot_frames(holds.normals, holds.headings) * half, holds.places)
         shapes[:, :3] *= rig.size
         for step in (step for step in range(len(shapes)) if (index, step) not in held):
-            empty: Any = bpy.data.objects.new(f"{name} {step + 1:03}", None)
+            empty: Any = made(bpy.data.objects.new(f"{name} {step + 1:03}", None))
             empty.empty_display_type, empty.show_in_front = "CUBE", True
             empty.matrix_basis = Matrix(shapes[step].tolist())
             empty[RECORD] = {
@@ -105,7 +110,7 @@ def _collection(obj: Object) -> Any:
     walk = settings_of(obj).walk
     scene: Any = bpy.context.scene
     if not _has_own_collection(obj):
-        walk.footprints = bpy.data.collections.new(f"{obj.name} Footprints")
+        walk.footprints = made(bpy.data.collections.new(f"{obj.name} Footprints"))
     walk.footprints[OWNER] = obj.name
     if walk.footprints not in scene.collection.children_recursive:
         scene.collection.children.link(walk.footprints)

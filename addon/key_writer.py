@@ -16,6 +16,7 @@ from . import compat
 from .armature import Armature
 from .keys import KEY_FIELDS, Fresh, bone_path, key_points
 from .rows import COLUMNS, delta_rotation, object_basis, rotation_property
+from .safeguard import made
 
 Span = tuple[float, ...]  # a first and a last frame
 KEY_POINTS = ("co", "handle_left", "handle_right")
@@ -121,7 +122,7 @@ class KeyWriter:
 
 def new_action(armature: Armature, name: str, motion: Motion, rows: Array) -> Action:
     """From frame 1, with `rows` for whatever does not move. It is not played."""
-    action = bpy.data.actions.new(name)
+    action = made(bpy.data.actions.new(name))
     KeyWriter(action, armature.object, 1).write_bones(armature, motion, rows, range(len(rows)))
     return action
 

@@ -17,6 +17,7 @@ from .armature import Armature
 from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, record_of, start_of
 from .keys import rows_at
 from .properties import settings_of
+from .safeguard import made
 from .sampling import Sample, sample_range
 
 FRAMES = "surefoot_frames"  # a custom property of the action: the first and last that were baked
@@ -77,7 +78,7 @@ class Layer:
     def write(self, motion: Motion, first: int, rows: Array) -> Action:
         """`rows` are the raw values in the first frame."""
         armature, source = self._armature, self._source
-        action = cast(Action, source.copy() if source else bpy.data.actions.new(""))
+        action = made(cast(Action, source.copy() if source else bpy.data.actions.new("")))
         action.name = f"{(source or armature.object).name} {LAYERS[self._pointer]}"
         action.use_fake_user = action.use_frame_range = False
         action.asset_clear()

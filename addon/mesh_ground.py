@@ -53,10 +53,12 @@ class MeshGround:
         self.bounds = (
             np.array([vertices.min(0), vertices.max(0)]) if len(vertices) else np.zeros((2, 3))
         )
-        # The tree is single precision, so it is built near the origin.
-        self._centre = vertices.mean(axis=0) if len(vertices) else np.zeros(3)
+        # The tree is single precision, so it is built round where most of the vertices are.
+        sample = vertices[:: len(vertices) // 256 + 1] if len(vertices) else np.zeros((1, 3))
+        self._centre = np.median(sample, axis=0)
         # A ray exactly along an edge can slip between two faces; grids invite that.
-        self._nudge = np.array([1.3e-7, 0.7e-7, 0]) * np.abs(vertices - self._centre).max(initial=0)
+        extent = 2 * np.median(np.abs(sample - self._centre).max(axis=1))
+        self._nudge = np.array([1.3e-7, 0.7e-7, 0]) * extent
         self.faces, self._planes = len(triangles), _planes(vertices - self._centre, triangles)
         self._tree = _tree(vertices - self._centre, triangles)
 

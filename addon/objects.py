@@ -3,7 +3,10 @@
 from typing import Any
 
 import bpy
-from bpy.types import ID, Object
+from bpy.types import Object
+
+from .data_blocks import is_local
+from .safeguard import made
 
 
 def in_scene(obj: Object | None) -> bool:
@@ -12,14 +15,10 @@ def in_scene(obj: Object | None) -> bool:
     return obj is not None and (scene.objects.get(obj.name) == obj or bool(obj.users_scene))
 
 
-def is_local(data: ID) -> bool:
-    return not (data.library or data.override_library)
-
-
 def add_empty(beside: Object, name: str, shape: Any, size: float) -> Object:
     """In the same collection as another object, unless that one is from a library."""
     scene: Any = bpy.context.scene
-    empty = bpy.data.objects.new(name, None)
+    empty = made(bpy.data.objects.new(name, None))
     empty.empty_display_type, empty.empty_display_size = shape, max(size, 1e-4)
     empty.show_in_front = True
     next(filter(is_local, beside.users_collection), scene.collection).objects.link(empty)

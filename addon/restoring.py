@@ -11,15 +11,7 @@ from . import compat
 from .properties import settings_of
 from .rows import COLUMNS, read_object_row, write_object_row
 
-KINDS = (
-    "objects", "actions", "armatures", "meshes", "curves", "cameras", "lights", "materials",
-    "images", "node_groups", "collections", "scenes", "worlds",
-)  # fmt: skip
 _SIMPLE = {bool, int, float, str, type(None)}
-
-
-def all_data() -> set[ID]:
-    return {each for kind in KINDS for each in getattr(bpy.data, kind)}
 
 
 def plain(value: Any) -> Any:

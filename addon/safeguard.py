@@ -1,23 +1,26 @@
 """Work that fails or is stopped leaves the file as it was.
 
-New data, the scene and the rigs are noted beforehand. Anything else is changed by way of
-`remember`, and what cannot be put back waits until the work has succeeded.
+The scene and the rigs are noted beforehand. New data goes by way of `made`, other changes by way
+of `remember`, and what cannot be put back waits until the work has succeeded.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import bpy
 from bpy.types import ID, Object
 
-from .objects import is_local
-from .restoring import RigState, SceneState, all_data, plain
+from .data_blocks import all_data, is_local
+from .restoring import RigState, SceneState, plain
+
+Data = TypeVar("Data", bound=ID)
 
 
 @dataclass(eq=False)
 class _Ledger:
+    made: list[ID] = field(default_factory=list)  # only Surefoot's: handlers and timers make more
     changed: list[tuple[Any, str, Any]] = field(default_factory=list)
     discarded: set[ID] = field(default_factory=set)
     waiting: list[Callable[[], object]] = field(default_factory=list)
@@ -31,22 +34,27 @@ class _Ledger:
         for work in self.waiting:
             work()
 
+    def take_back(self) -> None:
+        made = all_data().intersection(self.made)  # some may have been removed since
+        changed = [change for change in self.changed if change[0].id_data not in made]
+        bpy.data.batch_remove(made)
+        for change in reversed(changed):
+            setattr(*change)
+
 
 _open: list[_Ledger] = []
 
 
 @contextmanager
-def guarded(rigs: Iterable[Object]) -> Iterator[None]:
-    data, scene, states, ledger = all_data(), SceneState(), [*map(RigState, rigs)], _Ledger()
+def guarded(rigs: Sequence[Object]) -> Iterator[None]:
+    """If the active object is discarded, the first of the rigs takes its place."""
+    scene, states, ledger = SceneState(), [*map(RigState, rigs)], _Ledger()
     _open.append(ledger)
     try:
         yield
     except BaseException:
         left = scene.show()
-        changed = [change for change in ledger.changed if change[0].id_data in data]
-        bpy.data.batch_remove(all_data() - data)
-        for change in reversed(changed):
-            setattr(*change)
+        ledger.take_back()
         replayed = [state.restore_settings() for state in states]
         scene.restore(replay=left or any(replayed))
         for state in states:
@@ -54,7 +62,27 @@ def guarded(rigs: Iterable[Object]) -> Iterator[None]:
         raise
     finally:
         _open.remove(ledger)
+    layer: Any = bpy.context.view_layer
+    if layer.objects.active in ledger.discarded:
+        layer.objects.active = rigs[0]
     ledger.commit()
+
+
+def made(data: Data) -> Data:
+    for ledger in _open[-1:]:
+        ledger.made.append(data)
+    return data
+
+
+@contextmanager
+def making() -> Iterator[None]:
+    """All the data that appears within is `made`."""
+    before = all_data()
+    try:
+        yield
+    finally:
+        for data in all_data() - before:
+            made(data)
 
 
 def remember(owner: Any, *names: str) -> None:

@@ -7,8 +7,8 @@ import bpy
 from bpy.app.handlers import persistent
 
 from . import compat
+from .data_blocks import is_local
 from .handlers import add_handlers, remove_handlers
-from .objects import is_local
 
 FORMAT = 1
 
@@ -43,11 +43,13 @@ def _stamp(*_: Any) -> None:
 @persistent  # type: ignore[untyped-decorator]
 def _drop_copies(*_: Any) -> None:
     """A copy would keep old bakes and waypoints in use for ever."""
-    for owner, name in _owners() if compat.COPIES_OLD_SETTINGS else ():
+    for owner, name in _owners():
         owner.pop(name, None)
 
 
-_HANDLERS = {"save_pre": _stamp, "load_post": _drop_copies}
+_HANDLERS = {"save_pre": _stamp}
+if compat.COPIES_OLD_SETTINGS:
+    _HANDLERS |= dict.fromkeys(("load_post", "blend_import_post"), _drop_copies)
 
 
 def register() -> None:

@@ -15,6 +15,7 @@ from .bakes import new_bake
 from .keys import Fresh, bone_path
 from .rigging import Standing
 from .rows import COLUMNS, REST_ROW, write_object_row
+from .safeguard import made
 from .walk_settings import setting_curves
 
 LAST_FRAME = 1_048_574
@@ -47,7 +48,7 @@ def write_walk(
         or index in motion.rotations | motion.locations
         or any(f"{bone_path(bone.name)}.{name}" in beneath for name in COLUMNS)
     ]
-    action = bpy.data.actions.new(f"{obj.name} {kind}")
+    action = made(bpy.data.actions.new(f"{obj.name} {kind}"))
     pointer, carried = f"last_{kind.lower()}", motion.world is not None
     with new_bake(armature, action, pointer, start, first_frame, moves_object=carried) as writer:
         writer.write_bones(armature, motion, stood.rows, still)

@@ -25,6 +25,11 @@ def read_walk_settings(obj: Object, size: float, keyed: bool = True) -> WalkSett
     scene: Any = bpy.context.scene
     walk = settings_of(obj).walk
     fps = scene_fps()
+    for group in (walk, walk.amounts):
+        for name in group.__annotations__:
+            if (value := getattr(group, name)) != value:
+                label = group.bl_rna.properties[name].name
+                raise SurefootError(f"The walk's {label} is not a number. Enter it again.")
     speed = _keyed(obj, "speed", fps, 1 / size) if keyed else None
     facing = _keyed(obj, "facing", fps, 1.0) if keyed else None
     if speed is None and walk.speed < 0:

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Array
 
 CLEAR = 255  # the palette's transparent entry
-UNNOTICED = 7  # of 255; a pixel that has changed less is left as it is
+UNNOTICED = 9  # of 255; a pixel that has changed less is left as it is
 
 
 def encode(frames: Array, fps: int) -> bytes:
@@ -38,14 +38,15 @@ def encode(frames: Array, fps: int) -> bytes:
 
 
 def _palette(frames: Array) -> Array:
-    """By k-means. Rare colours count as much as common ones, since they are the characters'."""
+    """By k-means. Weights favour rare colours, which are the characters'."""
     pixels = frames.reshape(-1, 3)[:: frames.size // 1_000_000 + 1]
-    colours = np.unique(pixels // 3, axis=0) * 3.0 + 1
-    palette = colours[np.linspace(0, len(colours) - 1, CLEAR).astype(int)]
+    colours, counts = np.unique(pixels // 2 * 2.0, axis=0, return_counts=True)
+    weights = np.sqrt(counts)
+    palette = colours[np.searchsorted(weights.cumsum(), np.linspace(0, weights.sum() - 1, CLEAR))]
     for _ in range(12):
         owners = _nearest(colours, palette)
         for entry in np.unique(owners):
-            palette[entry] = colours[owners == entry].mean(axis=0)
+            palette[entry] = np.average(colours[owners == entry], 0, weights[owners == entry])
     return np.asarray(palette)
 
 

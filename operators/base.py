@@ -60,8 +60,8 @@ class ArmatureOperator(bpy.types.Operator):
     def _guarded_job(self) -> Job[None]:
         context: Any = bpy.context
         obj = working_armature(context)
-        involved = {obj, *context.view_layer.objects.selected}
-        with live.paused(), guarded(o for o in involved if o and o.type == "ARMATURE"):
+        involved = dict.fromkeys((obj, *context.view_layer.objects.selected))
+        with live.paused(), guarded([o for o in involved if o and o.type == "ARMATURE"]):
             yield from self.job(obj)
 
     def execute(self, context: Any) -> set[Any]:

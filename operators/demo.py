@@ -5,6 +5,7 @@ from typing import Any
 from bpy.types import Object
 
 from ..addon.demo.scene import add_demo_scene
+from ..addon.safeguard import making
 from .base import ArmatureOperator
 
 
@@ -21,7 +22,8 @@ class SUREFOOT_OT_add_demo_scene(ArmatureOperator):
         return bool(context.mode == "OBJECT")
 
     def run(self, obj: Object) -> None:
-        add_demo_scene()
+        with making():
+            add_demo_scene()
         self.conclude("Press Space to play. Your own scene is in the scene menu, top right", [])
 
 

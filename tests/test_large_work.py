@@ -2,7 +2,19 @@
 
 import numpy as np
 import pytest
-from stage import BODIES, DOG, TERRAINS, bake, ground, joints, keys, path, ready
+from stage import (
+    BODIES,
+    DOG,
+    TERRAINS,
+    bake,
+    box,
+    floor,
+    ground,
+    joints,
+    keys,
+    path,
+    ready,
+)
 
 from surefoot.addon import indexing, mesh_ground
 from surefoot.core import arrays, rotations
@@ -117,3 +129,14 @@ def test_a_route_keeps_near_any_line_and_its_corridor_holds_all_that_is_near_it(
     held = corridor.touches(places, np.arange(2000).repeat(3).reshape(-1, 3))
     assert held[gaps < radius].all() and not held[gaps > 2 * radius].any()
     assert corridor.widened(1.1).covers(corridor) and not corridor.covers(corridor.widened(2))
+
+
+def test_stairs_on_an_enormous_plane_are_felt_where_they_are():
+    plane = floor(10)
+    for step in range(4):
+        box((2 + 0.3 * step, -1, 0), (5, 1, 0.15 * (step + 1)))
+    obj = ready(length=4.5)
+    bake(obj)
+    expected, plane.scale = joints(obj, ["foot.L", "foot.R"]), (1e5, 1e5, 1)
+    bake(obj)
+    assert joints(obj, ["foot.L", "foot.R"]) == pytest.approx(expected, abs=1e-3)

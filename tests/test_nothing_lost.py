@@ -91,6 +91,8 @@ def stages(fail_at=None):
             begun.append(code)
         elif code.co_filename.endswith(("live.py", "live_route.py", "direct_properties.py")):
             pass  # callbacks, whose errors Blender swallows
+        elif code.co_filename.endswith("safeguard.py") or code.co_name == "all_data":
+            pass  # the net itself
         elif begun and code.co_filename.startswith(ADDON) and is_starting(frame):
             counts[code] += 1
             seen.append((code, counts[code]))

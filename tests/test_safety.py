@@ -218,3 +218,53 @@ def test_a_soloed_track_that_hides_the_bake_is_named():
     obj = ready()
     obj.animation_data_create().nla_tracks.new().is_solo = True
     assert "is soloed" in finish(walking.bake_walk(obj)).warnings[0]
+
+
+def test_a_refusal_keeps_data_that_a_handler_made_meanwhile():
+    shown, leader = ground(), link("Leader")
+    leader.driver_add("location", 0).driver.expression = "100 + frame / 30"
+    obj = ready(controller="REACTIVE", path=leader, ground=empty_collection())
+    obj.surefoot.walk.ground.objects.link(shown)
+
+    def swap(*_):
+        shown.data = shown.data.copy()
+
+    bpy.context.scene.frame_end = 5
+    bpy.app.handlers.frame_change_pre.append(swap)
+    with refused("no ground"):
+        bpy.ops.surefoot.bake_walk()
+    assert len(bpy.data.meshes) > 5 and bpy.data.objects["Ground"] == shown
+
+
+@pytest.mark.parametrize("kind", ["bake_walk", "bake_ik"])
+def test_a_bake_whose_keyed_settings_are_not_carried_over_is_kept(kind):
+    obj, bpy.context.scene.frame_end = ready(length=1), 3
+    bpy.ops.surefoot.add_effector(bone="hand.L")
+    getattr(bpy.ops.surefoot, kind)()
+    keyed = obj.animation_data.action
+    obj.surefoot.walk.speed = 1
+    obj.keyframe_insert("surefoot.walk.speed", frame=1)
+    obj.animation_data.action = None if kind == "bake_walk" else keyed
+    getattr(bpy.ops.surefoot, kind)()
+    assert keyed.users and keys(obj, keyed)["surefoot.walk.speed", 0] == [(1, 1)]
+
+
+def test_empties_that_others_depend_on_stay_and_a_deleted_active_one_gives_way_to_the_rig():
+    obj, child = ready(length=2, show_footprints=True), link("Child")
+    bake(obj)
+    child.parent, active = obj.surefoot.walk.footprints.objects[:2]
+    bpy.context.view_layer.objects.active = active
+    bpy.ops.surefoot.bake_walk()
+    assert bpy.context.object == obj and "surefoot_footprint" not in child.parent
+    bpy.ops.surefoot.add_waypoint()
+    tracking = child.constraints.new("TRACK_TO")
+    tracking.target = obj.surefoot.waypoints[0].point
+    bpy.ops.surefoot.remove_waypoint()
+    assert tracking.target and not obj.surefoot.waypoints
+
+
+@pytest.mark.parametrize("name", ["speed", "stride", "facing", "end_turn", "step_height"])
+def test_a_setting_that_is_not_a_number_is_named(name):
+    ready(**{name: float("nan")})
+    with refused(f"{name.replace('_', ' ').title()} is not a number"):
+        bpy.ops.surefoot.bake_walk()

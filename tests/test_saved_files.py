@@ -96,6 +96,14 @@ def test_a_released_file_opens_whole_and_bakes_as_it_did(format_number):
     assert joints(obj, ["head", "foot.L"], range(1, 60)) == pytest.approx(was, abs=0.01)
 
 
+def test_a_rig_appended_from_a_released_file_replaces_its_old_bake():
+    with bpy.data.libraries.load(str(RELEASED[0])) as (found, wanted):
+        wanted.scenes = found.scenes
+    bpy.context.window.scene, actions = wanted.scenes[0], bpy.data.actions.keys()
+    bake(bpy.context.scene.objects["Rig"])
+    assert bpy.data.actions.keys() == actions
+
+
 def test_saving_stamps_the_format_and_baking_again_gives_the_same_keys(tmp_path):
     obj = furnish()
     expected = keys(obj, bake(obj))

@@ -20,7 +20,7 @@ def render_still(file: Path) -> None:
 def render_animation(file: Path) -> None:
     scene: Any = bpy.context.scene
     frames, (width, height) = [], ANIMATED_SIZE
-    scene.render.use_persistent_data = True
+    scene.render.use_persistent_data, scene.render.dither_intensity = True, 0
     for frame in ANIMATED_FRAMES:
         _render(file, frame, ANIMATED_SIZE, 12)
         image: Any = bpy.data.images.load(str(file.resolve()))

@@ -11,6 +11,7 @@ from ...core.arrays import Array
 from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.route.spline import through
+from ..data_blocks import depended_on
 from ..objects import add_empty, in_scene
 from ..properties import move_highlighted, remove_item, settings_of, values_of
 from ..safeguard import discard
@@ -72,12 +73,7 @@ def remove_waypoint(obj: Object, index: int) -> None:
 
 def discard_marker(point: Any) -> None:
     """Delete an empty, if Surefoot made it and nothing else uses it."""
-    if (
-        point
-        and MARK in point
-        and not point.children
-        and point.users <= len(point.users_collection)
-    ):
+    if point and MARK in point and not depended_on([point]):
         discard([point])
 
 

@@ -18,9 +18,11 @@ from ...core.errors import SurefootError
 from ...core.motion import MOST_FRAMES
 from .. import compat
 from ..armature import Armature, evaluate
+from ..data_blocks import all_data
 from ..keys import object_rows_at, rows_at
-from ..restoring import SceneState, all_data, set_mode
+from ..restoring import SceneState, set_mode
 from ..rows import REST_ROW, object_basis, read_object_row
+from ..safeguard import making
 from ..walk_settings import scene_fps
 
 SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
@@ -40,7 +42,7 @@ def clip_files(folder: Path) -> list[Path]:
 def read_file(file: Path) -> tuple[Object, list[Recording]]:
     """Its largest armature, and that one's clips. All that the file held is left in the scene."""
     before = all_data()
-    with _scene_kept():
+    with making(), _scene_kept():
         try:
             with redirect_stdout(StringIO()):
                 _run_importer(file)

@@ -16,9 +16,9 @@ from ...core.errors import SurefootError
 from ...core.progress import Job, part
 from ...core.rotations import between
 from ..armature import Armature, evaluate
+from ..data_blocks import all_data
 from ..key_writer import new_action
 from ..properties import settings_of
-from ..restoring import all_data
 from ..rigging import read_spec
 from ..rows import REST_ROW
 from .files import clip_files, read_file
