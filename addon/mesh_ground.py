@@ -9,7 +9,7 @@ import numpy as np
 from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 
-from ..core.arrays import UP, Array, by_component, cross, dot, norm, unit
+from ..core.arrays import UP, Array, by_component, cross, norm
 
 DOWN = Vector((0.0, 0.0, -1.0))
 NOWHERE = (np.nan, np.nan, np.nan, 0.0, 0.0, 1.0)
@@ -32,18 +32,20 @@ def _tree(vertices: Array, triangles: Array) -> Any:
 
 
 def _planes(vertices: Array, triangles: Array) -> Array:
-    """A row for each face, and a last for a miss: its height at the origin, its two slopes, its
-    lowest and highest points, which matter if it is nearly upright, and its normal.
+    """A row for each face, and a last for a miss: a corner, its two slopes, its lowest and highest
+    points, which matter if it is nearly upright, and its normal. No row depends on another.
     """
     columns = np.ascontiguousarray(vertices.T)
     a, b, c = (columns.take(corner, axis=1).T for corner in triangles.T)
-    normals = unit(cross(b - a, c - a))
-    slopes = -normals[:, :2] / np.where(np.abs(normals[:, 2:]) > 1e-9, normals[:, 2:], np.inf)
+    x, y, z = cross(b - a, c - a).T
+    size, run = np.maximum(np.sqrt(x * x + y * y + z * z), 1e-300), -z
+    run[np.abs(z) <= 1e-9 * size] = np.inf
     levels = np.array([a[:, 2], b[:, 2], c[:, 2]])
-    table = np.empty((len(triangles) + 1, 8))
-    table[:-1, 0], table[:-1, 1:3] = a[:, 2] - dot(slopes, a[:, :2]), slopes
-    table[:-1, 3], table[:-1, 4], table[:-1, 5:] = levels.min(axis=0), levels.max(axis=0), normals
-    table[-1] = np.nan, 0, 0, 0, 0, *UP
+    table = np.empty((len(triangles) + 1, 10))
+    table[:-1].T[:] = (
+        *a.T, x / run, y / run, levels.min(axis=0), levels.max(axis=0), x / size, y / size, z / size
+    )  # fmt: skip
+    table[-1] = 0, 0, np.nan, 0, 0, 0, 0, *UP
     return table
 
 
@@ -59,17 +61,17 @@ class MeshGround:
         # A ray exactly along an edge can slip between two faces; grids invite that.
         extent = 2 * np.median(np.abs(sample - self._centre).max(axis=1))
         self._nudge = np.array([1.3e-7, 0.7e-7, 0]) * extent
-        self.faces, self._planes = len(triangles), _planes(vertices - self._centre, triangles)
+        self.faces, self._planes = len(triangles), _planes(vertices, triangles)
         self._tree = _tree(vertices - self._centre, triangles)
 
     def cast_down(self, origins: Array, reach: float) -> tuple[Array, Array]:
         """The tree only picks the face, so the height is exact, and the same in any tree."""
-        origins = origins - self._centre
-        hits = map(self._tree.ray_cast, _rows(origins + self._nudge), repeat(DOWN), repeat(reach))
+        starts = _rows(origins + (self._nudge - self._centre))
+        hits = map(self._tree.ray_cast, starts, repeat(DOWN), repeat(reach))
         planes = self._planes.take([-1 if (face := hit[2]) is None else face for hit in hits], 0)
-        heights = planes[:, 0] + dot(planes[:, 1:3], origins[:, :2])
-        heights = np.minimum(np.maximum(heights, planes[:, 3]), planes[:, 4])
-        return heights + self._centre[2], planes[:, 5:]
+        x, y, z, rise_x, rise_y, lowest, highest = planes.T[:7]
+        heights = z + rise_x * (origins[:, 0] - x) + rise_y * (origins[:, 1] - y)
+        return np.minimum(np.maximum(heights, lowest), highest), planes[:, 7:]
 
     def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
         starts = _rows(origins - self._centre + self._nudge + self._nudge[1] * UP)

@@ -51,8 +51,7 @@ def test_ground_is_indexed_again_only_if_it_changes_or_the_route_leaves_it(index
         reused = keys(obj, bake(obj))
     assert len(indexed) == 2
     indexing.forget()
-    for name, points in keys(obj, bake(obj)).items():
-        assert np.array(points) == pytest.approx(np.array(reused[name]), abs=1e-6)
+    assert keys(obj, bake(obj)) == reused
 
 
 CHANGES = {
