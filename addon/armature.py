@@ -148,10 +148,11 @@ class Armature:
         try:
             yield
         finally:
-            if not np.array_equal(rows, self.rows()):  # or the skin is deformed for nothing
-                self.write_rows(rows)
+            # The object goes first: Blender notices if that is gone, but not if its bones are.
             if not np.array_equal(object_row, read_object_row(self.object)):
                 write_object_row(self.object, object_row)
+            if not np.array_equal(rows, self.rows()):  # or the skin is deformed for nothing
+                self.write_rows(rows)
             evaluate()
 
     def _read(self, name: str, width: int) -> Array:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import bpy
-from bpy.types import ID, Object
+from bpy.types import ID, Object, Scene
 
 from .data_blocks import all_data, is_local
 from .restoring import RigState, SceneState, plain
@@ -37,6 +37,9 @@ class _Ledger:
     def take_back(self) -> None:
         made = all_data().intersection(self.made)  # some may have been removed since
         changed = [change for change in self.changed if change[0].id_data not in made]
+        for scene in [each for each in made if isinstance(each, Scene)]:
+            made.remove(scene)
+            bpy.data.scenes.remove(scene)  # first, so that its graph goes before what it refers to
         bpy.data.batch_remove(made)
         for change in reversed(changed):
             setattr(*change)
