@@ -88,6 +88,12 @@ def is_hidden(bone: PoseBone) -> bool:
     return bool(_state_holder(bone).hide) or not in_sight
 
 
+def current_window() -> Any:
+    """In 4.2, `context.window` has no owner, and setting its scene then corrupts memory."""
+    context: Any = bpy.context
+    return next((each for each in context.window_manager.windows if each == context.window), None)
+
+
 def use_png(settings: ImageFormatSettings) -> None:
     if bpy.app.version >= (5, 0, 0):
         settings.media_type = "IMAGE"

@@ -41,7 +41,7 @@ def fill(group: Any, values: dict[str, Any]) -> None:
 class SceneState:
     def __init__(self) -> None:
         context: Any = bpy.context
-        self._window, self._objects = context.window, context.view_layer.objects
+        self._window, self._objects = compat.current_window(), context.view_layer.objects
         self._scene = scene = context.scene
         self._active, self._selected = self._objects.active, set(self._objects.selected)
         self._mode = self._active.mode if self._active else "OBJECT"

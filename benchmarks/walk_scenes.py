@@ -44,7 +44,7 @@ def constrained_copy(original):
 
     Returns the scene, the copy, and the action that moves its body.
     """
-    window, last = bpy.context.window, bpy.context.scene.frame_end
+    window, last = compat.current_window(), bpy.context.scene.frame_end
     scene = window.scene = bpy.data.scenes.new("Peer")
     obj, scene.frame_end = original.copy(), last
     obj.data, obj.surefoot.walk.path, obj.surefoot.last_walk = obj.data.copy(), None, None

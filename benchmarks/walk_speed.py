@@ -51,7 +51,7 @@ def race(obj, rounds):
 
     They take turns, so that a busy machine slows all alike. Each figure is a median.
     """
-    window, last, times = bpy.context.window, bpy.context.scene.frame_end, []
+    window, last, times = compat.current_window(), bpy.context.scene.frame_end, []
     ours, (theirs, rival, action) = window.scene, constrained_copy(obj)
     point, shifts = obj.surefoot.walk.path.data.splines[0].bezier_points[2], cycle((0.2, -0.2))
 

@@ -165,10 +165,9 @@ def test_a_take_that_fails_to_be_kept_changes_nothing(parts):
     floor()
     obj = ready(parts)
     drive = steer(obj, ("W", 12))[0]
+    drive.keep()  # so that each run from here on follows a take, and has the same stages
     with stages() as seen:
         drive.keep()
-    drive = steer(obj, ("W", 12))[0]
-    drive.close()
     before = everything()
     for stage in chosen(seen, 8):
         with stages(stage), pytest.raises(Injected):

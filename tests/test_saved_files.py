@@ -16,7 +16,7 @@ from stage import bake, joints, keys, refused
 from workshop import dump, furnish
 
 import surefoot
-from surefoot.addon import versioning
+from surefoot.addon import compat, versioning
 from surefoot.addon.direct.trace import trace_of
 
 RELEASED = sorted((Path(__file__).parent / "data").glob("settings-format-*.blend"))
@@ -99,7 +99,7 @@ def test_a_released_file_opens_whole_and_bakes_as_it_did(format_number):
 def test_a_rig_appended_from_a_released_file_replaces_its_old_bake():
     with bpy.data.libraries.load(str(RELEASED[0])) as (found, wanted):
         wanted.scenes = found.scenes
-    bpy.context.window.scene, actions = wanted.scenes[0], bpy.data.actions.keys()
+    compat.current_window().scene, actions = wanted.scenes[0], bpy.data.actions.keys()
     bake(bpy.context.scene.objects["Rig"])
     assert bpy.data.actions.keys() == actions
 

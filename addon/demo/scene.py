@@ -9,7 +9,7 @@ from mathutils import Vector
 
 from ...core.arrays import Array, smoothstep
 from ...core.progress import finish
-from .. import rigging, walking
+from .. import compat, rigging, walking
 from ..direct.waypoints import add_waypoint
 from ..properties import settings_of
 from . import creatures
@@ -46,8 +46,7 @@ SHELTER_Y = (5.1, 6.7)
 def add_demo_scene() -> list[Object]:
     """Make a new scene and show it. Returns its armatures, already walking."""
     scene: Any = bpy.data.scenes.new("Surefoot Demo")
-    window: Any = bpy.context.window
-    window.scene = scene
+    compat.current_window().scene = scene
     scene.render.fps, scene.frame_end = 30, 2
     ground = bpy.data.collections.new("Demo Ground")
     scene.collection.children.link(ground)
