@@ -36,6 +36,11 @@ def vectors_of(*components: Array) -> Array:
     return np.array([component.T for component in components]).T
 
 
+def pick(values: Array, rows: Array) -> Array:
+    """As `values[rows]` for indices (n,)."""
+    return np.asarray(values.T.take(rows, axis=-1)).T
+
+
 def compose(first: Array, *others: Array) -> Array:
     """As `first @ second @ ...` for stacks of small matrices, for which `@` calls BLAS on each."""
     a = first
@@ -53,8 +58,12 @@ def compose(first: Array, *others: Array) -> Array:
             columns = np.asfortranarray(b).T
             flat = a.reshape(a.shape[-2:]) @ columns.reshape(*columns.shape[:2], -1)
             a = flat.reshape(len(columns), -1, *columns.shape[2:]).T
-        else:
-            a = np.einsum("...ij,...jk->...ik", by_component(a), by_component(b), order="F")
+        else:  # einsum needs no buffers if the summed axis comes next to the frames in memory
+            rows, columns = (
+                np.asfortranarray(each[(None,) * (max(a.ndim, b.ndim) - each.ndim)]).T
+                for each in (a.swapaxes(-1, -2), b)
+            )
+            a = np.einsum("kj...,ij...->ki...", columns, rows).T
     return a
 
 
@@ -84,8 +93,8 @@ def reject(vectors: Array, axis: Array) -> Array:
 
 def apply(matrices: Array, vectors: Array) -> Array:
     """Multiply vectors (..., n) by matrices (..., m, n)."""
-    if matrices.ndim == 2 and vectors.ndim == 2:
-        return np.asarray(matrices @ vectors.T).T
+    if vectors.ndim == 2 and matrices.shape[:-2] in ((), (1,)):
+        return np.asarray(matrices.reshape(matrices.shape[-2:]) @ vectors.T).T
     return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
 
 

@@ -54,7 +54,7 @@ def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
 
 def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
     """`blur` for each column of (samples, n)."""
-    return np.column_stack([blur(axis, radius, keep_trend=keep_trend) for axis in values.T])
+    return vectors_of(*(blur(axis, radius, keep_trend=keep_trend) for axis in values.T))
 
 
 def smooth_cover(values: Array, radius: float) -> Array:

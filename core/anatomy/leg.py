@@ -81,7 +81,20 @@ class Leg:
     @cached_property
     def side_view(self) -> Array:
         """The points of the outline that hide the others, when seen from the side."""
-        return distinct(self.outline[:, ::2], 0.002)[0]
+        return distinct(self.outline[:, ::2], 0.002)[0] if self.bones.foot >= 0 else np.array([0])
+
+    @cached_property
+    def rigid_sole(self) -> Array:
+        """(7, points): the parts of each that turn with the foot and with the toe, and a 1."""
+        if self.bones.foot < 0:
+            return np.eye(7)[:, -1:]
+        toes = (self.outline - self.in_foot_frame(self.ball)) * self.sole.toe_shares[:, None]
+        return np.vstack([(self.outline - self.flat_ankle - toes).T, toes.T, np.ones(len(toes))])
+
+    @cached_property
+    def flat_ankle(self) -> Array:
+        """In the foot's frame, while the foot lies flat."""
+        return self.in_foot_frame(self.joints[-1])
 
     def detached_foot(self, skeleton: Skeleton) -> bool:
         """Whether its foot hangs from something other than its shin."""
@@ -94,8 +107,7 @@ class Leg:
 
     @property
     def sole_box(self) -> SoleBox:
-        ankle = self.in_foot_frame(self.joints[-1])
-        low, high = self.outline.min(axis=0), self.outline.max(axis=0)
+        ankle, low, high = self.flat_ankle, self.outline.min(axis=0), self.outline.max(axis=0)
         sizes = np.array([ankle[2], ankle[0] - low[0], high[0] - ankle[0], high[1] - low[1]])
         return SoleBox(*(sizes / path_length(self.joints)).tolist())
 

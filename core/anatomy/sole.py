@@ -28,7 +28,7 @@ class Sole:
 
     def posed(self, matrices: list[Array]) -> Array:
         """Skin the points by `bones`' matrices (frames, 4, 4), giving (frames, points, 3)."""
-        stacked = np.concatenate([matrix[:, :3] for matrix in matrices], axis=2)
+        stacked = np.concatenate([matrix[:, :3].T for matrix in matrices]).T
         return compose(stacked, self.bound.reshape(stacked.shape[2], -1)).swapaxes(1, 2)
 
 

@@ -67,7 +67,7 @@ class ClipFoot:
         best = int(np.argmin(np.maximum(strains, 0.01) + 0.05 * np.abs(SHIFTS)))
         moves[:, 0] += SHIFTS[best]
         ankle[: SAMPLES + 1] += moves
-        flat = leg.in_foot_frame(leg.joints[-1])
+        flat = leg.flat_ankle
 
         place = (ankle[SAMPLES // 2] - turn @ foot[SAMPLES // 2] @ flat) * (1, 1, 0)
         ankle -= place
@@ -138,7 +138,7 @@ class ClipFootwork:
         height: float | None,
     ) -> None:
         self.foot, self.steps, self.line = foot, steps, line
-        self.flat = leg.in_foot_frame(leg.joints[-1])
+        self.flat = leg.flat_ankle
         gain = max(LEAST_CLEARANCE, 4 * (height or 0))
         self.clearance = np.full((len(steps.lifts), len(SHARES)), gain)
         usual = line.at(line.duties[index] / line.cadence, steps.moments)

@@ -89,5 +89,7 @@ class Folding:
             swung = about(axis, swing * smoothstep((np.abs(swing) - FAR_SWING) / 0.6))
             ends, swivel = apply(swung, ends), compose(swung, swivel)
         aim = compose(between(ends, unit(offsets)), swivel)
-        folds = about(self.axis, resample(slack, self.slack, self.turns))
-        return compose(aim[:, None], folds).swapaxes(0, 1)
+        folds = resample(slack, self.slack, self.turns[:, 1:]).T
+        return np.array(
+            [aim.T, *(compose(aim, about(self.axis, fold)).T for fold in folds)]
+        ).transpose(0, 3, 2, 1)

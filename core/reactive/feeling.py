@@ -33,7 +33,7 @@ def within_reach(
 
     `bodies` (3, 4, 4) is the body as it passes over the foot, as that lands, and as it lifts.
     """
-    place, up, ankle = home[:3, 3], home[:3, 2], leg.in_foot_frame(leg.joints[-1])
+    place, up, ankle = home[:3, 3], home[:3, 2], leg.flat_ankle
     hips = transform(bodies, leg.joints[0])
     standing = float(norm(leg.joints[-1] - leg.joints[0]))
     longest, shortest = leg.folding.easy_reach, float(lerp(0.65, 0.55, leg.sprawl)) * standing

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, vectors_of
 from ..errors import SurefootError
 from ..series import blur, blur_vectors, distances_along, resample
 
@@ -70,5 +70,5 @@ class Route:
 
     def position(self, stations: Array) -> Array:
         beyond, heading = stations - np.clip(stations, 0, self.length), self.heading(stations)
-        onward = beyond[..., None] * np.stack([np.cos(heading), np.sin(heading)], axis=-1)
+        onward = beyond[..., None] * vectors_of(np.cos(heading), np.sin(heading))
         return np.asarray(resample(stations, self.stations, self.points) + onward)

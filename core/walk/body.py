@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, lerp
+from ..arrays import UP, Array, affine, apply, lerp, vectors_of
 from ..series import blur
 from ..skeleton import lineage
 from .beat import Beat
@@ -49,7 +49,7 @@ def move_body(
     half_track = float(np.abs(rig.hips[:, 1]).mean())
     sway = (0.014 + 0.08 * half_track) * (1 - 0.3 * beat.running) * beat.support(lag=0.04)
 
-    left = np.column_stack([-np.sin(carriage.yaw), np.cos(carriage.yaw), 0 * times])
+    left = vectors_of(-np.sin(carriage.yaw), np.cos(carriage.yaw), 0 * times)
     pivot = rig.hips.mean(axis=0)
     centre = carriage.place + left * (sway * amounts.sway * lively - 0.5 * pivot[2] * bank)[:, None]
     centre[:, 2] += pivot[2] + heave + belly_lift(rig, course, carriage, times, fps)
@@ -65,15 +65,17 @@ def move_body(
             bone: tilt(yaw, pitch + arch, roll + drop)
             for bone, (yaw, arch, drop) in attitudes.items()
         }
-        offsets = np.array([_from_body(rig, turns, leg.bones.chain[0]) for leg in rig.legs])
+        offsets = np.array(
+            [_from_body(rig, turns, leg.bones.chain[0]).T for leg in rig.legs]
+        ).swapaxes(1, 2)
         head = centre - offsets.mean(axis=0)
         standing_head = rig.joints[rig.body] if rig.body >= 0 else np.zeros(3)
         motion = affine(turns[rig.body], head - apply(turns[rig.body], standing_head))
         return motion, turns, head + offsets
 
-    if is_long(rig):
+    if is_long(rig):  # or it would be posed twice for nothing
         sunk, tipped = settle(rig, posed(pitch, centre)[2], feet, cycle)
-        pitch, centre = pitch - tipped, centre - np.outer(sunk, UP)
+        pitch, centre = pitch - tipped, centre - np.outer(UP, sunk).T
     motion, turns, hips = posed(pitch, centre)
     motion[:, 2, 3] -= sink_to_reach(rig, hips, feet, cycle)
     turns.pop(rig.body)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, lerp, norm
+from ..arrays import UP, Array, affine, lerp, norm, vectors_of
 from ..rotations import about
 from ..series import blur, smooth_cover
 from .itinerary import Itinerary
@@ -40,7 +40,7 @@ def tilt(yaw: Array, pitch: Array, roll: Array) -> Array:
     x, y = -cy * sp, -sy * sp  # of the upright, before it rolls
     left = x * sr - sy * cr, y * sr + cy * cr, cp * sr
     up = x * cr + sy * sr, y * cr - cy * sr, cp * cr
-    return np.moveaxis(np.array([ahead, left, up]), (1, 0), (-2, -1))
+    return np.array([ahead, left, up]).transpose(*range(2, cy.ndim + 2), 1, 0)
 
 
 def fit_plane(rig: Rig, heights: Array) -> Array:
@@ -77,7 +77,7 @@ def carry_over(rig: Rig, course: Course, times: Array, extras: list[Array], fps:
         for leg, extra in zip(rig.legs, extras, strict=True)
     ]
     height, ahead_slope, left_slope = fit_plane(rig, np.array(heights))
-    place = np.column_stack([course.route.position(course.station(times)), height])
+    place = vectors_of(*course.route.position(course.station(times)).T, height)
     # Legs under the body take up a side slope by bending; sprawled ones tilt the body with it.
     roll = np.arctan(left_slope) * lerp(0.25, 1, rig.sprawl)
     return Carriage(place, course.yaw(times), np.arctan(ahead_slope), roll)

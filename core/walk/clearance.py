@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, dot, norm, smoothstep, unit
+from ..arrays import Array, dot, norm, pick, smoothstep, unit
 from ..ground import Ground
 
 SHARES = np.linspace(0, 1, 25)  # of a swing, where its clearance is tested
@@ -42,12 +42,17 @@ def arc_gains(depths: Array, wanted: Array) -> Array:
     return np.asarray(sum(weight * widened[:, i : i + len(SHARES)] for i, weight in weights) / 9)
 
 
-def find_detours(ground: Ground, soles: Array, ends: Array, room: Array) -> Detour:
+def directions(ends: Array) -> Array:
+    """The level direction of each step between `ends` (steps, 2, 3)."""
+    return unit((ends[:, 1] - ends[:, 0]) * (1, 1, 0))
+
+
+def find_detours(ground: Ground, along: Array, heights: Array, ends: Array, room: Array) -> Detour:
     """The smoothest change to each swing that keeps `room` (steps, SHARES) above the ground.
 
-    `soles` (steps, SHARES, points, 3) is the swing over open ground, between `ends` (steps, 2, 3).
+    `along` its direction and `heights` are the sole's points over open ground (steps, SHARES, n).
     """
-    section = _Section(ground, soles, ends)
+    section = _Section(ground, along, heights, ends)
     steps = np.arange(len(ends))
     detour = Detour(np.zeros((len(ends), 2)), np.zeros((len(ends), len(SHARES))))
     blocked = steps[(section.depths(slice(None), np.zeros(1)) + 0.75 * room).max(axis=1) > 0.002]
@@ -57,8 +62,8 @@ def find_detours(ground: Ground, soles: Array, ends: Array, room: Array) -> Deto
         delays = path - section.spans[tried, None] * progress(SHARES, TIMINGS[0])
         depths = section.depths(blocked, delays.reshape(len(TIMINGS), len(blocked), -1))
         lifts = _smoothest_above((depths + room[blocked]).reshape(len(tried), -1))
-        heights = np.tile(soles[blocked, :, :, 2].mean(axis=2), (len(TIMINGS), 1)) + lifts
-        strain = (_bending(path) + 2 * _bending(heights)).reshape(len(TIMINGS), -1)
+        arcs = np.tile(heights[blocked].mean(axis=2), (len(TIMINGS), 1)) + lifts
+        strain = (_bending(path) + 2 * _bending(arcs)).reshape(len(TIMINGS), -1)
         best = strain.argmin(axis=0) * len(blocked) + np.arange(len(blocked))
         detour.timings[blocked], detour.lifts[blocked] = timings[best], lifts[best]
     return detour
@@ -67,10 +72,9 @@ def find_detours(ground: Ground, soles: Array, ends: Array, room: Array) -> Deto
 class _Section:
     """The ground's height along the line of each step."""
 
-    def __init__(self, ground: Ground, soles: Array, ends: Array) -> None:
-        direction = unit((ends[:, 1] - ends[:, 0]) * (1, 1, 0))
-        x, y, self._soles = soles.T.swapaxes(2, 3)  # each (points, steps, SHARES)
-        along = x * direction[:, :1] + y * direction[:, 1:2]
+    def __init__(self, ground: Ground, along: Array, soles: Array, ends: Array) -> None:
+        direction = directions(ends)
+        along, self._soles = along.transpose(2, 0, 1), soles.transpose(2, 0, 1)
         nearest = along.min(axis=0).min(axis=1)
         first, self._places = (
             nearest - dot(ends[:, 0], direction),
@@ -81,8 +85,8 @@ class _Section:
         self._starts = np.cumsum(self._counts) - self._counts
         owners = np.repeat(np.arange(len(ends)), self._counts)
         distances = first[owners] + SPACING * (np.arange(len(owners)) - self._starts[owners])
-        origins = ends[owners, 0] + distances[:, None] * direction[owners]
-        origins[:, 2] = ends[owners, :, 2].max(axis=1) + RAY_HEIGHT
+        origins = pick(ends[:, 0], owners) + distances[:, None] * pick(direction, owners)
+        origins[:, 2] = ends[..., 2].max(axis=1)[owners] + RAY_HEIGHT
         hits = ground.cast_down(origins, RAY_HEIGHT + 1.0)[0]
         heights = np.where(np.isnan(hits), origins[:, 2] - RAY_HEIGHT - 1.0, hits)
         rises = np.diff(heights)
@@ -94,9 +98,11 @@ class _Section:
         places = self._places[:, steps] + np.atleast_2d(shifts)[..., None, :, :] / SPACING
         places = np.minimum(np.maximum(places, 0), self._counts[steps, None] - 1.001)
         whole = places.astype(int)
-        index = whole + self._starts[steps, None]
-        floor = self._floors[index] + self._rises[index] * (places - whole)
-        depths = (floor - self._soles[:, steps]).max(axis=-3)
+        places -= whole
+        whole += self._starts[steps, None]
+        places *= self._rises[whole]
+        places += self._floors[whole]
+        depths = (places - self._soles[:, steps]).max(axis=-3)
         # Any overlap at the ends is roughness that the planted foot already rests on.
         start, end = np.maximum(depths[..., :1], 0), np.maximum(depths[..., -1:], 0)
         return np.asarray(

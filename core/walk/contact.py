@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, pick
 
 
 def slip(sole: Array, heights: Array, hold: Array) -> Array:
@@ -12,14 +12,15 @@ def slip(sole: Array, heights: Array, hold: Array) -> Array:
     """
     touching = (heights[1:] + heights[:-1]).argmin(axis=1)
     frames = np.arange(len(touching))
-    moves = sole[frames + 1, touching] - sole[frames, touching]
-    return np.vstack([np.zeros(3), np.cumsum(moves * (hold[1:] == hold[:-1])[:, None], axis=0)])
+    moves = np.zeros((3, len(sole)))
+    moves[:, 1:] = (sole[frames + 1, touching] - sole[frames, touching]).T * (hold[1:] == hold[:-1])
+    return moves.cumsum(axis=1).T
 
 
 def stance_means(values: Array, hold: Array) -> Array:
     """For each frame, the mean of `values` (frames, n) over its stance."""
     counts = np.maximum(np.bincount(hold), 1)
-    return np.asarray(np.column_stack([np.bincount(hold, v) / counts for v in values.T])[hold])
+    return pick(np.column_stack([np.bincount(hold, v) / counts for v in values.T]), hold)
 
 
 def pinning(sole: Array, hold: Array, floor: Array | float) -> Array:

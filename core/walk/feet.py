@@ -7,11 +7,24 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, by_component, compose, dot, lerp, norm, smoothstep, unit
+from ..arrays import (
+    UP,
+    Array,
+    apply,
+    compose,
+    cross,
+    dot,
+    lerp,
+    norm,
+    pick,
+    smoothstep,
+    unit,
+    vectors_of,
+)
 from ..ground import Ground
 from ..rotations import about
 from ..series import smooth_cover
-from .clearance import SHARES, TIMINGS, Detour, arc_gains, find_detours, progress
+from .clearance import SHARES, TIMINGS, Detour, arc_gains, directions, find_detours, progress
 from .footholds import Footholds, Swings, foot_frames
 from .plan import FootPlan
 from .steps import Steps
@@ -27,16 +40,15 @@ class FootPose:
     rotation: Array  # (..., 3, 3) from lying flat
     toe_rotation: Array
 
-    def sole(self, leg: Leg, points: Array | slice = slice(None)) -> Array:
+    def sole(self, leg: Leg) -> Array:
         """(..., points, 3)"""
-        ankle, ball = leg.in_foot_frame(leg.joints[-1]), leg.in_foot_frame(leg.ball)
-        if leg.bones.foot < 0:
-            return self.ankle[..., None, :]
-        outline = leg.outline[points]
-        toes = (outline - ball) * leg.sole.toe_shares[points, None]
-        turns = np.concatenate([self.rotation, self.toe_rotation], axis=-1)
-        offsets = compose(turns, np.hstack([outline - ankle - toes, toes]).T).swapaxes(-1, -2)
-        return np.asarray(by_component(self.ankle)[..., None, :] + offsets)
+        return compose(self.skinning, leg.rigid_sole).swapaxes(-1, -2)
+
+    @property
+    def skinning(self) -> Array:
+        """(..., 3, 7), which poses a leg's `rigid_sole`."""
+        parts = self.rotation, self.toe_rotation, self.ankle[..., None]
+        return np.concatenate([part.T for part in parts]).T
 
 
 class Footwork(Protocol):
@@ -62,8 +74,8 @@ def plan_foot(
     """With `swings`, a foot in the air is in the space of its step."""
     hold, planted, shares = steps.at(times)
     swings = swings or Swings.between(holds)
-    pose, place, heading = work.planted(hold, times), holds.places[hold], holds.headings[hold]
-    frame = foot_frames(holds.normals, holds.headings).T.take(hold, axis=-1).T
+    pose, place, heading = work.planted(hold, times), pick(holds.places, hold), holds.headings[hold]
+    frame = pick(foot_frames(holds.normals, holds.headings), hold)
     if not planted.all():
         air, step, share = ~planted, hold[~planted], shares[~planted]
         gains, detour = _arc(leg, swings, work, ground)
@@ -92,10 +104,10 @@ def pass_each_other(rig: Rig, feet: list[FootPlan], yaw: Array, fps: float) -> l
     """Swing each of two feet round the other, where a turn would take it through."""
     if len(feet) != 2:
         return feet
-    ahead = np.column_stack([np.cos(yaw), np.sin(yaw), 0 * yaw])
+    ahead = vectors_of(np.cos(yaw), np.sin(yaw), 0 * yaw)
     result = []
     for leg, foot, other in zip(rig.legs, feet, feet[::-1], strict=True):
-        outward, gap = leg.side * np.cross(UP, ahead), foot.ankle - other.ankle
+        outward, gap = leg.side * cross(UP, ahead), foot.ankle - other.ankle
         abreast = 1 - smoothstep(np.abs(dot(gap, ahead)) / max(1.5 * leg.foot_length, 0.2))
         overlap = np.maximum(leg.foot_width + 0.02 - dot(gap, outward), 0) * abreast
         grounded = smooth_cover(1.0 * foot.planted, 0.07 * fps)
@@ -124,21 +136,27 @@ def _arc(leg: Leg, swings: Swings, work: Footwork, ground: Ground) -> tuple[Arra
     step, share = np.tile(np.arange(count), len(SHARES)), SHARES.repeat(count)
     (place, frame, _), pose = _between(swings, step, share, TIMINGS[0]), work.swinging(step, share)
     rolls = pose.rotation[:, ::2, 1].any() or pose.toe_rotation[:, ::2, 1].any()
-    sole = by_component(pose.sole(leg, slice(None) if rolls else leg.side_view))
-    soles = compose(sole[..., ::2], frame[..., ::2].swapaxes(-1, -2))  # seen from the side
-    soles += by_component(place)[:, None]
-    sole, soles = (x.reshape(count, len(SHARES), -1, 3, order="F") for x in (sole, soles))
-    wanted = np.maximum(work.clearance, _scuff_height(soles, sole) / np.maximum(arc, 1e-3))
-    gains = arc_gains(-sole[..., 2].min(axis=2), wanted)
-    soles[..., 2] += (gains * arc)[..., None]
+    points = leg.rigid_sole[:, slice(None) if rolls else leg.side_view]
     ends = np.stack([swings.starts.places, swings.ends.places], axis=1)
-    return gains, find_detours(ground, soles, ends, np.minimum(0.9 * wanted * arc, 0.04))
+    # The sole has many points, so all is worked out on its matrices, which are applied last.
+    local = pose.skinning
+    placed = compose(frame[..., ::2], local[:, ::2])  # seen from the side
+    placed[..., -1] += place
+    onward = apply(placed.swapaxes(1, 2), pick(directions(ends), step))
+    lows, along, heights = (
+        compose(row, points).reshape(count, len(SHARES), -1, order="F")
+        for row in (local[:, 2], onward, placed[:, 2])
+    )
+    lowest = pick(points.T, (lows[:, 1:] + lows[:, :-1]).argmin(axis=2).ravel("F"))
+    moves = norm(apply(placed[count:, :2] - placed[:-count, :2], lowest)).reshape(-1, count).T
+    wanted = np.maximum(work.clearance, _scuff_height(moves) / np.maximum(arc, 1e-3))
+    gains = arc_gains(-lows.min(axis=2), wanted)
+    heights += (gains * arc)[..., None]
+    room = np.minimum(0.9 * wanted * arc, 0.04)
+    return gains, find_detours(ground, along, heights, ends, room)
 
 
-def _scuff_height(soles: Array, local: Array) -> Array:
-    """The height (steps, SHARES) that gets a sole off the ground before its low point has moved."""
-    lowest = (local[:, 1:, :, 2] + local[:, :-1, :, 2]).argmin(axis=2)
-    step, share = np.ogrid[: len(soles), : len(SHARES) - 1]
-    moves = norm(soles[step, share + 1, lowest, :2] - soles[step, share, lowest, :2])
+def _scuff_height(moves: Array) -> Array:
+    """The height (steps, SHARES) that gets a sole off the ground before its low point `moves`."""
     gone = np.hstack([0 * moves[:, :1], moves.cumsum(axis=1)])
     return np.asarray(np.minimum(1.5 * np.minimum(gone, gone[:, -1:] - gone), SCUFF_HEIGHT))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import Array, dot, lerp, norm, smoothstep, unit
+from ..arrays import Array, dot, lerp, norm, pick, smoothstep, unit
 from ..rotations import about
 from .clearance import SHARES, TIMINGS, progress
 from .feet import FootPose
@@ -88,7 +88,7 @@ class GeneratedFootwork:
         start, end = self.roll.ankle_at(-self.push), self.roll.ankle_at(self.strike)
         velocity = (self.roll.ankle_at(-self.push + 0.02 * pitch_rate) - start) / 0.02
         carry = share * np.square(np.square(1 - share))
-        start, end, velocity = (each.T.take(step, axis=1).T for each in (start, end, velocity))
+        start, end, velocity = (pick(each, step) for each in (start, end, velocity))
         ankle = lerp(start, end, progress(share, TIMINGS[0])[..., None])
         ankle[..., 0] -= self.trail[step] * np.sin(np.pi * share) ** 2
         pitch = lerp(-self.push[step], self.strike[step], smoothstep((share - 0.08) / 0.9))
@@ -110,7 +110,7 @@ def _pitches(rig: Rig, leg: Leg, running: Array, settings: WalkSettings) -> Arra
     else:
         degrees = np.outer((6, 35, 45 if leg.contact[0] > 0.1 else 20), np.ones(len(running)))
     # A long foot would lift its ankle too far if it rolled as steeply as a short one.
-    lever = float(leg.outline[:, 0].max() - leg.in_foot_frame(leg.joints[-1])[0])
+    lever = float(leg.outline[:, 0].max() - leg.flat_ankle[0])
     amount = settings.amounts.foot_roll * min(1, 0.24 / max(lever, 0.01)) * (leg.bones.foot >= 0)
     amount *= (1 - 0.7 * leg.sprawl) * leg.suppleness
     return np.asarray(np.minimum(np.radians(degrees) * amount, 1.3))

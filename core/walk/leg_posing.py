@@ -5,7 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, apply, compose, dot, lerp, norm, reject, transform, undo, unit, wrap
+from ..arrays import (
+    UP,
+    Array,
+    apply,
+    compose,
+    dot,
+    lerp,
+    norm,
+    pick,
+    reject,
+    transform,
+    undo,
+    unit,
+    wrap,
+)
 from ..ground import Ground
 from ..ik.nudging import nudged
 from ..poser import Poser
@@ -17,9 +31,7 @@ from .plan import FootPlan, Plan
 MOST_PASSES = 10
 NEARLY_STRAIGHT = 0.3  # as slack, the square root of the reach left unused
 CLOSE_ENOUGH = 4e-4
-SURE_TO_CLOSE = (
-    5e-3  # a pass leaves under a tenth of so small an error, so it is not measured again
-)
+SURE_TO_CLOSE = 5e-3  # a pass leaves under a tenth of such an error, so it is not measured again
 
 
 def pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
@@ -36,7 +48,7 @@ def pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
         foot.ankle if plan.keeps_posed else _without_snaps(leg, foot, hip, 1 / plan.times[1])
     )
     manner = None if foot.posed is None or plan.keeps_posed else _manner(leg, foot.posed)
-    worst = np.inf
+    worst, down = np.inf, np.flatnonzero(foot.planted)
     for remaining in reversed(range(MOST_PASSES)):
         if plan.keeps_posed and foot.posed is not None:
             turns = nudged(np.diff(leg.joints, axis=0), foot.posed, aim - hip)
@@ -53,18 +65,17 @@ def pose_leg(poser: Poser, leg: Leg, foot: FootPlan, plan: Plan) -> Array:
                 poser.place(bones.foot, ankle)
         if bones.toe >= 0:
             poser.turn(bones.toe, foot.toe_rotation)
-        if not remaining or not foot.planted.any() or worst < SURE_TO_CLOSE:
+        if not remaining or not len(down) or worst < SURE_TO_CLOSE:
             break
-        sole = leg.sole.posed([poser.matrix(bone)[foot.planted] for bone in leg.sole.bones])
-        change = _contact_error(sole, foot, (goal - ankle)[foot.planted], plan.ground)
+        sole = leg.sole.posed([pick(poser.matrix(bone), down) for bone in leg.sole.bones])
+        change = _contact_error(sole, foot, pick(goal - ankle, down), plan.ground)
         # A planted foot goes where its skin says. A swinging one carries that correction over.
         error = (goal - ankle) * (foot.planted | (norm(aim - hip) < foot.longest))[:, None]
-        shift = change - error[foot.planted]
-        before, worst = worst, max(norm(error)[foot.planted].max(), norm(shift).max())
+        shift = change - pick(error, down)
+        before, worst = worst, max(norm(error)[down].max(), norm(shift).max())
         if worst < CLOSE_ENOUGH or (worst > 0.9 * before and remaining < MOST_PASSES - 3):
             break
-        frames = np.arange(len(hip))
-        shift = resample(frames, frames[foot.planted], shift)
+        shift = resample(np.arange(len(hip)), down, shift)
         goal, aim = goal + shift, aim + shift + error
         if plan.keeps_posed:  # or a leg that cannot fold enough would be aimed through its hip
             aim = goal + unit(aim - goal) * np.minimum(norm(aim - goal), 0.03)[:, None]
@@ -116,9 +127,9 @@ def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground
         change = _contact_error(sole, replace(foot, carried=None), shortfall, None)
         return apply(foot.carried[foot.planted, :3, :3], change)
     hold = foot.hold[foot.planted]
-    normals, places = foot.footholds.normals[hold], foot.footholds.places[hold]
+    normals, places = pick(foot.footholds.normals, hold), pick(foot.footholds.places, hold)
     heights = dot(sole, normals[:, None]) - dot(places, normals)[:, None]
-    heights -= foot.footholds.relief[hold]
+    heights -= pick(foot.footholds.relief, hold)
     if ground is not None:
         lowest = np.arange(len(hold))[:, None], np.argsort(heights, axis=1)[:, :4]
         hits = ground.cast_down(sole[lowest].reshape(-1, 3) + 0.1 * UP, 0.2)[0]

@@ -27,12 +27,11 @@ class Roll:
 
     @staticmethod
     def of(leg: Leg) -> "Roll":
-        ankle, ball = leg.in_foot_frame(leg.joints[-1]), leg.in_foot_frame(leg.ball)
         if leg.bones.foot < 0:
             return Roll(np.zeros((len(PITCHES), 3)))
-        side_on = np.array([1, 0, 1j])  # seen from the side, a point is x + iz
-        toes = leg.sole.toe_shares * ((leg.outline - ball) @ side_on)
-        bent = (leg.outline - ankle) @ side_on + np.outer(_TOE_TURNS - 1, toes)
+        ankle, sole = leg.flat_ankle, leg.rigid_sole
+        foot, toes = sole[0:6:3] + 1j * sole[2:6:3]  # seen from the side, a point is x + iz
+        bent = foot + np.outer(_TOE_TURNS, toes)
         rolled = bent * _FOOT_TURNS[:, None]
         lowest = (rolled[1:] + rolled[:-1]).imag.argmin(axis=1)
         slip = np.r_[0, np.cumsum(np.diff(rolled.real, axis=0)[np.arange(len(lowest)), lowest])]

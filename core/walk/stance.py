@@ -1,6 +1,7 @@
 """Where each foot belongs under the body, standing and walking, and how far it can stride."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Stance:
     sweep: float  # the farthest that the body can move over a planted foot
 
 
+@lru_cache(maxsize=1)
 def find_stance(rig: Rig) -> Stance:
     standing = np.array([_standing(leg) for leg in rig.legs])
     sweep = min(_sweep(rig, leg) for leg in rig.legs)
