@@ -280,3 +280,14 @@ def test_a_closed_route_that_goes_nowhere_says_that_it_is_no_loop():
     obj = directed("person", (0, 0, "IDLE"), (0, 0, "IDLE"))
     obj.surefoot.route.closed = True
     assert "not baked as a loop" in finish(bake_walk(obj)).warnings[0]
+
+
+def test_live_update_follows_an_injury():
+    obj = directed("dog", (0, 0), (3, 0))
+    obj.surefoot.route.live_update = True
+    sound = keys(obj, bake(obj))
+    for injury in ("LAME", "NONE"):
+        obj.surefoot.legs[0].injury = injury
+        obj.update_tag()
+        bpy.context.view_layer.update()
+        assert (keys(obj) == sound) == (injury == "NONE")

@@ -126,6 +126,11 @@ def checksum(obj: Object) -> int:
         values_of(item, ("footprints", "colour"))
         for item in (settings.walk, *(i for items in lists for i in items))
     ]
+    values += [
+        [leg.hip, leg.injury, leg.injury_frame, leg.severity, leg.hide_lost]
+        for leg in settings.legs
+        if leg.injury != "NONE"
+    ]
     return zlib.crc32(places_of(obj)[1].tobytes() + repr((values, settings.route.closed)).encode())
 
 
