@@ -14,6 +14,7 @@ from ..direct.placing import at_work, ground_hit
 from ..direct.trace import trace_of
 from ..direct.waypoints import height_of, places_of, weights_of
 from ..direct_properties import COLOURS
+from ..live import is_busy
 from ..objects import in_scene
 from ..properties import settings_of
 from . import pen
@@ -44,7 +45,8 @@ def coloured_line(obj: Any) -> tuple[Array, Array]:
 
 def draw_lines(obj: Any) -> None:
     settings, (indices, places) = settings_of(obj), places_of(obj)
-    if indices and settings.route.show_steps and (trace := trace_of(obj)):
+    shows_steps = indices and settings.route.show_steps and not is_busy()  # Drive has its own walk
+    if shows_steps and (trace := trace_of(obj)):
         pen.triangles(trace.prints[:, (0, 1, 2, 0, 2, 3)], PRINT)
         pen.lines(trace.arcs, ARC)
     if indices and settings.route.show_route and np.isfinite(places).all():
