@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 import pytest
 from stage import DOG, PERSON, bake, changed, floor, frames, ready, refused
+from workshop import everything
 
 from surefoot.addon.neural import background, examples
 from surefoot.addon.neural.training import prepare_lesson
@@ -85,7 +86,9 @@ def test_a_child_process_trains_stops_and_resumes(pupil, tmp_path):
     try:
         first = run(50, lambda each: each.progress.done)
         assert not bpy.ops.surefoot.train_controller.poll() and first.progress.seconds_left > 0
+        before = everything()
         bpy.ops.surefoot.stop_training()
+        assert everything() == before
         assert first.state == "STOPPED" and unfinished_path(Path(path)).exists()
         again = run(50, lambda each: each.progress.done)
         assert again.progress.done > first.progress.done

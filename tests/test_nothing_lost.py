@@ -10,17 +10,19 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
+from mathutils import Vector
 from stage import DOG, PERSON, floor, ready
 from test_drive import steer
 from workshop import everything, furnish
 
 import surefoot
+from surefoot.addon.direct.placing import Placer
 from surefoot.addon.neural import examples
 from surefoot.core.errors import SurefootError
 from surefoot.operators import base
 
 ADDON = str(Path(surefoot.__file__).parent / "addon")
-# These need a window, or change nothing in the file.
+# The first two need a window, and the others change only files. Each has a test of its own.
 ELSEWHERE = {"drive", "place_waypoints", "stop_training", "add_walk_preset"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
@@ -173,3 +175,32 @@ def test_a_take_that_fails_to_be_kept_changes_nothing(parts):
         with stages(stage), pytest.raises(Injected):
             drive.keep()
         assert everything() == before, stage
+
+
+@pytest.mark.parametrize(
+    ("act", "x", "y"), [("press", 2, 2), ("press", 0, -0.35), ("delete", 0, -0.7)]
+)
+def test_a_click_that_fails_to_place_or_delete_a_waypoint_changes_nothing(folder, act, x, y):
+    def hovering():
+        bpy.ops.wm.open_mainfile(filepath=str(folder / "shop.blend"))
+        placer = Placer(bpy.context.object, lambda points: 100 * points[:, :2])
+        placer.hover(100 * np.array([x, y]), Vector((x, y, 9)), Vector((0, 0, -1)))
+        return getattr(placer, act)
+
+    click, before = hovering(), everything()
+    with stages() as seen:
+        click()
+    assert seen and everything() != before
+    click = hovering()
+    for stage in chosen(seen, 100):
+        with stages(stage), pytest.raises(Injected):
+            click()
+        assert everything() == before, stage
+
+
+def test_saving_and_removing_a_preset_changes_nothing_in_the_file(folder):
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "shop.blend"))
+    before = everything()
+    for removing in (False, True):
+        assert bpy.ops.surefoot.add_walk_preset(name="Brief", remove_name=removing) == {"FINISHED"}
+        assert everything() == before

@@ -81,8 +81,18 @@ class Hands:
                 return
         raise AssertionError(f"There is no button for {operator}")
 
-    def unfold(self, *names):
-        """Show only these panels and their children, all open.
+    def choose_folder(self, folder):
+        """In the file browser that is about to open."""
+        windows = bpy.context.window_manager.windows
+        yield from self.until(lambda: len(windows) == 2)
+        yield 0.5
+        browser = windows[1].screen.areas[0]
+        browser.spaces.active.params.directory = folder.encode()
+        with bpy.context.temp_override(window=windows[1], area=browser):
+            bpy.ops.file.execute()
+
+    def unfold(self, *names, only=None):
+        """Show only these panels and their children, or `only` one of those, all open.
 
         No script can open a panel, so each is replaced by a copy that starts open.
         """
@@ -91,7 +101,8 @@ class Hands:
         family, self._registered = {f"SUREFOOT_PT_{name}" for name in names}, []
         for panel in self.panels:
             parent = getattr(panel, "bl_parent_id", "")
-            if {panel.__name__, parent} & family:
+            wanted = only is None or panel.__name__ == f"SUREFOOT_PT_{only}"
+            if panel.__name__ in family or (parent in family and wanted):
                 family.add(panel.__name__)
                 fields = {"bl_options": set(), "bl_parent_id": parent and f"{parent}_open"}
                 copy = type(

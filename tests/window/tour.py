@@ -92,7 +92,23 @@ def escape_from_a_long_bake(hands):
     walk.speed = 0
 
 
-def drive(hands):
+def own_clip(hands):
+    walk = rig().surefoot.walk
+    with hands.context():
+        bpy.ops.surefoot.bake_cycle()
+    walk.source_action = rig().animation_data.action
+    yield from hands.unfold("walk", only="clip")
+    yield from hands.press("analyse_clip")
+    assert 15 < walk.clip.length < 40
+    yield from hands.press("bake_walk")
+    assert (root_at(last_frame()).xy - root_at(1).xy).length > 3.8
+    root_at(60)
+    yield from hands.photograph("clip", hands.area)
+    walk.source_action = None
+
+
+def drive(hands, picture="drive"):
+    yield from hands.unfold("walk", only="")
     root_at(1)
     yield from edited(hands)
     for ending in ("ESC", "RET"):
@@ -101,7 +117,7 @@ def drive(hands):
         yield from hands.send("W", "PRESS")
         yield from hands.until(lambda: bpy.context.scene.frame_current > 45)
         yield from hands.send("W", "RELEASE")
-        yield from hands.photograph("drive")
+        yield from hands.photograph(picture)
         yield from hands.tap(ending)
         yield from hands.until(lambda: not hands.running())
         assert ending == "RET" or state() == before
@@ -112,12 +128,15 @@ def drive(hands):
 def waypoints(hands):
     rig().surefoot.walk.path, places = None, [(0, 0, 0), (0.5, -2, 0), (3, -1.5, 0.3), (4, 1, 0.1)]
     hands.region("WINDOW").data.view_location = (2.6, 0, 0)
+    yield from edited(hands)
+    before = state()
     yield from hands.unfold("waypoints")
     yield from hands.press("place_waypoints", wait=False)
     for place in places:
         yield from hands.point_at(place)
         yield from hands.tap("LEFTMOUSE")
     yield from hands.tap("RET")
+    yield from undone_and_redone(hands, before)
     items = rig().surefoot.waypoints
     assert np.allclose(
         [item.point.location.xy for item in items], np.array(places)[:, :2], atol=0.6
@@ -143,6 +162,40 @@ def correction(hands):
     assert head.rotation_quaternion.rotation_difference(wanted).angle < 0.03
 
 
+def planned_route(hands):
+    bpy.context.scene.cursor.location, before = (5, 2, 0), state()
+    yield from hands.unfold("waypoints", only="planner")
+    yield from hands.press("plan_route")
+    assert np.allclose(rig().surefoot.waypoints[-1].point.location.xy, (5, 2))
+    yield from undone_and_redone(hands, before)
+
+
+def crowd(hands):
+    with hands.context():
+        other = module("addon.demo.creatures").spider(bpy.context.scene.collection)
+        other.surefoot.walk.path = bpy.data.objects["Path"]
+        bpy.ops.surefoot.setup_rig()
+    for each in (other, rig()):
+        each.select_set(True)
+    bpy.context.view_layer.objects.active = rig()
+    yield from hands.unfold("crowd")
+    yield from hands.press("bake_crowd")
+    assert "Walk" in other.animation_data.action.name
+    bpy.data.batch_remove([other, *other.children])
+
+
+def imported_clips(hands):
+    folder = tempfile.mkdtemp()
+    with hands.context():
+        bpy.ops.export_anim.bvh(filepath=f"{folder}/walk.bvh", frame_end=last_frame())
+    yield from hands.unfold("training", only="")
+    yield from hands.press("import_clips", wait=False)
+    yield from hands.choose_folder(folder)
+    yield from hands.until(lambda: rig().surefoot.training.clips and not hands.running())
+    assert rig().surefoot.training.clips[0].action.name == "walk"
+    rig().surefoot.training.clips.clear()
+
+
 def solve_pose(hands):
     rig().animation_data.action = None
     rig().surefoot.route.show_route = rig().surefoot.show_plot = False
@@ -166,13 +219,7 @@ def training(hands):
     settings.size, settings.effort, settings.make_styles = "SMALL", 0.3, False
     yield from hands.unfold("training")
     yield from hands.press("train_controller", wait=False)
-    windows = bpy.context.window_manager.windows
-    yield from hands.until(lambda: len(windows) == 2)
-    yield 0.5
-    browser = windows[1].screen.areas[0]
-    browser.spaces.active.params.directory = tempfile.mkdtemp().encode()
-    with bpy.context.temp_override(window=windows[1], area=browser):
-        bpy.ops.file.execute()
+    yield from hands.choose_folder(tempfile.mkdtemp())
     yield from hands.until(lambda: (now := background.running()) and now.progress.done > 0.1, 200)
     yield from hands.photograph("learning", hands.area)
     yield from hands.press("stop_training")
@@ -185,6 +232,7 @@ def training(hands):
     yield from hands.unfold("walk")
     yield from hands.press("bake_walk")
     assert "Walk" in rig().animation_data.action.name
+    yield from drive(hands, "neural-drive")
 
 
 def save(hands):
@@ -193,6 +241,6 @@ def save(hands):
 
 
 perform(
-    stage, first_bake, escape_from_a_long_bake, drive, waypoints, correction, solve_pose, training,
-    save,
+    stage, first_bake, escape_from_a_long_bake, own_clip, drive, waypoints, correction,
+    planned_route, crowd, imported_clips, solve_pose, training, save,
 )  # fmt: skip
