@@ -26,10 +26,12 @@ def unregister() -> None:
     from . import operators, panels
     from .addon import indexing, live, live_route, overlays, properties
     from .addon.neural import background
+    from .core.anatomy import rig
 
     atexit.unregister(unregister)
     background.unregister()
     indexing.forget()
+    rig.forget()
     overlays.unregister()
     live_route.unregister()
     live.unregister()

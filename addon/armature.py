@@ -18,7 +18,15 @@ from ..core.skeleton import Pose, Skeleton
 from . import compat
 from .bones import read_skeleton
 from .constraints import constrained_bones
-from .rows import COLUMNS, read_object_row, rotation_property, write_object_row
+from .rows import (
+    COLUMNS,
+    read_bone_rows,
+    read_bones,
+    read_object_row,
+    rotation_property,
+    write_bone_rows,
+    write_object_row,
+)
 from .selection import unusable
 
 
@@ -88,18 +96,17 @@ class Armature:
 
     def matrices(self) -> Array:
         """(bones, 4, 4) as last evaluated, in armature space."""
-        return self._read("matrix", 16).reshape(-1, 4, 4).swapaxes(1, 2)
+        columns = read_bones(self._stored, "matrix", 16)[self._order].astype(float)
+        return np.asarray(columns.reshape(-1, 4, 4).swapaxes(1, 2))
 
     def rows(self) -> Array:
         """(bones, 17) raw channel values."""
-        return np.hstack([self._read(name, at.stop - at.start) for name, at in COLUMNS.items()])
+        return np.asarray(read_bone_rows(self._stored)[self._order].astype(float))
 
     def write_rows(self, rows: Array) -> None:
-        stored = np.empty(rows.shape, dtype=np.float32)
+        stored = np.empty_like(rows)
         stored[self._order] = rows
-        for name, columns in COLUMNS.items():
-            self._stored.foreach_set(name, stored[:, columns].ravel())
-        self.object.update_tag(refresh={"DATA"})
+        write_bone_rows(self.object, stored)
 
     def check_rows(self, rows: Array) -> None:
         if not np.isfinite(rows).all():
@@ -154,8 +161,3 @@ class Armature:
             if not np.array_equal(rows, self.rows()):  # or the skin is deformed for nothing
                 self.write_rows(rows)
             evaluate()
-
-    def _read(self, name: str, width: int) -> Array:
-        values = np.empty((len(self.bones), width), dtype=np.float32)
-        self._stored.foreach_get(name, values.ravel())
-        return np.asarray(values[self._order].astype(float))

@@ -46,7 +46,7 @@ def joined(pieces: Iterable[Piece], corridor: Corridor | None, roomy: bool = Fal
         _kept.remove(index)
     else:
         if corridor and roomy:
-            corridor = corridor.widened(MORE_ROOM if alike else ROOM)
+            corridor = corridor.widened(MORE_ROOM if any(x.corridor for x in alike) else ROOM)
         index = _Index(checksum, corridor, _indexed(pieces, corridor))
     while len(_kept) > MOST_KEPT or sum(x.ground.faces for x in _kept) > MOST_TRIANGLES_KEPT:
         del _kept[0]

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterable, Iterator
 from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -68,7 +69,8 @@ class MeshGround:
         """The tree only picks the face, so the height is exact, and the same in any tree."""
         starts = _rows(origins + (self._nudge - self._centre))
         hits = map(self._tree.ray_cast, starts, repeat(DOWN), repeat(reach))
-        planes = self._planes.take([-1 if (face := hit[2]) is None else face for hit in hits], 0)
+        faces = np.fromiter(map(itemgetter(2), hits), float, len(origins))  # a miss is NaN
+        planes = self._planes.take(np.fmax(faces, -1).astype(int), axis=0)
         x, y, z, rise_x, rise_y, lowest, highest = planes.T[:7]
         heights = z + rise_x * (origins[:, 0] - x) + rise_y * (origins[:, 1] - y)
         return np.minimum(np.maximum(heights, lowest), highest), planes[:, 7:]

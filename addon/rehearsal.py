@@ -29,7 +29,7 @@ def drive(
     skeleton, figure = armature.skeleton, rig.figure
     watched = [skeleton.parents[c.bone] for c in controls if c.carrier == OBSERVED]
     sizers = [control for control in controls if control.resize]
-    bones = sorted({*watched, *(bone for leg in rig.legs for bone in leg.bones.all)})
+    bones = sorted({*watched, *rig.leg_bones})
     observed: dict[int, Array] = {}
     knees: dict[int, Array] = {}
     sizes: dict[int, Array] = {}

@@ -9,7 +9,7 @@ from bpy.types import ID, bpy_prop_collection
 from ..core.arrays import Array
 from . import compat
 from .properties import settings_of
-from .rows import COLUMNS, read_object_row, write_object_row
+from .rows import read_bone_rows, read_object_row, write_bone_rows, write_object_row
 
 _SIMPLE = {bool, int, float, str, type(None)}
 
@@ -101,10 +101,8 @@ class RigState:
     def restore_pose(self) -> None:
         if not np.array_equal(read_object_row(self._obj), self._place, equal_nan=True):
             write_object_row(self._obj, self._place)
-        for (name, was), now in zip(self._pose.items(), self._posed().values(), strict=True):
-            if was.tobytes() != now.tobytes():
-                self._obj.pose.bones.foreach_set(name, was)
-                self._obj.update_tag(refresh={"DATA"})
+        if self._pose.tobytes() != self._posed().tobytes():
+            write_bone_rows(self._obj, self._pose)
 
     def _played(self) -> tuple[Any, ...]:
         if not (data := self._obj.animation_data):
@@ -112,10 +110,5 @@ class RigState:
         slot = compat.slot_name(self._obj)
         return data.action, slot, data.action_blend_type, data.action_influence
 
-    def _posed(self) -> dict[str, Array]:
-        columns = {}
-        for name, at in COLUMNS.items() if self._obj.pose else ():
-            bones = self._obj.pose.bones
-            columns[name] = np.empty(len(bones) * (at.stop - at.start), dtype=np.float32)
-            bones.foreach_get(name, columns[name])
-        return columns
+    def _posed(self) -> Array:
+        return read_bone_rows(self._obj.pose.bones) if self._obj.pose else np.empty(0)

@@ -1,5 +1,7 @@
 """A transform's raw values as one row, whatever its rotation mode."""
 
+from typing import Any
+
 import numpy as np
 from bpy.types import Object
 
@@ -22,6 +24,23 @@ def rotation_property(mode: str) -> str:
 
 def read_object_row(obj: Object) -> Array:
     return np.concatenate([getattr(obj, name)[:] for name in COLUMNS])
+
+
+def read_bones(bones: Any, name: str, width: int) -> Array:
+    """(bones, width) of one property of all the pose bones, in Blender's own order."""
+    values = np.empty((len(bones), width), dtype=np.float32)
+    bones.foreach_get(name, values.ravel())
+    return values
+
+
+def read_bone_rows(bones: Any) -> Array:
+    return np.hstack([read_bones(bones, name, at.stop - at.start) for name, at in COLUMNS.items()])
+
+
+def write_bone_rows(obj: Any, rows: Array) -> None:
+    for name, columns in COLUMNS.items():
+        obj.pose.bones.foreach_set(name, rows[:, columns].astype(np.float32).ravel())
+    obj.update_tag(refresh={"DATA"})
 
 
 def write_object_row(obj: Object, row: Array) -> None:

@@ -21,15 +21,12 @@ class SharedGround:
 
     def __init__(self) -> None:
         self.pieces = cache(read_pieces)
-        self._trees: dict[tuple[Any, ...], MeshGround] = {}
+        self.whole = cache(self._whole)
 
-    def whole(
+    def _whole(
         self, collection: Collection | None, without: frozenset[Object] = frozenset()
     ) -> MeshGround:
-        if (key := (collection, without)) not in self._trees:
-            kept = (piece for piece in self.pieces(collection) if piece[0] not in without)
-            self._trees[key] = joined(kept, None)
-        return self._trees[key]
+        return joined((piece for piece in self.pieces(collection) if piece[0] not in without), None)
 
 
 def read_ground(collection: Collection | None, corridor: Corridor | None) -> MeshGround:

@@ -10,18 +10,16 @@ from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, scaling
 from ..core.clip.controller import clip_rhythm, plan_clip
 from ..core.controls.choose import Control, for_clip
-from ..core.controls.follow import stand_in
-from ..core.direct.cues import Speeds
 from ..core.motion import Motion
 from ..core.neural.controller import Learned
 from ..core.progress import Job, part
 from ..core.reactive.controller import plan_reactive
-from ..core.skeleton import Pose
 from ..core.walk.controller import plan_walk
 from ..core.walk.itinerary import Terrain
 from ..core.walk.perform import perform
 from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
+from ..core.walk.speeds import Speeds
 from ..core.walk.striding import Rhythm
 from . import clips
 from .armature import Armature
@@ -94,14 +92,11 @@ class Walker:
 
     def perform(self, plan: Plan, travel: Array | None) -> Job[tuple[Motion, Array]]:
         """Channels and each foot's misses, with the object at home or carried by `travel`."""
-        rig, skeleton, base = self.rig, self.armature.skeleton, plan.pose
+        rig = self.rig
         world = (
             self.in_leg_lengths[None] if travel is None else travel @ rig.to_body @ rig.figure.world
         )
-        if self.controls is not None:
-            skeleton = stand_in(rig.figure)
-            base = plan.stand_in_pose or Pose.rest(len(skeleton))[None]
-        result = yield from part(perform(rig, plan, skeleton, base, world), 0, 0.3)
+        result = yield from part(perform(rig, plan, self.armature.skeleton, world), 0, 0.3)
         if self.controls is None:
             motion = Motion(len(plan.times), result.poser.rotations, result.poser.locations)
             return motion.over(plan.pose, rig.figure.pose), result.misses

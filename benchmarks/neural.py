@@ -22,13 +22,13 @@ from surefoot.addon.neural.training import prepare_lesson
 from surefoot.addon.terrain import read_route
 from surefoot.addon.walking import read_walk
 from surefoot.core.arrays import norm, transform
-from surefoot.core.neural.capture import RATE, runs
+from surefoot.core.neural.capture import RATE
 from surefoot.core.neural.dataset import MOVE
 from surefoot.core.neural.model import load_model
 from surefoot.core.neural.training import Recipe, checked_rows, train
 from surefoot.core.progress import finish
 from surefoot.core.route.spline import through
-from surefoot.core.series import distances_along, resample
+from surefoot.core.series import distances_along, resample, runs
 from surefoot.core.walk.itinerary import Terrain
 
 FPS, CONTACT = 60, 2.5

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 
 TINY = 1e-12
-UP = np.array([0.0, 0.0, 1.0])
+# Of the body's frame. A positive turn about LEFT is nose down.
+FORWARD, LEFT, UP = (np.asarray(axis) for axis in np.eye(3))
 FEW = 900  # numbers; in smaller stacks the overhead counts for more than the order
 # Entry [i, j] of an adjugate is a·b − c·d, for these four entries of the flattened matrix.
 _COFACTOR_TERMS = np.array(

@@ -107,8 +107,7 @@ class Poser:
 
 def _is_even(skeleton: Skeleton, base: Pose, standing: Array, world: Array) -> bool:
     """Whether nothing is scaled but the whole armature, and that evenly, as it was standing."""
-    rests = np.array([bone.rest for bone in skeleton.bones])
-    held, stood = (each[:, :3, :3] for each in (world[0] @ rests, standing))
+    held, stood = (each[:, :3, :3] for each in (world[0] @ skeleton.rests, standing))
     squares = [each.swapaxes(1, 2) @ each for each in (held, stood)]
     size = squares[0][:, :1, :1]
     even = np.abs(squares - size * np.eye(3)) < 2e-5 * size

@@ -88,6 +88,12 @@ def orthonormal(matrices: Array) -> Array:
     return vectors_of(cross(y, z), y, z)
 
 
+def nearest_rotation(matrix: Array) -> Array:
+    """By least squares, so that of a sum of rotations is their mean."""
+    left, _, right = np.linalg.svd(matrix)
+    return np.asarray(left * (1, 1, np.linalg.det(left @ right)) @ right)
+
+
 def _quaternion_tables() -> tuple[Array, Array]:
     """A rotation is linear in the products of its quaternion's parts, and they in it."""
     forward, back = np.zeros((4, 4, 3, 3)), np.zeros((3, 3, 4, 4))

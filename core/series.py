@@ -10,6 +10,14 @@ def resample(at: Array, knots: Array, values: Array) -> Array:
     return vectors_of(*(np.asarray(np.interp(at, knots, column)) for column in values.T))
 
 
+def between_rows(values: Array, at: Array) -> Array:
+    """Linearly at fractional indices `at` (...) of `values` (rows, ...). The ends are held."""
+    at = np.clip(at, 0, len(values) - 1)
+    before = at.astype(int)
+    shares = (at - before).reshape(at.shape + (1,) * (values.ndim - 1))
+    return lerp(values[before], values[np.minimum(before + 1, len(values) - 1)], shares)
+
+
 def distances_along(points: Array) -> Array:
     """From the start of a polyline (n, axes) to each of its points."""
     return np.asarray(np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))])
@@ -53,8 +61,10 @@ def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
 
 
 def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
-    """`blur` for each column of (samples, n)."""
-    return vectors_of(*(blur(axis, radius, keep_trend=keep_trend) for axis in values.T))
+    """`blur` for each component of (samples, ...)."""
+    columns = values.reshape(len(values), -1).T
+    blurred = vectors_of(*(blur(column, radius, keep_trend=keep_trend) for column in columns))
+    return blurred.reshape(values.shape)
 
 
 def smooth_cover(values: Array, radius: float) -> Array:
@@ -64,3 +74,8 @@ def smooth_cover(values: Array, radius: float) -> Array:
     while (gap := min(width, 2 * reach + 1 - width)) > 0:  # each pass doubles the window
         highest, width = np.maximum(highest[gap:], highest[:-gap]), width + gap
     return blur(highest, radius)
+
+
+def runs(mask: Array) -> Array:
+    """(runs, 2) the start of each stretch of True, and the index after its end."""
+    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)

@@ -120,9 +120,14 @@ class Skeleton:
         return {mode: np.flatnonzero(modes == mode) for mode in np.unique(modes).tolist()}
 
     @cached_property
+    def rests(self) -> Array:
+        """(bones, 4, 4) in armature space."""
+        return np.array([bone.rest for bone in self.bones]).reshape(-1, 4, 4)
+
+    @cached_property
     def offsets(self) -> Array:
         """Each bone's rest matrix in its parent's frame."""
-        rests = np.array([bone.rest for bone in self.bones] + [np.eye(4)])
+        rests = np.concatenate([self.rests, np.eye(4)[None]])
         return np.asarray(undo(rests[self.parents]) @ rests[:-1])
 
     @cached_property

@@ -122,6 +122,6 @@ def _record(source: Object, action: Action, name: str, fps: float) -> Recording:
     worlds = world[None]
     if (object_rows := object_rows_at(action, source, frames, home)) is not None:
         worlds = world @ undo(object_basis(source, home)) @ object_basis(source, object_rows)
-    rests = world @ np.array([bone.rest for bone in skeleton.bones])
+    rests = world @ skeleton.rests
     matrices = worlds[:, None] @ skeleton.matrices(armature.pose(rows))
     return Recording(name, skeleton, rests, matrices, fps)

@@ -50,7 +50,7 @@ class Figure:
 
     @cached_property
     def rest_joints(self) -> Array:
-        return transform(self.world, np.array([bone.rest[:3, 3] for bone in self.skeleton.bones]))
+        return transform(self.world, self.skeleton.rests[:, :3, 3])
 
     @cached_property
     def tails(self) -> Array:

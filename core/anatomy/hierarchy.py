@@ -15,7 +15,7 @@ def anatomical(skeleton: Skeleton, deforms: Array) -> Skeleton:
     their indices, so a parent may come after its child.
     """
     bones, parents = skeleton.bones, list(skeleton.parents)
-    heads = np.array([bone.rest[:3, 3] for bone in bones])
+    heads = skeleton.rests[:, :3, 3]
     tails = heads + np.array([bone.rest[:3, 1] * bone.length for bone in bones])
     deforming = np.flatnonzero(deforms)
     for bone in deforming.tolist():

@@ -126,10 +126,7 @@ def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
         )
     if toe >= 0 and foot not in lineage(skeleton.parents, toe)[1:]:
         raise SurefootError(f'{label}\'s toe "{spec.toe}" is not a child of its foot. {REMEDY}')
-    chain, heads = (
-        line[: line.index(hip) + 1][::-1],
-        np.array([b.rest[:3, 3] for b in skeleton.bones]),
-    )
+    chain, heads = (line[: line.index(hip) + 1][::-1], skeleton.rests[:, :3, 3])
     at_ankle = norm(heads - heads[foot]) < 0.05 * path_length(heads[[*chain, foot]])
     beside = [bone for bone in np.flatnonzero(at_ankle).tolist() if skeleton.parents[bone] == shin]
     return LegBones(chain, foot, toe, tuple(bone for bone in beside if bone != foot >= 0))

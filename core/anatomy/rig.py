@@ -49,6 +49,26 @@ class Rig:
     def sprawl(self) -> float:
         return float(np.mean([leg.sprawl for leg in self.legs]))
 
+    @cached_property
+    def leg_bones(self) -> list[int]:
+        return [bone for leg in self.legs for bone in leg.bones.all]
+
+    @cached_property
+    def in_legs(self) -> Array:
+        """A mask of the legs' bones and everything below them."""
+        return descendants(self.figure.skeleton.parents, *self.leg_bones)
+
+    @cached_property
+    def walking_skin(self) -> Array:
+        """Points (n, 3) of the body. Arms are left out, since they hang while it walks."""
+        flesh, arms = self.figure.flesh, self.trunk.arms
+        forearms = descendants(self.figure.skeleton.parents, *(arm.elbow for arm in arms))
+        points = transform(self.to_body, flesh.points)[~forearms[flesh.owners]]
+        if arms:
+            width = max(abs(self.joints[arm.shoulder, 1]) for arm in arms) + 0.1
+            points[:, 1] = np.clip(points[:, 1], -width, width)
+        return np.vstack([points, *(leg.contact for leg in self.legs)])
+
     @property
     def biped(self) -> bool:
         return len(self.legs) <= 2

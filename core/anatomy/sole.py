@@ -48,7 +48,7 @@ def bind(figure: Figure, skin: Skin, to_body: Array, toe_bones: Array) -> Sole:
     """Bind vertices to their bones, so that they deform as Blender's Armature modifier does."""
     bones = np.unique(skin.bones[skin.weights > 0]).tolist()
     weights = np.array([(skin.weights * (skin.bones == bone)).sum(axis=1) for bone in bones])
-    unbind = undo(np.array([figure.skeleton.bones[bone].rest for bone in bones]))
+    unbind = undo(figure.skeleton.rests[bones])
     skinning = np.einsum("bp,bij->pij", weights, figure.world @ figure.matrices[bones] @ unbind)
     posed = np.column_stack([skin.points, np.ones(len(skin))])
     at_rest = apply(undo(skinning), posed)

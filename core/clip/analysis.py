@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Array, norm, unit
 from ..errors import SurefootError
-from ..series import blur
+from ..series import blur, runs
+from ..walk.contact import low_moves
 from .take import Take
 
 LEAST_SWING = 0.04  # leg lengths that feet must move for a clip to be a walk
@@ -93,16 +94,15 @@ def find_contacts(take: Take, fps: float) -> Contacts:
     heights -= np.array(floors)[:, None]
     brisk = usual * fps / np.ptp(take.frames) > RUNNING_SPEED
     flies = brisk and (heights.min(axis=0) > 0.04).mean() > 0.08
-    runs = [_longest_run(row) for row in pushes & (heights < (0.025 if flies else 0.06))]
-    lands, duties = np.array(runs).T / count
+    stances = [_longest_run(row) for row in pushes & (heights < (0.025 if flies else 0.06))]
+    lands, duties = np.array(stances).T / count
     if not flies:  # a walk always has a foot down, however loosely it was animated
         widening = np.maximum(LEAST_WALKING_DUTY - duties, 0)
         lands, duties = (lands - widening / 2) % 1, duties + widening
 
     strides = []
     for sole, land, duty in zip(take.soles, lands, duties, strict=True):
-        lowest = (sole[1:, :, 2] + sole[:-1, :, 2]).argmin(axis=1)
-        moves = np.diff(sole[..., :2], axis=0)[np.arange(count), lowest] @ direction
+        moves = low_moves(sole, sole[..., 2])[:, :2] @ direction
         down = (np.arange(count) / count - land) % 1 < duty
         strides.append(travel @ direction - count * moves[down].mean())
     angle = float(np.arctan2(direction[1], direction[0]))
@@ -127,7 +127,7 @@ def _longest_run(mask: Array) -> tuple[int, int]:
     """The start and length of the longest circular run, with brief gaps bridged."""
     count = len(mask)
     tripled = blur(np.tile(mask, 3).astype(float), 0.06 * count) > 0.5
-    edges = np.flatnonzero(np.diff(np.r_[False, tripled, False])).reshape(-1, 2)
+    edges = runs(tripled)
     if not len(edges):
         return int(mask.argmax()), 1
     start, end = edges[np.diff(edges).argmax()]

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, transform
+from ..arrays import UP, Array, affine, apply
 from ..progress import Job
-from ..walk.carriage import belly_lift, carry, settle, sink_to_reach, tilt
+from ..walk.carriage import belly_lift, carry, place_in_reach, tilt
 from ..walk.feet import pass_each_other, plan_foot
 from ..walk.gaits import Gait
 from ..walk.itinerary import Terrain, plan_itinerary
@@ -42,7 +42,7 @@ def plan_clip(
     take = on_the_spot(cycle, contacts)
     clip_feet = [ClipFoot.of(take, i, contacts) for i in range(len(rig.legs))]
     stance = replace(find_stance(rig), walking=np.array([foot.place for foot in clip_feet]))
-    pace, rhythm = Pace.of(rig, stance), clip_rhythm(take, contacts, settings.fps)
+    pace, rhythm = Pace.of(rig), clip_rhythm(take, contacts, settings.fps)
     line = make_timeline(
         rig, pace, terrain.route, terrain.profile, settings, rhythm, terrain.travel
     )
@@ -66,15 +66,11 @@ def plan_clip(
     centre = carriage.place + pivot
     centre[:, 2] += belly_lift(rig, trip.course, carriage, times, settings.fps)
 
-    def placed(centre: Array, pitch: Array) -> Array:
-        turn = tilt(carriage.yaw, pitch, carriage.roll)
-        return affine(turn, centre - apply(turn, pivot))
+    def placed(sunk: Array | float, tipped: Array | float) -> Array:
+        turn = tilt(carriage.yaw, carriage.pitch - tipped, carriage.roll)
+        return affine(turn, centre - np.outer(sunk, UP) - apply(turn, pivot))
 
-    frames = line.cycle * settings.fps
-    sunk, tipped = settle(rig, transform(placed(centre, carriage.pitch), hips), feet, frames)
-    placement = placed(centre - np.outer(sunk, UP), carriage.pitch - tipped)
-    placement[:, 2, 3] -= sink_to_reach(rig, transform(placement, hips), feet, frames)
-
+    placement = place_in_reach(rig, placed, hips, feet, line.cycle * settings.fps)
     legs = [
         (placement @ [played(bone) for bone in leg.bones.chain])[..., :3, :3] for leg in rig.legs
     ]

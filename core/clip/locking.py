@@ -9,10 +9,10 @@ from ..arrays import UP, Array, affine, apply, lerp, norm, scaling, undo, unit
 from ..errors import SurefootError
 from ..ground import Ground
 from ..rotations import between, orthonormal, yaw_of
-from ..series import blur, resample, smooth_cover
+from ..series import blur, blur_vectors, resample, smooth_cover
 from ..skeleton import lineage
 from ..walk.carriage import sink_to_reach
-from ..walk.contact import pinning, stance_means
+from ..walk.contact import pinning, stance_means, stance_numbers
 from ..walk.feet import SCUFF_HEIGHT
 from ..walk.footholds import RAY_HEIGHT, RAY_REACH, Footholds
 from ..walk.plan import FootPlan, Plan
@@ -60,8 +60,7 @@ def planted_feet(soles: list[Array], hips: Array, fps: float) -> list[Array]:
     heights = np.array([sole[..., 2].min(axis=1) for sole in soles])
     masks = []
     for sole, height in zip(soles, heights, strict=True):
-        tracks = np.array([blur(axis, 0.035 * fps) for axis in sole.reshape(len(sole), -1).T])
-        speeds = norm(np.gradient(tracks.T.reshape(sole.shape), axis=0)).min(axis=1) * fps
+        speeds = norm(np.gradient(blur_vectors(sole, 0.035 * fps), axis=0)).min(axis=1) * fps
         still = speeds < np.maximum(STILL, 0.3 * pace)
         nearby = -smooth_cover(-np.where(still, height, height.max()), 0.4 * fps)
         down = still & (height < nearby + LOW) & (height < heights.min(axis=0) + HIGHEST_STAIR)
@@ -74,7 +73,7 @@ def _lock(
 ) -> tuple[FootPlan, Array]:
     """One foot's plan, and how far the ground has raised it."""
     leg, sole, frames = take.rig.legs[index], take.soles[index], np.arange(len(planted))
-    hold = np.maximum(np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1, 0)
+    hold = stance_numbers(planted)
     foot, toe = (take.motion(bone)[:, :3, :3] for bone in (leg.bones.end, leg.bones.all[-1]))
     posed = np.array([take.motion(bone)[:, :3, :3] for bone in leg.bones.chain])
     foot, toe = (steadied(turns, planted, fps) for turns in (foot, toe))
@@ -82,8 +81,7 @@ def _lock(
     if planted.any():
         lowest = sole[planted][..., 2].min(axis=1)
         centres = np.column_stack([sole[planted].mean(axis=1)[:, :2], lowest])
-        firsts = np.unique(hold[planted], return_index=True)[1]
-        places = stance_means(centres, hold[planted])[firsts]
+        places = stance_means(centres, hold[planted])
         places[:, 2] = np.where(np.abs(places[:, 2] - floor) < SAME_FLOOR, floor, places[:, 2])
         moves = pinning(sole[planted], hold[planted], places[hold[planted], 2])
         ankle = ankle + through_swings(moves, planted)
@@ -101,9 +99,8 @@ def _lock(
 
 def steadied(turns: Array, planted: Array, fps: float) -> Array:
     """Take the capture's jitter out of a planted foot."""
-    smooth = np.column_stack([blur(entry, 0.06 * fps) for entry in turns.reshape(-1, 9).T])
     shares = blur(1.0 * planted, 0.06 * fps)[:, None, None]
-    return orthonormal(lerp(turns, smooth.reshape(turns.shape), shares))
+    return orthonormal(lerp(turns, blur_vectors(turns, 0.06 * fps), shares))
 
 
 def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: float) -> Array:

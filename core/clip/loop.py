@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import UP, Array, affine, lerp
 from ..rotations import about, blend, orthonormal
+from ..series import between_rows
 from ..skeleton import Pose
 from .analysis import Contacts
 from .take import Take
@@ -35,7 +36,7 @@ class Playback:
         shape = (-1,) + (1,) * (samples.ndim - 1)
         shares = np.linspace(0, 1, len(samples)).reshape(shape)
         played = self._read(samples + shares * (samples[0] - samples[-1]))
-        return lerp(standing, played, self._spread(self.amounts, samples))
+        return lerp(standing, played, self.amounts.reshape(self.amounts.shape + shape[1:]))
 
     def rotations(self, samples: Array, standing: Array) -> Array:
         shares = np.linspace(0, 1, len(samples)).reshape((-1,) + (1,) * (samples.ndim - 3))
@@ -60,10 +61,4 @@ class Playback:
         )
 
     def _read(self, samples: Array) -> Array:
-        position = self.phases % 1 * (len(samples) - 1)
-        index = np.minimum(position.astype(int), len(samples) - 2)
-        return lerp(samples[index], samples[index + 1], self._spread(position - index, samples))
-
-    @staticmethod
-    def _spread(values: Array, like: Array) -> Array:
-        return values.reshape(values.shape + (1,) * (like.ndim - 1))
+        return between_rows(samples, self.phases % 1 * (len(samples) - 1))

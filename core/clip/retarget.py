@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import UP, Array, norm, transform, unit
 from ..motion import Motion
 from ..poser import Poser
-from ..rotations import between, orthonormal
+from ..rotations import between, nearest_rotation, orthonormal
 from ..skeleton import Pose, Skeleton, lineage
 
 AXES = np.vstack([np.eye(3)[::-1], -np.eye(3)[::-1]])
@@ -80,11 +80,10 @@ def matched_bones(source: Skeleton, target: Skeleton) -> dict[int, int]:
 def retargeted(recording: Recording, skeleton: Skeleton, world: Array) -> Motion:
     """Bones point as the recording's do. Travel is scaled to the skeleton's size."""
     matches = matched_bones(recording.skeleton, skeleton)
-    rests = world @ np.array([bone.rest for bone in skeleton.bones])
+    rests = world @ skeleton.rests
     own, theirs = rests[list(matches), :3, 3], recording.rests[list(matches.values()), :3, 3]
     own, theirs = own - own.mean(axis=0), theirs - theirs.mean(axis=0)
-    left, _, right = np.linalg.svd(theirs.T @ own)
-    aligned = left * (1, 1, np.linalg.det(left @ right)) @ right  # from its rest pose to theirs
+    aligned = nearest_rotation(theirs.T @ own)  # from its rest pose to theirs
     scale = np.sqrt((own**2).sum() / max((theirs**2).sum(), 1e-18))
     poser = Poser(skeleton, Pose.rest(len(skeleton))[None], rests, world[None])
     fixes, count = {-1: aligned}, len(recording.matrices)

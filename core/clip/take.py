@@ -64,11 +64,10 @@ def free_bones(rig: Rig) -> list[int]:
     """Bones that hang from above the body, or from nothing, and so must be carried along."""
     parents = rig.figure.skeleton.parents
     line = lineage(parents, rig.body)
-    in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
     return [
         bone
         for bone, parent in enumerate(parents)
-        if bone not in line and bone not in in_legs
+        if bone not in line and bone not in rig.leg_bones
         if parent < 0 or parent in line[1:] or not rig.figure.skeleton.bones[bone].inherit_rotation
     ]
 
@@ -86,7 +85,7 @@ def taken_poses(take: Take, play: Callable[[Pose, Pose], Pose]) -> tuple[Pose, P
 def _with_standing_legs(rig: Rig, pose: Pose, standing: Pose) -> Pose:
     """Legs are solved with their standing lengths, and what carries the body travels anyway."""
     parents = rig.figure.skeleton.parents
-    bones = [bone for leg in rig.legs for bone in leg.bones.all] + lineage(parents, rig.body)[1:]
+    bones = rig.leg_bones + lineage(parents, rig.body)[1:]
     location, rotation, scale = pose.location.copy(), pose.rotation.copy(), pose.scale.copy()
     scale[:, bones], rotation[:, bones] = standing.scale[bones], standing.rotation[bones]
     below_hips = [bone for bone in bones if all(bone != leg.bones.chain[0] for leg in rig.legs)]

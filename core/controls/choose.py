@@ -118,8 +118,7 @@ def _bone_turned(rig: Rig, probe: Probe) -> int | None:
 
 def for_clip(rig: Rig, controls: list[Control]) -> list[Control]:
     """Under a clip, only legs and travel are driven. What floats free is carried as it is."""
-    in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
-    kept = [c for c in controls if c.follows == TRAVEL or c.follows in in_legs]
+    kept = [c for c in controls if c.follows == TRAVEL or c.follows in rig.leg_bones]
     floating = [c for c in controls if c not in kept and c.place and c.carrier in (TRAVEL, STILL)]
     return kept + [replace(control, follows=control.bone) for control in floating]
 

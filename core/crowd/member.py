@@ -12,8 +12,8 @@ from ..series import blur, resample
 from ..walk.effort import highest_step
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace
+from ..walk.schedule import Schedule, Timetable
 from ..walk.settings import WalkSettings
-from ..walk.stance import find_stance
 from ..walk.striding import Rhythm
 from ..walk.timeline import Timeline, make_timeline
 from ..walk.travel import RATE, Travel
@@ -38,7 +38,7 @@ class Member:
 
     def fit_in(self, terrain: Terrain, settings: WalkSettings, traffic: Traffic) -> Terrain:
         rig, route = self.rig, terrain.route
-        pace = Pace.of(rig, find_stance(rig))
+        pace = Pace.of(rig)
         alone = make_timeline(
             rig, pace, route, terrain.profile, settings, self.rhythm, keeps_up=True
         )
@@ -71,19 +71,7 @@ class Member:
         arrival = float(times[np.searchsorted(own, min(alone.arrival, own[-1] - 1e-3))])
         table = alone.timetable
         if table and settings.schedule:
-            delays = (
-                np.interp(np.minimum(table.reached, own[-1] - 1e-3), own, times) - table.reached
-            )
-            due = [mark.due is not None for mark in settings.schedule.marks]
-            table = replace(table, lateness=table.lateness + delays * due)
-            names = ("reached", "left", "arrivals", "departures")
-            table = replace(
-                table,
-                **{
-                    n: np.interp(np.minimum(getattr(table, n), own[-1] - 1e-3), own, times)
-                    for n in names
-                },
-            )
+            table = _retimed(table, settings.schedule, own, times)
         stations, facing, wanted = (
             alone.at(x, own) for x in (alone.stations, alone.facing, alone.wanted_speed)
         )
@@ -139,6 +127,16 @@ class Member:
         rows, reach = np.searchsorted(marks, stations), int(self.outline.radius / 0.3) + 3
         around = np.clip(rows[:, None] + np.arange(-reach, reach + 1), 0, len(marks) - 1)
         return np.asarray(table[around].all(axis=1))
+
+
+def _retimed(table: Timetable, schedule: Schedule, own: Array, times: Array) -> Timetable:
+    """For a walker that has got through `own` seconds of its walk at each of the `times`."""
+    reached, left, arrivals, departures = (
+        np.interp(np.minimum(each, own[-1] - 1e-3), own, times)
+        for each in (table.reached, table.left, table.arrivals, table.departures)
+    )
+    delays = (reached - table.reached) * [mark.due is not None for mark in schedule.marks]
+    return Timetable(reached, left, arrivals, departures, table.haste, table.lateness + delays)
 
 
 def _leftward(route: Route, width: float) -> Array:

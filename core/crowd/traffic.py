@@ -6,7 +6,6 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, norm, transform
-from ..wayfinding.build import bulk
 
 TICK = 0.2  # seconds
 MOST_DISCS = 4
@@ -22,7 +21,7 @@ class Outline:
 
     @staticmethod
     def of(rig: Rig) -> "Outline":
-        points = bulk(rig)
+        points = rig.walking_skin
         stride = 0.35 - 0.15 * rig.sprawl
         feet = np.array([leg.contact[0] for leg in rig.legs])
         back, front = (

@@ -9,40 +9,11 @@ from ..arrays import Array, smoothstep
 from ..route.route import ON_THE_SPOT, Route
 from ..route.spline import through
 from ..series import distances_along
-from ..walk.gaits import by_speed, gait
-from ..walk.pace import Pace
-from ..walk.settings import WalkSettings
-from ..walk.stance import find_stance
-from ..walk.striding import Rhythm, Striding
+from ..walk.speeds import Speeds
 from .jump import LONGEST, USUAL_LENGTH
 from .script import Script, Waypoint, carried_through
 
 LAPS = 3  # of a closed route are planned, so that the middle one neither starts nor stops
-SNEAKING = 0.55  # of the walking speed
-
-
-@dataclass(frozen=True)
-class Speeds:
-    walk: float
-    run: float
-    fastest: float
-
-    @staticmethod
-    def of(rig: Rig, settings: WalkSettings, rhythm: Rhythm | None) -> "Speeds":
-        pace = Pace.of(rig, find_stance(rig))
-        walk = Striding(rig, pace, settings, rhythm).natural_speed
-        walk = settings.speed if isinstance(settings.speed, float) else walk
-        # Fast enough that the automatic gait is a run too.
-        run = max(
-            pace.natural_speed(gait(rig, "RUN")),
-            pace.speed(1.15 * next(f for f, name in by_speed(rig) if name in ("RUN", "TROT"))),
-        )
-        run = max(run * (rhythm is None), 1.6 * walk)
-        return Speeds(walk, run, 2 * run)
-
-    def for_styles(self, weights: dict[str, float]) -> float:
-        run, sneak = weights.get("RUN", 0), weights.get("SNEAK", 0)
-        return self.walk + run * (self.run - self.walk) - sneak * (1 - SNEAKING) * self.walk
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,17 +16,17 @@ from ..posture.styles import build_posture, check_suits
 from ..progress import Job, part
 from ..route.profile import PathOffGround, trace
 from ..route.route import Route
-from ..series import blur
+from ..series import blur, runs
 from ..walk.change import added, changed, mixed
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace
 from ..walk.plan import Plan
 from ..walk.schedule import Mark, Schedule
 from ..walk.settings import WalkSettings
+from ..walk.speeds import Speeds
 from ..walk.splicing import spliced
-from ..walk.stance import find_stance
 from .acting import Act, blended, over_walking_arms, transition_time
-from .cues import Cue, Speeds, Stretch, stretches_of
+from .cues import Cue, Stretch, stretches_of
 from .jump import LONGEST, jump
 from .script import HELD, Script
 from .stepping_out import step_out
@@ -64,7 +64,7 @@ class Director:
             for style in (s for s, w in waypoint.weights.items() if w and s in (*HELD, "SNEAK")):
                 if style not in self.learned:
                     owner = f"Waypoint {waypoint.number}"
-                    check_suits(style, self._sculptor(LevelFloor(0.0)), owner)
+                    check_suits(style, self.performer().body, owner)
         route, stretches, loops = stretches_of(self.script, self.rig, self.speeds)
         terrain = Terrain.on(
             self.ground_along(route), stretches[0].route, self.rig, self.needs_ground
@@ -79,7 +79,7 @@ class Director:
                 self._walk(stretch, terrain, plans, laps, loops and len(stretches) == 1), *share
             )
             if walked is not None:
-                gravity = Pace.of(self.rig, find_stance(self.rig)).gravity
+                gravity = Pace.of(self.rig).gravity
                 owner = f"waypoint {stretch.jumped_from}"
                 plans.append(jump(self.rig, walked, plan, terrain.ground, gravity, owner))
                 if any(cue.due for cue in stretch.cues):  # again, now that the jump's time is known
@@ -204,7 +204,7 @@ def _all_down(plan: Plan, start: float, end: float) -> tuple[float, float] | Non
         & (plan.times >= start - ALL_BUT_STILL)
         & (plan.times <= end + ALL_BUT_STILL)
     )
-    edges = np.flatnonzero(np.diff(np.r_[False, down, False])).reshape(-1, 2)
+    edges = runs(down)
     if not len(edges) or np.diff(edges).max() < 4:
         return None
     first, last = edges[np.diff(edges).argmax()]

@@ -5,7 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, lerp, norm, smoothstep, transform, undo, unit, wrap
+from ..arrays import (
+    LEFT,
+    UP,
+    Array,
+    affine,
+    apply,
+    lerp,
+    norm,
+    smoothstep,
+    transform,
+    undo,
+    unit,
+    wrap,
+)
 from ..errors import SurefootError
 from ..ground import Ground
 from ..rotations import about, blend
@@ -17,7 +30,6 @@ from ..walk.splicing import spliced
 USUAL_LENGTH, LONGEST, HIGHEST = 2.2, 5.0, 2.5  # leg lengths
 CROUCH_TIME, RISE_TIME = 0.35, 0.45  # seconds
 CLEARANCE = 0.1  # leg lengths between the feet and whatever they pass over
-PITCH_AXIS = np.array([0.0, 1.0, 0.0])  # a positive turn about it is nose down
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +99,7 @@ def jump(rig: Rig, before: Plan, after: Plan, ground: Ground, gravity: float, ow
         reach = lerp(first.ankle[-1] - arc.start, last.ankle[0] - arc.end, eased[:, None])
         spread = np.sign(leg.contact[0]) * (not rig.biped) * 0.12 - 0.12 * np.cos(np.pi * share)
         reach += aloft[:, None] * (1.2 * depth * UP + spread[:, None] * way)
-        dangle = about(PITCH_AXIS, 0.6 * aloft * (1 - leg.sprawl))
+        dangle = about(LEFT, 0.6 * aloft * (1 - leg.sprawl))
         foot.ankle[flying], foot.planted[flying] = (hips + reach)[flying], False
         foot.yaw[:] = first.yaw[-1] + eased * wrap(last.yaw[0] - first.yaw[-1])
         for name in ("rotation", "toe_rotation"):
@@ -140,9 +152,9 @@ def _gestures(rig: Rig, crouch: Array, share: Array, travels: float) -> Change:
     """Two legs lean into the crouch and swing their arms. A long body dives along its arc."""
     if not rig.trunk.upright:
         diving = -np.sin(2 * np.pi * share) * np.sin(np.pi * share) * travels * (1 - rig.sprawl)
-        return {TURN: (0.3 * diving) * PITCH_AXIS}
-    change = {TURN: 0.35 * crouch * PITCH_AXIS}
-    change |= {bone: 0.25 * crouch * PITCH_AXIS / len(rig.trunk.spine) for bone in rig.trunk.spine}
-    change |= {bone: -0.4 * crouch * PITCH_AXIS / len(rig.trunk.neck) for bone in rig.trunk.neck}
+        return {TURN: (0.3 * diving) * LEFT}
+    change = {TURN: 0.35 * crouch * LEFT}
+    change |= {bone: 0.25 * crouch * LEFT / len(rig.trunk.spine) for bone in rig.trunk.spine}
+    change |= {bone: -0.4 * crouch * LEFT / len(rig.trunk.neck) for bone in rig.trunk.neck}
     swing = crouch * lerp(0.8, -0.9, smoothstep(3 * share)) - 1.3 * np.sin(np.pi * share) ** 2
-    return change | {arm.shoulder: swing * PITCH_AXIS for arm in rig.trunk.arms}
+    return change | {arm.shoulder: swing * LEFT for arm in rig.trunk.arms}

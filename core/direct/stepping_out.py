@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, lerp, norm, smoothstep, transform
+from ..arrays import LEFT, UP, Array, apply, lerp, norm, smoothstep, transform
 from ..ground import Ground
 from ..rotations import blend, from_vector
 from ..walk.foot_search import find_footholds
@@ -35,7 +35,7 @@ def step_out(rig: Rig, plan: Plan, act: Act, ground: Ground) -> Plan:
         share = np.clip((progress[frames] - 0.3 * late) / 0.3, 0, 1)
         feet[leg] = _stepped(feet[leg], frames, share, holds[leg])
     for leg, ankle in posture.lifts.items():
-        dangling = DANGLE * (1 - rig.legs[leg].sprawl) * np.eye(3)[1]
+        dangling = DANGLE * (1 - rig.legs[leg].sprawl) * LEFT
         turn = standing[:3, :3] @ from_vector(posture.strength * posture.tilts.get(leg, dangling))
         share = smoothstep(progress[frames])
         goal = lerp(feet[leg].ankle[frames[0]], transform(standing, ankle), posture.strength)

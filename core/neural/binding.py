@@ -26,7 +26,7 @@ class Anatomy:
     @staticmethod
     def of(joints: Joints) -> "Anatomy":
         rig, rows = joints.rig, joints.rows
-        rests = np.array([rig.figure.skeleton.bones[bone].rest for bone in joints.bones])
+        rests = rig.figure.skeleton.rests[joints.bones]
         # A root's rest place is only where its file began.
         above = np.where(np.less(joints.parents, 0), np.arange(len(rests)), joints.parents)
         rests = undo(rests[above]) @ rests

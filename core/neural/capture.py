@@ -122,8 +122,3 @@ def root_frames(roots: Array) -> Array:
 def speeds_of(roots: Array) -> Array:
     """Leg lengths a second, at `RATE`."""
     return blur(norm(np.gradient(roots[:, :2], axis=0)) * RATE, 0.3 * RATE)
-
-
-def runs(mask: Array) -> Array:
-    """(runs, 2) the start of each stretch of True, and the index after its end."""
-    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)

@@ -6,16 +6,15 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, lerp, norm, smoothstep
-from ..direct.cues import Speeds
 from ..direct.director import LEARNED_TRANSITION, SETTLING
 from ..progress import Job, part
-from ..series import blur
+from ..series import between_rows, blur, blur_vectors
 from ..walk.gaits import gait
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace
 from ..walk.plan import Plan
 from ..walk.settings import WalkSettings
-from ..walk.stance import find_stance
+from ..walk.speeds import Speeds
 from ..walk.steps import Course
 from ..walk.striding import Rhythm
 from ..walk.timeline import make_timeline
@@ -57,13 +56,13 @@ class Learned:
     def rhythm(self, fps: float) -> Rhythm:
         """Only to time the route by. The steps are the network's own."""
         speed, walk = self.speeds(WalkSettings()).walk, gait(self.rig, "WALK")
-        pace = Pace.of(self.rig, find_stance(self.rig))
+        pace = Pace.of(self.rig)
         stride = float(pace.stride(np.array(speed), walk.duties.max()))
         return Rhythm(walk, speed, stride, fps * stride / speed)
 
     def course(self, terrain: Terrain, settings: WalkSettings) -> Course:
         line = make_timeline(
-            self.rig, Pace.of(self.rig, find_stance(self.rig)), terrain.route, terrain.profile,
+            self.rig, Pace.of(self.rig), terrain.route, terrain.profile,
             replace(settings, stride=None), self.rhythm(settings.fps), terrain.travel, True,
         )  # fmt: skip
         return Course(terrain.route, terrain.profile, line, bend=0.0)
@@ -127,22 +126,19 @@ class Learned:
                 weights[:, column] += weight * within
         spare = np.maximum(1 - weights.sum(axis=1), 0)
         weights[:, :2] = np.column_stack([spare * ~moving, spare * moving])
-        return np.column_stack([blur(column, 0.3 * RATE) for column in weights.T])
+        return blur_vectors(weights, 0.3 * RATE)
 
 
 def _looped(recital: Recital, first: float, period: float) -> Recital:
     """One lap over and over. No two are alike, so it is cut where two are most so."""
     count, seam = len(recital), min(SEAM * RATE, period / 2)
-
-    def at(values: Array, frames: Array) -> Array:
-        whole = np.clip(frames.astype(int), 0, count - 2)
-        share = (frames - whole).reshape(-1, *[1] * (values.ndim - 1))
-        return lerp(values[whole], values[whole + 1], share)
-
     starts = np.arange(np.ceil(first / 2), min(first + period / 2, count - period - seam - 1))
     if not len(starts):
         return recital
-    gaps = blur(norm(at(recital.poses, starts) - at(recital.poses, starts + period)), seam)
+    gaps = blur(
+        norm(between_rows(recital.poses, starts) - between_rows(recital.poses, starts + period)),
+        seam,
+    )
     start = starts[gaps.argmin()]
     frames = start + (np.arange(count) - start) % period
     share = smoothstep((frames - start) / seam)
@@ -151,6 +147,10 @@ def _looped(recital: Recital, first: float, period: float) -> Recital:
     for values in vars(recital).values():
         weight, kept = (each.reshape(-1, *[1] * (values.ndim - 1)) for each in (share, middle))
         parts.append(
-            np.where(kept, lerp(at(values, frames + period), at(values, frames), weight), values)
+            np.where(
+                kept,
+                lerp(between_rows(values, frames + period), between_rows(values, frames), weight),
+                values,
+            )
         )
     return Recital(*parts)

@@ -8,8 +8,9 @@ import numpy as np
 from ..arrays import Array, apply, norm
 from ..errors import SurefootError
 from ..progress import Job
+from ..series import runs
 from .binding import Anatomy
-from .capture import RATE, STYLES, Capture, runs, speeds_of
+from .capture import RATE, STYLES, Capture, speeds_of
 from .features import INTENT, NOW, OFFSETS, Layout, examples_of
 from .joints import Joints
 from .mirror import Mirror
@@ -161,7 +162,7 @@ def _moving_joints(captures: list[Capture]) -> Joints:
         turned = np.maximum(turned, change)
         slid = np.maximum(slid, norm(capture.points[:, : len(above)] - carried).max(axis=0))
     bones, rig = np.array(joints.bones), joints.rig
-    in_legs = np.isin(bones, [bone for leg in rig.legs for bone in leg.bones.all])
+    in_legs = np.isin(bones, rig.leg_bones)
     sliding = ((slid > 0.02) & (rig.movable is None) | (above < 0)) & ~in_legs
     kept = (turned > 0.01) | sliding | np.isin(bones, list(joints.needed))
     return Joints(rig, bones[kept].tolist(), frozenset(bones[sliding].tolist()))

@@ -8,8 +8,15 @@ from ..arrays import UP, Array, affine, apply, dot, norm, transform
 from ..ground import Ground
 from ..progress import Job
 from ..rotations import about
-from ..series import blur, resample, smooth_cover
-from ..walk.carriage import belly_lift, carry, carry_over, settle, sink_to_reach, tilt, trend
+from ..series import between_rows, blur, smooth_cover
+from ..walk.carriage import (
+    belly_lift,
+    carry,
+    carry_over,
+    place_in_reach,
+    tilt,
+    trend,
+)
 from ..walk.feet import plan_foot
 from ..walk.foot_search import find_footholds
 from ..walk.itinerary import Itinerary, following
@@ -36,7 +43,7 @@ def fit_to_ground(
     between = int(np.ceil(FINE / fps))
     fine = np.arange((len(times) - 1) * between + 1) / (between * fps)
     capture = rejoined(capture.at((fine - since) * RATE))
-    roots = resample((fine - since) * RATE, np.arange(len(roots)), roots)
+    roots = between_rows(roots, (fine - since) * RATE)
     works = [RecordedFootwork.of(capture, i, fine, roots[:, 2]) for i in range(len(rig.legs))]
     capture, roots = capture[::between], roots[::between]
     yield 0.3
@@ -64,14 +71,15 @@ def fit_to_ground(
         feet.append(replace(foot, longest=longest))
         yield 0.5 + 0.4 * len(feet) / len(works)
 
-    def placed(heights: Array, pitch: Array) -> Array:
-        return _placement(roots, places, heights, pitch, carriage.roll)
+    hips, heights = (
+        capture.hips,
+        carriage.place[:, 2] + belly_lift(rig, shifted, carriage, times, fps),
+    )
 
-    heights = carriage.place[:, 2] + belly_lift(rig, shifted, carriage, times, fps)
-    hips, cycle = capture.hips, line.cycle * fps
-    sunk, tipped = settle(rig, transform(placed(heights, carriage.pitch), hips), feet, cycle)
-    placement = placed(heights - sunk, carriage.pitch - tipped)
-    placement[:, 2, 3] -= sink_to_reach(rig, transform(placement, hips), feet, cycle)
+    def placed(sunk: Array | float, tipped: Array | float) -> Array:
+        return _placement(roots, places, heights - sunk, carriage.pitch - tipped, carriage.roll)
+
+    placement = place_in_reach(rig, placed, hips, feet, line.cycle * fps)
     placement[:, 2, 3] += _room_to_fold(capture, transform(placement, hips), feet, fps)
     travel = affine(about(UP, roots[:, 2]), np.column_stack([places, carriage.place[:, 2]]))
     phases = np.column_stack([_phase(each, times, fps) for each in steps])

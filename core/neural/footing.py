@@ -9,12 +9,12 @@ from ..arrays import UP, Array, lerp, norm, smoothstep
 from ..clip.footwork import LEAST_CLEARANCE
 from ..clip.locking import steadied, through_swings
 from ..rotations import about, orthonormal
-from ..series import blur, resample, smooth_cover
+from ..series import blur, resample, runs, smooth_cover
 from ..walk.clearance import SHARES, TIMINGS, progress
-from ..walk.contact import pinning, slip, stance_means
+from ..walk.contact import low_moves, pinning, slip, stance_means, stance_numbers
 from ..walk.feet import FootPose
 from ..walk.steps import Steps
-from .capture import Capture, runs
+from .capture import Capture
 from .labels import HIGHEST_CONTACT
 
 FARTHEST_DRAG = 0.2  # of its reach that a planted foot may be held back, before it steps
@@ -42,11 +42,10 @@ class RecordedFootwork:
         )
         turns = [steadied(each, planted, fps) for each in (raw.rotation, raw.toe_rotation)]
         sole, stances = FootPose(raw.ankle, *turns).sole(leg), runs(planted)
-        hold = np.cumsum(planted & ~np.r_[False, planted[:-1]]) - 1
+        hold = stance_numbers(planted)
         moves = through_swings(pinning(sole[planted], hold[planted], 0.0), planted)
         middles = (sole + moves[:, None]).mean(axis=1)
-        firsts = np.unique(hold[planted], return_index=True)[1]
-        places = stance_means(middles[planted], hold[planted])[firsts] * (1, 1, 0)
+        places = stance_means(middles[planted], hold[planted]) * (1, 1, 0)
         passing = (stances.sum(axis=1) - 1) // 2
         passing[[-1, 0]] = len(times) - 1, 0
         yaws = headings[passing] + leg.heading
@@ -112,8 +111,7 @@ def _lift(
 ) -> Array:
     """How far to raise a swinging foot, so that it never moves along the ground."""
     sole = under[:, None] + pose.sole(leg) @ back
-    lowest = (sole[1:, :, 2] + sole[:-1, :, 2]).argmin(axis=1)
-    moves = norm(np.diff(sole[..., :2], axis=0))[np.arange(len(lowest)), lowest]
+    moves = norm(low_moves(sole, sole[..., 2])[:, :2])
     gone, frames = np.r_[0, np.cumsum(moves)], np.arange(len(planted))
     left = np.maximum.accumulate(np.where(planted, frames, 0))
     lands = np.minimum.accumulate(np.where(planted, frames, frames[-1])[::-1])[::-1]

@@ -27,7 +27,7 @@ class Joints:
         skeleton, trunk = rig.figure.skeleton, rig.trunk
         parents, needed = skeleton.parents, Joints(rig, []).needed
         able = with_ancestors(parents, np.flatnonzero(rig.figure.deforms))
-        able &= ~descendants(parents, *(bone for leg in rig.legs for bone in leg.bones.all))
+        able &= ~rig.in_legs
         if rig.body >= 0:
             able &= descendants(parents, rig.body)
         others = [b for b in np.flatnonzero(able).tolist() if b not in needed]
@@ -46,7 +46,7 @@ class Joints:
     def needed(self) -> set[int]:
         rig = self.rig
         back = [b for b in rig.trunk.back if rig.movable is None or b in rig.movable]
-        return {body_bone(rig), *back, *(bone for leg in rig.legs for bone in leg.bones.all)}
+        return {body_bone(rig), *back, *rig.leg_bones}
 
     @cached_property
     def rows(self) -> dict[int, int]:

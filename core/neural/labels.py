@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array, norm
 from ..clip.locking import planted_feet
-from ..series import blur, smooth_cover
-from .capture import RATE, STYLES, Capture, runs, speeds_of
+from ..series import blur, runs, smooth_cover
+from .capture import RATE, STYLES, Capture, speeds_of
 
 FAULTS = ("FLOATING", "FROZEN", "CUT")
 LABELS = (*STYLES, "SKIP", *FAULTS)  # those after the styles are not trained on

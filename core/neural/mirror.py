@@ -23,7 +23,7 @@ class Mirror:
     def of(joints: Joints) -> "Mirror | None":
         """From the rest pose, or else the standing one. None if neither is symmetrical."""
         rig = joints.rig
-        rests = np.array([rig.figure.skeleton.bones[bone].rest for bone in joints.bones])
+        rests = rig.figure.skeleton.rests[joints.bones]
         for matrices in (rig.to_body @ rig.figure.world @ rests, rig.standing[joints.bones]):
             if found := _in_pose(joints, matrices[:, :3, 3], orthonormal(matrices[:, :3, :3])):
                 return found
@@ -62,7 +62,7 @@ def _in_pose(joints: Joints, points: Array, axes: Array) -> Mirror | None:
     lone = (twins[twins] != rows) | (gaps[rows, twins] > MOST_MISFIT)
     twins = np.where(lone | lone[twins], rows, twins)
     hips = [int(twins[row]) for row in joints.hips]
-    in_legs = [joints.rows[bone] for leg in legs for bone in leg.bones.all]
+    in_legs = [joints.rows[bone] for bone in joints.rig.leg_bones]
     if not set(hips) <= set(joints.hips) or lone[in_legs].any() or not normal.any():
         return None
     reflection = np.eye(3) - 2 * np.outer(normal, normal)

@@ -7,8 +7,8 @@ that it must keep turning prevents that.
 import numpy as np
 
 from ..arrays import Array, norm
-from ..series import blur
-from .capture import RATE, Capture, runs
+from ..series import blur, runs
+from .capture import RATE, Capture
 
 LONGEST_STEP = 0.8  # seconds; a foot that is up for longer is being held up
 USUAL_STANCE = 0.8  # leg lengths travelled

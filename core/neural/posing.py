@@ -6,10 +6,8 @@ import numpy as np
 
 from ..arrays import UP, Array, apply, scaling
 from ..clip.take import body_bone
-from ..controls.follow import stand_in
 from ..progress import finish
 from ..rotations import yaw_of
-from ..skeleton import Pose
 from ..walk.footholds import Footholds
 from ..walk.perform import perform
 from ..walk.plan import FootPlan, Plan
@@ -29,7 +27,7 @@ def rejoined(capture: Capture) -> Capture:
 
 def plan_of(capture: Capture, times: Array, travel: Array, feet: list[FootPlan]) -> Plan:
     joints, rig = capture.joints, capture.joints.rig
-    own = {body_bone(rig), *(bone for leg in rig.legs for bone in leg.bones.all)}
+    own = {body_bone(rig), *rig.leg_bones}
     posed = [np.array([capture.turn(bone) for bone in leg.bones.chain]) for leg in rig.legs]
     return Plan(
         times,
@@ -57,9 +55,7 @@ def loose_plan(capture: Capture, times: Array) -> Plan:
 
 def performed(joints: Joints, plan: Plan) -> Capture:
     """As a bake would pose it, but with no constraints."""
-    rig, skeleton, base = joints.rig, joints.rig.figure.skeleton, plan.pose
-    if rig.movable is not None:
-        skeleton = stand_in(rig.figure)
-        base = plan.stand_in_pose or Pose.rest(len(skeleton))[None]
-    world = scaling(1 / rig.size) @ rig.figure.world
-    return Capture.of(joints, finish(perform(rig, plan, skeleton, base, world[None])).poser.motion)
+    figure, world = joints.rig.figure, scaling(1 / joints.rig.size) @ joints.rig.figure.world
+    return Capture.of(
+        joints, finish(perform(joints.rig, plan, figure.skeleton, world[None])).poser.motion
+    )

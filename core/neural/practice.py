@@ -5,18 +5,16 @@ from functools import cache
 
 import numpy as np
 
-from ..direct.cues import Speeds
 from ..direct.director import Director
 from ..direct.script import Script, Waypoint
-from ..errors import SurefootError
 from ..ground import LevelFloor
 from ..posture.performer import Performer
-from ..posture.sculptor import Sculptor
-from ..posture.styles import check_suits
+from ..posture.styles import unmet_need
 from ..progress import Job, part
 from ..walk.itinerary import Terrain
 from ..walk.plan import Plan
 from ..walk.settings import WalkSettings
+from ..walk.speeds import Speeds
 from .capture import RATE, STYLES, Capture
 from .joints import Joints
 from .labels import labelled
@@ -35,7 +33,7 @@ def practise(
     """Wander at many speeds, with turns, stops and postures."""
     rig, random = joints.rig, np.random.default_rng(0)
     performer = cache(lambda: Performer.standing_in(rig))
-    postures = [style for style in POSTURES if _suits(style, performer())] or ["IDLE"]
+    postures = [style for style in POSTURES if not unmet_need(style, performer().body)] or ["IDLE"]
     captures: list[Capture] = []
     while (done := sum(map(len, captures)) / (minutes * 60 * RATE)) < 1:
         posture = postures[len(captures) % len(postures)]
@@ -50,14 +48,6 @@ def practise(
         capture.labels[low] = STYLES.index(posture)
         captures.append(capture)
     return captures
-
-
-def _suits(style: str, performer: Performer) -> bool:
-    try:
-        check_suits(style, Sculptor(performer, LevelFloor(0.0)), "")
-    except SurefootError:
-        return False
-    return True
 
 
 def _wandering(

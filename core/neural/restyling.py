@@ -7,17 +7,16 @@ import numpy as np
 from ..arrays import Array, lerp, smoothstep, undo
 from ..direct.acting import Act, over_walking_arms, transition_time
 from ..direct.stepping_out import step_out
-from ..errors import SurefootError
 from ..ground import LevelFloor
 from ..posture.performer import Performer
 from ..posture.posture import Posture
 from ..posture.sculptor import Sculptor
-from ..posture.styles import build_posture, check_suits
+from ..posture.styles import build_posture, unmet_need
 from ..progress import Job
 from ..rotations import blend
-from ..series import blur
+from ..series import blur, runs
 from ..walk.change import changed, mixed
-from .capture import RATE, STYLES, Capture, root_frames, runs, speeds_of
+from .capture import RATE, STYLES, Capture, root_frames, speeds_of
 from .dataset import MOVE, Piece, minutes_of
 from .labels import LABELS
 from .posing import loose_plan, performed, rejoined
@@ -35,9 +34,7 @@ def restyled(pieces: list[Piece]) -> Job[list[Piece]]:
     random, made = np.random.default_rng(0), []
     wanted = max(SHARE * has.sum(), LEAST_MINUTES)
     for done, style in enumerate(MADE):
-        try:
-            check_suits(style, sculptor, "")
-        except SurefootError:
+        if unmet_need(style, sculptor.body):
             continue
         label, posture = STYLES.index(style), build_posture(style, sculptor)
         spans = [(p, span) for p in pieces for span in _spans(p.capture, style == "SNEAK")]
@@ -110,11 +107,10 @@ def _calmed(capture: Capture, share: Array, whole_body: bool) -> Capture:
     frames = root_frames(capture.roots)
     local = capture.moved(undo(frames))
     axes, points = local.axes.copy(), local.points.copy()
-    in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
     for row, (bone, above) in enumerate(zip(joints.bones, joints.parents, strict=True)):
         if bone in bones:
             axes[:, row] = blend(axes[:, row], joints.axes[row], share)
-        elif above >= 0 and bone not in in_legs:
+        elif above >= 0 and bone not in rig.leg_bones:
             axes[:, row] = axes[:, above] @ local.axes[:, above].swapaxes(1, 2) @ axes[:, row]
         if bone in joints.sliding and bone in bones:
             points[:, row] = lerp(points[:, row], joints.points[row], share[:, None])

@@ -16,7 +16,6 @@ from ..skeleton import Skeleton, lineage
 from .bulk import Bulk
 
 FOOT_WEIGHT, FOOT_TURN_WEIGHT = 30.0, 150.0  # far above a hand's, so that no pull moves a foot
-FORWARD, LEFT = np.eye(3)[:2]
 LYING = 0.6  # radians between the body at rest and standing
 NO_POSE = 2.0  # and between a head at rest and standing
 HAND_WEIGHT, SOFT_WEIGHT, SOFT_TURN_WEIGHT = 0.5, 0.005, 0.02

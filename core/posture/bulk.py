@@ -45,7 +45,7 @@ class Bulk:
             masses.append(np.maximum(high - low, thinnest).prod())
             centres.append(own[0])
             hulls.append(own[1 + (points @ axes @ WAYS.T).argmax(axis=0)])
-        rests = figure.world @ np.array([figure.skeleton.bones[bone].rest for bone in bones])
+        rests = figure.world @ figure.skeleton.rests[bones]
         floor = float(transform(rests[:, None], np.array(hulls))[..., 2].min())
         return Bulk(
             bones, np.array(masses) / sum(masses), np.array(centres), np.array(hulls), floor

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.trunk import Arm
-from ..arrays import UP, Array, cross, inverse, norm, reject, unit
+from ..arrays import FORWARD, LEFT, UP, Array, cross, inverse, norm, reject, unit
 from ..rotations import euler_pair, signed_angle
 from ..skeleton import Skeleton, lineage
-from .body import FORWARD, LEFT, Body
+from .body import Body
 from .joint_fitting import Hinges, Range
 from .joints import Joint, lever, square
 

@@ -7,14 +7,14 @@ import numpy as np
 from ..anatomy.figure import descendants
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, transform, unit
+from ..arrays import FORWARD, UP, Array, apply, transform, unit
 from ..controls.follow import stand_in
 from ..ik.forest import Effector, Forest
 from ..ik.problem import Problem, prepare
 from ..ik.settings import SolverSettings
 from ..rotations import about, orthonormal
 from ..skeleton import Pose, Skeleton
-from .body import FORWARD, Body
+from .body import Body
 from .given import Given
 from .limits import anatomical_joints
 from .support import Support

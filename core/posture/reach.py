@@ -6,13 +6,13 @@ import numpy as np
 
 from ..anatomy.figure import path_length
 from ..anatomy.trunk import Arm
-from ..arrays import UP, Array, dot, lerp, norm, reject, smoothstep, transform, undo, unit
+from ..arrays import FORWARD, UP, Array, dot, lerp, norm, reject, smoothstep, transform, undo, unit
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
 from ..ik.ranges import solve_range
 from ..progress import Job
 from ..skeleton import lineage
-from .body import FORWARD, Body, easy_elbow
+from .body import Body, easy_elbow
 from .given import Given
 from .performer import SETTINGS, Aim, Performer, turned
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..anatomy.figure import descendants
 from ..anatomy.leg import Leg
 from ..arrays import Array, apply, inverse, norm, reject, transform, undo, unit
 from ..ground import Ground
@@ -120,8 +119,7 @@ class Sculptor:
         aims = self._aims + [Aim(body.at_head(tip, 0.0)) for tip in rig.trunk.tail[-1:]]
         problem, self._aims = self.performer.problem(given, aims, held, balance=0.0), []
 
-        in_legs = descendants(body.parents, *(bone for leg in rig.legs for bone in leg.bones.all))
-        bulk = body.bulk[~in_legs[body.bulk.bones]]
+        bulk = body.bulk[~rig.in_legs[body.bulk.bones]]
         support = Support.of(problem.forest, given, bulk, self.ground, [], 0.1, 0.0)
         start = np.zeros_like(problem.lower)
         solution = support.solve(

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, norm
+from ..arrays import FORWARD, LEFT, UP, Array, norm
 from ..errors import SurefootError
 from ..walk.change import SHIFT, TURN, Change
-from .body import FORWARD, LEFT, easy_elbow
+from .body import Body, easy_elbow
 from .posture import Posture
 from .sculptor import SOFT, Sculptor, middle
 
@@ -24,8 +24,19 @@ def build_posture(style: str, sculptor: Sculptor) -> Posture:
     return replace(posture, sways=[*posture.sways, styles.breathing()])
 
 
-def check_suits(style: str, sculptor: Sculptor, owner: str) -> None:
-    rig, head = sculptor.body.rig, sculptor.body.head
+def check_suits(style: str, body: Body, owner: str) -> None:
+    if need := unmet_need(style, body):
+        raise SurefootError(
+            f"{owner} has the style {style.title()}, which makes no sense for this body: it needs "
+            f"{need}. Choose another style."
+        )
+
+
+def unmet_need(style: str, body: Body) -> str:
+    """What a body lacks for a style, if anything."""
+    rig, head = body.rig, body.head
+    if rig.body < 0:
+        return "one bone that carries all the legs"
     dog_like = len(rig.legs) == 4 and rig.sprawl < 0.5
     needs = {
         "HYDRATE": (dog_like, "four legs under the body, so that one can be lifted"),
@@ -36,13 +47,7 @@ def check_suits(style: str, sculptor: Sculptor, owner: str) -> None:
         ),
     }
     suits, need = needs.get(style, (True, ""))
-    if rig.body < 0:
-        suits, need = False, "one bone that carries all the legs"
-    if not suits:
-        raise SurefootError(
-            f"{owner} has the style {style.title()}, which makes no sense for this body: it needs "
-            f"{need}. Choose another style."
-        )
+    return "" if suits else need
 
 
 @dataclass(frozen=True, eq=False)

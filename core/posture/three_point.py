@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, apply, cross, lerp, norm, reject, wrap
+from ..arrays import FORWARD, LEFT, UP, Array, affine, apply, cross, lerp, norm, reject, wrap
 from ..errors import SurefootError
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
 from ..ik.ranges import solve_range
 from ..ik.sequence import solve_sequence
 from ..progress import Job, part
-from ..rotations import about, orthonormal
-from ..series import blur
-from .body import FORWARD, LEFT, easy_elbow
+from ..rotations import about, nearest_rotation, orthonormal
+from ..series import blur, blur_vectors
+from .body import easy_elbow
 from .given import Given
 from .joints import nearest_axes
 from .performer import SETTINGS, Aim, Performer, turned
@@ -88,7 +88,9 @@ def follow_trackers(
         solution = yield from part(solve_sequence(rough, SETTINGS), 0, 0.2)
         hands = Kinematics(rough, solution.q).matrices[:, rough.forest.effector_slots, :3, :3]
         for i in turning:
-            grip = _mean_rotation(axes[sparse, i].swapaxes(1, 2) @ orthonormal(hands[:, i + 1]))
+            grip = nearest_rotation(
+                (axes[sparse, i].swapaxes(1, 2) @ orthonormal(hands[:, i + 1])).sum(axis=0)
+            )
             effector = replace(aims[i + 1].effector, orientation_weight=0.1)
             aims[i + 1] = replace(aims[i + 1], effector=effector, orientations=axes[:, i] @ grip)
     problem = performer.problem(given, aims, rig.legs)
@@ -98,11 +100,6 @@ def follow_trackers(
 
 def _turns(axes: Array) -> bool:
     return bool(np.ptp(axes, axis=0).max() > 1e-3)
-
-
-def _mean_rotation(rotations: Array) -> Array:
-    left, _, right = np.linalg.svd(rotations.sum(axis=0))
-    return np.asarray(left * (1, 1, np.linalg.det(left @ right)) @ right)
 
 
 def _bearings(
@@ -115,7 +112,7 @@ def _bearings(
     gaze = None
     if _turns(head):
         level = about(UP, np.arctan2(by_hands[:, 1], by_hands[:, 0]))
-        own = _mean_rotation(head.swapaxes(1, 2) @ level * norm(by_hands)[:, None, None])
+        own = nearest_rotation(np.tensordot(norm(by_hands), head.swapaxes(1, 2) @ level, 1))
         indices, signs = nearest_axes(own)
         snapped = np.eye(3)[:, indices] * signs
         gaze = head @ (snapped if np.trace(snapped.T @ own) > 1 + 2 * np.cos(SNAP) else own)
@@ -147,7 +144,7 @@ def _travel(
         gap = wanted[later] - at
         moving = strain(gap, later) > (0.1 if moving else 1.0)
         at = path[frame] = at + moving * gap * min(1 / (CATCHING_UP * fps), 1)
-    x, y, yaw = (blur(column, 0.3 * fps) for column in path.T)
+    x, y, yaw = blur_vectors(path, 0.3 * fps).T
     hop = np.maximum(head[:, 2] - given[:, 2] - STRETCH * size, 0) / size
     pivots, turns = reject(given, UP), about(UP, yaw)
     return affine(

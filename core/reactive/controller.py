@@ -70,7 +70,7 @@ def react(
 ) -> Job[Reaction]:
     """The footfalls that are `taken` stay as they are, and new ones lift from `start` on."""
     stance, terrain, scenery = find_stance(rig), track.terrain, track.scenery
-    pace = Pace.of(rig, stance)
+    pace = Pace.of(rig)
     line = make_timeline(
         rig, pace, terrain.route, terrain.profile, settings, None, terrain.travel, keeps_up=True
     )

@@ -6,18 +6,17 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, apply, dot, transform, unit
-from ..direct.cues import Speeds
 from ..direct.script import Waypoint
 from ..errors import SurefootError
 from ..ground import LevelFloor
 from ..route.profile import trace
-from ..route.route import HEADING_RADIUS, ON_THE_SPOT, Route
+from ..route.route import HEADING_RADIUS, ON_THE_SPOT, Route, check_path
 from ..route.spline import through
-from ..series import blur, blur_vectors, distances_along, resample
+from ..series import between_rows, blur, blur_vectors, distances_along, resample
 from ..walk.pace import Pace
 from ..walk.schedule import Mark, Schedule
 from ..walk.settings import Signal, WalkSettings
-from ..walk.stance import find_stance
+from ..walk.speeds import Speeds
 from ..walk.timeline import make_timeline
 from ..walk.travel import RATE
 from .scenery import Hits
@@ -53,16 +52,14 @@ class Guide:
 
     def carried(self, motions: Array, fps: float) -> "Guide":
         """Moved by `motions` (frames, 4, 4), as a path is by its parent."""
-        flat = resample(self.times, np.arange(len(motions)) / fps, motions.reshape(-1, 16))
-        moved = flat.reshape(-1, 4, 4)
+        moved = between_rows(motions, self.times * fps)
         ahead = None if self.ahead is None else apply(moved[:, :3, :3], self.ahead)
         return replace(self, points=transform(moved, self.points), ahead=ahead)
 
 
 def along_line(rig: Rig, line: Array, settings: WalkSettings) -> Guide:
     """Walk a polyline (n, 3) at the settings' speed, slowing for bends in any plane."""
-    if not np.isfinite(line).all():
-        raise SurefootError("The path has a point that is not a number. Delete that point.")
+    check_path(line)
     distances = distances_along(line)
     route = Route.along(np.outer(distances, (1, 0, 0)))
     points = resample(route.stations, distances, line)
@@ -70,7 +67,7 @@ def along_line(rig: Rig, line: Array, settings: WalkSettings) -> Guide:
     bends = np.arccos(np.clip(dot(ahead[1:], ahead[:-1]), -1, 1))
     turned = blur(np.r_[0, np.cumsum(bends)], HEADING_RADIUS / route.stations[1], keep_trend=True)
     route = replace(route, headings=turned)
-    profile, pace = trace(LevelFloor(0.0), route, 0.0, rig.size), Pace.of(rig, find_stance(rig))
+    profile, pace = trace(LevelFloor(0.0), route, 0.0, rig.size), Pace.of(rig)
     timed = make_timeline(rig, pace, route, profile, settings, keeps_up=True)
     points, ahead = (resample(timed.stations, route.stations, each) for each in (points, ahead))
     return Guide(points, ahead, timed.facing, timed.arrival, wanted_speed=timed.wanted_speed)

@@ -6,13 +6,11 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import UP, Array, affine, apply, lerp, norm, transform, unit
-from ..direct.cues import Speeds
 from ..rotations import about, between, orthonormal, yaw_of
 from ..route.profile import HEADROOM
 from ..walk.effort import facing_effort, highest_step
 from ..walk.pace import Pace
-from ..walk.stance import find_stance
-from ..wayfinding.build import bulk
+from ..walk.speeds import Speeds
 from .scenery import Scenery
 
 CLEARANCE = 0.35  # a climber is a ball of this radius, rolled over the surface
@@ -45,12 +43,12 @@ class Whereabouts:
 
 class Rover:
     def __init__(self, rig: Rig, scenery: Scenery, speeds: Speeds, climbs: bool) -> None:
-        pace = Pace.of(rig, find_stance(rig))
+        pace = Pace.of(rig)
         self._scenery, self._speeds, self._climbs = scenery, speeds, climbs
         self._turn_rate = 1.1 * pace.speed(0.15) / pace.turn_radius
         self._step = highest_step(rig)
         soles = np.vstack([leg.contact + leg.outline for leg in rig.legs])
-        self._feet, self._skin = _ring(soles, (0.3, 0.1)), _ring(bulk(rig), (0.3, 0.1))
+        self._feet, self._skin = _ring(soles, (0.3, 0.1)), _ring(rig.walking_skin, (0.3, 0.1))
 
     def start(self, body: Array) -> Whereabouts | None:
         """On the ground under a body's frame (4, 4), if there is any."""

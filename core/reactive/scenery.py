@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply, dot, lerp, norm, transform, undo, unit
+from ..arrays import Array, apply, dot, norm, transform, undo, unit
 from ..ground import Solid
 from ..rotations import orthonormal
+from ..series import between_rows
 
 Query = Callable[[Solid, Array, Array], tuple[Array, Array]]
 
@@ -31,7 +32,7 @@ class Hits:
     def __getitem__(self, rows: Array) -> "Hits":
         return Hits(self.points[rows], self.normals[rows], self.carriers[rows])
 
-    def fill(self, rows: Array, other: "Hits") -> None:
+    def fill(self, rows: Array | slice, other: "Hits") -> None:
         self.points[rows], self.normals[rows] = other.points, other.normals
         self.carriers[rows] = other.carriers
 
@@ -56,11 +57,8 @@ class Scenery:
         """(n, 4, 4) of each carrier, at its time."""
         result = np.tile(np.eye(4), (len(carriers), 1, 1))
         for number, platform in enumerate(self.platforms, start=1):
-            rows, last = carriers == number, len(platform.motions) - 1
-            frames = np.clip((times[rows] + self.start) * self.fps, 0, last)
-            before = frames.astype(int)
-            ends = platform.motions[before], platform.motions[np.minimum(before + 1, last)]
-            result[rows] = lerp(*ends, (frames - before)[:, None, None])
+            rows = carriers == number
+            result[rows] = between_rows(platform.motions, (times[rows] + self.start) * self.fps)
         return result
 
     def carrying(self, carriers: Array, since: Array, until: Array) -> Array:

@@ -5,9 +5,10 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..arrays import UP, Array, dot, norm, reject, unit
 from ..errors import SurefootError
-from ..route.profile import DEEPEST_DROP, HEADROOM, WIDEST_GAP, PathOffGround, first_surface
+from ..route.profile import DEEPEST_DROP, HEADROOM, WIDEST_GAP, PathOffGround, first_surface, follow
 from ..series import distances_along, resample
 from ..walk.effort import highest_step
+from ..walk.itinerary import meant_storey
 from .atlas import Atlas
 from .guide import Guide
 from .scenery import Hits, Scenery
@@ -18,7 +19,6 @@ CLOSE = 0.6
 WALL = np.cos(np.radians(60))
 WALL_RUN = 0.8  # the length of guide along a wall that means climbing, and not a step
 LOOK_BACK = 0.5
-BATCH = 32
 
 
 def has_ground(scenery: Scenery, point: Array) -> bool:
@@ -93,10 +93,9 @@ def on_surfaces(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
 
 def on_ground(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
     """The ground under each sample, staying on one storey. Narrow gaps are bridged."""
-    points, times, place = guide.points, guide.times, rig.placement[0] / rig.size
-    storey = place[2] if norm(place[:2] - points[0, :2]) < 3 else points[0, 2]
+    points, times = guide.points, guide.times
     at_start = Atlas(scenery, np.eye(4)[None], np.zeros(1))
-    height = first_surface(at_start, points[:1, :2], storey)
+    height = first_surface(at_start, points[:1, :2], meant_storey(rig, points[0]))
     if np.isnan(height):
         raise PathOffGround(
             "There is no ground under the start of the walk. Move it over the ground, or add the "
@@ -105,14 +104,13 @@ def on_ground(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
     hits = Hits(
         np.full(points.shape, np.nan), np.tile(UP, (len(points), 1)), np.zeros(len(points), int)
     )
-    done = 0
-    while done < len(points):  # each ray starts just above the last hit
-        rows = np.arange(done, min(done + BATCH, len(points)))
-        origins = np.column_stack([points[rows, :2], np.full(len(rows), height + HEADROOM)])
-        batch = scenery.cast(origins, -(HEADROOM + DEEPEST_DROP) * UP, times[rows])
-        count = 1 + int(np.append(np.abs(batch.points[:-1, 2] - height) > 0.15, True).argmax())
-        hits.fill(rows, batch)
-        height, done = np.r_[height, batch.points[:count][batch.found[:count], 2]][-1], done + count
+
+    def cast(rows: slice, top: float) -> Array:
+        origins = points[rows] * (1, 1, 0) + top * UP
+        hits.fill(rows, scenery.cast(origins, -(HEADROOM + DEEPEST_DROP) * UP, times[rows]))
+        return hits.points[rows, 2]
+
+    follow(cast, len(points), height)
     known, found = np.flatnonzero(hits.found), hits.found
     last = known[np.maximum(np.cumsum(found) - 1, 0)]
     if (gaps := norm(points[:, :2] - points[last, :2]) > WIDEST_GAP).any():

@@ -9,10 +9,9 @@ from ..arrays import UP, Array, affine, apply, dot, lerp, norm, reject, transfor
 from ..rotations import about, between, from_vector, running_product, to_vector
 from ..route.profile import Profile
 from ..route.route import CORNER_RADIUS, HEADING_RADIUS, ON_THE_SPOT, SPACING, Route
-from ..series import blur, blur_vectors, distances_along, resample, smooth_cover  # fmt: skip
+from ..series import between_rows, blur, blur_vectors, distances_along, resample, smooth_cover
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace
-from ..walk.stance import find_stance
 from ..walk.travel import RATE, Travel
 from .guide import SOFTENING, Guide
 from .scenery import Hits, Scenery, rigid
@@ -42,9 +41,7 @@ class Track:
     def placement(self, times: Array) -> Array:
         if self.placements is None:
             return np.tile(np.eye(4), (len(times), 1, 1))
-        samples = np.clip(times * RATE, 0, len(self.placements) - 1.000001)
-        ends = self.placements[samples.astype(int)], self.placements[samples.astype(int) + 1]
-        return rigid(lerp(*ends, (samples % 1)[:, None, None]))
+        return rigid(between_rows(self.placements, times * RATE))
 
 
 def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
@@ -164,7 +161,7 @@ def _rounded(values: Array, travelled: Array, radius: float, keep_trend: bool = 
 
 def _headings(rig: Rig, moves: Array, ahead: Array | None, usual: Array) -> Array:
     """Toward `ahead`, or else the way that it moves, no faster than the body can turn."""
-    pace, speeds = Pace.of(rig, find_stance(rig)), norm(moves[:, :2]) * RATE
+    pace, speeds = Pace.of(rig), norm(moves[:, :2]) * RATE
     quickest = QUICKEST_TURN * pace.speed(0.15) / pace.turn_radius
     rates = np.maximum(quickest, 2 * speeds / pace.turn_radius)
     if ahead is None:  # it turns as it goes, so a tremble does not spin it round
@@ -175,9 +172,7 @@ def _headings(rig: Rig, moves: Array, ahead: Array | None, usual: Array) -> Arra
     else:
         rates = rates * (norm(ahead[:, :2]) > 0.1)
     wanted, rates = np.arctan2(ahead[:, 1], ahead[:, 0]), rates / RATE
-    headings = [wanted[rates.argmax() if not rates.any() else (rates > 0).argmax()]]
-    if not rates.any():
-        headings = [np.arctan2(usual[1], usual[0])]
+    headings = [wanted[(rates > 0).argmax()] if rates.any() else np.arctan2(usual[1], usual[0])]
     for angle, rate in zip(wanted[1:].tolist(), rates[1:].tolist(), strict=True):
         error = (angle - headings[-1] + np.pi) % (2 * np.pi) - np.pi
         headings.append(headings[-1] + min(max(error, -rate), rate))

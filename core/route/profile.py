@@ -1,5 +1,6 @@
 """Trace the ground along a route, staying on one storey."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,7 +53,8 @@ def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
             "add the ground's objects to the Ground collection."
         )
     heights = np.r_[
-        _follow(ground, points[:before][::-1], start)[::-1], _follow(ground, points[before:], start)
+        _heights(ground, points[:before][::-1], start)[::-1],
+        _heights(ground, points[before:], start),
     ]
     found = np.isfinite(heights)
     known = np.r_[stations[found], np.inf]
@@ -87,17 +89,27 @@ def first_surface(ground: Ground, points: Array, storey: float) -> float:
     return np.nan
 
 
-def _follow(ground: Ground, points: Array, height: float) -> Array:
-    """Each ray starts just above the last hit. Rays go in batches while the ground stays near."""
-    heights = np.full(len(points), np.nan)
-    done = 0
-    while done < len(points):
-        batch = points[done : done + BATCH]
-        origins = np.column_stack([batch, np.full(len(batch), height + HEADROOM)])
-        hits = ground.cast_down(origins, HEADROOM + DEEPEST_DROP)[0]
+def follow(cast: Callable[[slice, float], Array], count: int, height: float) -> Array:
+    """The heights at `count` places in a row. `cast` finds those of some, from a given height.
+
+    Each ray starts just above the last hit. Rays go in batches while the ground stays near.
+    """
+    heights, done = np.full(count, np.nan), 0
+    while done < count:
+        hits = cast(slice(done, done + BATCH), height + HEADROOM)
         moved = np.abs(hits - height) > 0.15
-        hits = hits[: 1 + int(np.append(moved, True).argmax())]
+        hits = hits[: 1 + int(moved.argmax())] if moved.any() else hits
         heights[done : done + len(hits)] = hits
         done += len(hits)
-        height = float(np.r_[height, hits[np.isfinite(hits)]][-1])
+        height = [height, *hits[np.isfinite(hits)].tolist()][-1]
     return heights
+
+
+def _heights(ground: Ground, points: Array, height: float) -> Array:
+    origins = np.pad(points, ((0, 0), (0, 1)))
+
+    def cast(rows: slice, top: float) -> Array:
+        origins[rows, 2] = top
+        return ground.cast_down(origins[rows], HEADROOM + DEEPEST_DROP)[0]
+
+    return follow(cast, len(points), height)

@@ -15,6 +15,11 @@ CORNER_RADIUS = 0.35  # corners are rounded over this distance to each side
 HEADING_RADIUS = 0.7  # and the body turns through them over this
 
 
+def check_path(points: Array) -> None:
+    if not np.isfinite(points).all():
+        raise SurefootError("The path has a point that is not a number. Delete that point.")
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     """In leg lengths. Beyond its ends it runs straight on."""
@@ -27,8 +32,7 @@ class Route:
     @staticmethod
     def along(points: Array) -> "Route":
         """Follow a polyline (n, 3)."""
-        if not np.isfinite(points).all():
-            raise SurefootError("The path has a point that is not a number. Delete that point.")
+        check_path(points)
         distances = distances_along(points[:, :2])
         if distances[-1] < 0.01:
             raise SurefootError(

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, lerp, vectors_of
+from ..arrays import Array, affine, apply, lerp, vectors_of
 from ..series import blur
 from ..skeleton import lineage
 from .beat import Beat
-from .carriage import Carriage, belly_lift, fit_plane, is_long, settle, sink_to_reach, tilt
+from .carriage import Carriage, belly_lift, fit_plane, settle, sink_to_reach, tilt
 from .plan import FootPlan
 from .settings import WalkSettings
 from .steps import Course
@@ -73,9 +73,8 @@ def move_body(
         motion = affine(turns[rig.body], head - apply(turns[rig.body], standing_head))
         return motion, turns, head + offsets
 
-    if is_long(rig):  # or it would be posed twice for nothing
-        sunk, tipped = settle(rig, posed(pitch, centre)[2], feet, cycle)
-        pitch, centre = pitch - tipped, centre - np.outer(UP, sunk).T
+    sunk, tipped = settle(rig, lambda: posed(pitch, centre)[2], feet, cycle)
+    pitch, centre[:, 2] = pitch - tipped, centre[:, 2] - sunk
     motion, turns, hips = posed(pitch, centre)
     motion[:, 2, 3] -= sink_to_reach(rig, hips, feet, cycle)
     turns.pop(rig.body)

@@ -1,21 +1,23 @@
 """Carry the body over the footholds: its height and tilt, and how low the legs need it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, lerp, norm, vectors_of
+from ..arrays import UP, Array, affine, lerp, norm, transform, vectors_of
 from ..rotations import about
 from ..series import blur, smooth_cover
 from .itinerary import Itinerary
 from .plan import FootPlan
 from .steps import Course
 
-X_AXIS, Y_AXIS = np.eye(3)[:2]
 DEEPEST_CROUCH = 0.45  # of the hips' height
 SWING_SLACK = 0.3
+# From how far a body sinks and tips nose down, to the motions that put it so.
+Placing = Callable[[Array | float, Array | float], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,19 +102,25 @@ def belly_lift(rig: Rig, course: Course, carriage: Carriage, times: Array, fps: 
     return smooth_cover(np.minimum(lift, 0.25), 0.5 * fps)
 
 
-def is_long(rig: Rig) -> bool:
-    """Whether it has legs under each end."""
-    return not rig.biped and rig.sprawl < 0.5
-
-
-def settle(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> tuple[Array, Array]:
-    """How far a long body must sink and tip nose down, so that each end reaches its own feet."""
-    if not is_long(rig):
-        return np.zeros(hips.shape[1]), np.zeros(hips.shape[1])
-    drops, front = _drops(rig, hips, feet, cycle), rig.hips[:, 0] > 0
+def settle(
+    rig: Rig, hips: Callable[[], Array], feet: list[FootPlan], cycle: float
+) -> tuple[Array, Array]:
+    """How far a body with legs under each end must sink and tip nose down, to reach its feet."""
+    if rig.biped or rig.sprawl >= 0.5:
+        return np.zeros(len(feet[0].planted)), np.zeros(len(feet[0].planted))
+    drops, front = _drops(rig, hips(), feet, cycle), rig.hips[:, 0] > 0
     ends = {end: smooth_cover(drops[front == end].max(axis=0), 0.7 * cycle) for end in set(front)}
     sunk, tipped, _ = fit_plane(rig, np.array([ends[end] for end in front]))
     return sunk, tipped
+
+
+def place_in_reach(
+    rig: Rig, placed: Placing, hips: Array, feet: list[FootPlan], cycle: float
+) -> Array:
+    """Motions (frames, 4, 4) that bring a recorded body as low as its `hips` need."""
+    placement = placed(*settle(rig, lambda: transform(placed(0.0, 0.0), hips), feet, cycle))
+    placement[:, 2, 3] -= sink_to_reach(rig, transform(placement, hips), feet, cycle)
+    return placement
 
 
 def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array:

@@ -54,7 +54,7 @@ def between_poses(rig: Rig, before: Array, after: Array, least: float = 1e-4) ->
     bones = with_ancestors(parents, np.flatnonzero(rig.figure.deforms)) & np.greater_equal(
         parents, 0
     )
-    bones &= ~descendants(parents, *(bone for leg in rig.legs for bone in leg.bones.all))
+    bones &= ~rig.in_legs
     if rig.body >= 0:
         bones &= descendants(parents, rig.body) & (np.arange(len(parents)) != rig.body)
     vectors = to_vector(second @ first.swapaxes(1, 2))

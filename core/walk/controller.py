@@ -21,7 +21,7 @@ from .upper_body import move_upper_body
 
 def plan_walk(rig: Rig, terrain: Terrain, settings: WalkSettings) -> Job[Plan]:
     stance = find_stance(rig)
-    pace = Pace.of(rig, stance)
+    pace = Pace.of(rig)
     line = make_timeline(rig, pace, terrain.route, terrain.profile, settings, None, terrain.travel)
     passing = [passing_share(rig, leg, settings) for leg in rig.legs]
     course = Course(terrain.route, terrain.profile, line, spine_bend(rig, settings))

@@ -47,8 +47,9 @@ class FootPose:
     @property
     def skinning(self) -> Array:
         """(..., 3, 7), which poses a leg's `rigid_sole`."""
-        parts = self.rotation, self.toe_rotation, self.ankle[..., None]
-        return np.concatenate([part.T for part in parts]).T
+        rows = np.empty((*self.rotation.shape[:-1], 7), order="F")
+        rows[..., :3], rows[..., 3:6], rows[..., 6] = self.rotation, self.toe_rotation, self.ankle
+        return rows
 
 
 class Footwork(Protocol):

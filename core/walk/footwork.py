@@ -4,7 +4,7 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import Array, dot, lerp, norm, pick, smoothstep, unit
+from ..arrays import LEFT, Array, dot, lerp, norm, pick, smoothstep, unit
 from ..rotations import about
 from .clearance import SHARES, TIMINGS, progress
 from .feet import FootPose
@@ -15,7 +15,6 @@ from .settings import WalkSettings
 from .steps import Steps
 from .timeline import Timeline
 
-PITCH_AXIS = np.array([0.0, -1.0, 0.0])  # a positive turn about it raises the toes
 HEEL_RISE_POWER = 3.2
 RUNNING_TRAIL = 0.12  # how far a runner's foot lags behind in the air
 
@@ -97,10 +96,10 @@ class GeneratedFootwork:
         return self._pose(ankle, pitch, 1 - smoothstep(share / 0.4))
 
     def _pose(self, ankle: Array, pitch: Array, toe_share: Array | float) -> FootPose:
-        rotation = about(PITCH_AXIS, pitch)
+        rotation = about(LEFT, -pitch)
         if not self._has_toe:
             return FootPose(ankle, rotation, rotation.copy(order="K"))
-        return FootPose(ankle, rotation, about(PITCH_AXIS, pitch + toe_share * toe_bend(pitch)))
+        return FootPose(ankle, rotation, about(LEFT, -pitch - toe_share * toe_bend(pitch)))
 
 
 def _pitches(rig: Rig, leg: Leg, running: Array, settings: WalkSettings) -> Array:

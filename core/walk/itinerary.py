@@ -22,6 +22,12 @@ SETTLE_TIME = 0.35  # seconds from the last footfall to the last frame
 PIN_RADIUS = 0.3  # a pin holds the step that would have fallen this near to where it was
 
 
+def meant_storey(rig: Rig, start: Array) -> float:
+    """The height of a route's start (3,), or of the character if that stands beside it."""
+    place = rig.placement[0] / rig.size
+    return float(place[2] if norm(place[:2] - start[:2]) < 3 else start[2])
+
+
 @dataclass(frozen=True, eq=False)
 class Terrain:
     route: Route
@@ -32,9 +38,7 @@ class Terrain:
     @staticmethod
     def on(ground: Solid, route: Route, rig: Rig, needs_ground: bool) -> "Terrain":
         """Unless it `needs_ground`, a route that starts over none is on a level floor."""
-        # A character that stands at the start of the route says which storey is meant.
-        place = rig.placement[0] / rig.size
-        storey = place[2] if norm(place[:2] - route.points[0]) < 3 else route.start_height
+        storey = meant_storey(rig, np.append(route.points[0], route.start_height))
         try:
             return Terrain(route, trace(ground, route, storey, rig.size), ground)
         except PathOffGround:

@@ -139,5 +139,5 @@ def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground
             np.abs(seen - heights[lowest] + 0.02) < 0.06, seen, heights[lowest]
         )
     slipped = slip(sole, heights, hold)
-    drift = stance_means(slipped + shortfall, hold) - slipped
+    drift = pick(stance_means(slipped + shortfall, hold), hold) - slipped
     return np.asarray(reject(drift, normals) - heights.min(axis=1)[:, None] * normals)

@@ -10,7 +10,6 @@ from ..route.profile import trace
 from ..route.route import Route
 from .pace import Pace
 from .settings import WalkSettings
-from .stance import find_stance
 from .striding import Rhythm
 from .timeline import Timeline, make_timeline
 
@@ -24,7 +23,7 @@ def loop_settings(
     settings = replace(settings, end_turn=0.0, amounts=replace(settings.amounts, ease=1.0))
     route = Route.straight(np.zeros(3), np.array([1.0, 0, 0]), 40.0)
     profile = trace(LevelFloor(0.0), route, 0.0, 1.0)
-    line = make_timeline(rig, Pace.of(rig, find_stance(rig)), route, profile, settings, rhythm)
+    line = make_timeline(rig, Pace.of(rig), route, profile, settings, rhythm)
     cadence, speed = _halfway(line)
     frames = max(round(settings.fps / cadence), 1)
     length = speed * (STEADY_CYCLES / cadence + 2.0)

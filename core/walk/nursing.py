@@ -7,11 +7,10 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, cross, lerp, norm, smoothstep, transform, undo, unit, wrap
+from ..arrays import LEFT, UP, Array, cross, lerp, norm, smoothstep, transform, undo, unit, wrap
 from ..rotations import about, blend
 from ..series import blur
 from .change import SHIFT, TURN, Change, added, changed
-from .footwork import PITCH_AXIS
 from .plan import FootPlan, Plan
 from .settings import Injury
 from .splicing import in_order
@@ -40,7 +39,7 @@ def _limp(rig: Rig, plan: Plan, injury: Injury) -> Change:
     tip = min(0.5 * DIP / max(float(norm(toward)), 1e-6), np.radians(5))
     change = {SHIFT: -0.6 * DIP * pain * UP, TURN: tip * pain * cross(UP, unit(toward))}
     if rig.trunk.neck and not rig.biped:  # the head's weight is thrown off a sore foreleg
-        change[rig.trunk.neck[0]] = NOD * np.sign(toward[0]) * pain * PITCH_AXIS
+        change[rig.trunk.neck[0]] = -NOD * np.sign(toward[0]) * pain * LEFT
     return change
 
 
@@ -53,7 +52,7 @@ def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
     out = offset * (0.6, 0.6, 0) + 0.1 * UP
     ankle = transform(plan.body, hip + lerp(under, out, leg.sprawl))
     ankle = _off_the_floor(leg, plan, ankle, float(lerp(length, norm(out), leg.sprawl)))
-    hanging = plan.body[:, :3, :3] @ about(PITCH_AXIS, -0.5 * leg.suppleness * (1 - leg.sprawl))
+    hanging = plan.body[:, :3, :3] @ about(LEFT, 0.5 * leg.suppleness * (1 - leg.sprawl))
     share: Array = smoothstep((plan.times - time) / DRAWING_UP)
     # It leaves the ground before it moves along it.
     up, along = plan.travel[:, :3, 2], smoothstep(share)[:, None]

@@ -10,7 +10,7 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..arrays import Array, lerp
 from .gaits import Gait
-from .stance import Stance
+from .stance import find_stance
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,10 @@ class Pace:
     slope_effort: float
 
     @staticmethod
-    def of(rig: Rig, stance: Stance) -> "Pace":
-        typical_leg_metres = 0.95 if rig.trunk.upright else 0.85
+    def of(
+        rig: Rig,
+    ) -> "Pace":
+        stance, typical_leg_metres = find_stance(rig), 0.95 if rig.trunk.upright else 0.85
         height = float(lerp(max(rig.hips[:, 2].mean(), 0.75), 0.55, rig.sprawl))
         radius = max(1.15, 1.8 * float(np.abs(stance.standing[:, 0]).max())) * (1 - rig.sprawl / 3)
         slope_effort = 3.6 if rig.biped else float(lerp(2.5, 0.8, rig.sprawl))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, compose, lerp, smoothstep, some
+from ..controls.follow import stand_in
 from ..poser import Poser
 from ..progress import Job, part
 from ..rotations import blend, from_vector, orthonormal
@@ -26,11 +27,15 @@ class Performance:
     misses: Array  # (legs, frames) how far each planted foot is from its foothold
 
 
-def perform(rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array) -> Job[Performance]:
-    """`world` (1 or frames, 4, 4) places the armature object, in leg lengths.
+def perform(rig: Rig, plan: Plan, skeleton: Skeleton, world: Array) -> Job[Performance]:
+    """`world` (1 or frames, 4, 4) is the armature, in leg lengths. A control rig has a stand-in.
 
     A long plan is solved a window at a time, so that the working memory does not grow with it.
     """
+    base = plan.pose
+    if rig.movable is not None:
+        skeleton = stand_in(rig.figure)
+        base = plan.stand_in_pose or Pose.rest(len(skeleton))[None]
     count, overlap = len(plan.times), round(OVERLAP / plan.times[1])
     window = max(WINDOW, 4 * overlap)
     if count <= window:
@@ -91,10 +96,9 @@ def _perform_together(
 def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
     skeleton = poser.skeleton
     above_body = lineage(skeleton.parents, rig.body)[1:]
-    in_legs = {bone for leg in rig.legs for bone in leg.bones.all}
     for index in skeleton.parents_first:
         bone = skeleton.bones[index]
-        if index in in_legs and bone.parent >= 0:
+        if index in rig.leg_bones and bone.parent >= 0:
             continue
         if index == rig.body or (bone.parent < 0 and index not in above_body):
             poser.move(index, plan.body)

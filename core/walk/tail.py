@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, compose, norm, transform
+from ..arrays import LEFT, UP, Array, apply, compose, norm, transform
 from ..rotations import about, blend
 from ..series import smooth_cover
 from .beat import Beat
 from .body import BodyMotion
-from .carriage import Y_AXIS, tilt
+from .carriage import tilt
 from .settings import WalkSettings
 from .steps import Course
 
@@ -38,7 +38,7 @@ def follow_with_tail(
             body.yaw + np.clip(behind, -0.9, 0.9) + wag, body.pitch + bob - streaming, body.roll
         )
         turns[bone] = blend(base, wanted, amount)
-    raised = about(Y_AXIS, _tail_lift(rig, course, body, turns, times, settings.fps))
+    raised = about(LEFT, _tail_lift(rig, course, body, turns, times, settings.fps))
     raised = compose(about(UP, body.yaw), raised, about(UP, -body.yaw))
     return {bone: compose(raised, turn) for bone, turn in turns.items()}
 

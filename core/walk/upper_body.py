@@ -4,12 +4,25 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.trunk import Arm
-from ..arrays import UP, Array, compose, cross, inverse, lerp, norm, smoothstep, unit, wrap
+from ..arrays import (
+    FORWARD,
+    LEFT,
+    UP,
+    Array,
+    compose,
+    cross,
+    inverse,
+    lerp,
+    norm,
+    smoothstep,
+    unit,
+    wrap,
+)
 from ..rotations import about, between, blend, yaw_of
 from ..series import blur
 from .beat import Beat
 from .body import BodyMotion
-from .carriage import X_AXIS, Y_AXIS, tilt
+from .carriage import tilt
 from .settings import WalkSettings
 from .steps import Course
 from .tail import follow_with_tail
@@ -92,8 +105,8 @@ def _swing_arm(
     hanging = np.array([-0.03, side * np.sin(spread), -np.cos(spread)])
     lower = between(upper, unit(lerp(upper, hanging, lowering)))
     upper, fore = lower @ upper, lower @ fore
-    relaxed = unit(lerp(fore, unit(upper + 0.25 * X_AXIS - 0.06 * side * Y_AXIS), lowering))
-    relax, hinge = between(fore, relaxed), unit(cross(upper, X_AXIS))
+    relaxed = unit(lerp(fore, unit(upper + 0.25 * FORWARD - 0.06 * side * LEFT), lowering))
+    relax, hinge = between(fore, relaxed), unit(cross(upper, FORWARD))
 
     amount = settings.amounts.arm_swing
     swing = -side * beat.lead(lag=0.02) * np.radians(lerp(15, 28, beat.running))
@@ -101,7 +114,7 @@ def _swing_arm(
     bend = np.radians(10) * (beat.vigour - side * beat.lead(lag=0.07))
     already = np.arccos(np.clip(upper @ relaxed, -1, 1))
     bend += max(np.radians(75) - already, 0) * beat.running * beat.vigour
-    swung = compose(chest, about(Y_AXIS, -swing * amount))
+    swung = compose(chest, about(LEFT, -swing * amount))
     return {
         arm.shoulder: compose(swung, lower),
         arm.elbow: compose(swung, about(hinge, bend * amount), relax, lower),

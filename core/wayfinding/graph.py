@@ -25,7 +25,7 @@ class Graph:
 
 
 @dataclass(frozen=True, eq=False)
-class Reached:
+class Spread:
     """By node."""
 
     costs: Array  # from the nearest source; infinite if there is no way
@@ -39,7 +39,7 @@ class Reached:
         return path[::-1]
 
 
-def spread_from(graph: Graph, sources: Iterable[int]) -> Reached:
+def spread_from(graph: Graph, sources: Iterable[int]) -> Spread:
     """Dijkstra's method."""
     count, queue = len(graph.places), [(0.0, node) for node in sorted(sources)]
     best, previous, nearest = [np.inf] * count, [-1] * count, [-1] * count
@@ -54,4 +54,4 @@ def spread_from(graph: Graph, sources: Iterable[int]) -> Reached:
             if cost + step < best[other]:
                 best[other], previous[other], nearest[other] = cost + step, node, nearest[node]
                 heapq.heappush(queue, (cost + step, other))
-    return Reached(np.array(best), np.array(previous), np.array(nearest))
+    return Spread(np.array(best), np.array(previous), np.array(nearest))

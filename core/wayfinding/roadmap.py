@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .graph import Graph, Reached, spread_from
+from .graph import Graph, Spread, spread_from
 from .walkable import Walkable
 
 JUNCTIONS = 22  # along the longer side
@@ -19,7 +19,7 @@ JUNCTIONS = 22  # along the longer side
 class Roadmap:
     graph: Graph
     junctions: list[int]  # the node of the fine grid at which each is
-    regions: Reached
+    regions: Spread
     crossings: dict[tuple[int, int], tuple[int, int]]  # the fine edge by which each road crosses
 
     @staticmethod
