@@ -28,7 +28,7 @@ class KeyWriter:
     def __init__(self, action: Action, obj: Object, first_frame: int, slot: str = "") -> None:
         self._holder = compat.channels(action, obj, compat.named_slot(action, slot))
         self._curves = {(c.data_path, c.array_index): c for c in self._holder.fcurves}
-        self._first = first_frame
+        self._groups, self._first = dict(self._holder.groups.items()), first_frame
         self.fresh: Fresh = {}
 
     def write(
@@ -116,7 +116,9 @@ class KeyWriter:
 
     def _new_curve(self, path: str, index: int, group: str) -> Any:
         curve = self._holder.fcurves.new(path, index=index)
-        curve.group = self._holder.groups.get(group) or self._holder.groups.new(group)
+        if group not in self._groups:
+            self._groups[group] = self._holder.groups.new(group)
+        curve.group = self._groups[group]
         return curve
 
 

@@ -25,8 +25,10 @@ def continuous_euler(matrices: Array, order: str, near: Array) -> Array:
 def continuous_quaternions(matrices: Array, near: Array) -> Array:
     """Quaternions (frames, 4) without sign flips, starting on the side of `near`."""
     quaternions = to_quaternion(matrices)
-    agreement = np.concatenate([quaternions[:1] @ near, dot(quaternions[1:], quaternions[:-1])])
-    return np.asarray(quaternions * np.cumprod(np.where(agreement < 0, -1.0, 1.0))[:, None])
+    flips = np.concatenate([quaternions[:1] @ near, dot(quaternions[1:], quaternions[:-1])]) < 0
+    if flips.any():
+        quaternions *= np.where(np.cumsum(flips) % 2, -1.0, 1.0)[:, None]
+    return quaternions
 
 
 def continuous_axis_angle(matrices: Array, near: Array) -> Array:

@@ -102,7 +102,7 @@ def _quaternion_tables() -> tuple[Array, Array]:
     for entry, m in zip(back.reshape(9, 4, 4), np.eye(9).reshape(9, 3, 3), strict=True):
         entry[0, 0], entry[1:, 1:] = np.trace(m), m + m.T - np.trace(m) * np.eye(3)
         entry[0, 1:] = entry[1:, 0] = (generators * m).sum(axis=(1, 2))
-    return forward.reshape(16, 9), back.reshape(9, 16)
+    return forward.reshape(16, 9), back.swapaxes(0, 1).reshape(9, 16)  # the second by columns
 
 
 _FROM_PRODUCTS, _TO_PRODUCTS = _quaternion_tables()
@@ -116,8 +116,7 @@ def from_quaternion(quaternions: Array) -> Array:
 
 def to_quaternion(matrices: Array) -> Array:
     # Row i of this table is the quaternion times its own component i; the largest is safest.
-    entries = matrices.reshape(-1, 3, 3).transpose(1, 2, 0).reshape(9, -1)
-    table = _TO_PRODUCTS.T @ entries
+    table = _TO_PRODUCTS.T @ matrices.reshape(-1, 3, 3).T.reshape(9, -1)
     table[::5] += 1
     if (safest := table[::5].min(axis=1, initial=4)).max() > 0.5:  # one row will do for all
         rows = table.reshape(4, 4, -1)[safest.argmax()].T

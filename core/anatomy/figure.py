@@ -83,10 +83,10 @@ def descendants(parents: list[int], *tops: int) -> Array:
     """A mask of these bones and everything below them."""
     mask = np.zeros(len(parents) + 1, dtype=bool)  # the extra entry stands for "no parent"
     mask[[top for top in tops if top >= 0]] = True
-    index = np.array(parents)
-    while (grown := mask[index] & ~mask[:-1]).any():
-        mask[:-1] |= grown
-    return mask[:-1]
+    above = np.array([*parents, -1])
+    for _ in range(len(parents).bit_length()):  # each pass looks twice as far up
+        mask, above = mask | mask[above], above[above]
+    return np.asarray(mask[:-1])
 
 
 def children_of(parents: list[int], among: Array) -> dict[int, list[int]]:

@@ -78,7 +78,8 @@ def plan_foot(
     pose, place, heading = work.planted(hold, times), pick(holds.places, hold), holds.headings[hold]
     frame = pick(foot_frames(holds.normals, holds.headings), hold)
     if not planted.all():
-        air, step, share = ~planted, hold[~planted], shares[~planted]
+        air = np.flatnonzero(~planted)
+        step, share = hold[air], shares[air]
         gains, detour = _arc(leg, swings, work, ground)
         place[air], frame[air], heading[air] = _between(swings, step, share, detour.timings[step])
         at, table = step * len(SHARES) + share * (len(SHARES) - 1), np.arange(gains.size)

@@ -1,6 +1,7 @@
 """When each foot lifts and lands, and where it would like to land."""
 
 from dataclasses import dataclass
+from math import dist
 
 import numpy as np
 
@@ -77,10 +78,7 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     kept = [0]
     marks = np.column_stack([places[:, :2], 0.3 * headings]).tolist()
     for i in range(1, len(marks)):
-        if (
-            sum((a - b) ** 2 for a, b in zip(marks[i], marks[kept[-1]], strict=True))
-            > SMALLEST_STEP**2
-        ):
+        if dist(marks[i], marks[kept[-1]]) > SMALLEST_STEP:
             kept.append(i)
     taken = np.array(kept[1:], dtype=int) - 1
     return Steps(
