@@ -88,10 +88,11 @@ def orthonormal(matrices: Array) -> Array:
     return vectors_of(cross(y, z), y, z)
 
 
-def nearest_rotation(matrix: Array) -> Array:
-    """By least squares, so that of a sum of rotations is their mean."""
-    left, _, right = np.linalg.svd(matrix)
-    return np.asarray(left * (1, 1, np.linalg.det(left @ right)) @ right)
+def nearest_rotation(matrices: Array) -> Array:
+    """By least squares, as in Kabsch's method. That of a sum of rotations is their mean."""
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.linalg.det(left @ right)[..., None]
+    return np.asarray(left @ right)
 
 
 def _quaternion_tables() -> tuple[Array, Array]:

@@ -84,7 +84,7 @@ def test_windows_of_a_long_walk_join_without_a_seam(body, monkeypatch):
     assert len(whole) > 1000 and np.abs(joints(obj, names) - whole).max() < 5e-4
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(60))
 def test_products_and_inverses_are_those_of_numpy_in_any_shape_and_order(seed):
     random = np.random.default_rng(seed)
     shapes = [(), (1,), (400,), (1, 1), (3, 400), (3, 1)]
@@ -93,6 +93,7 @@ def test_products_and_inverses_are_those_of_numpy_in_any_shape_and_order(seed):
         for i in random.integers(len(shapes), size=3)
     )
     np.testing.assert_allclose(arrays.compose(a, b, c.swapaxes(-1, -2)), a @ b @ c.swapaxes(-1, -2))
+    np.testing.assert_allclose(arrays.apply(a, b[..., 0]), (a @ b)[..., 0])
     np.testing.assert_allclose(arrays.inverse(a), np.linalg.inv(a), rtol=1e-6)
 
 

@@ -8,6 +8,7 @@ import tomllib
 import zipfile
 import zlib
 from contextlib import redirect_stdout
+from graphlib import TopologicalSorter
 from io import StringIO
 from pathlib import Path
 
@@ -55,32 +56,23 @@ def succeeds(*arguments, cwd):
 
 
 def test_imports_are_relative_and_run_one_way():
+    blender = {"bpy", "mathutils", "gpu", "gpu_extras", "blf", "bpy_extras", "bl_operators"}
+    within_core = TopologicalSorter()
     for path in SOURCES:
         package = path.relative_to(ROOT).parts[:-1]
-        outside = (
-            {"numpy"}
-            if package[0] == "core"
-            else {
-                "numpy",
-                "bpy",
-                "mathutils",
-                "gpu",
-                "gpu_extras",
-                "blf",
-                "bpy_extras",
-                "bl_operators",
-            }
-        )
+        outside = {"numpy"} if package[0] == "core" else {"numpy", *blender}
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level:
-                target = (
-                    *package[: len(package) - node.level + 1],
-                    *(node.module or "").split("."),
-                )
+                above = package[: len(package) - node.level + 1]
+                target = (*above, *(node.module or "").split("."))
                 assert LAYERS.index(target[0]) <= LAYERS.index(package[0]), path
+                if package[0] == "core" and package[1:2] not in ((), target[1:2]):
+                    within_core.add(package[1], target[1])
             elif isinstance(node, ast.Import | ast.ImportFrom):
                 name = getattr(node, "module", None) or node.names[0].name
                 assert name.split(".")[0] in outside | sys.stdlib_module_names - {"pickle"}, path
+    order = list(within_core.static_order())  # which fails if there is a cycle
+    assert order.index("anatomy") < order.index("walk") < order.index("neural")
 
 
 def test_manifest_and_package_agree():

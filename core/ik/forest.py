@@ -214,7 +214,7 @@ class Forest:
         chain = [bone for bone in self.chains[index] if not all(bones[bone].locked)]
         chain = [bone for bone in chain if bone not in others][::-1] or [tip]
         end = transform(bones[tip].rest, self.points[index])
-        lengths = norm(np.diff([*(bones[bone].rest[:3, 3] for bone in chain), end], axis=0))
+        lengths = norm(np.diff([*self.skeleton.rests[chain, :3, 3], end], axis=0))
         along = np.r_[0, np.cumsum(lengths)]
         fits = lengths[:-1] * lengths[1:] * np.sqrt(along[1:-1] * (along[-1] - along[1:-1]))
         if not fits.any():

@@ -8,14 +8,14 @@ from ..problem import Problem
 from ..settings import Solution, SolverSettings
 from . import ccd, eased_newton, fabrik, jacobian, two_bone
 
-Descent = Callable[[Problem, SolverSettings, Array], Solution]
+Solver = Callable[[Problem, SolverSettings, Array], Solution]
 
 
 @dataclass(frozen=True)
 class Method:
-    descend: Descent
+    descend: Solver
     uses: tuple[str, ...]  # the settings of the solver and of effectors that it reads
-    resume: Descent | None = None  # from a solution to goals that were nearly the same
+    resume: Solver | None = None  # from a solution to goals that were nearly the same
     closed_form: bool = False
 
 

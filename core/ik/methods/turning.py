@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...arrays import Array, apply, cross, dot, inverse, norm, reject, unit
-from ...rotations import about, between, signed_angle, to_vector
+from ...rotations import about, between, nearest_rotation, signed_angle, to_vector
 from ...series import blur
 from ..forest import Forest
 from ..kinematics import Kinematics
@@ -89,11 +89,9 @@ def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Arr
         turned = about(axis, np.arctan2(sine.sum(axis=1), cosine.sum(axis=1) + still))
         return np.asarray(turned @ reference)
     turn = swing(state, slot, arms.sum(axis=1), ends.sum(axis=1))
-    if len(children) > 1:  # Kabsch's method
+    if len(children) > 1:
         spread = ends.swapaxes(1, 2) @ arms
-        left, _, right = np.linalg.svd(spread + 1e-6 * np.abs(spread).max() * turn)
-        left[..., 2] *= np.linalg.det(left @ right)[:, None]
-        turn = left @ right
+        turn = nearest_rotation(spread + 1e-6 * np.abs(spread).max() * turn)
     return np.asarray(turn @ reference)
 
 

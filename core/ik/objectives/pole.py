@@ -25,9 +25,8 @@ class Pole:
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
         forest, used = state.forest, np.flatnonzero(self.weights)
-        lengths, limbs = state.problem.lengths[used, None], [forest.limbs[i] for i in used]
-        root = state.track(np.array([limb.root for limb in limbs]), np.zeros(3))
-        middle = state.track(np.array([limb.middle for limb in limbs]), np.zeros(3))
+        lengths = state.problem.lengths[used, None]
+        root, middle = (state.track(slots, np.zeros(3)) for slots in forest.limb_slots[:, used])
         tip = state.track(forest.effector_slots[used], forest.points[used])
         line = (tip - root).unit(1e-4 * lengths)
         upper, from_pole = middle - root, root - self.poles_world[frames][:, used]
