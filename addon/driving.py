@@ -28,7 +28,7 @@ from .platforms import read_scenery
 from .properties import settings_of
 from .reacting import with_floor
 from .rows import write_object_row
-from .safeguard import guarded
+from .safeguard import frame_borrowed, guarded
 from .scenery import SharedGround
 from .walk_settings import scene_fps
 from .walker import Walker
@@ -106,9 +106,7 @@ class Drive:
         take = partial(LearnedOuting, learned=walker.learned) if walker.learned else Outing
         drive = Drive(walker, settings, take(rig, scenery, rover, settings, climbs, [start]))
         drive._borrowed.enter_context(walker.armature.borrowed())
-        drive._borrowed.callback(
-            scene.frame_set, scene.frame_current, subframe=scene.frame_subframe
-        )
+        drive._borrowed.enter_context(frame_borrowed())
         try:
             drive._showing = _Preview(Steering(), 0, drive._plan_ahead(Steering()))
             drive._show()

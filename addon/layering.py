@@ -17,7 +17,7 @@ from .armature import Armature
 from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, record_of, start_of
 from .keys import rows_at
 from .properties import settings_of
-from .safeguard import made
+from .safeguard import frame_borrowed, made
 from .sampling import Sample, sample_range
 
 FRAMES = "surefoot_frames"  # a custom property of the action: the first and last that were baked
@@ -91,9 +91,8 @@ class Layer:
             action[FRAMES] = first, first + motion.frames - 1
             if source:
                 action[SOURCE] = source
-        armature.write_rows(self._start.rows)  # or what only the last bake moved would stay so
-        scene: Any = bpy.context.scene
-        scene.frame_set(scene.frame_current)
+        with frame_borrowed(but=[armature.object]):  # which shows the new action
+            armature.write_rows(self._start.rows)  # or what only the last bake moved would stay so
         return action
 
 
@@ -120,9 +119,8 @@ def _check_playback(obj: Object) -> None:
 def _playing_instead(armature: Armature, action: Action | None, rows: Array) -> Iterator[None]:
     """Play another action over a pose, then put back the action, the frame and the pose."""
     obj = armature.object
-    scene: Any = bpy.context.scene
-    before, slot, frame = playing(obj), compat.slot_name(obj), scene.frame_current
-    with armature.borrowed():
+    before, slot = playing(obj), compat.slot_name(obj)
+    with armature.borrowed(), frame_borrowed():
         try:
             if action != before:
                 compat.assign(obj, action, slot)
@@ -131,4 +129,3 @@ def _playing_instead(armature: Armature, action: Action | None, rows: Array) -> 
         finally:
             if action != before:
                 compat.assign(obj, before, slot)
-            scene.frame_set(frame)

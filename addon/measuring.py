@@ -15,6 +15,7 @@ from .armature import Armature
 from .mesh_ground import MeshGround
 from .properties import settings_of
 from .rigging import read_spec, standing
+from .safeguard import frame_borrowed
 from .scenery import read_ground
 from .skin import skin_positions
 
@@ -78,12 +79,11 @@ def record_soles(obj: Object) -> tuple[Rig, list[Array], Array]:
 
     data: Any = obj.animation_data
     first, last = (round(frame) for frame in data.action.frame_range)
-    frames, hips, before = [], [], scene.frame_current
-    for frame in range(first, last + 1):
-        scene.frame_set(frame)
-        skin = skin_positions(obj)
-        frames.append([skin[chosen] for chosen in vertices])
-        joints = armature.world @ armature.matrices()[[leg.bones.chain[0] for leg in rig.legs]]
-        hips.append(joints[:, :3, 3])
-    scene.frame_set(before)
+    frames, hips, hip_bones = [], [], [leg.bones.chain[0] for leg in rig.legs]
+    with frame_borrowed():
+        for frame in range(first, last + 1):
+            scene.frame_set(frame)
+            skin = skin_positions(obj)
+            frames.append([skin[chosen] for chosen in vertices])
+            hips.append((armature.world @ armature.matrices()[hip_bones])[:, :3, 3])
     return rig, [np.array(sole) for sole in zip(*frames, strict=True)], np.swapaxes(hips, 0, 1)

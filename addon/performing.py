@@ -1,7 +1,5 @@
 """Bake Reach and Bake Three-Point Body."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -17,6 +15,7 @@ from .armature import Armature
 from .layering import Layer, scene_range
 from .objects import in_scene
 from .properties import settings_of
+from .safeguard import frame_borrowed
 from .walk_settings import scene_fps
 from .whole_body import WholeBody
 
@@ -52,7 +51,8 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     scene.frame_end = max(scene.frame_end, first + reached.end)
     warnings, finger = layer.warnings, reached.finger
     for each, frame in zip(objects, reached.presses, strict=True):
-        with _at_frame(first + frame):  # Blender's own pose, which constraints may have changed
+        with frame_borrowed():  # for Blender's own pose, which constraints may have changed
+            scene.frame_set(first + frame)
             tip = transform(
                 armature.world @ armature.matrices()[finger.bone], np.array(finger.point)
             )
@@ -63,17 +63,6 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
                 "the character closer."
             )
     return action, warnings
-
-
-@contextmanager
-def _at_frame(frame: int) -> Iterator[None]:
-    scene: Any = bpy.context.scene
-    before = scene.frame_current
-    scene.frame_set(frame)
-    try:
-        yield
-    finally:
-        scene.frame_set(before)
 
 
 def bake_three_point(obj: Object) -> Job[tuple[Action, list[str]]]:

@@ -1,10 +1,12 @@
 """Note how the scene and a rig are, and put back whatever has changed since."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, bpy_prop_collection
+from bpy.types import ID, Object, bpy_prop_collection
 
 from ..core.arrays import Array
 from . import compat
@@ -74,14 +76,34 @@ def set_mode(obj: Any, mode: Any) -> None:
         bpy.ops.object.mode_set(mode=mode)
 
 
-class RigState:
+class PoseState:
+    """An object's transform and its bones', which may differ from their keys."""
+
     def __init__(self, obj: Any) -> None:
-        self._obj, self._settings = obj, plain(settings_of(obj))
-        self._playback, self._place, self._pose = (
-            self._played(),
-            read_object_row(obj),
-            self._posed(),
-        )
+        self._obj = obj
+        self._place, self._pose = read_object_row(obj), self._posed()
+
+    def restore_pose(self) -> None:
+        with suppress(ReferenceError):  # it has been deleted since
+            if self._place.tobytes() != read_object_row(self._obj).tobytes():
+                write_object_row(self._obj, self._place)
+            if self._pose.tobytes() != self._posed().tobytes():
+                write_bone_rows(self._obj, self._pose)
+
+    def _posed(self) -> Array:
+        return read_bone_rows(self._obj.pose.bones) if self._obj.pose else np.empty(0)
+
+
+def animated_poses(but: Sequence[Object]) -> list[PoseState]:
+    """Of the objects that playing a frame would move."""
+    animated = (obj for obj in bpy.data.objects if obj.animation_data and obj.is_editable)
+    return [PoseState(obj) for obj in animated if obj not in but]
+
+
+class RigState(PoseState):
+    def __init__(self, obj: Any) -> None:
+        super().__init__(obj)
+        self._settings, self._playback = plain(settings_of(obj)), self._played()
 
     def restore_settings(self) -> bool:
         """Returns whether its action had to be put back."""
@@ -98,17 +120,8 @@ class RigState:
             obj.animation_data_clear()
         return True
 
-    def restore_pose(self) -> None:
-        if not np.array_equal(read_object_row(self._obj), self._place, equal_nan=True):
-            write_object_row(self._obj, self._place)
-        if self._pose.tobytes() != self._posed().tobytes():
-            write_bone_rows(self._obj, self._pose)
-
     def _played(self) -> tuple[Any, ...]:
         if not (data := self._obj.animation_data):
             return ()
         slot = compat.slot_name(self._obj)
         return data.action, slot, data.action_blend_type, data.action_influence
-
-    def _posed(self) -> Array:
-        return read_bone_rows(self._obj.pose.bones) if self._obj.pose else np.empty(0)

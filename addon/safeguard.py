@@ -1,7 +1,7 @@
 """Work that fails or is stopped leaves the file as it was.
 
-The scene and the rigs are noted beforehand. New data goes by way of `made`, other changes by way
-of `remember`, and what cannot be put back waits until the work has succeeded.
+The scene, the rigs and all poses are noted beforehand. New data goes by way of `made`, other
+changes by way of `remember`, and what cannot be put back waits until the work has succeeded.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,7 +13,7 @@ import bpy
 from bpy.types import ID, Object, Scene
 
 from .data_blocks import all_data, is_local
-from .restoring import RigState, SceneState, plain
+from .restoring import RigState, SceneState, animated_poses, plain
 
 Data = TypeVar("Data", bound=ID)
 
@@ -52,6 +52,7 @@ _open: list[_Ledger] = []
 def guarded(rigs: Sequence[Object]) -> Iterator[None]:
     """If the active object is discarded, the first of the rigs takes its place."""
     scene, states, ledger = SceneState(), [*map(RigState, rigs)], _Ledger()
+    poses = animated_poses(but=rigs)
     _open.append(ledger)
     try:
         yield
@@ -60,7 +61,7 @@ def guarded(rigs: Sequence[Object]) -> Iterator[None]:
         ledger.take_back()
         replayed = [state.restore_settings() for state in states]
         scene.restore(replay=left or any(replayed))
-        for state in states:
+        for state in (*poses, *states):
             state.restore_pose()
         raise
     finally:
@@ -69,6 +70,22 @@ def guarded(rigs: Sequence[Object]) -> Iterator[None]:
     if layer.objects.active in ledger.discarded:
         layer.objects.active = rigs[0]
     ledger.commit()
+
+
+@contextmanager
+def frame_borrowed(but: Sequence[Object] = ()) -> Iterator[None]:
+    """Let other frames be played. Then come back to this one, and to any pose that has no key."""
+    context: Any = bpy.context
+    context.view_layer.update()
+    scene, poses = context.scene, animated_poses(but)
+    frame, subframe = scene.frame_current, scene.frame_subframe
+    try:
+        yield
+    finally:
+        scene.frame_set(frame, subframe=subframe)
+        for each in poses:
+            each.restore_pose()
+        context.view_layer.update()
 
 
 def made(data: Data) -> Data:

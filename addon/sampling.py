@@ -17,6 +17,7 @@ from ..core.progress import Job
 from .armature import Armature
 from .bakes import playing
 from .keys import rows_at
+from .safeguard import frame_borrowed
 from .worlds import keyed_world, only_keyed, worlds_now
 
 
@@ -68,14 +69,12 @@ def sample_worlds(objects: Sequence[Object], frames: range) -> Job[Array]:
     scene: Any = bpy.context.scene
     if all(map(only_keyed, objects)):
         return np.array([keyed_world(each, frames) for each in objects])
-    seen, now = [], (scene.frame_current, scene.frame_subframe)
-    try:
+    seen = []
+    with frame_borrowed():
         for frame in frames:
             scene.frame_set(frame)
             seen.append(worlds_now(objects))
             yield len(seen) / len(frames)
-    finally:
-        scene.frame_set(now[0], subframe=now[1])
     return np.array(seen).swapaxes(0, 1)
 
 

@@ -9,6 +9,7 @@ from ..core.arrays import Array, scaling, undo
 from ..core.walk.change import body_motion
 from .armature import Armature
 from .bakes import playing, record_of
+from .safeguard import frame_borrowed
 
 
 def first_place(armature: Armature, rig: Rig) -> Array:
@@ -16,10 +17,6 @@ def first_place(armature: Armature, rig: Rig) -> Array:
     scene: Any = bpy.context.scene
     if not record_of(playing(armature.object)):
         return scaling(1 / rig.size) @ undo(rig.to_body)
-    frame, subframe = scene.frame_current, scene.frame_subframe
-    with armature.borrowed():
-        try:
-            scene.frame_set(scene.frame_start)
-            return body_motion(rig, scaling(1 / rig.size) @ armature.world @ armature.matrices())
-        finally:
-            scene.frame_set(frame, subframe=subframe)
+    with frame_borrowed():
+        scene.frame_set(scene.frame_start)
+        return body_motion(rig, scaling(1 / rig.size) @ armature.world @ armature.matrices())

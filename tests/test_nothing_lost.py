@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 import pytest
 from mathutils import Vector
-from stage import DOG, PERSON, floor, ready
+from stage import DOG, PERSON, floor, link, ready
 from test_drive import steer
 from workshop import everything, furnish
 
@@ -27,6 +27,7 @@ ELSEWHERE = {"drive", "place_waypoints", "stop_training", "add_walk_preset"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point"}
+PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
 ARGUMENTS = {
     "add_effector": {"bone": "hand.R"},
     "bake_ik": {"frame_start": 28, "frame_end": 33},
@@ -43,6 +44,10 @@ def folder(tmp_path_factory):
     made = tmp_path_factory.mktemp("workshop")
     bpy.ops.wm.read_homefile(use_empty=True)
     obj = furnish()
+    bystander = link("Bystander", obj.data.copy())
+    bpy.context.view_layer.update()
+    bystander.keyframe_insert("location")
+    bystander.pose.bones["head"].keyframe_insert("rotation_quaternion")
     bpy.ops.export_anim.bvh(filepath=str(made / "walk.bvh"), frame_start=1, frame_end=40)
     bpy.ops.surefoot.bake_ik(frame_start=29, frame_end=33)  # so that baking again replaces one
     bpy.ops.wm.save_as_mainfile(filepath=str(made / "bake_ik.blend"))
@@ -68,7 +73,11 @@ def trial(request, folder, monkeypatch):
         bpy.ops.wm.open_mainfile(filepath=str(file if file.exists() else folder / "shop.blend"))
         if name == "add_demo_scene":
             bpy.ops.object.mode_set(mode="OBJECT")
-        bpy.context.object.pose.bones["head"].rotation_quaternion.x += 0.1
+        bpy.context.view_layer.update()
+        bystander = bpy.data.objects["Bystander"]
+        bystander.location.x += 1
+        for obj in (bpy.context.object, bystander):
+            obj.pose.bones["head"].rotation_quaternion.x += 0.1
         return everything()
 
     return name, reopen, lambda *how: getattr(bpy.ops.surefoot, name)(*how, **arguments)
@@ -143,6 +152,15 @@ def test_a_failure_or_a_stop_at_any_stage_changes_nothing(trial, request, monkey
         with pytest.raises(RuntimeError, match="Stopped"):
             run()
         assert everything() == before, count
+
+
+@pytest.mark.parametrize("trial", PLAY_THE_SCENE, indirect=True)
+def test_work_that_plays_the_scene_keeps_the_unkeyed_pose_of_another_rig(trial):
+    _, reopen, run = trial
+    before = reopen()
+    assert run() == {"FINISHED"}
+    after = everything()
+    assert all(after[part] == before[part] for part in ("Bystander", ("Bystander", "pose")))
 
 
 def test_undo_and_redo(trial):

@@ -22,7 +22,7 @@ from ..data_blocks import all_data
 from ..keys import object_rows_at, rows_at
 from ..restoring import SceneState, set_mode
 from ..rows import REST_ROW, object_basis, read_object_row
-from ..safeguard import making
+from ..safeguard import frame_borrowed, making
 from ..walk_settings import scene_fps
 
 SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
@@ -42,7 +42,7 @@ def clip_files(folder: Path) -> list[Path]:
 def read_file(file: Path) -> tuple[Object, list[Recording]]:
     """Its largest armature, and that one's clips. All that the file held is left in the scene."""
     before = all_data()
-    with making(), _scene_kept():
+    with making(), frame_borrowed(), _scene_kept():
         try:
             with redirect_stdout(StringIO()):
                 _run_importer(file)
