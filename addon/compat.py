@@ -89,9 +89,18 @@ def is_hidden(bone: PoseBone) -> bool:
 
 
 def current_window() -> Any:
-    """In 4.2, `context.window` has no owner, and setting its scene then corrupts memory."""
+    """Safe to set the scene of, which `context.window` is not: see `renew_context`."""
     context: Any = bpy.context
     return next((each for each in context.window_manager.windows if each == context.window), None)
+
+
+def renew_context() -> None:
+    """Call it before code that sets `context.window.scene`, as the glTF add-on does.
+
+    In 4.2, reading `context.tool_settings` or `layer_collection` makes the scene the owner of
+    `context` and its window. Once that scene is freed, setting the window's writes to freed memory.
+    """
+    _ = bpy.context.tool_settings
 
 
 def use_png(settings: ImageFormatSettings) -> None:

@@ -10,6 +10,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two suites may run side by
 import bpy
 
 import surefoot
+from surefoot.addon import compat
 
 
 def pytest_addoption(parser):
@@ -36,3 +37,4 @@ def pytest_unconfigure(config):
 def empty_file():
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.render.fps = 30
+    compat.renew_context()

@@ -104,6 +104,14 @@ def test_a_rig_appended_from_a_released_file_replaces_its_old_bake():
     assert bpy.data.actions.keys() == actions
 
 
+def test_the_window_never_belongs_to_the_scene_of_a_file_that_is_closed():
+    assert bpy.context.layer_collection
+    bpy.ops.wm.read_homefile(use_empty=True)
+    assert compat.current_window().id_data == bpy.context.window_manager
+    compat.renew_context()
+    assert bpy.context.window.id_data in (None, bpy.context.scene, bpy.context.window_manager)
+
+
 def test_saving_stamps_the_format_and_baking_again_gives_the_same_keys(tmp_path):
     obj = furnish()
     expected = keys(obj, bake(obj))

@@ -73,6 +73,7 @@ def _run_importer(file: Path) -> None:
         elif suffix == ".fbx":
             operators.import_scene.fbx(filepath=str(file))
         else:
+            compat.renew_context()
             operators.import_scene.gltf(filepath=str(file))
     except AttributeError as error:
         raise SurefootError("its importer is turned off in Preferences > Add-ons") from error
