@@ -15,12 +15,12 @@ from ..core.clip.take import Take
 from ..core.errors import SurefootError
 from ..core.motion import MOST_FRAMES
 from ..core.progress import Job, finish
-from .armature import Armature, evaluate
+from .armature import Armature
 from .bakes import SOURCE, is_untouched, playing
 from .keys import object_rows_at, rows_at
+from .playback import played
 from .properties import settings_of
 from .rigging import Standing, read_spec, standing
-from .rows import write_object_row
 from .walk_settings import scene_fps
 
 MOST_SURVEYED = 1200  # frames from the middle of a long action, in which a cycle is sought
@@ -130,15 +130,9 @@ def sample(armature: Armature, stood: Standing, action: Action, frames: Array) -
             before = object_rows_at(action, obj, mirrored[past], stood.start.object_row)
             object_rows[past] += object_rows[past] - before
     pose, worlds = armature.pose(rows), np.tile(rig.figure.world, (len(frames), 1, 1))
-    matrices = armature.skeleton.matrices(pose)
     if armature.constrained or object_rows is not None:  # only Blender knows the result
-        with armature.borrowed():
-            for i, row in enumerate(rows):
-                armature.write_rows(row)
-                if object_rows is not None:
-                    write_object_row(obj, object_rows[i])
-                evaluate()
-                matrices[i] = armature.matrices()
-                worlds[i] = worlds[i] if object_rows is None else armature.world
-                yield i / len(rows)
+        matrices, moved = yield from played(armature, rows, len(rows), object_rows=object_rows)
+        worlds = worlds if object_rows is None else moved
+    else:
+        matrices = armature.skeleton.matrices(pose)
     return Take(rig, frames, pose, matrices, rig.to_body @ worlds)

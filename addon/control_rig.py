@@ -15,6 +15,7 @@ from ..core.rotations import about
 from ..core.skeleton import lineage
 from .armature import Armature, evaluate
 from .constraints import active_constraints
+from .playback import skin_disabled
 from .rows import COLUMNS, rotation_property
 
 # In the body's frame; a turn about no particular axis.
@@ -35,7 +36,8 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     shown = [bone for bone in free if not armature.mechanism[bone]]
     unpose = np.linalg.pinv(rig.standing)
     for candidates in (shown, free):
-        probes = [_probe(armature, rig, rows, bone, unpose) for bone in candidates]
+        with skin_disabled(armature.object):
+            probes = [_probe(armature, rig, rows, bone, unpose) for bone in candidates]
         controls = choose_controls(rig, probes, parents)
         if not (fault := _fault(armature, rig, controls)):
             break

@@ -1,5 +1,6 @@
 """Blender has the last word on a control rig, so its motion is played before it is keyed."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,7 +14,8 @@ from ..core.motion import Motion
 from ..core.poser import Poser
 from ..core.progress import Job, part
 from ..core.walk.plan import Plan
-from .armature import Armature, evaluate
+from .armature import Armature
+from .playback import played
 from .rows import COLUMNS
 
 ATTEMPTS = 4
@@ -38,10 +40,9 @@ def drive(
         motion = follow(controls, skeleton, figure, poser, plan.travel, observed)
         motion = replace(motion, rotations=motion.rotations | knees, scales=dict(sizes))
         motion = motion.over(plan.pose, figure.pose)
-        played = part(
-            _play(armature, rows, motion, bones), attempt / ATTEMPTS, (attempt + 1) / ATTEMPTS
-        )
-        seen = dict(zip(bones, (yield from played), strict=True))
+        job = played(armature, _poses(armature, rows, motion), motion.frames, bones)
+        matrices, _ = yield from part(job, attempt / ATTEMPTS, (attempt + 1) / ATTEMPTS)
+        seen = dict(zip(bones, matrices.swapaxes(0, 1), strict=True))
         misses, settled = _misses(rig, poser, seen), bool(observed) or not watched
         observed = {bone: seen[bone] for bone in watched}
         if settled and misses.max() > LOST and not knees:
@@ -76,18 +77,10 @@ def _misses(rig: Rig, poser: Poser, seen: dict[int, Array]) -> Array:
     return np.asarray(np.maximum(soles, ankles))
 
 
-def _play(armature: Armature, rows: Array, motion: Motion, bones: list[int]) -> Job[Array]:
-    """Blender's matrices (bones, frames, 4, 4) for a motion that has not been keyed."""
-    channels = [
-        (bone, COLUMNS[name], values) for bone, name, values in armature.channels(motion, rows)
-    ]
-    rows, seen = rows.copy(), []
-    with armature.borrowed():
-        for frame in range(motion.frames):
-            for bone, columns, values in channels:
-                rows[bone, columns] = values[frame]
-            armature.write_rows(rows)
-            evaluate()
-            seen.append(armature.matrices()[bones])
-            yield frame / motion.frames
-    return np.array(seen).swapaxes(0, 1)
+def _poses(armature: Armature, rows: Array, motion: Motion) -> Iterator[Array]:
+    """The raw values of each frame in turn, in one array that is used again."""
+    channels, rows = list(armature.channels(motion, rows)), rows.copy()
+    for frame in range(motion.frames):
+        for bone, name, values in channels:
+            rows[bone, COLUMNS[name]] = values[frame]
+        yield rows

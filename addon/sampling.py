@@ -17,6 +17,7 @@ from ..core.progress import Job
 from .armature import Armature
 from .bakes import playing
 from .keys import rows_at
+from .playback import skin_disabled
 from .safeguard import frame_borrowed
 from .worlds import keyed_world, only_keyed, worlds_now
 
@@ -57,9 +58,10 @@ def sample_range(armature: Armature, objects: Sequence[Object], frames: range) -
         ):
             return sample
     seen = [first]
-    for frame in frames[1:]:
-        seen.append(played(frame))
-        yield len(seen) / len(frames)
+    with skin_disabled(armature.object, but=objects):
+        for frame in frames[1:]:
+            seen.append(played(frame))
+            yield len(seen) / len(frames)
     rows, matrices, world, places = map(np.array, zip(*seen, strict=True))
     return Sample(rows[0], Given(armature.pose(rows), matrices, world), places)
 

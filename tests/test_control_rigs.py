@@ -21,9 +21,13 @@ from stage import (
     refused,
 )
 from test_performing import touches, with_buttons
+from workshop import everything
 
 from surefoot.addon.demo.creatures import PERSON
 from surefoot.addon.demo.modelling import Part, add_skin, mirrored
+from surefoot.addon.handlers import add_handlers, remove_handlers
+from surefoot.addon.skin import skin_objects
+from surefoot.addon.walking import bake_walk
 
 CONTROLS = mirrored([
     Part("goal.L", "root", (0.09, 0.01, 0.09), (0.09, 0.2, 0.09)),
@@ -84,6 +88,33 @@ def test_a_reach_crouches_on_the_controls(foot_parent):
     assert len(pressed) >= 9 and not {"thigh.L", "shin.L"} & keyed_bones(obj)
     hips, foot = joints(obj, ["pelvis", "foot.L"], pressed[:1])[0]
     assert hips[2] < 0.85 and np.allclose(foot, (0.09, 0.01, 0.09), atol=2e-3)
+
+
+@pytest.mark.parametrize("name", ["bake_walk", "lock_feet", "bake_ik"])
+def test_the_skin_is_not_deformed_for_each_frame_and_is_shown_again(name):
+    obj, deformed = ready(obj=hand_made("goal.L")), []
+    bake(obj)
+    bpy.ops.surefoot.add_effector(bone="hand.L", depth=3)
+    (skin,) = skin_objects(obj)
+    skin.select_set(True)
+
+    def count(_, depsgraph):
+        deformed.extend(update for update in depsgraph.updates if update.id.original == skin)
+
+    handlers = dict.fromkeys(("depsgraph_update_post", "frame_change_post"), count)
+    add_handlers(handlers)
+    try:
+        assert getattr(bpy.ops.surefoot, name)() == {"FINISHED"}
+    finally:
+        remove_handlers(handlers)
+    assert 0 < len(deformed) < 20 and len(frames(obj)) > 100
+    assert skin.visible_get() and skin.select_get()
+
+    before, job = everything(), bake_walk(obj)
+    while not skin.hide_viewport:
+        next(job)
+    job.close()
+    assert everything() == before and skin.visible_get()
 
 
 def test_a_leg_that_follows_another_object_is_explained():

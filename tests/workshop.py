@@ -110,6 +110,7 @@ def everything():
     for obj in scene.objects:
         data = obj.animation_data
         state[obj.name] = dump(obj.matrix_basis), obj.select_get(), data and dump(data.action)
+        state[obj.name, "shown"] = obj.visible_get()
         if obj.pose:
             bones = obj.pose.bones
             state[obj.name, "settings"] = dump(obj.surefoot)
