@@ -14,6 +14,7 @@ from ..core.corrections.teaching import example_from, on_top_of, telling_feature
 from ..core.errors import SurefootError
 from ..core.progress import Job
 from .armature import Armature, evaluate
+from .bakes import playing, record_of
 from .direct.baked_pose import as_baked
 from .direct.fields import (
     FEATURE_SLOTS,
@@ -28,11 +29,11 @@ from .direct.records import Reader, example_text
 from .direct.trace import Trace
 from .properties import highlighted, settings_of, unused_name
 from .rigging import read_spec, standing
-from .walking import Baked, bake_walk
+from .walking import bake_walk
 
 
-def add_correction(obj: Object) -> Job[Baked]:
-    """Store how the pose differs from the bake, and bake again."""
+def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
+    """Store how the pose differs from the bake, and bake again. Returns a summary and warnings."""
     trace, settings = walk_trace(obj), settings_of(obj)
     scene: Any = bpy.context.scene
     rig, example = _posed_example(obj, trace, scene.frame_current)
@@ -48,7 +49,13 @@ def add_correction(obj: Object) -> Job[Baked]:
     stored.name = stored.name or f"Frame {scene.frame_current}"
     stored.data, stored.strength = example_text(rig, whole), 1.0
     item.active_example = list(item.examples).index(stored)
-    return (yield from bake_walk(obj))
+    # Bake Walk would put another walk in the place of these two.
+    if record_of(playing(obj)).get("kind") == "last_drive":
+        return "This take stays as it was driven; the next will show it", []
+    if trace.in_crowd:
+        return "Press Bake Crowd to see it", []
+    baked = yield from bake_walk(obj)
+    return baked.summary, baked.warnings
 
 
 def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example]:

@@ -19,11 +19,11 @@ from ..core.errors import SurefootError
 from ..core.progress import Job, part
 from ..core.walk.settings import WalkSettings
 from .company import Company
-from .direct.waypoints import follows_waypoints, places_of, weights_of
+from .direct.waypoints import follows_waypoints, has_deadlines, places_of, weights_of
 from .path import read_path
 from .planning import plan_whole_walk
 from .properties import settings_of
-from .reacting import follows_object
+from .reacting import follows_object, read_roaming
 from .scenery import SharedGround
 from .selection import unusable
 from .walker import Walker
@@ -32,7 +32,7 @@ from .walking import perform_walk, read_walk
 MOST_WALKERS = 1000
 PACE_RANGE = 0.25  # the most by which a walker is faster or slower, at full variation
 FAR_SHORT = 3.0  # leg lengths
-LONGEST_WAIT = 1.2  # seconds
+LEAST_WAIT, MORE_WAIT = 0.3, 1.2  # seconds, and how many more at full variation
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class _Entrant:
     settings: WalkSettings
     start: Array  # in world space
     heading: Array
-    shift: Array
+    company: Company
+    is_set: bool = False  # it cannot give way
 
     @property
     def obj(self) -> Object:
@@ -72,30 +73,30 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
             lines[obj] = read_path(settings_of(obj).walk.path, depsgraph)
     for obj in rigs:
         with _blaming(obj):
-            entrants.append(_read(obj, lines.get(obj)))
+            entrants.append(_read(obj, Company(ground, line=lines.get(obj))))
         yield 0.15 * len(entrants) / len(rigs)
     _keep_formation(entrants)
+    for done, entrant in enumerate(entrants):
+        _vary(entrant, crowd)
+        with _blaming(entrant.obj):
+            share = 0.15 + 0.05 * done / len(rigs)
+            entrant.is_set = yield from part(_is_set(entrant), share, share)
     performances, warnings, first = [], [], bpy.context.scene.frame_start  # type: ignore[union-attr]
     for done, entrant in enumerate(_in_order(entrants)):
-        obj, rig, fps = entrant.obj, entrant.walker.rig, entrant.settings.fps
-        # Seeded by name, so that adding a walker does not change the others' character.
-        random = np.random.default_rng([crowd.seed, zlib.crc32(obj.name.encode())])
-        tempo, wait, phase = crowd.variation * random.random(3) * (2, LONGEST_WAIT, 1)
-        member = Member(
-            rig, Outline.of(rig), entrant.walker.rhythm(fps),
-            1 + PACE_RANGE * (tempo - crowd.variation), wait + 0.3 * bool(phase), crowd.gap,
-        )  # fmt: skip
-        fit_in = partial(member.fit_in, traffic=traffic if crowd.give_way else Traffic())
-        company = Company(
-            ground,
-            entrant.shift,
-            None if _is_set(obj) else fit_in,
-            member.tempo,
-            member.wait,
-            lines.get(obj),
+        obj, rig, settings, company = (
+            entrant.obj,
+            entrant.walker.rig,
+            entrant.settings,
+            entrant.company,
         )
-        settings = replace(entrant.settings, phase=random.random() * bool(crowd.variation))
-        start, middle, end = 0.15 + 0.8 * (done + np.array([0, 0.6, 1])) / len(rigs)
+        fps = settings.fps
+        member = Member(
+            rig, Outline.of(rig), entrant.walker.rhythm(fps), company.tempo, company.wait, crowd.gap
+        )
+        if not entrant.is_set:
+            others = traffic if crowd.give_way else Traffic()
+            company = replace(company, give_way=partial(member.fit_in, traffic=others))
+        start, middle, end = 0.2 + 0.75 * (done + np.array([0, 0.6, 1])) / len(rigs)
         with _blaming(obj):
             planned = yield from part(
                 plan_whole_walk(entrant.walker, settings, company), start, middle
@@ -118,7 +119,8 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
     own = []
     while performances:
         performed = performances.pop()
-        own += [f"{performed.walker.armature.object.name}: {x}" for x in performed.write().warnings]
+        name = performed.walker.armature.object.name
+        own += [f"{name}: {each}" for each in performed.write(in_crowd=True).warnings]
     return own + warnings
 
 
@@ -130,16 +132,30 @@ def _blaming(obj: Object) -> Iterator[None]:
         raise SurefootError(f"{obj.name}: {error}") from error
 
 
-def _read(obj: Object, path: Array | None) -> _Entrant:
+def _read(obj: Object, company: Company) -> _Entrant:
     if reason := unusable(obj):
         raise SurefootError(f"{reason}.")
     walker, settings = read_walk(obj, whole_skin=True)
     start, heading = walker.rig.placement
-    line = np.array([start, start + heading]) if path is None else path
+    line = np.array([start, start + heading]) if company.line is None else company.line
     if follows_waypoints(obj) and len(places := places_of(obj)[1]) > 1:
         line = places
     onward = line[(norm(line - line[0]) > 1e-6 * walker.rig.size).argmax()] - line[0]
-    return _Entrant(walker, settings, line[0], unit(onward), np.zeros(3))
+    return _Entrant(walker, settings, line[0], unit(onward), company)
+
+
+def _vary(entrant: _Entrant, crowd: CrowdSettings) -> None:
+    # Seeded by name, so that adding a walker does not change the others' character.
+    random = np.random.default_rng([crowd.seed, zlib.crc32(entrant.obj.name.encode())])
+    pace, wait, _, phase = random.random(4)  # four, so that a saved seed keeps its crowd
+    if crowd.variation:
+        entrant.settings = replace(entrant.settings, phase=phase)
+    if crowd.variation and not has_deadlines(entrant.obj):
+        entrant.company = replace(
+            entrant.company,
+            tempo=1 + PACE_RANGE * crowd.variation * (2 * pace - 1),
+            wait=LEAST_WAIT + MORE_WAIT * crowd.variation * wait,
+        )
 
 
 def _keep_formation(entrants: list[_Entrant]) -> None:
@@ -149,7 +165,7 @@ def _keep_formation(entrants: list[_Entrant]) -> None:
         group = [each for each in entrants if settings_of(each.obj).walk.path == path]
         places = np.array([each.walker.rig.placement[0] for each in group]) * (1, 1, 0)
         for each, shift in zip(group, places - places.mean(axis=0), strict=True):
-            each.shift, each.start = shift, each.start + shift
+            each.company, each.start = replace(each.company, shift=shift), each.start + shift
 
 
 def _in_order(entrants: list[_Entrant]) -> list[_Entrant]:
@@ -158,14 +174,14 @@ def _in_order(entrants: list[_Entrant]) -> list[_Entrant]:
     headings = np.array([each.heading for each in entrants])
     along = np.einsum("ijk,ik->ij", starts - starts[:, None], headings)
     ahead = ((along > 1e-6 * np.ptp(starts)) & (headings @ headings.T > 0)).sum(axis=1)
-    order = sorted(range(len(entrants)), key=lambda i: (not _is_set(entrants[i].obj), ahead[i]))
+    order = sorted(range(len(entrants)), key=lambda i: (not entrants[i].is_set, ahead[i]))
     return [entrants[i] for i in order]
 
 
-def _is_set(obj: Object) -> bool:
-    """Whether its timing is bound to an object, a loop or a jump."""
-    settings = settings_of(obj)
-    if not follows_waypoints(obj):
-        return follows_object(obj)
+def _is_set(entrant: _Entrant) -> Job[bool]:
+    """Whether it climbs, or its timing is bound to an object, a platform, a loop or a jump."""
+    settings = settings_of(entrant.obj)
     jumps = any(weights_of(each).get("JUMP") for each in settings.waypoints if each.enabled)
-    return bool(settings.route.closed or jumps)
+    if follows_waypoints(entrant.obj) and (settings.route.closed or jumps):
+        return True
+    return bool((yield from read_roaming(entrant.walker, entrant.settings, entrant.company)))

@@ -23,6 +23,7 @@ from ..core.reactive.scenery import Scenery
 from ..core.walk.nursing import nursed
 from ..core.walk.settings import WalkSettings
 from .armature import evaluate
+from .direct.fields import read_fields
 from .injuries import without_lost_legs
 from .platforms import read_scenery
 from .properties import settings_of
@@ -84,10 +85,9 @@ class Drive:
     def begin(obj: Object) -> "Drive":
         scene: Any = bpy.context.scene
         walk = settings_of(obj).walk
-        walker, settings = read_walk(
-            obj, controller="NEURAL" if walk.controller == "NEURAL" else "REACTIVE"
-        )
+        walker, settings = read_walk(obj, driven=True)
         rig = walker.rig
+        read_fields(obj, rig)  # a fault in them must not wait until there is a take to lose
         seconds = (scene.frame_end - scene.frame_start) / scene_fps()
         place = first_place(walker.armature, rig)
         if walker.learned:  # it neither rides nor climbs

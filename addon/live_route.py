@@ -83,5 +83,6 @@ def register() -> None:
 
 def unregister() -> None:
     remove_handlers(_HANDLERS)
+    _tried.clear()
     if bpy.app.timers.is_registered(update):
         bpy.app.timers.unregister(update)

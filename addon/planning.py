@@ -16,7 +16,7 @@ from .company import Company
 from .direct.styles import read_styles
 from .direct.waypoints import follows_waypoints, read_waypoints
 from .properties import settings_of
-from .reacting import plan_roaming
+from .reacting import read_roaming
 from .terrain import NARROW, WIDE, ground_along, read_route
 from .walker import Walker
 
@@ -26,10 +26,8 @@ def plan_whole_walk(
 ) -> Job[Directed]:
     obj, rig, company = walker.armature.object, walker.rig, company or Company()
     walk, directed = settings_of(obj).walk, follows_waypoints(obj)
-    if walker.controller == "REACTIVE":
-        roaming = plan_roaming(walker, settings, company)
-        if planned := (yield from part(roaming, 0, 1)):
-            return planned
+    if roaming := (yield from part(read_roaming(walker, settings, company), 0, 0.2)):
+        return (yield from part(roaming.plan(rig, settings), 0.2, 1))
 
     def ground(route: Route) -> Solid:
         plain = walker.controller == "GAIT" and not (walker.clip or settings.pins or directed)

@@ -34,17 +34,14 @@ def read_scenery(
     owners = list(
         {piece[0]: None for piece in pieces if piece[0] not in without and may_move(piece[0])}
     )
-    motions = yield from motions_of(owners, seconds)
+    motions = yield from motions_of(owners, size, seconds)
     platforms, moving = [], set()
     for owner, motion in zip(owners, motions, strict=True):
-        if np.ptp(motion, axis=0).max() > 1e-6 * size or not np.allclose(
-            motion[0], np.eye(4), atol=1e-5
-        ):
+        if np.ptp(motion, axis=0).max() > 1e-6 or not np.allclose(motion[0], np.eye(4), atol=1e-5):
             moving.add(owner)
             own = [piece for piece in pieces if piece[0] == owner]
-            if corridor is None or _comes_near(own, motion, corridor):
-                in_legs = scaling(1 / size) @ motion @ scaling(size)
-                platforms.append(Platform(ScaledGround(joined(own, None), size), in_legs))
+            if corridor is None or _comes_near(own, motion, size, corridor):
+                platforms.append(Platform(ScaledGround(joined(own, None), size), motion))
     left_out = frozenset(p[0] for p in pieces if p[0] in moving or p[0] in without)
     if shared:
         still: MeshGround = shared.whole(collection, left_out)
@@ -53,19 +50,19 @@ def read_scenery(
     return Scenery(ScaledGround(still, size), platforms, scene_fps())
 
 
-def motions_of(objects: list[Object], seconds: float) -> Job[Array]:
-    """(objects, frames, 4, 4) from where each is now, to where it is in each frame."""
+def motions_of(objects: list[Object], size: float, seconds: float) -> Job[Array]:
+    """(objects, frames, 4, 4) from where each is now to where it will be, in lengths of `size`."""
     if not objects:
         return np.zeros((0, 1, 4, 4))
     scene: Any = bpy.context.scene
     now, first = worlds_now(objects), scene.frame_start
     worlds = yield from sample_worlds(objects, range(first, first + int(seconds * scene_fps()) + 2))
-    return np.asarray(worlds @ undo(now)[:, None])
+    return np.asarray(scaling(1 / size) @ worlds @ undo(now)[:, None] @ scaling(size))
 
 
-def _comes_near(pieces: list[Piece], motions: Array, corridor: Corridor) -> bool:
+def _comes_near(pieces: list[Piece], motions: Array, size: float, corridor: Corridor) -> bool:
     vertices = np.vstack([piece[1] for piece in pieces])
     corners = np.array(list(product(*zip(vertices.min(axis=0), vertices.max(axis=0), strict=True))))
-    swept = transform(motions[:, None], corners)
+    swept = size * transform(motions[:, None], corners / size)
     boxes = np.stack([swept.min(axis=1), swept.max(axis=1), swept[:, 0]], axis=1).reshape(-1, 3)
     return bool(corridor.touches(boxes, np.arange(len(boxes)).reshape(-1, 3)).any())

@@ -1,6 +1,6 @@
 """Read what the reactive controller follows, and the scenery that it goes over."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
@@ -8,8 +8,9 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, apply, scaling, undo
+from ..core.arrays import Array, apply, undo
 from ..core.direct.director import Directed
+from ..core.direct.script import Script
 from ..core.errors import SurefootError
 from ..core.ground import LevelFloor
 from ..core.motion import MOST_FRAMES
@@ -22,6 +23,7 @@ from ..core.route.route import ON_THE_SPOT
 from ..core.series import distances_along, resample
 from ..core.walk.settings import WalkSettings
 from .company import Company
+from .direct.styles import read_styles
 from .direct.waypoints import follows_waypoints, places_of, read_waypoints
 from .objects import in_scene
 from .platforms import motions_of, read_scenery
@@ -43,13 +45,29 @@ def follows_object(obj: Object) -> bool:
     )
 
 
-def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Job[Directed | None]:
+@dataclass(frozen=True, eq=False)
+class Roaming:
+    """A walk that climbs, rides or follows an object."""
+
+    guide: Guide
+    scenery: Scenery
+    climbs: bool
+    warnings: list[str]
+
+    def plan(self, rig: Rig, settings: WalkSettings) -> Job[Directed]:
+        plan = yield from plan_guided(rig, self.scenery, self.guide, self.climbs, settings)
+        return Directed(plan, self.warnings, False, self.scenery.still)
+
+
+def read_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Job[Roaming | None]:
     """None for an upright walk along a route over still ground, which is planned as others are."""
+    if walker.controller != "REACTIVE":
+        return None
     obj, rig = walker.armature.object, walker.rig
     walk, following = settings_of(obj).walk, follows_object(obj)
     warnings: list[str] = []
     if following:
-        guide = yield from part(_after(obj, rig, settings), 0, 0.1)
+        guide = yield from part(_after(obj, rig, settings), 0, 0.5)
         if np.ptp(guide.points, axis=0).max() < ON_THE_SPOT and not walk.copy_turn:
             warnings.append(
                 f'"{walk.path.name}" stays still throughout, so the character does too. '
@@ -57,17 +75,17 @@ def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Jo
             )
     elif follows_waypoints(obj):
         waypoints, warnings = read_waypoints(obj, rig.size)
-        guide, unplayed = through_waypoints(rig, waypoints, settings_of(obj).route.closed, settings)
+        script = Script(waypoints, settings_of(obj).route.closed, read_styles(obj, rig, set())[0])
+        guide, unplayed = through_waypoints(rig, script, settings)
         warnings += unplayed
     else:
         guide = along_line(rig, _line(walk, rig, company), settings)
     guide = guide if following else guide.retimed(company.tempo, company.wait)
     carried = False
     if not following and may_move(carrier := _carrier(obj)) and not _carries(obj, carrier):
-        (motions,) = yield from part(motions_of([carrier], guide.times[-1]), 0, 0.1)
+        (motions,) = yield from part(motions_of([carrier], rig.size, guide.times[-1]), 0, 0.5)
         carried = bool(np.ptp(motions, axis=0).max() > 1e-6)
-        in_legs = scaling(1 / rig.size) @ motions @ scaling(rig.size)
-        guide = guide.carried(in_legs, settings.fps)
+        guide = guide.carried(motions, settings.fps)
 
     travelled = distances_along(guide.points)
     points = resample(np.arange(0, travelled[-1] + 0.5, 0.5), travelled, guide.points[:, :2])
@@ -84,7 +102,7 @@ def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Jo
         company.ground,
         leader,
     )
-    scenery = yield from part(reading, 0.1, 0.2)
+    scenery = yield from part(reading, 0.5, 1)
     climbs = walk.climb == "ALWAYS" or (
         walk.climb == "AUTO" and wants_to_climb(rig, scenery, guide)
     )
@@ -92,9 +110,7 @@ def plan_roaming(walker: Walker, settings: WalkSettings, company: Company) -> Jo
         return None
     shift = along_walls(scenery, guide, shift) if climbs and shift.any() else shift
     guide = replace(guide, points=guide.points + shift)
-    scenery = with_floor(walk, rig, scenery, guide.points[0])
-    plan = yield from part(plan_guided(rig, scenery, guide, climbs, settings), 0.2, 1)
-    return Directed(plan, warnings, False, scenery.still)
+    return Roaming(guide, with_floor(walk, rig, scenery, guide.points[0]), climbs, warnings)
 
 
 def with_floor(walk: Any, rig: Rig, scenery: Scenery, start: Array) -> Scenery:

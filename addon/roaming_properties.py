@@ -42,7 +42,7 @@ class SurefootGoal(bpy.types.PropertyGroup):
 class SurefootThreat(bpy.types.PropertyGroup):
     point: _point("The object whose sphere is the zone. Scale it to set the size")
     strength: FloatProperty(
-        name="Strength", description="How many times longer a step inside the zone seems",
+        name="Strength", description="Steps of detour that are worth one inside the zone",
         default=20.0, min=0.0, max=1e3, soft_max=100.0, options=FIXED,
     )  # fmt: skip
 

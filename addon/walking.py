@@ -62,7 +62,7 @@ class Performed:
     loops: bool
     warnings: list[str]
 
-    def write(self, kind: str = "Walk") -> Baked:
+    def write(self, kind: str = "Walk", in_crowd: bool = False) -> Baked:
         scene: Any = bpy.context.scene
         obj, rig, first = self.walker.armature.object, self.walker.rig, scene.frame_start
         last = first + self.motion.frames - 1
@@ -72,7 +72,7 @@ class Performed:
                 make_cyclic(action, obj, first, last, onward=False)
             notes = {
                 "checksum": checksum(obj), "loops": self.loops, "fields": fields_record(obj),
-                "key_checksums": key_checksums(action, obj, fresh),
+                "key_checksums": key_checksums(action, obj, fresh), "in_crowd": in_crowd,
             }  # fmt: skip
             store_trace(action, rig, self.plan, self.situations, first, notes)
 
@@ -92,9 +92,10 @@ def bake_walk(obj: Object) -> Job[Baked]:
 
 
 def read_walk(
-    obj: Object, whole_skin: bool = False, controller: str | None = None
+    obj: Object, whole_skin: bool = False, driven: bool = False
 ) -> tuple[Walker, WalkSettings]:
-    directed = follows_waypoints(obj)
+    directed, controller = follows_waypoints(obj) and not driven, settings_of(obj).walk.controller
+    controller = "REACTIVE" if driven and controller == "GAIT" else controller
     walker = Walker.read(obj, whole_skin=whole_skin or directed, controller=controller)
     if walker.controller == "NEURAL":
         walker = replace(walker, learned=read_learned(obj, walker.rig))

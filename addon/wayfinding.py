@@ -9,23 +9,22 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import Array, norm
+from ..core.arrays import Array, norm, transform
 from ..core.errors import SurefootError
 from ..core.ground import ScaledGround, Solid
 from ..core.progress import Job
 from ..core.wayfinding.build import Build, Threat
 from ..core.wayfinding.planner import NoRoute, find_route
 from .armature import Armature
-from .direct.waypoints import MARK, add_waypoint, discard_marker, height_of, remove_waypoint
+from .direct.waypoints import add_waypoint, remove_waypoint
 from .indexing import joined
-from .objects import add_empty, in_scene
-from .properties import highlighted, remove_highlighted, settings_of
+from .objects import in_scene
+from .properties import settings_of
 from .rigging import read_spec, standing
 from .scenery import read_pieces
 from .whereabouts import first_place
 from .worlds import worlds_now
 
-MARKERS = {"goal": ("SINGLE_ARROW", 0.5), "threat": ("SPHERE", 1.0)}  # shape, and share of the rig
 MOST_GOALS = 100
 OPEN_FLOOR = 100.0  # leg lengths round the goals, where there is no ground
 
@@ -76,25 +75,6 @@ def plan_route(obj: Object, goal: Sequence[float] | None) -> Job[Planned]:
     )
 
 
-def add_marker(obj: Object, kind: str) -> None:
-    """A goal or a threat, at the 3D cursor."""
-    scene: Any = bpy.context.scene
-    planner, (shape, size) = settings_of(obj).planner, MARKERS[kind]
-    items = getattr(planner, f"{kind}s")
-    point = items.add().point = add_empty(
-        obj, f"{obj.name} {kind.title()}", shape, size * height_of(obj)
-    )
-    point.location, point[MARK] = scene.cursor.location, True
-    setattr(planner, f"active_{kind}", len(items) - 1)
-
-
-def remove_marker(obj: Object, kind: str) -> None:
-    planner = settings_of(obj).planner
-    point = highlighted(planner, kind).point
-    remove_highlighted(planner, kind)
-    discard_marker(point)
-
-
 def _goals(planner: Any, given: Sequence[float] | None) -> tuple[Array, list[str]]:
     scene: Any = bpy.context.scene
     if given is not None or not planner.goals:
@@ -116,7 +96,8 @@ def _threats(planner: Any, size: float) -> list[Threat]:
     for item, point, world in zip(planner.threats, points, worlds_now(points), strict=True):
         drawn = point.empty_display_size * norm(world[:3, :3].T).max()
         radius = drawn if point.type == "EMPTY" else point.dimensions.length / 2
-        threats.append(Threat(world[:3, 3] / size, radius / size, item.strength))
+        middle = np.zeros(3) if point.type == "EMPTY" else np.mean(point.bound_box, axis=0)
+        threats.append(Threat(transform(world, middle) / size, radius / size, item.strength))
     return threats
 
 

@@ -25,8 +25,8 @@ class SUREFOOT_OT_add_correction(LongOperator):
         return "" if trace_of(obj) else "Press Bake Walk first, then pose a frame that looks wrong"
 
     def job(self, obj: Object) -> Job[None]:
-        baked = yield from correcting.add_correction(obj)
-        self.conclude(f"Added a correction. {baked.summary}", baked.warnings)
+        summary, warnings = yield from correcting.add_correction(obj)
+        self.conclude(f"Added a correction. {summary}", warnings)
 
 
 class SUREFOOT_OT_add_field(ArmatureOperator):

@@ -6,7 +6,7 @@ import bpy
 from bpy.props import EnumProperty, FloatVectorProperty
 from bpy.types import Object
 
-from ..addon import crowds, wayfinding
+from ..addon import crowds, markers, wayfinding
 from ..addon.properties import crowd_of, highlighted, move_highlighted, settings_of
 from ..addon.versioning import too_new
 from ..core.progress import Job
@@ -41,7 +41,7 @@ class SUREFOOT_OT_add_goal(ArmatureOperator):
     bl_label = "Add Goal"
 
     def run(self, obj: Object) -> None:
-        wayfinding.add_marker(obj, "goal")
+        markers.add_marker(obj, "goal")
 
 
 class SUREFOOT_OT_add_threat(ArmatureOperator):
@@ -51,7 +51,7 @@ class SUREFOOT_OT_add_threat(ArmatureOperator):
     bl_label = "Add Threat Zone"
 
     def run(self, obj: Object) -> None:
-        wayfinding.add_marker(obj, "threat")
+        markers.add_marker(obj, "threat")
 
 
 class MarkerOperator(ArmatureOperator):
@@ -62,7 +62,7 @@ class MarkerOperator(ArmatureOperator):
         return "" if highlighted(settings_of(obj).planner, cls.kind) else f"Add a {cls.kind} first"
 
     def run(self, obj: Object) -> None:
-        wayfinding.remove_marker(obj, self.kind)
+        markers.remove_marker(obj, self.kind)
 
 
 class SUREFOOT_OT_remove_goal(MarkerOperator):

@@ -20,8 +20,10 @@ from stage import (
 )
 from test_waypoints import directed
 
+from surefoot.addon.demo.modelling import Part, mirrored
 from surefoot.addon.direct.records import Reader
 from surefoot.addon.walking import bake_walk, read_walk
+from surefoot.core.anatomy.twins import twin_bones
 from surefoot.core.corrections.field import shares
 from surefoot.core.errors import SurefootError
 from surefoot.core.progress import finish
@@ -345,3 +347,17 @@ def test_copying_replaces_only_its_own_unedited_copies():
     bpy.ops.surefoot.copy_corrections()
     assert [[e.strength for e in field.examples] for field in fields] == [[], [0.25], [0.5]]
     assert len(set(fields.keys())) == 3
+
+
+@pytest.mark.parametrize("body", BODIES)
+def test_bones_that_start_at_one_point_are_mirrored_onto_their_own_twins(body):
+    parts = list(BODIES[body])
+    back = next(part for part in parts if part.parent == "root")
+    for number, y in enumerate((-0.1, 0.1)):
+        top, tip = (0.1, y, back.head[2] + 0.1), (0.15, y, back.head[2] + 0.2)
+        fin = [Part(f"stay{number}.L", back.name, back.head, top, (0.01, 0.01))]
+        parts += mirrored([*fin, Part(f"fin{number}.L", fin[0].name, top, tip, (0.01, 0.01))])
+    rig = read_walk(ready(parts))[0].rig
+    names = [bone.name for bone in rig.figure.skeleton.bones]
+    for name, twin in zip(names, twin_bones(rig), strict=True):
+        assert names[twin] == bpy.utils.flip_name(name)

@@ -8,6 +8,7 @@ from stage import (
     DOG,
     PERSON,
     SPIDER,
+    animated,
     assert_holds_ground,
     box,
     floor,
@@ -19,9 +20,12 @@ from stage import (
     refused,
     snapshot,
 )  # fmt: skip
+from test_corrections import turn
+from test_waypoints import directed
 
 from surefoot.addon import crowds
 from surefoot.addon.skin import skin_objects, skin_positions
+from surefoot.core.progress import finish
 
 
 def walker(parts, *points, **settings):
@@ -158,3 +162,42 @@ def test_an_arrival_that_is_missed_by_giving_way_is_reported(capfd):
         obj.surefoot.waypoints[1].arrival = 7
     bake_crowd(rigs)
     assert "cannot be reached at 7.0 s" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("controller", ["GAIT", "REACTIVE"])
+def test_the_others_avoid_one_that_crosses_a_platform_whatever_their_names(controller):
+    floor()
+    animated(box((2, -2, -0.5), (4, 2, 0.01), "Deck"), f1=(0, 0, 0), f900=(0, 0.05, 0))
+    rigs = [
+        walker(DOG, (7, -7), (7, 3), controller=controller),
+        walker(DOG, (0, 0), (10, 0), controller="REACTIVE"),
+    ]
+    bpy.context.view_layer.update()
+    assert not finish(crowds.bake_crowd(rigs, crowds.CrowdSettings(0, 0, 0.1, True)))
+    assert not touch(rigs)
+
+
+@pytest.mark.parametrize("climb", ["NEVER", "ALWAYS"])
+def test_variation_leaves_arrival_times_alone(climb):
+    floor()
+    obj = directed("dog", (0, 0), (4, 0))
+    obj.surefoot.walk.controller, obj.surefoot.walk.climb = "REACTIVE", climb
+    obj.surefoot.waypoints[1].arrival = 6
+    for seed in (0, 1):
+        finish(crowds.bake_crowd([obj], crowds.CrowdSettings(seed, 1, 0.1, True)))
+        there = joints(obj, ["root"])[:, 0, 0] > 3.97
+        assert there.argmax() / 30 == pytest.approx(6, abs=0.3)
+
+
+def test_a_correction_keeps_a_walker_in_its_place_in_the_crowd():
+    floor()
+    rigs = [walker(DOG, (0, 0), (3, 0)), walker(DOG, (0, 3))]
+    obj = rigs[1]
+    obj.surefoot.walk.path = rigs[0].surefoot.walk.path
+    bake_crowd(rigs)
+    before, (root, head) = keys(obj), joints(obj, ["root", "head"], [50])[0]
+    turn(obj, "neck", (1, 0, 0), 0.5)
+    assert bpy.ops.surefoot.add_correction() == {"FINISHED"} and keys(obj) == before
+    bake_crowd(rigs)
+    moves = np.linalg.norm(joints(obj, ["root", "head"], [50])[0] - (root, head), axis=1)
+    assert moves[0] < 1e-4 and moves[1] > 0.03

@@ -14,12 +14,15 @@ from stage import (
     frames,
     ground,
     joints,
+    keys,
     path,
     ready,
     refused,
     snapshot,
     tips,
 )  # fmt: skip
+from test_corrections import turn
+from test_waypoints import directed
 
 from surefoot.addon.driving import Drive
 from surefoot.core.errors import SurefootError
@@ -28,8 +31,8 @@ from surefoot.core.errors import SurefootError
 def steer(obj, *moves):
     """Hold each set of keys for some frames. Returns where the root was seen in each, too."""
     drive, seen = Drive.begin(obj), []
-    for keys, count in moves:
-        drive.held = set(keys.split())
+    for pressed, count in moves:
+        drive.held = set(pressed.split())
         for _ in range(count):
             drive.pass_time(1.000001 / 30)
             seen.append((obj.matrix_world @ obj.pose.bones["root"].head)[:])
@@ -104,3 +107,31 @@ def test_a_script_is_told_what_to_use():
     ready(DOG)
     with refused("needs the keyboard"):
         bpy.ops.surefoot.drive()
+
+
+def test_a_correction_leaves_the_take_alone_and_shows_in_the_next():
+    floor()
+    obj = ready(DOG)
+    take = steer(obj, ("W", 40))[0].keep().action
+    before, head = keys(obj), joints(obj, ["head"], [30])
+    turn(obj, "neck", (1, 0, 0), 0.5)
+    assert bpy.ops.surefoot.add_correction() == {"FINISHED"}
+    assert obj.animation_data.action == take and keys(obj) == before
+    steer(obj, ("W", 40))[0].keep()
+    assert np.linalg.norm(joints(obj, ["head"], [30]) - head) > 0.03
+
+    field = obj.surefoot.fields[0]
+    field.feature_1 = field.feature_2 = field.feature_3 = "NONE"
+    with pytest.raises(SurefootError, match="has no feature"):  # and not when the take is kept
+        Drive.begin(obj)
+
+
+def test_a_take_owes_nothing_to_the_waypoints():
+    floor()
+    obj, takes = directed("dog", (0, 0), (2, 0)), []
+    obj.surefoot.legs[0].injury, obj.surefoot.legs[0].injury_frame = "LOST", 200
+    for obj.surefoot.route.closed in (False, True):
+        drive, seen = steer(obj, ("W", 30))
+        takes.append(np.array([bone.matrix for bone in obj.pose.bones]))
+        drive.close()
+    assert np.array_equal(*takes)

@@ -15,6 +15,7 @@ from stage import (
     refused,
     tips,
 )
+from test_waypoints import directed
 
 from surefoot.addon.measuring import measure_walk
 
@@ -115,3 +116,18 @@ def test_a_lost_leg_stays_out_of_the_floor_while_sitting(controller):
     bpy.ops.surefoot.add_waypoint(location=(0, -1, 0), style="SIT", hold=1)
     hurt(obj, "LOST", 1, frame=1)
     assert tips(obj)[..., 2].min() > 0
+
+
+@pytest.mark.parametrize("frame", [105, 220, 330])
+def test_an_injury_does_not_hold_up_an_earlier_jump_and_is_prepared_for_in_time(controller, frame):
+    floor()
+    obj = directed("spider", (0, 0), (0.6, 0, "JUMP"), (1.2, 0), (5, 0))
+    obj.surefoot.walk.controller = controller
+    bake(obj)
+    leap = np.flatnonzero(tips(obj)[..., 2].min(axis=1) > 0.02)
+    hurt(obj, "LOST", 0, 1, frame=frame)
+    feet, centre = tips(obj), joints(obj, [leg.hip for leg in obj.surefoot.legs]).mean(axis=1)
+    planted = feet[..., 2] < 0.02
+    stands = planted.any(axis=1)
+    assert np.flatnonzero(~stands)[0] == leap[0] and len(feet) > frame
+    assert max(map(widest_gap, feet[stands], planted[stands], centre[stands])) < np.pi

@@ -1,5 +1,7 @@
 """The reach sequence and the three-point body."""
 
+from dataclasses import replace
+
 import bpy
 import numpy as np
 import pytest
@@ -203,3 +205,12 @@ def test_three_point_refusals_and_a_recording_that_is_too_large():
     with_trackers(creature(BODIES["dog"]), GESTURES)
     with refused("a head and two arms"):
         bpy.ops.surefoot.bake_three_point()
+
+
+def test_a_rig_whose_legs_and_spine_are_all_roots_reaches():
+    gone = {"root", "pelvis"}
+    parts = [part for part in BODIES["person"] if part.name not in gone]
+    parts = [replace(part, parent="") if part.parent in gone else part for part in parts]
+    obj = with_buttons(creature(parts), [near := (0.25, -0.4, 1.3)])
+    assert bpy.ops.surefoot.bake_reach() == {"FINISHED"}
+    assert len(touches(obj, [near])[0]) >= 9

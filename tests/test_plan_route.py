@@ -157,3 +157,10 @@ def test_after_a_climb_the_route_starts_from_the_rig_itself():
     obj = ready(SPIDER, controller="REACTIVE", path=path((2, 0, 1), (2, 0, 2)))
     bake(obj)
     assert planned(obj, (-4, 0, 0))[0] == pytest.approx((0, 0, 0), abs=0.1)
+
+
+def test_a_mesh_threatens_where_it_is_and_not_at_its_origin():
+    obj = ready(DOG)
+    bpy.ops.surefoot.add_threat()
+    obj.surefoot.planner.threats[0].point = box((4, -1, 0), (6, 1, 1))
+    assert np.linalg.norm(planned(obj, (10, 0, 0))[:, :2] - (5, 0), axis=1).min() > 1.4

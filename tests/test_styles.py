@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import bpy
 import numpy as np
 import pytest
@@ -274,3 +276,16 @@ def test_a_short_thigh_with_a_pole_sits_without_flipping():
     bpy.ops.surefoot.add_waypoint(location=(0, 0, 0), style="SIT")
     assert finish(bake_walk(obj)).warnings == []
     assert np.abs(np.diff(joints(obj, ["shin.L"]), axis=0)).max() < 0.06
+
+
+def test_a_body_whose_hips_are_abreast_cannot_rear_up():
+    hips = [part for part in BODIES["spider"] if part.name.startswith("leg") and ".1." in part.name]
+    parts = [
+        replace(part, head=(np.copysign(0.11, part.head[0]), 0, 0.22)) if part in hips else part
+        for part in BODIES["spider"]
+    ]
+    obj = directed(parts, (0, 0), (1, 0, "STAND"))
+    with refused("these are all abreast"):
+        bpy.ops.surefoot.bake_walk()
+    for obj.surefoot.waypoints[1].weights[0].style in ("LIE", "EAT", "SNEAK"):
+        bake(obj)

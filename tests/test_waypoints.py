@@ -291,3 +291,36 @@ def test_live_update_follows_an_injury():
         obj.update_tag()
         bpy.context.view_layer.update()
         assert (keys(obj) == sound) == (injury == "NONE")
+
+
+def test_an_inserted_waypoint_keeps_the_moving_style_that_is_in_use():
+    obj = directed("dog")
+    obj.pose.bones["neck"].rotation_quaternion.x = 0.2
+    bpy.ops.surefoot.add_style(name="Proud")
+    obj.surefoot.styles[0].moving = True
+    for x, style in enumerate(("Proud", "RUN", "SNEAK", "Proud")):
+        bpy.ops.surefoot.add_waypoint(location=(x, 0, 0), style=style)
+    waypoints = obj.surefoot.waypoints
+    waypoints[1].enabled, waypoints[2].weights[0].weight, obj.surefoot.active_waypoint = False, 0, 2
+    bpy.ops.surefoot.insert_waypoint()
+    assert waypoints[3].weights[0].style == "Proud"
+
+
+def test_the_drawn_route_follows_an_edit_of_the_ground():
+    floor, obj = ground(), directed("dog", (0, 0), (3, 0))
+    for floor.location.z in (0, 0.2):
+        bpy.context.view_layer.update()
+        assert np.allclose(coloured_line(obj)[0][:, 2], floor.location.z, atol=1e-4)
+
+
+def test_a_climber_pauses_warns_and_refuses_at_waypoints_as_a_walker_does():
+    ground()
+    obj, lengths = directed("dog", (0, 0), (2, 0, "IDLE"), (4, 0)), []
+    obj.surefoot.walk.controller, obj.surefoot.waypoints[2].arrival = "REACTIVE", 0.5
+    for obj.surefoot.walk.climb in ("NEVER", "ALWAYS"):
+        assert "Waypoint 3 cannot be reached at 0.5 s" in finish(bake_walk(obj)).warnings[0]
+        lengths.append(len(passing(obj, (2, 0))))
+    assert lengths[1] == pytest.approx(lengths[0], abs=4) and lengths[0] > 30
+    obj.surefoot.waypoints[1].weights[0].style = "Typo"
+    with refused('Waypoint 2 has the style "Typo"'):
+        bpy.ops.surefoot.bake_walk()

@@ -28,6 +28,7 @@ class Trace:
     loops: bool
     fields: list[Any]  # the corrections that it shows
     key_checksums: dict[str, int]
+    in_crowd: bool = False
 
     def row(self, frame: int) -> int | None:
         if self.loops:
@@ -38,7 +39,7 @@ class Trace:
 def store_trace(
     action: Action, rig: Rig, plan: Plan, situations: Array, first: int, notes: dict[str, Any]
 ) -> None:
-    """`notes` are the last four fields of a `Trace`."""
+    """`notes` are the last five fields of a `Trace`."""
     arcs, prints = [], []
     for leg, foot in zip(rig.legs, plan.feet, strict=True):
         sole = foot.ankle + apply(foot.rotation, leg.contact - leg.joints[-1])

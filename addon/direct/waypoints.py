@@ -11,13 +11,10 @@ from ...core.arrays import Array
 from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.route.spline import through
-from ..data_blocks import depended_on
-from ..objects import add_empty, in_scene
+from ..markers import discard_marker, height_of, new_marker
+from ..objects import in_scene
 from ..properties import move_highlighted, remove_item, settings_of, values_of
-from ..safeguard import discard
 from ..worlds import worlds_now
-
-MARK = "surefoot_waypoint"  # a custom property of the empties that Surefoot has made
 
 
 def add_waypoint(
@@ -34,10 +31,7 @@ def add_waypoint(
         raise SurefootError(f"The route has {MOST_WAYPOINTS:,} waypoints, which is the most.")
     waypoint = settings.waypoints.add()
     waypoint.weights.add().style, waypoint.hold = style, hold
-    waypoint.point = point = add_empty(
-        obj, f"{obj.name} Waypoint", "PLAIN_AXES", 0.1 * height_of(obj)
-    )
-    point.location, point[MARK] = location, True
+    waypoint.point = new_marker(obj, "waypoint", location)
     settings.active_waypoint = len(settings.waypoints) - 1
     if index is not None:
         move_highlighted(settings, "waypoint", index)
@@ -58,9 +52,15 @@ def insert_waypoint(obj: Object, after: int) -> None:
 def moving_style(obj: Object, index: int) -> str:
     """The style in which the character is going at a waypoint."""
     for waypoint in settings_of(obj).waypoints[: index + 1][::-1]:
-        if moving := [each for each in waypoint.weights if each.style in MOVING]:
-            return str(max(moving, key=lambda each: each.weight).style)
+        if waypoint.enabled and (weights := moving_weights(obj, waypoint)):
+            return max(weights, key=weights.__getitem__)
     return "WALK"
+
+
+def moving_weights(obj: Object, item: Any) -> dict[str, float]:
+    """Of a waypoint's styles that keep walking."""
+    moving = {*MOVING, *(style.name for style in settings_of(obj).styles if style.moving)}
+    return {style: w for style, w in weights_of(item).items() if style in moving and w}
 
 
 def remove_waypoint(obj: Object, index: int) -> None:
@@ -69,12 +69,6 @@ def remove_waypoint(obj: Object, index: int) -> None:
     remove_item(settings.waypoints, index)
     settings.active_waypoint = max(min(index, len(settings.waypoints) - 1), 0)
     discard_marker(point)
-
-
-def discard_marker(point: Any) -> None:
-    """Delete an empty, if Surefoot made it and nothing else uses it."""
-    if point and MARK in point and not depended_on([point]):
-        discard([point])
 
 
 def places_of(obj: Object) -> tuple[list[int], Array]:
@@ -118,8 +112,14 @@ def follows_waypoints(obj: Object) -> bool:
     return not settings.walk.path and any(item.enabled for item in settings.waypoints)
 
 
+def has_deadlines(obj: Object) -> bool:
+    """The first of several waypoints is the start, so its arrival does not count."""
+    arrivals = [settings_of(obj).waypoints[i].arrival for i in places_of(obj)[0]]
+    return follows_waypoints(obj) and any(arrivals[1:] or arrivals)
+
+
 def checksum(obj: Object) -> int:
-    """Changes with any edit that changes the directed walk."""
+    """Changes with the route, the walk's settings, styles, corrections and injuries."""
     settings = settings_of(obj)
     lists = (settings.waypoints, settings.styles, settings.fields)
     values = [
@@ -132,8 +132,3 @@ def checksum(obj: Object) -> int:
         if leg.injury != "NONE"
     ]
     return zlib.crc32(places_of(obj)[1].tobytes() + repr((values, settings.route.closed)).encode())
-
-
-def height_of(obj: Any) -> float:
-    heads = np.array([obj.matrix_world @ bone.head_local for bone in obj.data.bones])
-    return float(np.ptp(heads, axis=0).max()) or 1.0

@@ -13,7 +13,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.arrays import undo
-from ...core.clip.retarget import Recording
+from ...core.clip.recording import Recording
 from ...core.errors import SurefootError
 from ...core.motion import MOST_FRAMES
 from .. import compat

@@ -11,7 +11,8 @@ from mathutils import Matrix
 
 from ...core.anatomy.rig import resolve_legs
 from ...core.arrays import UP, Array, affine
-from ...core.clip.retarget import AXES, Recording, find_unit, find_up, matched_bones, retargeted
+from ...core.clip.recording import AXES, Recording, find_unit, find_up
+from ...core.clip.retarget import matched_bones, retargeted
 from ...core.errors import SurefootError
 from ...core.progress import Job, part
 from ...core.rotations import between

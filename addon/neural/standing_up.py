@@ -6,7 +6,8 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.arrays import UP, Array, affine, scaling
-from ...core.clip.retarget import Recording, retargeted, standing_frames
+from ...core.clip.recording import Recording, standing_frames
+from ...core.clip.retarget import retargeted
 from ...core.errors import SurefootError
 from ...core.motion import Motion
 from ...core.neural.capture import Capture

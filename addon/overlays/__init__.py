@@ -8,6 +8,7 @@ import bpy
 import gpu
 
 from ...core.errors import SurefootError
+from ..handlers import add_handlers, remove_handlers
 from ..selection import working_armature
 from . import limits, losses, plot, route
 
@@ -27,6 +28,7 @@ def _draw(*painters: Callable[[Any], None]) -> None:
 
 
 def register() -> None:
+    add_handlers(route.HANDLERS)
     if not bpy.app.background:
         add = bpy.types.SpaceView3D.draw_handler_add
         _handles.append(add(_draw, (limits.draw, route.draw_lines), "WINDOW", "POST_VIEW"))
@@ -36,5 +38,6 @@ def register() -> None:
 
 
 def unregister() -> None:
+    remove_handlers(route.HANDLERS)
     while _handles:
         bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

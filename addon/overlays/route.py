@@ -5,18 +5,21 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.app.handlers import persistent
 from mathutils import Vector
 
 from ...core.arrays import Array, lerp
-from ...core.direct.script import MOVING, carried_through
+from ...core.direct.script import carried_through
 from ...core.route.spline import through
 from ..direct.placing import at_work, ground_hit
 from ..direct.trace import trace_of
-from ..direct.waypoints import height_of, places_of, weights_of
+from ..direct.waypoints import moving_weights, places_of, weights_of
 from ..direct_properties import COLOURS
 from ..live import is_busy
+from ..markers import height_of
 from ..objects import in_scene
 from ..properties import settings_of
+from ..scenery import is_character
 from . import pen
 
 WHITE, BLACK, GREY = (1.0, 1.0, 1.0, 1.0), (0.0, 0.0, 0.0, 1.0), (0.35, 0.35, 0.35, 0.8)
@@ -29,10 +32,7 @@ def coloured_line(obj: Any) -> tuple[Array, Array]:
     settings, (indices, places) = settings_of(obj), places_of(obj)
     line, rows = through(places, settings.route.closed)
     weights = [weights_of(settings.waypoints[i]) for i in indices]
-    moving = {*MOVING, *(style.name for style in settings.styles if style.moving)}
-    ways = carried_through(
-        [{s: w for s, w in each.items() if s in moving and w} for each in weights]
-    )
+    ways = carried_through([moving_weights(obj, settings.waypoints[i]) for i in indices])
     colours = np.tile(_mixed(obj, ways[0][0]), (len(line), 1))
     for i, (start, end) in enumerate(zip(rows, [*rows[1:], len(line) - 1], strict=True)):
         leaving = weights[i] if weights[i].get("JUMP") else ways[i][1]
@@ -82,6 +82,22 @@ def _mixed(obj: Any, weights: dict[str, float]) -> Array:
     known = [(colours[s][:], weight) for s, weight in weights.items() if s in colours and weight]
     known = known or [(settings.route.colours.walk[:], 1.0)]
     return np.append(np.average([c for c, _ in known], axis=0, weights=[w for _, w in known]), 1.0)
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _on_update(_: Any, depsgraph: Any) -> None:
+    updates = depsgraph.updates if _draped.cache_info().currsize else ()
+    changed = (u.id.original for u in updates if u.is_updated_geometry or u.is_updated_transform)
+    if any(getattr(each, "type", "") == "MESH" and not is_character(each) for each in changed):
+        _draped.cache_clear()
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _on_load(*_: Any) -> None:
+    _draped.cache_clear()
+
+
+HANDLERS = {"depsgraph_update_post": _on_update, "load_post": _on_load, "undo_post": _on_load}
 
 
 @lru_cache(maxsize=4)

@@ -49,6 +49,13 @@ class Rig:
     def sprawl(self) -> float:
         return float(np.mean([leg.sprawl for leg in self.legs]))
 
+    @property
+    def body_bone(self) -> int:
+        """The body; or where the roots together are the body, the one that best stands for it."""
+        trunk = self.trunk
+        roots = (*trunk.back, *trunk.spine, *trunk.beyond, *self.leg_bones)
+        return self.body if self.body >= 0 else roots[0]
+
     @cached_property
     def leg_bones(self) -> list[int]:
         return [bone for leg in self.legs for bone in leg.bones.all]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, norm, unit
+from ..series import distances_along
 from .figure import Figure, children_of, descendants, path_length, with_ancestors
 from .leg import Leg
 
@@ -118,7 +119,7 @@ def _arm(tree: _Tree, top: int, chest: Array) -> Arm | None:
     if len(chain) < 3 or length < 0.25:
         return None
     fingers = next((i for i, bone in enumerate(chain) if i > 1 and len(tree.children[bone]) > 2), 0)
-    along = np.r_[0, np.cumsum(norm(np.diff(tree.joints[chain], axis=0)))]
+    along = distances_along(tree.joints[chain])
     elbow = 1 + int(np.abs(along[1:-1] - (along[fingers] / 2 or 0.42 * along[-1])).argmin())
     wrist = elbow + 1 + int(np.abs(along[elbow + 1 :] - 2 * along[elbow]).argmin())
     wrist = fingers if fingers > elbow else wrist

@@ -21,7 +21,7 @@ from ..walk.timeline import make_timeline
 from .analysis import Contacts
 from .footwork import ClipFoot, ClipFootwork
 from .loop import Playback, on_the_spot
-from .take import Take, body_bone, free_bones, taken_poses
+from .take import Take, free_bones, taken_poses
 
 
 def clip_rhythm(take: Take, contacts: Contacts, fps: float) -> Rhythm:
@@ -61,7 +61,7 @@ def plan_clip(
     def played(bone: int) -> Array:
         return play.motions(take.motion(bone), rig.joints[bone])
 
-    body, pivot = played(body_bone(rig)), rig.hips.mean(axis=0)
+    body, pivot = played(rig.body_bone), rig.hips.mean(axis=0)
     hips = np.array([play.values(a, b) for a, b in zip(take.hips, rig.hips, strict=True)])
     centre = carriage.place + pivot
     centre[:, 2] += belly_lift(rig, trip.course, carriage, times, settings.fps)

@@ -9,7 +9,7 @@ from ..arrays import UP, Array, dot, norm, smoothstep
 from ..rotations import about, blend, yaw_of
 from ..series import blur, resample, smooth_cover
 from ..walk.carriage import leg_drop
-from ..walk.clearance import SHARES, TIMINGS, progress
+from ..walk.clearance import SHARES, TIMINGS, midair, progress
 from ..walk.contact import pinning
 from ..walk.feet import FootPose
 from ..walk.footholds import Footholds
@@ -77,7 +77,7 @@ class ClipFoot:
         swing[1:] += resample(half[1:], np.arange(2), moves[[-1, 0]])
         swing -= done * (contacts.stride, 0, 0)
         plain = ankle[SAMPLES] + done * (ankle[0] - ankle[SAMPLES])
-        own = smoothstep(np.minimum(half, 1 - half) / 0.35)[:, None] * (1, 1, 0) + (0, 0, 1)
+        own = midair(half)[:, None] * (1, 1, 0) + (0, 0, 1)
         ankle[SAMPLES:] = plain + own * (swing - plain)
         ankle[SAMPLES:, 2] -= strains[best] * own[:, 0]  # the hip will be that much lower
         offsets = (all_hips - place - ankle)[SAMPLES:] - done * (contacts.stride, 0, 0)

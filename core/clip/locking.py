@@ -5,22 +5,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, lerp, norm, scaling, undo, unit
+from ..arrays import UP, Array, affine, apply, scaling, undo, unit
 from ..errors import SurefootError
 from ..ground import Ground
-from ..rotations import between, orthonormal, yaw_of
-from ..series import blur, blur_vectors, resample, smooth_cover
+from ..rotations import between, yaw_of
+from ..series import blur, smooth_cover
 from ..skeleton import lineage
 from ..walk.carriage import sink_to_reach
-from ..walk.contact import pinning, stance_means, stance_numbers
+from ..walk.contact import (
+    pinning,
+    planted_feet,
+    stance_means,
+    stance_numbers,
+    steadied,
+    through_swings,
+)
 from ..walk.feet import SCUFF_HEIGHT
 from ..walk.footholds import RAY_HEIGHT, RAY_REACH, Footholds
 from ..walk.plan import FootPlan, Plan
-from .take import Take, body_bone, free_bones, taken_poses
+from .take import Take, free_bones, taken_poses
 
-STILL = 0.6  # leg lengths a second; a low foot that is slower than this is planted
-LOW = 0.05  # over the lowest that the foot rests at about that time
-HIGHEST_STAIR = 0.25  # over the lowest foot
 SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
 
 
@@ -46,26 +50,12 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
     roots = [bone for bone, parent in enumerate(rig.figure.skeleton.parents) if parent < 0]
     moves = {bone: lift @ take.motion(bone) for bone in (*roots, *free_bones(rig), *carried)}
     pose, evaluated = taken_poses(take, lambda samples, _: samples)
-    body = lift @ take.motion(body_bone(rig))
-    travel = moves[lineage(rig.figure.skeleton.parents, body_bone(rig))[-1]]
+    body = lift @ take.motion(rig.body_bone)
+    travel = moves[lineage(rig.figure.skeleton.parents, rig.body_bone)[-1]]
     times = np.arange(len(take.frames)) / fps
     return Plan(
         times, pose, travel, body, feet, moves=moves, stand_in_pose=evaluated, ground=ground
     )
-
-
-def planted_feet(soles: list[Array], hips: Array, fps: float) -> list[Array]:
-    """For each leg, the frames in which some part of its sole is still, and it is not held up."""
-    pace = blur(norm(np.gradient(hips.mean(axis=0), axis=0)) * fps, 0.3 * fps)
-    heights = np.array([sole[..., 2].min(axis=1) for sole in soles])
-    masks = []
-    for sole, height in zip(soles, heights, strict=True):
-        speeds = norm(np.gradient(blur_vectors(sole, 0.035 * fps), axis=0)).min(axis=1) * fps
-        still = speeds < np.maximum(STILL, 0.3 * pace)
-        nearby = -smooth_cover(-np.where(still, height, height.max()), 0.4 * fps)
-        down = still & (height < nearby + LOW) & (height < heights.min(axis=0) + HIGHEST_STAIR)
-        masks.append(blur(1.0 * down, 0.07 * fps) > 0.5)
-    return masks
 
 
 def _lock(
@@ -97,12 +87,6 @@ def _lock(
     return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, posed), rise
 
 
-def steadied(turns: Array, planted: Array, fps: float) -> Array:
-    """Take the capture's jitter out of a planted foot."""
-    shares = blur(1.0 * planted, 0.06 * fps)[:, None, None]
-    return orthonormal(lerp(turns, blur_vectors(turns, 0.06 * fps), shares))
-
-
 def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: float) -> Array:
     """The lift that keeps a swinging sole as high over the ground as it was over its own floor."""
     points = sole[:, np.unique(np.linspace(0, sole.shape[1] - 1, 10).astype(int))]
@@ -113,12 +97,6 @@ def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: flo
     return np.asarray(
         smooth_cover(lacking, 0.07 * fps) * (1 - smooth_cover(1.0 * planted, 0.03 * fps))
     )
-
-
-def through_swings(values: Array, planted: Array) -> Array:
-    """Extend values (planted frames, n) over all frames, from each stance to the next."""
-    frames = np.arange(len(planted))
-    return resample(frames, frames[planted], values)
 
 
 def _ground_under(ground: Ground, places: Array) -> tuple[Array, Array]:

@@ -51,15 +51,6 @@ class Take:
         return [leg.sole.posed([self.matrix(b) for b in leg.sole.bones]) for leg in self.rig.legs]
 
 
-def body_bone(rig: Rig) -> int:
-    """The body, or where the roots together are the body, one of them."""
-    return (
-        rig.body
-        if rig.body >= 0
-        else lineage(rig.figure.skeleton.parents, rig.legs[0].bones.chain[0])[-1]
-    )
-
-
 def free_bones(rig: Rig) -> list[int]:
     """Bones that hang from above the body, or from nothing, and so must be carried along."""
     parents = rig.figure.skeleton.parents

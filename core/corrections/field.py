@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, apply, norm, transform
+from ..anatomy.twins import MIRROR, twin_bones
+from ..arrays import Array, apply, norm
 from ..rotations import from_vector
 from ..series import smooth_cover
-from ..skeleton import lineage
 from ..walk.change import SHIFT, TURN, Change, added, changed, mixed
 from ..walk.plan import Plan
 from .features import state_of
@@ -16,7 +16,6 @@ from .features import state_of
 SHARPEST = 1e4  # the weight of an example whose situation is the present one
 BACKGROUND = 0.15  # the weight of no change at all, by which a field fades far from its examples
 ALIKE = 0.12  # situations nearer than this count as one
-MIRROR = np.array([1.0, -1.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Field:
             if e.change or not e.legs
         ]
         if self.mirrored:
-            twins, twin_leg = mirror_bones(rig), _twin_leg(rig, 0)
+            twins, twin_leg = twin_bones(rig), int(norm(rig.hips - rig.hips[0] * MIRROR).argmin())
             known += [
                 (state_of(e.situation, self.features, twin_leg, True), _mirror(e.change, twins))
                 for e in self.examples
@@ -103,27 +102,9 @@ def corrected(rig: Rig, plan: Plan, fields: list[Field], situations: Array) -> P
     return changed(rig, replace(plan, feet=feet), change)
 
 
-def mirror_bones(rig: Rig) -> Array:
-    """Each bone's twin on the other side, or itself."""
-    figure, parents = rig.figure, rig.figure.skeleton.parents
-    joints = transform(rig.to_body, figure.rest_joints)
-    joints = joints - joints[[leg.bones.chain[0] for leg in rig.legs]].mean(axis=0)
-    depths = np.array([len(lineage(parents, bone)) for bone in range(len(parents))])
-    gaps = (
-        norm(joints[:, None] - joints * MIRROR)
-        + (depths[:, None] != depths)
-        + (figure.deforms[:, None] != figure.deforms)
-    )
-    return np.asarray((gaps - 1e-4 * np.eye(len(gaps))).argmin(axis=1))
-
-
 def _mirror(change: Change, twins: Array) -> Change:
     return {
         key if key in (SHIFT, TURN) else int(twins[key]): vector
         * (MIRROR if key == SHIFT else -MIRROR)
         for key, vector in change.items()
     }
-
-
-def _twin_leg(rig: Rig, leg: int) -> int:
-    return int(norm(rig.hips - rig.hips[leg] * MIRROR).argmin())

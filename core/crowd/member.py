@@ -42,8 +42,7 @@ class Member:
         alone = make_timeline(
             rig, pace, route, terrain.profile, settings, self.rhythm, keeps_up=True
         )
-        punctual = settings.schedule and any(mark.due for mark in settings.schedule.marks)
-        tempo, start = (1.0, 0) if punctual else (self.tempo, round(self.wait / TICK))
+        tempo, start = self.tempo, round(self.wait / TICK)
         clock = np.arange(0, alone.arrival + TICK * tempo, TICK * tempo / 2)
         stations = alone.at(alone.stations, clock)
         lane = (

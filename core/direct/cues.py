@@ -1,5 +1,6 @@
 """Lay a script's waypoints out along its route, and cut that at the jumps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +10,14 @@ from ..arrays import Array, smoothstep
 from ..route.route import ON_THE_SPOT, Route
 from ..route.spline import through
 from ..series import distances_along
+from ..walk.schedule import Mark
 from ..walk.speeds import Speeds
 from .jump import LONGEST, USUAL_LENGTH
 from .script import Script, Waypoint, carried_through
 
 LAPS = 3  # of a closed route are planned, so that the middle one neither starts nor stops
+LEAST_HOLD = 1.0  # seconds, for a posture that was given none
+LATE = 0.15  # seconds by which an arrival time may be missed without a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,17 @@ class Cue:
         """Only its way of moving, at another station."""
         return Cue(self.waypoint, station, self.moving, self.speed, {})
 
+    @property
+    def stay(self) -> float:
+        """Seconds at rest, besides any spent getting into a posture and out of it."""
+        return self.hold or LEAST_HOLD * bool(self.held)
+
+    def mark(self, transitions: float = 0.0) -> Mark:
+        pause, styles = self.stay + transitions, tuple((self.moving | self.held).items())
+        return Mark(
+            self.station, self.speed, self.waypoint.facing, pause, self.due, self.starts_lap, styles
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
@@ -49,11 +64,42 @@ class Stretch:
         )
 
 
+def starting_somewhere(script: Script, rig: Rig) -> list[Waypoint]:
+    """A lone waypoint is walked to from where the character stands."""
+    here = Waypoint(0, rig.placement[0] / rig.size, {})
+    return [here, *script.waypoints] if len(script.waypoints) == 1 else script.waypoints
+
+
+def cues_at(
+    script: Script, waypoints: list[Waypoint], stations: Array, speeds: Speeds
+) -> Iterator[tuple[Cue, Cue]]:
+    """Each waypoint as it is reached, and as it is left."""
+    styles = carried_through([script.moving(each) for each in waypoints])
+    for i, (waypoint, ways) in enumerate(zip(waypoints, styles, strict=True)):
+        coming, going = (
+            Cue(waypoint, float(stations[i]), way, waypoint.speed or speeds.for_styles(way), {})
+            for way in ways
+        )
+        held, due = script.held(waypoint), waypoint.arrival if i else None
+        yield replace(coming, held=held, hold=waypoint.hold, due=due, starts_lap=not i), going
+
+
+def missed_arrivals(cues: list[Cue], lateness: Array) -> dict[int, str]:
+    """Warnings, by the waypoint's number."""
+    warnings = {}
+    for cue, late in zip(cues, lateness, strict=True):
+        if cue.due is not None and abs(late) > LATE:
+            bound, fix = ("earliest", "later") if late > 0 else ("latest", "sooner, or add a hold")
+            warnings[cue.waypoint.number] = (
+                f"Waypoint {cue.waypoint.number} cannot be reached at {cue.due:.1f} s; the {bound} "
+                f"is {cue.due + late:.1f} s. Make its arrival {fix}."
+            )
+    return warnings
+
+
 def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[Stretch], bool]:
     """The whole route, its stretches, and whether they are laps of a loop."""
-    waypoints, (place, forward) = script.waypoints, rig.placement
-    if len(waypoints) == 1:  # there is nowhere else to start
-        waypoints = [Waypoint(0, place / rig.size, {}), *waypoints]
+    waypoints, forward = starting_somewhere(script, rig), rig.placement[1]
     line, rows = through(
         np.array([each.place for each in waypoints]), script.closed and len(script.waypoints) > 1
     )
@@ -79,22 +125,18 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
         own = [replace(cue, station=min(cue.station - start, part.length)) for cue in cues]
         stretches.append(Stretch(part, [*own, own[-1].passing(part.length)], jumper, jumps))
 
-    styles = carried_through([script.moving(each) for each in waypoints])
-    for i, (waypoint, (coming, going)) in enumerate(zip(waypoints, styles, strict=True)):
-        station, first = max(float(stations[i]), start), i % count == 0 and (loops or not i)
-        due = None if first else waypoint.arrival
-        speed = waypoint.speed or speeds.for_styles(coming)
-        cues.append(
-            Cue(waypoint, station, coming, speed, script.held(waypoint), waypoint.hold, due, first)
-        )
-        leaving = Cue(waypoint, station, going, waypoint.speed or speeds.for_styles(going), {})
+    for i, (reaching, leaving) in enumerate(cues_at(script, waypoints, stations, speeds)):
+        waypoint, station = reaching.waypoint, max(reaching.station, start)
+        if loops and i % count == 0:
+            reaching = replace(reaching, due=None, starts_lap=True)
+        cues.append(replace(reaching, station=station))
         if waypoint.weights.get("JUMP", 0) > 0:
             close(station, jumps=True)
             gap = float(stations[min(i + 1, len(stations) - 1)]) - station
             length = 0.0 if gap <= ON_THE_SPOT else gap if gap <= LONGEST else USUAL_LENGTH
             start, jumper = station + length, waypoint.number
             cues = [leaving.passing(start)]
-        elif going != coming:
-            cues.append(leaving)
+        elif leaving.moving != reaching.moving:
+            cues.append(leaving.passing(station))
     close(max(route.length, start), jumps=False)
     return route, stretches, loops

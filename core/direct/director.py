@@ -21,12 +21,12 @@ from ..walk.change import added, changed, mixed
 from ..walk.itinerary import Terrain
 from ..walk.pace import Pace
 from ..walk.plan import Plan
-from ..walk.schedule import Mark, Schedule
+from ..walk.schedule import Schedule
 from ..walk.settings import WalkSettings
 from ..walk.speeds import Speeds
 from ..walk.splicing import spliced
 from .acting import Act, blended, over_walking_arms, transition_time
-from .cues import Cue, Stretch, stretches_of
+from .cues import Cue, Stretch, missed_arrivals, stretches_of
 from .jump import LONGEST, jump
 from .script import HELD, Script
 from .stepping_out import step_out
@@ -34,8 +34,6 @@ from .stepping_out import step_out
 SETTLING = 0.9  # seconds allowed for the last steps before a posture and the first after it
 ALL_BUT_STILL = 0.4  # seconds at each end of a stop in which the body barely moves
 LEARNED_TRANSITION = 1.2  # seconds that a network is given to get into a posture, or out
-LEAST_HOLD = 1.0  # seconds, for a posture that was given none
-LATE = 0.15  # seconds by which an arrival time may be missed without a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +69,8 @@ class Director:
         )
         plans: list[Plan] = []
         laps: list[int] = []  # the frame in which each starts
-        warnings, walked = {}, None
+        warnings: dict[int, str] = {}
+        walked = None
         for done, stretch in enumerate(stretches):
             share = done / len(stretches), (done + 1) / len(stretches)
             terrain = terrain if walked is None else self._landing(stretch, terrain.ground)
@@ -79,18 +78,17 @@ class Director:
                 self._walk(stretch, terrain, plans, laps, loops and len(stretches) == 1), *share
             )
             if walked is not None:
-                gravity = Pace.of(self.rig).gravity
-                owner = f"waypoint {stretch.jumped_from}"
-                plans.append(jump(self.rig, walked, plan, terrain.ground, gravity, owner))
-                if any(cue.due for cue in stretch.cues):  # again, now that the jump's time is known
+                plans.append(self._jump(walked, plan, stretch, terrain))
+                if self.settings.injuries or any(cue.due for cue in stretch.cues):
+                    # Again, now that the jump's time is known.
                     plan = yield from part(self._walk(stretch, terrain, plans, laps, False), *share)
+                    plans[-1] = self._jump(walked, plan, stretch, terrain)
             table, before, walked = plan.timetable, sum(len(each.times) for each in plans), plan
             assert table is not None
-            for cue, time, late in zip(stretch.cues, table.reached, table.lateness, strict=True):
+            for cue, time in zip(stretch.cues, table.reached, strict=True):
                 if cue.starts_lap:
                     laps.append(before + round(time * self.settings.fps) * bool(laps))
-                if abs(late) > LATE:
-                    warnings[cue.waypoint.number] = _missed_arrival(cue, late)
+            warnings |= missed_arrivals(stretch.cues, table.lateness)
             plans.append(self._styled(plan, stretch, terrain.ground))
         whole = spliced([(plan, np.arange(len(plan.times))) for plan in plans])
         if loops:
@@ -98,6 +96,10 @@ class Director:
         elif self.script.closed:
             warnings[0] = "The route is closed but goes nowhere, so it is not baked as a loop."
         return Directed(whole, list(warnings.values()), loops, terrain.ground)
+
+    def _jump(self, before: Plan, after: Plan, stretch: Stretch, terrain: Terrain) -> Plan:
+        owner = f"waypoint {stretch.jumped_from}"
+        return jump(self.rig, before, after, terrain.ground, Pace.of(self.rig).gravity, owner)
 
     def _landing(self, stretch: Stretch, ground: Solid) -> Terrain:
         route = stretch.route
@@ -112,18 +114,7 @@ class Director:
     def _walk(
         self, stretch: Stretch, terrain: Terrain, plans: list[Plan], laps: list[int], loop: bool
     ) -> Job[Plan]:
-        marks = tuple(
-            Mark(
-                cue.station,
-                cue.speed,
-                cue.waypoint.facing,
-                self._pause(cue),
-                cue.due,
-                cue.starts_lap,
-                tuple((cue.moving | cue.held).items()),
-            )
-            for cue in stretch.cues
-        )
+        marks = tuple(cue.mark(self._transitions(cue)) for cue in stretch.cues)
         starts = [index for index, cue in enumerate(stretch.cues) if cue.starts_lap]
         elapsed = sum(len(plan.times) for plan in plans) - (laps[-1] if laps else 0)
         schedule = Schedule(
@@ -138,20 +129,22 @@ class Director:
         settings = self.settings.from_time(
             sum(len(each.times) for each in plans) / self.settings.fps
         )
-        return self.plan_walk(
-            terrain, replace(settings, schedule=schedule, speed=speed, end_turn=0.0)
-        )
+        settings = replace(settings, schedule=schedule, speed=speed, end_turn=0.0)
+        plan = yield from self.plan_walk(terrain, settings)
+        assert plan.timetable
+        sooner = tuple(x for x in settings.injuries if x.time <= plan.timetable.left[-1])
+        if stretch.ends_in_jump and sooner != settings.injuries:  # or it would wait for the rest
+            plan = yield from self.plan_walk(terrain, replace(settings, injuries=sooner))
+        return plan
 
-    def _pause(self, cue: Cue) -> float:
-        if not cue.held:
-            return cue.hold
-        if set(cue.held) == {"IDLE"}:
-            return cue.hold or LEAST_HOLD
+    def _transitions(self, cue: Cue) -> float:
+        if set(cue.held) <= {"IDLE"}:
+            return 0.0
         transition = max(
             LEARNED_TRANSITION if style in self.learned else transition_time(self._posture(style))
             for style in cue.held
         )
-        return (cue.hold or LEAST_HOLD) + 2 * transition + SETTLING
+        return 2 * transition + SETTLING
 
     def _styled(self, plan: Plan, stretch: Stretch, ground: Ground) -> Plan:
         table, acts = plan.timetable, []
@@ -162,7 +155,7 @@ class Director:
                 standing = plan.body[round(window[0] * self.settings.fps)]
                 postures = [self._posture(s, CarriedGround(ground, standing)) for s in held]
                 posture = over_walking_arms(self.rig, plan, blended(postures, list(held.values())))
-                asked = (cue.hold or LEAST_HOLD) + 2 * transition_time(posture)
+                asked = cue.stay + 2 * transition_time(posture)
                 acts.append(Act(posture, window[0], min(window[1], window[0] + asked)))
         changes = [act.change(plan.times) for act in acts]
         acting = sum(
@@ -209,12 +202,3 @@ def _all_down(plan: Plan, start: float, end: float) -> tuple[float, float] | Non
         return None
     first, last = edges[np.diff(edges).argmax()]
     return float(plan.times[first]), float(plan.times[last - 1])
-
-
-def _missed_arrival(cue: Cue, late: float) -> str:
-    assert cue.due is not None
-    bound, remedy = ("earliest", "later") if late > 0 else ("latest", "sooner, or add a hold")
-    return (
-        f"Waypoint {cue.waypoint.number} cannot be reached at {cue.due:.1f} s; the {bound} is "
-        f"{cue.due + late:.1f} s. Make its arrival {remedy}."
-    )

@@ -8,7 +8,7 @@ from ..arrays import UP, Array, affine, apply, dot, norm, transform
 from ..ground import Ground
 from ..progress import Job
 from ..rotations import about
-from ..series import between_rows, blur, smooth_cover
+from ..series import between_rows, smooth_cover
 from ..walk.carriage import (
     belly_lift,
     carry,
@@ -19,9 +19,9 @@ from ..walk.carriage import (
 )
 from ..walk.feet import plan_foot
 from ..walk.foot_search import find_footholds
-from ..walk.itinerary import Itinerary, following
+from ..walk.itinerary import placed_steps
 from ..walk.plan import FootPlan, Going, Plan
-from ..walk.steps import Course, Steps
+from ..walk.steps import Course, stepped_phase
 from .capture import RATE, Capture
 from .footing import RecordedFootwork
 from .posing import plan_of, rejoined
@@ -57,10 +57,8 @@ def fit_to_ground(
         places = transform(placement[np.round(moments * fps).astype(int)], work.steps.places)
         places[:, 2] = trend(rig, leg, course, moments)
         steps.append(replace(work.steps, places=places))
-    found = find_footholds(ground, rig, steps, or_air)
-    holds = [replace(hold, wanted=each.places) for hold, each in zip(found, steps, strict=True)]
-    shifted = following(course, steps, [hold.places - hold.wanted for hold in holds])
-    carriage = carry(rig, Itinerary(shifted, steps, holds, times), fps)
+    trip = placed_steps(course, steps, find_footholds(ground, rig, steps, or_air), times)
+    shifted, holds, carriage = trip.course, trip.holds, carry(rig, trip, fps)
     places = roots[:, :2] + (carriage.place - rough.place)[:, :2]
 
     feet, line = [], course.timeline
@@ -82,8 +80,9 @@ def fit_to_ground(
     placement = place_in_reach(rig, placed, hips, feet, line.cycle * fps)
     placement[:, 2, 3] += _room_to_fold(capture, transform(placement, hips), feet, fps)
     travel = affine(about(UP, roots[:, 2]), np.column_stack([places, carriage.place[:, 2]]))
-    phases = np.column_stack([_phase(each, times, fps) for each in steps])
-    going = Going(line.at(line.vigour, times), phases)
+    duties = np.full(len(times), 0.6)
+    phases = [stepped_phase(each.lifts, each.lands, duties, line.cycle, times) for each in steps]
+    going = Going(line.at(line.vigour, times), np.column_stack(phases))
     plan = plan_of(capture.moved(placement), times, travel, feet)
     return replace(plan, ground=ground, going=going, timetable=line.timetable)
 
@@ -111,13 +110,3 @@ def _placement(roots: Array, places: Array, heights: Array, pitch: Array, roll: 
     """Motions that tip the level floor about each root, and put that root somewhere."""
     turn = tilt(roots[:, 2], pitch, roll) @ about(UP, -roots[:, 2])
     return affine(turn, np.column_stack([places, heights]) - apply(turn, roots * (1, 1, 0)))
-
-
-def _phase(steps: Steps, times: Array, fps: float) -> Array:
-    if not len(steps.lifts):
-        return np.full(len(times), 0.3)
-    count = np.arange(len(steps.lifts))
-    knots = np.column_stack([steps.lifts, steps.lands]).ravel()
-    return blur(
-        np.interp(times, knots, np.column_stack([count + 0.6, count + 1]).ravel()), fps / 10
-    )

@@ -7,11 +7,18 @@ import numpy as np
 from ..anatomy.leg import Leg
 from ..arrays import UP, Array, lerp, norm, smoothstep
 from ..clip.footwork import LEAST_CLEARANCE
-from ..clip.locking import steadied, through_swings
 from ..rotations import about, orthonormal
 from ..series import blur, resample, runs, smooth_cover
-from ..walk.clearance import SHARES, TIMINGS, progress
-from ..walk.contact import low_moves, pinning, slip, stance_means, stance_numbers
+from ..walk.clearance import SHARES, TIMINGS, midair, progress
+from ..walk.contact import (
+    low_moves,
+    pinning,
+    slip,
+    stance_means,
+    stance_numbers,
+    steadied,
+    through_swings,
+)
 from ..walk.feet import FootPose
 from ..walk.steps import Steps
 from .capture import Capture
@@ -60,7 +67,7 @@ class RecordedFootwork:
         ankle = (back @ (raw.ankle + moves - under)[..., None])[..., 0]
         # Its own path counts in the middle of a swing, and fades out toward the ground.
         plain = lerp(ankle[stances[hold, 1] - 1], ankle[stances[onward, 0]], done[:, None])
-        own = np.where(planted, 1, smoothstep(np.minimum(share, 1 - share) / 0.35))
+        own = np.where(planted, 1, midair(share))
         ankle[:, :2] = lerp(plain, ankle, own[:, None])[:, :2]
         pose = FootPose(ankle, back @ turns[0], back @ turns[1])
         clear = CLEAR / (1 + capture.joints.rig.trunk.upright)  # a person barely clears the floor

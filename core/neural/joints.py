@@ -8,7 +8,6 @@ import numpy as np
 from ..anatomy.figure import descendants, with_ancestors
 from ..anatomy.rig import Rig
 from ..arrays import Array, norm
-from ..clip.take import body_bone
 from ..rotations import orthonormal
 from ..skeleton import lineage
 
@@ -46,7 +45,7 @@ class Joints:
     def needed(self) -> set[int]:
         rig = self.rig
         back = [b for b in rig.trunk.back if rig.movable is None or b in rig.movable]
-        return {body_bone(rig), *back, *rig.leg_bones}
+        return {rig.body_bone, *back, *rig.leg_bones}
 
     @cached_property
     def rows(self) -> dict[int, int]:

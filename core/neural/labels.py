@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, norm
-from ..clip.locking import planted_feet
 from ..series import blur, runs, smooth_cover
+from ..walk.contact import planted_feet
 from .capture import RATE, STYLES, Capture, speeds_of
 
 FAULTS = ("FLOATING", "FROZEN", "CUT")

@@ -1,16 +1,14 @@
-"""Swap a capture's left and right. Twins are found by shape, never by name."""
+"""Swap a capture's left and right."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, dot, norm, unit
+from ..anatomy.twins import MIRROR, find_twins
+from ..arrays import Array, unit
 from ..rotations import orthonormal
 from .capture import Capture
 from .joints import Joints
-
-FLIP = np.array([1.0, -1.0, 1.0])
-MOST_MISFIT = 0.08  # leg lengths between a bone and its twin's image
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +28,8 @@ class Mirror:
         return None
 
     def __call__(self, capture: Capture) -> Capture:
-        joints, axes = capture.joints, FLIP[:, None] * capture.axes[:, self.twins] @ self.swaps
-        points = capture.points[:, self.twins] * FLIP
+        joints, axes = capture.joints, MIRROR[:, None] * capture.axes[:, self.twins] @ self.swaps
+        points = capture.points[:, self.twins] * MIRROR
         # Twin legs may be set up differently, so each ankle is found again from its own bone.
         image = Capture(joints, points, axes, capture.contacts[:, self.legs], capture.labels)
         whole = Capture.of(joints, image.motion)
@@ -46,21 +44,7 @@ def _in_pose(joints: Joints, points: Array, axes: Array) -> Mirror | None:
     # A real body's legs differ in length, so its hips are the better guide unless they coincide.
     knees = points[[joints.rows[leg.bones.chain[1]] for leg in legs]]
     normal = unit(sides @ (points[joints.hips] + 0.02 * knees))
-    offsets = (points - points[parents]) * (parents >= 0)[:, None]
-    gaps = norm(offsets[:, None] - offsets + 2 * np.outer(dot(offsets, normal), normal))
-    # Bones that start at one point are told apart by where their children are.
-    onward = np.array([_beyond(points, parents, row) for row in range(len(points))])
-    turned = onward - 2 * np.outer(dot(onward, normal), normal)
-    costs, twins = gaps + 0.1 * norm(onward[:, None] - turned), np.full(len(points) + 1, -1)
-    for row, parent in enumerate(parents):
-        candidates = np.flatnonzero(parents == twins[parent])
-        if not len(candidates):
-            return None
-        twins[row] = candidates[costs[row, candidates].argmin()]
-    twins, rows = twins[:-1], np.arange(len(points))
-    # A holster or a forelock has no twin, and mirrors its own movement.
-    lone = (twins[twins] != rows) | (gaps[rows, twins] > MOST_MISFIT)
-    twins = np.where(lone | lone[twins], rows, twins)
+    twins, lone = find_twins(points, parents, normal)
     hips = [int(twins[row]) for row in joints.hips]
     in_legs = [joints.rows[bone] for bone in joints.rig.leg_bones]
     if not set(hips) <= set(joints.hips) or lone[in_legs].any() or not normal.any():
@@ -68,8 +52,3 @@ def _in_pose(joints: Joints, points: Array, axes: Array) -> Mirror | None:
     reflection = np.eye(3) - 2 * np.outer(normal, normal)
     swaps = axes[twins].swapaxes(1, 2) @ reflection @ axes
     return Mirror(twins, np.array([joints.hips.index(row) for row in hips]), swaps)
-
-
-def _beyond(points: Array, parents: Array, row: int) -> Array:
-    children = points[parents == row]
-    return np.asarray((children - points[row]).sum(axis=0) / max(len(children), 1))

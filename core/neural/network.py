@@ -63,9 +63,7 @@ class Network:
         """From (batch, inputs) to (batch, outputs), both normalised."""
         return self._forward(inputs, None)[0]
 
-    def learn(
-        self, inputs: Array, wanted: Array, gradient: Array, dropout: Dropout | None = None
-    ) -> float:
+    def learn(self, inputs: Array, wanted: Array, gradient: Array, dropout: Dropout) -> float:
         """The mean squared error. Its gradient is written into `gradient`."""
         outputs, gate, tape = self._forward(inputs, dropout)
         errors, slopes = outputs - wanted, self.shape.split(gradient)

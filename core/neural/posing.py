@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import UP, Array, apply, scaling
-from ..clip.take import body_bone
 from ..progress import finish
 from ..rotations import yaw_of
 from ..walk.footholds import Footholds
@@ -27,13 +26,13 @@ def rejoined(capture: Capture) -> Capture:
 
 def plan_of(capture: Capture, times: Array, travel: Array, feet: list[FootPlan]) -> Plan:
     joints, rig = capture.joints, capture.joints.rig
-    own = {body_bone(rig), *rig.leg_bones}
+    own = {rig.body_bone, *rig.leg_bones}
     posed = [np.array([capture.turn(bone) for bone in leg.bones.chain]) for leg in rig.legs]
     return Plan(
         times,
         rig.figure.pose[None],
         travel,
-        capture.motion(body_bone(rig)),
+        capture.motion(rig.body_bone),
         [replace(foot, posed=turns) for foot, turns in zip(feet, posed, strict=True)],
         {bone: capture.turn(bone) for bone in joints.bones if bone not in own},
         {bone: capture.motion(bone) for bone in joints.sliding - own},

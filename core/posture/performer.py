@@ -81,7 +81,7 @@ class Performer:
 
     def facing(self, given: Given) -> Array:
         """(frames,) the yaw of the hips."""
-        hips = self.body.rig.body if self.body.rig.body >= 0 else self.body.rig.trunk.back[0]
+        hips = self.body.rig.body_bone
         x, y, _ = self.directions(given, hips, self.body.direction(hips, np.cross(UP, FORWARD))).T
         return np.unwrap(np.arctan2(-x, y))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.leg import Leg
+from ..anatomy.rig import Rig
 from ..arrays import FORWARD, LEFT, UP, Array, norm
 from ..errors import SurefootError
 from ..walk.change import SHIFT, TURN, Change
@@ -37,6 +38,9 @@ def unmet_need(style: str, body: Body) -> str:
     rig, head = body.rig, body.head
     if rig.body < 0:
         return "one bone that carries all the legs"
+    two_ended = style in ("STAND", "SIT", "HYDRATE") or (style == "LIE" and rig.sprawl < 0.5)
+    if two_ended and not rig.biped and len(ends_of(rig)) < 2:
+        return "some hips in front of others, and these are all abreast"
     dog_like = len(rig.legs) == 4 and rig.sprawl < 0.5
     needs = {
         "HYDRATE": (dog_like, "four legs under the body, so that one can be lifted"),
@@ -48,6 +52,12 @@ def unmet_need(style: str, body: Body) -> str:
     }
     suits, need = needs.get(style, (True, ""))
     return "" if suits else need
+
+
+def ends_of(rig: Rig) -> list[list[Leg]]:
+    """The hind legs, then the front ones if there are any."""
+    ends = [[leg for leg in rig.legs if (leg.joints[0, 0] > 0) == front] for front in (False, True)]
+    return ends if all(ends) and not rig.biped and np.ptp(rig.hips[:, 0]) > 0.02 else [rig.legs]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +79,7 @@ class _Styles:
         if rig.biped:  # a short thigh must still have room to lift its foot
             spare = min(leg.folding.still_reach - leg.folding.tightest for leg in rig.legs)
             drop = min(drop, max(0.6 * (spare - 0.25), 0.04))
-        for legs in self._ends():
+        for legs in ends_of(rig):
             make.place_hips(legs, middle(legs) - drop * UP)
         if rig.trunk.upright:
             make.turn(rig.body, pitch=-12)
@@ -92,7 +102,7 @@ class _Styles:
         make, rig, head = self.sculptor, self.sculptor.body.rig, self.sculptor.body.head
         if rig.trunk.upright:
             return self._eat_by_hand()
-        hind, fore = self._ends()[0], self._ends()[-1]
+        hind, fore = ends_of(rig)[0], ends_of(rig)[-1]
         mouth = self._mouth()
         ahead = max(leg.contact[0] for leg in fore)
         food = np.array([mouth[0] if rig.sprawl >= 0.5 else min(ahead + 0.55, mouth[0]), 0, 0])
@@ -105,7 +115,7 @@ class _Styles:
 
     def hydrate(self) -> Posture:
         make, rig = self.sculptor, self.sculptor.body.rig
-        hind, fore = self._ends()
+        hind, fore = ends_of(rig)
         lifted = max(hind, key=lambda leg: leg.side)
         make.place_hips(hind, middle(hind) + (0, -0.05, -0.06))
         make.place_hips(fore, middle(fore) - 0.02 * UP, 10 * SOFT)
@@ -122,7 +132,7 @@ class _Styles:
         make, rig = self.sculptor, self.sculptor.body.rig
         if rig.biped:
             return self._sit_on_two_legs()
-        hind, fore = self._ends()
+        hind, fore = ends_of(rig)
         tuck = 0.2 * hind[0].folding.reach
         withers = middle(fore) + (
             np.mean([leg.joints[-1, 0] for leg in fore]) - middle(fore)[0] - 0.04,
@@ -152,20 +162,20 @@ class _Styles:
                 make.turn(bone, pitch=pitch)
             return Posture([*sitting.stages, make.solve([])[0]], arms=[*sitting.arms, (8, 10)])
         if rig.biped or rig.sprawl >= 0.5:
-            for legs in self._ends():
+            for legs in ends_of(rig):
                 sunk = 0.0 if rig.sprawl >= 0.5 else make.lowest_hips(legs, 0.1)
                 make.place_hips(legs, middle(legs) * (1, 1, 0) + sunk * UP, 3 * SOFT)
             make.turn(rig.body)
             return Posture([make.solve([])[0]])
         aheads = [
             share * legs[0].folding.reach
-            for share, legs in zip((0.2, 0.55), self._ends(), strict=True)
+            for share, legs in zip((0.2, 0.55), ends_of(rig), strict=True)
         ]
-        for legs, ahead in zip(self._ends(), aheads, strict=True):
+        for legs, ahead in zip(ends_of(rig), aheads, strict=True):
             low = make.lowest_hips(legs, ahead)
             make.place_hips(legs, middle(legs) * (1, 1, 0) + low * UP, 10 * SOFT)
         make.turn(make.body.head)
-        (change, matrices), (hind, fore) = make.solve([], self._tail(10)), self._ends()
+        (change, matrices), (hind, fore) = make.solve([], self._tail(10)), ends_of(rig)
         steps = self._steps(hind, matrices, aheads[0], 0.06) | self._steps(
             fore, matrices, aheads[1], 0
         )
@@ -176,7 +186,7 @@ class _Styles:
         make, rig = self.sculptor, self.sculptor.body.rig
         if rig.biped:
             return Posture([{}])
-        hind, fore = self._ends()
+        hind, fore = ends_of(rig)
         angle, back = np.radians(25 if rig.sprawl >= 0.5 else 62), norm(middle(fore) - middle(hind))
         rump = middle(hind).copy()
         if rig.sprawl < 0.5:
@@ -246,14 +256,6 @@ class _Styles:
             return np.asarray(body.rig.hips[body.rig.hips[:, 0].argmax()] * (1.3, 0, 0.5))
         gaze = body.rig.standing[body.head, :3, :3] @ body.gaze
         return np.asarray(face[(face @ (gaze / norm(gaze) - 0.3 * UP)).argmax()])
-
-    def _ends(self) -> list[list[Leg]]:
-        """The hind legs, then the front ones if there are any."""
-        rig = self.sculptor.body.rig
-        ends = [
-            [leg for leg in rig.legs if (leg.joints[0, 0] > 0) == front] for front in (False, True)
-        ]
-        return [rig.legs] if rig.biped or not all(ends) else ends
 
     def _steps(
         self, legs: list[Leg], matrices: Array, ahead: float, out: float

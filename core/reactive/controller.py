@@ -12,7 +12,7 @@ from ..anatomy.rig import Rig
 from ..arrays import UP, Array, affine, apply, lerp, norm, smoothstep, transform, undo
 from ..progress import Job, part
 from ..rotations import about, yaw_of
-from ..series import blur, smooth_cover
+from ..series import smooth_cover
 from ..walk.carriage import carry_over, tilt, trend
 from ..walk.controller import plan_over_feet, spine_bend
 from ..walk.footwork import passing_share
@@ -22,9 +22,8 @@ from ..walk.plan import FootPlan, Plan
 from ..walk.settings import WalkSettings
 from ..walk.splicing import spliced
 from ..walk.stance import Stance, find_stance
-from ..walk.steps import Course, homes
+from ..walk.steps import Course, homes, stepped_phase
 from ..walk.timeline import Timeline, make_timeline
-from ..walk.travel import RATE
 from .feeling import under_foot, within_reach
 from .guide import Guide
 from .legwork import find_holds, move_foot
@@ -162,13 +161,7 @@ def _as_stepped(line: Timeline, falls: list[list[Footfall]]) -> Timeline:
     for phase, duties, leg in zip(phases, line.duties, falls, strict=True):
         if len(leg) > 1:
             lifts, lands = np.array([(fall.lift, fall.land) for fall in leg[1:]]).T
-            count = np.arange(len(lifts))
-            knots = np.column_stack([lifts, lands]).ravel()
-            values = np.column_stack([count + line.at(duties, lifts), count + 1]).ravel()
-            # Before its first step and after its last, a leg comes to the middle of its stance.
-            knots = np.r_[knots[0] - line.cycle / 3, knots, knots[-1] + line.cycle / 3]
-            values = np.r_[duties[0] / 2, values, values[-1] + duties[-1] / 2]
-            phase[:] = blur(np.interp(line.times, knots, values), 0.1 * RATE)
+            phase[:] = stepped_phase(lifts, lands, duties, line.cycle, line.times)
     return replace(line, phases=phases)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, apply, dot, transform, unit
-from ..direct.script import Waypoint
+from ..direct.cues import cues_at, missed_arrivals, starting_somewhere
+from ..direct.script import Script
 from ..errors import SurefootError
 from ..ground import LevelFloor
 from ..route.profile import trace
@@ -14,7 +15,7 @@ from ..route.route import HEADING_RADIUS, ON_THE_SPOT, Route, check_path
 from ..route.spline import through
 from ..series import between_rows, blur, blur_vectors, distances_along, resample
 from ..walk.pace import Pace
-from ..walk.schedule import Mark, Schedule
+from ..walk.schedule import Schedule, Timetable
 from ..walk.settings import Signal, WalkSettings
 from ..walk.speeds import Speeds
 from ..walk.timeline import make_timeline
@@ -23,6 +24,7 @@ from .scenery import Hits
 
 LEAD_IN = 2.0  # seconds planned before a followed object starts, so that the feet are ready
 RUN_OUT = 3.0
+PLAYED = {"WALK", "RUN", "IDLE"}  # of the styles
 SOFTENING = 0.25  # seconds to each side over which an object's jerks are spread
 
 
@@ -37,6 +39,7 @@ class Guide:
     start: float = 0.0  # the time of the first sample in the bake
     wanted_speed: Array | None = None
     seats: Hits | None = None  # the surface, if it is known already
+    timetable: Timetable | None = None
 
     @property
     def times(self) -> Array:
@@ -70,42 +73,35 @@ def along_line(rig: Rig, line: Array, settings: WalkSettings) -> Guide:
     profile, pace = trace(LevelFloor(0.0), route, 0.0, rig.size), Pace.of(rig)
     timed = make_timeline(rig, pace, route, profile, settings, keeps_up=True)
     points, ahead = (resample(timed.stations, route.stations, each) for each in (points, ahead))
-    return Guide(points, ahead, timed.facing, timed.arrival, wanted_speed=timed.wanted_speed)
+    return Guide(
+        points,
+        ahead,
+        timed.facing,
+        timed.arrival,
+        wanted_speed=timed.wanted_speed,
+        timetable=timed.timetable,
+    )
 
 
-def through_waypoints(
-    rig: Rig, waypoints: list[Waypoint], closed: bool, settings: WalkSettings
-) -> tuple[Guide, list[str]]:
+def through_waypoints(rig: Rig, script: Script, settings: WalkSettings) -> tuple[Guide, list[str]]:
     """With their speeds, facings, holds and arrivals. Also warns of what is left out."""
-    place, forward = rig.placement
-    if len(waypoints) == 1:
-        waypoints = [Waypoint(0, place / rig.size, {}), *waypoints]
-    line, rows = through(np.array([each.place for each in waypoints]), closed, axes=3)
-    stations, speeds = distances_along(line)[rows], Speeds.of(rig, settings, None)
+    waypoints, speeds = starting_somewhere(script, rig), Speeds.of(rig, settings, None)
+    line, rows = through(np.array([each.place for each in waypoints]), script.closed, axes=3)
+    cues = []
+    for reaching, leaving in cues_at(script, waypoints, distances_along(line)[rows], speeds):
+        cues += [reaching] if leaving.moving == reaching.moving else [reaching, leaving]
     if distances_along(line)[-1] <= ON_THE_SPOT:
-        line = np.array([line[0], line[0] + 1.01 * ON_THE_SPOT * forward])
-    marks = [
-        Mark(
-            at,
-            each.speed or speeds.for_styles(dict(each.weights)),
-            each.facing,
-            each.hold,
-            each.arrival,
-        )
-        for at, each in zip(stations.tolist(), waypoints, strict=True)
-    ]
-    marks[0] = replace(marks[0], due=None)
-    marks.append(Mark(float(distances_along(line)[-1]), marks[-1].speed, marks[-1].facing))
-    schedule = Schedule(tuple(marks), speeds.fastest)
-    unplayed = {s for each in waypoints for s, w in each.weights.items() if w} - {
-        "WALK",
-        "RUN",
-        "IDLE",
-    }
-    left_out = [f"the style {name.title()}" for name in sorted(unplayed)] + ["the loop"] * closed
-    warning = f"Climbing or on moving ground, the walk leaves out {', '.join(left_out)}."
-    timed = replace(settings, schedule=schedule, end_turn=0.0)
-    return along_line(rig, line, timed), [warning] * bool(left_out)
+        line = np.array([line[0], line[0] + 1.01 * ON_THE_SPOT * rig.placement[1]])
+    cues.append(cues[-1].passing(float(distances_along(line)[-1])))
+    schedule = Schedule(tuple(cue.mark() for cue in cues), speeds.fastest)
+    guide = along_line(rig, line, replace(settings, schedule=schedule, end_turn=0.0))
+    assert guide.timetable
+    warnings = list(missed_arrivals(cues, guide.timetable.lateness).values())
+    unplayed = {s for each in waypoints for s, w in each.weights.items() if w} - PLAYED
+    left_out = [f"the style {name.title()}" for name in sorted(unplayed)]
+    if left_out := left_out + ["the loop"] * script.closed:
+        warnings.append(f"Climbing or on moving ground, the walk leaves out {', '.join(left_out)}.")
+    return guide, warnings
 
 
 def after_object(

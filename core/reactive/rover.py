@@ -17,6 +17,7 @@ CLEARANCE = 0.35  # a climber is a ball of this radius, rolled over the surface
 SPEED_HALF_LIFE, TURN_HALF_LIFE, BRAKING_HALF_LIFE = 0.28, 0.15, 0.12  # seconds
 LOOK_AHEAD = 0.35  # seconds
 STEEPEST = 0.6
+MARGINS = (0.3, 0.1)  # kept ahead and aside
 RING = about(UP, np.arange(8) * np.pi / 4)[..., 0]
 
 
@@ -48,7 +49,7 @@ class Rover:
         self._turn_rate = 1.1 * pace.speed(0.15) / pace.turn_radius
         self._step = highest_step(rig)
         soles = np.vstack([leg.contact + leg.outline for leg in rig.legs])
-        self._feet, self._skin = _ring(soles, (0.3, 0.1)), _ring(rig.walking_skin, (0.3, 0.1))
+        self._feet, self._skin = _ring(soles), _ring(rig.walking_skin)
 
     def start(self, body: Array) -> Whereabouts | None:
         """On the ground under a body's frame (4, 4), if there is any."""
@@ -133,9 +134,9 @@ class Rover:
         return Whereabouts(frame, now.velocity, carrier)
 
 
-def _ring(points: Array, margin: tuple[float, float]) -> Array:
+def _ring(points: Array) -> Array:
     """An oval on the ground, round some points."""
-    low, high = points[:, :2].min(axis=0) - margin, points[:, :2].max(axis=0) + margin
+    low, high = points[:, :2].min(axis=0) - MARGINS, points[:, :2].max(axis=0) + MARGINS
     return np.pad((high + low) / 2 + RING[:, :2] * (high - low) / 2, ((0, 0), (0, 1)))
 
 

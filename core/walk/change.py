@@ -39,7 +39,7 @@ def turns_from_standing(rig: Rig, matrices: Array) -> Array:
 
 def body_motion(rig: Rig, matrices: Array) -> Array:
     """(4, 4) the rigid motion that takes the standing body to these matrices, in leg lengths."""
-    bone = rig.body if rig.body >= 0 else rig.trunk.back[0] if rig.trunk.back else 0
+    bone = rig.body_bone
     turn = turns_from_standing(rig, matrices)[bone]
     return affine(turn, matrices[bone, :3, 3] - turn @ rig.joints[bone])
 

@@ -29,6 +29,11 @@ def progress(share: Array, timing: Array) -> Array:
     return smoothstep((share - start) / (end - start))
 
 
+def midair(share: Array) -> Array:
+    """1 in the middle of a swing, fading to 0 toward the ground."""
+    return smoothstep(np.minimum(share, 1 - share) / 0.35)
+
+
 def arc_gains(depths: Array, wanted: Array) -> Array:
     """Gains g (steps, SHARES) for a lift of `g·u·(1 − u)` over open ground.
 

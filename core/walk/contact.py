@@ -1,8 +1,14 @@
-"""Measure how a planted sole slips."""
+"""Find when a sole is planted and how it slips, and hold it still."""
 
 import numpy as np
 
-from ..arrays import Array, pick
+from ..arrays import Array, lerp, norm, pick
+from ..rotations import orthonormal
+from ..series import blur, blur_vectors, resample, smooth_cover
+
+STILL = 0.6  # leg lengths a second; a low foot that is slower than this is planted
+LOW = 0.05  # over the lowest that the foot rests at about that time
+HIGHEST_STAIR = 0.25  # over the lowest foot
 
 
 def low_moves(sole: Array, heights: Array) -> Array:
@@ -38,3 +44,29 @@ def pinning(sole: Array, hold: Array, floor: Array | float) -> Array:
     moves = pick(stance_means(slipped, hold), hold) - slipped
     moves[:, 2] = floor - sole[..., 2].min(axis=1)
     return np.asarray(moves)
+
+
+def planted_feet(soles: list[Array], hips: Array, fps: float) -> list[Array]:
+    """For each leg, the frames in which some part of its sole is still, and it is not held up."""
+    pace = blur(norm(np.gradient(hips.mean(axis=0), axis=0)) * fps, 0.3 * fps)
+    heights = np.array([sole[..., 2].min(axis=1) for sole in soles])
+    masks = []
+    for sole, height in zip(soles, heights, strict=True):
+        speeds = norm(np.gradient(blur_vectors(sole, 0.035 * fps), axis=0)).min(axis=1) * fps
+        still = speeds < np.maximum(STILL, 0.3 * pace)
+        nearby = -smooth_cover(-np.where(still, height, height.max()), 0.4 * fps)
+        down = still & (height < nearby + LOW) & (height < heights.min(axis=0) + HIGHEST_STAIR)
+        masks.append(blur(1.0 * down, 0.07 * fps) > 0.5)
+    return masks
+
+
+def steadied(turns: Array, planted: Array, fps: float) -> Array:
+    """Take the capture's jitter out of a planted foot."""
+    shares = blur(1.0 * planted, 0.06 * fps)[:, None, None]
+    return orthonormal(lerp(turns, blur_vectors(turns, 0.06 * fps), shares))
+
+
+def through_swings(values: Array, planted: Array) -> Array:
+    """Extend values (planted frames, n) over all frames, from each stance to the next."""
+    frames = np.arange(len(planted))
+    return resample(frames, frames[planted], values)

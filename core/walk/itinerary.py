@@ -74,7 +74,12 @@ def plan_itinerary(
     pinned = [
         _pinned(each, [p for p in settings.pins if p.leg == i]) for i, each in enumerate(steps)
     ]
-    found = find_footholds(ground, rig, pinned)
+    return placed_steps(course, steps, find_footholds(ground, rig, pinned), times)
+
+
+def placed_steps(
+    course: Course, steps: list[Steps], found: list[Footholds], times: Array
+) -> Itinerary:
     holds = [replace(hold, wanted=each.places) for hold, each in zip(found, steps, strict=True)]
     moves = [hold.places - hold.wanted for hold in holds]
     return Itinerary(following(course, steps, moves), steps, holds, times)

@@ -9,7 +9,7 @@ from ..anatomy.rig import Rig
 from ..arrays import Array, lerp
 from ..route.profile import Profile
 from ..route.route import Route
-from ..series import resample
+from ..series import blur, resample
 from .stance import Stance
 from .timeline import FIRST_LIFT, Timeline
 
@@ -59,6 +59,19 @@ class Course:
         return np.asarray(
             heading + self.timeline.at(self.timeline.facing + self.timeline.spin, times)
         )
+
+
+def stepped_phase(lifts: Array, lands: Array, duties: Array, cycle: float, times: Array) -> Array:
+    """The phase of a leg that was not timed by one, at evenly spaced `times` as `duties` are."""
+    if not len(lifts):
+        return np.asarray(duties / 2)
+    count = np.arange(len(lifts))
+    knots = np.column_stack([lifts, lands]).ravel()
+    values = np.column_stack([count + np.interp(lifts, times, duties), count + 1]).ravel()
+    # Before its first step and after its last, a leg comes to the middle of its stance.
+    knots = np.r_[knots[0] - cycle / 3, knots, knots[-1] + cycle / 3]
+    values = np.r_[duties[0] / 2, values, values[-1] + duties[-1] / 2]
+    return blur(np.interp(times, knots, values), 0.1 / times[1])
 
 
 def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: float) -> Steps:

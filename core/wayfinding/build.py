@@ -29,4 +29,4 @@ class Build:
 class Threat:
     centre: Array
     radius: float
-    strength: float  # how many times longer a step inside it seems
+    strength: float  # steps of detour that it is worth to avoid one inside it
