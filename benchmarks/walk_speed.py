@@ -15,16 +15,21 @@ from itertools import cycle
 from unittest.mock import patch
 
 import bpy
+import ik_speed
 import numpy as np
-from common import bake_action, best_time, run
+from common import animate, bake_action, best_time, run
 from walk_scenes import constrained_copy, walker
 
 from surefoot.addon import compat, indexing, planning, walking
+from surefoot.addon.armature import Armature
 from surefoot.addon.demo import creatures
 from surefoot.addon.demo.modelling import Part, build
+from surefoot.addon.effectors import handles, problem_of, read_forest, read_solver
 from surefoot.addon.measuring import measure_walk
 from surefoot.addon.mesh_ground import MeshGround
+from surefoot.addon.sampling import sample_range
 from surefoot.core.anatomy import rig
+from surefoot.core.ik.ranges import solve_range
 from surefoot.core.progress import finish
 
 BODIES = (creatures.biped, creatures.quadruped, creatures.spider)
@@ -112,26 +117,46 @@ def stages():
         yield len(obj.surefoot.legs), *(f"{spent[name] / -spent['']:.0%}" for name in names)
 
 
+def with_peak(job):
+    """Its result, and the most bytes that it held."""
+    tracemalloc.start()
+    result, peak = finish(job), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return result, peak
+
+
 def solver_memory(obj):
     """The peak while the plan is posed, less the channels that result."""
     walker, settings = walking.read_walk(obj)
     plan = finish(planning.plan_whole_walk(walker, settings)).plan
-    tracemalloc.start()
-    motion, misses = finish(walker.perform(plan, None))
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    (motion, misses), peak = with_peak(walker.perform(plan, None))
     results = (misses, *motion.rotations.values(), *motion.locations.values())
     return (peak - sum(each.nbytes for each in results)) / 2**20
 
 
+def newton(frames):
+    """Seconds for each frame of Bake IK on a whole body, and its solver's memory as above."""
+    obj, paths = ik_speed.scene(None, frames, whole=True)
+    for effector, path in zip(obj.surefoot.effectors, paths, strict=True):
+        animate(effector.target, path)
+    armature = Armature(obj)
+    sample = finish(sample_range(armature, handles(obj), range(1, frames + 1)))
+    problem = problem_of(read_forest(armature), sample)
+    solution, peak = with_peak(solve_range(problem, read_solver(obj)))
+    seconds = best_time(lambda: None, bpy.ops.surefoot.bake_ik, 3)
+    return seconds / frames, (peak - solution.q.nbytes) / 2**20
+
+
 def by_length():
-    yield "Frames", "Time for a frame, over that at 1,000", "Solver's working memory, MB"
+    yield "Frames", "Bake Walk: time for a frame", "Working memory", "Bake IK: time", "Memory"
     usual = None
     for frames in (1000, 3000, 10_000):
         obj = walker(creatures.quadruped, frames)
-        each = first_bake(obj, 5) / bpy.context.scene.frame_end
-        usual = usual or each
-        yield bpy.context.scene.frame_end, f"{each / usual:.2f}", f"{solver_memory(obj):.0f}"
+        walk = first_bake(obj, 5) / bpy.context.scene.frame_end, solver_memory(obj)
+        times, sizes = np.transpose([walk, newton(frames)])
+        usual = times if usual is None else usual
+        pairs = zip(times / usual, sizes, strict=True)
+        yield frames, *(f"{time:.2f} | {size:.0f} MB" for time, size in pairs)
 
 
 def furry(collection):
