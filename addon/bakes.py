@@ -48,6 +48,17 @@ def playing(obj: Object) -> Action | None:
     return obj.animation_data.action if obj.animation_data else None
 
 
+def hidden_by_solo(obj: Object) -> str:
+    """Why the action would not be seen, if an NLA track is soloed."""
+    tracks: Any = obj.animation_data.nla_tracks if obj.animation_data else ()
+    name = next((track.name for track in tracks if track.is_solo), None)
+    return (
+        ""
+        if name is None
+        else f'The NLA track "{name}" is soloed, which hides the bake. Unstar it.'
+    )
+
+
 def start_of(armature: Armature, action: Action | None) -> Start:
     """The state that a bake started from, or for any other action the present state."""
     record, object_row = record_of(action), read_object_row(armature.object)
@@ -94,9 +105,14 @@ def new_bake(
     yield writer
     settings, displaced = settings_of(obj), playing(obj)
     previous = getattr(settings, pointer)
-    replaceable = previous and is_local(previous) and is_untouched(previous, obj)
-    if replaceable and (keyed := _keyed_settings(previous, obj)):  # those keys are the user's
-        replaceable = keyed <= _keyed_settings(action, obj)
+
+    def is_spent(old: Any) -> bool:
+        if not (old and is_local(old) and is_untouched(old, obj)):
+            return False
+        keyed = _keyed_settings(old, obj)  # those keys are the user's
+        return not keyed or keyed <= _keyed_settings(action, obj)
+
+    replaceable = is_spent(previous)
     compat.assign(obj, action, slot)
     data: Any = obj.animation_data
     data.action_blend_type, data.action_influence = "REPLACE", 1.0
@@ -105,6 +121,9 @@ def new_bake(
     if replaceable and previous.users == 0:
         beneath, name = previous.get(SOURCE), previous.name
         discard([previous])
+        while beneath and beneath.users == 1 and is_spent(beneath):  # it was kept only for that one
+            spent, beneath = beneath, beneath.get(SOURCE)
+            discard([spent])
         protect({beneath})
     action.name = name
     bones: dict[str, list[float]] = {

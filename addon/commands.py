@@ -9,8 +9,10 @@ from bpy.types import Object
 from ..core.errors import SurefootError
 from ..core.progress import finish
 from . import live
+from .crowds import CrowdSettings, bake_crowd
 from .demo.picture import render_animation, render_still
 from .demo.scene import add_demo_scene
+from .direct.trace import other_maker
 from .measuring import measure_climb, measure_walk
 from .neural.training import train_aloud
 from .properties import settings_of
@@ -45,13 +47,19 @@ def bake(file: Path, output: Path | None, names: list[str]) -> None:
     """Bake every walk that is set up in the file's open scene, and save the result elsewhere."""
     output = output or file.with_name(f"{file.stem}-baked.blend")
     check_output(file, output)
-    for name, obj in open_rigs(file, names).items():
+    rigs = open_rigs(file, names)
+    crowd = [obj for obj in rigs.values() if other_maker(obj) == "Bake Crowd"]
+    for name, obj in (pair for pair in rigs.items() if pair[1] not in crowd):
         try:
             with live.paused():
                 baked = finish(bake_walk(obj))
         except SurefootError as error:
             raise SurefootError(f"{name}: {error}") from error
         print(f"{name}: {baked.summary}", *baked.warnings, sep="\n  ")
+    if crowd:
+        with live.paused():
+            warnings = finish(bake_crowd(crowd, CrowdSettings.of(bpy.context.scene)))
+        print(f"Baked a crowd of {len(crowd)}", *warnings, sep="\n  ")
     save(output)
     print(f"Saved {output}")
 

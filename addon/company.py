@@ -18,6 +18,7 @@ class Company:
     ground: SharedGround | None = None
     shift: Array = field(default_factory=lambda: np.zeros(3))  # of its path, in world space
     give_way: Callable[[Terrain, WalkSettings], Terrain] | None = None
+    # One that jumps or loops takes neither of these two.
     tempo: float = 1.0  # its speed, as a share of what it would be alone
     wait: float = 0.0  # seconds before it sets off
     line: Array | None = None  # its path, if that has been read already

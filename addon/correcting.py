@@ -1,20 +1,23 @@
 """Add Correction."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import bpy
 from bpy.types import Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import norm, scaling
+from ..core.arrays import UP, norm, scaling
 from ..core.corrections.features import state_of
 from ..core.corrections.field import ALIKE, Example, Field
 from ..core.corrections.teaching import example_from, on_top_of, telling_features
 from ..core.errors import SurefootError
 from ..core.progress import Job
+from ..core.walk.change import SHIFT
+from . import live_route
 from .armature import Armature, evaluate
-from .bakes import playing, record_of
+from .bakes import LAYERS, playing, record_of
 from .direct.baked_pose import as_baked
 from .direct.fields import (
     FEATURE_SLOTS,
@@ -26,10 +29,13 @@ from .direct.fields import (
     walk_trace,
 )
 from .direct.records import Reader, example_text
-from .direct.trace import Trace
+from .direct.trace import Trace, other_maker
 from .properties import highlighted, settings_of, unused_name
 from .rigging import read_spec, standing
+from .safeguard import on_success
 from .walking import bake_walk
+
+FARTHEST = 1.5  # leg lengths by which a correction may move the body
 
 
 def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
@@ -49,13 +55,14 @@ def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
     stored.name = stored.name or f"Frame {scene.frame_current}"
     stored.data, stored.strength = example_text(rig, whole), 1.0
     item.active_example = list(item.examples).index(stored)
-    # Bake Walk would put another walk in the place of these two.
-    if record_of(playing(obj)).get("kind") == "last_drive":
-        return "This take stays as it was driven; the next will show it", []
-    if trace.in_crowd:
-        return "Press Bake Crowd to see it", []
+    if maker := other_maker(obj):
+        on_success(partial(live_route.accept, obj))
+        return f"The next {maker} will show it", []
+    layer = LAYERS.get(record_of(playing(obj)).get("kind", ""))
     baked = yield from bake_walk(obj)
-    return baked.summary, baked.warnings
+    return baked.summary, baked.warnings + [f"Press Bake {layer} to put that back on top."] * bool(
+        layer
+    )
 
 
 def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example]:
@@ -76,6 +83,11 @@ def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example]
         raise SurefootError(
             "The pose is the same as the baked walk. Turn some bones, or move the body or a foot. "
             "Scale and other moves do not count."
+        )
+    if (shift := float(norm(example.change.get(SHIFT, 0 * UP)))) > FARTHEST:
+        raise SurefootError(
+            f"The body is {shift:.1f} leg lengths from where the walk has it, which is too far for "
+            "a correction. If Live pulled it to its pins, turn that off and pose it again."
         )
     return rig, example
 

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,17 +15,20 @@ from bpy.types import Object
 from ..core.arrays import Array, norm, unit
 from ..core.crowd.member import Member
 from ..core.crowd.traffic import Outline, Traffic, Trail
+from ..core.direct.director import Directed
 from ..core.errors import SurefootError
 from ..core.progress import Job, part
+from ..core.walk.itinerary import Terrain
 from ..core.walk.settings import WalkSettings
 from .company import Company
 from .direct.waypoints import follows_waypoints, has_deadlines, places_of, weights_of
 from .path import read_path
-from .planning import plan_whole_walk
-from .properties import settings_of
-from .reacting import follows_object, read_roaming
+from .planning import plan_upright
+from .properties import crowd_of, settings_of
+from .reacting import Roaming, follows_object, read_roaming
 from .scenery import SharedGround
 from .selection import unusable
+from .versioning import too_new
 from .walker import Walker
 from .walking import perform_walk, read_walk
 
@@ -42,6 +45,13 @@ class CrowdSettings:
     gap: float  # leg lengths
     give_way: bool
 
+    @staticmethod
+    def of(scene: Any) -> "CrowdSettings":
+        crowd = crowd_of(scene)
+        if newer := too_new(crowd):
+            raise SurefootError(f"{newer}.")
+        return CrowdSettings(crowd.seed, crowd.variation, crowd.gap, crowd.give_way)
+
 
 @dataclass(eq=False)
 class _Entrant:
@@ -50,22 +60,37 @@ class _Entrant:
     start: Array  # in world space
     heading: Array
     company: Company
-    is_set: bool = False  # it cannot give way
+    roaming: Roaming | None = None
 
     @property
     def obj(self) -> Object:
         return self.walker.armature.object
 
+    @property
+    def is_set(self) -> bool:
+        """Whether it climbs, or its timing is bound to an object, a platform, a loop or a jump."""
+        settings = settings_of(self.obj)
+        jumps = any(weights_of(each).get("JUMP") for each in settings.waypoints if each.enabled)
+        return bool(
+            self.roaming or (follows_waypoints(self.obj) and (settings.route.closed or jumps))
+        )
+
+    def plan(self, give_way: Callable[[Terrain, WalkSettings], Terrain]) -> Job[Directed]:
+        if self.roaming:
+            return self.roaming.plan(self.walker.rig, self.settings)
+        company = self.company if self.is_set else replace(self.company, give_way=give_way)
+        return plan_upright(self.walker, self.settings, company)
+
 
 def selected_walkers(context: Any) -> list[Object]:
-    objects = context.view_layer.objects.selected
-    return sorted((o for o in objects if o.type == "ARMATURE"), key=lambda obj: obj.name)
+    return [obj for obj in context.view_layer.objects.selected if obj.type == "ARMATURE"]
 
 
 def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
     """Nothing is keyed until every walk is ready. Returns warnings."""
     if len(rigs) > MOST_WALKERS:
         raise SurefootError(f"{len(rigs):,} rigs are selected, and the most is {MOST_WALKERS:,}.")
+    rigs = sorted(rigs, key=lambda obj: obj.name)  # the order decides who gives way
     entrants, ground, traffic = [], SharedGround(), Traffic()
     depsgraph, lines = bpy.context.evaluated_depsgraph_get(), {}
     for obj in (obj for obj in rigs if settings_of(obj).walk.path and not follows_object(obj)):
@@ -80,7 +105,8 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
         _vary(entrant, crowd)
         with _blaming(entrant.obj):
             share = 0.15 + 0.05 * done / len(rigs)
-            entrant.is_set = yield from part(_is_set(entrant), share, share)
+            reading = read_roaming(entrant.walker, entrant.settings, entrant.company)
+            entrant.roaming = yield from part(reading, share, share)
     performances, warnings, first = [], [], bpy.context.scene.frame_start  # type: ignore[union-attr]
     for done, entrant in enumerate(_in_order(entrants)):
         obj, rig, settings, company = (
@@ -93,14 +119,10 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
         member = Member(
             rig, Outline.of(rig), entrant.walker.rhythm(fps), company.tempo, company.wait, crowd.gap
         )
-        if not entrant.is_set:
-            others = traffic if crowd.give_way else Traffic()
-            company = replace(company, give_way=partial(member.fit_in, traffic=others))
+        fit_in = partial(member.fit_in, traffic=traffic if crowd.give_way else Traffic())
         start, middle, end = 0.2 + 0.75 * (done + np.array([0, 0.6, 1])) / len(rigs)
         with _blaming(obj):
-            planned = yield from part(
-                plan_whole_walk(entrant.walker, settings, company), start, middle
-            )
+            planned = yield from part(entrant.plan(fit_in), start, middle)
             performed = yield from part(
                 perform_walk(entrant.walker, settings, planned), middle, end
             )
@@ -176,12 +198,3 @@ def _in_order(entrants: list[_Entrant]) -> list[_Entrant]:
     ahead = ((along > 1e-6 * np.ptp(starts)) & (headings @ headings.T > 0)).sum(axis=1)
     order = sorted(range(len(entrants)), key=lambda i: (not entrants[i].is_set, ahead[i]))
     return [entrants[i] for i in order]
-
-
-def _is_set(entrant: _Entrant) -> Job[bool]:
-    """Whether it climbs, or its timing is bound to an object, a platform, a loop or a jump."""
-    settings = settings_of(entrant.obj)
-    jumps = any(weights_of(each).get("JUMP") for each in settings.waypoints if each.enabled)
-    if follows_waypoints(entrant.obj) and (settings.route.closed or jumps):
-        return True
-    return bool((yield from read_roaming(entrant.walker, entrant.settings, entrant.company)))

@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ..core.arrays import Array
+from ..core.arrays import UP, Array, affine
 from ..core.direct.director import Directed
 from ..core.errors import SurefootError
 from ..core.ground import ScaledGround
@@ -20,11 +20,13 @@ from ..core.progress import Job, finish
 from ..core.reactive.driving import Outing
 from ..core.reactive.rover import Rover, Steering
 from ..core.reactive.scenery import Scenery
+from ..core.rotations import about
 from ..core.walk.nursing import nursed
 from ..core.walk.settings import WalkSettings
 from .armature import evaluate
 from .direct.fields import read_fields
 from .injuries import without_lost_legs
+from .key_writer import object_channels
 from .platforms import read_scenery
 from .properties import settings_of
 from .reacting import with_floor
@@ -87,7 +89,6 @@ class Drive:
         walk = settings_of(obj).walk
         walker, settings = read_walk(obj, driven=True)
         rig = walker.rig
-        read_fields(obj, rig)  # a fault in them must not wait until there is a take to lose
         seconds = (scene.frame_end - scene.frame_start) / scene_fps()
         place = first_place(walker.armature, rig)
         if walker.learned:  # it neither rides nor climbs
@@ -97,6 +98,7 @@ class Drive:
         scenery = with_floor(walk, rig, scenery, place[:3, 3])
         climbs = walk.climb == "ALWAYS" or (walk.climb == "AUTO" and rig.sprawl >= 0.5)
         climbs &= not walker.learned
+        _check_keepable(walker, climbs)
         rover = Rover(rig, scenery, walker.speeds(settings), climbs)
         if (start := rover.start(place)) is None:
             raise SurefootError(
@@ -192,3 +194,12 @@ class Drive:
         # A control rig is posed to find its motion, which must not be seen.
         motion = finish(walker.perform(plan, None))[0]
         return without_lost_legs(walker, motion, plan.times, settings)
+
+
+def _check_keepable(walker: Walker, climbs: bool) -> None:
+    """A fault must not wait until there is a take to lose."""
+    obj, home = walker.armature.object, walker.rig.figure.world
+    read_fields(obj, walker.rig)
+    if settings_of(obj).walk.travel == "OBJECT":
+        turned = affine(about(np.eye(3) if climbs else UP[None], 1.0), np.zeros(3)) @ home
+        object_channels(obj, turned, home, walker.stood.start.object_row)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from bpy import props
+from bpy.types import Object
 
 _OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
 FIXED: set[Any] = set()  # options of a property that cannot be animated
@@ -23,11 +24,17 @@ def switch(name: str, description: str, default: bool = False) -> Any:
     return BoolProperty(name=name, description=description, default=default, options=FIXED)
 
 
-def share(name: str, description: str, default: float, most: float = 1.0) -> Any:
+def share(
+    name: str, description: str, default: float = 0.0, most: float = 1.0, least: float = 0.0
+) -> Any:
     return FloatProperty(
-        name=name, description=description, default=default, min=0.0, max=most, subtype="FACTOR",
-        options=FIXED,
+        name=name, description=description, default=default, min=least, max=most,
+        subtype="FACTOR", options=FIXED,
     )  # fmt: skip
+
+
+def object_field(name: str, description: str) -> Any:
+    return PointerProperty(name=name, description=description, type=Object)
 
 
 def length(name: str, description: str, precision: int = 2) -> Any:

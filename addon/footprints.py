@@ -9,9 +9,8 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import affine
 from ..core.rotations import orthonormal, yaw_of
-from ..core.walk.footholds import foot_frames
+from ..core.walk.footholds import print_frames
 from ..core.walk.itinerary import pinned_step
 from ..core.walk.plan import Plan
 from ..core.walk.settings import Pin
@@ -64,7 +63,7 @@ def show(obj: Object, rig: Rig, plan: Plan, movable: bool) -> list[str]:
         step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin and movable else None
         held.add((pin and pin.leg, step))
         if not movable:
-            warnings.append("The Reactive controller does not step on moved footprints.")
+            warnings.append("Only the Gait controller steps on moved footprints.")
         elif step is None:
             warnings.append(f'No step falls near the footprint "{moved.name}" now. Delete it.')
     if not settings_of(obj).walk.show_footprints:
@@ -72,8 +71,7 @@ def show(obj: Object, rig: Rig, plan: Plan, movable: bool) -> list[str]:
     collection = _collection(obj)
     for index, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
         holds, name = foot.footholds, rig.figure.skeleton.bones[leg.bones.end].name
-        half = np.maximum(np.abs(leg.outline).max(axis=0), 0.025) * (1, 1, 0) + (0, 0, 0.004)
-        shapes = affine(foot_frames(holds.normals, holds.headings) * half, holds.places)
+        shapes = print_frames(leg, holds)
         shapes[:, :3] *= rig.size
         for step in (step for step in range(len(shapes)) if (index, step) not in held):
             empty: Any = made(bpy.data.objects.new(f"{name} {step + 1:03}", None))

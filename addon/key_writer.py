@@ -86,23 +86,15 @@ class KeyWriter:
     def write_object(self, obj: Object, world: Array, home_world: Array, home_row: Array) -> None:
         """Key the object to `world` (frames, 4, 4). `home_row` puts it at `home_world`."""
         mode, rotation = obj.rotation_mode, rotation_property(obj.rotation_mode)
-        delta, scale = delta_rotation(obj), home_row[COLUMNS["scale"]] * np.array(obj.delta_scale)
-        basis = object_basis(obj, home_row) @ undo(home_world) @ world
-        turns = inverse(delta) @ basis[:, :3, :3] / scale
-        if norm((turns - orthonormal(turns)).reshape(-1, 9)).max() > 1e-3:
-            raise SurefootError(
-                "The armature's parent is scaled unevenly, so the object cannot turn without "
-                "shearing. Set Travel to Root Bone, or apply the parent's scale."
-            )
+        places, turns = object_channels(obj, world, home_world, home_row)
         group = "Object Transforms"
-        self.write("location", basis[:, :3, 3] - np.array(obj.delta_location), group)
-        self.write(
-            rotation, to_channels(orthonormal(turns), mode, home_row[COLUMNS[rotation]]), group
-        )
+        self.write("location", places, group)
+        self.write(rotation, to_channels(turns, mode, home_row[COLUMNS[rotation]]), group)
 
     def copy(self, source: FCurve) -> None:
         """Add a curve from another action, as it is."""
-        curve = self._new_curve(source.data_path, source.array_index, "Surefoot")
+        group = source.group.name if source.group else "Surefoot"
+        curve = self._new_curve(source.data_path, source.array_index, group)
         curve.extrapolation, curve.mute = source.extrapolation, source.mute
         curve.keyframe_points.add(len(source.keyframe_points))
         for key, original in zip(curve.keyframe_points, source.keyframe_points, strict=True):
@@ -120,6 +112,21 @@ class KeyWriter:
             self._groups[group] = self._holder.groups.new(group)
         curve.group = self._groups[group]
         return curve
+
+
+def object_channels(
+    obj: Object, world: Array, home_world: Array, home_row: Array
+) -> tuple[Array, Array]:
+    """The locations and rotations that put an object at `world`, if any can."""
+    delta, scale = delta_rotation(obj), home_row[COLUMNS["scale"]] * np.array(obj.delta_scale)
+    basis = object_basis(obj, home_row) @ undo(home_world) @ world
+    turns = inverse(delta) @ basis[:, :3, :3] / scale
+    if norm((turns - orthonormal(turns)).reshape(-1, 9)).max() > 1e-3:
+        raise SurefootError(
+            "The armature's parent is scaled unevenly, so the object cannot turn without "
+            "shearing. Set Travel to Root Bone, or apply the parent's scale."
+        )
+    return basis[:, :3, 3] - np.array(obj.delta_location), orthonormal(turns)
 
 
 def new_action(armature: Armature, name: str, motion: Motion, rows: Array) -> Action:

@@ -14,7 +14,17 @@ from ..core.motion import MOST_FRAMES, Motion
 from ..core.progress import Job
 from . import compat
 from .armature import Armature
-from .bakes import LAYERS, SOURCE, Start, is_untouched, new_bake, playing, record_of, start_of
+from .bakes import (
+    LAYERS,
+    SOURCE,
+    Start,
+    hidden_by_solo,
+    is_untouched,
+    new_bake,
+    playing,
+    record_of,
+    start_of,
+)
 from .keys import rows_at
 from .properties import settings_of
 from .safeguard import frame_borrowed, made
@@ -109,10 +119,8 @@ def _check_playback(obj: Object) -> None:
             f'The action "{data.action.name}" is blended with the NLA tracks, so a copy of it '
             "cannot hold the result. Push it down in the NLA editor first."
         )
-    if data and (soloed := [track.name for track in data.nla_tracks if track.is_solo]):
-        raise SurefootError(
-            f'The NLA track "{soloed[0]}" is soloed, which would hide the bake. Unstar it.'
-        )
+    if reason := hidden_by_solo(obj):
+        raise SurefootError(reason)
 
 
 @contextmanager

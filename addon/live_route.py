@@ -10,7 +10,7 @@ from ..core.errors import SurefootError
 from ..core.progress import finish
 from . import live
 from .bakes import playing
-from .direct.trace import trace_of
+from .direct.trace import other_maker, trace_of
 from .direct.waypoints import checksum, follows_waypoints
 from .handlers import add_handlers, remove_handlers
 from .properties import settings_of
@@ -27,6 +27,11 @@ def message(obj: Object) -> str:
     return _tried.get(obj.session_uid, (0, ""))[1]
 
 
+def accept(obj: Object) -> None:
+    """The edits so far call for no bake."""
+    _tried[obj.session_uid] = checksum(obj), ""
+
+
 def stale_rigs(scene: Any) -> list[Object]:
     """The walk keeps a checksum of what it was baked from, so this holds after an undo too."""
     found = []
@@ -40,10 +45,11 @@ def stale_rigs(scene: Any) -> list[Object]:
         ):
             trace, now = trace_of(obj), checksum(obj)
             tried, trouble = _tried.get(obj.session_uid, (None, ""))
-            # Another action that the user has put on is left alone until the next edit.
-            if trace is None and playing(obj) and tried is None:
-                _tried[obj.session_uid] = now, ""
-            elif now != (trace.checksum if trace else tried) and not (trouble and now == tried):
+            own = trace and not other_maker(obj)
+            # Any other action is left alone until the next edit.
+            if (trace and trace.checksum == now) or (not own and playing(obj) and tried is None):
+                _tried[obj.session_uid] = now, trouble * (tried == now)
+            elif now != tried or (own and not trouble):
                 found.append(obj)
     return found
 

@@ -21,13 +21,16 @@ from .terrain import NARROW, WIDE, ground_along, read_route
 from .walker import Walker
 
 
-def plan_whole_walk(
-    walker: Walker, settings: WalkSettings, company: Company | None = None
-) -> Job[Directed]:
-    obj, rig, company = walker.armature.object, walker.rig, company or Company()
+def plan_whole_walk(walker: Walker, settings: WalkSettings) -> Job[Directed]:
+    if roaming := (yield from part(read_roaming(walker, settings, Company()), 0, 0.2)):
+        return (yield from part(roaming.plan(walker.rig, settings), 0.2, 1))
+    return (yield from part(plan_upright(walker, settings, Company()), 0.2, 1))
+
+
+def plan_upright(walker: Walker, settings: WalkSettings, company: Company) -> Job[Directed]:
+    """Along a route over still ground."""
+    obj, rig = walker.armature.object, walker.rig
     walk, directed = settings_of(obj).walk, follows_waypoints(obj)
-    if roaming := (yield from part(read_roaming(walker, settings, company), 0, 0.2)):
-        return (yield from part(roaming.plan(rig, settings), 0.2, 1))
 
     def ground(route: Route) -> Solid:
         plain = walker.controller == "GAIT" and not (walker.clip or settings.pins or directed)

@@ -20,7 +20,7 @@ def skin_disabled(rig: Object, but: Sequence[Object] = ()) -> Iterator[None]:
     Blender still evaluates any of them that a constraint needs.
     """
     family = {each for skin in skin_objects(rig) for each in (skin, *skin.children_recursive)}
-    shown = {each for each in family if not each.hide_viewport} - {*but}
+    shown = {each for each in family if not each.hide_viewport} - {rig, *but}
     selected = [each for each in shown if each.select_get()]
     try:
         for each in shown:

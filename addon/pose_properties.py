@@ -14,9 +14,9 @@ from .fields import (
     FloatProperty,
     FloatVectorProperty,
     IntProperty,
-    PointerProperty,
     StringProperty,
     highlight,
+    object_field,
     seconds,
     share,
     switch,
@@ -51,15 +51,11 @@ def _weight(name: str, description: str, default: float) -> Any:
     )  # fmt: skip
 
 
-def _object(name: str, description: str) -> Any:
-    return PointerProperty(name=name, description=description, type=bpy.types.Object)
-
-
 class SurefootEffector(bpy.types.PropertyGroup):
     bone: StringProperty(name="Bone", description="The bone that reaches for the target")
     depth: IntProperty(**DEPTH, options=FIXED)
-    target: _object("Target", "The object to reach")
-    pole: _object("Pole", "An object that the elbow or knee points toward")
+    target: object_field("Target", "The object to reach")
+    pole: object_field("Pole", "An object that the elbow or knee points toward")
     use_tail: switch("Use Tail", "Reach with the bone's tail rather than its head", True)
     offset: FloatVectorProperty(
         name="Offset",
@@ -161,7 +157,9 @@ class SurefootSolver(bpy.types.PropertyGroup):
 
 
 class SurefootReachTarget(bpy.types.PropertyGroup):
-    target: _object("Object", "What to press: the face of a mesh, or the origin of anything else")
+    target: object_field(
+        "Object", "What to press: the face of a mesh, or the origin of anything else"
+    )
     hold: seconds("Hold", "How long it is kept pressed", 0.3)
 
 
@@ -183,9 +181,9 @@ class SurefootReach(bpy.types.PropertyGroup):
 
 
 class SurefootThreePoint(bpy.types.PropertyGroup):
-    head: _object("Head", "The object that the head follows")
-    left_hand: _object("Left Hand", "The object that the left wrist follows")
-    right_hand: _object("Right Hand", "The object that the right wrist follows")
+    head: object_field("Head", "The object that the head follows")
+    left_hand: object_field("Left Hand", "The object that the left wrist follows")
+    right_hand: object_field("Right Hand", "The object that the right wrist follows")
 
 
 CLASSES = (SurefootEffector, SurefootSolver, SurefootReachTarget, SurefootReach, SurefootThreePoint)

@@ -116,7 +116,7 @@ def unused_name(stem: str, items: Any) -> str:
 def values_of(group: Any, without: tuple[str, ...] = ()) -> list[Any]:
     """A group's settings as plain values, for telling whether they have changed."""
 
-    def plain(value: Any) -> Any:
+    def comparable(value: Any) -> Any:
         if isinstance(value, bpy.types.ID):
             return value.name
         if isinstance(value, bpy.types.PropertyGroup):
@@ -124,11 +124,11 @@ def values_of(group: Any, without: tuple[str, ...] = ()) -> list[Any]:
         return (
             value
             if isinstance(value, str) or not hasattr(value, "__len__")
-            else [*map(plain, value)]
+            else [*map(comparable, value)]
         )
 
     names = (name for name in group.__annotations__ if not name.startswith(("active_", *without)))
-    return [plain(getattr(group, name)) for name in names]
+    return [comparable(getattr(group, name)) for name in names]
 
 
 def settings_of(obj: bpy.types.Object) -> SurefootSettings:

@@ -74,8 +74,10 @@ def set_up_rig(obj: Object) -> Rig:
         settings.legs.add()
     settings.body, settings.active_leg = spec.body, 0
     _store_forward(obj, spec.forward)
-    parts = ("arms", "tail", "neck", "spine")
-    settings.lacks = " ".join(part for part in parts if not getattr(rig.trunk, part))
+    has = {part: getattr(rig.trunk, part) for part in ("arms", "tail", "neck", "spine")}
+    has["back"] = len(rig.trunk.back) > 1 and rig.sprawl < 1
+    has["feet"] = any(leg.bones.foot >= 0 for leg in rig.legs)
+    settings.lacks = " ".join(part for part, found in has.items() if not found)
     for item, leg, land, duty in zip(
         settings.legs, rig.legs, walk.landings, walk.duties, strict=True
     ):

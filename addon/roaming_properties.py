@@ -1,7 +1,6 @@
 """The saved settings of Plan Route and of crowds."""
 
 import math
-from typing import Any
 
 import bpy
 
@@ -10,9 +9,9 @@ from .fields import (
     CollectionProperty,
     EnumProperty,
     FloatProperty,
-    PointerProperty,
     highlight,
     length,
+    object_field,
     seed,
     share,
     switch,
@@ -31,16 +30,12 @@ METHODS = [
 ]
 
 
-def _point(description: str) -> Any:
-    return PointerProperty(name="Object", description=description, type=bpy.types.Object)
-
-
 class SurefootGoal(bpy.types.PropertyGroup):
-    point: _point("The object that marks the goal")
+    point: object_field("Object", "The object that marks the goal")
 
 
 class SurefootThreat(bpy.types.PropertyGroup):
-    point: _point("The object whose sphere is the zone. Scale it to set the size")
+    point: object_field("Object", "The object whose sphere is the zone. Scale it to set the size")
     strength: FloatProperty(
         name="Strength", description="Steps of detour that are worth one inside the zone",
         default=20.0, min=0.0, max=1e3, soft_max=100.0, options=FIXED,

@@ -11,8 +11,9 @@ from ..core.errors import SurefootError
 from ..core.motion import Motion
 from . import compat
 from .armature import Armature
-from .bakes import new_bake
-from .keys import Fresh, bone_path
+from .bakes import SOURCE, new_bake
+from .key_writer import KeyWriter
+from .keys import SETTINGS_PREFIX, Fresh, bone_path
 from .rigging import Standing
 from .rows import COLUMNS, REST_ROW, write_object_row
 from .safeguard import made
@@ -65,6 +66,20 @@ def write_walk(
             writer.copy(curve)
     write_object_row(obj, start.object_row)
     return action
+
+
+def inherit(action: Any, obj: Object, source: Action) -> None:
+    """Keep a take's markers, and its keys on all but transforms, such as a face's properties."""
+    writer, action[SOURCE] = KeyWriter(action, obj, 0), source
+    for curve in compat.curves_of(source, obj):
+        path = curve.data_path
+        if path.rpartition(".")[2] not in COLUMNS and not path.startswith(
+            (SETTINGS_PREFIX, "delta_")
+        ):
+            writer.copy(curve)
+    marked = {(marker.name, marker.frame) for marker in action.pose_markers}
+    for marker in (each for each in source.pose_markers if (each.name, each.frame) not in marked):
+        action.pose_markers.new(marker.name).frame = marker.frame
 
 
 def mark_footfalls(action: Any, names: list[str], planted: list[Any], first_frame: int) -> None:

@@ -68,12 +68,6 @@ TRAVELS = [
 ]
 
 
-def _share(name: str, description: str, low: float = 0.0, high: float = 1.0) -> Any:
-    return FloatProperty(
-        name=name, description=description, min=low, max=high, subtype="FACTOR", options=FIXED
-    )
-
-
 def _amount(name: str, description: str, high: float = 3.0, low: float = 0.0) -> Any:
     return FloatProperty(
         name=name, description=description, default=1.0, min=low, max=high,
@@ -93,20 +87,26 @@ class SurefootLeg(bpy.types.PropertyGroup):
     knee: EnumProperty(
         name="Knee", description="Which way the first joint points", items=KNEES, options=FIXED
     )
-    lift: _share("Lift", "When in the walk cycle the foot lifts. Equal to Land means automatic")
-    land: _share("Land", "When in the walk cycle the foot lands. Equal to Lift means automatic")
-    clip_lift: _share("Lift", "When in the clip's cycle the foot lifts")
-    clip_land: _share("Land", "When in the clip's cycle the foot lands")
+    lift: share("Lift", "When in the walk cycle the foot lifts. Equal to Land means automatic")
+    land: share("Land", "When in the walk cycle the foot lands. Equal to Lift means automatic")
+    clip_lift: share("Lift", "When in the clip's cycle the foot lifts")
+    clip_land: share("Land", "When in the clip's cycle the foot lands")
     sole_from_skin: BoolProperty(
         name="Sole from Skin",
         description="Stand on the skin itself. Turn off to enter the sole's size",
         default=True,
         options=FIXED,
     )
-    sole_depth: _share("Depth", "From the ankle down to the sole, in leg lengths", -1.0, 2.0)
-    sole_heel: _share("Heel", "From the ankle back to the heel, in leg lengths", -1.0, 2.0)
-    sole_toe: _share("Tip", "From the ankle forward to the tip, in leg lengths", -1.0, 2.0)
-    sole_width: _share("Width", "Across the sole, in leg lengths", 0.0, 2.0)
+    sole_depth: share(
+        "Depth", "From the ankle down to the sole, in leg lengths", most=2.0, least=-1.0
+    )
+    sole_heel: share(
+        "Heel", "From the ankle back to the heel, in leg lengths", most=2.0, least=-1.0
+    )
+    sole_toe: share(
+        "Tip", "From the ankle forward to the tip, in leg lengths", most=2.0, least=-1.0
+    )
+    sole_width: share("Width", "Across the sole, in leg lengths", most=2.0)
     injury: EnumProperty(
         name="Injury", description="What is wrong with this leg", items=INJURIES, options=FIXED
     )
@@ -193,7 +193,7 @@ class SurefootWalk(bpy.types.PropertyGroup):
     path: PointerProperty(
         name="Path",
         description="The curve to follow; for the Reactive controller, any animated object too. "
-        "Empty walks straight ahead",
+        "Empty takes the waypoints, or walks straight ahead",
         type=bpy.types.Object,
         poll=_can_lead,
     )

@@ -55,6 +55,12 @@ def read_walk_settings(obj: Object, size: float, keyed: bool = True) -> WalkSett
     )
 
 
+def without_keys(settings: WalkSettings) -> WalkSettings:
+    """A keyed setting takes its default, since its present value depends on the frame."""
+    keyed = (name for name, value in vars(settings).items() if isinstance(value, Signal))
+    return replace(settings, **{name: getattr(WalkSettings, name) for name in keyed})
+
+
 def hurt_throughout(settings: WalkSettings) -> WalkSettings:
     """A loop has no before and after."""
     return replace(settings, injuries=tuple(replace(x, time=-1e3) for x in settings.injuries))

@@ -10,7 +10,7 @@ from ..core.anatomy.rig import Rig
 from ..core.arrays import UP, Array, norm, transform
 from ..core.ground import Solid
 from ..core.walk.plan import Plan
-from .bakes import playing
+from .bakes import hidden_by_solo, playing
 
 WORST_MISS = 0.02  # leg lengths by which a planted foot may be out of reach without a warning
 
@@ -29,10 +29,7 @@ def wall_warnings(rig: Rig, plan: Plan, ground: Solid) -> list[str]:
 
 
 def bake_warnings(obj: Object, rig: Rig, misses: Array, first_frame: int) -> list[str]:
-    warnings = []
-    data: Any = obj.animation_data
-    if soloed := [track.name for track in data.nla_tracks if track.is_solo]:
-        warnings.append(f'The NLA track "{soloed[0]}" is soloed, which hides the bake. Unstar it.')
+    warnings = [reason] if (reason := hidden_by_solo(obj)) else []
     if np.linalg.cond(rig.figure.world[:3, :3]) > 1.05:
         warnings.append(
             "The armature is scaled unevenly, so its limbs change shape as they turn. "

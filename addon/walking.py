@@ -13,6 +13,7 @@ from ..core.corrections.features import situations
 from ..core.corrections.field import corrected
 from ..core.direct.director import Directed
 from ..core.errors import SurefootError
+from ..core.ground import Ground
 from ..core.motion import Motion
 from ..core.progress import Job, part
 from ..core.walk.itinerary import Terrain
@@ -21,7 +22,6 @@ from ..core.walk.nursing import nursed
 from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
 from . import clips, footprints
-from .bakes import SOURCE
 from .direct.baked_pose import key_checksums
 from .direct.fields import fields_record, read_fields
 from .direct.trace import store_trace
@@ -33,8 +33,8 @@ from .planning import plan_whole_walk
 from .properties import settings_of
 from .skin import is_skinned_to, skin_objects
 from .terrain import ground_near, straight_ahead
-from .walk_action import make_cyclic
-from .walk_settings import hurt_throughout, read_walk_settings, scene_fps
+from .walk_action import inherit, make_cyclic
+from .walk_settings import hurt_throughout, read_walk_settings, scene_fps, without_keys
 from .walk_warnings import bake_warnings, wall_warnings
 from .walker import Walker
 
@@ -100,7 +100,8 @@ def read_walk(
     if walker.controller == "NEURAL":
         walker = replace(walker, learned=read_learned(obj, walker.rig))
     _travels_by_object(obj)
-    settings = read_walk_settings(obj, walker.rig.size, keyed=not directed)
+    settings = read_walk_settings(obj, walker.rig.size)
+    settings = without_keys(settings) if directed else settings
     if directed and settings_of(obj).route.closed:
         settings = hurt_throughout(settings)
     check_injuries(walker, settings)
@@ -109,10 +110,7 @@ def read_walk(
 
 def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> Job[Performed]:
     obj, rig = walker.armature.object, walker.rig
-    fields, warnings = read_fields(obj, rig)
-    natural = walker.speeds(WalkSettings(settings.fps)).walk
-    seen = situations(rig, planned.plan, planned.ground, natural, planned.loops)
-    plan = nursed(rig, corrected(rig, planned.plan, fields, seen), settings.injuries)
+    plan, seen, warnings = _adjusted(walker, settings, planned.plan, planned.ground, planned.loops)
     warnings += wall_warnings(rig, plan, planned.ground)
     warnings += walker.learned.warnings(plan) if walker.learned else []
     by_object = _travels_by_object(obj)
@@ -125,6 +123,16 @@ def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> J
     return Performed(walker, plan, seen, motion, misses, planned.loops, warnings + planned.warnings)
 
 
+def _adjusted(
+    walker: Walker, settings: WalkSettings, plan: Plan, ground: Ground, loops: bool
+) -> tuple[Plan, Array, list[str]]:
+    """With its corrections and injuries. Returns its situations, and warnings too."""
+    rig, natural = walker.rig, walker.speeds(WalkSettings(settings.fps)).walk
+    fields, warnings = read_fields(walker.armature.object, rig)
+    seen = situations(rig, plan, ground, natural, loops)
+    return nursed(rig, corrected(rig, plan, fields, seen), settings.injuries), seen, warnings
+
+
 def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     """Cut one cycle out of the middle of a steady, straight walk."""
     walker = Walker.read(obj, controller="GAIT")
@@ -134,8 +142,9 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     check_injuries(walker, settings)
     settings, length, frames = loop_settings(rig, settings, walker.rhythm(settings.fps))
     route = straight_ahead(rig, length, settings_of(obj).walk.facing)
-    plan = yield from part(walker.plan(Terrain.level(route, rig), settings), 0, 0.3)
-    plan = nursed(rig, plan, settings.injuries)
+    terrain = Terrain.level(route, rig)
+    plan = yield from part(walker.plan(terrain, settings), 0, 0.3)
+    plan, _, warnings = _adjusted(walker, settings, plan, terrain.ground, False)
     planted, middle = (
         next(foot.planted for foot in plan.feet if foot.planted.any()),
         len(plan.times) // 2 - frames,
@@ -157,7 +166,7 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
         "Cycle",
         lambda made, _: make_cyclic(made, obj, first, first + frames, onward=True),
     )
-    return Baked(action, bake_warnings(obj, rig, misses[:, loop], scene.frame_start))
+    return Baked(action, warnings + bake_warnings(obj, rig, misses[:, loop], first))
 
 
 def lock_feet(obj: Object) -> Job[Baked]:
@@ -170,8 +179,10 @@ def lock_feet(obj: Object) -> Job[Baked]:
     ground = ground_near(settings_of(obj).walk, rig, track)
     plan = plan_locking(rig, take, ground, scene_fps(), walker.carried)
     motion, misses = yield from part(walker.perform(plan, None), 0.5, 0.95)
-    action = walker.write(motion, [foot.planted for foot in plan.feet], first, "Locked")
-    action[SOURCE] = source
+    planted = [foot.planted for foot in plan.feet]
+    action = walker.write(
+        motion, planted, first, "Locked", lambda made, _: inherit(made, obj, source)
+    )
     return Baked(action, bake_warnings(obj, rig, misses, first))
 
 

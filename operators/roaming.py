@@ -108,9 +108,8 @@ class SUREFOOT_OT_bake_crowd(LongOperator):
         return not newer and bool(crowds.selected_walkers(context))
 
     def job(self, obj: Object) -> Job[None]:
-        rigs, crowd = crowds.selected_walkers(bpy.context), crowd_of(bpy.context.scene)
-        settings = crowds.CrowdSettings(crowd.seed, crowd.variation, crowd.gap, crowd.give_way)
-        warnings = yield from crowds.bake_crowd(rigs, settings)
+        rigs = crowds.selected_walkers(bpy.context)
+        warnings = yield from crowds.bake_crowd(rigs, crowds.CrowdSettings.of(bpy.context.scene))
         self.conclude(f"Baked {len(rigs)} walk{'s' * (len(rigs) > 1)}", warnings)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ..addon.direct.waypoints import follows_waypoints
 from ..addon.properties import settings_of
 from ..addon.reacting import follows_object
 from ..core.walk.settings import Amounts
@@ -13,7 +14,7 @@ from .base import SidebarPanel, main_button, natural_at_zero
 
 MOVED_PARTS = {
     "arms_down": "arms", "arm_swing": "arms", "tail": "tail", "steady_head": "neck",
-    "counter_turn": "spine",
+    "counter_turn": "spine", "spine_bend": "back", "foot_roll": "feet",
 }  # fmt: skip
 
 
@@ -73,7 +74,9 @@ class SUREFOOT_PT_steps(WalkSubPanel):
             natural_at_zero(layout, walk, "stride")
             natural_at_zero(layout, walk, "step_height")
         layout.prop(walk, "facing")
-        layout.prop(walk, "end_turn")
+        row = layout.row()
+        row.active = not (follows_waypoints(obj) or follows_object(obj))
+        row.prop(walk, "end_turn")
         layout.prop(walk, "show_footprints")
         layout.operator("surefoot.clear_footprints", icon="TRASH")
 

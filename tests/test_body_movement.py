@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from stage import BODIES, bake, frames, joints, path, play, ready
+from stage import BODIES, bake, frames, joints, keys, path, play, ready
 
 from surefoot.addon.demo.creatures import DOG
+from surefoot.panels.walk import MOVED_PARTS
 
 STEADY = range(70, 140)
 
@@ -112,3 +113,17 @@ def test_the_walk_starts_and_ends_standing_still_on_every_foot(body):
     track = joints(obj, names, [1, 2, last - 1, last])
     assert np.abs(track[..., 2] - standing).max() < 0.006
     assert np.abs(track[[1, 3]] - track[[0, 2]]).max() < 0.002
+
+
+@pytest.mark.parametrize("body", ["person", "dog", "spider"])
+def test_an_amount_is_dimmed_just_where_it_would_change_nothing(body):
+    obj = ready(BODIES[body], path=path((0, 0), (2, 0), (3, 2)))
+    usual, amounts = keys(obj, bake(obj)), obj.surefoot.walk.amounts
+    for name in amounts.__annotations__:
+        setattr(amounts, name, 0.5)
+        now = keys(obj, bake(obj))
+        setattr(amounts, name, 1)
+        same = all(
+            len(v) == len(now[k]) and np.allclose(v, now[k], atol=1e-5) for k, v in usual.items()
+        )
+        assert same == (MOVED_PARTS.get(name) in obj.surefoot.lacks.split()), name

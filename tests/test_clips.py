@@ -146,3 +146,19 @@ def test_lock_feet_needs_an_action():
     ready()
     with refused("Choose the take"):
         bpy.ops.surefoot.lock_feet()
+
+
+def test_lock_feet_keeps_the_markers_and_other_keys_of_a_take():
+    obj = ready(length=2)
+    take, head = bake(obj), obj.pose.bones["head"]
+    take.pose_markers.new("Hit").frame = 9
+    for frame, obj["smile"], head["blink"] in ((3, 0.0, 1.0), (20, 1.0, 0.0)):
+        obj.keyframe_insert('["smile"]', frame=frame)
+        head.keyframe_insert('["blink"]', frame=frame)
+    others = {path: points for path, points in keys(obj).items() if path[0].endswith("]")}
+    for _ in range(2):
+        bpy.ops.surefoot.lock_feet()
+    locked = obj.animation_data.action
+    assert len(others) == 2 and others.items() <= keys(obj).items()
+    assert [(each.name, each.frame) for each in locked.pose_markers] == [("Hit", 9)]
+    assert set(bpy.data.actions) == {take, locked} and locked != take

@@ -117,6 +117,15 @@ def test_the_skin_is_not_deformed_for_each_frame_and_is_shown_again(name):
     assert everything() == before and skin.visible_get()
 
 
+def test_a_control_rig_may_be_the_child_of_its_own_skin():
+    ground()
+    obj = ready(obj=hand_made("goal.L"), length=2)
+    (skin,) = skin_objects(obj)
+    skin.parent, obj.parent = None, skin
+    bake(obj)
+    assert_holds_ground(obj)
+
+
 def test_a_leg_that_follows_another_object_is_explained():
     obj = ready()
     ik = obj.pose.bones["shin.L"].constraints.new("IK")

@@ -361,3 +361,27 @@ def test_bones_that_start_at_one_point_are_mirrored_onto_their_own_twins(body):
     names = [bone.name for bone in rig.figure.skeleton.bones]
     for name, twin in zip(names, twin_bones(rig), strict=True):
         assert names[twin] == bpy.utils.flip_name(name)
+
+
+def test_a_cycle_shows_a_correction_and_still_loops():
+    obj = ready(BODIES["dog"])
+    bpy.ops.surefoot.bake_cycle()
+    plain = joints(obj, ["head"])[:, 0]
+    bake(obj)
+    go_to(obj, 2.5)
+    turn(obj, "neck", (1, 0, 0), 0.5)
+    bpy.ops.surefoot.add_correction()
+    bpy.ops.surefoot.bake_cycle()
+    head = joints(obj, ["head"])[:, 0]
+    assert np.linalg.norm(head - plain, axis=1).min() > 0.03
+    assert np.allclose(head[0], head[-1], atol=1e-4)
+
+
+def test_a_body_that_live_has_pulled_back_to_its_pins_is_not_learned():
+    obj = ready()
+    bpy.ops.surefoot.pin_body()
+    bake(obj)
+    go_to(obj, 3)
+    turn(obj, "head", (1, 0, 0), 0.3)
+    with refused("too far for a correction. If Live"):
+        bpy.ops.surefoot.add_correction()

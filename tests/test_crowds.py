@@ -23,7 +23,7 @@ from stage import (
 from test_corrections import turn
 from test_waypoints import directed
 
-from surefoot.addon import crowds
+from surefoot.addon import commands, crowds
 from surefoot.addon.skin import skin_objects, skin_positions
 from surefoot.core.progress import finish
 
@@ -201,3 +201,14 @@ def test_a_correction_keeps_a_walker_in_its_place_in_the_crowd():
     bake_crowd(rigs)
     moves = np.linalg.norm(joints(obj, ["root", "head"], [50])[0] - (root, head), axis=1)
     assert moves[0] < 1e-4 and moves[1] > 0.03
+
+
+def test_the_command_line_bakes_a_crowd_as_a_crowd(tmp_path):
+    floor()
+    rigs = [walker(DOG, (0, 0), (3, 0)), walker(DOG, (0, 3))]
+    rigs[1].surefoot.walk.path = rigs[0].surefoot.walk.path
+    bake_crowd(rigs)
+    expected = {obj.name: keys(obj) for obj in rigs}
+    commands.save(tmp_path / "crowd.blend")
+    commands.bake(tmp_path / "crowd.blend", None, [])
+    assert {obj.name: keys(obj) for obj in bpy.data.objects if obj.pose} == expected

@@ -15,6 +15,7 @@ from stage import (
     ground,
     joints,
     keys,
+    link,
     path,
     ready,
     refused,
@@ -22,8 +23,9 @@ from stage import (
     tips,
 )  # fmt: skip
 from test_corrections import turn
-from test_waypoints import directed
+from test_waypoints import directed, settled
 
+from surefoot.addon import live
 from surefoot.addon.driving import Drive
 from surefoot.core.errors import SurefootError
 
@@ -135,3 +137,30 @@ def test_a_take_owes_nothing_to_the_waypoints():
         takes.append(np.array([bone.matrix for bone in obj.pose.bones]))
         drive.close()
     assert np.array_equal(*takes)
+
+
+@pytest.mark.parametrize("layered", [False, True])
+def test_neither_a_correction_nor_live_update_replaces_a_take(layered):
+    floor()
+    obj = directed("dog", (0, 0), (2, 0))
+    obj.surefoot.route.live_update = True
+    settled(obj)
+    with live.paused():
+        steer(obj, ("W", 30))[0].keep()
+    if layered:
+        bpy.ops.surefoot.add_effector(bone="tail.3", depth=2)
+        bpy.ops.surefoot.bake_ik(frame_start=1, frame_end=5)
+    take = settled(obj)
+    bpy.context.scene.frame_set(20)
+    turn(obj, "neck", (1, 0, 0), 0.4)
+    assert bpy.ops.surefoot.add_correction() == {"FINISHED"}
+    assert settled(obj) == take and take.name.startswith("Rig Drive")
+
+
+def test_an_object_that_could_not_turn_is_refused_before_it_is_driven():
+    floor()
+    obj = ready(DOG, travel="OBJECT")
+    obj.parent = link("Stretched")
+    obj.parent.scale.y = 1.3
+    with pytest.raises(SurefootError, match="parent is scaled unevenly"):
+        Drive.begin(obj)

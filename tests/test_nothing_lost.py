@@ -100,7 +100,7 @@ def stages(fail_at=None):
             sys.settrace(None)
         elif code.co_name == "guarded":
             begun.append(code)
-        elif code.co_filename.endswith(("live.py", "live_route.py", "direct_properties.py")):
+        elif code.co_filename.endswith(("live.py", "route.py", "direct_properties.py")):
             pass  # callbacks, whose errors Blender swallows
         elif code.co_filename.endswith("safeguard.py") or code.co_name == "all_data":
             pass  # the net itself

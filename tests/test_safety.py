@@ -268,3 +268,16 @@ def test_a_setting_that_is_not_a_number_is_named(name):
     ready(**{name: float("nan")})
     with refused(f"{name.replace('_', ' ').title()} is not a number"):
         bpy.ops.surefoot.bake_walk()
+
+
+@pytest.mark.parametrize("on_top", ["bake_ik", "lock_feet"])
+def test_walks_that_were_kept_only_for_a_bake_on_top_go_with_it(on_top):
+    obj = ready(length=2)
+    bpy.context.scene.frame_end = 5
+    bpy.ops.surefoot.add_effector(bone="hand.L", depth=2)
+    for turn in range(4):
+        walk = bake(obj)
+        if turn == 1:
+            walk.name = "Mine"
+        getattr(bpy.ops.surefoot, on_top)()
+    assert set(bpy.data.actions) == {bpy.data.actions["Mine"], walk, obj.animation_data.action}

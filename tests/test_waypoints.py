@@ -21,6 +21,7 @@ from stage import (
 from surefoot.addon import live_route
 from surefoot.addon.direct.placing import Placer
 from surefoot.addon.direct.trace import trace_of
+from surefoot.addon.footprints import prints_of
 from surefoot.addon.overlays.route import coloured_line
 from surefoot.addon.walking import bake_walk
 from surefoot.core.progress import finish
@@ -324,3 +325,53 @@ def test_a_climber_pauses_warns_and_refuses_at_waypoints_as_a_walker_does():
     obj.surefoot.waypoints[1].weights[0].style = "Typo"
     with refused('Waypoint 2 has the style "Typo"'):
         bpy.ops.surefoot.bake_walk()
+
+
+def settled(obj):
+    obj.update_tag()
+    bpy.context.view_layer.update()
+    return obj.animation_data.action
+
+
+def test_live_update_leaves_a_cycle_alone_until_the_next_edit():
+    obj = directed("dog", (0, 0), (3, 0))
+    obj.surefoot.route.live_update = True
+    assert settled(obj).name == "Rig Walk"
+    obj.pose.bones["neck"].rotation_quaternion.x += 0.2
+    bpy.ops.surefoot.add_correction()
+    bpy.ops.surefoot.bake_cycle()
+    assert settled(obj).name == "Rig Cycle"
+    obj.surefoot.waypoints[1].point.location.y = 1
+    assert settled(obj).name == "Rig Walk"
+
+
+def test_keys_on_speed_and_facing_change_nothing_at_any_frame():
+    obj = directed("person", (0, 0), (3, 0))
+    bake(obj)
+    expected, walk = track(obj), obj.surefoot.walk
+    for frame, walk.speed, walk.facing in ((1, 0.5, 0), (60, 2, 1), (100, -0.5, 0)):
+        for name in ("speed", "facing"):
+            obj.keyframe_insert(f"surefoot.walk.{name}", frame=frame)
+    for frame in (1, 60, 100):
+        bpy.context.scene.frame_set(frame)
+        action = bake(obj)
+        assert np.array_equal(track(obj), expected)
+    obj.surefoot.route.live_update = True
+    bpy.context.scene.frame_set(30)
+    assert settled(obj) == action
+
+
+@pytest.mark.parametrize("step", [0, 4, -1])
+def test_a_moved_footprint_is_stepped_in_on_a_closed_route(step):
+    ground(width=6)
+    obj = directed("person", (0, 0), (3, 0), (3, 3), (0, 3))
+    obj.surefoot.route.closed = obj.surefoot.walk.show_footprints = True
+    bake(obj)
+    prints = [each for each in prints_of(obj) if each.name.startswith("foot.L")]
+    before = joints(obj, ["foot.L"])[:, 0]
+    prints[step].location.xy += Vector((0.07, 0.07))
+    assert not finish(bake_walk(obj)).warnings
+    after = joints(obj, ["foot.L"])[:, 0]
+    assert np.allclose((after - before)[:, :2].max(axis=0), 0.07, atol=0.015)
+    assert np.allclose(after[0], after[-1], atol=1e-4)
+    assert_holds_ground(obj)

@@ -8,10 +8,10 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.anatomy.rig import Rig
-from ...core.arrays import Array, affine, apply, transform
-from ...core.walk.footholds import foot_frames
+from ...core.arrays import Array, apply, transform
+from ...core.walk.footholds import print_frames
 from ...core.walk.plan import Plan
-from ..bakes import playing
+from ..bakes import playing, record_of, walk_beneath
 
 RECORD = "surefoot_trace"  # a custom property of the action
 FORMAT = 1
@@ -46,9 +46,7 @@ def store_trace(
         arcs.append(
             np.stack([sole[:-1], sole[1:]], axis=1)[~(foot.planted[:-1] & foot.planted[1:])]
         )
-        holds, half = foot.footholds, np.maximum(np.abs(leg.outline).max(axis=0), 0.03)
-        frames = affine(foot_frames(holds.normals, holds.headings), holds.places)
-        prints.append(transform(frames[:, None], CORNERS * half))
+        prints.append(transform(print_frames(leg, foot.footholds)[:, None], CORNERS))
     arrays = {
         "situations": situations,
         "arcs": rig.size * np.vstack(arcs),
@@ -79,3 +77,10 @@ def trace_of(obj: Object) -> Trace | None:
         )  # fmt: skip
     except (KeyError, TypeError, ValueError):
         return None
+
+
+def other_maker(obj: Object) -> str:
+    """The button that made the walk that is playing, if Bake Walk would make another."""
+    if record_of(walk_beneath(playing(obj))).get("kind") == "last_drive":
+        return "Drive"
+    return "Bake Crowd" if (trace := trace_of(obj)) and trace.in_crowd else ""

@@ -11,9 +11,11 @@ from ...core.arrays import Array
 from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.route.spline import through
+from ..keys import SETTINGS_PREFIX
 from ..markers import discard_marker, height_of, new_marker
 from ..objects import in_scene
 from ..properties import move_highlighted, remove_item, settings_of, values_of
+from ..walk_settings import setting_curves
 from ..worlds import worlds_now
 
 
@@ -122,10 +124,10 @@ def checksum(obj: Object) -> int:
     """Changes with the route, the walk's settings, styles, corrections and injuries."""
     settings = settings_of(obj)
     lists = (settings.waypoints, settings.styles, settings.fields)
-    values = [
-        values_of(item, ("footprints", "colour"))
-        for item in (settings.walk, *(i for items in lists for i in items))
-    ]
+    paths = (curve.data_path for curve in setting_curves(obj) if not curve.mute)
+    keyed = tuple(path.removeprefix(f"{SETTINGS_PREFIX}walk.") for path in paths)
+    values = [values_of(settings.walk, ("footprints", *keyed))]
+    values += [values_of(item, ("colour",)) for items in lists for item in items]
     values += [
         [leg.hip, leg.injury, leg.injury_frame, leg.severity, leg.hide_lost]
         for leg in settings.legs

@@ -33,6 +33,11 @@ def find_twins(points: Array, parents: Array, normal: Array) -> tuple[Array, Arr
     return np.where(lone | lone[twins], rows, twins), lone
 
 
+def image_gaps(points: Array) -> Array:
+    """(n, n) from each point's mirror image to each of the others, on the map or in space."""
+    return norm(points[:, None] * MIRROR[: points.shape[1]] - points)
+
+
 def twin_bones(rig: Rig) -> Array:
     """Of the bones that carry skin, at rest. Any other is its own."""
     figure, skeleton = rig.figure, rig.figure.skeleton

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..anatomy.twins import MIRROR, twin_bones
+from ..anatomy.twins import MIRROR, image_gaps, twin_bones
 from ..arrays import Array, apply, norm
 from ..rotations import from_vector
 from ..series import smooth_cover
@@ -38,7 +38,7 @@ class Field:
             if e.change or not e.legs
         ]
         if self.mirrored:
-            twins, twin_leg = twin_bones(rig), int(norm(rig.hips - rig.hips[0] * MIRROR).argmin())
+            twins, twin_leg = twin_bones(rig), int(image_gaps(rig.hips)[0].argmin())
             known += [
                 (state_of(e.situation, self.features, twin_leg, True), _mirror(e.change, twins))
                 for e in self.examples

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..anatomy.leg import Leg
-from ..arrays import UP, Array, apply, compose, cross, distinct, norm, vectors_of
+from ..arrays import UP, Array, affine, apply, compose, cross, distinct, norm, vectors_of
 from ..ground import Ground
 from ..rotations import about, between, yaw_of
 
@@ -60,6 +60,12 @@ def foot_frames(normals: Array, headings: Array) -> Array:
 def normals_and_headings(frames: Array) -> tuple[Array, Array]:
     """The inverse of `foot_frames`."""
     return frames[..., 2], yaw_of(compose(between(UP, frames[..., 2]).swapaxes(-1, -2), frames))
+
+
+def print_frames(leg: Leg, holds: Footholds) -> Array:
+    """(n, 4, 4) that take a cube from -1 to 1 onto each footprint."""
+    half = np.append(np.maximum(np.abs(leg.outline[:, :2]).max(axis=0), 0.025), 0.004)
+    return affine(foot_frames(holds.normals, holds.headings) * half, holds.places)
 
 
 def sole_half(leg: Leg) -> Array:

@@ -24,7 +24,6 @@ MANY_LEGS = {
     "WAVE": (1 / 6, 5 / 6),
     "ALTERNATING": (0.45, 0.58),
 }
-GAITS = ("WALK", "RUN", *list(FOUR_LEGS)[1:], *MANY_LEGS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..anatomy.rig import Rig
+from ..anatomy.twins import image_gaps
 from ..arrays import UP, Array, norm, unit
 from ..errors import SurefootError
 from ..rotations import about, signed_angle
@@ -167,6 +168,6 @@ def _steadiest(feet: Array, landings: Array, duties: Array) -> Array:
 
 def _partner(rig: Rig, leg: int, lost: Array) -> int:
     """The remaining leg that is most nearly this one's twin."""
-    gaps = norm(rig.hips - rig.hips[leg] * (1, -1, 1)) + 1e3 * lost
+    gaps = image_gaps(rig.hips)[leg] + 1e3 * lost
     gaps[leg] += 1e2
     return int(gaps.argmin())

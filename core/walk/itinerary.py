@@ -71,8 +71,10 @@ def plan_itinerary(
     steps = [plan_steps(rig, i, stance, course, share) for i, share in enumerate(passing)]
     end = max(course.timeline.arrival, *(each.lands.max(initial=0) for each in steps))
     times = np.arange(np.ceil((end + SETTLE_TIME) * settings.fps) + 1) / settings.fps
+    laps = bool(settings.schedule and settings.schedule.loop)
     pinned = [
-        _pinned(each, [p for p in settings.pins if p.leg == i]) for i, each in enumerate(steps)
+        _pinned(each, [p for p in settings.pins if p.leg == i], laps)
+        for i, each in enumerate(steps)
     ]
     return placed_steps(course, steps, find_footholds(ground, rig, pinned), times)
 
@@ -91,12 +93,15 @@ def pinned_step(wanted: Array, pin: Pin) -> int | None:
     return int(gaps.argmin()) if gaps.min() < PIN_RADIUS else None
 
 
-def _pinned(steps: Steps, pins: list[Pin]) -> Steps:
+def _pinned(steps: Steps, pins: list[Pin], laps: bool) -> Steps:
+    """Where there are `laps`, a pin holds its step in each."""
     places, headings, pinned = steps.places.copy(), steps.headings.copy(), steps.pinned.copy()
     for pin in pins:
-        if (i := pinned_step(steps.places, pin)) is not None:
-            places[i, :2], pinned[i] = pin.place, True
-            headings[i] += wrap(pin.heading - headings[i])
+        if (step := pinned_step(steps.places, pin)) is not None:
+            gaps = norm(steps.places[:, :2] - pin.wanted)
+            rows = np.flatnonzero(gaps < min(gaps[step] + 0.02, PIN_RADIUS)) if laps else [step]
+            places[rows, :2], pinned[rows] = pin.place, True
+            headings[rows] += wrap(pin.heading - headings[rows])
     return replace(steps, places=places, headings=headings, pinned=pinned)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
+from ..anatomy.twins import MIRROR, image_gaps
 from ..arrays import Array, lerp, norm
 
 CROUCH = 0.05  # how far the hips may sink to lengthen a stride
@@ -26,10 +27,10 @@ def find_stance(rig: Rig) -> Stance:
     sweep = min(_sweep(rig, leg) for leg in rig.legs)
     # Idle poses stand wide, staggered and turned out. Walking feet track evenly.
     mirrored = standing * (1, -1, -1)
-    twins = norm(standing[:, None, :2] - mirrored[:, :2]).argmin(axis=1)
+    twins = image_gaps(standing[:, :2]).argmin(axis=1)
     paired = twins[twins] == np.arange(len(twins))
     even = np.where(paired[:, None], (standing + mirrored[twins]) / 2, standing)
-    hips = np.where(paired[:, None], (rig.hips + rig.hips[twins] * (1, -1, 1)) / 2, rig.hips)
+    hips = np.where(paired[:, None], (rig.hips + rig.hips[twins] * MIRROR) / 2, rig.hips)
     walking = [
         lerp(_under(rig, leg, place, hip), _out(leg, place, sweep), leg.sprawl)
         for leg, place, hip in zip(rig.legs, even, hips, strict=True)
