@@ -51,12 +51,9 @@ def playing(obj: Object) -> Action | None:
 def hidden_by_solo(obj: Object) -> str:
     """Why the action would not be seen, if an NLA track is soloed."""
     tracks: Any = obj.animation_data.nla_tracks if obj.animation_data else ()
-    name = next((track.name for track in tracks if track.is_solo), None)
-    return (
-        ""
-        if name is None
-        else f'The NLA track "{name}" is soloed, which hides the bake. Unstar it.'
-    )
+    for track in (each for each in tracks if each.is_solo):
+        return f'The NLA track "{track.name}" is soloed, which hides the bake. Unstar it.'
+    return ""
 
 
 def start_of(armature: Armature, action: Action | None) -> Start:

@@ -109,13 +109,8 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
             entrant.roaming = yield from part(reading, share, share)
     performances, warnings, first = [], [], bpy.context.scene.frame_start  # type: ignore[union-attr]
     for done, entrant in enumerate(_in_order(entrants)):
-        obj, rig, settings, company = (
-            entrant.obj,
-            entrant.walker.rig,
-            entrant.settings,
-            entrant.company,
-        )
-        fps = settings.fps
+        obj, rig, settings = entrant.obj, entrant.walker.rig, entrant.settings
+        fps, company = settings.fps, entrant.company
         member = Member(
             rig, Outline.of(rig), entrant.walker.rhythm(fps), company.tempo, company.wait, crowd.gap
         )
