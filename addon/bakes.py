@@ -23,6 +23,7 @@ from .safeguard import discard, on_success
 RECORD = "surefoot_bake"  # a custom property of the action, holding JSON
 SOURCE = "surefoot_source"  # and one that points at the action beneath a bake
 FORMAT = 1
+REMADE = ("last_walk", "last_cycle")  # the bakes that owe nothing to another action
 # The bakes that go on top of another action, and what each adds to its name.
 LAYERS = {"last_ik": "IK", "last_reach": "Reach", "last_three_point": "Three-Point"}
 
@@ -118,10 +119,10 @@ def new_bake(
     if replaceable and previous.users == 0:
         beneath, name = previous.get(SOURCE), previous.name
         discard([previous])
-        while beneath and beneath.users == 1 and is_spent(beneath):  # it was kept only for that one
-            spent, beneath = beneath, beneath.get(SOURCE)
-            discard([spent])
-        protect({beneath})
+        if record_of(beneath).get("kind") in REMADE and beneath.users == 1 and is_spent(beneath):
+            discard([beneath])  # it had been baked again, and was kept only for that one
+        else:
+            protect({beneath})
     action.name = name
     bones: dict[str, list[float]] = {
         bone.name: [] if np.array_equal(row, REST_ROW) else row.tolist()

@@ -15,9 +15,10 @@ from ..core.clip.take import Take
 from ..core.errors import SurefootError
 from ..core.motion import MOST_FRAMES
 from ..core.progress import Job, finish
+from . import compat
 from .armature import Armature
 from .bakes import SOURCE, is_untouched, playing
-from .keys import object_rows_at, rows_at
+from .keys import key_points, object_rows_at, rows_at
 from .playback import played
 from .properties import settings_of
 from .rigging import Standing, read_spec, standing
@@ -99,6 +100,12 @@ def take_to_lock(obj: Object) -> Action:
         raise SurefootError(
             f"Lock Feet needs the armature to play an action of 3 to {MOST_FRAMES:,} frames. "
             "Choose the take in the Action Editor."
+        )
+    deltas = (c for c in compat.curves_of(action, obj) if c.data_path.startswith("delta_"))
+    if any(len(np.unique(key_points(curve)[:, 1])) > 1 for curve in deltas if not curve.mute):
+        raise SurefootError(
+            f'"{action.name}" moves the object by its Delta Transform, which Lock Feet cannot '
+            "read. Key its ordinary transform instead."
         )
     return action
 

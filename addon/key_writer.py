@@ -149,6 +149,9 @@ def _guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
     earlier, later = own[own < first], own[own > last]
     before = range(min(int(earlier.max()) + 1 if len(earlier) else first, first - 1), first)
     after = range(last + 1, max(int(np.ceil(later.min())) if len(later) else last, last + 2))
+    if len(own) and any(not modifier.mute for modifier in curve.modifiers):  # they will be muted
+        before = range(min(int(span[0]), first - 1), first)
+        after = range(last + 1, max(int(np.ceil(span[1])), last + 1) + 1)
     sides = [
         [(f, curve.evaluate(f) if len(own) else unkeyed) for f in frames]
         for frames in (before, after)

@@ -95,15 +95,35 @@ class Layer:
         with new_bake(
             armature, action, self._pointer, self._start, first, slot=self._slot
         ) as writer:
-            writer.write_bones(
-                armature, motion, rows, (), source.curve_frame_range[:] if source else None
-            )
+            writer.write_bones(armature, motion, rows, (), self._span())
             action[FRAMES] = first, first + motion.frames - 1
             if source:
                 action[SOURCE] = source
         with frame_borrowed(but=[armature.object]):  # which shows the new action
             armature.write_rows(self._start.rows)  # or what only the last bake moved would stay so
         return action
+
+    def _span(self) -> tuple[float, ...] | None:
+        """The frames over which the action beneath moves. A modifier may make that all of them."""
+        if not self._source:
+            return None
+        ends = [*self._source.curve_frame_range[:]]
+        if any(curve.modifiers for curve in compat.curves_of(self._source, self._armature.object)):
+            scene: Any = bpy.context.scene
+            ends += scene.frame_start, scene.frame_end
+        return min(ends), max(ends)
+
+    def holding_warnings(self, first: int, last: int) -> list[str]:
+        """With no action beneath, nothing says what the bones do outside the bake."""
+        data: Any = self._armature.object.animation_data
+        strips = [s for track in data.nla_tracks if not track.mute for s in track.strips]
+        hides = any(s.frame_start < first or s.frame_end > last for s in strips if not s.mute)
+        if self._source or not hides or data.action_extrapolation == "NOTHING":
+            return []
+        return [
+            f"Outside frames {first} to {last}, the solved bones hold still over the NLA strips. "
+            "In the NLA editor, set the action's Extrapolation to Nothing."
+        ]
 
 
 def _check_playback(obj: Object) -> None:

@@ -9,6 +9,7 @@ from bpy.types import Object
 from ..core.errors import SurefootError
 from ..core.progress import finish
 from . import live
+from .armature import evaluate
 from .bakes import playing
 from .direct.trace import other_maker, trace_of
 from .direct.waypoints import checksum, follows_waypoints
@@ -32,25 +33,25 @@ def accept(obj: Object) -> None:
     _tried[obj.session_uid] = checksum(obj), ""
 
 
+def _watched(scene: Any) -> list[Object]:
+    rigs = (obj for obj in scene.objects if obj.type == "ARMATURE")
+    rigs = (obj for obj in rigs if settings_of(obj).route.live_update and settings_of(obj).legs)
+    return [obj for obj in rigs if follows_waypoints(obj) and not unusable(obj)]
+
+
 def stale_rigs(scene: Any) -> list[Object]:
     """The walk keeps a checksum of what it was baked from, so this holds after an undo too."""
     found = []
-    for obj in (each for each in scene.objects if each.type == "ARMATURE"):
-        settings = settings_of(obj)
-        if (
-            settings.route.live_update
-            and settings.legs
-            and follows_waypoints(obj)
-            and not unusable(obj)
-        ):
-            trace, now = trace_of(obj), checksum(obj)
-            tried, trouble = _tried.get(obj.session_uid, (None, ""))
-            own = trace and not other_maker(obj)
-            # Any other action is left alone until the next edit.
-            if (trace and trace.checksum == now) or (not own and playing(obj) and tried is None):
-                _tried[obj.session_uid] = now, trouble * (tried == now)
-            elif now != tried or (own and not trouble):
-                found.append(obj)
+    for obj in _watched(scene):
+        trace, now = trace_of(obj), checksum(obj)
+        tried, trouble = _tried.get(obj.session_uid, (None, ""))
+        current = trace and (trace.checksum == now or trace.checksum == checksum(obj, True))
+        own = trace and not other_maker(obj)
+        # Any other action is left alone until the next edit.
+        if current or (not own and playing(obj) and tried is None):
+            _tried[obj.session_uid] = now, trouble * (tried == now)
+        elif now != tried or (own and not trouble):
+            found.append(obj)
     return found
 
 
@@ -80,7 +81,20 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
             bpy.app.timers.register(update, first_interval=DELAY)
 
 
-_HANDLERS = {"depsgraph_update_post": _on_update}
+@persistent  # type: ignore[untyped-decorator]
+def _after_undo(*_: Any) -> None:
+    """An undo is no edit, so the action that it brings back stays, unless that is a stale walk."""
+    for obj in _watched(bpy.context.scene):
+        with live.paused():
+            evaluate()
+            accept(obj)
+
+
+_HANDLERS = {
+    "depsgraph_update_post": _on_update,
+    "undo_post": _after_undo,
+    "redo_post": _after_undo,
+}
 
 
 def register() -> None:

@@ -106,7 +106,8 @@ def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]
     solution = yield from part(job, 0.3, 0.95)
     state = Kinematics(problem, solution.q)
     action = layer.write(state.motion, first, sample.rows)
-    return action, _report(armature, problem, solution, state.points, first)
+    warnings = _report(armature, problem, solution, state.points, first)
+    return action, warnings + layer.holding_warnings(first, last)
 
 
 def _driven(armature: Armature, forest: Forest) -> list[str]:

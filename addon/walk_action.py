@@ -69,16 +69,17 @@ def write_walk(
 
 
 def inherit(action: Any, obj: Object, source: Action) -> None:
-    """Keep a take's markers, and its keys on all but transforms, such as a face's properties."""
+    """Keep a take's range, markers and keys on all but transforms, such as a face's properties."""
     writer, action[SOURCE] = KeyWriter(action, obj, 0), source
+    if source.use_frame_range:
+        action.use_frame_range = True
+        action.frame_start, action.frame_end = source.frame_range[:]
     for curve in compat.curves_of(source, obj):
         path = curve.data_path
-        if path.rpartition(".")[2] not in COLUMNS and not path.startswith(
-            (SETTINGS_PREFIX, "delta_")
-        ):
+        if path.rpartition(".")[2] not in COLUMNS and not path.startswith(SETTINGS_PREFIX):
             writer.copy(curve)
-    marked = {(marker.name, marker.frame) for marker in action.pose_markers}
-    for marker in (each for each in source.pose_markers if (each.name, each.frame) not in marked):
+    feet = {marker.name for marker in action.pose_markers}
+    for marker in (each for each in source.pose_markers if each.name not in feet):
         action.pose_markers.new(marker.name).frame = marker.frame
 
 

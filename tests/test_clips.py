@@ -162,3 +162,24 @@ def test_lock_feet_keeps_the_markers_and_other_keys_of_a_take():
     assert len(others) == 2 and others.items() <= keys(obj).items()
     assert [(each.name, each.frame) for each in locked.pose_markers] == [("Hit", 9)]
     assert set(bpy.data.actions) == {take, locked} and locked != take
+
+
+def test_lock_feet_keeps_a_trimmed_range_and_marks_each_footfall_once():
+    obj = ready(length=3, use_markers=True)
+    take, obj["smile"] = bake(obj), 0.0
+    for frame in (1, 130):
+        obj.keyframe_insert('["smile"]', frame=frame)
+    take.use_frame_range, take.frame_start, take.frame_end = True, 40, 100
+    bpy.ops.surefoot.lock_feet()
+    locked = obj.animation_data.action
+    lands = sorted(each.frame for each in locked.pose_markers if each.name == "foot.L")
+    assert locked.frame_range[:] == (40, 100) and np.diff(lands).min() > 25
+
+
+def test_lock_feet_says_that_it_cannot_read_a_delta_transform():
+    obj = ready()
+    bpy.ops.surefoot.bake_cycle(root_motion=False)
+    for frame, obj.delta_location.y in ((1, 0), (33, -1.2)):
+        obj.keyframe_insert("delta_location", frame=frame)
+    with refused("Delta Transform"):
+        bpy.ops.surefoot.lock_feet()

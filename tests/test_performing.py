@@ -6,7 +6,19 @@ import bpy
 import numpy as np
 import pytest
 from mathutils import Euler, Matrix, Vector
-from stage import BODIES, bake, changed, creature, joints, keys, link, play, ready, refused
+from stage import (
+    BODIES,
+    animated,
+    bake,
+    changed,
+    creature,
+    joints,
+    keys,
+    link,
+    play,
+    ready,
+    refused,
+)
 from test_whole_body import with_any_rolls
 
 from surefoot.addon.performing import bake_reach, bake_three_point
@@ -214,3 +226,17 @@ def test_a_rig_whose_legs_and_spine_are_all_roots_reaches():
     obj = with_buttons(creature(parts), [near := (0.25, -0.4, 1.3)])
     assert bpy.ops.surefoot.bake_reach() == {"FINISHED"}
     assert len(touches(obj, [near])[0]) >= 9
+
+
+@pytest.mark.parametrize("first", [59, 67, 75])
+def test_trackers_that_start_in_mid_stride_leave_the_feet_of_a_walk_alone(first):
+    obj, scene = ready(), bpy.context.scene
+    bake(obj)
+    scene.frame_start, scene.frame_end = first, first + 50
+    over = range(first, first + 51)
+    feet, places = (joints(obj, x, over) for x in (["foot.L"], ["head", "hand.L", "hand.R"]))
+    for slot, track in zip(("head", "left_hand", "right_hand"), places.swapaxes(0, 1), strict=True):
+        keyed = {f"f{frame}": place for frame, place in zip(over, track, strict=True)}
+        setattr(obj.surefoot.three_point, slot, animated(link(slot), **keyed))
+    bpy.ops.surefoot.bake_three_point()
+    assert np.abs(joints(obj, ["foot.L"], over) - feet).max() < 0.005

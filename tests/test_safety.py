@@ -8,6 +8,7 @@ from stage import (
     bake,
     creature,
     ground,
+    joints,
     keys,
     link,
     path,
@@ -18,6 +19,7 @@ from stage import (
 
 from surefoot.addon import compat, walking
 from surefoot.addon.demo.creatures import DOG, PERSON
+from surefoot.addon.posing import bake_ik
 from surefoot.core.progress import finish
 
 
@@ -281,3 +283,41 @@ def test_walks_that_were_kept_only_for_a_bake_on_top_go_with_it(on_top):
             walk.name = "Mine"
         getattr(bpy.ops.surefoot, on_top)()
     assert set(bpy.data.actions) == {bpy.data.actions["Mine"], walk, obj.animation_data.action}
+
+
+def test_bakes_on_top_of_one_take_outlive_a_bake_on_another():
+    obj = ready(length=2)
+    bpy.ops.surefoot.add_effector(bone="hand.L", depth=2)
+    bake(obj).name = "One"
+    bpy.ops.surefoot.lock_feet()
+    for first in (1, 10, 20):
+        bpy.ops.surefoot.bake_ik(frame_start=first, frame_end=first + 4)
+    beneath = obj.animation_data.action["surefoot_source"]
+    expected, names = keys(obj, beneath), set(bpy.data.actions.keys())
+    bake(obj).name = "Two"
+    bpy.ops.surefoot.lock_feet()
+    bpy.ops.surefoot.bake_ik(frame_start=1, frame_end=5)
+    assert names < set(bpy.data.actions.keys()) and keys(obj, beneath) == expected and beneath.users
+
+
+def test_bake_ik_over_part_of_a_cycle_leaves_the_rest_moving():
+    obj = ready()
+    bpy.ops.surefoot.bake_cycle(root_motion=False)
+    bpy.context.scene.frame_end, others = 100, [*range(1, 13), *range(18, 101)]
+    before = joints(obj, ["hand.L"], others)
+    bpy.ops.surefoot.add_effector(bone="hand.L", depth=3)
+    bpy.ops.surefoot.bake_ik(frame_start=14, frame_end=16)
+    assert np.allclose(joints(obj, ["hand.L"], others), before, atol=1e-4)
+
+
+def test_bake_ik_over_part_of_a_strip_says_how_to_keep_the_rest_moving():
+    obj = ready(length=2)
+    walk, data = bake(obj), obj.animation_data
+    data.nla_tracks.new().strips.new("Walk", 1, walk)
+    data.action = None
+    before = joints(obj, ["hand.L"], [60, 20])
+    bpy.ops.surefoot.add_effector(bone="hand.L", depth=3)
+    assert "Extrapolation to Nothing" in finish(bake_ik(obj, 19, 21))[1][-1]
+    data.action_extrapolation = "NOTHING"
+    assert not finish(bake_ik(obj, 19, 21))[1]
+    assert np.allclose(joints(obj, ["hand.L"], [60, 20]), before, atol=1e-3)

@@ -375,3 +375,27 @@ def test_a_moved_footprint_is_stepped_in_on_a_closed_route(step):
     assert np.allclose((after - before)[:, :2].max(axis=0), 0.07, atol=0.015)
     assert np.allclose(after[0], after[-1], atol=1e-4)
     assert_holds_ground(obj)
+
+
+def test_live_update_leaves_alone_the_cycle_that_an_undo_brings_back():
+    obj = directed("dog", (0, 0), (3, 0))
+    obj.surefoot.route.live_update = True
+    bpy.ops.surefoot.bake_cycle()
+    settled(obj)
+    bpy.ops.ed.undo_push()
+    bpy.ops.ed.undo_push()
+    obj.surefoot.waypoints[1].point.location.x = 4
+    assert settled(obj).name == "Rig Walk"
+    bpy.ops.ed.undo_push()
+    for step, name in ((bpy.ops.ed.undo, "Rig Cycle"), (bpy.ops.ed.redo, "Rig Walk")):
+        step()
+        assert settled(bpy.data.objects["Rig"]).name == name
+
+
+def test_live_update_accepts_a_saved_checksum_that_counts_a_keyed_speed():
+    obj = directed("dog", (0, 0), (3, 0))
+    obj.surefoot.walk.speed = 0.5
+    action = bake(obj)  # so its checksum counts the speed, which is only now keyed
+    obj.keyframe_insert("surefoot.walk.speed")
+    obj.surefoot.route.live_update = True
+    assert settled(obj) == action

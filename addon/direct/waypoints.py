@@ -120,12 +120,15 @@ def has_deadlines(obj: Object) -> bool:
     return follows_waypoints(obj) and any(arrivals[1:] or arrivals)
 
 
-def checksum(obj: Object) -> int:
-    """Changes with the route, the walk's settings, styles, corrections and injuries."""
+def checksum(obj: Object, with_keyed: bool = False) -> int:
+    """Changes with the route, the walk's settings, styles, corrections and injuries.
+
+    Keyed settings do not affect a route, but a saved walk's checksum may count them.
+    """
     settings = settings_of(obj)
     lists = (settings.waypoints, settings.styles, settings.fields)
     paths = (curve.data_path for curve in setting_curves(obj) if not curve.mute)
-    keyed = tuple(path.removeprefix(f"{SETTINGS_PREFIX}walk.") for path in paths)
+    keyed = tuple(path.removeprefix(f"{SETTINGS_PREFIX}walk.") for path in paths if not with_keyed)
     values = [values_of(settings.walk, ("footprints", *keyed))]
     values += [values_of(item, ("colour",)) for items in lists for item in items]
     values += [

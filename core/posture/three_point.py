@@ -138,7 +138,9 @@ def _travel(
     def strain(gap: Array, frame: int) -> float:
         return max(float(np.hypot(gap[0], gap[1]) / room[frame]), abs(gap[2]) / TWIST)
 
-    at, moving, path = wanted[0] * (strain(wanted[0], 0) > 0.4), False, np.empty_like(wanted)
+    # Swinging arms put the first frame askew, but not the first second.
+    astray = min(strain(gap, 0) for gap in (wanted[0], wanted[: int(fps) + 1].mean(axis=0))) > 0.4
+    at, moving, path = wanted[0] * astray, False, np.empty_like(wanted)
     ahead = np.minimum(np.arange(len(wanted)) + round(CATCHING_UP * fps), len(wanted) - 1)
     for frame, later in enumerate(ahead.tolist()):
         gap = wanted[later] - at
