@@ -92,6 +92,26 @@ def escape_from_a_long_bake(hands):
     walk.speed = 0
 
 
+def escape_while_a_control_rig_is_played(hands):
+    head, (skin,), before = rig().pose.bones["head"], rig().children, state()
+    constraint, rig().surefoot.walk.speed = head.constraints.new("COPY_SCALE"), 0.02
+    constraint.target, constraint.subtarget = rig(), "root"
+    skin.select_set(True)
+    with hands.context():
+        bpy.ops.view3d.localview(frame_selected=False)
+    yield from hands.press("bake_walk", wait=False)
+    yield from hands.until(lambda: skin.hide_viewport, 20)
+    yield from hands.tap("ESC")
+    yield from hands.until(lambda: not hands.running(), 10)
+    assert state() == before and skin.select_get()
+    assert skin.visible_get(viewport=hands.area.spaces.active)
+    with hands.context():
+        bpy.ops.view3d.localview(frame_selected=False)
+    head.constraints.remove(constraint)
+    skin.select_set(False)
+    rig().surefoot.walk.speed = 0
+
+
 def own_clip(hands):
     walk = rig().surefoot.walk
     with hands.context():
@@ -241,6 +261,6 @@ def save(hands):
 
 
 perform(
-    stage, first_bake, escape_from_a_long_bake, own_clip, drive, waypoints, correction,
-    planned_route, crowd, imported_clips, solve_pose, training, save,
+    stage, first_bake, escape_from_a_long_bake, escape_while_a_control_rig_is_played, own_clip,
+    drive, waypoints, correction, planned_route, crowd, imported_clips, solve_pose, training, save,
 )  # fmt: skip
