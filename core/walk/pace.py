@@ -22,9 +22,7 @@ class Pace:
     slope_effort: float
 
     @staticmethod
-    def of(
-        rig: Rig,
-    ) -> "Pace":
+    def of(rig: Rig) -> "Pace":
         stance, typical_leg_metres = find_stance(rig), 0.95 if rig.trunk.upright else 0.85
         height = float(lerp(max(rig.hips[:, 2].mean(), 0.75), 0.55, rig.sprawl))
         radius = max(1.15, 1.8 * float(np.abs(stance.standing[:, 0]).max())) * (1 - rig.sprawl / 3)
