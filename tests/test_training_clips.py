@@ -187,14 +187,62 @@ def test_an_import_that_does_not_fit_changes_nothing(exported, tmp_path):
             bpy.ops.surefoot.import_clips(directory=str(folder))
 
 
-def test_a_bvh_file_is_read_in_any_marked_encoding(tmp_path, capfd):
-    obj = ready(length=1)
-    bake(obj)
+@pytest.fixture
+def bvh_lines(tmp_path):
+    bake(ready(length=1))
     bpy.ops.export_anim.bvh(filepath=str(tmp_path / "utf-8.bvh"), frame_start=1, frame_end=20)
-    text = (tmp_path / "utf-8.bvh").read_text(encoding="utf-8").replace("head", "tête")
+    return (tmp_path / "utf-8.bvh").read_text(encoding="utf-8").splitlines()
+
+
+def test_a_bvh_file_is_read_in_any_marked_encoding(bvh_lines, tmp_path, capfd):
+    obj, text = bpy.context.object, "\n".join(bvh_lines).replace("head", "tête")
     for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252"):
         (tmp_path / f"{encoding}.bvh").write_text(text, encoding=encoding, newline="\r\n")
     bpy.ops.surefoot.import_clips(directory=str(tmp_path))
     first, *others = (keys(obj, clip.action) for clip in obj.surefoot.training.clips)
     assert others == [first, first]
     assert "cp1252.bvh is left out: its text is in an unknown encoding" in capfd.readouterr().out
+
+
+def spoil(file, lines, frame, column, value):
+    """Put `value` among a frame's numbers, and give what should be said of it."""
+    at = len(lines) - 20 + frame
+    words = lines[at - 1].split()
+    words[column] = value
+    file.write_text("\n".join([*lines[: at - 1], " ".join(words), *lines[at:]]))
+    return f'line {at} has "{value}" where a number'
+
+
+@pytest.mark.parametrize("value", ["1,5", "nan", "inf", "1.#QNAN"])
+@pytest.mark.parametrize("frame", [1, 10])
+def test_a_bad_position_in_a_bvh_file_is_refused_by_its_line(bvh_lines, tmp_path, value, frame):
+    with refused(spoil(tmp_path / "utf-8.bvh", bvh_lines, frame, 0, value)):
+        bpy.ops.surefoot.import_clips(directory=str(tmp_path))
+
+
+def test_a_lost_turn_in_a_bvh_file_is_warned_of(bvh_lines, tmp_path, capfd):
+    message = spoil(tmp_path / "utf-8.bvh", bvh_lines, 10, -1, "nan")
+    bpy.ops.surefoot.import_clips(directory=str(tmp_path))
+    told = capfd.readouterr().out
+    assert "Imported 1 clip" in told and f"Check utf-8.bvh: {message}" in told
+
+
+def test_a_bvh_file_that_is_cut_short_or_is_none_says_so(bvh_lines, tmp_path):
+    *whole, last = bvh_lines
+    for lines, message in (
+        ([*whole, "1 2 3"], f"line {len(bvh_lines)} has 3 values for {len(last.split())} channels"),
+        (whole[:12], "no MOTION section"),
+        (["<html>"], "does not start with HIERARCHY"),
+    ):
+        (tmp_path / "utf-8.bvh").write_text("\n".join(lines))
+        with refused(message):
+            bpy.ops.surefoot.import_clips(directory=str(tmp_path))
+
+
+def test_a_guessed_frame_rate_is_owned_up_to(bvh_lines, tmp_path, capfd):
+    bvh_lines[-21] = "Frame Time: 0.0"
+    (tmp_path / "timeless.bvh").write_text("\n".join(bvh_lines))
+    bpy.ops.surefoot.import_clips(directory=str(tmp_path))
+    told = capfd.readouterr().out
+    assert "timeless.bvh: it gives no frame time, so it is taken as 60 fps" in told
+    assert "Imported 2 clips" in told and "utf-8.bvh" not in told

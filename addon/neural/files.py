@@ -1,6 +1,5 @@
 """Read BVH, FBX and glTF files with Blender's own importers."""
 
-import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from io import StringIO
@@ -13,6 +12,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.arrays import undo
+from ...core.clip import bvh_text
 from ...core.clip.recording import Recording
 from ...core.errors import SurefootError
 from ...core.motion import MOST_FRAMES
@@ -39,8 +39,32 @@ def clip_files(folder: Path) -> list[Path]:
     return files
 
 
-def read_file(file: Path) -> tuple[Object, list[Recording]]:
-    """Its largest armature, and that one's clips. All that the file held is left in the scene."""
+def read_file(file: Path) -> tuple[Object, list[Recording], list[str]]:
+    """Its largest armature, that one's clips, and what is doubtful about them.
+
+    All that the file held is left in the scene.
+    """
+    if file.suffix.lower() != ".bvh":
+        return *_imported(file), []
+    try:
+        text = bvh_text.decoded(file.read_bytes())
+    except OSError as error:
+        raise SurefootError(f"it cannot be read ({error.strerror})") from error
+    damage = bvh_text.damage(text)
+    with TemporaryDirectory() as folder:
+        (copy := Path(folder, file.name)).write_bytes(text.encode())
+        try:
+            source, clips = _imported(copy)
+        except SurefootError as error:
+            raise SurefootError(damage or str(error)) from error
+    # The importer takes a turn that is not a number as no turn.
+    doubts = [f"{damage}, so a bone may jump there"] if damage else []
+    if not bvh_text.states_rate(text):
+        doubts.append(f"it gives no frame time, so it is taken as {clips[0].fps:g} fps")
+    return source, clips, doubts
+
+
+def _imported(file: Path) -> tuple[Object, list[Recording]]:
     before = all_data()
     with making(), frame_borrowed(), _scene_kept():
         try:
@@ -67,9 +91,7 @@ def _run_importer(file: Path) -> None:
     suffix = file.suffix.lower()
     try:
         if suffix == ".bvh":
-            with TemporaryDirectory() as folder:
-                (copy := Path(folder, file.name)).write_bytes(_plain_utf8(file))
-                operators.import_anim.bvh(filepath=str(copy), update_scene_fps=True)
+            operators.import_anim.bvh(filepath=str(file), update_scene_fps=True)
         elif suffix == ".fbx":
             operators.import_scene.fbx(filepath=str(file))
         else:
@@ -77,21 +99,6 @@ def _run_importer(file: Path) -> None:
             operators.import_scene.gltf(filepath=str(file))
     except AttributeError as error:
         raise SurefootError("its importer is turned off in Preferences > Add-ons") from error
-
-
-def _plain_utf8(file: Path) -> bytes:
-    """Blender's importer stops at the byte-order mark that Windows editors add."""
-    try:
-        content = file.read_bytes()
-        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-    except OSError as error:
-        raise SurefootError(f"it cannot be read ({error.strerror})") from error
-    except UnicodeDecodeError as error:
-        raise SurefootError("its text is in an unknown encoding. Save it as UTF-8") from error
-    if not text.strip():
-        raise SurefootError("it is empty")
-    return text.encode()
 
 
 @contextmanager
@@ -125,4 +132,7 @@ def _record(source: Object, action: Action, name: str, fps: float) -> Recording:
         worlds = world @ undo(object_basis(source, home)) @ object_basis(source, object_rows)
     rests = world @ skeleton.rests
     matrices = worlds[:, None] @ skeleton.matrices(armature.pose(rows))
+    if len(lost := np.argwhere(~np.isfinite(matrices))):
+        frame, bone = frames[lost[0, 0]], skeleton.bones[lost[0, 1]].name
+        raise SurefootError(f'the pose of "{bone}" is not a number on frame {frame:g}')
     return Recording(name, skeleton, rests, matrices, fps)

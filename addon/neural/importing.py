@@ -50,7 +50,7 @@ def import_clips(
         yield 0.8 * done / len(files)
         earlier: set[ID] = all_data()
         try:
-            source, read = read_file(file)
+            source, read, doubts = read_file(file)
             turn = between(UPS[up] if up in UPS else find_up(read[0]), UP)
             read = [each.moved(affine(turn, np.zeros(3))) for each in read]
             if rig is None:
@@ -60,6 +60,7 @@ def import_clips(
             made = [(_as_action(each, rig), each.fps) for each in read]
             clips, recordings = clips + made, (recordings + read)[:8]
             earlier |= {action for action, _ in made}
+            warnings += [f"Check {file.name}: {doubt}." for doubt in doubts]
         except SurefootError as error:
             warnings.append(f"{file.name} is left out: {str(error).rstrip('.')}.")
         bpy.data.batch_remove(all_data() - earlier)
