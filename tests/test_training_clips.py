@@ -239,6 +239,23 @@ def test_a_bvh_file_that_is_cut_short_or_is_none_says_so(bvh_lines, tmp_path):
             bpy.ops.surefoot.import_clips(directory=str(tmp_path))
 
 
+@pytest.mark.parametrize("wanted", ["{", "OFFSET", "CHANNELS"])
+def test_a_stray_line_in_a_bvh_joint_is_named(bvh_lines, tmp_path, wanted):
+    at = [line.split()[0] for line in bvh_lines].index(wanted)
+    bvh_lines.insert(at, "# take two")
+    (tmp_path / "utf-8.bvh").write_text("\n".join(bvh_lines))
+    with refused(f'line {at + 1} has "#" where "{wanted}" belongs'):
+        bpy.ops.surefoot.import_clips(directory=str(tmp_path))
+
+
+def test_a_bvh_joint_that_turns_about_one_axis_is_named(bvh_lines, tmp_path):
+    at = [line.split()[0] for line in bvh_lines].index("CHANNELS")
+    bvh_lines[at] = "CHANNELS 1 Xrotation"
+    (tmp_path / "utf-8.bvh").write_text("\n".join(bvh_lines))
+    with refused(f"line {at + 1} has 1 of the 3 rotation channels"):
+        bpy.ops.surefoot.import_clips(directory=str(tmp_path))
+
+
 def test_a_guessed_frame_rate_is_owned_up_to(bvh_lines, tmp_path, capfd):
     bvh_lines[-21] = "Frame Time: 0.0"
     (tmp_path / "timeless.bvh").write_text("\n".join(bvh_lines))

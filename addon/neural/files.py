@@ -50,6 +50,7 @@ def read_file(file: Path) -> tuple[Object, list[Recording], list[str]]:
         text = bvh_text.decoded(file.read_bytes())
     except OSError as error:
         raise SurefootError(f"it cannot be read ({error.strerror})") from error
+    bvh_text.check_hierarchy(text)
     damage = bvh_text.damage(text)
     with TemporaryDirectory() as folder:
         (copy := Path(folder, file.name)).write_bytes(text.encode())

@@ -6,6 +6,10 @@ import re
 
 from ..errors import SurefootError
 
+# The importer reads the lines after a joint's name by their place, whatever they say.
+JOINT_LINES = ("{", "OFFSET", "CHANNELS")
+LINES_AFTER = {"ROOT": JOINT_LINES, "JOINT": JOINT_LINES, "END": ("{", "OFFSET")}
+
 
 def decoded(content: bytes) -> str:
     """Blender's importer stops at the byte-order mark that Windows editors add."""
@@ -24,14 +28,29 @@ def states_rate(text: str) -> bool:
     return stated is not None and _is_number(stated[1]) and float(stated[1]) > 0
 
 
+def check_hierarchy(text: str) -> None:
+    """Refuse a skeleton that the importer would stop at, or read with its channels shifted."""
+    lines = _lines(text)
+    if lines[0][1][0].upper() != "HIERARCHY":
+        raise SurefootError("it does not start with HIERARCHY, as a BVH file does")
+    due: list[str] = []
+    for at, words in lines:
+        opening = words[0].upper()
+        if due and opening != (wanted := due.pop(0)):
+            raise SurefootError(f'line {at} has "{words[0][:20]}" where "{wanted}" belongs')
+        if opening == "MOTION":
+            return
+        due += LINES_AFTER.get(opening, ())
+        turns = sum(word.lower().endswith("rotation") for word in words)
+        if opening == "CHANNELS" and turns not in (0, 3):
+            raise SurefootError(f"line {at} has {turns} of the 3 rotation channels Blender needs")
+    raise SurefootError("it has no MOTION section, and may be cut short")
+
+
 def damage(text: str) -> str | None:
-    """The first fault, in words."""
-    lines = [(at, line.split()) for at, line in enumerate(text.splitlines(), 1) if line.strip()]
+    """The first faulty number, in words, of a file that passes `check_hierarchy`."""
+    lines = _lines(text)
     openings = [words[0].upper() for _, words in lines]
-    if openings[0] != "HIERARCHY":
-        return "it does not start with HIERARCHY, as a BVH file does"
-    if "MOTION" not in openings:
-        return "it has no MOTION section, and may be cut short"
     motion = openings.index("MOTION")
     channels = 0
     for index, ((at, words), opening) in enumerate(zip(lines, openings, strict=True)):
@@ -44,6 +63,10 @@ def damage(text: str) -> str | None:
         if opening == "CHANNELS":
             channels += len(words[2:])
     return None
+
+
+def _lines(text: str) -> list[tuple[int, list[str]]]:
+    return [(at, line.split()) for at, line in enumerate(text.splitlines(), 1) if line.strip()]
 
 
 def _is_number(word: str) -> bool:
