@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from collections.abc import Iterator
 
 from ..errors import SurefootError
 
@@ -31,7 +32,8 @@ def states_rate(text: str) -> bool:
 def check_hierarchy(text: str) -> None:
     """Refuse a skeleton that the importer would stop at, or read with its channels shifted."""
     lines = _lines(text)
-    if lines[0][1][0].upper() != "HIERARCHY":
+    _, words = next(lines)
+    if words[0].upper() != "HIERARCHY":
         raise SurefootError("it does not start with HIERARCHY, as a BVH file does")
     due: list[str] = []
     for at, words in lines:
@@ -48,12 +50,12 @@ def check_hierarchy(text: str) -> None:
 
 
 def damage(text: str) -> str | None:
-    """The first faulty number, in words, of a file that passes `check_hierarchy`."""
-    lines = _lines(text)
-    openings = [words[0].upper() for _, words in lines]
-    motion = openings.index("MOTION")
-    channels = 0
-    for index, ((at, words), opening) in enumerate(zip(lines, openings, strict=True)):
+    """The first faulty number, in words."""
+    channels, motion = 0, math.inf
+    for index, (at, words) in enumerate(_lines(text)):
+        opening = words[0].upper()
+        if opening == "MOTION":
+            motion = min(motion, index)
         is_frame = index > motion + 2  # after the count of frames and their time
         numbers = words[:channels] if is_frame else words[1:4] if opening == "OFFSET" else []
         if wrong := [word for word in numbers if not _is_number(word)]:
@@ -65,8 +67,8 @@ def damage(text: str) -> str | None:
     return None
 
 
-def _lines(text: str) -> list[tuple[int, list[str]]]:
-    return [(at, line.split()) for at, line in enumerate(text.splitlines(), 1) if line.strip()]
+def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    return ((at, line.split()) for at, line in enumerate(text.splitlines(), 1) if line.strip())
 
 
 def _is_number(word: str) -> bool:
