@@ -15,6 +15,7 @@ from .fields import (
     PointerProperty,
     StringProperty,
     highlight,
+    item_name,
     seconds,
     share,
     switch,
@@ -129,12 +130,14 @@ class SurefootStyle(bpy.types.PropertyGroup):
 
 
 class SurefootExample(bpy.types.PropertyGroup):
+    name: item_name("What the list calls this example")
     mute: switch("Mute", "Leave this example out")
     strength: share("Strength", "How much of the example's change to use", 1.0, 2.0)
     data: StringProperty(options={"HIDDEN"})
 
 
 class SurefootField(bpy.types.PropertyGroup):
+    name: item_name("What the list calls this field")
     mute: switch("Mute", "Leave this field out")
     mirrored: switch("Mirror", "Share the examples between left and right, and among all the legs")
     feature_1: _feature("Features", "SLOPE_ALONG")

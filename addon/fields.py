@@ -7,17 +7,24 @@ from bpy import props
 from bpy.types import Object
 
 _OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
+# By default an override finds a list's items by name, and so loses those that share one.
+_EXTENSIBLE: Any = {"USE_INSERTION", "NO_PROPERTY_NAME"}
 FIXED: set[Any] = set()  # options of a property that cannot be animated
 
 BoolProperty = partial(props.BoolProperty, override=_OVERRIDABLE)
 BoolVectorProperty = partial(props.BoolVectorProperty, override=_OVERRIDABLE)
-CollectionProperty = partial(props.CollectionProperty, override=_OVERRIDABLE | {"USE_INSERTION"})
+CollectionProperty = partial(props.CollectionProperty, override=_OVERRIDABLE | _EXTENSIBLE)
 EnumProperty = partial(props.EnumProperty, override=_OVERRIDABLE)
 FloatProperty = partial(props.FloatProperty, override=_OVERRIDABLE)
 FloatVectorProperty = partial(props.FloatVectorProperty, override=_OVERRIDABLE)
 IntProperty = partial(props.IntProperty, override=_OVERRIDABLE)
 PointerProperty = partial(props.PointerProperty, override=_OVERRIDABLE)
 StringProperty = partial(props.StringProperty, override=_OVERRIDABLE)
+
+
+def item_name(description: str) -> Any:
+    """In place of the `name` that every list item has, which an override cannot change."""
+    return StringProperty(name="Name", description=description)
 
 
 def switch(name: str, description: str, default: bool = False) -> Any:

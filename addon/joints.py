@@ -10,6 +10,7 @@ from ..core.posture.body import Body
 from ..core.posture.joints import Joint, kind_of, lever, of_kind
 from ..core.posture.limits import anatomical_joints
 from ..core.rotations import euler_pair
+from . import joint_record
 from .armature import Armature
 from .bones import read_skeleton
 from .properties import settings_of
@@ -22,6 +23,7 @@ def set_joint_type(obj: Object, names: list[str], kind: str) -> None:
     skeleton = armature.skeleton
     for index in [skeleton.index(name, "The joint", "Select a bone.") for name in names]:
         _store(armature.bones[index], of_kind(skeleton, index, kind))
+    joint_record.note(obj)  # an autosave runs no handlers
 
 
 def joint_type(obj: Object, name: str) -> str:
@@ -55,6 +57,7 @@ def limit_joints(armature: Armature, body: Body, keep: bool) -> int:
         ):
             _store(armature.bones[index], joint)
             count += joint.on(bone).restricted
+    joint_record.note(armature.object)
     return count
 
 

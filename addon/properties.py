@@ -1,6 +1,6 @@
 """`Object.surefoot`: everything that Surefoot saves on an armature."""
 
-from itertools import count
+from itertools import count, zip_longest
 from typing import Any, cast
 
 import bpy
@@ -9,6 +9,7 @@ from ..core.errors import SurefootError
 from . import (
     direct_properties,
     joint_properties,
+    joint_record,
     pose_properties,
     roaming_properties,
     training_properties,
@@ -49,6 +50,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     forward_mark: FloatVectorProperty(size=4, options={"HIDDEN"})
     # What Set Up Rig did not find. It only dims the settings that would move those parts.
     lacks: StringProperty(options={"HIDDEN"})
+    joint_record: StringProperty(options={"HIDDEN"})
     walk: PointerProperty(type=SurefootWalk)
     waypoints: CollectionProperty(type=SurefootWaypoint)
     active_waypoint: highlight("Waypoint")
@@ -81,6 +83,17 @@ def remove_item(items: Any, index: int) -> None:
         raise SurefootError(
             "This item comes from the linked file, so it can only be removed there."
         ) from error
+
+
+def refill(items: Any, rows: list[dict[str, Any]]) -> None:
+    """Replace a list of results. Spare items from a linked file cannot go, so they are blanked."""
+    items.clear()
+    while len(items) < len(rows):
+        items.add()
+    for item, row in zip_longest(items, rows):
+        defaults = {name: item.bl_rna.properties[name].default for name in item.__annotations__}
+        for name, value in (row or defaults).items():
+            setattr(item, name, value)
 
 
 def highlighted(owner: Any, kind: str) -> Any:
@@ -157,6 +170,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 def register() -> None:
     _register_classes()
     joint_properties.register()
+    joint_record.register()
     versioning.register()
     cast(Any, bpy.types.Object).surefoot = PointerProperty(type=SurefootSettings)
     cast(Any, bpy.types.Scene).surefoot_crowd = PointerProperty(type=SurefootCrowd)
@@ -165,5 +179,6 @@ def register() -> None:
 def unregister() -> None:
     del cast(Any, bpy.types.Object).surefoot, cast(Any, bpy.types.Scene).surefoot_crowd
     versioning.unregister()
+    joint_record.unregister()
     joint_properties.unregister()
     _unregister_classes()

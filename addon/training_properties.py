@@ -13,6 +13,7 @@ from .fields import (
     IntProperty,
     PointerProperty,
     highlight,
+    item_name,
     seed,
     switch,
 )
@@ -90,8 +91,7 @@ class SurefootTrainingClip(bpy.types.PropertyGroup):
 
 
 class SurefootTally(bpy.types.PropertyGroup):
-    """Its name is a style, or a reason for leaving frames out."""
-
+    name: item_name("A style, or a reason for leaving frames out")
     minutes: _minutes("Minutes", "In the clips, before mirroring")
     made: _minutes("Made", "Minutes made by putting the style on other frames")
 

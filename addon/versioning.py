@@ -8,13 +8,14 @@ from bpy.app.handlers import persistent
 
 from . import compat
 from .data_blocks import is_local
+from .fields import IntProperty
 from .handlers import add_handlers, remove_handlers
 
 FORMAT = 1
 
 
 def format_property() -> Any:
-    return bpy.props.IntProperty(default=1, options={"HIDDEN"})  # settings without one are format 1
+    return IntProperty(default=1, options={"HIDDEN"})  # settings without one are format 1
 
 
 def too_new(settings: Any) -> str:
@@ -28,7 +29,7 @@ def _owners() -> Iterator[tuple[Any, str]]:
     data: Any = bpy.data
     for owners, name in ((data.objects, "surefoot"), (data.scenes, "surefoot_crowd")):
         yield from (
-            (each, name) for each in owners if is_local(each) and each.is_property_set(name)
+            (each, name) for each in owners if not each.library and each.is_property_set(name)
         )
 
 
@@ -44,7 +45,8 @@ def _stamp(*_: Any) -> None:
 def _drop_copies(*_: Any) -> None:
     """A copy would keep old bakes and waypoints in use for ever."""
     for owner, name in _owners():
-        owner.pop(name, None)
+        if is_local(owner):
+            owner.pop(name, None)
 
 
 _HANDLERS = {"save_pre": _stamp}

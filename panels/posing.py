@@ -103,6 +103,8 @@ class SUREFOOT_PT_joint(PoseSubPanel):
         layout.label(text=bone.name, icon="BONE_DATA", translate=False)
         kind = joint_type(obj, bone.name).title() if obj.mode != "EDIT" else "Type"
         layout.operator_menu_enum("surefoot.set_joint_type", "type", text=kind)
+        if obj.override_library:
+            paragraph(layout, "On a library override, only the two buttons can set these", "INFO")
         for axis in "xyz":
             column = layout.column(align=True)
             row = column.row(align=True)

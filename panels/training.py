@@ -90,7 +90,7 @@ class SUREFOOT_PT_minutes(TrainingSubPanel):
 
     def fill(self, layout: Any, obj: Any) -> None:
         column = layout.column(align=True)
-        for tally in settings_of(obj).training.tallies:
+        for tally in (each for each in settings_of(obj).training.tallies if each.name):
             row = column.split(factor=0.36)
             row.active = tally.name not in (*BROKEN, "SKIP")
             row.label(text=NAMES.get(tally.name, tally.name))

@@ -135,4 +135,4 @@ def copy_fields(source: Object, targets: list[Any]) -> None:
 
 
 def _stamp(origin: str, field: Any) -> str:
-    return f"{origin}/{zlib.crc32(repr(values_of(field, ('copy_of',))).encode())}"
+    return f"{origin}/{zlib.crc32(repr(values_of(field, ('copy_of', 'name'))).encode())}"

@@ -126,11 +126,12 @@ def checksum(obj: Object, with_keyed: bool = False) -> int:
     Keyed settings do not affect a route, but a saved walk's checksum may count them.
     """
     settings = settings_of(obj)
-    lists = (settings.waypoints, settings.styles, settings.fields)
+    lists = (settings.waypoints, settings.styles)
     paths = (curve.data_path for curve in setting_curves(obj) if not curve.mute)
     keyed = tuple(path.removeprefix(f"{SETTINGS_PREFIX}walk.") for path in paths if not with_keyed)
     values = [values_of(settings.walk, ("footprints", *keyed))]
     values += [values_of(item, ("colour",)) for items in lists for item in items]
+    values += [values_of(field, ("name",)) for field in settings.fields]
     values += [
         [leg.hip, leg.injury, leg.injury_frame, leg.severity, leg.hide_lost]
         for leg in settings.legs

@@ -20,7 +20,7 @@ from ...core.neural.tidying import tidied
 from ...core.progress import Job, part
 from ...core.walk.settings import WalkSettings
 from ..clips import found_clip, sample
-from ..properties import settings_of
+from ..properties import refill, settings_of
 from ..walk_settings import read_walk_settings, scene_fps
 from ..walker import Walker
 
@@ -60,14 +60,15 @@ class Material:
         """Show what was found in the panel."""
         training = settings_of(obj).training
         for index, stretches in self.found.items():
-            training.clips[index].found.clear()
-            for style, start, end in stretches:
-                item = training.clips[index].found.add()
-                item.style, item.start, item.end = style, start, end
-        training.tallies.clear()
-        for name, (minutes, made) in self.minutes.items():
-            tally = training.tallies.add()
-            tally.name, tally.minutes, tally.made = name, minutes, made
+            found = [
+                {"style": style, "start": start, "end": end} for style, start, end in stretches
+            ]
+            refill(training.clips[index].found, found)
+        tallies = [
+            {"name": name, "minutes": minutes, "made": made}
+            for name, (minutes, made) in self.minutes.items()
+        ]
+        refill(training.tallies, tallies)
 
 
 def read_material(obj: Object) -> Job[Material]:
