@@ -12,12 +12,13 @@ from bpy.types import Object, PoseBone
 from ..core.anatomy.hierarchy import anatomical
 from ..core.arrays import Array
 from ..core.channels import from_channels, nearest_channels, to_channels
+from ..core.controls.solvers import Solver
 from ..core.errors import SurefootError
 from ..core.motion import Motion
 from ..core.skeleton import Pose, Skeleton
 from . import compat
 from .bones import read_skeleton
-from .constraints import constrained_bones
+from .constraints import constrained_bones, ik_solvers
 from .rows import (
     COLUMNS,
     read_bone_rows,
@@ -84,6 +85,10 @@ class Armature:
             for i, bone in enumerate(self.bones)
             if any(c.type.endswith("IK") for c in bone.constraints)
         ]
+
+    @cached_property
+    def solvers(self) -> list[Solver]:
+        return ik_solvers(self.bones, self.skeleton, self.mechanism) if self.constrained else []
 
     @cached_property
     def anatomy(self) -> Skeleton:

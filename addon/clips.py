@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from bpy.types import Action, Object
 
 from ..core.arrays import Array
-from ..core.clip.analysis import Contacts, Cycle, find_contacts, find_cycle
+from ..core.clip.analysis import Cycle, find_contacts, find_cycle
+from ..core.clip.controller import Clip
 from ..core.clip.footwork import within_reach
 from ..core.clip.soles import flat_feet
 from ..core.clip.take import Take
@@ -25,12 +26,6 @@ from .rigging import Standing, read_spec, standing
 from .walk_settings import scene_fps
 
 MOST_SURVEYED = 1200  # frames from the middle of a long action, in which a cycle is sought
-
-
-@dataclass(frozen=True, eq=False)
-class Clip:
-    take: Take  # one cycle
-    contacts: Contacts
 
 
 @contextmanager
@@ -55,7 +50,8 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
     if afresh or stored.action != action:
         return found_clip(armature, stood, action, scene_fps())
     take = _one_cycle(armature, stood, action, Cycle(stored.start, stored.length))
-    contacts = find_contacts(take, scene_fps())
+    contacts = find_contacts(take, scene_fps(), action.name)
+    marches = Clip(take, contacts).barely_pushes
     lands, lifts = np.array([(leg.clip_land, leg.clip_lift) for leg in settings.legs]).T
     given = (lifts - lands) % 1 > 1e-6
     contacts = replace(
@@ -64,12 +60,15 @@ def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip
         duties=np.where(given, np.clip((lifts - lands) % 1, 0.1, 0.92), contacts.duties),
         stride=stored.speed / stood.rig.size * stored.length / scene_fps(),
     )
-    return Clip(take, contacts)
+    return Clip(take, contacts, own_steps=not marches, marches=marches)
 
 
 def found_clip(armature: Armature, stood: Standing, action: Action, fps: float) -> Clip:
     take = _one_cycle(armature, stood, action, find_cycle(_survey(armature, stood, action), fps))
-    return Clip(take, within_reach(take, find_contacts(take, fps)))
+    clip = Clip(take, find_contacts(take, fps, action.name))
+    if clip.barely_pushes:
+        return clip.with_generated_steps()
+    return Clip(take, within_reach(take, clip.contacts))
 
 
 def _one_cycle(armature: Armature, stood: Standing, action: Action, cycle: Cycle) -> Take:

@@ -4,7 +4,9 @@ from typing import Any
 
 from bpy.types import Object, PoseBone
 
-from ..core.skeleton import lineage
+from ..core.arrays import Array
+from ..core.controls.solvers import Solver
+from ..core.skeleton import Skeleton, lineage
 from .rows import COLUMNS
 
 
@@ -31,6 +33,25 @@ def constrained_bones(obj: Object, bones: list[PoseBone], parents: list[int]) ->
         for constraint in active_constraints(bone):
             found.update(lineage(parents, index)[: _chain_length(constraint) or None])
     return found
+
+
+def ik_solvers(bones: list[PoseBone], skeleton: Skeleton, hidden: Array) -> list[Solver]:
+    """The IK constraints that have a target. `hidden` masks the bones of the mechanism."""
+
+    def own_bone(target: Object | None, name: str) -> int:
+        return skeleton.indices.get(name, -1) if target == bones[0].id_data else -1
+
+    solvers = []
+    for index, bone in enumerate(bones):
+        for each in (each for each in active_constraints(bone) if each.type == "IK"):
+            chain = lineage(skeleton.parents, index)[
+                not each.use_tail : _chain_length(each) or None
+            ]
+            if each.target and chain:
+                target = own_bone(each.target, each.subtarget)
+                pole = own_bone(each.pole_target, each.pole_subtarget)
+                solvers.append(Solver(chain, target, pole, len(set(hidden[chain])) > 1))
+    return solvers
 
 
 def _chain_length(constraint: Any) -> int:

@@ -8,7 +8,8 @@ from ..core.anatomy.rig import Rig, build_rig
 from ..core.anatomy.spec import RigSpec
 from ..core.arrays import Array, inverse, norm, unit
 from ..core.channels import to_channels
-from ..core.controls.choose import Control, choose_controls, walked_bones
+from ..core.controls.choose import choose_controls, walked_bones
+from ..core.controls.control import Control
 from ..core.controls.probe import GROWTH, Probe
 from ..core.errors import SurefootError
 from ..core.rotations import about
@@ -21,6 +22,15 @@ from .rows import COLUMNS, rotation_property
 # In the body's frame; a turn about no particular axis.
 TURN = about(unit(np.array([0.5, 0.7, 0.5])), 0.04)
 SHIFT = 0.015
+
+
+class NoControl(SurefootError):
+    """Constraints hold some of the bones that a walk moves."""
+
+    def __init__(self, message: str, armature: Armature, bones: set[int]) -> None:
+        super().__init__(message)
+        self.armature = armature
+        self.bones = bones
 
 
 def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[Control] | None]:
@@ -38,11 +48,11 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     for candidates in (shown, free):
         with skin_disabled(armature.object):
             probes = [_probe(armature, rig, rows, bone, unpose) for bone in candidates]
-        controls = choose_controls(rig, probes, parents)
+        controls = choose_controls(rig, probes, armature.solvers, parents)
         if not (fault := _fault(armature, rig, controls)):
             break
     else:
-        raise SurefootError(fault)
+        raise NoControl(fault, armature, upstream)
 
     movable = frozenset(control.follows for control in controls if not control.resize)
     legs = [leg.spec if leg.bones.toe in movable else replace(leg.spec, toe="") for leg in rig.legs]
@@ -114,17 +124,17 @@ def _probe(armature: Armature, rig: Rig, rows: Array, index: int, unpose: Array)
 def _fault(armature: Armature, rig: Rig, controls: list[Control]) -> str:
     """Why these controls cannot make the rig walk, if they cannot."""
     placed = {control.follows for control in controls if control.place}
-    turned = {control.follows for control in controls if control.turn}
+    # A bone of an IK chain can be keyed, but its constraint has the last word.
+    turned = {c.follows for c in controls if c.turn and c.bone not in armature.constrained}
     stuck = (
         []
         if rig.body in placed
         else lineage(armature.skeleton.parents, rig.legs[0].bones.chain[0])[1:]
     )
     for leg in rig.legs:
-        if (
-            not placed & ({leg.bones.end, leg.bones.toe} - {-1})
-            and len(turned.intersection(leg.bones.chain)) < 2
-        ):
+        if not placed & ({leg.bones.end, leg.bones.toe} - {-1}) and len(
+            turned.intersection(leg.bones.chain)
+        ) < min(len(leg.bones.chain), 2):
             stuck = leg.bones.all
     if not stuck:
         return ""
@@ -134,6 +144,6 @@ def _fault(armature: Armature, rig: Rig, controls: list[Control]) -> str:
         (f'its constraint "{c.name}"' for c in active_constraints(bone)), "its drivers or locks"
     )
     return (
-        f'No bone of this armature controls "{bone.name}", because of {cause}. Turn that off to '
-        "walk on the bones themselves, or give it a bone of this armature as its target."
+        f'No bone of this armature controls "{bone.name}", because of {cause}. Turn that off, '
+        "or let a bone of this armature drive it."
     )

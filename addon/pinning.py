@@ -13,7 +13,7 @@ from .effectors import new_target
 from .joints import limit_joints
 from .objects import in_scene
 from .properties import settings_of
-from .rigging import set_up_rig
+from .setting_up import set_up_rig
 from .whole_body import read_body
 
 TARGET_SIZE = 0.07  # leg lengths

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -25,6 +26,10 @@ def skin_disabled(rig: Object, but: Sequence[Object] = ()) -> Iterator[None]:
     try:
         for each in shown:
             each.hide_viewport = True
+        # A rig in a disabled collection is evaluated only for its skin's sake.
+        if shown and not rig.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated:
+            for each in shown:
+                each.hide_viewport = False
         yield
     finally:
         for each in shown:

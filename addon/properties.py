@@ -48,6 +48,10 @@ class SurefootSettings(bpy.types.PropertyGroup):
     )
     # The first bone's rest orientation when `forward` was set. Apply Rotation changes it.
     forward_mark: FloatVectorProperty(size=4, options={"HIDDEN"})
+    # And how the hips were turned from rest. Another standing pose may face another way.
+    forward_pose: FloatVectorProperty(size=4, options={"HIDDEN"})
+    show_anatomy: switch("Show Anatomy", "Draw the legs, knees, arms and facing in the viewport")
+    sketch: StringProperty(options={"HIDDEN"})
     # What Set Up Rig did not find. It only dims the settings that would move those parts.
     lacks: StringProperty(options={"HIDDEN"})
     joint_record: StringProperty(options={"HIDDEN"})

@@ -1,15 +1,18 @@
 """Blender has the last word on a control rig, so its motion is played before it is keyed."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from ..core.anatomy.leg import Leg
 from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, norm, transform, undo
-from ..core.controls.choose import OBSERVED, Control
+from ..core.check.readings import watched_bones
+from ..core.controls.control import OBSERVED, Control
 from ..core.controls.follow import bent_knees, follow
+from ..core.metrics import TOUCH
 from ..core.motion import Motion
 from ..core.poser import Poser
 from ..core.progress import Job, part
@@ -21,23 +24,31 @@ from .rows import COLUMNS
 ATTEMPTS = 4
 SQUASH = 0.01  # the share by which a leg's bones may shorten
 ANKLE_PLAY = 0.03  # leg lengths; a rig's own IK bends a leg a little differently
+NEAR_ENOUGH = 0.003
 LOST = 0.1  # a miss this large means that Blender's IK solver has lost its way
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    motion: Motion  # of the controls
+    seen: dict[int, Array]  # the matrices that Blender then gives some bones, in armature space
+    strays: Array  # (legs, frames) from each foot to where it should be
 
 
 def drive(
     armature: Armature, rig: Rig, rows: Array, controls: list[Control], poser: Poser, plan: Plan
-) -> Job[tuple[Motion, Array]]:
-    """The controls' motion, and how far (legs, frames) each foot then strays."""
+) -> Job[Rehearsal]:
     skeleton, figure = armature.skeleton, rig.figure
     watched = [skeleton.parents[c.bone] for c in controls if c.carrier == OBSERVED]
     sizers = [control for control in controls if control.resize]
-    bones = sorted({*watched, *rig.leg_bones})
+    bones = sorted({*watched, *watched_bones(rig)})
     observed: dict[int, Array] = {}
     knees: dict[int, Array] = {}
     sizes: dict[int, Array] = {}
+    aims: dict[int, Array] = {}
 
     for attempt in range(ATTEMPTS):
-        motion = follow(controls, skeleton, figure, poser, plan.travel, observed)
+        motion = follow(controls, skeleton, figure, poser, plan.travel, observed, aims)
         motion = replace(motion, rotations=motion.rotations | knees, scales=dict(sizes))
         motion = motion.over(plan.pose, figure.pose)
         job = played(armature, _poses(armature, rows, motion), motion.frames, bones)
@@ -49,6 +60,8 @@ def drive(
             # Starting from a straight leg, the solver can overshoot a deep bend and stick.
             knees = bent_knees(rig, skeleton, armature.ik_tips, motion.frames)
             settled = not knees
+        elif settled and attempt + 1 < ATTEMPTS:
+            settled = not _aim_off(rig, controls, poser, seen, aims)
         for control in sizers:
             ratio = _length_ratio(rig, control.follows, seen)
             if ratio.min() < 1 - SQUASH:
@@ -57,7 +70,39 @@ def drive(
                 sizes[control.bone], settled = np.maximum(size / ratio[:, None], own), False
         if settled:
             break
-    return motion, misses
+    strays = np.array([norm(_sole_stray(poser, seen, leg)) for leg in rig.legs])
+    return Rehearsal(motion, seen, strays)
+
+
+def _aim_off(
+    rig: Rig, controls: list[Control], poser: Poser, seen: dict[int, Array], aims: dict[int, Array]
+) -> bool:
+    """Move the control of each foot that misses, by as much the other way. Whether any did.
+
+    Two IK constraints that pull at one leg, or an influence under 1, leave such a miss.
+    """
+    missed = False
+    for leg in rig.legs:
+        error = _sole_stray(poser, seen, leg)
+        if NEAR_ENOUGH < norm(error).max() < 2 * LOST:
+            for control in (c for c in controls if c.place and c.follows == leg.bones.end):
+                aims[control.bone], missed = aims.get(control.bone, 0.0) - error, True
+    return missed
+
+
+def _sole_stray(poser: Poser, seen: dict[int, Array], leg: Leg) -> Array:
+    """Of the lowest skin. A paw's control holds its toes, however the rig swings the rest."""
+    wanted = leg.sole.posed([poser.matrix(bone) for bone in leg.sole.bones])
+    actual = leg.sole.posed([poser.world @ seen[bone] for bone in leg.sole.bones])
+    heights = wanted[..., 2] - wanted[..., 2].min(axis=1, keepdims=True)
+    weights = np.exp(-heights / TOUCH)[..., None]
+    return np.asarray(((actual - wanted) * weights).sum(axis=1) / weights.sum(axis=1))
+
+
+def _stray(poser: Poser, seen: dict[int, Array], bone: int, point: Array) -> Array:
+    """From where a point on a bone should be, to where Blender has it."""
+    actual = poser.world @ seen[bone] @ undo(poser.standing[bone])
+    return np.asarray(transform(actual, point) - transform(poser.motion(bone), point))
 
 
 def _length_ratio(rig: Rig, bone: int, seen: dict[int, Array]) -> Array:
@@ -69,10 +114,9 @@ def _length_ratio(rig: Rig, bone: int, seen: dict[int, Array]) -> Array:
 
 def _misses(rig: Rig, poser: Poser, seen: dict[int, Array]) -> Array:
     def stray(bone: int, point: Array) -> Array:
-        actual = poser.world @ seen[bone] @ undo(poser.standing[bone])
-        return norm(transform(actual, point) - transform(poser.motion(bone), point))
+        return norm(_stray(poser, seen, bone, point))
 
-    soles = [stray(leg.bones.all[-1], leg.contact) for leg in rig.legs]
+    soles = [norm(_sole_stray(poser, seen, leg)) for leg in rig.legs]
     ankles = [stray(leg.bones.chain[-1], leg.joints[-1]) - ANKLE_PLAY for leg in rig.legs]
     return np.asarray(np.maximum(soles, ankles))
 

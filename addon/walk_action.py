@@ -12,6 +12,7 @@ from ..core.motion import Motion
 from . import compat
 from .armature import Armature
 from .bakes import SOURCE, new_bake
+from .bypass import Influences
 from .key_writer import KeyWriter
 from .keys import SETTINGS_PREFIX, Fresh, bone_path
 from .rigging import Standing
@@ -26,6 +27,7 @@ def write_walk(
     armature: Armature,
     stood: Standing,
     motion: Motion,
+    influences: Influences,
     first_frame: int,
     kind: str,
     finish: Callable[[Action, Fresh], None],
@@ -56,6 +58,8 @@ def write_walk(
         if carried or beneath & set(COLUMNS):
             world = home[None] if motion.world is None else motion.world
             writer.write_object(obj, world, home, start.object_row)
+        for path, influence in influences.items():
+            writer.write(path, np.array([[influence]]), "Constraints")
         if "scale" in beneath:
             writer.write("scale", start.object_row[None, COLUMNS["scale"]], "Object Transforms")
         if np.ptp(action.frame_range[:]) < motion.frames - 1:  # nothing moves, so one key did

@@ -7,12 +7,15 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.anatomy.rig import Rig
-from ..core.arrays import UP, Array, norm, transform
+from ..core.arrays import UP, norm, transform
+from ..core.check.verdict import Fault, Verdict
 from ..core.ground import Solid
 from ..core.walk.plan import Plan
 from .bakes import hidden_by_solo, playing
+from .bypass import bypass_warnings
+from .walker import Walker
 
-WORST_MISS = 0.02  # leg lengths by which a planted foot may be out of reach without a warning
+GENERATED_STEPS = "So the steps were generated in time with it, under the clip's own upper body."
 
 
 def wall_warnings(rig: Rig, plan: Plan, ground: Solid) -> list[str]:
@@ -28,18 +31,21 @@ def wall_warnings(rig: Rig, plan: Plan, ground: Solid) -> list[str]:
     ]
 
 
-def bake_warnings(obj: Object, rig: Rig, misses: Array, first_frame: int) -> list[str]:
+def generated_steps_warning(fault: Fault) -> str:
+    return f"{fault.subject} {fault.problem} with the clip's own steps. {GENERATED_STEPS}"
+
+
+def bake_warnings(walker: Walker, verdict: Verdict, first_frame: int) -> list[str]:
+    obj, rig = walker.armature.object, walker.rig
     warnings = [reason] if (reason := hidden_by_solo(obj)) else []
+    warnings += bypass_warnings(obj, walker.influences)
+    if walker.clip and walker.clip.marches:
+        warnings.append(f"The clip's feet barely push along the ground. {GENERATED_STEPS}")
+    warnings += [fault.message(first_frame) for fault in verdict.faults]
     if np.linalg.cond(rig.figure.world[:3, :3]) > 1.05:
         warnings.append(
             "The armature is scaled unevenly, so its limbs change shape as they turn. "
             "Apply the scale for the best walk."
-        )
-    if misses.max() > WORST_MISS:
-        leg, frame = np.unravel_index(misses.argmax(), misses.shape)
-        warnings.append(
-            f'The leg from "{rig.legs[leg].spec.hip}" cannot reach its foothold at frame '
-            f"{first_frame + frame}, so its foot slides. Shorten the stride or ease the ground."
         )
     carrier: Object | None = obj
     while carrier:

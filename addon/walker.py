@@ -1,29 +1,35 @@
 """A character that has been read from the scene: plan for it, pose it, and key it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from bpy.types import Action, Object
 
 from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, scaling
-from ..core.clip.controller import clip_rhythm, plan_clip
-from ..core.controls.choose import Control, for_clip
+from ..core.check.causes import Circumstances
+from ..core.check.readings import Readings, read
+from ..core.check.verdict import Verdict, judge
+from ..core.clip.controller import Clip, clip_rhythm, plan_clip
+from ..core.controls.choose import for_clip
+from ..core.controls.control import Control
+from ..core.ground import Solid
 from ..core.motion import Motion
 from ..core.neural.controller import Learned
+from ..core.performance.perform import perform
 from ..core.progress import Job, part
 from ..core.reactive.controller import plan_reactive
 from ..core.walk.controller import plan_walk
 from ..core.walk.itinerary import Terrain
-from ..core.walk.perform import perform
 from ..core.walk.plan import Plan
 from ..core.walk.settings import WalkSettings
 from ..core.walk.speeds import Speeds
 from ..core.walk.striding import Rhythm
-from . import clips
+from . import checks, clips
 from .armature import Armature
-from .control_rig import with_controls
+from .bypass import Influences, influenced, switched_back_on, switched_off
+from .control_rig import NoControl, with_controls
 from .keys import Fresh
 from .properties import settings_of
 from .rehearsal import drive
@@ -38,9 +44,10 @@ class Walker:
     armature: Armature
     stood: Standing
     controls: list[Control] | None  # None for a plain skeleton
-    clip: clips.Clip | None
+    clip: Clip | None
     controller: str
     learned: Learned | None = None
+    influences: Influences = field(default_factory=dict)  # of the constraints that it keys
 
     @staticmethod
     def read(
@@ -50,17 +57,33 @@ class Walker:
         controller: str | None = None,
     ) -> "Walker":
         """With a `take`, the motion will come from that, and not from the walk's clip."""
-        armature, walk = Armature(obj), settings_of(obj).walk
-        controller = controller or walk.controller
-        source = walk.source_action if controller == "GAIT" else None
+        controller = controller or settings_of(obj).walk.controller
         whole_skin |= controller == "REACTIVE"
-        with clips.standing_for(armature, take or source, whole_skin) as stood:
-            rig, controls = with_controls(armature, stood.rig, stood.rows)
-        stood = replace(stood, rig=rig)
+        influences = switched_back_on(obj)
+        # Where constraints leave no control, more and more of them are turned off.
+        for only_external in (True, False):
+            try:
+                return Walker._read(obj, influences, take, whole_skin, controller)
+            except NoControl as error:
+                with influenced(obj, influences):
+                    off = switched_off(error.armature, error.bones, only_external)
+                influences = influences | off
+        return Walker._read(obj, influences, take, whole_skin, controller)
+
+    @staticmethod
+    def _read(
+        obj: Object, influences: Influences, take: Action | None, whole_skin: bool, controller: str
+    ) -> "Walker":
+        source = settings_of(obj).walk.source_action if controller == "GAIT" else None
+        with influenced(obj, influences):
+            armature = Armature(obj)
+            with clips.standing_for(armature, take or source, whole_skin) as stood:
+                rig, controls = with_controls(armature, stood.rig, stood.rows)
+            stood = replace(stood, rig=rig)
+            clip = clips.read_clip(armature, stood) if source and not take else None
         if controls and (source or take):
             controls = for_clip(rig, controls)
-        clip = clips.read_clip(armature, stood) if source and not take else None
-        return Walker(armature, stood, controls, clip, controller)
+        return Walker(armature, stood, controls, clip, controller, influences=influences)
 
     @property
     def rig(self) -> Rig:
@@ -87,22 +110,34 @@ class Walker:
             return plan_reactive(self.rig, terrain, settings)
         if self.clip is None:
             return plan_walk(self.rig, terrain, settings)
-        take, contacts = self.clip.take, self.clip.contacts
-        return plan_clip(self.rig, terrain, settings, take, contacts, self.carried)
+        return plan_clip(self.rig, terrain, settings, self.clip, self.carried)
 
-    def perform(self, plan: Plan, travel: Array | None) -> Job[tuple[Motion, Array]]:
-        """Channels and each foot's misses, with the object at home or carried by `travel`."""
-        rig = self.rig
+    def perform(
+        self, plan: Plan, travel: Array | None, ground: Solid | None = None
+    ) -> Job[tuple[Motion, Readings]]:
+        """Channels and how they turned out, with the object at home or carried by `travel`."""
+        rig, armature = self.rig, self.armature
         world = (
             self.in_leg_lengths[None] if travel is None else travel @ rig.to_body @ rig.figure.world
         )
-        result = yield from part(perform(rig, plan, self.armature.skeleton, world), 0, 0.3)
+        result = yield from part(perform(rig, plan, armature.skeleton, world, ground), 0, 0.3)
         if self.controls is None:
             motion = Motion(len(plan.times), result.poser.rotations, result.poser.locations)
-            return motion.over(plan.pose, rig.figure.pose), result.misses
-        job = drive(self.armature, rig, self.stood.rows, self.controls, result.poser, plan)
-        motion, strays = yield from part(job, 0.3, 1)
-        return motion, np.maximum(result.misses, strays)
+            return motion.over(plan.pose, rig.figure.pose), result.readings
+
+        job = drive(armature, rig, self.stood.rows, self.controls, result.poser, plan)
+        with influenced(armature.object, self.influences):
+            played = yield from part(job, 0.3, 1)
+        misses = result.readings.miss
+        readings = read(rig, plan, lambda bone: world @ played.seen[bone], ground, misses)
+        return played.motion, replace(readings, stray=played.strays)
+
+    def judge(self, plan: Plan, readings: Readings, acted: bool) -> Verdict:
+        """`acted` is whether anything but the walk itself poses the body."""
+        walk = settings_of(self.armature.object).walk
+        hurried = bool(walk.speed or walk.stride)
+        asked = Circumstances(hurried, self.clip is not None, acted or self.learned is not None)
+        return judge(self.rig, plan, readings, asked)
 
     @property
     def in_leg_lengths(self) -> Array:
@@ -117,6 +152,7 @@ class Walker:
     def write(
         self,
         motion: Motion,
+        verdict: Verdict,
         planted: list[Array],
         first: int,
         kind: str,
@@ -129,6 +165,7 @@ class Walker:
             if settings_of(obj).walk.use_markers:
                 names = [rig.figure.skeleton.bones[leg.bones.end].name for leg in rig.legs]
                 mark_footfalls(action, names, planted, first + motion.frames - len(planted[0]))
+            checks.store(action, verdict, first)
             finish(action, fresh)
 
-        return write_walk(self.armature, self.stood, motion, first, kind, complete)
+        return write_walk(self.armature, self.stood, motion, self.influences, first, kind, complete)

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ..core.arrays import Array, scaling, transform, undo
+from ..core.check.verdict import Verdict
 from ..core.clip.locking import plan_locking
 from ..core.corrections.features import situations
 from ..core.corrections.field import corrected
@@ -35,7 +36,7 @@ from .skin import is_skinned_to, skin_objects
 from .terrain import ground_near, straight_ahead
 from .walk_action import inherit, make_cyclic
 from .walk_settings import hurt_throughout, read_walk_settings, scene_fps, without_keys
-from .walk_warnings import bake_warnings, wall_warnings
+from .walk_warnings import bake_warnings, generated_steps_warning, wall_warnings
 from .walker import Walker
 
 
@@ -58,7 +59,7 @@ class Performed:
     plan: Plan
     situations: Array
     motion: Motion
-    misses: Array
+    verdict: Verdict
     loops: bool
     warnings: list[str]
 
@@ -77,18 +78,32 @@ class Performed:
             store_trace(action, rig, self.plan, self.situations, first, notes)
 
         planted = [foot.planted for foot in self.plan.feet]
-        action = self.walker.write(self.motion, planted, first, kind, finish)
+        action = self.walker.write(self.motion, self.verdict, planted, first, kind, finish)
         scene.frame_end = max(scene.frame_end, last)
         movable = self.walker.controller == "GAIT"
         warnings = self.warnings + footprints.show(obj, rig, self.plan, movable)
-        return Baked(action, warnings + bake_warnings(obj, rig, self.misses, first))
+        return Baked(action, warnings + bake_warnings(self.walker, self.verdict, first))
 
 
 def bake_walk(obj: Object) -> Job[Baked]:
     walker, settings = read_walk(obj)
     yield 0.1
-    planned = yield from part(plan_whole_walk(walker, settings), 0.1, 0.45)
-    return (yield from part(perform_walk(walker, settings, planned), 0.45, 0.95)).write()
+    clip = walker.clip
+    may_retry = clip is not None and clip.own_steps and clip.goes_forward
+    performed = yield from part(_walked(walker, settings), 0.1, 0.6 if may_retry else 0.95)
+    if clip and may_retry and performed.verdict.faults:
+        # Steps that were keyed for one floor may not survive another.
+        other = replace(walker, clip=clip.with_generated_steps())
+        again = yield from part(_walked(other, settings), 0.6, 0.95)
+        if again.verdict.badness < performed.verdict.badness - 0.5:
+            why = generated_steps_warning(performed.verdict.faults[0])
+            performed = replace(again, warnings=[*again.warnings, why])
+    return performed.write()
+
+
+def _walked(walker: Walker, settings: WalkSettings) -> Job[Performed]:
+    planned = yield from part(plan_whole_walk(walker, settings), 0, 0.4)
+    return (yield from part(perform_walk(walker, settings, planned), 0.4, 1))
 
 
 def read_walk(
@@ -114,13 +129,17 @@ def perform_walk(walker: Walker, settings: WalkSettings, planned: Directed) -> J
     warnings += wall_warnings(rig, plan, planned.ground)
     warnings += walker.learned.warnings(plan) if walker.learned else []
     by_object = _travels_by_object(obj)
-    motion, misses = yield from walker.perform(plan, plan.travel if by_object else None)
+    travel = plan.travel if by_object else None
+    motion, readings = yield from walker.perform(plan, travel, planned.ground)
+    verdict = walker.judge(plan, readings, _is_acted(obj, plan))
     motion = without_lost_legs(walker, motion, plan.times, settings)
     if by_object:
         motion = walker.carrying_object(motion, plan.travel)
     if planned.loops:
         motion = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
-    return Performed(walker, plan, seen, motion, misses, planned.loops, warnings + planned.warnings)
+    return Performed(
+        walker, plan, seen, motion, verdict, planned.loops, warnings + planned.warnings
+    )
 
 
 def _adjusted(
@@ -130,7 +149,11 @@ def _adjusted(
     rig, natural = walker.rig, walker.speeds(WalkSettings(settings.fps)).walk
     fields, warnings = read_fields(walker.armature.object, rig)
     seen = situations(rig, plan, ground, natural, loops)
-    return nursed(rig, corrected(rig, plan, fields, seen), settings.injuries), seen, warnings
+    return (
+        nursed(rig, corrected(rig, plan, fields, seen), settings.injuries, ground),
+        seen,
+        warnings,
+    )
 
 
 def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
@@ -151,22 +174,24 @@ def bake_cycle(obj: Object, root_motion: bool) -> Job[Baked]:
     )
     start = middle + 1 + int((planted[middle + 1 :] & ~planted[middle:-1]).argmax())
     travel = plan.travel[start][None] if root_motion and not by_object else plan.travel
-    motion, misses = yield from part(walker.perform(plan, travel), 0.3, 0.95)
+    motion, readings = yield from part(walker.perform(plan, travel, terrain.ground), 0.3, 0.95)
     motion = without_lost_legs(walker, motion, plan.times, settings)
     if by_object:
         home = scaling(1 / rig.size) @ undo(rig.to_body)
         motion = walker.carrying_object(motion, home @ undo(plan.travel[start]) @ plan.travel)
     loop, first = slice(start, start + frames + 1), scene.frame_start
+    verdict = walker.judge(plan.cut(loop), readings.cut(loop), _is_acted(obj, plan))
     # The frame before the loop is included, so that the footfall that starts it is marked.
     landings = [foot.planted[start - 1 : start + frames] for foot in plan.feet]
     action = walker.write(
         motion.cut(loop),
+        verdict,
         landings,
         first,
         "Cycle",
         lambda made, _: make_cyclic(made, obj, first, first + frames, onward=True),
     )
-    return Baked(action, warnings + bake_warnings(obj, rig, misses[:, loop], first))
+    return Baked(action, warnings + bake_warnings(walker, verdict, first))
 
 
 def lock_feet(obj: Object) -> Job[Baked]:
@@ -178,12 +203,19 @@ def lock_feet(obj: Object) -> Job[Baked]:
     track = transform(undo(rig.to_body), take.hips.mean(axis=0))[:, :2] / rig.size
     ground = ground_near(settings_of(obj).walk, rig, track)
     plan = plan_locking(rig, take, ground, scene_fps(), walker.carried)
-    motion, misses = yield from part(walker.perform(plan, None), 0.5, 0.95)
+    motion, readings = yield from part(walker.perform(plan, None, ground), 0.5, 0.95)
+    verdict = walker.judge(plan, readings, acted=True)
     planted = [foot.planted for foot in plan.feet]
     action = walker.write(
-        motion, planted, first, "Locked", lambda made, _: inherit(made, obj, source)
+        motion, verdict, planted, first, "Locked", lambda made, _: inherit(made, obj, source)
     )
-    return Baked(action, bake_warnings(obj, rig, misses, first))
+    return Baked(action, bake_warnings(walker, verdict, first))
+
+
+def _is_acted(obj: Object, plan: Plan) -> bool:
+    """Whether styles at waypoints or corrections have a hand in the pose."""
+    fields = settings_of(obj).fields
+    return plan.timetable is not None or any(field.examples and not field.mute for field in fields)
 
 
 def _travels_by_object(obj: Object) -> bool:

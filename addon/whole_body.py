@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core.anatomy.rig import Rig
 from ..core.arrays import Array, undo
-from ..core.controls.choose import Control, walked_bones
+from ..core.controls.choose import walked_bones
+from ..core.controls.control import Control
 from ..core.controls.follow import follow_changes, stand_in_pose
 from ..core.ik.kinematics import Kinematics
 from ..core.motion import Motion

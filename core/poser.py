@@ -45,6 +45,11 @@ class Poser:
             )
             self._forget(bone)
 
+    def release(self, bone: int) -> None:
+        """Undo `place`."""
+        if self.locations.pop(bone, None) is not None:
+            self._forget(bone)
+
     def move(self, bone: int, motion: Array) -> None:
         """Carry a bone by `motion` (frames, 4, 4)."""
         self.turn(bone, motion[:, :3, :3])

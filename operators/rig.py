@@ -3,9 +3,9 @@
 from bpy.props import EnumProperty
 from bpy.types import Object
 
-from ..addon import compat, rigging
+from ..addon import compat, setting_up
 from ..addon.properties import settings_of
-from .base import ArmatureOperator
+from .base import ArmatureOperator, chosen_bones, lacks_legs
 
 DIRECTIONS = {"-Y": (0, -1, 0), "+Y": (0, 1, 0), "-X": (-1, 0, 0), "+X": (1, 0, 0)}
 
@@ -17,7 +17,62 @@ class SUREFOOT_OT_setup_rig(ArmatureOperator):
     bl_label = "Set Up Rig"
 
     def run(self, obj: Object) -> None:
-        self.conclude(f"Found {len(rigging.set_up_rig(obj).legs)} legs", [])
+        rig, doubts = setting_up.set_up_rig(obj)
+        self.conclude(f"Found {len(rig.legs)} legs", doubts)
+
+
+class SUREFOOT_OT_turn_round(ArmatureOperator):
+    """Swap the character's front and back, if the arrow points the wrong way"""
+
+    bl_idname = "surefoot.turn_round"
+    bl_label = "Turn Round"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return lacks_legs(obj)
+
+    def run(self, obj: Object) -> None:
+        setting_up.turn_round(obj)
+
+
+class SelectionOperator(ArmatureOperator):
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return "" if obj.mode == "POSE" else "Select the limb's bones in Pose Mode"
+
+
+class SUREFOOT_OT_make_leg(SelectionOperator):
+    """Make a leg of the limb from the highest selected bone down, and of its twin"""
+
+    bl_idname = "surefoot.make_leg"
+    bl_label = "Make Leg"
+
+    def run(self, obj: Object) -> None:
+        setting_up.make_legs(obj, chosen_bones(obj, ""))
+
+
+class SUREFOOT_OT_unmake_leg(SelectionOperator):
+    """Stop walking on the legs that have a selected bone, and on their twins"""
+
+    bl_idname = "surefoot.unmake_leg"
+    bl_label = "Not a Leg"
+
+    def run(self, obj: Object) -> None:
+        setting_up.unmake_legs(obj, chosen_bones(obj, ""))
+
+
+class SUREFOOT_OT_use_idle(ArmatureOperator):
+    """Stand as the first frame of the rig's own idle action does"""
+
+    bl_idname = "surefoot.use_idle"
+    bl_label = "Use Its Idle"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return lacks_legs(obj)
+
+    def run(self, obj: Object) -> None:
+        setting_up.use_own_idle(obj)
 
 
 class SUREFOOT_OT_add_leg(ArmatureOperator):
@@ -27,7 +82,7 @@ class SUREFOOT_OT_add_leg(ArmatureOperator):
     bl_label = "Add Leg"
 
     def run(self, obj: Object) -> None:
-        rigging.add_leg(obj, compat.selected_bones(obj) if obj.mode == "POSE" else [])
+        setting_up.add_leg(obj, compat.selected_bones(obj) if obj.mode == "POSE" else [])
 
 
 class SUREFOOT_OT_remove_leg(ArmatureOperator):
@@ -42,7 +97,7 @@ class SUREFOOT_OT_remove_leg(ArmatureOperator):
         return "" if settings.active_leg < len(settings.legs) else "Highlight a leg in the list"
 
     def run(self, obj: Object) -> None:
-        rigging.remove_leg(obj, settings_of(obj).active_leg)
+        setting_up.remove_leg(obj, settings_of(obj).active_leg)
 
 
 class SUREFOOT_OT_set_forward(ArmatureOperator):
@@ -58,11 +113,15 @@ class SUREFOOT_OT_set_forward(ArmatureOperator):
     )
 
     def run(self, obj: Object) -> None:
-        rigging.set_forward(obj, DIRECTIONS[self.direction])
+        setting_up.set_forward(obj, DIRECTIONS[self.direction])
 
 
 CLASSES = (
     SUREFOOT_OT_setup_rig,
+    SUREFOOT_OT_turn_round,
+    SUREFOOT_OT_make_leg,
+    SUREFOOT_OT_unmake_leg,
+    SUREFOOT_OT_use_idle,
     SUREFOOT_OT_add_leg,
     SUREFOOT_OT_remove_leg,
     SUREFOOT_OT_set_forward,

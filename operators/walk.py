@@ -1,9 +1,9 @@
 """Bake walks."""
 
-from bpy.props import BoolProperty
+from bpy.props import BoolProperty, IntProperty
 from bpy.types import Object
 
-from ..addon import clips, footprints, walking
+from ..addon import checks, clips, footprints, walking
 from ..addon.properties import settings_of
 from ..core.progress import Job
 from .base import ArmatureOperator, LongOperator, lacks_legs
@@ -70,6 +70,23 @@ class SUREFOOT_OT_analyse_clip(ArmatureOperator):
         clips.analyse(obj)
 
 
+class SUREFOOT_OT_jump_to_fault(ArmatureOperator):
+    """Go to the frame in which this fault is worst"""
+
+    bl_idname = "surefoot.jump_to_fault"
+    bl_label = "Go to Fault"
+
+    index: IntProperty(name="Fault", description="Its place in the panel, from 0", min=0)
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        check = checks.check_of(obj)
+        return "" if check and check.faults else "The bake that is playing has no faults"
+
+    def run(self, obj: Object) -> None:
+        checks.jump_to_fault(obj, self.index)
+
+
 class SUREFOOT_OT_clear_footprints(ArmatureOperator):
     """Delete the footprints, and with them any that were moved"""
 
@@ -89,5 +106,6 @@ CLASSES = (
     SUREFOOT_OT_bake_cycle,
     SUREFOOT_OT_lock_feet,
     SUREFOOT_OT_analyse_clip,
+    SUREFOOT_OT_jump_to_fault,
     SUREFOOT_OT_clear_footprints,
 )

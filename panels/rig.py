@@ -4,9 +4,11 @@ from typing import Any
 
 import bpy
 
+from ..addon.forward import forward_label
 from ..addon.properties import settings_of
-from ..addon.rigging import SOLE_FIELDS, forward_label
-from .base import BoneList, SidebarPanel, bone_field, editable_list, main_button
+from ..addon.rigging import SOLE_FIELDS
+from ..addon.sketch import sketch_of
+from .base import BoneList, SidebarPanel, bone_field, editable_list, main_button, paragraph
 
 
 class SUREFOOT_UL_legs(BoneList):
@@ -34,8 +36,23 @@ class SUREFOOT_PT_rig(SidebarPanel):
         if obj != bpy.context.active_object:
             layout.label(text=obj.name, icon="ARMATURE_DATA", translate=False)
         main_button(layout, "surefoot.setup_rig", "ARMATURE_DATA")
-        if count := len(settings_of(obj).legs):
-            layout.label(text=f"{count} legs, facing {forward_label(obj)}", icon="CHECKMARK")
+        settings, sketch = settings_of(obj), sketch_of(obj)
+        if count := len(settings.legs):
+            row = layout.row()
+            row.label(text=f"{count} legs, facing {forward_label(obj)}", icon="CHECKMARK")
+            eye = "HIDE_OFF" if settings.show_anatomy else "HIDE_ON"
+            row.prop(settings, "show_anatomy", text="", icon=eye, emboss=False)
+            for doubt in sketch.doubts:
+                paragraph(layout, doubt, "ERROR")
+
+        column = layout.column(align=True)
+        column.operator("surefoot.turn_round", icon="LOOP_BACK")
+        row = column.row(align=True)
+        row.operator("surefoot.make_leg")
+        row.operator("surefoot.unmake_leg")
+        if count and not settings.walk.idle_action and sketch.idle in bpy.data.actions:
+            text = f'Stand as in "{sketch.idle}"'
+            layout.operator("surefoot.use_idle", text=text, icon="POSE_HLT", translate=False)
 
 
 class SUREFOOT_PT_legs(SidebarPanel):

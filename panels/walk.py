@@ -5,17 +5,26 @@ from typing import Any
 
 import bpy
 
+from ..addon.checks import Check, check_of
 from ..addon.direct.waypoints import follows_waypoints
 from ..addon.properties import settings_of
 from ..addon.reacting import follows_object
+from ..core.check.verdict import LIMITS
 from ..core.walk.settings import Amounts
 from ..operators.presets import PRESET_FOLDER
-from .base import SidebarPanel, main_button, natural_at_zero
+from .base import SidebarPanel, main_button, natural_at_zero, paragraph
 
 MOVED_PARTS = {
     "arms_down": "arms", "arm_swing": "arms", "tail": "tail", "steady_head": "neck",
     "counter_turn": "spine", "spine_bend": "back", "foot_roll": "feet",
 }  # fmt: skip
+FIGURES = {
+    "slide": ("Slide", ".1%"),
+    "sink": ("Sink", ".1%"),
+    "stretch": ("Stretch", ".1%"),
+    "flip": ("Knee Flips", ".0f"),
+    "buried": ("Body in Ground", ".1%"),
+}
 
 
 class SUREFOOT_MT_walk_presets(bpy.types.Menu):
@@ -52,7 +61,23 @@ class SUREFOOT_PT_walk(SidebarPanel):
         else:
             layout.prop(walk, "gait")
         main_button(layout, "surefoot.bake_walk", "ACTION")
+        if check := check_of(obj):
+            _draw_check(layout.box(), check)
         layout.operator("surefoot.drive", icon="AUTO")
+
+
+def _draw_check(layout: Any, check: Check) -> None:
+    column = layout.column(align=True)
+    for kind, (label, form) in FIGURES.items():
+        figure = check.figures.get(kind, 0.0)
+        row = column.split(factor=0.7)
+        row.alert = figure > (0 if kind == "flip" else LIMITS[kind])
+        row.label(text=label)
+        row.label(text=format(figure, form))
+    for index, (frame, message) in enumerate(check.faults):
+        paragraph(layout, message, "ERROR")
+        button = layout.operator("surefoot.jump_to_fault", text=f"Go to Frame {frame}", icon="TIME")
+        button.index = index
 
 
 class WalkSubPanel(SidebarPanel):

@@ -9,7 +9,7 @@ from mathutils import Vector
 
 from ...core.arrays import Array, smoothstep
 from ...core.progress import finish
-from .. import compat, rigging, walking
+from .. import compat, setting_up, walking
 from ..direct.waypoints import add_waypoint
 from ..properties import settings_of
 from . import creatures
@@ -62,7 +62,7 @@ def add_demo_scene() -> list[Object]:
             walk.path = bezier_path(
                 f"{walker.name} Path", np.column_stack([along, weave, 0 * along]), scene.collection
             )
-            rigging.set_up_rig(walker)
+            _set_up(walker)
             finish(walking.bake_walk(walker))
             walkers.append(walker)
         walkers.append(_directed_dog(scene.collection, ground))
@@ -83,7 +83,7 @@ def _climber(collection: Collection, ground: Collection) -> Object:
     walk, points = settings_of(spider).walk, np.insert(CLIMB, 1, SHELTER_Y[0] + 0.6, axis=1)
     walk.controller, walk.ground = "REACTIVE", ground
     walk.path = bezier_path("Climber Path", points, collection, "VECTOR")
-    rigging.set_up_rig(spider)
+    _set_up(spider)
     finish(walking.bake_walk(spider))
     return spider
 
@@ -91,7 +91,7 @@ def _climber(collection: Collection, ground: Collection) -> Object:
 def _directed_dog(collection: Collection, ground: Collection) -> Object:
     dog = build("Scout", creatures.DOG, (0.75, 0.7, 0.6), collection)
     settings_of(dog).walk.ground = ground
-    rigging.set_up_rig(dog)
+    _set_up(dog)
     for x, y, style, hold in SCRIPT:
         add_waypoint(dog, (x, y, float(_height(np.array(x), np.array(y)))), style, hold)
     finish(walking.bake_walk(dog))
@@ -155,3 +155,8 @@ def _add_view(scene: Any) -> None:
             0
         ].default_value = (*sky, 1)
     scene.view_settings.view_transform = "Standard"
+
+
+def _set_up(obj: Object) -> None:
+    setting_up.set_up_rig(obj)
+    settings_of(obj).show_anatomy = False

@@ -22,8 +22,8 @@ from ...core.rotations import about, blend
 from ..armature import Armature
 from ..key_writer import new_action
 from ..properties import settings_of
-from ..rigging import set_up_rig
 from ..rows import REST_ROW
+from ..setting_up import set_up_rig
 from ..walker import Walker
 from .examples import read_capture
 
@@ -66,7 +66,7 @@ def _legs_in(armature: Armature, rows: Array) -> tuple[int, float]:
     """How many are found in a pose, and the height of the lowest hip."""
     armature.write_rows(rows)
     try:
-        rig = set_up_rig(armature.object)
+        rig, _ = set_up_rig(armature.object)
     except SurefootError:
         return 0, 0.0
     return len(rig.legs), float(rig.hips[:, 2].min())

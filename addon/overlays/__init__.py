@@ -10,7 +10,7 @@ import gpu
 from ...core.errors import SurefootError
 from ..handlers import add_handlers, remove_handlers
 from ..selection import working_armature
-from . import limits, losses, plot, route
+from . import anatomy, limits, losses, plot, route
 
 _handles: list[Any] = []
 
@@ -31,7 +31,9 @@ def register() -> None:
     add_handlers(route.HANDLERS)
     if not bpy.app.background:
         add = bpy.types.SpaceView3D.draw_handler_add
-        _handles.append(add(_draw, (limits.draw, route.draw_lines), "WINDOW", "POST_VIEW"))
+        _handles.append(
+            add(_draw, (anatomy.draw, limits.draw, route.draw_lines), "WINDOW", "POST_VIEW")
+        )
         _handles.append(
             add(_draw, (route.draw_numbers, plot.draw, losses.draw), "WINDOW", "POST_PIXEL")
         )

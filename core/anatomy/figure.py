@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, norm, transform
+from ..arrays import Array, norm, transform, undo, unit
 from ..skeleton import Pose, Skeleton
+
+LEAST_WEIGHT = 0.2  # of some vertex, for a bone to count as carrying skin
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,20 +65,59 @@ class Figure:
         if self.skin is not None and len(self.skin):
             return self.skin
         bones = np.flatnonzero(self.deforms) if self.deforms.any() else np.arange(len(self.joints))
-        ends = self._ends()
+        ends = np.where(self.has_true_tail[:, None], self.tails, self.joints)
         points = np.vstack([self.joints[bones], ends[bones]])
         return Skin.rigid(points, np.r_[bones, bones])
 
-    def _ends(self) -> Array:
-        """Where bones end: at their tails if those lead to their children, else at their heads."""
+    @cached_property
+    def names(self) -> list[str]:
+        return [bone.name for bone in self.skeleton.bones]
+
+    @cached_property
+    def fleshed(self) -> Array:
+        """A mask of the bones that carry skin, and those that they hang from."""
+        flesh = self.flesh
+        return with_ancestors(self.skeleton.parents, flesh.bones[flesh.weights > LEAST_WEIGHT])
+
+    @cached_property
+    def own_flesh(self) -> list[Array]:
+        """For each bone, the points (n, 3) that follow it more than any other."""
+        owners = self.flesh.owners
+        ends = np.bincount(owners, minlength=len(self.joints)).cumsum()
+        return np.split(self.flesh.points[np.argsort(owners, kind="stable")], ends[:-1])
+
+    @cached_property
+    def centres(self) -> Array:
+        """(bones, 3) the middle of each one's own flesh, or its head if it has none."""
+        owners, bones = self.flesh.owners, len(self.joints)
+        counts = np.bincount(owners, minlength=bones)[:, None]
+        sums = np.column_stack([np.bincount(owners, x, bones) for x in self.flesh.points.T])
+        return np.where(counts, sums / np.maximum(counts, 1), self.joints)
+
+    @cached_property
+    def rest_centres(self) -> Array:
+        on_bones = transform(undo(self.world @ self.matrices), self.centres)
+        return transform(self.world @ self.skeleton.rests, on_bones)
+
+    @cached_property
+    def has_true_tail(self) -> Array:
+        """A mask of the bones whose tails mean something. An importer has to guess them."""
         parents = np.array(self.skeleton.parents)
+        # It gives a last bone, which is often a mere marker, the length of the one before.
+        lengths = np.array([bone.length for bone in self.skeleton.bones])
+        is_last = np.bincount(parents + 1, minlength=len(parents) + 1)[1:] == 0
+        copied = is_last & (parents >= 0) & np.isclose(lengths, lengths[parents], rtol=1e-4, atol=0)
+        copied &= copied.sum() > 0.7 * (is_last & (parents >= 0)).sum() > 3
+        # That only misleads where it would reach into the floor.
+        copied &= unit(self.tails - self.joints)[:, 2] < -0.2
+
         only_children = np.flatnonzero(
             (parents >= 0) & (np.bincount(parents + 1)[parents + 1] == 1)
         )
         above = parents[only_children]
         gaps = norm(self.tails[above] - self.joints[only_children])
         led = gaps < 0.2 * norm(self.joints[above] - self.joints[only_children])
-        return self.tails if not len(led) or led.mean() > 0.6 else self.joints
+        return np.asarray(~copied & (not len(led) or led.mean() > 0.6))
 
 
 def descendants(parents: list[int], *tops: int) -> Array:

@@ -18,15 +18,24 @@ def anatomical(skeleton: Skeleton, deforms: Array) -> Skeleton:
     heads = skeleton.rests[:, :3, 3]
     tails = heads + np.array([bone.rest[:3, 1] * bone.length for bone in bones])
     deforming = np.flatnonzero(deforms)
+
+    def copies(bone: int, among: Array) -> list[int]:
+        """Those that lie just where it does, either way round."""
+        gaps = np.minimum(
+            norm(heads[among] - heads[bone]) + norm(tails[among] - tails[bone]),
+            norm(heads[among] - tails[bone]) + norm(tails[among] - heads[bone]),
+        )
+        return [int(each) for each in among[gaps < 1e-3 * bones[bone].length]]
+
     for bone in deforming.tolist():
-        for above in lineage(skeleton.parents, bone)[1:]:
-            gaps = np.minimum(
-                norm(heads[deforming] - heads[above]) + norm(tails[deforming] - tails[above]),
-                norm(heads[deforming] - tails[above]) + norm(tails[deforming] - heads[above]),
-            )
-            twins = [above] if deforms[above] else deforming[gaps < 1e-3 * bones[above].length]
+        line = lineage(skeleton.parents, bone)[1:]
+        # One that hangs loose from a root takes its place from the bare bone that it copies.
+        originals = copies(bone, np.flatnonzero(~deforms)) if len(line) < 2 else []
+        borrowed = [above for each in originals for above in lineage(skeleton.parents, each)[1:]]
+        for above in line + borrowed:
+            twins = [above] if deforms[above] else copies(above, deforming)
             if usable := [twin for twin in twins if bone not in lineage(parents, twin)]:
-                parents[bone] = parents[bone] if deforms[above] else int(usable[0])
+                parents[bone] = parents[bone] if deforms[above] and above in line else usable[0]
                 break
     # A tail may hang from the mechanism alone. It joins the largest tree, where they touch.
     tops = np.array([[b for b in lineage(parents, bone) if deforms[b]][-1] for bone in deforming])

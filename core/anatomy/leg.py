@@ -12,11 +12,17 @@ from ..rotations import about
 from ..skeleton import Skeleton, lineage
 from . import knees
 from .figure import Figure, Skin, descendants, path_length
-from .limbs import Limb
-from .sole import Sole, bind, box_corners, outermost
+from .limb import Limb
+from .socket import HipSocket
+from .sole import Sole, along_middle, bind, box_corners, foremost, outermost
 from .spec import LegSpec, SoleBox
 
 REMEDY = "Choose the bone again in the Legs list, or press Set Up Rig."
+# As shares of the hip's height: how thick a layer counts as the sole, and how wide a broad one is.
+FLAT_SOLE = 0.012
+BROAD_SOLE = 0.14
+MOST_RISE = 0.062  # leg lengths
+LYING_SHIN = 0.2  # the sine of its slope
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,12 @@ class Leg:
     heading: float  # of the foot, from forward
     contact: Array  # the middle of the sole's underside
     outline: Array  # the sole's points from `contact`, with the foot along X
+    socket: HipSocket  # it is used if there is no knee
+    is_block: bool  # it has no foot, but ends in a broad sole that tips with it
+
+    @property
+    def has_sole(self) -> bool:
+        return self.bones.foot >= 0 or self.is_block
 
     @property
     def side(self) -> float:
@@ -56,8 +68,8 @@ class Leg:
     @cached_property
     def sprawl(self) -> float:
         """0 for a leg under the body, 1 for one that reaches out sideways."""
-        line = unit(self.contact - self.joints[0])
-        return float(np.clip((np.hypot(line[0], line[1]) - 0.5) / 0.3, 0, 1))
+        lines = unit(np.array([self.contact, self.joints[-1]]) - self.joints[0])
+        return float(np.clip((norm(lines[:, :2]).min() - 0.5) / 0.3, 0, 1))
 
     @cached_property
     def suppleness(self) -> float:
@@ -65,8 +77,18 @@ class Leg:
         return float(np.clip(self.folding.room / 0.4, 0.3, 1))
 
     @cached_property
+    def most_tilt(self) -> float:
+        """As a tangent. A block rises on the edge of its sole as it tips."""
+        return 2 * MOST_RISE / max(self.foot_length, 1e-6) if self.is_block else np.inf
+
+    @cached_property
+    def lowest_joint(self) -> float:
+        """The height of the lowest joint between hip and ankle."""
+        return float(self.joints[1:-1, 2].min(initial=np.inf))
+
+    @cached_property
     def foot_length(self) -> float:
-        return float(np.ptp(self.outline[:, 0])) if self.bones.foot >= 0 else 0.0
+        return float(np.ptp(self.outline[:, 0])) if self.has_sole else 0.0
 
     @cached_property
     def foot_width(self) -> float:
@@ -76,17 +98,17 @@ class Leg:
     def rolling_length(self) -> float:
         """The reach that a rising heel adds to a stride. It hinges on the ball of the foot."""
         to_ball = float(norm((self.ball - self.joints[-1])[:2])) if self.bones.toe >= 0 else np.inf
-        return min(self.foot_length, 2.3 * to_ball, 0.3)
+        return min(self.foot_length, 2.3 * to_ball, 0.3) * (self.bones.foot >= 0)
 
     @cached_property
     def side_view(self) -> Array:
         """The points of the outline that hide the others, when seen from the side."""
-        return distinct(self.outline[:, ::2], 0.002)[0] if self.bones.foot >= 0 else np.array([0])
+        return distinct(self.outline[:, ::2], 0.005)[0] if self.has_sole else np.array([0])
 
     @cached_property
     def rigid_sole(self) -> Array:
         """(7, points): the parts of each that turn with the foot and with the toe, and a 1."""
-        if self.bones.foot < 0:
+        if not self.has_sole:
             return np.eye(7)[:, -1:]
         toes = (self.outline - self.in_foot_frame(self.ball)) * self.sole.toe_shares[:, None]
         return np.vstack([(self.outline - self.flat_ankle - toes).T, toes.T, np.ones(len(toes))])
@@ -119,10 +141,10 @@ def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
     by_foot = foot >= 0 and not spec.shin
     shin = skeleton.parents[foot] if by_foot else skeleton.index(spec.shin, label, REMEDY)
     line = lineage(skeleton.parents, shin)
-    if hip not in line[1:] or foot in line:
+    if hip not in line or foot in line:
         raise SurefootError(
-            f'{label} needs at least two bones in a chain from its hip "{spec.hip}" down to its '
-            f"shin, and then its foot. {REMEDY}"
+            f'{label} needs a chain of bones from its hip "{spec.hip}" down to its shin, and then '
+            f"its foot. {REMEDY}"
         )
     if toe >= 0 and foot not in lineage(skeleton.parents, toe)[1:]:
         raise SurefootError(f'{label}\'s toe "{spec.toe}" is not a child of its foot. {REMEDY}')
@@ -135,7 +157,7 @@ def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
 def lower_skin(figure: Figure, bones: LegBones) -> Skin:
     """The skin below the knee, or if there is none, the last bone's own ends."""
     last, flesh = bones.all[-1], figure.flesh
-    below_knee = descendants(figure.skeleton.parents, *bones.all[1:])
+    below_knee = descendants(figure.skeleton.parents, *(bones.all[1:] or bones.all))
     skin = flesh[flesh.share(below_knee) > 0.5]
     if len(skin):
         return skin
@@ -150,32 +172,58 @@ def as_limb(figure: Figure, bones: LegBones) -> Limb:
         return Limb(bones.all, np.vstack([joints, points[points[:, 2].argmin()]]))
     last = skin.share(descendants(figure.skeleton.parents, bones.chain[-1])) > 0.5
     points = points[last] if last.any() else points
+    if (sole := _broad_sole(points, joints[0])) is not None:
+        return Limb(bones.all, np.vstack([joints, sole]))
     along = (points - joints[-1]) @ unit(unit(points.mean(axis=0) - joints[-1]) - 0.5 * UP)
     end = points[along >= along.max() - 0.02 * np.ptp(along)]
     return Limb(bones.all, np.vstack([joints, end.mean(axis=0)]))
 
 
-def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, biped: bool) -> Leg:
+def _broad_sole(points: Array, hip: Array) -> Array | None:
+    """The middle of the underside, if a leg with no foot stands upright on a flat end."""
+    low = points[:, 2].min()
+    height = hip[2] - low
+    sole = points[points[:, 2] <= low + FLAT_SOLE * height]
+    if len(sole) < 3 or norm(np.ptp(sole, axis=0)) < BROAD_SOLE * height:
+        return None
+    middle = np.append(sole[:, :2].mean(axis=0), low)
+    return middle if unit(hip - middle)[2] > 0.8 else None
+
+
+def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, hips: list[int]) -> Leg:
+    """`hips` are those of all the legs."""
+    biped = len(hips) <= 2
     limb, skin = as_limb(figure, bones), lower_skin(figure, bones)
     joints = transform(to_body, limb.points[: len(bones.chain) + 1])
-    if norm(joints[-1] - joints[0]) < 1e-3 or norm(
-        np.diff(joints, axis=0)
-    ).max() > 0.97 * path_length(joints):
-        raise SurefootError(f'The leg from "{spec.hip}" has no knee to bend. {REMEDY}')
+    if norm(joints[-1] - joints[0]) < 1e-3:
+        raise SurefootError(f'The leg from "{spec.hip}" ends where it starts. {REMEDY}')
     points = transform(to_body, skin.points)
-    if bones.foot >= 0:
+    is_block = bones.foot < 0 and spec.sole is None and _broad_sole(points, joints[0]) is not None
+    if bones.foot >= 0 or is_block:
         near = points[:, 2] <= points[:, 2].min() + 0.15
     else:
         near = norm(points - joints[-1]) <= norm(points - joints[-1]).min() + 0.1
+    if bones.foot >= 0 and joints[-2, 2] - joints[-1, 2] < LYING_SHIN * norm(
+        joints[-2] - joints[-1]
+    ):
+        # A folded leg rests its shin on the ground too, but not once it walks.
+        own = skin.share(descendants(figure.skeleton.parents, bones.foot, *bones.beside)) > 0.5
+        near &= own if (near & own).any() else True
     skin, points = skin[near], points[near]
     heading = _heading(points, joints[-1], biped) if bones.foot >= 0 else 0.0
     turn = about(UP, heading)
 
-    box = spec.sole
+    box, toe_bones = spec.sole, descendants(figure.skeleton.parents, bones.toe)
     if box is None and figure.skin is None and bones.foot >= 0:
         box = _guess_sole((points - joints[-1]) @ turn / path_length(joints))
     if box is None:
         chosen = outermost(points, turn)
+        chosen = np.union1d(chosen, along_middle(points, turn)) if is_block else chosen
+        # The ball of the foot sticks out only once the toes bend.
+        behind_toes = np.flatnonzero(skin.share(toe_bones) < 0.5)
+        if 0 < len(behind_toes) < len(points):
+            ball_points = behind_toes[foremost(points[behind_toes], turn)]
+            chosen = np.union1d(chosen, ball_points)
         # A thick shin that ends near the ground digs in as it leans, though the foot hides it.
         low_shin = np.flatnonzero(
             (skin.owners == bones.chain[-1]) & (points[:, 2] < points[:, 2].min() + 0.07)
@@ -187,17 +235,26 @@ def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, bipe
         corners = box_corners(box, joints[-1], turn, path_length(joints))
         owners = np.repeat([bones.end, bones.all[-1]], 2)
         skin = Skin.rigid(transform(undo(to_body), corners), owners)
-    sole = bind(figure, skin, to_body, descendants(figure.skeleton.parents, bones.toe))
+    sole = bind(figure, skin, to_body, toe_bones)
 
     aligned = sole.points @ turn
     middle = (aligned.min(axis=0) + aligned.max(axis=0)) / 2
     contact = turn @ (middle[0], middle[1], aligned[:, 2].min()) if bones.foot >= 0 else joints[-1]
     ahead = turn[:, 0] if abs(heading) < np.pi / 3 else np.array([1.0, 0.0, 0.0])
-    knee = spec.knee or knees.find_knee(joints, ahead, biped)
-    folding = Folding.of(joints, *knees.hinge(joints, knee, ahead))
+    bending = knees.bending_joints(joints, [figure.names[bone] for bone in bones.chain])
+    knee = spec.knee or knees.find_knee(joints, bending, ahead, biped)
+    axis, signs = knees.hinge(joints, bending, knee, ahead)
+    socket = HipSocket.of(figure.skeleton, bones.chain[0], hips)
+    if signs.any():
+        folding = Folding.of(joints, axis, signs)
+    else:
+        play = socket.play(transform(to_body, figure.joints[socket.bone]), joints)
+        folding = Folding.without_knee(joints, axis, *play)
     ball = transform(to_body, figure.joints[bones.toe]) if bones.toe >= 0 else joints[-1]
     outline = (sole.points - contact) @ turn
-    return Leg(spec, bones, joints, ball, knee, folding, sole, heading, contact, outline)
+    return Leg(
+        spec, bones, joints, ball, knee, folding, sole, heading, contact, outline, socket, is_block
+    )
 
 
 def _heading(points: Array, ankle: Array, biped: bool) -> float:
@@ -209,6 +266,9 @@ def _heading(points: Array, ankle: Array, biped: bool) -> float:
     along = flat @ about(UP, angle)[:, 0]
     if np.ptp(along) < max(1.4 * across.min(), 0.05 if biped else 0.3):
         return 0.0
+    middle = (flat.min(axis=0) + flat.max(axis=0)) / 2
+    if norm(middle) > 0.05 and abs(unit(middle) @ about(UP, angle)[:, 0]) < 0.5:
+        return 0.0  # it is broad, not long
     return angle if along.max() > -0.5 * along.min() else angle + np.pi
 
 

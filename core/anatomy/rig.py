@@ -8,12 +8,12 @@ import numpy as np
 from ..arrays import UP, Array, affine, cross, norm, reject, transform, undo, unit
 from ..errors import SurefootError
 from ..skeleton import Skeleton, lineage
-from .detect import find_body
-from .facing import forward_axis, side_axis
+from .facing import find_facing
 from .figure import Figure, descendants, path_length
 from .leg import Leg, LegBones, as_limb, measure, resolve
 from .spec import RigSpec
-from .trunk import Trunk, find_trunk
+from .symmetry import symmetries
+from .trunk import Trunk, find_body, find_trunk
 
 MOST_LEGS = 100
 FLAT_LEG_DROP = 0.3  # how far below the hips the floor is put for legs that stick straight out
@@ -66,10 +66,15 @@ class Rig:
         return descendants(self.figure.skeleton.parents, *self.leg_bones)
 
     @cached_property
+    def sockets(self) -> list[int]:
+        """The bones that move the hips of the legs with no knee."""
+        return [leg.socket.bone for leg in self.legs if not leg.folding.bends]
+
+    @cached_property
     def walking_skin(self) -> Array:
         """Points (n, 3) of the body. Arms are left out, since they hang while it walks."""
-        flesh, arms = self.figure.flesh, self.trunk.arms
-        forearms = descendants(self.figure.skeleton.parents, *(arm.elbow for arm in arms))
+        flesh, arms = self.figure.flesh, self.trunk.all_arms
+        forearms = descendants(self.figure.skeleton.parents, *(arm.bones[:2][-1] for arm in arms))
         points = transform(self.to_body, flesh.points)[~forearms[flesh.owners]]
         if arms:
             width = max(abs(self.joints[arm.shoulder, 1]) for arm in arms) + 0.1
@@ -138,7 +143,7 @@ def build_rig(figure: Figure, spec: RigSpec) -> Rig:
 
     forward = unit(reject(figure.world[:3, :3] @ spec.forward, UP))
     if norm(forward) < 0.5:
-        forward = forward_axis(figure, limbs, side_axis(figure, limbs))
+        forward = find_facing([figure], leg_bones, symmetries(figure)).forward
     origin = np.mean([limb.points[0] for limb in limbs], axis=0)
     origin[2] = min(limb.points[-1, 2] for limb in limbs)
     if all(np.ptp(limb.points[:, 2]) < 0.15 * size for limb in limbs):
@@ -147,11 +152,11 @@ def build_rig(figure: Figure, spec: RigSpec) -> Rig:
     to_body = affine(axes, -axes @ origin)
 
     legs = [
-        measure(figure, leg, bones, to_body, len(limbs) <= 2)
+        measure(figure, leg, bones, to_body, [each.chain[0] for each in leg_bones])
         for leg, bones in zip(spec.legs, leg_bones, strict=True)
     ]
     body = _chosen_body(skeleton, spec.body, leg_bones) if spec.body else find_body(figure, limbs)
-    trunk = find_trunk(figure, transform(to_body, figure.joints), legs, body)
+    trunk = find_trunk(figure, to_body, legs, body)
     return Rig(figure, size, to_body, legs, body, trunk, _underside(figure, leg_bones, to_body))
 
 

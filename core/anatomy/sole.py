@@ -39,6 +39,19 @@ def outermost(points: Array, turn: Array) -> Array:
     return np.unique((points @ directions.T).argmax(axis=0))
 
 
+def foremost(points: Array, turn: Array) -> Array:
+    """Indices of the two lower front corners."""
+    directions = np.array([(0.5, 0.2, -1.0), (0.5, -0.2, -1.0)]) @ turn.T
+    return np.unique((points @ directions.T).argmax(axis=0))
+
+
+def along_middle(points: Array, turn: Array) -> Array:
+    """Indices of a few points on the underside, where a crest may come up between heel and toe."""
+    lengthwise = points @ turn[:, 0]
+    stations = np.linspace(lengthwise.min(), lengthwise.max(), 5)[1:-1, None]
+    return np.unique((np.abs(lengthwise - stations) + 8 * points[:, 2]).argmin(axis=1))
+
+
 def box_corners(box: SoleBox, ankle: Array, turn: Array, length: float) -> Array:
     corners = [(x, y, -box.depth) for x in (-box.heel, box.toe) for y in (-0.5, 0.5)]
     return np.asarray(ankle + length * (np.array(corners) * (1, box.width, 1)) @ turn.T)

@@ -11,7 +11,14 @@ from ..walk.contact import low_moves
 from .take import Take
 
 LEAST_SWING = 0.04  # leg lengths that feet must move for a clip to be a walk
+LEAST_PUSH = 0.15  # leg lengths in a cycle
+LEAST_LIFT = 0.01
 LEAST_WALKING_DUTY = 0.54
+MARCHING_DUTY = 0.62
+PLAINLY_BACKWARD = -0.3  # where -1 is a foot that only goes back while it is the higher
+# As shares of the cycle. Feet that leave a longer gap are hopping.
+OVERLAP = 0.03
+LONGEST_GAP = 0.3
 LONGEST_LOOP = 4.0  # seconds
 RUNNING_SPEED = 1.7  # leg lengths a second
 
@@ -70,11 +77,11 @@ def find_cycle(take: Take, fps: float) -> Cycle:
     return Cycle(frames[(seams + 0.03 * off_centre).argmin()], lag * spacing)
 
 
-def find_contacts(take: Take, fps: float) -> Contacts:
+def find_contacts(take: Take, fps: float, name: str = "") -> Contacts:
     """`take` covers one cycle, with the first sample of the next.
 
     Hand-made clips dip toes through the floor and hover over it, so height is only a hint. A foot
-    is planted while the body moves on over it.
+    is planted while the body moves on over it. `name` is the action's.
     """
     count, centre = len(take.frames) - 1, take.hips.mean(axis=0)
     travel = (centre[-1] - centre[0])[:2]
@@ -82,23 +89,22 @@ def find_contacts(take: Take, fps: float) -> Contacts:
     direction = _direction(ankles - centre, travel)
     pushing = (travel - count * np.diff(ankles[..., :2], axis=1)) @ direction
     usual = float(np.median(np.abs(pushing)))
-    if usual < LEAST_SWING:
-        raise SurefootError(
-            "The feet in the source action do not push along the ground. Choose a walk or a run."
-        )
-    pushes = pushing > 0.15 * usual
     heights = np.array([sole[:-1, :, 2].min(axis=1) for sole in take.soles])
+    if usual < LEAST_PUSH:
+        return _marching(heights, usual)
+    pushes = pushing > 0.15 * usual
     floors = [
         np.percentile(h[p] if p.any() else h, 30) for h, p in zip(heights, pushes, strict=True)
     ]
     heights -= np.array(floors)[:, None]
     brisk = usual * fps / np.ptp(take.frames) > RUNNING_SPEED
-    flies = brisk and (heights.min(axis=0) > 0.04).mean() > 0.08
+    # A toy's walk bounces as much as a run does, so its animator has the last word.
+    flies = "walk" not in name.lower() and brisk and (heights.min(axis=0) > 0.04).mean() > 0.08
     stances = [_longest_run(row) for row in pushes & (heights < (0.025 if flies else 0.06))]
     lands, duties = np.array(stances).T / count
     if not flies:  # a walk always has a foot down, however loosely it was animated
         widening = np.maximum(LEAST_WALKING_DUTY - duties, 0)
-        lands, duties = (lands - widening / 2) % 1, duties + widening
+        lands, duties = _without_gaps((lands - widening / 2) % 1, duties + widening)
 
     strides = []
     for sole, land, duty in zip(take.soles, lands, duties, strict=True):
@@ -111,16 +117,48 @@ def find_contacts(take: Take, fps: float) -> Contacts:
     )
 
 
+def _marching(heights: Array, stride: float) -> Contacts:
+    """Feet that only go up and down (legs, samples) swing when they are highest."""
+    if np.ptp(heights, axis=1).min() < LEAST_LIFT:
+        raise SurefootError(
+            "The feet in the source action neither push along the ground nor lift from it. Choose "
+            "a walk or a run."
+        )
+    phases = np.exp(2j * np.pi * np.arange(heights.shape[1]) / heights.shape[1])
+    highest = np.angle(heights @ phases) / (2 * np.pi)
+    lands = (highest + (1 - MARCHING_DUTY) / 2) % 1
+    return Contacts(lands, np.full(len(lands), MARCHING_DUTY), max(stride, LEAST_SWING), 0.0)
+
+
+def _without_gaps(lands: Array, duties: Array) -> tuple[Array, Array]:
+    """Where one foot lifts before the next lands, each stays down for half of the gap longer."""
+    lands, duties = lands.copy(), duties.copy()
+    for leg in range(len(lands)):
+        lift = lands[leg] + duties[leg]
+        others = np.arange(len(lands)) != leg
+        if others.any() and not ((lift - lands - OVERLAP) % 1 < duties - OVERLAP)[others].any():
+            waits = np.where(others, (lands - lift + OVERLAP) % 1, np.inf)
+            landing, half = int(waits.argmin()), float(waits.min()) / 2
+            if half < LONGEST_GAP / 2:
+                duties[[leg, landing]] += half
+                lands[landing] = (lands[landing] - half) % 1
+    return lands, duties
+
+
 def _direction(ankles: Array, travel: Array) -> Array:
     """The way the clip goes. On the spot, that is the way its feet move while they are higher."""
     if norm(travel) > 0.25:
         return unit(travel)
     moves = np.diff(ankles[..., :2], axis=1)
-    heights = ankles[:, 1:, 2] - ankles[..., 2].mean(axis=1, keepdims=True)
+    heights = (ankles[:, 1:, 2] + ankles[:, :-1, 2]) / 2
+    heights -= heights.mean(axis=1, keepdims=True)
     flat = moves.reshape(-1, 2)
     axis = np.linalg.eigh(flat.T @ flat)[1][:, -1]
     axis = np.array([1.0, 0.0]) if abs(axis[0]) > np.cos(np.radians(20)) else axis
-    return np.asarray(axis if (moves @ axis * heights).sum() >= 0 else -axis)
+    # A leg that swings like a pendulum shows neither way, and so walks forward.
+    loop = (moves @ axis * heights).sum()
+    most = np.abs(moves @ axis).ravel() @ (np.abs(heights).ravel() + 0.004)
+    return np.asarray(axis if loop >= PLAINLY_BACKWARD * most * (axis[0] == 1) else -axis)
 
 
 def _longest_run(mask: Array) -> tuple[int, int]:

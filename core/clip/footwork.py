@@ -13,6 +13,7 @@ from ..walk.clearance import SHARES, TIMINGS, midair, progress
 from ..walk.contact import pinning
 from ..walk.feet import FootPose
 from ..walk.footholds import Footholds
+from ..walk.stance import find_stance
 from ..walk.steps import Steps
 from ..walk.timeline import Timeline
 from ..walk.travel import RATE
@@ -23,6 +24,7 @@ from .take import Take
 SAMPLES = 64  # in each of stance and swing
 SHIFTS = np.linspace(-0.2, 0.2, 21)
 MOST_STRAIN = 0.035
+STIFF_STRIDE = 1.1  # of the longest that a generated walk takes
 LEAST_CLEARANCE = 0.17  # as a gain; keeps a dragging foot from scuffing
 
 
@@ -115,6 +117,9 @@ def _without_digging(leg: Leg, pose: FootPose) -> FootPose:
 def within_reach(cycle: Take, contacts: Contacts) -> Contacts:
     """Shorten the stride of a clip that skates, until it can be walked without crouching."""
     take = on_the_spot(cycle, contacts)
+    if take.rig.sockets:  # a leg with no knee has no way to strain, and slides at its hip instead
+        longest = STIFF_STRIDE * find_stance(take.rig).sweep / contacts.duties.max()
+        contacts = replace(contacts, stride=min(contacts.stride, longest))
     options = [
         replace(contacts, stride=contacts.stride * share) for share in np.arange(1, 0.55, -0.04)
     ]

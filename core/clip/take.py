@@ -76,7 +76,9 @@ def taken_poses(take: Take, play: Callable[[Pose, Pose], Pose]) -> tuple[Pose, P
 def _with_standing_legs(rig: Rig, pose: Pose, standing: Pose) -> Pose:
     """Legs are solved with their standing lengths, and what carries the body travels anyway."""
     parents = rig.figure.skeleton.parents
-    bones = rig.leg_bones + lineage(parents, rig.body)[1:]
+    # The sole is known only as foot and toe shape it, so any claws and further toes stay still.
+    claws = {bone for leg in rig.legs for bone in leg.sole.bones if rig.in_legs[bone]}
+    bones = sorted({*rig.leg_bones, *claws, *lineage(parents, rig.body)[1:]})
     location, rotation, scale = pose.location.copy(), pose.rotation.copy(), pose.scale.copy()
     scale[:, bones], rotation[:, bones] = standing.scale[bones], standing.rotation[bones]
     below_hips = [bone for bone in bones if all(bone != leg.bones.chain[0] for leg in rig.legs)]

@@ -11,20 +11,9 @@ from ..anatomy.rig import Rig
 from ..arrays import Array, cross, norm, transform, unit
 from ..rotations import orthonormal
 from ..skeleton import lineage
+from .control import OBSERVED, STILL, TRAVEL, Control
 from .probe import ALIKE, Probe
-
-# Stand-ins for a bone: the walk's travel, nothing at all, and whatever Blender is seen to do.
-TRAVEL, STILL, OBSERVED = -1, -2, -3
-
-
-@dataclass(frozen=True)
-class Control:
-    bone: int
-    follows: int  # the bone whose motion it copies, or TRAVEL
-    turn: bool
-    place: bool
-    carrier: int = STILL  # the bone whose motion its parent has, or a stand-in
-    resize: bool = False  # it only scales, to undo any squash that the rig's IK gives the leg
+from .solvers import Solver, aims, guides
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +29,15 @@ def walked_bones(rig: Rig) -> list[int]:
     trunk = rig.trunk
     limbs = [bone for limb in _limbs(rig) for bone in (*limb.chain, limb.end)]
     toes = [leg.bones.toe for leg in rig.legs if leg.bones.toe >= 0]
-    return sorted({*trunk.back, *trunk.spine, *trunk.neck, *trunk.tail, *limbs, *toes})
+    limbs += [bone for arm in trunk.all_arms for bone in arm.bones]
+    return sorted(
+        {*trunk.back, *trunk.spine, *trunk.neck, *trunk.tail, *limbs, *toes, *rig.sockets}
+    )
 
 
-def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> list[Control]:
+def choose_controls(
+    rig: Rig, probes: list[Probe], solvers: list[Solver], real_parents: list[int]
+) -> list[Control]:
     """`probes` come outermost first, and the first that can do a job gets it."""
     chosen: dict[int, Control] = {}
     limbs = _limbs(rig)
@@ -57,17 +51,23 @@ def choose_controls(rig: Rig, probes: list[Probe], real_parents: list[int]) -> l
     adopt(*_root_and_torso(rig, probes, limbs[: len(rig.legs)]))
     for limb in limbs:
         adopt(*_end_and_pole(rig, free(), limb, real_parents))
+    unused = {probe.bone for probe in free()}
+    adopt(*aims(rig, solvers, list(chosen.values()), unused, real_parents))
     # A bone that is free turns itself. Its parent could do that too, but about another point.
     own = walked_bones(rig)
+    sliding = rig.sockets
+    for socket in (probe.bone for probe in free() if probe.bone in sliding):
+        adopt(Control(socket, socket, turn=True, place=True))
     for probe in sorted(free(), key=lambda probe: probe.bone not in own):
         bone = _bone_turned(rig, probe)
         if bone is not None and not any(c.turn and c.follows == bone for c in chosen.values()):
-            adopt(Control(probe.bone, bone, turn=True, place=False))
+            adopt(Control(probe.bone, bone, turn=True, place=bone in sliding))
     for leg in rig.legs:
         for probe, (bone, below) in product(free(), pairwise(leg.bones.all)):
             if _resizes(rig, probe, leg, bone, below):
                 adopt(Control(probe.bone, bone, turn=False, place=False, resize=True))
                 break
+    adopt(*(guide for guide in guides(rig, solvers) if guide.bone not in chosen))
     return _with_carriers(rig, chosen, [p for p in probes if p.bone in chosen], real_parents)
 
 
@@ -93,7 +93,9 @@ def _end_and_pole(
             # A paw's control holds the toes, and the rig swings the bone above them itself.
             held = next((bone for bone in (limb.end, *beyond) if probe.turns(bone)), STILL)
             follows = held if held in walked_bones(rig) else limb.end
-            controls.append(Control(probe.bone, follows, turn=held != STILL, place=True))
+            # A foot that is only aimed by its own IK takes part of a turn.
+            turns = held != STILL or (limb.end not in limb.chain and probe.sways(limb.end))
+            controls.append(Control(probe.bone, follows, turn=turns, place=True))
             break
     poles = [probe for probe in probes if _swivels(probe, limb, rig.joints[top])]
     return controls + [Control(pole.bone, top, turn=False, place=True) for pole in poles[:1]]
@@ -118,7 +120,7 @@ def _bone_turned(rig: Rig, probe: Probe) -> int | None:
 
 def for_clip(rig: Rig, controls: list[Control]) -> list[Control]:
     """Under a clip, only legs and travel are driven. What floats free is carried as it is."""
-    kept = [c for c in controls if c.follows == TRAVEL or c.follows in rig.leg_bones]
+    kept = [c for c in controls if c.follows in (TRAVEL, *rig.leg_bones, *rig.sockets)]
     floating = [c for c in controls if c not in kept and c.place and c.carrier in (TRAVEL, STILL)]
     return kept + [replace(control, follows=control.bone) for control in floating]
 
@@ -137,7 +139,9 @@ def _limbs(rig: Rig) -> list[_Limb]:
 
 def _swivels(probe: Probe, limb: _Limb, hip: Array) -> bool:
     """Whether shifting the control turns the whole limb about its own length, as a pole does."""
-    if probe.shifted is None or not probe.carries(limb.end, limb.tip, share=0):
+    if probe.shifted is None or len(limb.chain) < 2:
+        return False
+    if not probe.carries(limb.end, limb.tip, share=0):
         return False
     upper, lower = orthonormal(probe.shifted[limb.chain, :3, :3])[:2]
     turn = (upper - upper.T)[(2, 0, 1), (1, 2, 0)] / 2
@@ -161,6 +165,7 @@ def _with_carriers(
     """Find what moves each control's parent, since its channels are relative to that."""
     errors = {p.bone: p.turn_errors for p in probes if p.turned is not None and chosen[p.bone].turn}
     walked, controls = walked_bones(rig), []
+    guided = set(chosen) - {probe.bone for probe in probes}
     for control in chosen.values():
         parent = real_parents[control.bone]
         others = {bone: e for bone, e in errors.items() if bone != control.bone and parent >= 0}
@@ -169,6 +174,9 @@ def _with_carriers(
         carrier = (
             parent if parent in walked else STILL if nearest is None else chosen[nearest].follows
         )
+        if control.bone in guided and parent in guided:
+            controls.append(replace(control, carrier=chosen[parent].follows))
+            continue
         rest = [probe for probe in probes if probe.bone not in (control.bone, nearest)]
         in_leg = any(control.follows in leg.bones.all for leg in rig.legs)
         if in_leg and parent >= 0 and any(probe.parts(parent, nearest) for probe in rest):

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..anatomy.figure import Figure
 from ..anatomy.rig import Rig
-from ..arrays import Array, apply, compose, inverse, norm, undo
+from ..arrays import Array, affine, apply, compose, inverse, norm, undo
 from ..motion import Motion
 from ..poser import Poser
 from ..rotations import about, orthonormal
 from ..skeleton import Bone, Pose, Skeleton
-from .choose import OBSERVED, STILL, TRAVEL, Control
+from .control import OBSERVED, STILL, TRAVEL, Control
 
 STARTING_BEND = np.radians(45)
 
@@ -45,16 +45,20 @@ def follow(
     poser: Poser,
     travel: Array,
     observed: dict[int, Array],
+    aims: dict[int, Array],
 ) -> Motion:
     """`skeleton` is the real one, and `poser` has posed its stand-in.
 
     `observed` has the matrices, in armature space, of those parents that had to be watched.
+    `aims` shifts some controls (frames, 3), in the poser's world.
     """
     to_armature = undo(poser.world)
     still = compose(poser.world, figure.matrices[0], undo(poser.standing[0]))
 
     def carried(bone: int, by: int) -> Array:
         motion = {TRAVEL: travel, STILL: still}[by] if by < 0 else poser.motion(by)
+        if bone in aims:
+            motion = compose(affine(np.eye(3), aims[bone]), motion)
         return compose(to_armature, motion, poser.standing[bone])
 
     return _channels(controls, skeleton, len(travel), figure.pose[None], carried, observed)
@@ -110,7 +114,8 @@ def bent_knees(rig: Rig, skeleton: Skeleton, ik_tips: list[int], frames: int) ->
     figure, rotations = rig.figure, {}
     to_body = (rig.to_body @ figure.world)[:3, :3]
     for bone, leg in product(ik_tips, rig.legs):
-        if norm(leg.joints[1:-1] - rig.joints[bone]).min() < 1e-3 and skeleton.parents[bone] >= 0:
+        gap = norm(leg.joints[1:-1] - rig.joints[bone]).min(initial=np.inf)
+        if gap < 1e-3 and skeleton.parents[bone] >= 0:
             mount = skeleton.mount(bone, figure.matrices[skeleton.parents[bone]])
             bent = np.linalg.solve(to_body, about(leg.folding.axis, STARTING_BEND) @ to_body)
             rotation = mount.rotation_for(

@@ -35,6 +35,10 @@ class Probe:
         """Whether a bone turns exactly as the control does."""
         return self.turned is not None and bool(self.turn_errors[0][bone] < 0.1 * ALIKE)
 
+    def sways(self, bone: int) -> bool:
+        """Whether a bone turns at all as the control does."""
+        return self.turned is not None and bool(self.turn_errors[1][bone] > ALIKE)
+
     def parts(self, bone: int, other: int | None) -> bool:
         """Whether either nudge turns a bone against another, or against the world."""
         return any(

@@ -17,7 +17,7 @@ BODY_FEATURES = {"SLOPE_ALONG": [0], "SLOPE_ACROSS": [1], "TURN_RATE": [2], "SPE
 LEG_FEATURES = {"PHASE": [0, 1], "FOOT_FORWARD": [2], "FOOT_HEIGHT": [3]}
 SIDED = ("SLOPE_ACROSS", "TURN_RATE")  # a mirror reverses these
 STEEP, SHARP = np.radians(20), 1.0  # a slope, and radians a second
-PROBE_RATE = 8  # times a second that the slope is measured
+PROBE_RATE = 5  # times a second that the slope is measured
 
 
 def situations(rig: Rig, plan: Plan, ground: Ground, natural_speed: float, loops: bool) -> Array:

@@ -61,7 +61,7 @@ def _leg_change(rig: Rig, index: int, before: Array, after: Array) -> Array:
     def change(then: Array) -> Array:
         (hip, knee, ankle), (_, new_knee, new_ankle) = (
             (
-                *each[leg.bones.chain[:2], :3, 3],
+                *each[(2 * leg.bones.chain)[:2], :3, 3],
                 transform(each[leg.bones.end] @ standing, leg.joints[-1]),
             )
             for each in (then, after)

@@ -18,6 +18,7 @@ STRAIGHTEST = np.radians([11, 33])  # the range of the least bend that a walking
 ACROSS = np.radians(70)
 FAR_SWING = np.radians(95)
 SAMPLES = 160
+LEAST_FOLD = 0.55  # of its reach, that a leg should be able to shorten to
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,18 @@ class Folding:
     @staticmethod
     def of(joints: Array, axis: Array, signs: Array) -> "Folding":
         """`signs` gives each inner joint's direction of folding about `axis`; 0 keeps it rigid."""
+        folding = Folding._tabulated(joints, axis, signs)
+        if np.count_nonzero(signs) < 2 or norm(folding.ends[-1]) < LEAST_FOLD * folding.reach:
+            return folding
+        # A zigzag round a short link hardly shortens. It does once its straighter joint is held.
+        segments = np.diff(joints, axis=0)
+        bends = np.abs(signed_angle(segments[:-1], segments[1:], axis))
+        held = np.arange(len(signs)) == np.where(signs != 0, bends, np.inf).argmin()
+        simpler = Folding.of(joints, axis, signs * ~held)
+        return min(folding, simpler, key=lambda each: float(norm(each.ends[-1])))
+
+    @staticmethod
+    def _tabulated(joints: Array, axis: Array, signs: Array) -> "Folding":
         segments = np.diff(joints, axis=0)
         standing = signed_angle(segments[:-1], segments[1:], axis)
         bends = np.maximum(np.abs(standing), np.radians(2)) * np.abs(signs)
@@ -56,6 +69,21 @@ class Folding:
         still = float(np.clip(norm(segments.sum(axis=0)), easy, 0.9999 * reach))
         slack = np.sqrt(reach - distances[kept])
         return Folding(axis, slack, turns[kept], ends[kept], segments[0], reach, easy, still)
+
+    @staticmethod
+    def without_knee(joints: Array, axis: Array, shorter: float, longer: float) -> "Folding":
+        """A leg that stays rigid, as a toy's does. Its hip moves instead, by up to so much."""
+        line = joints[-1] - joints[0]
+        length = float(norm(line))
+        reach = length + longer
+        slack = np.linspace(0, np.sqrt(min(shorter, length / 2) + longer), SAMPLES)
+        ends = np.outer(reach - slack**2, line / length)
+        turns = np.zeros((SAMPLES, len(joints) - 1))
+        return Folding(axis, slack, turns, ends, line, reach, length, length)
+
+    @property
+    def bends(self) -> bool:
+        return bool(self.turns.any())
 
     @property
     def room(self) -> float:

@@ -42,7 +42,7 @@ def _in_pose(joints: Joints, points: Array, axes: Array) -> Mirror | None:
     if sides.sum():
         return None
     # A real body's legs differ in length, so its hips are the better guide unless they coincide.
-    knees = points[[joints.rows[leg.bones.chain[1]] for leg in legs]]
+    knees = points[[joints.rows[leg.bones.chain[:2][-1]] for leg in legs]]
     normal = unit(sides @ (points[joints.hips] + 0.02 * knees))
     twins, lone = find_twins(points, parents, normal)
     hips = [int(twins[row]) for row in joints.hips]

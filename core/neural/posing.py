@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import UP, Array, apply, scaling
+from ..performance.perform import perform
 from ..progress import finish
 from ..rotations import yaw_of
 from ..walk.footholds import Footholds
-from ..walk.perform import perform
 from ..walk.plan import FootPlan, Plan
 from .capture import Capture, root_frames
 from .joints import Joints

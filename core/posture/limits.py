@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..anatomy.arms import Arm
 from ..anatomy.leg import Leg
-from ..anatomy.trunk import Arm
 from ..arrays import FORWARD, LEFT, UP, Array, cross, inverse, norm, reject, unit
 from ..rotations import euler_pair, signed_angle
 from ..skeleton import Skeleton, lineage
@@ -84,7 +84,10 @@ class _Anatomy:
     def arm(self, arm: Arm) -> dict[int, Hinges]:
         rig, line = self.body.rig, lineage(self.body.parents, arm.wrist)
         shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
-        side, limb = float(np.sign(shoulder[1])), line[: line.index(rig.trunk.spine[-1])]
+        side = float(np.sign(shoulder[1]))
+        others = (lineage(self.body.parents, each.wrist) for each in rig.trunk.arms if each != arm)
+        shared = set[int]().union(*others)
+        limb = [bone for bone in line if bone not in shared]
         found = dict.fromkeys(limb, FIXED)
         collar = self._ball(limb[-1], side * FORWARD, side * LEFT, (-10, 35), (-25, 25), None)
         found[limb[-1]] = replace(collar, stiffness=SPINE_STIFFNESS)
@@ -103,7 +106,8 @@ class _Anatomy:
 
     def _hip(self, leg: Leg) -> Hinges:
         hip, upright = leg.bones.chain[0], self.body.rig.trunk.upright
-        thigh = self._way(hip, leg.bones.chain[1])
+        knee = leg.bones.chain[1:2]
+        thigh = self._way(hip, knee[0]) if knee else unit(leg.joints[1] - leg.joints[0])
         if leg.sprawl > 0.5:
             return self._ball(hip, UP, thigh, (-55, 55), (-55, 55), (-25, 25))
         inward, outward, twist = (25, 50, 45) if upright else (20, 35, 25)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..anatomy.arms import Arm
 from ..anatomy.figure import path_length
-from ..anatomy.trunk import Arm
 from ..arrays import FORWARD, UP, Array, dot, lerp, norm, reject, smoothstep, transform, undo, unit
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics

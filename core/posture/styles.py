@@ -38,6 +38,8 @@ def unmet_need(style: str, body: Body) -> str:
     rig, head = body.rig, body.head
     if rig.body < 0:
         return "one bone that carries all the legs"
+    if rig.sockets and style != "EAT":
+        return "legs with knees"
     two_ended = style in ("STAND", "SIT", "HYDRATE") or (style == "LIE" and rig.sprawl < 0.5)
     if two_ended and not rig.biped and len(ends_of(rig)) < 2:
         return "some hips in front of others, and these are all abreast"

@@ -63,7 +63,7 @@ def follow_trackers(
     )
     given = given.carried(performer.skeleton, travel)
 
-    chest = rig.trunk.spine[-1]
+    chest = [rig.body_bone, *rig.trunk.back, *rig.trunk.spine][-1]
     level = orthonormal(body.level(body.head))
     aims = [
         Aim(head, neck, orientations=gaze @ level),

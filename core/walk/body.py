@@ -5,16 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, affine, apply, lerp, vectors_of
+from ..arrays import UP, Array, affine, apply, lerp, vectors_of
 from ..series import blur
 from ..skeleton import lineage
 from .beat import Beat
-from .carriage import Carriage, belly_lift, fit_plane, settle, sink_to_reach, tilt
+from .carriage import Carriage, along_body, belly_lift, fit_plane, in_reach, tilt
 from .plan import FootPlan
 from .settings import WalkSettings
 from .steps import Course
 
 LEAST_ROOM = 0.1
+LOWEST_JOINT = 0.1  # over the ground, of a knee or a hock
+MOST_GETTING_UP = 0.2
 MOST_SQUARING = np.radians(11)  # an idle pose's hips are turned this far toward the path at most
 
 
@@ -25,6 +27,16 @@ class BodyMotion:
     yaw: Array  # the body's steady attitude, without its rhythm
     pitch: Array
     roll: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Back:
+    """Posed for one tip of the body. Sinking only shifts it, so that needs no new pose."""
+
+    tipped: Array | float
+    motion: Array
+    turns: dict[int, Array]
+    hips: Array  # (legs, frames, 3)
 
 
 def move_body(
@@ -44,7 +56,13 @@ def move_body(
     heave = heave - 0.01 * beat.running * beat.vigour * lively + 0.03 * rig.sprawl * beat.vigour
     # An animal that sits on folded legs gets up to walk.
     crouched = max(LEAST_ROOM - leg.folding.room for leg in rig.legs)
-    heave = heave + np.clip(crouched, 0, 0.2) * np.minimum(3 * beat.vigour, 1)
+    lying = [
+        np.clip(1.7 * (LOWEST_JOINT - leg.lowest_joint), 0, MOST_GETTING_UP) for leg in rig.legs
+    ]
+    tipped_up, raised = along_body(rig, np.array(lying))
+    got_up = np.minimum(3 * beat.vigour, 1)
+    heave = heave + np.maximum(np.clip(crouched, 0, MOST_GETTING_UP), raised) * got_up
+    rock = rock + np.arctan(tipped_up) * got_up
     bank = _bank(course, times, gravity, fps) * amounts.lean * lively
     half_track = float(np.abs(rig.hips[:, 1]).mean())
     sway = (0.014 + 0.08 * half_track) * (1 - 0.3 * beat.running) * beat.support(lag=0.04)
@@ -60,9 +78,9 @@ def move_body(
         for bone in (rig.trunk.back if rig.body >= 0 else [-1])
     }
 
-    def posed(pitch: Array, centre: Array) -> tuple[Array, dict[int, Array], Array]:
+    def posed(tipped: Array | float) -> _Back:
         turns = {
-            bone: tilt(yaw, pitch + arch, roll + drop)
+            bone: tilt(yaw, pitch - tipped + arch, roll + drop)
             for bone, (yaw, arch, drop) in attitudes.items()
         }
         offsets = np.array(
@@ -71,14 +89,21 @@ def move_body(
         head = centre - offsets.mean(axis=0)
         standing_head = rig.joints[rig.body] if rig.body >= 0 else np.zeros(3)
         motion = affine(turns[rig.body], head - apply(turns[rig.body], standing_head))
-        return motion, turns, head + offsets
+        return _Back(tipped, motion, turns, head + offsets)
 
-    sunk, tipped = settle(rig, lambda: posed(pitch, centre)[2], feet, cycle)
-    pitch, centre[:, 2] = pitch - tipped, centre[:, 2] - sunk
-    motion, turns, hips = posed(pitch, centre)
-    motion[:, 2, 3] -= sink_to_reach(rig, hips, feet, cycle)
+    back = posed(0.0)
+
+    def hips(sunk: Array | float, tipped: Array | float) -> Array:
+        nonlocal back
+        back = back if np.all(tipped == back.tipped) else posed(tipped)
+        return np.asarray(back.hips - np.outer(sunk, UP))
+
+    sunk, tipped = in_reach(rig, hips, feet, cycle)
+    hips(sunk, tipped)
+    motion, turns = back.motion, back.turns
+    motion[:, 2, 3] -= sunk
     turns.pop(rig.body)
-    return BodyMotion(motion, turns, carriage.yaw, pitch - rock, roll)
+    return BodyMotion(motion, turns, carriage.yaw, pitch - tipped - rock, roll)
 
 
 def _bank(course: Course, times: Array, gravity: float, fps: float) -> Array:

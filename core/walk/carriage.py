@@ -13,10 +13,10 @@ from ..series import blur, smooth_cover
 from .itinerary import Itinerary
 from .plan import FootPlan
 from .steps import Course
+from .unfolding import SWING_SLACK, rises
 
 DEEPEST_CROUCH = 0.45  # of the hips' height
-SWING_SLACK = 0.3
-# From how far a body sinks and tips nose down, to the motions that put it so.
+# From how far a body sinks and tips nose down, to the motions that put it so or where its hips are.
 Placing = Callable[[Array | float, Array | float], Array]
 
 
@@ -117,10 +117,27 @@ def settle(
 def place_in_reach(
     rig: Rig, placed: Placing, hips: Array, feet: list[FootPlan], cycle: float
 ) -> Array:
-    """Motions (frames, 4, 4) that bring a recorded body as low as its `hips` need."""
-    placement = placed(*settle(rig, lambda: transform(placed(0.0, 0.0), hips), feet, cycle))
-    placement[:, 2, 3] -= sink_to_reach(rig, transform(placement, hips), feet, cycle)
-    return placement
+    """Motions (frames, 4, 4) that bring a recorded body to the height that its `hips` need."""
+    return placed(*in_reach(rig, lambda *by: transform(placed(*by), hips), feet, cycle))
+
+
+def in_reach(rig: Rig, hips: Placing, feet: list[FootPlan], cycle: float) -> tuple[Array, Array]:
+    """How far a body must sink and tip nose down. `hips` says where those then are."""
+    sunk, tipped = settle(rig, lambda: hips(0.0, 0.0), feet, cycle)
+    settled = hips(sunk, tipped)
+    further = sink_to_reach(rig, settled, feet, cycle)
+
+    lifts = rises(rig, settled - np.outer(further, UP), feet, cycle)
+    if lifts is None:
+        return sunk + further, tipped
+    slope, lift = along_body(rig, lifts)
+    return sunk + further - lift, tipped - slope
+
+
+def along_body(rig: Rig, heights: Array) -> tuple[Array, Array]:
+    """The slope from tail to nose, and the mean, of heights (legs, ...) at the hips."""
+    ahead = rig.hips[:, 0] * (not rig.biped)
+    return ahead @ heights / (ahead @ ahead + 0.01), heights.mean(axis=0)
 
 
 def sink_to_reach(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array:

@@ -11,6 +11,7 @@ from ..ground import Ground
 
 SHARES = np.linspace(0, 1, 25)  # of a swing, where its clearance is tested
 SPACING = 0.025
+EVEN = 0.003  # the second difference of heights, two spacings apart
 BEAM_WEIGHT = 0.006  # makes a lift die away, so that a nudge near one end is no leap in the middle
 RAY_HEIGHT = 0.6  # over the higher foothold
 # Shares of the swing for which the foot may rise before moving on, and hang before landing.
@@ -92,7 +93,7 @@ class _Section:
         distances = first[owners] + SPACING * (np.arange(len(owners)) - self._starts[owners])
         origins = pick(ends[:, 0], owners) + distances[:, None] * pick(direction, owners)
         origins[:, 2] = ends[..., 2].max(axis=1)[owners] + RAY_HEIGHT
-        hits = ground.cast_down(origins, RAY_HEIGHT + 1.0)[0]
+        hits = _heights_along(ground, origins)
         heights = np.where(np.isnan(hits), origins[:, 2] - RAY_HEIGHT - 1.0, hits)
         rises = np.diff(heights)
         riser = np.abs(rises) > SPACING  # it could be anywhere between the two rays
@@ -113,6 +114,20 @@ class _Section:
         return np.asarray(
             depths - start * np.maximum(1 - 4 * SHARES, 0) - end * np.maximum(4 * SHARES - 3, 0)
         )
+
+
+def _heights_along(ground: Ground, origins: Array) -> Array:
+    """Every other ray of a row is cast. Those between are too, unless the ground is even there."""
+    hits = np.full(len(origins), np.nan)
+    hits[::2] = coarse = ground.cast_down(origins[::2], RAY_HEIGHT + 1.0)[0]
+    between = np.arange(1, len(origins), 2)
+    if len(coarse) > 3:
+        straight = np.abs(np.diff(coarse, 2)) < EVEN
+        inner = np.flatnonzero(straight[:-1] & straight[1:]) + 1
+        hits[2 * inner + 1] = (coarse[inner] + coarse[inner + 1]) / 2
+        between = np.delete(between, inner)
+    hits[between] = ground.cast_down(origins[between], RAY_HEIGHT + 1.0)[0]
+    return hits
 
 
 def _bending(curves: Array) -> Array:

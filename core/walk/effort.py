@@ -31,7 +31,7 @@ def ground_effort(
             (
                 count
                 for count in TREADS_PER_STRIDE
-                if count * flight.tread <= 0.85 * stride
+                if count * flight.tread <= (0.85 if count > 1 else 1.0) * stride
                 and (count <= 1 or count * flight.rise <= highest_step(rig))
             ),
             TREADS_PER_STRIDE[-1],

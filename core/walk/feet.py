@@ -23,13 +23,14 @@ from ..arrays import (
 )
 from ..ground import Ground
 from ..rotations import about
-from ..series import smooth_cover
+from ..series import blur, smooth_cover
 from .clearance import SHARES, TIMINGS, Detour, arc_gains, directions, find_detours, progress
 from .footholds import Footholds, Swings, foot_frames
 from .plan import FootPlan
 from .steps import Steps
 
-SCUFF_HEIGHT = 0.016
+SCUFF_HEIGHT = 0.018
+SCUFF_SLOPE = 2.5  # how steeply a sole leaves the ground and comes down to it
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +115,10 @@ def pass_each_other(rig: Rig, feet: list[FootPlan], yaw: Array, fps: float) -> l
         overlap = np.maximum(leg.foot_width + 0.02 - dot(gap, outward), 0) * abreast
         grounded = smooth_cover(1.0 * foot.planted, 0.07 * fps)
         shift = smooth_cover(overlap * ~foot.planted, 0.15 * fps) * (1 - grounded)
+        # Across a hillside, the uphill foot has to go up as it goes out.
+        normals = pick(foot.footholds.normals, foot.hold)
+        rise = np.maximum(-dot(outward, normals) / np.maximum(normals[:, 2], 0.5), 0)
+        outward = outward + np.outer(blur(rise, 0.15 * fps), UP)
         result.append(replace(foot, ankle=foot.ankle + shift[:, None] * outward))
     return result
 
@@ -161,4 +166,4 @@ def _arc(leg: Leg, swings: Swings, work: Footwork, ground: Ground) -> tuple[Arra
 def _scuff_height(moves: Array) -> Array:
     """The height (steps, SHARES) that gets a sole off the ground before its low point `moves`."""
     gone = np.hstack([0 * moves[:, :1], moves.cumsum(axis=1)])
-    return np.asarray(np.minimum(1.5 * np.minimum(gone, gone[:, -1:] - gone), SCUFF_HEIGHT))
+    return np.asarray(np.minimum(SCUFF_SLOPE * np.minimum(gone, gone[:, -1:] - gone), SCUFF_HEIGHT))

@@ -15,6 +15,7 @@ from .footholds import Footholds, rest_on_ground, sole_half, survey
 from .steps import Steps
 
 SEARCH_STEP = 0.02
+FARTHEST_SHIFT = 0.5  # of the leg's reach; a long foot overhangs an edge rather than go farther
 SHIFT_COST, UNEVEN_COST = 0.5, 2.0
 
 
@@ -74,7 +75,7 @@ def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps, or_air: bool) -> _
     faults = np.where(steps.pinned & np.isfinite(faults), 0, faults)
     wanted = np.column_stack([steps.places[:, :2], heights])
     spots = _Spots(*(np.stack([x, x], axis=1) for x in (wanted, slopes, 0 * heights, faults)))
-    for side, offsets in product((0, 1), _fan(half[0]) if faults.any() else ()):
+    for side, offsets in product((0, 1), _fan(half[0], leg.folding.reach) if faults.any() else ()):
         rows = np.flatnonzero(spots.costs[:, side] > SHIFT_COST * norm(offsets * (1, 2)).min())
         if not len(rows):
             continue
@@ -101,9 +102,9 @@ def _search(ground: Ground, rig: Rig, leg: Leg, steps: Steps, or_air: bool) -> _
     return spots
 
 
-def _fan(half_length: float) -> list[Array]:
+def _fan(half_length: float, leg_reach: float) -> list[Array]:
     """Rings of offsets (along, inward), nearest first."""
-    reach = max(0.36, 2 * half_length)
+    reach = max(0.36, min(2 * half_length, FARTHEST_SHIFT * leg_reach))
     along = np.arange(SEARCH_STEP, reach, SEARCH_STEP)
     rings = [np.column_stack([part, 0 * part]) for part in np.array_split(along, 4)]
     for y in (-0.06, 0.06, 0.15, 0.3, 0.5):

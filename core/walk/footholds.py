@@ -11,6 +11,7 @@ from ..rotations import about, between, yaw_of
 
 RAY_HEIGHT, RAY_REACH = 0.75, 1.6  # rays start at about hip height, below any roof
 RAY_SPACING = 0.015  # points of a sole that are nearer than this share a ray
+HIGH_UP = 0.03
 MARGIN = 0.02  # kept between a sole and an edge or a riser
 ELBOW_ROOM = np.array([-0.06, -0.03, 0.03, 0.06])  # beyond the margin, where a riser still hinders
 STEEPEST = np.tan(np.radians(42))
@@ -71,7 +72,7 @@ def print_frames(leg: Leg, holds: Footholds) -> Array:
 def sole_half(leg: Leg) -> Array:
     """Half the length and width of the ground that a foot needs."""
     half = np.abs(leg.outline[:, :2]).max(axis=0) + (MARGIN, MARGIN / 2)
-    return np.asarray(half if leg.bones.foot >= 0 else np.full(2, half.max()))
+    return np.asarray(half if leg.has_sole else np.full(2, half.max()))
 
 
 def survey(ground: Ground, leg: Leg, places: Array, headings: Array) -> tuple[Array, Array, Array]:
@@ -102,6 +103,9 @@ def survey(ground: Ground, leg: Leg, places: Array, headings: Array) -> tuple[Ar
     faults += (
         rough * 0.15 * (leg.bones.toe < 0) * unsupported[:, -2:].all(axis=1)
     )  # it rolls on its tip
+    faults += (
+        rough * 0.3 * leg.is_block * unsupported[:, 3:].any(axis=1)
+    )  # and this on its heel too
     faults += 0.045 * (near_hits - apply(near, slopes) > heights[:, None] + 0.06).sum(axis=1)
     faults += np.maximum(norm(slopes) - STEEPEST, 0)
     faults += 2 * np.maximum(np.abs(heights - places[:, 2]) - FARTHEST_HEIGHT, 0)
@@ -112,8 +116,10 @@ def rest_on_ground(
     ground: Ground, leg: Leg, places: Array, normals: Array, headings: Array
 ) -> Footholds:
     """Rest the real sole on the ground, and note the ground under each of its points."""
-    outline = leg.outline if leg.bones.foot >= 0 else np.zeros((1, 3))
-    own, shared = distinct(outline[:, :2], RAY_SPACING)
+    outline = leg.outline if leg.has_sole else np.zeros((1, 3))
+    # A point that is well up the foot is only near the ground beside a step, so few rays will do.
+    spacing = np.where(outline[:, 2:] > HIGH_UP, 3 * RAY_SPACING, RAY_SPACING)
+    own, shared = distinct(np.round(outline[:, :2] / spacing) * spacing, RAY_SPACING)
     flat = places[:, None] + outline[own, :2] @ foot_frames(normals, headings)[..., :2].swapaxes(
         1, 2
     )

@@ -16,6 +16,7 @@ from .steps import Steps
 from .timeline import Timeline
 
 HEEL_RISE_POWER = 3.2
+STIFF_CLEARANCE = 0.06  # a leg with no knee is plainly lifted
 RUNNING_TRAIL = 0.12  # how far a runner's foot lags behind in the air
 
 
@@ -64,6 +65,10 @@ class GeneratedFootwork:
 
         height = lerp(lerp(0.044 if rig.trunk.upright else 0.07, 0.12, running), 0.11, leg.sprawl)
         height = height * max(leg.suppleness, leg.sprawl)
+        height = height if leg.folding.bends else np.maximum(height, STIFF_CLEARANCE)
+        height = height * (
+            1 - 0.5 * climbing * (not rig.trunk.upright)
+        )  # the riser lifts it anyway
         if settings.step_height is not None:
             height = np.full(len(duty), settings.step_height)
         # A foot comes down more gently than it goes up, unless it skims the ground as ours do.

@@ -1,6 +1,7 @@
 """When each foot lands and how long it stays down."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -91,6 +92,7 @@ def _standard(rig: Rig, name: str) -> Gait:
     return Gait(landings.astype(float), np.full(count, duty), froude)
 
 
+@lru_cache(maxsize=1)
 def _ranks(rig: Rig) -> Array | None:
     """Each leg's place on its side, from the back; None unless the legs come in pairs."""
     sides = np.array([leg.side for leg in rig.legs])

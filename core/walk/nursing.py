@@ -7,9 +7,23 @@ import numpy as np
 
 from ..anatomy.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import LEFT, UP, Array, cross, lerp, norm, smoothstep, transform, undo, unit, wrap
+from ..arrays import (
+    LEFT,
+    UP,
+    Array,
+    cross,
+    dot,
+    lerp,
+    norm,
+    smoothstep,
+    transform,
+    undo,
+    unit,
+    wrap,
+)
+from ..ground import Ground
 from ..rotations import about, blend
-from ..series import blur
+from ..series import blur, smooth_cover
 from .change import SHIFT, TURN, Change, added, changed
 from .plan import FootPlan, Plan
 from .settings import Injury
@@ -17,15 +31,19 @@ from .splicing import in_order
 
 DRAWING_UP = 0.35  # seconds
 DIP = 0.035  # of the hip over a wholly lame leg
+HELD_CLEAR = 0.03
+RAY_HEIGHT = 0.4
 NOD = np.radians(9)
 
 
-def nursed(rig: Rig, plan: Plan, injuries: Sequence[Injury]) -> Plan:
+def nursed(rig: Rig, plan: Plan, injuries: Sequence[Injury], ground: Ground | None = None) -> Plan:
     limps = [_limp(rig, plan, each) for each in injuries if not each.lost]
     plan = changed(rig, plan, added(*limps))
     feet = list(plan.feet)
     for injury in (each for each in injuries if each.lost):
-        feet[injury.leg] = _held_up(rig.legs[injury.leg], plan, feet[injury.leg], injury.time)
+        feet[injury.leg] = _held_up(
+            rig.legs[injury.leg], plan, feet[injury.leg], injury.time, ground
+        )
     return replace(plan, feet=feet)
 
 
@@ -43,7 +61,7 @@ def _limp(rig: Rig, plan: Plan, injury: Injury) -> Change:
     return change
 
 
-def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
+def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float, ground: Ground | None) -> FootPlan:
     if time > plan.times[-1]:
         return foot
     hip, offset = leg.joints[0], leg.joints[-1] - leg.joints[0]
@@ -53,6 +71,8 @@ def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
     ankle = transform(plan.body, hip + lerp(under, out, leg.sprawl))
     ankle = _off_the_floor(leg, plan, ankle, float(lerp(length, norm(out), leg.sprawl)))
     hanging = plan.body[:, :3, :3] @ about(LEFT, 0.5 * leg.suppleness * (1 - leg.sprawl))
+    if ground and foot.carried is None and plan.travel[:, 2, 2].min() > 0.99:
+        ankle = ankle + np.outer(_over_ground(leg, plan, ankle, hanging, ground), UP)
     share: Array = smoothstep((plan.times - time) / DRAWING_UP)
     # It leaves the ground before it moves along it.
     up, along = plan.travel[:, :3, 2], smoothstep(share)[:, None]
@@ -70,6 +90,17 @@ def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
         hold=np.minimum(foot.hold, last),
     )
     return in_order(held)
+
+
+def _over_ground(leg: Leg, plan: Plan, ankle: Array, turn: Array, ground: Ground) -> Array:
+    """How far a foot that is held up must rise, to clear the steps and bumps that it passes."""
+    sole = ankle[:, None] + (leg.sole.points - leg.joints[-1]) @ turn.swapaxes(1, 2)
+    along = dot(sole, plan.travel[:, None, :3, 0])
+    ends = [along.argmin(axis=1), along.argmax(axis=1), sole[..., 2].argmin(axis=1)]
+    rays = np.concatenate([sole[np.arange(len(sole)), end] for end in ends]) + RAY_HEIGHT * UP
+    floor = np.fmax.reduce(ground.cast_down(rays, 2 * RAY_HEIGHT)[0].reshape(len(ends), -1))
+    depths = np.nan_to_num(floor + HELD_CLEAR - sole[..., 2].min(axis=1)).clip(0)
+    return smooth_cover(depths, 0.3 / plan.times[1])
 
 
 def _off_the_floor(leg: Leg, plan: Plan, ankle: Array, length: float) -> Array:

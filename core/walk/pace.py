@@ -26,7 +26,10 @@ class Pace:
         stance, typical_leg_metres = find_stance(rig), 0.95 if rig.trunk.upright else 0.85
         height = float(lerp(max(rig.hips[:, 2].mean(), 0.75), 0.55, rig.sprawl))
         radius = max(1.15, 1.8 * float(np.abs(stance.standing[:, 0]).max())) * (1 - rig.sprawl / 3)
-        slope_effort = 3.6 if rig.biped else float(lerp(2.5, 0.8, rig.sprawl))
+        least_sprawl = min(
+            leg.sprawl for leg in rig.legs
+        )  # one upright pair is enough to hinder it
+        slope_effort = 3.6 if rig.biped else float(lerp(2.5, 0.8, least_sprawl))
         typical_leg_metres /= min(leg.suppleness for leg in rig.legs) ** (0.6 * (1 - rig.sprawl))
         return Pace(9.81 / typical_leg_metres, height, stance.sweep, radius, slope_effort)
 

@@ -14,6 +14,8 @@ from .stance import Stance
 from .timeline import FIRST_LIFT, Timeline
 
 UPHILL_SHIFT = 0.22
+BLOCK_UPHILL_SHIFT = 0.9  # it leans with the slope, which takes its hip that far downhill
+STEEP_DRAWING_IN = 0.35  # of the way to the hip, for each unit of slope
 SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
 
 
@@ -130,7 +132,14 @@ def homes(
     if not rig.biped:  # a body that tilts with the ground covers less of the map
         x = x / np.hypot(1, slope)
     # The lower end of a stance is the farther from the hip, so the stance moves uphill.
-    x = x + UPHILL_SHIFT * np.clip(slope, -0.5, 0.5) * vigour * (1 - rig.sprawl)
+    leg = rig.legs[index]
+    uphill = BLOCK_UPHILL_SHIFT if leg.is_block and leg.socket.slides else UPHILL_SHIFT
+    x = x + uphill * np.clip(slope, -0.5, 0.5) * vigour * (1 - rig.sprawl)
+
+    # A sprawled leg has no reach to spare for a step down, unless it is drawn in.
+    hip = leg.joints[0]
+    drawn_in = STEEP_DRAWING_IN * np.minimum(np.abs(slope), 0.5) * vigour * leg.sprawl
+    x, y = lerp(x, hip[0], drawn_in), lerp(y, hip[1], drawn_in)
     chord, yaw = course.yaw(moments, ahead / 2), course.yaw(moments, ahead)
     across = y[:, None] * np.column_stack([-np.sin(yaw), np.cos(yaw)])
     places = course.route.position(stations) + across

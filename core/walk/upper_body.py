@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..anatomy.arms import Arm
 from ..anatomy.rig import Rig
-from ..anatomy.trunk import Arm
 from ..arrays import (
     FORWARD,
     LEFT,
@@ -67,7 +67,7 @@ def move_upper_body(
                 turns[bone], about(UP, -_glance(rig, bone) * beat.vigour * amounts.steady_head)
             )
 
-    for arm in trunk.arms:
+    for arm in trunk.all_arms:
         turns |= _swing_arm(rig, arm, chest if trunk.spine else base, beat, settings)
     return turns | follow_with_tail(rig, course, body, beat, times, settings)
 
@@ -93,8 +93,12 @@ def _shares(bones: list[int]) -> Array:
 def _swing_arm(
     rig: Rig, arm: Arm, chest: Array, beat: Beat, settings: WalkSettings
 ) -> dict[int, Array]:
-    shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
-    upper, fore, side = unit(elbow - shoulder), unit(wrist - elbow), float(np.sign(shoulder[1]))
+    shoulder, elbow, wrist = arm.points
+    upper, fore, side = (
+        unit(elbow - shoulder),
+        unit(wrist - elbow),
+        float(np.sign(shoulder[1] + elbow[1])),
+    )
     # Arms hang just wide enough for the hands to pass the hips.
     gap = np.abs(rig.hips[:, 1]).max() * 2.4 - abs(shoulder[1])
     spread = np.clip(np.arcsin(np.clip(gap / norm(wrist - shoulder), 0, 1)), 0.14, 0.7)
@@ -115,7 +119,7 @@ def _swing_arm(
     already = np.arccos(np.clip(upper @ relaxed, -1, 1))
     bend += max(np.radians(75) - already, 0) * beat.running * beat.vigour
     swung = compose(chest, about(LEFT, -swing * amount))
-    return {
-        arm.shoulder: compose(swung, lower),
-        arm.elbow: compose(swung, about(hinge, bend * amount), relax, lower),
-    }
+    turns = {arm.shoulder: compose(swung, lower)}
+    if arm.elbow >= 0:
+        turns[arm.elbow] = compose(swung, about(hinge, bend * amount), relax, lower)
+    return turns

@@ -6,14 +6,16 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..arrays import Array, compose, lerp, smoothstep, some
+from ..check.readings import Readings, read
 from ..controls.follow import stand_in
+from ..ground import Solid
 from ..poser import Poser
 from ..progress import Job, part
 from ..rotations import blend, from_vector, orthonormal
 from ..series import smooth_cover
 from ..skeleton import Pose, Skeleton, lineage
+from ..walk.plan import Plan
 from .leg_posing import pose_leg
-from .plan import Plan
 
 ATTEMPTS = 3
 SLIGHT_MISS, HOPELESS_MISS = 0.004, 0.15
@@ -24,10 +26,12 @@ OVERLAP = 4.0  # seconds that two windows share; more than any stance while walk
 @dataclass(frozen=True, eq=False)
 class Performance:
     poser: Poser
-    misses: Array  # (legs, frames) how far each planted foot is from its foothold
+    readings: Readings
 
 
-def perform(rig: Rig, plan: Plan, skeleton: Skeleton, world: Array) -> Job[Performance]:
+def perform(
+    rig: Rig, plan: Plan, skeleton: Skeleton, world: Array, ground: Solid | None = None
+) -> Job[Performance]:
     """`world` (1 or frames, 4, 4) is the armature, in leg lengths. A control rig has a stand-in.
 
     A long plan is solved a window at a time, so that the working memory does not grow with it.
@@ -39,19 +43,22 @@ def perform(rig: Rig, plan: Plan, skeleton: Skeleton, world: Array) -> Job[Perfo
     count, overlap = len(plan.times), round(OVERLAP / plan.times[1])
     window = max(WINDOW, 4 * overlap)
     if count <= window:
-        return (yield from _perform_together(rig, plan, skeleton, base, world))
-    poser, misses = Poser(skeleton, base, rig.standing, world), np.zeros((len(rig.legs), count))
+        return (yield from _perform_together(rig, plan, skeleton, base, world, ground))
+    poser = Poser(skeleton, base, rig.standing, world)
+    readings = Readings.empty(len(rig.legs), count)
     for start in range(0, count - overlap, window - overlap):
         frames = slice(start, min(start + window, count))
         job = _perform_together(
-            rig, plan.cut(frames), skeleton, base.cut(frames), some(world, frames)
+            rig, plan.cut(frames), skeleton, base.cut(frames), some(world, frames), ground
         )
         solved = yield from part(job, start / count, (frames.stop - overlap) / count)
-        misses[:, frames] = solved.misses
+        trusted = overlap // 2 * bool(start)
+        for name, values in vars(solved.readings).items():
+            getattr(readings, name)[:, frames][:, trusted:] = values[:, trusted:]
         _join(poser.rotations, solved.poser.rotations, frames, overlap, count)
         _join(poser.locations, solved.poser.locations, frames, overlap, count)
         del solved
-    return Performance(poser, misses)
+    return Performance(poser, readings)
 
 
 def _join(
@@ -75,14 +82,14 @@ def _faded(earlier: Array, later: Array) -> Array:
 
 
 def _perform_together(
-    rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array
+    rig: Rig, plan: Plan, skeleton: Skeleton, base: Pose, world: Array, ground: Solid | None
 ) -> Job[Performance]:
     poser = Poser(skeleton, base, rig.standing, world)
     for attempt in range(ATTEMPTS):
         _pose_body(rig, plan, poser)
         misses = np.zeros((len(rig.legs), len(plan.times)))
         for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
-            misses[i] = pose_leg(poser, leg, foot, plan)
+            misses[i] = pose_leg(poser, leg, foot, plan, ground)
             yield (attempt + (i + 1) / len(rig.legs)) / ATTEMPTS
         # Only a leg that is under the body gains reach from a lower body.
         short = (misses * [[1 - leg.sprawl] for leg in rig.legs]).max(axis=0).clip(0)
@@ -90,7 +97,7 @@ def _perform_together(
             break
         # Uneven scale can leave a leg shorter than it was planned for. Bring the body down to it.
         plan = plan.lowered(smooth_cover(1.6 * short, 0.3 / plan.times[1]))
-    return Performance(poser, np.abs(misses))
+    return Performance(poser, read(rig, plan, poser.matrix, ground, misses))
 
 
 def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:

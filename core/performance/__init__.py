@@ -1,0 +1,1 @@
+"""Pose a rig to a plan: its body, and then each leg."""
