@@ -129,8 +129,8 @@ def solver_memory(obj):
     """The peak while the plan is posed, less the channels that result."""
     walker, settings = walking.read_walk(obj)
     plan = finish(planning.plan_whole_walk(walker, settings)).plan
-    (motion, misses), peak = with_peak(walker.perform(plan, None))
-    results = (misses, *motion.rotations.values(), *motion.locations.values())
+    (motion, readings), peak = with_peak(walker.perform(plan, None))
+    results = (*vars(readings).values(), *motion.rotations.values(), *motion.locations.values())
     return (peak - sum(each.nbytes for each in results)) / 2**20
 
 

@@ -260,18 +260,6 @@ def test_names_rolls_tails_and_placement_do_not_change_the_walk(body, seed):
     assert np.abs(joints(obj, renamed) @ back[:3, :3].T + back[:3, 3] - expected).max() < 0.001
 
 
-def test_a_leg_with_no_knee_is_explained():
-    creature(
-        [
-            p
-            for p in changed(PERSON, foot={"parent": "thigh.L"})
-            if p.name.split(".")[0] not in ("shin", "heel", "toe")
-        ]
-    )
-    with refused("no knee to bend"):
-        bpy.ops.surefoot.setup_rig()
-
-
 @pytest.mark.parametrize(
     ("bone", "scale"), [("pelvis", (1.2, 1, 0.85)), ("thigh.L", (1.3, 1.05, 1.1))]
 )

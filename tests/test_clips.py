@@ -1,6 +1,7 @@
 import bpy
 import numpy as np
 import pytest
+from mathutils import Quaternion
 from stage import (
     BODIES,
     TERRAINS,
@@ -16,9 +17,13 @@ from stage import (
     refused,
 )
 
+from surefoot.addon import compat
+from surefoot.addon.checks import check_of
 from surefoot.addon.key_writer import KeyWriter
 from surefoot.addon.keys import bone_path
 from surefoot.addon.measuring import measure_walk
+from surefoot.addon.walking import bake_walk
+from surefoot.core.progress import finish
 
 
 def own_clip(obj, root_motion=False, **settings):
@@ -111,6 +116,57 @@ def test_a_clip_takes_the_speed_asked_for(speed):
     assert np.diff(joints(obj, ["root"], [50, 110])[:, 0, 0])[0] / 2 == pytest.approx(
         speed, rel=0.01
     )
+
+
+def scale_keys(obj, clip, bones, channel, factor):
+    """Each key's distance from the curve's mean."""
+    paths = [f"{bone_path(name)}.{channel}" for name in bones]
+    for curve in (c for c in compat.curves_of(clip, obj) if c.data_path in paths):
+        mean = np.mean([key.co.y for key in curve.keyframe_points])
+        for key in curve.keyframe_points:
+            key.co.y = mean + factor * (key.co.y - mean)
+        curve.update()
+
+
+def test_a_clip_that_marches_on_the_spot_gets_generated_steps():
+    ground(TERRAINS["hills"])
+    obj = ready()
+    for frame, lifted in ((1, ""), (8, "L"), (16, ""), (23, "R"), (31, "")):
+        for name, angle in (("thigh", -0.5), ("shin", 1.0), ("foot", -0.5)):
+            for side in "LR":
+                bone = obj.pose.bones[f"{name}.{side}"]
+                axis = bone.bone.matrix_local.to_3x3().transposed().col[0]
+                bone.rotation_quaternion = Quaternion(axis, angle * (side == lifted))
+                bone.keyframe_insert("rotation_quaternion", frame=frame)
+    obj.surefoot.walk.source_action = obj.animation_data.action
+    (warning,) = finish(bake_walk(obj)).warnings
+    assert "barely push" in warning and len(frames(obj)) < 300
+    assert assert_holds_ground(obj).contact > 50
+
+
+def test_a_clip_that_heaves_beyond_its_legs_still_holds_the_ground():
+    ground(TERRAINS["hills"])
+    obj = ready(BODIES["dog"])
+    clip = own_clip(obj, gait="BOUND", speed=1.5)
+    clip.name = "Walk"
+    scale_keys(obj, clip, ["pelvis"], "location", 12)
+    scale_keys(obj, clip, ["pelvis"], "rotation_quaternion", 5)
+    bake(obj)
+    assert assert_holds_ground(obj).contact > 45 and not check_of(obj).faults
+
+
+def test_a_clip_whose_legs_swing_like_pendulums_walks_forward():
+    obj = ready()
+    for frame, angle in ((1, 0.4), (16, -0.4), (31, 0.4)):
+        for name, sign in (("thigh.L", 1), ("thigh.R", -1)):
+            obj.pose.bones[name].rotation_quaternion = Quaternion((1, 0, 0), sign * angle)
+            obj.pose.bones[name].keyframe_insert("rotation_quaternion", frame=frame)
+    obj.surefoot.walk.source_action = obj.animation_data.action
+    ground()
+    bake(obj)
+    assert_holds_ground(obj)
+    ankle, ball = joints(obj, ["foot.L", "toe.L"], frames(obj)[-1:])[0]
+    assert ball[0] > ankle[0] + 0.1
 
 
 def test_a_clip_whose_feet_do_not_move_is_refused():

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import addon_utils
 import bpy
@@ -11,6 +12,7 @@ from stage import (
     bake,
     changed,
     creature,
+    floor,
     frames,
     ground,
     joints,
@@ -28,6 +30,7 @@ from surefoot.addon.demo.modelling import Part, add_skin, mirrored
 from surefoot.addon.handlers import add_handlers, remove_handlers
 from surefoot.addon.skin import skin_objects
 from surefoot.addon.walking import bake_walk
+from surefoot.core.progress import finish
 
 CONTROLS = mirrored([
     Part("goal.L", "root", (0.09, 0.01, 0.09), (0.09, 0.2, 0.09)),
@@ -126,15 +129,154 @@ def test_a_control_rig_may_be_the_child_of_its_own_skin():
     assert_holds_ground(obj)
 
 
-def test_a_leg_that_follows_another_object_is_explained():
+def on_ik(obj, bone, target, count):
+    for side in "LR":
+        ik = obj.pose.bones[f"{bone}.{side}"].constraints.new("IK")
+        ik.target, ik.subtarget, ik.chain_count = obj, f"{target}.{side}", count
+
+
+def copying(obj, bone, target, kind):
+    for side in "LR":
+        copy = obj.pose.bones[f"{bone}.{side}"].constraints.new(kind)
+        copy.target, copy.subtarget = obj, f"{target}.{side}"
+
+
+ANKLE, BALL, HEEL, TIP = (
+    (0.09, 0.01, 0.09),
+    (0.09, -0.12, 0.025),
+    (0.09, 0.06, 0),
+    (0.09, -0.17, 0.018),
+)
+
+
+def without_pole():
+    obj = creature(PERSON + mirrored([Part("goal.L", "root", ANKLE, BALL)]))
+    on_ik(obj, "shin", "goal", 2)
+    copying(obj, "foot", "goal", "COPY_ROTATION")
+    return obj
+
+
+def with_an_aimed_foot():
+    tip = Part("aim.L", "goal.L", BALL, (0.09, -0.12, -0.05))
+    obj = creature(PERSON + mirrored([Part("goal.L", "root", ANKLE, (0.09, 0.1, 0.09)), tip]))
+    on_ik(obj, "shin", "goal", 2)
+    on_ik(obj, "foot", "aim", 1)
+    return obj
+
+
+def with_a_foot_roll():
+    """The control is on the floor, and the leg's target is at the end of a reversed foot."""
+    roll = mirrored([
+        Part("goal.L", "root", HEEL, (0.09, 0.2, 0)),
+        Part("on_heel.L", "goal.L", HEEL, TIP),
+        Part("on_tip.L", "on_heel.L", TIP, BALL),
+        Part("on_ball.L", "on_tip.L", BALL, ANKLE),
+        Part("at_ankle.L", "on_ball.L", ANKLE, (0.09, 0.1, 0.09)),
+        CONTROLS[1],
+    ])  # fmt: skip
+    obj = creature(PERSON + roll)
+    on_ik(obj, "shin", "at_ankle", 2)
+    copying(obj, "foot", "on_ball", "DAMPED_TRACK")
+    copying(obj, "toe", "on_tip", "DAMPED_TRACK")
+    for side in "LR":
+        ik = obj.pose.bones[f"shin.{side}"].constraints[0]
+        ik.pole_target, ik.pole_subtarget, ik.pole_angle = obj, f"pole.{side}", -np.pi / 2
+    return obj
+
+
+def with_pistons():
+    obj = creature(
+        changed(PERSON, foot={"parent": "goal.L"})
+        + CONTROLS[::2]
+        + mirrored([
+            Part("barrel.L", "shin.L", (0.09, 0.07, 0.4), (0.09, 0.08, 0.25), (0.015, 0.015)),
+            Part("rod.L", "foot.L", (0.09, 0.08, 0.1), (0.09, 0.08, 0.25), (0.01, 0.01)),
+        ])
+    )  # fmt: skip
+    on_ik(obj, "shin", "goal", 2)
+    copying(obj, "barrel", "rod", "DAMPED_TRACK")
+    return obj
+
+
+def with_loose_skin_bones():
+    """Each bone that has skin hangs from the root, and copies one that has none."""
+    limb = [part for part in PERSON if part.name.split(".")[0] in ("thigh", "shin", "foot", "toe")]
+    bare = [
+        Part(
+            f"bare_{p.name}",
+            p.parent if p.parent == "pelvis" else f"bare_{p.parent}",
+            p.head,
+            p.tail,
+        )
+        for p in limb
+    ]
+    parts = [replace(part, parent="root") if part in limb else part for part in PERSON]
+    obj = creature(parts + bare + mirrored([Part("goal.L", "root", ANKLE, BALL)]))
+    on_ik(obj, "bare_shin", "goal", 2)
+    copying(obj, "bare_foot", "goal", "COPY_ROTATION")
+    for name in ("thigh", "shin", "foot", "toe"):
+        copying(obj, name, f"bare_{name}", "COPY_TRANSFORMS")
+    return obj
+
+
+@pytest.mark.parametrize(
+    "make",
+    [without_pole, with_an_aimed_foot, with_a_foot_roll, with_pistons, with_loose_skin_bones],
+)
+def test_other_hand_made_rigs_walk_on_their_controls(make):
+    ground(TERRAINS["hills"])
+    obj = ready(obj=make(), path=path((0, 0), (2.5, 0), (4, 2), kind="NURBS"))
+    assert [leg.hip for leg in obj.surefoot.legs] == ["thigh.L", "thigh.R"]
+    assert not finish(bake_walk(obj)).warnings and "goal.L" in keyed_bones(obj)
+    assert_holds_ground(obj)
+    hip, knee, ankle, ball = joints(obj, LEFT_LEG, frames(obj)[::3]).swapaxes(0, 1)
+    along_foot = (ball - ankle)[:, :2] / np.linalg.norm(
+        (ball - ankle)[:, :2], axis=1, keepdims=True
+    )
+    bulge = (knee - (hip + ankle) / 2)[:, :2]
+    assert np.abs(np.cross(bulge, along_foot)).mean() < 0.02, "the knee points sideways"
+
+
+def test_a_rig_in_a_disabled_collection_is_played_for_all_that():
+    obj, hidden = hand_made("goal.L"), bpy.data.collections.new("Rig")
+    bpy.context.scene.collection.children.link(hidden)
+    ready(obj=obj)
+    hidden.objects.link(obj)
+    bpy.context.scene.collection.objects.unlink(obj)
+    hidden.hide_viewport = True
+    floor()
+    assert not finish(bake_walk(obj)).warnings and "goal.L" in keyed_bones(obj)
+
+
+def following_an_object():
+    floor()
     obj = ready()
     ik = obj.pose.bones["shin.L"].constraints.new("IK")
     ik.target, ik.chain_count = link("Goal"), 2
     ik.target.location = (0.09, 0.01, 0.09)
-    with refused('"shin.L", because of its constraint "IK". Turn that off'):
-        bpy.ops.surefoot.bake_walk()
+    return obj, ik
+
+
+def test_a_leg_that_follows_another_object_walks_on_its_bones_and_says_so():
+    obj, ik = following_an_object()
+    for _ in range(2):  # the second time, the first bake has the constraint turned off
+        (warning,) = finish(bake_walk(obj)).warnings
+        assert '"shin.L"' in warning and 'constraint "IK" to 0' in warning
+        assert keys(obj)[ik.path_from_id("influence"), 0] == [(1, 0)]
+        assert_holds_ground(obj)
+    assert ik.enabled and ik.target.name == "Goal"
+
     ik.enabled = False
-    bake(obj)
+    assert not finish(bake_walk(obj)).warnings
+    assert keys(obj)[ik.path_from_id("influence"), 0] == [(1, 1)]
+
+
+def test_a_leg_that_a_driver_holds_is_explained():
+    obj = ready()
+    for name in ("thigh.L", "shin.L"):
+        obj.pose.bones[name].driver_add("rotation_quaternion", 1).driver.expression = "0"
+    with refused('"thigh.L", because of its drivers or locks'):
+        bpy.ops.surefoot.bake_walk()
 
 
 RIGIFY_LEGS = {

@@ -19,9 +19,9 @@ from stage import (
 from surefoot.addon import indexing, mesh_ground
 from surefoot.core import arrays, rotations
 from surefoot.core.corridor import Corridor
+from surefoot.core.performance import perform
 from surefoot.core.route.route import Route
 from surefoot.core.series import distances_along
-from surefoot.core.walk import perform
 from surefoot.core.walk.carriage import tilt
 
 

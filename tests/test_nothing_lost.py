@@ -28,6 +28,7 @@ OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
+ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
 ARGUMENTS = {
     "add_effector": {"bone": "hand.R"},
     "bake_ik": {"frame_start": 28, "frame_end": 33},
@@ -54,6 +55,14 @@ def folder(tmp_path_factory):
     bpy.ops.surefoot.bake_walk()
     obj.surefoot.walk.speed = obj.surefoot.walk.clip.speed = 1.0
     bpy.ops.wm.save_as_mainfile(filepath=str(made / "shop.blend"))
+    obj.surefoot.walk.source_action.copy().name = "Idle"
+    bpy.data.actions["Idle"].use_fake_user = True
+    del bpy.data.actions["Idle"]["surefoot_bake"]
+    obj.surefoot.walk.source_action, obj.surefoot.walk.stride = None, 5.0
+    obj.surefoot.waypoints.clear()
+    bpy.ops.surefoot.bake_walk()
+    for name in ("use_idle", "jump_to_fault"):
+        bpy.ops.wm.save_as_mainfile(filepath=str(made / f"{name}.blend"))
     return made
 
 
@@ -166,7 +175,7 @@ def test_work_that_plays_the_scene_keeps_the_unkeyed_pose_of_another_rig(trial):
 def test_undo_and_redo(trial):
     name, reopen, run = trial
     reopen()
-    bpy.ops.object.mode_set(mode="OBJECT" if name not in ("add_leg", "set_joint_type") else "POSE")
+    bpy.ops.object.mode_set(mode="POSE" if name in ON_SELECTION else "OBJECT")
     # Blender's undo plays the frame again, which drops any pose that has no key.
     bpy.context.object.pose.bones["head"].keyframe_insert("rotation_quaternion")
     bpy.context.scene.frame_set(31)

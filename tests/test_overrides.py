@@ -63,7 +63,7 @@ def another_value(prop, value, random):
     if prop.type == "STRING":
         return f'Text "{random.integers(1e9)}"'
     if prop.type == "ENUM":
-        return str(random.choice([name for name in prop.enum_items.keys() if name != value]))
+        return str(random.choice([x.identifier for x in prop.enum_items if x.identifier != value]))
     if prop.type == "BOOLEAN":
         return np.logical_not(value).tolist()
     low, high = max(prop.hard_min, -50), min(prop.hard_max, 50)

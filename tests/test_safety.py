@@ -69,7 +69,7 @@ FAULTS = {
     '"shin.L", which was renamed or deleted.*"shin.Left"': lambda o: setattr(
         o.data.bones["shin.L"], "name", "shin.Left"
     ),
-    "needs at least two bones": lambda o: setattr(o.surefoot.legs[0], "hip", "hand.L"),
+    "needs a chain of bones": lambda o: setattr(o.surefoot.legs[0], "hip", "hand.L"),
     "both depend on": lambda o: setattr(o.surefoot.legs[0], "hip", "pelvis"),
     "has no bone chosen": lambda o: o.surefoot.legs.add(),
     "does not carry every leg": lambda o: setattr(o.surefoot, "body", "head"),
@@ -114,7 +114,7 @@ def test_a_bake_that_cannot_be_done_is_refused(message):
 
 def test_a_stride_out_of_reach_is_a_warning_and_the_keys_are_finite():
     obj = ready(stride=6, speed=1, length=12)
-    assert "cannot reach its foothold" in finish(walking.bake_walk(obj)).warnings[0]
+    assert "misses its foothold" in finish(walking.bake_walk(obj)).warnings[0]
     assert all(np.isfinite(points).all() for points in keys(obj).values())
 
 

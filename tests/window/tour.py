@@ -73,12 +73,35 @@ def stage(hands):
 def first_bake(hands):
     yield from hands.press("setup_rig")
     assert len(rig().surefoot.legs) == 4
+    for facing in (1, -1):
+        yield from hands.press("turn_round")
+        assert round(rig().surefoot.forward[1]) == facing
+    view = hands.region("WINDOW").data
+    view.view_location, view.view_distance = (0, 0.1, 0.35), 3.2
+    view.view_rotation = Euler((1.3, 0, 1.15)).to_quaternion()
+    yield from hands.photograph("anatomy", hands.area)
+    view.view_location, view.view_distance = (2.6, 0, 0), 9
+    view.view_rotation = Euler((1.1, 0, -0.3)).to_quaternion()
+    rig().surefoot.show_anatomy = False
+    yield from edited(hands)
     before = state()
     yield from hands.press("bake_walk")  # with no scrolling, in a window 800 high
     yield from undone_and_redone(hands, before)
     assert (root_at(last_frame()).xy - root_at(1).xy).length > 3.8
     root_at(70)
     yield from hands.photograph("first-bake", hands.area)
+
+
+def go_to_a_fault(hands):
+    rig().surefoot.walk.stride = 1.25
+    yield from hands.press("bake_walk")
+    yield from hands.unfold("walk", only="")
+    yield from hands.press("jump_to_fault")
+    assert bpy.context.scene.frame_current == module("addon.checks").check_of(rig()).faults[0][0]
+    yield from hands.photograph("fault", hands.area)
+    rig().surefoot.walk.stride = 0
+    yield from hands.press("bake_walk")
+    yield from edited(hands)
 
 
 def escape_from_a_long_bake(hands):
@@ -261,6 +284,7 @@ def save(hands):
 
 
 perform(
-    stage, first_bake, escape_from_a_long_bake, escape_while_a_control_rig_is_played, own_clip,
-    drive, waypoints, correction, planned_route, crowd, imported_clips, solve_pose, training, save,
+    stage, first_bake, go_to_a_fault, escape_from_a_long_bake,
+    escape_while_a_control_rig_is_played, own_clip, drive, waypoints, correction, planned_route,
+    crowd, imported_clips, solve_pose, training, save,
 )  # fmt: skip
