@@ -9,9 +9,12 @@ import atexit
 def register() -> None:
     """Add Surefoot's properties, operators and panels to Blender."""
     from . import operators, panels
-    from .addon import live, live_route, overlays, properties
+    from .addon import overlays
+    from .addon.direct import live_route
+    from .addon.pose import live
+    from .addon.props import root
 
-    properties.register()
+    root.register()
     operators.register()
     panels.register()
     live.register()
@@ -24,8 +27,12 @@ def register() -> None:
 def unregister() -> None:
     """Remove everything that `register` added."""
     from . import operators, panels
-    from .addon import indexing, live, live_route, overlays, properties
+    from .addon import overlays
+    from .addon.direct import live_route
+    from .addon.ground import indexing
     from .addon.neural import background
+    from .addon.pose import live
+    from .addon.props import root
     from .core.anatomy import rig
 
     atexit.unregister(unregister)
@@ -37,4 +44,4 @@ def unregister() -> None:
     live.unregister()
     panels.unregister()
     operators.unregister()
-    properties.unregister()
+    root.unregister()

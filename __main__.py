@@ -83,19 +83,19 @@ def main() -> NoReturn:
             f"surefoot: Blender needs a system library ({error}). The README lists the packages."
         )
     from . import register
-    from .addon import commands
+    from .addon import cli
     from .addon.neural import commands as training_commands
 
     def run() -> None:
         register()
         if arguments.command == "demo":
-            commands.demo(arguments.output, arguments.neural, arguments.animate)
+            cli.demo(arguments.output, arguments.neural, arguments.animate)
         elif arguments.command == "import":
             training_commands.import_folder(arguments)
         elif arguments.command == "train":
             training_commands.train(arguments)
         else:
-            commands.bake(arguments.file, arguments.output, arguments.armature)
+            cli.bake(arguments.file, arguments.output, arguments.armature)
 
     leave(run)
 

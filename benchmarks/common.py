@@ -6,8 +6,8 @@ import bpy
 
 import surefoot
 from surefoot.__main__ import leave
-from surefoot.addon import compat
-from surefoot.addon.key_writer import KeyWriter
+from surefoot.addon.actions.key_writer import KeyWriter
+from surefoot.addon.blender import compat
 
 
 def run(main):

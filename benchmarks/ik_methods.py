@@ -18,8 +18,8 @@ from ikpy.chain import Chain
 from ikpy.link import OriginLink, URDFLink
 from mathutils import Vector
 
-from surefoot.addon import compat
-from surefoot.addon.pose_properties import METHODS
+from surefoot.addon.blender import compat
+from surefoot.addon.props.pose import METHODS
 
 LIMITS = np.radians([(-90, 90), (0, 140), (-60, 45), (-120, 120)])
 BALL = [(axis, None) for axis in (2, 1, 0)]

@@ -14,12 +14,12 @@ import bpy
 import numpy as np
 from common import animate, bake_action, best_time, run
 
-from surefoot.addon import compat
-from surefoot.addon.armature import Armature
+from surefoot.addon.actions.sampling import sample_now
+from surefoot.addon.blender import compat
+from surefoot.addon.blender.armature import Armature
 from surefoot.addon.demo import creatures
-from surefoot.addon.effectors import handles, problem_of, read_forest, read_solver
-from surefoot.addon.sampling import sample_now
-from surefoot.addon.whole_body import read_body
+from surefoot.addon.pose.effectors import handles, problem_of, read_forest, read_solver
+from surefoot.addon.pose.whole_body import read_body
 from surefoot.core.ik.solve import follow
 
 THERE_AND_BACK = [*range(40), *range(40, 0, -1)]  # the frames of a drag

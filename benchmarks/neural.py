@@ -16,20 +16,20 @@ import bpy
 import numpy as np
 from common import run
 
-from surefoot.addon.company import Company
 from surefoot.addon.demo.scene import bezier_path
 from surefoot.addon.neural.training import prepare_lesson
-from surefoot.addon.terrain import read_route
-from surefoot.addon.walking import read_walk
-from surefoot.core.arrays import norm, transform
+from surefoot.addon.walk.baking import read_walk
+from surefoot.addon.walk.company import Company
+from surefoot.addon.walk.terrain import read_route
+from surefoot.core.course.itinerary import Terrain
+from surefoot.core.course.spline import through
+from surefoot.core.maths.arrays import norm, transform
+from surefoot.core.maths.series import distances_along, resample, runs
 from surefoot.core.neural.capture import RATE
-from surefoot.core.neural.dataset import MOVE
+from surefoot.core.neural.learning.dataset import MOVE
+from surefoot.core.neural.learning.training import Recipe, checked_rows, train
 from surefoot.core.neural.model import load_model
-from surefoot.core.neural.training import Recipe, checked_rows, train
 from surefoot.core.progress import finish
-from surefoot.core.route.spline import through
-from surefoot.core.series import distances_along, resample, runs
-from surefoot.core.walk.itinerary import Terrain
 
 FPS, CONTACT = 60, 2.5
 STYLES = ("SIT", "LIE", "SNEAK", "EAT", "HYDRATE")
@@ -88,9 +88,9 @@ def walk_route(obj, lap, minutes):
 
     learned, route = walker.learned, read_route(obj.surefoot.walk, walker.rig, Company())
     course = learned.course(Terrain.level(route, walker.rig), settings)
-    recital = finish(learned.recite(course, settings, np.arange(len(hips) * RATE / FPS) / RATE))
-    raw = own_skate(recital.capture(learned.model, learned.binding))
-    longest = max(np.diff(runs(down)).max() for down in recital.contacts[60:-90].T > 0.5) / RATE
+    rollout = finish(learned.roll_out(course, settings, np.arange(len(hips) * RATE / FPS) / RATE))
+    raw = own_skate(rollout.capture(learned.model, learned.binding))
+    longest = max(np.diff(runs(down)).max() for down in rollout.contacts[60:-90].T > 0.5) / RATE
     drift = errors[-len(errors) // 5 :].mean()
     return len(hips) / FPS / 60, errors.mean(), drift, raw.mean(), skate(tips).mean(), longest
 

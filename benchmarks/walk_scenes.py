@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 from common import animate
 
-from surefoot.addon import compat
+from surefoot.addon.actions.keys import bone_path
+from surefoot.addon.blender import compat
 from surefoot.addon.demo.scene import bezier_path
-from surefoot.addon.keys import bone_path
 
 
 def hills(length, width=5, cell=0.2):

@@ -20,14 +20,16 @@ import numpy as np
 from common import animate, bake_action, best_time, run
 from walk_scenes import constrained_copy, walker
 
-from surefoot.addon import compat, indexing, planning, walking
-from surefoot.addon.armature import Armature
+from surefoot.addon.actions.sampling import sample_range
+from surefoot.addon.blender import compat
+from surefoot.addon.blender.armature import Armature
 from surefoot.addon.demo import creatures
 from surefoot.addon.demo.modelling import Part, build
-from surefoot.addon.effectors import handles, problem_of, read_forest, read_solver
-from surefoot.addon.measuring import measure_walk
-from surefoot.addon.mesh_ground import MeshGround
-from surefoot.addon.sampling import sample_range
+from surefoot.addon.demo.skin_check import measure_walk
+from surefoot.addon.ground import indexing
+from surefoot.addon.ground.bvh import MeshGround
+from surefoot.addon.pose.effectors import handles, problem_of, read_forest, read_solver
+from surefoot.addon.walk import baking, planning
 from surefoot.core.anatomy import rig
 from surefoot.core.ik.ranges import solve_range
 from surefoot.core.progress import finish
@@ -110,9 +112,9 @@ def stages():
                 patch.object(MeshGround, "cast_down", timed("Rays", MeshGround.cast_down)),
                 patch.object(planning, "ground_along", timed("Ground", planning.ground_along)),
             ):
-                read = timed("Reading", walking.read_walk)(obj)
+                read = timed("Reading", baking.read_walk)(obj)
                 planned = timed("Planning", finish)(planning.plan_whole_walk(*read))
-                performed = timed("Solving", finish)(walking.perform_walk(*read, planned))
+                performed = timed("Solving", finish)(baking.perform_walk(*read, planned))
                 timed("Writing", performed.write)()
         yield len(obj.surefoot.legs), *(f"{spent[name] / -spent['']:.0%}" for name in names)
 
@@ -127,7 +129,7 @@ def with_peak(job):
 
 def solver_memory(obj):
     """The peak while the plan is posed, less the channels that result."""
-    walker, settings = walking.read_walk(obj)
+    walker, settings = baking.read_walk(obj)
     plan = finish(planning.plan_whole_walk(walker, settings)).plan
     (motion, readings), peak = with_peak(walker.perform(plan, None))
     results = (*vars(readings).values(), *motion.rotations.values(), *motion.locations.values())

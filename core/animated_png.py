@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from .arrays import Array
+from .maths.arrays import Array
 
 CLEAR = 255  # the palette's transparent entry
 UNNOTICED = 9  # of 255; a pixel that has changed less is left as it is
@@ -14,7 +14,8 @@ UNNOTICED = 9  # of 255; a pixel that has changed less is left as it is
 def encode(frames: Array, fps: int) -> bytes:
     """`frames` is (count, height, width, 3) bytes. It repeats for ever."""
     count, height, width, _ = frames.shape
-    palette, number = _palette(frames), 0
+    palette = _palette(frames)
+    number = 0
     chunks = [
         (b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 3, 0, 0, 0)),
         (b"acTL", struct.pack(">II", count, 0)),
@@ -27,10 +28,12 @@ def encode(frames: Array, fps: int) -> bytes:
         shown[changed] = frame[changed]
         rows = np.full((height, width + 1), CLEAR, dtype=np.uint8)
         rows[:, 0], rows[:, 1:][changed] = 0, _nearest(frame[changed], palette)  # 0 is no filter
-        data, over = zlib.compress(rows.tobytes(), 9), number > 0
+        data = zlib.compress(rows.tobytes(), 9)
+        over = number > 0
         control = struct.pack(">5I2H2B", number, width, height, 0, 0, 1, fps, 0, over)
         pixels = (b"fdAT", struct.pack(">I", number + 1) + data) if over else (b"IDAT", data)
-        chunks, number = [*chunks, (b"fcTL", control), pixels], number + 1 + over
+        chunks = [*chunks, (b"fcTL", control), pixels]
+        number = number + 1 + over
     return b"\x89PNG\r\n\x1a\n" + b"".join(
         struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
         for kind, data in (*chunks, (b"IEND", b""))

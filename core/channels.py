@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from .arrays import (
-    TINY,
-    Array,
-    dot,
-    norm,
-    unit,
-    wrap,
-)
-from .rotations import about, euler_pair, from_euler, from_quaternion, to_quaternion
+from .maths.arrays import TINY, Array, dot, norm, unit, wrap
+from .maths.rotations import about, euler_pair, from_euler, from_quaternion, to_quaternion
 
 
 def continuous_euler(matrices: Array, order: str, near: Array) -> Array:

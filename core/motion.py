@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import Array, lerp, smoothstep
 from .errors import SurefootError
-from .rotations import blend
+from .maths.arrays import Array, lerp, smoothstep
+from .maths.rotations import blend
 from .skeleton import Pose
 
 MOST_FRAMES = 100_000  # in one bake

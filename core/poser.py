@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, affine, compose, transform, undo
+from .maths.arrays import Array, affine, compose, inverse_affine, transform
 from .skeleton import Mount, Pose, Skeleton, lineage
 
 
@@ -15,11 +15,14 @@ class Poser:
 
     def __init__(self, skeleton: Skeleton, base: Pose, standing: Array, world: Array) -> None:
         """`base` is (1 or frames, bones, ...), `standing` (bones, 4, 4), `world` (frames, 4, 4)."""
-        self.skeleton, self.base, self.standing, self.world = skeleton, base, standing, world
+        self.skeleton = skeleton
+        self.base = base
+        self.standing = standing
+        self.world = world
         self._rotations: dict[int, Array] = {}
         self._turned: dict[int, tuple[Mount, Array]] = {}  # whose channel is not worked out yet
         self.locations: dict[int, Array] = {}
-        self._to_armature = undo(world)
+        self._to_armature = inverse_affine(world)
         self._is_even = _is_even(skeleton, base, standing, world)
         self._mounts: dict[int, Mount] = {}
         self._matrices: dict[int, Array] = {}
@@ -64,7 +67,7 @@ class Poser:
 
     def motion(self, bone: int) -> Array:
         """How a bone has moved from standing (frames, 4, 4)."""
-        return compose(self.matrix(bone), undo(self.standing[bone]))
+        return compose(self.matrix(bone), inverse_affine(self.standing[bone]))
 
     def _mount(self, bone: int) -> Mount:
         if bone not in self._mounts:
@@ -84,7 +87,8 @@ class Poser:
         return self._matrices[bone]
 
     def _placed(self, bone: int) -> Array:
-        mount, scale = self._mount(bone), self.base.scale[:, bone]
+        mount = self._mount(bone)
+        scale = self.base.scale[:, bone]
         location = self.locations.get(bone, self.base.location[:, bone])
         if self._is_even and bone in self._turned and self._turned[bone][0] is mount:
             return affine(self._turned[bone][1], mount.head(location))  # it is as it was wanted

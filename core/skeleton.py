@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import (
+from .errors import SurefootError
+from .maths.arrays import (
     TINY,
     Array,
     affine,
@@ -15,13 +16,12 @@ from .arrays import (
     cross,
     dot,
     inverse,
+    inverse_affine,
     norm,
     reject,
-    undo,
     unit,
 )
-from .errors import SurefootError
-from .rotations import orthonormal
+from .maths.rotations import orthonormal
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +128,7 @@ class Skeleton:
     def offsets(self) -> Array:
         """Each bone's rest matrix in its parent's frame."""
         rests = np.concatenate([self.rests, np.eye(4)[None]])
-        return np.asarray(undo(rests[self.parents]) @ rests[:-1])
+        return np.asarray(inverse_affine(rests[self.parents]) @ rests[:-1])
 
     @cached_property
     def location_frames(self) -> Array:
@@ -150,11 +150,13 @@ class Skeleton:
         )
 
     def mount(self, index: int, parent_pose: Array | None) -> Mount:
-        bone, offset = self.bones[index], self.offsets[index]
+        bone = self.bones[index]
+        offset = self.offsets[index]
         if parent_pose is None:
             frame = offset[:3, :3]
             return Mount(frame, frame if bone.local_location else np.eye(3), offset[:3, 3])
-        carried, parent = compose(parent_pose, offset), parent_pose[..., :3, :3]
+        carried = compose(parent_pose, offset)
+        parent = parent_pose[..., :3, :3]
         location_frame = carried[..., :3, :3] if bone.local_location else parent
         if bone.connected:
             location_frame = np.zeros((3, 3))
@@ -211,8 +213,10 @@ def _inherited(bone: Bone, parent: Array, parent_rest: Array) -> tuple[Array, Ar
 def _without_shear(matrices: Array) -> tuple[Array, Array]:
     """Square axes and their sizes: Y is kept, X and Z move equally, and volume is kept."""
     y = unit(matrices[..., 1])
-    x, z = reject(matrices[..., 0], y), reject(matrices[..., 2], y)
-    middle, apart = unit(unit(x) + unit(z)), unit(unit(x) - unit(z))
+    x = reject(matrices[..., 0], y)
+    z = reject(matrices[..., 2], y)
+    middle = unit(unit(x) + unit(z))
+    apart = unit(unit(x) - unit(z))
     axes = np.stack([(middle + apart) / np.sqrt(2), y, (middle - apart) / np.sqrt(2)], axis=-1)
     squeeze = np.sqrt(norm(cross(unit(x), unit(z))))
     return axes, np.stack([norm(x) * squeeze, dot(matrices[..., 1], y), norm(z) * squeeze], -1)

@@ -6,10 +6,11 @@ from typing import Any
 import bpy
 from bpy.types import Event, Object
 
-from ..addon import compat, live
-from ..addon.properties import settings_of
-from ..addon.safeguard import guarded
-from ..addon.selection import unusable, working_armature
+from ..addon.blender import compat
+from ..addon.blender.safeguard import guarded
+from ..addon.blender.selection import unusable, working_armature
+from ..addon.pose import live
+from ..addon.props.root import settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job, finish
 
@@ -105,7 +106,8 @@ class LongOperator(ArmatureOperator):
         if event.type != "TIMER":
             return {"RUNNING_MODAL"}  # the scene must not be edited under the job
         try:
-            deadline, done = time.monotonic() + SLICE, next(self._job)
+            deadline = time.monotonic() + SLICE
+            done = next(self._job)
             while time.monotonic() < deadline:
                 done = next(self._job)
         except BaseException as ending:

@@ -5,10 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
-from ..addon import correcting
-from ..addon.direct import fields
-from ..addon.direct.trace import trace_of
-from ..addon.properties import highlighted, remove_highlighted, settings_of
+from ..addon.actions.trace import trace_of
+from ..addon.direct import correcting, correction_fields
+from ..addon.props.root import highlighted, remove_highlighted, settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job
 from .base import ArmatureOperator, LongOperator
@@ -66,7 +65,7 @@ class SUREFOOT_OT_copy_corrections(FieldOperator):
         others = [o for o in context.selected_objects if o.type == "ARMATURE" and o != obj]
         if not others:
             raise SurefootError("Select the armatures to copy to, and this one last.")
-        fields.copy_fields(obj, others)
+        correction_fields.copy_fields(obj, others)
         self.conclude(f"Copied to {len(others)}. Bake them again to see it", [])
 
 
@@ -95,7 +94,7 @@ class SUREFOOT_OT_jump_to_example(ExampleOperator):
 
     def run(self, obj: Object) -> None:
         field = highlighted(settings_of(obj), "field")
-        fields.jump_to_example(obj, field, highlighted(field, "example"))
+        correction_fields.jump_to_example(obj, field, highlighted(field, "example"))
 
 
 CLASSES = (

@@ -4,8 +4,8 @@ from typing import Any
 
 from bpy.types import Object
 
+from ..addon.blender.safeguard import making
 from ..addon.demo.scene import add_demo_scene
-from ..addon.safeguard import making
 from .base import ArmatureOperator
 
 

@@ -8,9 +8,9 @@ import bpy
 from bpy.types import Object
 from mathutils import Vector
 
-from ..addon import live
-from ..addon.driving import KEYS, RUN_KEYS, Drive
-from ..addon.selection import working_armature
+from ..addon.blender.selection import working_armature
+from ..addon.pose import live
+from ..addon.walk.drive_session import KEYS, RUN_KEYS, Drive
 from ..core.errors import SurefootError
 from .base import NAVIGATION, ArmatureOperator, lacks_legs
 
@@ -49,8 +49,10 @@ class SUREFOOT_OT_drive(ArmatureOperator):
                 return self.refuse(error)
             stack.callback(self._drive.close)
             self._cleanup = stack.pop_all()
-        self._area, self._view = context.area, context.area.spaces.active.region_3d
-        self._view_was, self._clock = self._view.view_location.copy(), time.monotonic()
+        self._area = context.area
+        self._view = context.area.spaces.active.region_3d
+        self._view_was = self._view.view_location.copy()
+        self._clock = time.monotonic()
         self._view.view_location = self._drive.place
         self._timer = context.window_manager.event_timer_add(1 / 120, window=context.window)
         context.workspace.status_text_set(HELP)
@@ -74,7 +76,8 @@ class SUREFOOT_OT_drive(ArmatureOperator):
         self._cleanup.close()
 
     def _handle(self, context: Any, event: Any) -> set[Any]:
-        drive, pressed = self._drive, event.value == "PRESS"
+        drive = self._drive
+        pressed = event.value == "PRESS"
         if pressed and event.type == "ESC":
             self.cancel(context)
             self.report({"INFO"}, "Drive stopped. Nothing was changed")
@@ -89,7 +92,8 @@ class SUREFOOT_OT_drive(ArmatureOperator):
         elif event.type == "WINDOW_DEACTIVATE":  # the keys' releases would go unseen
             drive.held.clear()
         elif event.type == "TIMER":
-            now, before = time.monotonic(), drive.place
+            now = time.monotonic()
+            before = drive.place
             drive.pass_time(now - self._clock)
             self._clock = now
             self._view.view_location += Vector((drive.place - before).tolist())

@@ -3,7 +3,7 @@
 from bpy.props import EnumProperty, StringProperty
 from bpy.types import Object
 
-from ..addon import joints
+from ..addon.pose import joints
 from .base import ArmatureOperator, chosen_bones
 
 KINDS = [

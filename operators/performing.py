@@ -6,8 +6,8 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 from bpy.types import Object
 
-from ..addon import performing
-from ..addon.properties import highlighted, move_highlighted, remove_highlighted, settings_of
+from ..addon.pose import reach_and_trackers
+from ..addon.props.root import highlighted, move_highlighted, remove_highlighted, settings_of
 from ..core.errors import SurefootError
 from ..core.progress import Job
 from .base import DIRECTIONS, ArmatureOperator, LongOperator
@@ -28,7 +28,8 @@ class SUREFOOT_OT_add_reach_target(ArmatureOperator):
     )
 
     def run(self, obj: Object) -> None:
-        reach, context = settings_of(obj).reach, bpy.context
+        reach = settings_of(obj).reach
+        context = bpy.context
         if self.name and self.name not in bpy.data.objects:
             raise SurefootError(f'There is no object "{self.name}".')
         chosen: list[Any] = [bpy.data.objects[self.name]] if self.name else context.selected_objects
@@ -81,7 +82,7 @@ class SUREFOOT_OT_bake_reach(LongOperator):
         return "" if settings_of(obj).reach.targets else "Add an object to reach for"
 
     def job(self, obj: Object) -> Job[None]:
-        action, warnings = yield from performing.bake_reach(obj)
+        action, warnings = yield from reach_and_trackers.bake_reach(obj)
         self.conclude(f'Baked "{action.name}"', warnings)
 
 
@@ -98,7 +99,7 @@ class SUREFOOT_OT_bake_three_point(LongOperator):
         return "" if chosen else "Choose an object for the head and for each hand"
 
     def job(self, obj: Object) -> Job[None]:
-        action, warnings = yield from performing.bake_three_point(obj)
+        action, warnings = yield from reach_and_trackers.bake_three_point(obj)
         self.conclude(f'Baked "{action.name}"', warnings)
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_3d
 
+from ..addon.blender.selection import working_armature
 from ..addon.direct.placing import Placer, at_work
 from ..addon.overlays.pen import to_screen
-from ..addon.selection import working_armature
 from ..core.errors import SurefootError
 from .base import NAVIGATION, ArmatureOperator
 
@@ -32,10 +32,8 @@ class SUREFOOT_OT_place_waypoints(ArmatureOperator):
             return self.execute(context)
         # The button is in the sidebar, which is another region.
         region = next(each for each in context.area.regions if each.type == "WINDOW")
-        self._area, self._view = (
-            context.area,
-            SimpleNamespace(region=region, region_data=region.data),
-        )
+        self._area = context.area
+        self._view = SimpleNamespace(region=region, region_data=region.data)
         at_work.append(
             Placer(working_armature(context), lambda points: to_screen(self._view, points))
         )

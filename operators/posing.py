@@ -6,10 +6,10 @@ import bpy
 from bpy.props import IntProperty, StringProperty
 from bpy.types import Object
 
-from ..addon import effectors, pinning, posing
-from ..addon.layering import scene_range
-from ..addon.pose_properties import DEPTH
-from ..addon.properties import highlighted, remove_highlighted, settings_of
+from ..addon.actions.on_top import scene_range
+from ..addon.pose import effectors, pinning, solving
+from ..addon.props.pose import DEPTH
+from ..addon.props.root import highlighted, remove_highlighted, settings_of
 from ..core.progress import Job
 from .base import ArmatureOperator, LongOperator, chosen_bones
 
@@ -87,7 +87,7 @@ class SUREFOOT_OT_solve_pose(ArmatureOperator):
         return _lacks_effectors(obj)
 
     def run(self, obj: Object) -> None:
-        warnings = posing.solve_current_pose(obj)
+        warnings = solving.solve_current_pose(obj)
         self.conclude(f"Solved in {settings_of(obj).solver.iterations} iterations", warnings)
 
 
@@ -113,7 +113,7 @@ class SUREFOOT_OT_bake_ik(LongOperator):
         first, last = scene_range(scene)
         first = self.frame_start if self.properties.is_property_set("frame_start") else first
         last = self.frame_end if self.properties.is_property_set("frame_end") else last
-        action, warnings = yield from posing.bake_ik(obj, first, last)
+        action, warnings = yield from solving.bake_ik(obj, first, last)
         self.conclude(f'Baked "{action.name}", frames {first} to {last}', warnings)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bl_operators.presets import AddPresetBase
 
-from ..core.walk.settings import Amounts
+from ..core.gait.settings import Amounts
 
 PRESET_FOLDER = "surefoot/walk"
 SAVED = ("speed", "stride", "step_height", "gait", "facing", "end_turn", "travel", "use_markers")

@@ -3,8 +3,9 @@
 from bpy.props import EnumProperty
 from bpy.types import Object
 
-from ..addon import compat, setting_up
-from ..addon.properties import settings_of
+from ..addon.blender import compat
+from ..addon.props.root import settings_of
+from ..addon.rig import setting_up
 from .base import ArmatureOperator, chosen_bones, lacks_legs
 
 DIRECTIONS = {"-Y": (0, -1, 0), "+Y": (0, 1, 0), "-X": (-1, 0, 0), "+X": (1, 0, 0)}

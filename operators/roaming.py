@@ -6,9 +6,10 @@ import bpy
 from bpy.props import EnumProperty, FloatVectorProperty
 from bpy.types import Object
 
-from ..addon import crowds, markers, wayfinding
-from ..addon.properties import crowd_of, highlighted, move_highlighted, settings_of
-from ..addon.versioning import too_new
+from ..addon.direct import markers, wayfinding
+from ..addon.props.root import crowd_of, highlighted, move_highlighted, settings_of
+from ..addon.props.versioning import too_new
+from ..addon.walk import crowds
 from ..core.progress import Job
 from .base import DIRECTIONS, ArmatureOperator, LongOperator, lacks_legs
 

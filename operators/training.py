@@ -6,14 +6,14 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Object
 
-from ..addon.bakes import playing, protect
-from ..addon.compat import RELATIVE_PATH
+from ..addon.actions.bakes import playing, protect
+from ..addon.blender.compat import RELATIVE_PATH
+from ..addon.blender.selection import working_armature
 from ..addon.neural import background, importing, training
 from ..addon.neural.examples import read_material
 from ..addon.neural.models import user_path
-from ..addon.properties import highlighted, remove_highlighted, settings_of
-from ..addon.selection import working_armature
-from ..addon.training_properties import CHOICES
+from ..addon.props.root import highlighted, remove_highlighted, settings_of
+from ..addon.props.training import CHOICES
 from ..core.progress import Job
 from .base import ArmatureOperator, BrowsingOperator, LongOperator, lacks_legs
 
@@ -75,7 +75,8 @@ class SUREFOOT_OT_add_clip(ArmatureOperator):
     bl_label = "Add Clip"
 
     def run(self, obj: Object) -> None:
-        settings, action = settings_of(obj).training, playing(obj)
+        settings = settings_of(obj).training
+        action = playing(obj)
         listed = any(clip.action == action for clip in settings.clips)
         settings.clips.add().action = None if listed else action
         settings.active_clip = len(settings.clips) - 1
@@ -121,10 +122,12 @@ class SUREFOOT_OT_add_label(ClipOperator):
 
     def run(self, obj: Object) -> None:
         clip = _clip(obj)
-        label, clip.active_label = clip.labels.add(), len(clip.labels) - 1
+        label = clip.labels.add()
+        clip.active_label = len(clip.labels) - 1
         if clip.active_found < len(clip.found):
             found = clip.found[clip.active_found]
-            label.start, label.end = found.start, found.end
+            label.start = found.start
+            label.end = found.end
             label.style = next((x[0] for x in CHOICES if x[0] == found.style), "SKIP")
         elif clip.action:
             label.start, label.end = map(round, clip.action.frame_range)

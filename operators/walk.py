@@ -3,8 +3,9 @@
 from bpy.props import BoolProperty, IntProperty
 from bpy.types import Object
 
-from ..addon import checks, clips, footprints, walking
-from ..addon.properties import settings_of
+from ..addon.actions import checks
+from ..addon.props.root import settings_of
+from ..addon.walk import baking, clips, footprints
 from ..core.progress import Job
 from .base import ArmatureOperator, LongOperator, lacks_legs
 
@@ -14,7 +15,7 @@ class BakeOperator(LongOperator):
     def lacks(cls, obj: Object) -> str:
         return lacks_legs(obj)
 
-    def bake(self, obj: Object) -> Job[walking.Baked]:
+    def bake(self, obj: Object) -> Job[baking.Baked]:
         raise NotImplementedError
 
     def job(self, obj: Object) -> Job[None]:
@@ -28,8 +29,8 @@ class SUREFOOT_OT_bake_walk(BakeOperator):
     bl_idname = "surefoot.bake_walk"
     bl_label = "Bake Walk"
 
-    def bake(self, obj: Object) -> Job[walking.Baked]:
-        return walking.bake_walk(obj)
+    def bake(self, obj: Object) -> Job[baking.Baked]:
+        return baking.bake_walk(obj)
 
 
 class SUREFOOT_OT_bake_cycle(BakeOperator):
@@ -42,8 +43,8 @@ class SUREFOOT_OT_bake_cycle(BakeOperator):
         name="Root Motion", description="Travel one stride, rather than walk on the spot"
     )
 
-    def bake(self, obj: Object) -> Job[walking.Baked]:
-        return walking.bake_cycle(obj, self.root_motion)
+    def bake(self, obj: Object) -> Job[baking.Baked]:
+        return baking.bake_cycle(obj, self.root_motion)
 
 
 class SUREFOOT_OT_lock_feet(BakeOperator):
@@ -52,8 +53,8 @@ class SUREFOOT_OT_lock_feet(BakeOperator):
     bl_idname = "surefoot.lock_feet"
     bl_label = "Lock Feet"
 
-    def bake(self, obj: Object) -> Job[walking.Baked]:
-        return walking.lock_feet(obj)
+    def bake(self, obj: Object) -> Job[baking.Baked]:
+        return baking.lock_feet(obj)
 
 
 class SUREFOOT_OT_analyse_clip(ArmatureOperator):

@@ -7,7 +7,7 @@ from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, IntPrope
 from bpy.types import Object
 
 from ..addon.direct import styles, waypoints
-from ..addon.properties import (
+from ..addon.props.root import (
     highlighted,
     move_highlighted,
     remove_highlighted,
@@ -97,7 +97,8 @@ class SUREFOOT_OT_blend_style(WaypointOperator):
         weights = settings_of(obj).waypoints[settings_of(obj).active_waypoint].weights
         if self.remove < 0:
             added = weights.add()
-            added.style, added.weight = "SNEAK", 0.5
+            added.style = "SNEAK"
+            added.weight = 0.5
         elif self.remove < len(weights):
             remove_item(weights, self.remove)
 

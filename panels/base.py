@@ -5,8 +5,8 @@ from typing import Any
 
 import bpy
 
-from ..addon.properties import highlighted
-from ..addon.selection import working_armature
+from ..addon.blender.selection import working_armature
+from ..addon.props.root import highlighted
 
 
 class SidebarPanel(bpy.types.Panel):
@@ -21,7 +21,8 @@ class SidebarPanel(bpy.types.Panel):
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.use_property_split = True
+        layout.use_property_decorate = False
         self.fill(layout, working_armature(context))
 
     def fill(self, layout: Any, obj: Any) -> None:
@@ -79,7 +80,8 @@ def editable_list(
 
     Returns the highlighted item, if any.
     """
-    row, noun = layout.row(), noun or item
+    row = layout.row()
+    noun = noun or item
     row.template_list(kind, item, owner, f"{item}s", owner, f"active_{item}", rows=3 + ordered)
     buttons = row.column(align=True)
     buttons.operator(f"surefoot.{add}_{noun}", icon="ADD", text="")

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..addon import live_route
-from ..addon.direct.fields import FEATURE_SLOTS
-from ..addon.direct_properties import COLOURS
-from ..addon.objects import in_scene
-from ..addon.properties import highlighted, settings_of
+from ..addon.blender.objects import in_scene
+from ..addon.direct import live_route
+from ..addon.direct.correction_fields import FEATURE_SLOTS
+from ..addon.props.direct import COLOURS
+from ..addon.props.root import highlighted, settings_of
 from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_zero, paragraph
 
 
@@ -100,7 +100,8 @@ class SUREFOOT_PT_route_display(WaypointsSubPanel):
     bl_label = "Display"
 
     def fill(self, layout: Any, obj: Any) -> None:
-        route, column = settings_of(obj).route, layout.column(align=True)
+        route = settings_of(obj).route
+        column = layout.column(align=True)
         column.prop(route, "show_route")
         column.prop(route, "show_steps")
         for style in COLOURS:

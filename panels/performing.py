@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..addon.properties import settings_of
+from ..addon.props.root import settings_of
 from .base import RowList, SidebarPanel, bone_field, editable_list, main_button
 
 

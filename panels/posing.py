@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..addon import live
-from ..addon.joints import joint_type
-from ..addon.properties import settings_of
+from ..addon.pose import live
+from ..addon.pose.joints import joint_type
+from ..addon.props.root import settings_of
 from ..core.ik.methods import METHODS
 from .base import BoneList, SidebarPanel, bone_field, editable_list, paragraph
 
@@ -31,7 +31,8 @@ class SUREFOOT_PT_pose(SidebarPanel):
         if effector := editable_list(layout, "SUREFOOT_UL_effectors", settings, "effector"):
             _effector_fields(layout.column(), obj, effector, METHODS[settings.solver.method].uses)
         row = layout.row(align=True)
-        row.scale_y, row.use_property_split = 1.3, False
+        row.scale_y = 1.3
+        row.use_property_split = False
         row.operator("surefoot.solve_pose", icon="POSE_HLT")
         toggle = row.row(align=True)
         toggle.ui_units_x = 3

@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from ..addon.forward import forward_label
-from ..addon.properties import settings_of
-from ..addon.rigging import SOLE_FIELDS
-from ..addon.sketch import sketch_of
+from ..addon.props.root import settings_of
+from ..addon.rig.forward import forward_label
+from ..addon.rig.measuring import SOLE_FIELDS
+from ..addon.rig.sketch import sketch_of
 from .base import BoneList, SidebarPanel, bone_field, editable_list, main_button, paragraph
 
 
@@ -36,7 +36,8 @@ class SUREFOOT_PT_rig(SidebarPanel):
         if obj != bpy.context.active_object:
             layout.label(text=obj.name, icon="ARMATURE_DATA", translate=False)
         main_button(layout, "surefoot.setup_rig", "ARMATURE_DATA")
-        settings, sketch = settings_of(obj), sketch_of(obj)
+        settings = settings_of(obj)
+        sketch = sketch_of(obj)
         if count := len(settings.legs):
             row = layout.row()
             row.label(text=f"{count} legs, facing {forward_label(obj)}", icon="CHECKMARK")

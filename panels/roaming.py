@@ -4,9 +4,9 @@ from typing import Any
 
 import bpy
 
-from ..addon.crowds import selected_walkers
-from ..addon.objects import in_scene
-from ..addon.properties import crowd_of, highlighted, settings_of
+from ..addon.blender.objects import in_scene
+from ..addon.props.root import crowd_of, highlighted, settings_of
+from ..addon.walk.crowds import selected_walkers
 from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_zero
 from .directing import WaypointsSubPanel
 from .walk import WalkSubPanel
@@ -98,7 +98,8 @@ class SUREFOOT_PT_crowd(SidebarPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: Any, obj: Any) -> None:
-        crowd, count = crowd_of(bpy.context.scene), len(selected_walkers(bpy.context))
+        crowd = crowd_of(bpy.context.scene)
+        count = len(selected_walkers(bpy.context))
         layout.prop(crowd, "variation")
         layout.prop(crowd, "seed")
         layout.prop(crowd, "give_way")

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ..addon.neural.background import Training, training_of
-from ..addon.properties import highlighted, settings_of
-from ..addon.training_properties import CHOICES, FAULTS
-from ..core.neural.training import time_left
+from ..addon.props.root import highlighted, settings_of
+from ..addon.props.training import CHOICES, FAULTS
+from ..core.neural.learning.training import time_left
 from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_zero, paragraph
 
 NAMES = {name: label for name, label, *_ in CHOICES + FAULTS} | {"SKIP": "Left Out"}
@@ -31,13 +31,15 @@ class SUREFOOT_PT_training(SidebarPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: Any, obj: Any) -> None:
-        settings, training = settings_of(obj).training, training_of(obj)
+        settings = settings_of(obj).training
+        training = training_of(obj)
         editable_list(layout, "SUREFOOT_UL_clips", settings, "clip")
         layout.operator("surefoot.import_clips", icon="FILE_FOLDER")
         if not any(clip.enabled for clip in settings.clips):
             paragraph(layout, "With no clips, it learns from the Gait controller.", "INFO")
         if training and training.state == "RUNNING":
-            done, left = training.progress.done, training.progress.seconds_left
+            done = training.progress.done
+            left = training.progress.seconds_left
             layout.progress(
                 factor=done, text=f"{done:.0%}, {time_left(left)}" if done else "Starting"
             )

@@ -5,12 +5,12 @@ from typing import Any
 
 import bpy
 
-from ..addon.checks import Check, check_of
+from ..addon.actions.checks import Check, check_of
 from ..addon.direct.waypoints import follows_waypoints
-from ..addon.properties import settings_of
-from ..addon.reacting import follows_object
+from ..addon.props.root import settings_of
+from ..addon.walk.reacting import follows_object
 from ..core.check.verdict import LIMITS
-from ..core.walk.settings import Amounts
+from ..core.gait.settings import Amounts
 from ..operators.presets import PRESET_FOLDER
 from .base import SidebarPanel, main_button, natural_at_zero, paragraph
 

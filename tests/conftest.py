@@ -10,7 +10,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two suites may run side by
 import bpy
 
 import surefoot
-from surefoot.addon import compat
+from surefoot.addon.blender import compat
 
 
 def pytest_addoption(parser):

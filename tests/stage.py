@@ -7,10 +7,10 @@ import bpy
 import numpy as np
 import pytest
 
-from surefoot.addon import compat
+from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG, PERSON, spider_parts
 from surefoot.addon.demo.modelling import build
-from surefoot.addon.measuring import measure_climb, measure_walk
+from surefoot.addon.demo.skin_check import measure_climb, measure_walk
 
 SPIDER = spider_parts()
 BODIES = {"person": PERSON, "dog": DOG, "spider": SPIDER, "ant": spider_parts(3)}

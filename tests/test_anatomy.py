@@ -23,7 +23,7 @@ from stage import (
     refused,
 )
 
-from surefoot.addon import compat
+from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG, PERSON, spider_parts
 from surefoot.addon.demo.modelling import Part, mirrored
 

@@ -7,9 +7,9 @@ import pytest
 from stage import DOG, PERSON, bake, creature, keys, path, ready, refused, spider_parts
 from workshop import dump, everything, furnish
 
+from surefoot.addon.blender.selection import MOST_BONES
 from surefoot.addon.demo.modelling import Part
-from surefoot.addon.measuring import measure_walk
-from surefoot.addon.selection import MOST_BONES
+from surefoot.addon.demo.skin_check import measure_walk
 from surefoot.core.anatomy.rig import MOST_LEGS
 from surefoot.core.direct.script import MOST_WAYPOINTS
 

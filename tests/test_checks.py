@@ -16,11 +16,11 @@ from stage import (
 )
 from test_control_rigs import hand_made
 
-from surefoot.addon.checks import check_of
+from surefoot.addon.actions.checks import check_of
 from surefoot.addon.demo.creatures import DOG
-from surefoot.addon.planning import plan_whole_walk
-from surefoot.addon.walking import bake_walk, read_walk
-from surefoot.core.ground import LevelFloor
+from surefoot.addon.walk.baking import bake_walk, read_walk
+from surefoot.addon.walk.planning import plan_whole_walk
+from surefoot.core.ground.surfaces import LevelFloor
 from surefoot.core.progress import finish
 
 

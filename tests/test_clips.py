@@ -17,12 +17,12 @@ from stage import (
     refused,
 )
 
-from surefoot.addon import compat
-from surefoot.addon.checks import check_of
-from surefoot.addon.key_writer import KeyWriter
-from surefoot.addon.keys import bone_path
-from surefoot.addon.measuring import measure_walk
-from surefoot.addon.walking import bake_walk
+from surefoot.addon.actions.checks import check_of
+from surefoot.addon.actions.key_writer import KeyWriter
+from surefoot.addon.actions.keys import bone_path
+from surefoot.addon.blender import compat
+from surefoot.addon.demo.skin_check import measure_walk
+from surefoot.addon.walk.baking import bake_walk
 from surefoot.core.progress import finish
 
 

@@ -25,11 +25,11 @@ from stage import (
 from test_performing import touches, with_buttons
 from workshop import everything
 
+from surefoot.addon.blender.handlers import add_handlers, remove_handlers
 from surefoot.addon.demo.creatures import PERSON
 from surefoot.addon.demo.modelling import Part, add_skin, mirrored
-from surefoot.addon.handlers import add_handlers, remove_handlers
-from surefoot.addon.skin import skin_objects
-from surefoot.addon.walking import bake_walk
+from surefoot.addon.rig.skin import skin_objects
+from surefoot.addon.walk.baking import bake_walk
 from surefoot.core.progress import finish
 
 CONTROLS = mirrored([

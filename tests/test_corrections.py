@@ -22,7 +22,7 @@ from test_waypoints import directed
 
 from surefoot.addon.demo.modelling import Part, mirrored
 from surefoot.addon.direct.records import Reader
-from surefoot.addon.walking import bake_walk, read_walk
+from surefoot.addon.walk.baking import bake_walk, read_walk
 from surefoot.core.anatomy.twins import twin_bones
 from surefoot.core.corrections.field import shares
 from surefoot.core.errors import SurefootError

@@ -23,8 +23,9 @@ from stage import (
 from test_corrections import turn
 from test_waypoints import directed
 
-from surefoot.addon import commands, crowds
-from surefoot.addon.skin import skin_objects, skin_positions
+from surefoot.addon import cli
+from surefoot.addon.rig.skin import skin_objects, skin_positions
+from surefoot.addon.walk import crowds
 from surefoot.core.progress import finish
 
 
@@ -209,6 +210,6 @@ def test_the_command_line_bakes_a_crowd_as_a_crowd(tmp_path):
     rigs[1].surefoot.walk.path = rigs[0].surefoot.walk.path
     bake_crowd(rigs)
     expected = {obj.name: keys(obj) for obj in rigs}
-    commands.save(tmp_path / "crowd.blend")
-    commands.bake(tmp_path / "crowd.blend", None, [])
+    cli.save(tmp_path / "crowd.blend")
+    cli.bake(tmp_path / "crowd.blend", None, [])
     assert {obj.name: keys(obj) for obj in bpy.data.objects if obj.pose} == expected

@@ -25,8 +25,8 @@ from stage import (
 from test_corrections import turn
 from test_waypoints import directed, settled
 
-from surefoot.addon import live
-from surefoot.addon.driving import Drive
+from surefoot.addon.pose import live
+from surefoot.addon.walk.drive_session import Drive
 from surefoot.core.errors import SurefootError
 
 

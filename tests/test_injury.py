@@ -17,7 +17,7 @@ from stage import (
 )
 from test_waypoints import directed
 
-from surefoot.addon.measuring import measure_walk
+from surefoot.addon.demo.skin_check import measure_walk
 
 pytestmark = pytest.mark.parametrize("controller", ["GAIT", "REACTIVE"])
 

@@ -16,13 +16,13 @@ from stage import (
     ready,
 )
 
-from surefoot.addon import indexing, mesh_ground
-from surefoot.core import arrays, rotations
-from surefoot.core.corridor import Corridor
-from surefoot.core.performance import perform
-from surefoot.core.route.route import Route
-from surefoot.core.series import distances_along
-from surefoot.core.walk.carriage import tilt
+from surefoot.addon.ground import bvh, indexing
+from surefoot.core.body.carriage import tilt
+from surefoot.core.course.route import Route
+from surefoot.core.ground.corridor import Corridor
+from surefoot.core.maths import arrays, rotations
+from surefoot.core.maths.series import distances_along
+from surefoot.core.solve import posing
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def indexed(monkeypatch):
 
     def counted(vertices, triangles):
         sizes.append(len(triangles))
-        return mesh_ground.MeshGround(vertices, triangles)
+        return bvh.MeshGround(vertices, triangles)
 
     indexing.forget()
     monkeypatch.setattr(indexing, "MeshGround", counted)
@@ -79,7 +79,7 @@ def test_windows_of_a_long_walk_join_without_a_seam(body, monkeypatch):
     names = [bone.name for bone in obj.pose.bones]
     bake(obj)
     whole = joints(obj, names)
-    monkeypatch.setattr(perform, "WINDOW", 1)  # so that each is four overlaps long
+    monkeypatch.setattr(posing, "WINDOW", 1)  # so that each is four overlaps long
     bake(obj)
     assert len(whole) > 1000 and np.abs(joints(obj, names) - whole).max() < 5e-4
 

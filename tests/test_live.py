@@ -4,7 +4,7 @@ import pytest
 from stage import bake, keys, ready
 from test_posing import animate, arm, miss
 
-from surefoot.addon import live
+from surefoot.addon.pose import live
 
 
 def pose(obj):

@@ -9,8 +9,8 @@ from test_methods import every_method, using
 from test_performing import AT_EASE, STANDING, with_buttons, with_trackers
 from test_posing import animate, arm, miss
 
-from surefoot.addon.performing import bake_reach
-from surefoot.addon.posing import solve_current_pose
+from surefoot.addon.pose.reach_and_trackers import bake_reach
+from surefoot.addon.pose.solving import solve_current_pose
 from surefoot.core.progress import finish
 
 

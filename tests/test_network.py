@@ -14,9 +14,9 @@ from workshop import everything
 from surefoot.addon.neural import background, examples
 from surefoot.addon.neural.training import prepare_lesson
 from surefoot.core.errors import SurefootError
+from surefoot.core.neural.learning.training import Recipe, Trainer, train, unfinished_path
 from surefoot.core.neural.model import MOST_BYTES, load_model
 from surefoot.core.neural.network import Network, Shape
-from surefoot.core.neural.training import Recipe, Trainer, train, unfinished_path
 from surefoot.core.progress import finish
 
 RELEASED = Path(__file__).parent / "data/model-format-1.npz"

@@ -21,7 +21,7 @@ from stage import (
     tips,
 )
 
-from surefoot.addon.driving import Drive
+from surefoot.addon.walk.drive_session import Drive
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from surefoot.core.arrays import affine, unit
 from surefoot.core.ik import cholesky, newton, sequence
 from surefoot.core.ik.forest import Effector, Forest
 from surefoot.core.ik.kinematics import Kinematics
@@ -18,8 +17,9 @@ from surefoot.core.ik.objectives.regularizer import Regularizer
 from surefoot.core.ik.problem import prepare
 from surefoot.core.ik.ranges import solve_range
 from surefoot.core.ik.solve import SolverSettings, solve_pose
+from surefoot.core.maths.arrays import affine, unit
+from surefoot.core.maths.rotations import from_euler
 from surefoot.core.progress import finish
-from surefoot.core.rotations import from_euler
 from surefoot.core.skeleton import Bone, Pose, Skeleton
 
 

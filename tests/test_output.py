@@ -19,8 +19,8 @@ from stage import (
 )
 
 from surefoot.addon.demo.creatures import DOG
-from surefoot.addon.footprints import prints_of
-from surefoot.addon.measuring import measure_walk
+from surefoot.addon.demo.skin_check import measure_walk
+from surefoot.addon.walk.footprints import prints_of
 
 
 @pytest.mark.parametrize("body", ["person", "dog", "spider"])

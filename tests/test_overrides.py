@@ -6,8 +6,8 @@ import pytest
 from stage import creature
 from workshop import JOINT, dump
 
-from surefoot.addon import joint_record, versioning
-from surefoot.addon.properties import refill
+from surefoot.addon.props import joint_record, versioning
+from surefoot.addon.props.root import refill
 
 
 def override_of(obj, folder):

@@ -72,7 +72,7 @@ def test_imports_are_relative_and_run_one_way():
                 name = getattr(node, "module", None) or node.names[0].name
                 assert name.split(".")[0] in outside | sys.stdlib_module_names - {"pickle"}, path
     order = list(within_core.static_order())  # which fails if there is a cycle
-    assert order.index("anatomy") < order.index("walk") < order.index("neural")
+    assert order.index("anatomy") < order.index("steps") < order.index("neural")
 
 
 def test_manifest_and_package_agree():

@@ -21,8 +21,8 @@ from stage import (
 )
 from test_whole_body import with_any_rolls
 
-from surefoot.addon.performing import bake_reach, bake_three_point
-from surefoot.addon.skin import skin_positions
+from surefoot.addon.pose.reach_and_trackers import bake_reach, bake_three_point
+from surefoot.addon.rig.skin import skin_positions
 from surefoot.core.progress import finish
 
 WALL = [(0.25, -0.55, 1.3), (0.45, -0.8, 1.45), (-0.15, -0.55, 1.0)]

@@ -18,9 +18,9 @@ from stage import (
 )
 
 from surefoot.addon.direct.waypoints import places_of
-from surefoot.addon.scenery import read_ground
+from surefoot.addon.ground.meshes import read_ground
+from surefoot.core.course.spline import through
 from surefoot.core.progress import finish
-from surefoot.core.route.spline import through
 from surefoot.core.wayfinding.build import Build
 from surefoot.core.wayfinding.planner import find_route
 

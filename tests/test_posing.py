@@ -4,10 +4,10 @@ import pytest
 from mathutils import Vector
 from stage import creature, frames, keys, link, play, refused
 
-from surefoot.addon import compat
-from surefoot.addon.armature import Armature
+from surefoot.addon.blender import compat
+from surefoot.addon.blender.armature import Armature
 from surefoot.addon.demo.modelling import Part
-from surefoot.addon.posing import solve_current_pose
+from surefoot.addon.pose.solving import solve_current_pose
 
 MODES = ("QUATERNION", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "AXIS_ANGLE")
 SCALE_MODES = ("FULL", "FIX_SHEAR", "ALIGNED", "AVERAGE", "NONE", "NONE_LEGACY")

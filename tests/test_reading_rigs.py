@@ -20,13 +20,13 @@ from stage import (
     refused,
 )
 
-from surefoot.addon import compat
-from surefoot.addon.checks import check_of
+from surefoot.addon.actions.checks import check_of
+from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG, PERSON, ROOT
 from surefoot.addon.demo.modelling import Part, mirrored
 from surefoot.addon.overlays.anatomy import strokes
-from surefoot.addon.setting_up import set_up_rig
-from surefoot.addon.sketch import sketch_of
+from surefoot.addon.rig.setting_up import set_up_rig
+from surefoot.addon.rig.sketch import sketch_of
 from surefoot.core.anatomy.words import meanings
 
 # A box on four pegs, alike at both ends.

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from mathutils import Euler
 
-from surefoot.core import rotations
-from surefoot.core.arrays import unit
 from surefoot.core.channels import from_channels, to_channels
+from surefoot.core.maths import rotations
+from surefoot.core.maths.arrays import unit
 
 ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
 

@@ -17,9 +17,10 @@ from stage import (
     stepped,
 )
 
-from surefoot.addon import compat, walking
+from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG, PERSON
-from surefoot.addon.posing import bake_ik
+from surefoot.addon.pose.solving import bake_ik
+from surefoot.addon.walk import baking
 from surefoot.core.progress import finish
 
 
@@ -114,7 +115,7 @@ def test_a_bake_that_cannot_be_done_is_refused(message):
 
 def test_a_stride_out_of_reach_is_a_warning_and_the_keys_are_finite():
     obj = ready(stride=6, speed=1, length=12)
-    assert "misses its foothold" in finish(walking.bake_walk(obj)).warnings[0]
+    assert "misses its foothold" in finish(baking.bake_walk(obj)).warnings[0]
     assert all(np.isfinite(points).all() for points in keys(obj).values())
 
 
@@ -219,7 +220,7 @@ def test_a_library_override_is_set_up_baked_and_saved(tmp_path):
 def test_a_soloed_track_that_hides_the_bake_is_named():
     obj = ready()
     obj.animation_data_create().nla_tracks.new().is_solo = True
-    assert "is soloed" in finish(walking.bake_walk(obj)).warnings[0]
+    assert "is soloed" in finish(baking.bake_walk(obj)).warnings[0]
 
 
 def test_a_refusal_keeps_data_that_a_handler_made_meanwhile():

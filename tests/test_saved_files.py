@@ -16,8 +16,9 @@ from stage import bake, joints, keys, refused
 from workshop import dump, furnish
 
 import surefoot
-from surefoot.addon import compat, versioning
-from surefoot.addon.direct.trace import trace_of
+from surefoot.addon.actions.trace import trace_of
+from surefoot.addon.blender import compat
+from surefoot.addon.props import versioning
 
 RELEASED = sorted((Path(__file__).parent / "data").glob("settings-format-*.blend"))
 

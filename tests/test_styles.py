@@ -18,8 +18,8 @@ from stage import (
 from test_control_rigs import hand_made
 from test_waypoints import directed, passing
 
-from surefoot.addon.skin import skin_positions
-from surefoot.addon.walking import bake_walk
+from surefoot.addon.rig.skin import skin_positions
+from surefoot.addon.walk.baking import bake_walk
 from surefoot.core.progress import finish
 
 PAWS = ["fore_paw.L", "fore_paw.R", "hind_paw.L", "hind_paw.R"]

@@ -18,7 +18,7 @@ from stage import (
 )
 from workshop import everything, furnish
 
-from surefoot.addon.checks import check_of
+from surefoot.addon.actions.checks import check_of
 from surefoot.addon.demo.creatures import DOG, PERSON, ROOT
 from surefoot.addon.demo.modelling import Part, mirrored
 

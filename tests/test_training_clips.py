@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from stage import DOG, PERSON, bake, frames, joints, keys, ready, refused
 
-from surefoot.addon import compat
+from surefoot.addon.blender import compat
 from surefoot.addon.neural.examples import read_material
-from surefoot.core.arrays import transform
+from surefoot.core.maths.arrays import transform
 from surefoot.core.neural.capture import STYLES, speeds_of
 from surefoot.core.progress import finish
 

@@ -21,8 +21,8 @@ from stage import (
     stepped,
 )
 
+from surefoot.addon.actions.key_writer import KeyWriter
 from surefoot.addon.demo.creatures import DOG, PERSON
-from surefoot.addon.key_writer import KeyWriter
 
 
 @pytest.mark.parametrize("body", BODIES)

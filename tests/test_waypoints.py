@@ -18,14 +18,14 @@ from stage import (
     refused,
 )
 
-from surefoot.addon import live_route
+from surefoot.addon.actions.trace import trace_of
+from surefoot.addon.direct import live_route
 from surefoot.addon.direct.placing import Placer
-from surefoot.addon.direct.trace import trace_of
-from surefoot.addon.footprints import prints_of
 from surefoot.addon.overlays.route import coloured_line
-from surefoot.addon.walking import bake_walk
+from surefoot.addon.walk.baking import bake_walk
+from surefoot.addon.walk.footprints import prints_of
+from surefoot.core.course.spline import through
 from surefoot.core.progress import finish
-from surefoot.core.route.spline import through
 
 
 def directed(body, *stops):

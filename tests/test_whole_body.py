@@ -8,9 +8,9 @@ from stage import BODIES, creature, ground, link, refused
 from test_posing import arm, miss
 
 from surefoot.addon.demo.modelling import Part
-from surefoot.addon.joints import joint_type
 from surefoot.addon.overlays.limits import fans
-from surefoot.addon.skin import skin_positions
+from surefoot.addon.pose.joints import joint_type
+from surefoot.addon.rig.skin import skin_positions
 
 
 def targets(obj):

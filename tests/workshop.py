@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 from stage import PERSON, bake, creature, floor, link, ready
 
-from surefoot.addon import compat
-from surefoot.addon.keys import key_points
+from surefoot.addon.actions.keys import key_points
+from surefoot.addon.blender import compat
 
 KINDS = (
     "objects",

@@ -8,10 +8,11 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Material, Object
 
-from ...core.arrays import UP, Array, norm, unit
-from ...core.rotations import between
+from ...core.maths.arrays import UP, Array, norm, unit
+from ...core.maths.rotations import between
 
-SIDES, CAP_RINGS = 12, 4
+SIDES = 12
+CAP_RINGS = 4
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def mirrored(parts: Sequence[Part]) -> list[Part]:
 
 def material(name: str, colour: tuple[float, ...]) -> Material:
     made: Any = bpy.data.materials.new(name)
-    made.diffuse_color, made.roughness = (*colour, 1.0), 0.7
+    made.diffuse_color = (*colour, 1.0)
+    made.roughness = 0.7
     if made.node_tree:
         shader = next(node for node in made.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
         shader.inputs["Base Color"].default_value = (*colour, 1.0)
@@ -68,7 +70,9 @@ def build(
     bpy.ops.object.mode_set(mode="EDIT")
     for part in parts:
         bone = data.edit_bones.new(part.name)
-        bone.head, bone.tail, bone.use_deform = part.head, part.tail, any(part.radii)
+        bone.head = part.head
+        bone.tail = part.tail
+        bone.use_deform = any(part.radii)
     for part in parts:
         data.edit_bones[part.name].parent = data.edit_bones.get(part.parent)
     bpy.ops.object.mode_set(mode="OBJECT")
@@ -81,7 +85,8 @@ def add_skin(
     armature: Object, parts: list[Part], colour: tuple[float, ...], collection: Collection
 ) -> None:
     ring, side = np.meshgrid(np.arange(2 * CAP_RINGS + 1), np.arange(SIDES), indexing="ij")
-    here, beside = ring * SIDES + side, ring * SIDES + (side + 1) % SIDES
+    here = ring * SIDES + side
+    beside = ring * SIDES + (side + 1) % SIDES
     quads = np.stack([here, beside, beside + SIDES, here + SIDES], axis=-1).reshape(-1, 4)
     count = (2 * CAP_RINGS + 2) * SIDES
     mesh: Any = bpy.data.meshes.new(f"{armature.name} Body")
@@ -101,7 +106,8 @@ def add_skin(
 
 
 def _capsule(part: Part) -> Array:
-    head, tail = np.array(part.head), np.array(part.tail)
+    head = np.array(part.head)
+    tail = np.array(part.tail)
     cap = np.linspace(0.02, np.pi / 2, CAP_RINGS + 1)
     start, end = part.radii
     radii = np.r_[start * np.sin(cap), end * np.sin(cap[::-1])][:, None]

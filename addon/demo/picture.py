@@ -7,10 +7,12 @@ import bpy
 import numpy as np
 
 from ...core.animated_png import encode
-from .. import compat
+from ..blender import compat
 
-STILL_FRAME, STILL_SIZE = 352, (1100, 580)
-ANIMATED_FRAMES, ANIMATED_SIZE = range(200, 480, 2), (760, 400)
+STILL_FRAME = 352
+STILL_SIZE = (1100, 580)
+ANIMATED_FRAMES = range(200, 480, 2)
+ANIMATED_SIZE = (760, 400)
 
 
 def render_still(file: Path) -> None:
@@ -19,8 +21,10 @@ def render_still(file: Path) -> None:
 
 def render_animation(file: Path) -> None:
     scene: Any = bpy.context.scene
-    frames, (width, height) = [], ANIMATED_SIZE
-    scene.render.use_persistent_data, scene.render.dither_intensity = True, 0
+    frames = []
+    (width, height) = ANIMATED_SIZE
+    scene.render.use_persistent_data = True
+    scene.render.dither_intensity = 0
     for frame in ANIMATED_FRAMES:
         _render(file, frame, ANIMATED_SIZE, 12)
         image: Any = bpy.data.images.load(str(file.resolve()))
@@ -34,8 +38,10 @@ def render_animation(file: Path) -> None:
 def _render(file: Path, frame: int, size: tuple[int, int], samples: int) -> None:
     scene: Any = bpy.context.scene
     scene.frame_set(frame)
-    scene.render.engine, scene.cycles.use_denoising = "CYCLES", False
-    scene.cycles.samples, scene.cycles.max_bounces = samples, 2
+    scene.render.engine = "CYCLES"
+    scene.cycles.use_denoising = False
+    scene.cycles.samples = samples
+    scene.cycles.max_bounces = 2
     scene.render.resolution_x, scene.render.resolution_y = size
     scene.render.use_stamp_filename = False  # keeps the folder's name out of the picture's metadata
     compat.use_png(scene.render.image_settings)

@@ -7,16 +7,19 @@ import numpy as np
 from bpy.types import Collection, Object
 from mathutils import Vector
 
-from ...core.arrays import Array, smoothstep
+from ...core.maths.arrays import Array, smoothstep
 from ...core.progress import finish
-from .. import compat, setting_up, walking
+from ..blender import compat
 from ..direct.waypoints import add_waypoint
-from ..properties import settings_of
+from ..props.root import settings_of
+from ..rig import setting_up
+from ..walk import baking
 from . import creatures
 from .modelling import build, material
 
 LENGTH = 13.0  # where the paths end, in metres along X
-RISERS, RISE = 8.0 + 0.32 * np.arange(6), 0.15
+RISERS = 8.0 + 0.32 * np.arange(6)
+RISE = 0.15
 # Each creature, and the X and Y at which it starts. The slower ones start ahead.
 CAST = (
     (creatures.biped, 0.0, 1.5),
@@ -47,7 +50,8 @@ def add_demo_scene() -> list[Object]:
     """Make a new scene and show it. Returns its armatures, already walking."""
     scene: Any = bpy.data.scenes.new("Surefoot Demo")
     compat.current_window().scene = scene
-    scene.render.fps, scene.frame_end = 30, 2
+    scene.render.fps = 30
+    scene.frame_end = 2
     ground = bpy.data.collections.new("Demo Ground")
     scene.collection.children.link(ground)
     ground.objects.link(terrain())
@@ -63,7 +67,7 @@ def add_demo_scene() -> list[Object]:
                 f"{walker.name} Path", np.column_stack([along, weave, 0 * along]), scene.collection
             )
             _set_up(walker)
-            finish(walking.bake_walk(walker))
+            finish(baking.bake_walk(walker))
             walkers.append(walker)
         walkers.append(_directed_dog(scene.collection, ground))
         walkers.append(_climber(scene.collection, ground))
@@ -72,7 +76,8 @@ def add_demo_scene() -> list[Object]:
 
 
 def _climber(collection: Collection, ground: Collection) -> Object:
-    count, mesh = len(SHELTER), bpy.data.meshes.new("Demo Shelter")
+    count = len(SHELTER)
+    mesh = bpy.data.meshes.new("Demo Shelter")
     sides = [(i, (i + 1) % count, count + (i + 1) % count, count + i) for i in range(count)]
     ends = [tuple(range(count))[::-1], tuple(range(count, 2 * count))]
     mesh.from_pydata([(x, y, z) for y in SHELTER_Y for x, z in SHELTER], [], [*sides, *ends])
@@ -80,11 +85,13 @@ def _climber(collection: Collection, ground: Collection) -> Object:
     ground.objects.link(bpy.data.objects.new(mesh.name, mesh))
     spider = build("Climber", creatures.spider_parts(), (0.8, 0.06, 0.04), collection)
     spider.scale = (0.6, 0.6, 0.6)
-    walk, points = settings_of(spider).walk, np.insert(CLIMB, 1, SHELTER_Y[0] + 0.6, axis=1)
-    walk.controller, walk.ground = "REACTIVE", ground
+    walk = settings_of(spider).walk
+    points = np.insert(CLIMB, 1, SHELTER_Y[0] + 0.6, axis=1)
+    walk.controller = "REACTIVE"
+    walk.ground = ground
     walk.path = bezier_path("Climber Path", points, collection, "VECTOR")
     _set_up(spider)
-    finish(walking.bake_walk(spider))
+    finish(baking.bake_walk(spider))
     return spider
 
 
@@ -94,7 +101,7 @@ def _directed_dog(collection: Collection, ground: Collection) -> Object:
     _set_up(dog)
     for x, y, style, hold in SCRIPT:
         add_waypoint(dog, (x, y, float(_height(np.array(x), np.array(y)))), style, hold)
-    finish(walking.bake_walk(dog))
+    finish(baking.bake_walk(dog))
     return dog
 
 
@@ -129,7 +136,9 @@ def bezier_path(name: str, points: Array, collection: Collection, handles: str =
     spline = curve.splines.new("BEZIER")
     spline.bezier_points.add(len(points) - 1)
     for point, place in zip(spline.bezier_points, points, strict=True):
-        point.co, point.handle_left_type, point.handle_right_type = place, handles, handles
+        point.co = place
+        point.handle_left_type = handles
+        point.handle_right_type = handles
     path = bpy.data.objects.new(name, curve)
     path.show_in_front = True
     collection.objects.link(path)
@@ -143,7 +152,8 @@ def _add_view(scene: Any) -> None:
         (camera.location - Vector((6.8, 0, 0.93))).to_track_quat("Z", "Y").to_euler()
     )
     light: Any = bpy.data.lights.new("Demo Sun", "SUN")
-    light.energy, light.angle = 3.0, 0.08
+    light.energy = 3.0
+    light.angle = 0.08
     sun = bpy.data.objects.new(light.name, light)
     sun.rotation_euler = (0.7, 0.35, 0.0)
     for obj in (camera, sun):

@@ -9,12 +9,12 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Vector
 
-from ...core.arrays import Array, norm
-from ...core.route.spline import through
-from ..armature import evaluate
-from ..properties import settings_of
-from ..safeguard import guarded
-from ..scenery import is_character
+from ...core.course.spline import through
+from ...core.maths.arrays import Array, norm
+from ..blender.armature import evaluate
+from ..blender.safeguard import guarded
+from ..ground.meshes import is_character
+from ..props.root import settings_of
 from .waypoints import add_waypoint, moving_style, places_of, remove_waypoint
 
 NEAR = 14  # pixels within which the mouse is on a waypoint or the route
@@ -24,7 +24,8 @@ MOST_LAYERS = 16  # of characters that a ray may pass through
 def ground_hit(obj: Object, origin: Vector, direction: Vector) -> Vector | None:
     """Where a ray meets the ground that this rig walks on."""
     context: Any = bpy.context
-    collection, depsgraph = settings_of(obj).walk.ground, context.view_layer.depsgraph
+    collection = settings_of(obj).walk.ground
+    depsgraph = context.view_layer.depsgraph
     for _ in range(MOST_LAYERS):
         found, place, _, _, other, _ = context.scene.ray_cast(depsgraph, origin, direction)
         if not found:
@@ -46,12 +47,11 @@ class Placer:
 
     def hover(self, mouse: Array, origin: Vector, direction: Vector) -> None:
         """With no ground under the mouse, it is on a level floor at the last waypoint's height."""
-        (indices, places), settings = places_of(self.obj), settings_of(self.obj)
+        (indices, places) = places_of(self.obj)
+        settings = settings_of(self.obj)
         floor = float(places[-1, 2]) if indices else self.obj.matrix_world.translation.z
-        hit, reach = (
-            ground_hit(self.obj, origin, direction),
-            (floor - origin.z) / (direction.z or -1e-9),
-        )
+        hit = ground_hit(self.obj, origin, direction)
+        reach = (floor - origin.z) / (direction.z or -1e-9)
         hit = origin + reach * direction if hit is None and reach > 0 else hit
         self.cursor = None if hit is None else np.array(hit)
         if self.dragging:
@@ -76,9 +76,11 @@ class Placer:
             with guarded([self.obj]):
                 add_waypoint(self.obj, self.cursor.tolist(), style, 0.0, self.before)
             evaluate()
-            self.over, self.before = index, None
+            self.over = index
+            self.before = None
         if self.over is not None:
-            settings.active_waypoint, self.dragging = self.over, True
+            settings.active_waypoint = self.over
+            self.dragging = True
 
     def release(self) -> None:
         self.dragging = False
@@ -87,7 +89,8 @@ class Placer:
         if self.over is not None:
             with guarded([self.obj]):
                 remove_waypoint(self.obj, self.over)
-            self.over, self.dragging = None, False
+            self.over = None
+            self.dragging = False
 
     def preview(self, indices: list[int], places: Array) -> Array | None:
         """The places that the route would go through after a click."""
@@ -98,7 +101,8 @@ class Placer:
 
 
 def _to_segments(line: Array, point: Array) -> Array:
-    starts, spans = line[:-1], np.diff(line, axis=0)
+    starts = line[:-1]
+    spans = np.diff(line, axis=0)
     along = np.clip(
         ((point - starts) * spans).sum(axis=1) / np.maximum(norm(spans) ** 2, 1e-9), 0, 1
     )

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...core.anatomy.rig import Rig
-from ...core.arrays import Array
 from ...core.corrections.field import Example
 from ...core.errors import SurefootError
+from ...core.maths.arrays import Array
+from ...core.plan.change import SHIFT, TURN, Change
 from ...core.posture.posture import Posture
-from ...core.walk.change import SHIFT, TURN, Change
 
 FORMAT = 1
 LARGEST = 1e3  # of any number
@@ -20,12 +20,14 @@ class Reader:
     """It leaves out bones that the rig lacks, and notes their names."""
 
     def __init__(self, rig: Rig) -> None:
-        self._rig, self._legs = rig, {leg.spec.hip: i for i, leg in enumerate(rig.legs)}
+        self._rig = rig
+        self._legs = {leg.spec.hip: i for i, leg in enumerate(rig.legs)}
         self.missing: set[str] = set()
 
     def posture(self, text: str) -> Posture:
         record = parse(text)
-        steps, lifts = self._by_leg(record, "steps", (2,)), self._by_leg(record, "lifts", (3,))
+        steps = self._by_leg(record, "steps", (2,))
+        lifts = self._by_leg(record, "lifts", (3,))
         return Posture([self._change(record)], steps, lifts, self._by_leg(record, "tilts", (3,)))
 
     def example(self, text: str, strength: float) -> Example:
@@ -89,7 +91,8 @@ def parse(text: str) -> dict[str, Any]:
 def _text(
     rig: Rig, change: Change, situation: list[float] | None = None, **by_leg: dict[int, Array]
 ) -> str:
-    bones, still = rig.figure.skeleton.bones, np.zeros(3)
+    bones = rig.figure.skeleton.bones
+    still = np.zeros(3)
     record: dict[str, Any] = {
         "format": FORMAT,
         "shift": change.get(SHIFT, still).tolist(),

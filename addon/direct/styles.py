@@ -3,19 +3,20 @@
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
-from ...core.arrays import scaling
 from ...core.direct.script import STYLES, OwnStyle
 from ...core.errors import SurefootError
+from ...core.maths.arrays import scaling
 from ...core.posture.posture import Posture
-from ..armature import Armature
-from ..properties import settings_of
-from ..rigging import read_spec, standing
+from ..blender.armature import Armature
+from ..props.root import settings_of
+from ..rig.measuring import read_spec, standing
 from .records import Reader, posture_text
 
 
 def save_style(obj: Object, name: str) -> None:
     """Store the present pose. A style of that name is replaced."""
-    armature, styles = Armature(obj), settings_of(obj).styles
+    armature = Armature(obj)
+    styles = settings_of(obj).styles
     if not (name := name.strip()) or name.upper() in STYLES:
         raise SurefootError(f'A style cannot be called "{name}". Give it a name of its own.')
     shown = armature.world @ armature.matrices()
@@ -23,13 +24,15 @@ def save_style(obj: Object, name: str) -> None:
         rig = stood.rig
     text = posture_text(rig, Posture.from_pose(rig, scaling(1 / rig.size) @ shown))
     style = styles.get(name) or styles.add()
-    style.name, style.data = name, text
+    style.name = name
+    style.data = text
     settings_of(obj).active_style = styles.find(name)
 
 
 def read_styles(obj: Object, rig: Rig, used: set[str]) -> tuple[dict[str, OwnStyle], list[str]]:
     """Those that are `used` are read; the rest only named. Returns warnings too."""
-    styles, warnings = {}, []
+    styles = {}
+    warnings = []
     for item in settings_of(obj).styles:
         reader = Reader(rig)
         try:

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Array
+from ...core.course.spline import through
 from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
-from ...core.route.spline import through
-from ..keys import SETTINGS_PREFIX
-from ..markers import discard_marker, height_of, new_marker
-from ..objects import in_scene
-from ..properties import move_highlighted, remove_item, settings_of, values_of
-from ..walk_settings import setting_curves
-from ..worlds import worlds_now
+from ...core.maths.arrays import Array
+from ..actions.keys import SETTINGS_PREFIX
+from ..actions.worlds import worlds_now
+from ..blender.objects import in_scene
+from ..props.root import move_highlighted, remove_item, settings_of, values_of
+from ..walk.reading_settings import setting_curves
+from .markers import discard_marker, height_of, new_marker
 
 
 def add_waypoint(
@@ -32,7 +32,8 @@ def add_waypoint(
     if len(settings.waypoints) >= MOST_WAYPOINTS:
         raise SurefootError(f"The route has {MOST_WAYPOINTS:,} waypoints, which is the most.")
     waypoint = settings.waypoints.add()
-    waypoint.weights.add().style, waypoint.hold = style, hold
+    waypoint.weights.add().style = style
+    waypoint.hold = hold
     waypoint.point = new_marker(obj, "waypoint", location)
     settings.active_waypoint = len(settings.waypoints) - 1
     if index is not None:
@@ -41,10 +42,12 @@ def add_waypoint(
 
 def insert_waypoint(obj: Object, after: int) -> None:
     """Halfway along the route to the next, or past the last, with the same moving style."""
-    settings, (indices, places) = settings_of(obj), places_of(obj)
+    settings = settings_of(obj)
+    (indices, places) = places_of(obj)
     if after not in indices:
         raise SurefootError("This waypoint is disabled or has no object. Highlight another.")
-    row, (line, rows) = indices.index(after), through(places, settings.route.closed)
+    row = indices.index(after)
+    (line, rows) = through(places, settings.route.closed)
     end = rows[row + 1] if row + 1 < len(rows) else len(line) - 1
     onward = places[row] - places[row - 1] if row else (0, -height_of(obj), 0)
     place = line[(rows[row] + end) // 2] if end > rows[row] else places[row] + onward
@@ -89,7 +92,8 @@ def weights_of(item: Any) -> dict[str, float]:
 
 def read_waypoints(obj: Object, size: float) -> tuple[list[Waypoint], list[str]]:
     """In leg lengths of `size`. Returns warnings too."""
-    items, (indices, places) = settings_of(obj).waypoints, places_of(obj)
+    items = settings_of(obj).waypoints
+    (indices, places) = places_of(obj)
     lost = [i + 1 for i, item in enumerate(items) if item.enabled and i not in indices]
     if lost and not indices:
         raise SurefootError(

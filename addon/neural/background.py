@@ -14,9 +14,9 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.errors import SurefootError
-from ...core.neural.training import Progress
-from ...core.neural.worker import REPORT, write_task
-from .. import live
+from ...core.neural.learning.training import Progress
+from ...core.neural.learning.worker import REPORT, write_task
+from ..pose import live
 from .training import Lesson, adopt
 
 INTERVAL = 1.0  # seconds between looks at its progress
@@ -25,8 +25,11 @@ MOST_THREADS = 6
 
 class Training:
     def __init__(self, obj: Object, lesson: Lesson, filepath: str) -> None:
-        self.owner, self.filepath = obj.session_uid, filepath
-        self.progress, self.state, self.error = Progress(0.0, 0.0, []), "RUNNING", ""
+        self.owner = obj.session_uid
+        self.filepath = filepath
+        self.progress = Progress(0.0, 0.0, [])
+        self.state = "RUNNING"
+        self.error = ""
         self._scratch = tempfile.TemporaryDirectory(prefix="surefoot-", ignore_cleanup_errors=True)
         self._folder = folder = Path(self._scratch.name)
         write_task(folder, lesson.data, lesson.recipe, lesson.path, lesson.resume)
@@ -36,7 +39,7 @@ class Training:
         try:
             with (folder / "log").open("wb") as log:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-B", "-m", "core.neural.worker", str(folder)],
+                    [sys.executable, "-B", "-m", "core.neural.learning.worker", str(folder)],
                     cwd=Path(__file__).parents[2],
                     env={"OPENBLAS_NUM_THREADS": threads, **os.environ, **home},
                     stdin=subprocess.PIPE,

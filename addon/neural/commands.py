@@ -10,8 +10,8 @@ from bpy.types import Object
 
 from ...core.errors import SurefootError
 from ...core.progress import finish
-from ..commands import check_output, open_rigs, save
-from ..properties import settings_of
+from ..cli import check_output, open_rigs, save
+from ..props.root import settings_of
 from .importing import import_clips
 from .training import export, train_aloud
 

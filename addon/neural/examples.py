@@ -7,22 +7,29 @@ from typing import Any
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.arrays import Array
 from ...core.errors import SurefootError
+from ...core.gait.settings import WalkSettings
+from ...core.maths.arrays import Array
 from ...core.neural.capture import RATE, STYLES, Capture, speeds_of
-from ...core.neural.dataset import MOVE, Dataset, Piece, build_dataset, minutes_of, pieces_of
 from ...core.neural.joints import Joints
-from ...core.neural.labels import LABELS, labelled
-from ...core.neural.mirror import Mirror
-from ...core.neural.practice import practise
-from ...core.neural.restyling import restyled
-from ...core.neural.tidying import tidied
+from ...core.neural.learning.dataset import (
+    MOVE,
+    Dataset,
+    Piece,
+    build_dataset,
+    minutes_of,
+    pieces_of,
+)
+from ...core.neural.learning.labels import LABELS, labelled
+from ...core.neural.learning.mirror import Mirror
+from ...core.neural.learning.practice import practise
+from ...core.neural.learning.restyling import restyled
+from ...core.neural.learning.tidying import tidied
 from ...core.progress import Job, part
-from ...core.walk.settings import WalkSettings
-from ..clips import found_clip, sample
-from ..properties import refill, settings_of
-from ..walk_settings import read_walk_settings, scene_fps
-from ..walker import Walker
+from ..props.root import refill, settings_of
+from ..walk.character import Walker
+from ..walk.clips import found_clip, sample
+from ..walk.reading_settings import read_walk_settings, scene_fps
 
 MOST_MINUTES = 120
 PRACTICE_MINUTES = 3.0
@@ -76,11 +83,15 @@ def read_material(obj: Object) -> Job[Material]:
     items = {i: clip for i, clip in enumerate(training.clips) if clip.enabled}
     _check(items)
     walker = Walker.read(obj, whole_skin=True, controller="NEURAL")
-    joints, captures, names, found = Joints.of(walker.rig), [], [], {}
+    joints = Joints.of(walker.rig)
+    captures = []
+    names = []
+    found = {}
     for done, (index, item) in enumerate(items.items()):
         job = read_capture(walker, joints, item.action, item.fps or scene_fps())
         capture, frames = yield from part(job, *0.6 * np.array([done, done + 1]) / len(items))
-        found[index], labels = _stretches(capture.labels, frames), capture.labels.copy()
+        found[index] = _stretches(capture.labels, frames)
+        labels = capture.labels.copy()
         for label in item.labels:
             first, last = sorted((label.start, label.end))
             labels[(frames >= first) & (frames <= last)] = LABELS.index(label.style)
@@ -101,7 +112,8 @@ def read_material(obj: Object) -> Job[Material]:
     pieces = pieces_of(captures)
     if training.make_styles:
         pieces += yield from part(restyled(pieces), 0.8, 1)
-    mirror, warnings = Mirror.of(joints) if training.mirror else None, []
+    mirror = Mirror.of(joints) if training.mirror else None
+    warnings = []
     if training.mirror and not mirror:
         warnings.append("The rig's left and right do not match, so the clips are not mirrored.")
     return Material(names, pieces, mirror, warnings, found, left_out)
@@ -127,7 +139,8 @@ def read_capture(
     """Labelled, and with the action's frame for each of its own."""
     first, last = action.frame_range[:]
     step = max(round(fps / RATE), 1)
-    frames, parts = np.arange(round(first), round(last) + 1.0, step), []
+    frames = np.arange(round(first), round(last) + 1.0, step)
+    parts = []
     for start in range(0, len(frames), CHUNK):
         share = start / len(frames), min((start + CHUNK) / len(frames), 1)
         job = sample(walker.armature, walker.stood, action, frames[start : start + CHUNK])

@@ -11,19 +11,19 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.arrays import undo
 from ...core.clip import bvh_text
 from ...core.clip.recording import Recording
 from ...core.errors import SurefootError
+from ...core.maths.arrays import inverse_affine
 from ...core.motion import MOST_FRAMES
-from .. import compat
-from ..armature import Armature, evaluate
-from ..data_blocks import all_data
-from ..keys import object_rows_at, rows_at
-from ..restoring import SceneState, set_mode
-from ..rows import REST_ROW, object_basis, read_object_row
-from ..safeguard import frame_borrowed, making
-from ..walk_settings import scene_fps
+from ..actions.keys import object_rows_at, rows_at
+from ..blender import compat
+from ..blender.armature import Armature, evaluate
+from ..blender.data_blocks import all_data
+from ..blender.restoring import SceneState, set_mode
+from ..blender.rows import REST_ROW, object_basis, read_object_row
+from ..blender.safeguard import frame_borrowed, making
+from ..walk.reading_settings import scene_fps
 
 SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
 GLTF_FPS = 60  # glTF counts in seconds
@@ -109,7 +109,8 @@ def _scene_kept() -> Iterator[None]:
     before = SceneState()
     try:
         set_mode(context.view_layer.objects.active, "OBJECT")
-        context.scene.render.fps, context.scene.render.fps_base = GLTF_FPS, 1.0
+        context.scene.render.fps = GLTF_FPS
+        context.scene.render.fps_base = 1.0
         yield
     finally:
         before.restore()
@@ -122,18 +123,24 @@ def _poses(action: Action, obj: Object) -> bool:
 
 def _record(source: Object, action: Action, name: str, fps: float) -> Recording:
     evaluate()
-    armature, (first, last) = Armature(source), action.frame_range[:]
+    armature = Armature(source)
+    (first, last) = action.frame_range[:]
     if last - first > MOST_FRAMES:
         raise SurefootError(f"it has more than {MOST_FRAMES:,} frames")
-    frames, home = np.arange(first, last + 0.01), read_object_row(source)
-    skeleton, world = armature.skeleton, armature.world
+    frames = np.arange(first, last + 0.01)
+    home = read_object_row(source)
+    skeleton = armature.skeleton
+    world = armature.world
     rows = rows_at(action, armature, frames, np.tile(REST_ROW, (len(skeleton), 1)))
     worlds = world[None]
     if (object_rows := object_rows_at(action, source, frames, home)) is not None:
-        worlds = world @ undo(object_basis(source, home)) @ object_basis(source, object_rows)
+        worlds = (
+            world @ inverse_affine(object_basis(source, home)) @ object_basis(source, object_rows)
+        )
     rests = world @ skeleton.rests
     matrices = worlds[:, None] @ skeleton.matrices(armature.pose(rows))
     if len(lost := np.argwhere(~np.isfinite(matrices))):
-        frame, bone = frames[lost[0, 0]], skeleton.bones[lost[0, 1]].name
+        frame = frames[lost[0, 0]]
+        bone = skeleton.bones[lost[0, 1]].name
         raise SurefootError(f'the pose of "{bone}" is not a number on frame {frame:g}')
     return Recording(name, skeleton, rests, matrices, fps)

@@ -10,18 +10,18 @@ from bpy.types import ID, Action, Object
 from mathutils import Matrix
 
 from ...core.anatomy.rig import resolve_legs
-from ...core.arrays import UP, Array, affine
 from ...core.clip.recording import AXES, Recording, find_unit, find_up
 from ...core.clip.retarget import matched_bones, retargeted
 from ...core.errors import SurefootError
+from ...core.maths.arrays import UP, Array, affine
+from ...core.maths.rotations import between
 from ...core.progress import Job, part
-from ...core.rotations import between
-from ..armature import Armature, evaluate
-from ..data_blocks import all_data
-from ..key_writer import new_action
-from ..properties import settings_of
-from ..rigging import read_spec
-from ..rows import REST_ROW
+from ..actions.key_writer import new_action
+from ..blender.armature import Armature, evaluate
+from ..blender.data_blocks import all_data
+from ..blender.rows import REST_ROW
+from ..props.root import settings_of
+from ..rig.measuring import read_spec
 from .files import clip_files, read_file
 from .standing_up import stand_up
 
@@ -43,7 +43,9 @@ def import_clips(
     folder: Path, obj: Object | None, scale: float = 0.0, up: str = "AUTO"
 ) -> Job[Imported]:
     """Without `obj`, the first file's armature is the rig. `up` is as the importer leaves it."""
-    files, rig, warnings = clip_files(folder), obj, []
+    files = clip_files(folder)
+    rig = obj
+    warnings = []
     clips: list[tuple[Action, float]] = []
     recordings: list[Recording] = []
     for done, file in enumerate(files):
@@ -58,7 +60,8 @@ def import_clips(
                 earlier |= all_data() - {*bpy.data.actions}
             bpy.data.batch_remove({*bpy.data.actions} - earlier)  # which frees their names
             made = [(_as_action(each, rig), each.fps) for each in read]
-            clips, recordings = clips + made, (recordings + read)[:8]
+            clips = clips + made
+            recordings = (recordings + read)[:8]
             earlier |= {action for action, _ in made}
             warnings += [f"Check {file.name}: {doubt}." for doubt in doubts]
         except SurefootError as error:
@@ -74,7 +77,8 @@ def import_clips(
     for action, fps in clips:
         action.use_fake_user = True
         item = settings_of(rig).training.clips.add()
-        item.action, item.fps = action, fps
+        item.action = action
+        item.fps = fps
     return Imported(rig, len(clips), warnings)
 
 
@@ -88,7 +92,8 @@ def _adopted(source: Any, turn: Array, scale: float, first: Recording, name: str
     placement = Matrix(affine(linear, np.zeros(3)).tolist())
     if bare:
         source.data.transform(placement)
-    source.name, source.matrix_world = name or source.name, Matrix() if bare else placement
+    source.name = name or source.name
+    source.matrix_world = Matrix() if bare else placement
     evaluate()
     return source  # type: ignore[no-any-return]
 

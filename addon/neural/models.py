@@ -11,8 +11,8 @@ from ...core.errors import SurefootError
 from ...core.neural.binding import Binding
 from ...core.neural.controller import Learned
 from ...core.neural.model import load_model
-from ...core.neural.running import Reins
-from ..properties import settings_of
+from ...core.neural.running import Guidance
+from ..props.root import settings_of
 
 
 def user_path(text: str, library: Any = None) -> Path:
@@ -35,4 +35,4 @@ def read_learned(obj: Object, rig: Rig) -> Learned:
     path = user_path(walk.model_path, linked.library if same else None)
     model = load_model(path)[0]
     binding = Binding.of(model.repertoire.anatomy, rig, path.name)
-    return Learned(model, binding, Reins(walk.control, walk.correction))
+    return Learned(model, binding, Guidance(walk.control, walk.correction))

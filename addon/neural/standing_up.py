@@ -5,26 +5,26 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.arrays import UP, Array, affine, scaling
 from ...core.clip.recording import Recording, standing_frames
 from ...core.clip.retarget import retargeted
 from ...core.errors import SurefootError
+from ...core.maths.arrays import UP, Array, affine, scaling
+from ...core.maths.rotations import about, blend
 from ...core.motion import Motion
 from ...core.neural.capture import Capture
+from ...core.neural.conversion import rejoined
 from ...core.neural.joints import Joints
-from ...core.neural.labels import sole_heights
-from ...core.neural.mirror import Mirror
-from ...core.neural.posing import rejoined
-from ...core.neural.tidying import standing_frame
+from ...core.neural.learning.labels import sole_heights
+from ...core.neural.learning.mirror import Mirror
+from ...core.neural.learning.tidying import standing_frame
 from ...core.poser import Poser
 from ...core.progress import Job, part
-from ...core.rotations import about, blend
-from ..armature import Armature
-from ..key_writer import new_action
-from ..properties import settings_of
-from ..rows import REST_ROW
-from ..setting_up import set_up_rig
-from ..walker import Walker
+from ..actions.key_writer import new_action
+from ..blender.armature import Armature
+from ..blender.rows import REST_ROW
+from ..props.root import settings_of
+from ..rig.setting_up import set_up_rig
+from ..walk.character import Walker
 from .examples import read_capture
 
 FACING = affine(about(UP, -np.pi / 2), np.zeros(3))  # Blender's characters face -Y
@@ -85,13 +85,15 @@ def _at_ease(walker: Walker, clips: list[tuple[Action, float]]) -> Job[Array]:
         return walker.stood.rows
     if mirror := Mirror.of(joints):
         image = mirror(pose)
-        points, axes = (pose.points + image.points) / 2, blend(pose.axes, image.axes, 0.5)
+        points = (pose.points + image.points) / 2
+        axes = blend(pose.axes, image.axes, 0.5)
         pose = replace(pose, points=points, axes=axes)
     pose = rejoined(pose)
     pose = replace(
         pose, points=pose.points - sole_heights(Capture.of(joints, pose.motion)).min() * UP
     )
-    pose, rig = pose.moved(scaling(walker.rig.size)[None] @ FACING), walker.rig
+    pose = pose.moved(scaling(walker.rig.size)[None] @ FACING)
+    rig = walker.rig
     poser = Poser(rig.figure.skeleton, rig.figure.pose[None], rig.standing, rig.figure.world[None])
     for row, bone in enumerate(joints.bones):
         poser.turn(bone, pose.turn(bone))

@@ -10,15 +10,15 @@ import bpy
 from bpy.types import Object
 
 from ...core.errors import SurefootError
-from ...core.neural.dataset import Dataset
-from ...core.neural.export import check_export, export_features
+from ...core.neural.learning.dataset import Dataset
+from ...core.neural.learning.export import check_export, export_features
+from ...core.neural.learning.training import Progress, Recipe, time_left, train
 from ...core.neural.model import load_model
-from ...core.neural.training import Progress, Recipe, time_left, train
 from ...core.progress import Job, finish, part
-from .. import compat
-from ..bakes import playing, protect
-from ..properties import settings_of
-from ..training_properties import SHAPES
+from ..actions.bakes import playing, protect
+from ..blender import compat
+from ..props.root import settings_of
+from ..props.training import SHAPES
 from .examples import Material, read_material
 from .models import user_path
 
@@ -46,7 +46,8 @@ def default_path(obj: Object) -> str:
 
 
 def prepare_lesson(obj: Object, filepath: str, resume: bool) -> Job[Lesson]:
-    training, path = settings_of(obj).training, _model_path(filepath)
+    training = settings_of(obj).training
+    path = _model_path(filepath)
     material = yield from part(read_material(obj), 0, 0.85)
     data = yield from part(material.dataset(), 0.85, 1)
     experts, width = SHAPES.get(training.size, (training.experts, training.width))
@@ -56,12 +57,14 @@ def prepare_lesson(obj: Object, filepath: str, resume: bool) -> Job[Lesson]:
 
 def train_aloud(obj: Object, filepath: str, resume: bool) -> None:
     """To the end, printing each report."""
-    lesson, told = finish(prepare_lesson(obj, filepath, resume)), 0
+    lesson = finish(prepare_lesson(obj, filepath, resume))
+    told = 0
     print(lesson.material.summary, *lesson.material.warnings, sep="\n", flush=True)
     with closing(train(lesson.data, lesson.recipe, lesson.path, resume)) as training:
         for progress in training:
             if len(progress.losses) > told:
-                told, (_, own, held_out) = len(progress.losses), progress.losses[-1]
+                told = len(progress.losses)
+                (_, own, held_out) = progress.losses[-1]
                 left = time_left(progress.seconds_left)
                 print(
                     f"{progress.done:4.0%}  error {own:.4f}, held out {held_out:.4f}  {left}",
@@ -73,7 +76,8 @@ def train_aloud(obj: Object, filepath: str, resume: bool) -> None:
 
 def adopt(obj: Object, filepath: str) -> None:
     walk = settings_of(obj).walk
-    walk.model_path, walk.controller = with_suffix(filepath), "NEURAL"
+    walk.model_path = with_suffix(filepath)
+    walk.controller = "NEURAL"
 
 
 def show_clip(obj: Object, clip: Any) -> None:

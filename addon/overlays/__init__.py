@@ -8,8 +8,8 @@ import bpy
 import gpu
 
 from ...core.errors import SurefootError
-from ..handlers import add_handlers, remove_handlers
-from ..selection import working_armature
+from ..blender.handlers import add_handlers, remove_handlers
+from ..blender.selection import working_armature
 from . import anatomy, limits, losses, plot, route
 
 _handles: list[Any] = []

@@ -8,15 +8,15 @@ import bpy
 import numpy as np
 
 from ...core.anatomy.figure import path_length
-from ...core.anatomy.knees import bending_joints, knee_vector
-from ...core.anatomy.leg import resolve
-from ...core.arrays import UP, Array, cross, transform
+from ...core.anatomy.legs.knees import bending_joints, knee_vector
+from ...core.anatomy.legs.leg import resolve
 from ...core.errors import SurefootError
-from ..armature import Armature
-from ..forward import forward_as_posed
-from ..properties import settings_of
-from ..rigging import read_spec
-from ..sketch import sketch_of
+from ...core.maths.arrays import UP, Array, cross, transform
+from ..blender.armature import Armature
+from ..props.root import settings_of
+from ..rig.forward import forward_as_posed
+from ..rig.measuring import read_spec
+from ..rig.sketch import sketch_of
 from . import pen
 
 COLOURS = {
@@ -43,9 +43,13 @@ class Strokes:
 
 def strokes(obj: Any) -> Strokes:
     """For the pose that is on show. A leg whose bones are missing is left out."""
-    armature, spec, sketch = Armature(obj, refresh=False), read_spec(obj), sketch_of(obj)
-    skeleton, posed = armature.anatomy, armature.matrices()
-    matrices, at_rest = armature.world @ posed, skeleton.rests
+    armature = Armature(obj, refresh=False)
+    spec = read_spec(obj)
+    sketch = sketch_of(obj)
+    skeleton = armature.anatomy
+    posed = armature.matrices()
+    matrices = armature.world @ posed
+    at_rest = skeleton.rests
     ahead = forward_as_posed(obj, np.array(spec.forward), skeleton, posed, armature.world)
 
     def line(bones: list[int], among: Array) -> Array:
@@ -53,7 +57,8 @@ def strokes(obj: Any) -> Strokes:
         tip = np.array(sketch.tips.get(last.name, (0, last.length, 0)))
         return np.vstack([among[bones, :3, 3], transform(among[bones[-1]], tip)])
 
-    result, legs = Strokes(), []
+    result = Strokes()
+    legs = []
     for leg in spec.legs:
         with suppress(SurefootError):
             legs.append((leg, resolve(skeleton, leg, "")))
@@ -84,10 +89,8 @@ def strokes(obj: Any) -> Strokes:
 
 def _arrow(start: Array, span: Array) -> Array:
     """With four barbs, so that it reads from any side."""
-    tip, level = (
-        start + span,
-        cross(span, UP if abs(span[2]) < np.abs(span[:2]).max() else np.eye(3)[0]),
-    )
+    tip = start + span
+    level = cross(span, UP if abs(span[2]) < np.abs(span[:2]).max() else np.eye(3)[0])
     barbs = [level, -level, cross(level, span) / np.linalg.norm(span)]
     barbs.append(-barbs[-1])
     return np.array(

@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.maths.arrays import Array
 from ...core.posture.given import Given
 from ...core.posture.ranges_of_motion import range_arcs
-from ..armature import Armature
-from ..properties import settings_of
+from ..blender.armature import Armature
+from ..props.root import settings_of
 from . import pen
 
 COLOURS = ((1.0, 0.25, 0.3), (0.55, 0.9, 0.1), (0.2, 0.55, 1.0))  # of X, Y and Z
-FILL, OUTLINE = 0.22, 0.9  # opacity
+FILL = 0.22  # opacity
+OUTLINE = 0.9  # opacity
 
 
 def fans(obj: Any) -> tuple[Array, Array]:

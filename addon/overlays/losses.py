@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..neural.background import training_of
-from ..properties import settings_of
+from ..props.root import settings_of
 from . import pen
 from .plot import BACK, CORNER, SIZE, SQUARE, TAUGHT, TRAIL, WHITE
 
@@ -17,7 +17,8 @@ def draw(obj: Any) -> None:
     if not (training and training.progress.losses and settings_of(obj).training.show_losses):
         return
     done, *errors = np.array(training.progress.losses).T
-    size, margin = SHAPE * pen.pixel(), 10 * pen.pixel()
+    size = SHAPE * pen.pixel()
+    margin = 10 * pen.pixel()
     corner = np.add(CORNER, (0, (SIZE + 30) * bool(settings_of(obj).fields))) * pen.pixel()
     pen.triangles(corner + size * (SQUARE + 1) / 2, BACK)
     pen.text(

@@ -9,7 +9,7 @@ import gpu
 import numpy as np
 from gpu_extras.batch import batch_for_shader
 
-from ...core.arrays import Array
+from ...core.maths.arrays import Array
 
 Colour = Sequence[float] | Array
 ROUND = np.linspace(0, 2 * np.pi, 21)

@@ -6,18 +6,24 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.arrays import Array
 from ...core.corrections.features import state_of
 from ...core.errors import SurefootError
-from ..direct.fields import example_state, features_of, walk_trace
-from ..direct_properties import FEATURES
-from ..properties import settings_of
+from ...core.maths.arrays import Array
+from ..direct.correction_fields import example_state, features_of, walk_trace
+from ..props.direct import FEATURES
+from ..props.root import settings_of
 from . import pen
 
-SIZE, CORNER = 200, (75, 55)  # pixels
+SIZE = 200  # pixels
+CORNER = (75, 55)  # pixels
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])
-BACK, AXIS, TRAIL = (0.08, 0.08, 0.08, 0.8), (1, 1, 1, 0.25), (0.4, 0.7, 1.0, 0.6)
-TAUGHT, MUTED, WHITE, BLACK = (1.0, 0.6, 0.1, 1), (0.4, 0.4, 0.4, 1), (1, 1, 1, 1), (0, 0, 0, 1)
+BACK = (0.08, 0.08, 0.08, 0.8)
+AXIS = (1, 1, 1, 0.25)
+TRAIL = (0.4, 0.7, 1.0, 0.6)
+TAUGHT = (1.0, 0.6, 0.1, 1)
+MUTED = (0.4, 0.4, 0.4, 1)
+WHITE = (1, 1, 1, 1)
+BLACK = (0, 0, 0, 1)
 
 
 def draw(obj: Any) -> None:
@@ -28,11 +34,15 @@ def draw(obj: Any) -> None:
     scene: Any = bpy.context.scene
     if not (features := features_of(item)):
         return
-    states, trail, row, leg = {}, np.empty((0, 2)), None, 0
+    states = {}
+    trail = np.empty((0, 2))
+    row = None
+    leg = 0
     for index, example in enumerate(item.examples):
         with suppress(SurefootError):
             state, own_leg = example_state(obj, item, example)
-            states[index], leg = _flat(state), own_leg if index == item.active_example else leg
+            states[index] = _flat(state)
+            leg = own_leg if index == item.active_example else leg
     with suppress(SurefootError):
         trace = walk_trace(obj)
         trail = _flat(state_of(trace.situations, features, leg))

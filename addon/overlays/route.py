@@ -8,28 +8,33 @@ import numpy as np
 from bpy.app.handlers import persistent
 from mathutils import Vector
 
-from ...core.arrays import Array, lerp
+from ...core.course.spline import through
 from ...core.direct.script import carried_through
-from ...core.route.spline import through
+from ...core.maths.arrays import Array, lerp
+from ..actions.trace import trace_of
+from ..blender.objects import in_scene
+from ..direct.markers import height_of
 from ..direct.placing import at_work, ground_hit
-from ..direct.trace import trace_of
 from ..direct.waypoints import moving_weights, places_of, weights_of
-from ..direct_properties import COLOURS
-from ..live import is_busy
-from ..markers import height_of
-from ..objects import in_scene
-from ..properties import settings_of
-from ..scenery import is_character
+from ..ground.meshes import is_character
+from ..pose.live import is_busy
+from ..props.direct import COLOURS
+from ..props.root import settings_of
 from . import pen
 
-WHITE, BLACK, GREY = (1.0, 1.0, 1.0, 1.0), (0.0, 0.0, 0.0, 1.0), (0.35, 0.35, 0.35, 0.8)
-PRINT, ARC, PREVIEW = (1.0, 1.0, 1.0, 0.35), (1.0, 1.0, 1.0, 0.3), (1.0, 1.0, 1.0, 0.7)
+WHITE = (1.0, 1.0, 1.0, 1.0)
+BLACK = (0.0, 0.0, 0.0, 1.0)
+GREY = (0.35, 0.35, 0.35, 0.8)
+PRINT = (1.0, 1.0, 1.0, 0.35)
+ARC = (1.0, 1.0, 1.0, 0.3)
+PREVIEW = (1.0, 1.0, 1.0, 0.7)
 MOST_RAYS = 600
 
 
 def coloured_line(obj: Any) -> tuple[Array, Array]:
     """The route's points (n, 3) on the ground, and their colours (n, 4)."""
-    settings, (indices, places) = settings_of(obj), places_of(obj)
+    settings = settings_of(obj)
+    (indices, places) = places_of(obj)
     line, rows = through(places, settings.route.closed)
     weights = [weights_of(settings.waypoints[i]) for i in indices]
     ways = carried_through([moving_weights(obj, settings.waypoints[i]) for i in indices])
@@ -44,7 +49,8 @@ def coloured_line(obj: Any) -> tuple[Array, Array]:
 
 
 def draw_lines(obj: Any) -> None:
-    settings, (indices, places) = settings_of(obj), places_of(obj)
+    settings = settings_of(obj)
+    (indices, places) = places_of(obj)
     shows_steps = indices and settings.route.show_steps and not is_busy()  # Drive has its own walk
     if shows_steps and (trace := trace_of(obj)):
         pen.triangles(trace.prints[:, (0, 1, 2, 0, 2, 3)], PRINT)
@@ -103,7 +109,8 @@ HANDLERS = {"depsgraph_update_post": _on_update, "load_post": _on_load, "undo_po
 @lru_cache(maxsize=4)
 def _draped(name: str, packed: bytes) -> Array:
     """The line, laid on the ground that is near it."""
-    line, obj = np.frombuffer(packed).reshape(-1, 3).copy(), bpy.data.objects[name]
+    line = np.frombuffer(packed).reshape(-1, 3).copy()
+    obj = bpy.data.objects[name]
     rows = np.unique(np.linspace(0, len(line) - 1, MOST_RAYS).astype(int))
     starts = (line[rows] + (0, 0, 0.5 * height_of(obj))).tolist()
     hits = (ground_hit(obj, Vector(start), Vector((0, 0, -1))) for start in starts)

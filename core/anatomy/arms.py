@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, norm, unit
-from ..series import distances_along
+from ..maths.arrays import Array, norm, unit
+from ..maths.series import distances_along
 from .figure import path_length
 from .tree import Tree
 
@@ -64,7 +64,8 @@ def _from_shoulder(tree: Tree, chain: list[int], chest: Array, tip: Array) -> li
     to_tip = to_last + float(norm(tip - tree.joints[chain[-1]]))
     while len(chain) > 1:
         head, onward = tree.joints[chain[:2]]
-        inset, own = abs(head[1] - chest[1]), norm(onward - head)
+        inset = abs(head[1] - chest[1])
+        own = norm(onward - head)
         if len(chain) > 3:
             is_collar = inset < 0.12 * to_last or own < 0.08 * to_last
         else:  # it takes more to say so, where that would leave the arm without a joint

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import UP, Array, cross, dot, norm, reject, unit, wrap
+from ..maths.arrays import UP, Array, cross, dot, norm, reject, unit, wrap
 from ..skeleton import lineage
 from .figure import Figure, descendants
-from .leg import LegBones, as_limb
-from .limb import Limb, sole_skin
+from .legs.leg import LegBones, as_limb
+from .legs.limb import Limb, sole_skin
 from .symmetry import Symmetry
 from .words import named
 
@@ -138,9 +138,11 @@ def _toes(figure: Figure, leg: LegBones, limb: Limb, side: Array) -> Array:
     if figure.skin is None or not len(sole) or not _is_upright(limb):
         return np.zeros(3)
     middle = (sole.min(axis=0) + sole.max(axis=0)) / 2
-    length, width = np.ptp(sole @ cross(side, UP)), np.ptp(sole @ side)
+    length = np.ptp(sole @ cross(side, UP))
+    width = np.ptp(sole @ side)
     if leg.foot >= 0:
-        offset, trust = middle - figure.joints[leg.foot], 1.0
+        offset = middle - figure.joints[leg.foot]
+        trust = 1.0
     else:  # a boot that is modelled on the shin is long; a peg is round, and only slants
         offset = middle - limb.points[-2]
         trust = np.interp(length / max(width, 1e-12), (1.15, 1.45), (0, 0.5))
@@ -207,14 +209,17 @@ def _head(figure: Figure, limbs: list[Limb], in_legs: Array, side: Array, size: 
 
 def _detail(figure: Figure, limbs: list[Limb], in_legs: Array, plane: Symmetry) -> Array:
     """Modellers spend their vertices on the face, so those crowd toward it."""
-    owners, points = figure.flesh.owners, figure.flesh.points
+    owners = figure.flesh.owners
+    points = figure.flesh.points
     if figure.skin is None or not plane.midline[owners].any():
         return np.zeros(3)
-    chosen, gain = points[~in_legs[owners]], 0.5
+    chosen = points[~in_legs[owners]]
+    gain = 0.5
     if len(limbs) <= 2:  # only the head: the rest may carry a tail or wings
         on_midline = points[plane.midline[owners]]
         top = on_midline[on_midline[:, 2].argmax()]
-        chosen, gain = points[norm(points - top) <= 0.25 * abs(top[2] - limbs[0].low)], 3.0
+        chosen = points[norm(points - top) <= 0.25 * abs(top[2] - limbs[0].low)]
+        gain = 3.0
     low, high = np.percentile(chosen, (1, 99), axis=0)
     return np.asarray(gain * (chosen.mean(axis=0) - (low + high) / 2))
 

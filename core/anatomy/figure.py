@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, norm, transform, undo, unit
+from ..maths.arrays import Array, inverse_affine, norm, transform, unit
 from ..skeleton import Pose, Skeleton
 
 LEAST_WEIGHT = 0.2  # of some vertex, for a bone to count as carrying skin
@@ -89,14 +89,15 @@ class Figure:
     @cached_property
     def centres(self) -> Array:
         """(bones, 3) the middle of each one's own flesh, or its head if it has none."""
-        owners, bones = self.flesh.owners, len(self.joints)
+        owners = self.flesh.owners
+        bones = len(self.joints)
         counts = np.bincount(owners, minlength=bones)[:, None]
         sums = np.column_stack([np.bincount(owners, x, bones) for x in self.flesh.points.T])
         return np.where(counts, sums / np.maximum(counts, 1), self.joints)
 
     @cached_property
     def rest_centres(self) -> Array:
-        on_bones = transform(undo(self.world @ self.matrices), self.centres)
+        on_bones = transform(inverse_affine(self.world @ self.matrices), self.centres)
         return transform(self.world @ self.skeleton.rests, on_bones)
 
     @cached_property
@@ -126,7 +127,8 @@ def descendants(parents: list[int], *tops: int) -> Array:
     mask[[top for top in tops if top >= 0]] = True
     above = np.array([*parents, -1])
     for _ in range(len(parents).bit_length()):  # each pass looks twice as far up
-        mask, above = mask | mask[above], above[above]
+        mask = mask | mask[above]
+        above = above[above]
     return np.asarray(mask[:-1])
 
 
@@ -143,7 +145,8 @@ def with_ancestors(parents: list[int], bones: Array) -> Array:
     mask = np.zeros(len(parents), dtype=bool)
     for bone in np.unique(bones).tolist():
         while bone >= 0 and not mask[bone]:
-            mask[bone], bone = True, parents[bone]
+            mask[bone] = True
+            bone = parents[bone]
     return mask
 
 

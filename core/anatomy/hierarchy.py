@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, norm
+from ..maths.arrays import Array, norm
 from ..skeleton import Skeleton, lineage
 
 
@@ -14,7 +14,8 @@ def anatomical(skeleton: Skeleton, deforms: Array) -> Skeleton:
     Rig generators parent a thigh to an exact copy of the pelvis, not to the pelvis. Bones keep
     their indices, so a parent may come after its child.
     """
-    bones, parents = skeleton.bones, list(skeleton.parents)
+    bones = skeleton.bones
+    parents = list(skeleton.parents)
     heads = skeleton.rests[:, :3, 3]
     tails = heads + np.array([bone.rest[:3, 1] * bone.length for bone in bones])
     deforming = np.flatnonzero(deforms)

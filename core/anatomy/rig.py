@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, cross, norm, reject, transform, undo, unit
 from ..errors import SurefootError
+from ..maths.arrays import UP, Array, affine, cross, inverse_affine, norm, reject, transform, unit
 from ..skeleton import Skeleton, lineage
 from .facing import find_facing
 from .figure import Figure, descendants, path_length
-from .leg import Leg, LegBones, as_limb, measure, resolve
+from .legs.leg import Leg, LegBones, as_limb, measure, resolve
 from .spec import RigSpec
 from .symmetry import symmetries
 from .trunk import Trunk, find_body, find_trunk
@@ -73,7 +73,8 @@ class Rig:
     @cached_property
     def walking_skin(self) -> Array:
         """Points (n, 3) of the body. Arms are left out, since they hang while it walks."""
-        flesh, arms = self.figure.flesh, self.trunk.all_arms
+        flesh = self.figure.flesh
+        arms = self.trunk.all_arms
         forearms = descendants(self.figure.skeleton.parents, *(arm.bones[:2][-1] for arm in arms))
         points = transform(self.to_body, flesh.points)[~forearms[flesh.owners]]
         if arms:
@@ -88,7 +89,7 @@ class Rig:
     @property
     def placement(self) -> tuple[Array, Array]:
         """Where the figure stands and which way it faces, in world space."""
-        to_world = undo(self.to_body)
+        to_world = inverse_affine(self.to_body)
         return to_world[:3, 3], unit(to_world[:3, 0])
 
 

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..arrays import norm
+from ..maths.arrays import norm
 from .figure import Figure, path_length
-from .leg import LegBones
+from .legs.leg import LegBones
 
 
 def stands_as_well(posed: Figure, rest: Figure, legs: list[LegBones]) -> bool:
     """Whether a pose is a stance, rather than mid-stride, seated or fallen. Needs no skin."""
-    (posed_fault, posed_height), (rest_fault, rest_height) = _judge(posed, legs), _judge(rest, legs)
+    (posed_fault, posed_height) = _judge(posed, legs)
+    (rest_fault, rest_height) = _judge(rest, legs)
     seated = rest_fault < 0.2 and posed_height < 0.7 * rest_height
     return posed_fault < rest_fault + 0.06 and not seated
 

@@ -8,7 +8,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from ..arrays import Array, dot, norm, reject, unit
+from ..maths.arrays import Array, dot, norm, reject, unit
 from .figure import Figure, children_of, with_ancestors
 
 MOST_POINTS = 120  # that are compared with their mirror images
@@ -70,7 +70,8 @@ class _Branches:
 
     @staticmethod
     def of(figure: Figure) -> "_Branches":
-        skeleton, joints = figure.skeleton, figure.rest_joints
+        skeleton = figure.skeleton
+        joints = figure.rest_joints
         kept = with_ancestors(skeleton.parents, np.flatnonzero(figure.deforms | figure.fleshed))
         counts = kept.astype(int)
         sums = figure.rest_centres * kept[:, None]
@@ -160,7 +161,8 @@ def _matches(
     lopsided = np.abs(dot(places[:, None] + other_places, normal))
     misfits = (norm(reject(differences, normal)) + LOPSIDED_WEIGHT * lopsided).mean(axis=-1)
 
-    reaches, other_reaches = branches.reaches[own, None], branches.reaches[others]
+    reaches = branches.reaches[own, None]
+    other_reaches = branches.reaches[others]
     sizes = np.maximum(np.maximum(reaches, other_reaches), 0.2 * norm(places[:, None, 0]))
     alike = branches.counts[own, None] == branches.counts[others]
     alike &= np.abs(reaches - other_reaches) <= 0.15 * sizes
@@ -177,7 +179,8 @@ def _matches(
         allowed &= ~itself & (apart > 0.02 * sizes) & (apart > lopsided[..., 1])
         allowed |= itself & (lopsided.min(axis=-1) <= PLAY_OF_MIDLINE * sizes)
 
-    matches, taken = [], set[int]()
+    matches = []
+    taken = set[int]()
     rows, columns = np.nonzero(allowed)
     for index in np.argsort(misfits[allowed], kind="stable"):
         pair = int(own[rows[index]]), int(others[columns[index]])

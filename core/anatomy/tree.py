@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, norm
+from ..maths.arrays import Array, norm
 from .figure import path_length
 
 MOST_LOPSIDED = 0.7  # of the distance between twins

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, transform, unit
+from ..maths.arrays import Array, transform, unit
 from ..skeleton import lineage
 from .arms import Arm, find_arm
 from .figure import Figure, children_of, descendants, with_ancestors
-from .leg import Leg
-from .limb import Limb
+from .legs.leg import Leg
+from .legs.limb import Limb
 from .tree import Tree
 from .words import named
 
@@ -41,7 +41,8 @@ class Trunk:
 
 def find_body(figure: Figure, limbs: list[Limb]) -> int:
     """The lowest movable bone that carries every leg and the trunk's skin. -1 if none."""
-    skeleton, parents = figure.skeleton, figure.skeleton.parents
+    skeleton = figure.skeleton
+    parents = figure.skeleton.parents
     lines = [lineage(parents, limb.bones[0])[1:] for limb in limbs]
     common = [bone for bone in lines[0] if all(bone in line for line in lines)]
     # What hangs from a foot's control, such as a piston's end, belongs to the leg too.
@@ -60,7 +61,8 @@ def find_body(figure: Figure, limbs: list[Limb]) -> int:
 
 
 def find_trunk(figure: Figure, to_body: Array, legs: list[Leg], body: int) -> Trunk:
-    parents, joints = figure.skeleton.parents, transform(to_body, figure.joints)
+    parents = figure.skeleton.parents
+    joints = transform(to_body, figure.joints)
     under_body = descendants(parents, body) if body >= 0 else np.ones(len(parents), dtype=bool)
     above_hips = with_ancestors(parents, np.array([parents[leg.bones.chain[0]] for leg in legs]))
     back = np.flatnonzero(above_hips & under_body).tolist()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import LEFT, Array, dot, norm, transform
+from ..maths.arrays import LEFT, Array, dot, norm, transform
 from .figure import with_ancestors
 from .rig import Rig
 
@@ -15,7 +15,8 @@ def find_twins(points: Array, parents: Array, normal: Array) -> tuple[Array, Arr
 
     Parents come first. A holster or a forelock has no twin, and mirrors its own movement.
     """
-    rows, has_parent = np.arange(len(points)), parents >= 0
+    rows = np.arange(len(points))
+    has_parent = parents >= 0
     offsets = (points - points[parents]) * has_parent[:, None]
     # Bones that start at one point are told apart by where their children are.
     onward = np.zeros_like(points)
@@ -40,10 +41,12 @@ def image_gaps(points: Array) -> Array:
 
 def twin_bones(rig: Rig) -> Array:
     """Of the bones that carry skin, at rest. Any other is its own."""
-    figure, skeleton = rig.figure, rig.figure.skeleton
+    figure = rig.figure
+    skeleton = rig.figure.skeleton
     fleshed = with_ancestors(skeleton.parents, np.flatnonzero(figure.deforms))
     bones = np.array([bone for bone in skeleton.parents_first if fleshed[bone]], dtype=int)
-    rows, twins = np.full(len(skeleton) + 1, -1), np.arange(len(skeleton))
+    rows = np.full(len(skeleton) + 1, -1)
+    twins = np.arange(len(skeleton))
     rows[bones] = np.arange(len(bones))
     points = transform(rig.to_body, figure.rest_joints)[bones]
     twins[bones] = bones[find_twins(points, rows[skeleton.parents][bones], LEFT)[0]]

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Array
+from ..maths.arrays import Array
 
 WORDS = {
     "leg": "leg thigh shin calf knee ankle foot feet toe paw hoof femur tibia tarsus hock "

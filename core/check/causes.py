@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, norm
-from ..walk.plan import Plan
-from ..walk.stance import find_stance
+from ..gait.stance import find_stance
+from ..maths.arrays import Array, norm
+from ..plan.plan import Plan
 from .readings import Readings
 
 NEARBY = 8  # frames to each side of a fault

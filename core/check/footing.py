@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..anatomy.leg import Leg
-from ..arrays import UP, Array, apply, compose, dot, norm, pick, reject, undo
-from ..ground import Solid
-from ..metrics import TOUCH
-from ..walk.plan import FootPlan
+from ..anatomy.legs.leg import Leg
+from ..ground.surfaces import Solid
+from ..maths.arrays import UP, Array, apply, compose, dot, inverse_affine, norm, pick, reject
+from ..plan.plan import FootPlan
+from .metrics import TOUCH
 
 RAY_HEIGHT = 0.3  # over a point, from which the ground is looked for
 SURE_DEPTH = 0.01  # a point that seems deeper may only be just inside a riser
@@ -19,15 +19,17 @@ def footing(
 ) -> tuple[Array, Array]:
     """Slide (frames - 1,) and sink (frames,). `matrices` are those of the sole's bones."""
     if foot.carried is not None:  # as the ground itself sees it
-        matrices = [compose(undo(foot.carried), matrix) for matrix in matrices]
+        matrices = [compose(inverse_affine(foot.carried), matrix) for matrix in matrices]
     skinning = np.concatenate([matrix[:, :3].T for matrix in matrices]).T  # (frames, 3, n)
     bound = leg.sole.bound.reshape(skinning.shape[2], -1)  # (n, points)
 
     def skinned(frames: Array, points: Array) -> Array:
         return apply(pick(skinning, frames), pick(bound.T, points))
 
-    holds, frames = foot.footholds, np.arange(len(skinning))
-    normals, places = pick(holds.normals, foot.hold), pick(holds.places, foot.hold)
+    holds = foot.footholds
+    frames = np.arange(len(skinning))
+    normals = pick(holds.normals, foot.hold)
+    places = pick(holds.places, foot.hold)
     # A foot in the air takes the last row, which is of the foothold's plane alone.
     levels = np.vstack([holds.relief, 0 * holds.relief[:1]])
     heights = apply(skinning.swapaxes(1, 2), normals) @ bound

@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..anatomy.leg import Leg
+from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import Array, apply, cross, dot, norm
-from ..ground import Solid
-from ..walk.plan import Plan
+from ..ground.surfaces import Solid
+from ..maths.arrays import Array, apply, cross, dot, norm
+from ..plan.plan import Plan
 from .footing import depths, footing
 
 BODY_EVERY = 10  # frames between two looks under the body
@@ -113,7 +113,8 @@ def _snap(leg: Leg, matrices: dict[int, Array]) -> Array:
 
 def _belly(rig: Rig) -> list[int]:
     """Both ends of the trunk, and the head. A root that lies on the ground is no part of it."""
-    trunk, waist = rig.trunk, rig.hips[:, 2].min() / 2
+    trunk = rig.trunk
+    waist = rig.hips[:, 2].min() / 2
     bones = [bone for bone in (*trunk.back, *trunk.neck[-1:]) if rig.joints[bone, 2] > waist]
     return sorted({*bones[:1], *bones[-2:]})
 

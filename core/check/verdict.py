@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, norm
-from ..walk.plan import Plan
+from ..maths.arrays import Array, norm
+from ..plan.plan import Plan
 from .causes import Circumstances, cause_of
 from .readings import Readings
 
@@ -78,7 +78,8 @@ def judge(rig: Rig, plan: Plan, readings: Readings, asked: Circumstances) -> Ver
     amounts["crouch"] = np.abs(readings.crouch.mean(axis=1))
     limits = LIMITS | _looser_limits(plan, asked)
 
-    faults, blamed = [], set()
+    faults = []
+    blamed = set()
     for kind in PROBLEMS:
         row = int(amounts[kind].argmax())
         leg = -1 if kind in ("buried", "crouch") else row

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, norm, unit
 from ..errors import SurefootError
-from ..series import blur, runs
-from ..walk.contact import low_moves
+from ..maths.arrays import Array, norm, unit
+from ..maths.series import blur, runs
+from ..steps.contact import low_moves
 from .take import Take
 
 LEAST_SWING = 0.04  # leg lengths that feet must move for a clip to be a walk
@@ -43,9 +43,11 @@ def find_cycle(take: Take, fps: float) -> Cycle:
     features = feet.swapaxes(0, 1).reshape(len(take.frames), -1)
     if len(features) < 5 or np.ptp(features, axis=0).max() < LEAST_SWING:
         raise SurefootError("The feet do not move in the source action. Choose a walk or a run.")
-    spacing, span = take.frames[1] - take.frames[0], np.ptp(take.frames)
+    spacing = take.frames[1] - take.frames[0]
+    span = np.ptp(take.frames)
     # A loop ends where it starts, or a frame short of that.
-    gap, onward = features[0] - features[-1], features[-1] - features[-2]
+    gap = features[0] - features[-1]
+    onward = features[-1] - features[-2]
     usual = np.median(norm(np.diff(features, axis=0)))
     missing = float(np.clip(gap @ onward / max(onward @ onward, 1e-12), 0, 1.5))
     if norm(gap - missing * onward) < 0.8 * usual or norm(gap) < 0.8 * usual:
@@ -59,7 +61,8 @@ def find_cycle(take: Take, fps: float) -> Cycle:
     width = min(round(LONGEST_LOOP * fps), len(features) - 1)
     busy = np.convolve(np.sqrt(norm(np.diff(features, axis=0))), np.ones(width), mode="valid")
     window = slice(int(busy.argmax()), int(busy.argmax()) + width + 1)
-    features, frames = features[window], take.frames[window]
+    features = features[window]
+    frames = take.frames[window]
     lags = np.arange(2, len(features) - 1)
     unlike = np.array([np.median(norm(features[lag:] - features[:-lag])) for lag in lags])
     dips = np.flatnonzero(unlike < 0.4 * np.maximum.accumulate(unlike))
@@ -83,7 +86,8 @@ def find_contacts(take: Take, fps: float, name: str = "") -> Contacts:
     Hand-made clips dip toes through the floor and hover over it, so height is only a hint. A foot
     is planted while the body moves on over it. `name` is the action's.
     """
-    count, centre = len(take.frames) - 1, take.hips.mean(axis=0)
+    count = len(take.frames) - 1
+    centre = take.hips.mean(axis=0)
     travel = (centre[-1] - centre[0])[:2]
     ankles = np.array([take.ankle(leg) for leg in take.rig.legs])
     direction = _direction(ankles - centre, travel)
@@ -132,13 +136,15 @@ def _marching(heights: Array, stride: float) -> Contacts:
 
 def _without_gaps(lands: Array, duties: Array) -> tuple[Array, Array]:
     """Where one foot lifts before the next lands, each stays down for half of the gap longer."""
-    lands, duties = lands.copy(), duties.copy()
+    lands = lands.copy()
+    duties = duties.copy()
     for leg in range(len(lands)):
         lift = lands[leg] + duties[leg]
         others = np.arange(len(lands)) != leg
         if others.any() and not ((lift - lands - OVERLAP) % 1 < duties - OVERLAP)[others].any():
             waits = np.where(others, (lands - lift + OVERLAP) % 1, np.inf)
-            landing, half = int(waits.argmin()), float(waits.min()) / 2
+            landing = int(waits.argmin())
+            half = float(waits.min()) / 2
             if half < LONGEST_GAP / 2:
                 duties[[leg, landing]] += half
                 lands[landing] = (lands[landing] - half) % 1

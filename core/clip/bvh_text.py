@@ -51,7 +51,8 @@ def check_hierarchy(text: str) -> None:
 
 def damage(text: str) -> str | None:
     """The first faulty number, in words."""
-    channels, motion = 0, math.inf
+    channels = 0
+    motion = math.inf
     for index, (at, words) in enumerate(_lines(text)):
         opening = words[0].upper()
         if opening == "MOTION":

@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, apply, scaling, undo, unit
+from ..body.carriage import sink_to_reach
 from ..errors import SurefootError
-from ..ground import Ground
-from ..rotations import between, yaw_of
-from ..series import blur, smooth_cover
+from ..ground.surfaces import Ground
+from ..maths.arrays import UP, Array, affine, apply, inverse_affine, scaling, unit
+from ..maths.rotations import between, yaw_of
+from ..maths.series import blur, smooth_cover
+from ..plan.plan import FootPlan, Plan
 from ..skeleton import lineage
-from ..walk.carriage import sink_to_reach
-from ..walk.contact import (
+from ..steps.contact import (
     pinning,
     planted_feet,
     stance_means,
@@ -20,9 +21,8 @@ from ..walk.contact import (
     steadied,
     through_swings,
 )
-from ..walk.feet import SCUFF_HEIGHT
-from ..walk.footholds import RAY_HEIGHT, RAY_REACH, Footholds
-from ..walk.plan import FootPlan, Plan
+from ..steps.foot_path import SCUFF_HEIGHT
+from ..steps.footholds import RAY_HEIGHT, RAY_REACH, Footholds
 from .take import Take, free_bones, taken_poses
 
 SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
@@ -38,12 +38,13 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
         )
     lows = [sole[mask][..., 2].min(axis=1) for sole, mask in zip(take.soles, planted, strict=True)]
     floor = float(np.median(np.concatenate(lows)))
-    to_world = undo(rig.to_body)
+    to_world = inverse_affine(rig.to_body)
     take = replace(take, to_body=scaling(1 / rig.size) @ to_world @ take.to_body)
     floor += to_world[2, 3] / rig.size
 
     locked = [_lock(take, i, mask, floor, ground, fps) for i, mask in enumerate(planted)]
-    feet, rises = [foot for foot, _ in locked], np.mean([rise for _, rise in locked], axis=0)
+    feet = [foot for foot, _ in locked]
+    rises = np.mean([rise for _, rise in locked], axis=0)
     rise = blur(rises, 0.5 * fps)
     rise = rise - sink_to_reach(rig, take.hips + np.outer(rise, UP), feet, fps)
     lift = affine(np.eye(3), np.outer(rise, UP))
@@ -62,12 +63,17 @@ def _lock(
     take: Take, index: int, planted: Array, floor: float, ground: Ground, fps: float
 ) -> tuple[FootPlan, Array]:
     """One foot's plan, and how far the ground has raised it."""
-    leg, sole, frames = take.rig.legs[index], take.soles[index], np.arange(len(planted))
+    leg = take.rig.legs[index]
+    sole = take.soles[index]
+    frames = np.arange(len(planted))
     hold = stance_numbers(planted)
     foot, toe = (take.motion(bone)[:, :3, :3] for bone in (leg.bones.end, leg.bones.all[-1]))
     posed = np.array([take.motion(bone)[:, :3, :3] for bone in leg.bones.chain])
     foot, toe = (steadied(turns, planted, fps) for turns in (foot, toe))
-    ankle, places, normals, rise = take.ankle(leg), np.zeros((1, 3)), UP[None], 0.0 * frames
+    ankle = take.ankle(leg)
+    places = np.zeros((1, 3))
+    normals = UP[None]
+    rise = 0.0 * frames
     if planted.any():
         lowest = sole[planted][..., 2].min(axis=1)
         centres = np.column_stack([sole[planted].mean(axis=1)[:, :2], lowest])
@@ -79,7 +85,9 @@ def _lock(
         rise = through_swings((heights - places[:, 2])[hold[planted], None], planted)[:, 0]
         tip = between(UP, unit(through_swings(normals[hold[planted]], planted)))
         places[:, 2] = heights
-        ankle, foot, toe = ankle + np.outer(rise, UP), tip @ foot, tip @ toe
+        ankle = ankle + np.outer(rise, UP)
+        foot = tip @ foot
+        toe = tip @ toe
         moved = ankle[:, None] + apply(tip[:, None], sole - take.ankle(leg)[:, None])
         ankle[:, 2] += _clearance(ground, moved, sole[..., 2].min(axis=1) - floor, planted, fps)
     holds = Footholds(places, normals, 0 * places[:, 0], np.zeros((len(places), 1)), places)
@@ -101,7 +109,9 @@ def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: flo
 
 def _ground_under(ground: Ground, places: Array) -> tuple[Array, Array]:
     """Each ray starts over the last hit, so that a level take can climb a hill."""
-    heights, normals, rise = places[:, 2].copy(), np.tile(UP, (len(places), 1)), 0.0
+    heights = places[:, 2].copy()
+    normals = np.tile(UP, (len(places), 1))
+    rise = 0.0
     for i, place in enumerate(places):
         (height,), (normal,) = ground.cast_down(
             (place + (0, 0, rise + RAY_HEIGHT))[None], RAY_REACH

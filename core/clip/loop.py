@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, lerp
-from ..rotations import about, blend, orthonormal
-from ..series import between_rows
+from ..maths.arrays import UP, Array, affine, lerp
+from ..maths.rotations import about, blend, orthonormal
+from ..maths.series import between_rows
 from ..skeleton import Pose
 from .analysis import Contacts
 from .take import Take

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import UP, Array, norm
+from ..maths.arrays import UP, Array, norm
 from ..skeleton import Skeleton
 
 AXES = np.vstack([np.eye(3)[::-1], -np.eye(3)[::-1]])
@@ -36,7 +36,8 @@ def find_up(recording: Recording) -> Array:
     points = recording.points[:: max(round(recording.fps / 15), 1)]
     if len(points) < 3:
         return UP
-    moves, heights = norm(np.diff(points, axis=0)), points[1:] @ AXES.T
+    moves = norm(np.diff(points, axis=0))
+    heights = points[1:] @ AXES.T
     slips = np.take_along_axis(moves, heights.argmin(axis=1), axis=1).mean(axis=0)
     wander = np.ptp(np.percentile(heights.min(axis=1), (5, 60), axis=0), axis=0)
     size = np.median(np.ptp(heights, axis=1).max(axis=1))

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from ..arrays import Array, norm, transform, unit
+from ..maths.arrays import Array, norm, transform, unit
+from ..maths.rotations import between, nearest_rotation, orthonormal
 from ..motion import Motion
 from ..poser import Poser
-from ..rotations import between, nearest_rotation, orthonormal
 from ..skeleton import Pose, Skeleton, lineage
 from .recording import Recording
 
@@ -27,14 +27,18 @@ def retargeted(recording: Recording, skeleton: Skeleton, world: Array) -> Motion
     """Bones point as the recording's do. Travel is scaled to the skeleton's size."""
     matches = matched_bones(recording.skeleton, skeleton)
     rests = world @ skeleton.rests
-    own, theirs = rests[list(matches), :3, 3], recording.rests[list(matches.values()), :3, 3]
-    own, theirs = own - own.mean(axis=0), theirs - theirs.mean(axis=0)
+    own = rests[list(matches), :3, 3]
+    theirs = recording.rests[list(matches.values()), :3, 3]
+    own = own - own.mean(axis=0)
+    theirs = theirs - theirs.mean(axis=0)
     aligned = nearest_rotation(theirs.T @ own)  # from its rest pose to theirs
     scale = np.sqrt((own**2).sum() / max((theirs**2).sum(), 1e-18))
     poser = Poser(skeleton, Pose.rest(len(skeleton))[None], rests, world[None])
-    fixes, count = {-1: aligned}, len(recording.matrices)
+    fixes = {-1: aligned}
+    count = len(recording.matrices)
     for bone in (bone for bone in skeleton.parents_first if bone in matches):
-        other, line = matches[bone], lineage(skeleton.parents, bone)[1:]
+        other = matches[bone]
+        line = lineage(skeleton.parents, bone)[1:]
         above = next((each for each in line if each in matches), -1)
         fixes[bone] = fixes[above]
         below = [child for child in matches if skeleton.parents[child] == bone]
@@ -43,7 +47,8 @@ def retargeted(recording: Recording, skeleton: Skeleton, world: Array) -> Motion
             wanted = (recording.rests[matches[below[0]]] - recording.rests[other])[:3, 3]
             if norm(way) > 1e-3 * norm(own).mean() and wanted.any():
                 fixes[bone] = between(unit(way), unit(wanted)) @ fixes[above]
-        matrices, rest = recording.matrices[:, other], recording.rests[other]
+        matrices = recording.matrices[:, other]
+        rest = recording.rests[other]
         poser.turn(
             bone, orthonormal(matrices[:, :3, :3]) @ orthonormal(rest[:3, :3]).T @ fixes[bone]
         )

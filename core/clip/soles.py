@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import UP, Array, norm, unit
+from ..maths.arrays import UP, Array, norm, unit
+from ..maths.rotations import between
 from ..motion import Motion
-from ..rotations import between
 from .take import Take
 
 WORTH_TURNING = np.radians(3)
@@ -15,10 +15,13 @@ def flat_feet(take: Take) -> Motion:
 
     Capture skeletons rest with splayed legs and pointed toes, and have no skin to show a sole.
     """
-    rig, figure, rotations = take.rig, take.rig.figure, {}
+    rig = take.rig
+    figure = take.rig.figure
+    rotations = {}
     to_body = (rig.to_body @ figure.world)[:3, :3]
     for leg in (leg for leg in rig.legs if leg.bones.foot >= 0):
-        foot, turns = leg.bones.foot, take.motion(leg.bones.foot)[:, :3, :3]
+        foot = leg.bones.foot
+        turns = take.motion(leg.bones.foot)[:, :3, :3]
         bearing = _bearing_weight(take.ankle(leg)[:, 2], turns)
         up = unit(turns[bearing, 2].mean(axis=0))
         if up[2] < np.cos(WORTH_TURNING):

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..anatomy.leg import Leg
+from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import Array, transform
 from ..controls.follow import stand_in, stand_in_pose
-from ..rotations import orthonormal
+from ..maths.arrays import Array, transform
+from ..maths.rotations import orthonormal
 from ..skeleton import Pose, lineage
 
 
@@ -28,7 +28,8 @@ class Take:
     def motion(self, bone: int) -> Array:
         """The rigid motion (samples, 4, 4) of a bone from standing."""
         figure = self.rig.figure
-        now, standing = self.matrix(bone), self.rig.to_body @ figure.world @ figure.matrices[bone]
+        now = self.matrix(bone)
+        standing = self.rig.to_body @ figure.world @ figure.matrices[bone]
         signs = np.where(np.linalg.det(standing) < 0, (-1, 1, 1), 1)
         motion = np.tile(np.eye(4), (len(now), 1, 1))
         motion[:, :3, :3] = (
@@ -65,11 +66,13 @@ def free_bones(rig: Rig) -> list[int]:
 
 def taken_poses(take: Take, play: Callable[[Pose, Pose], Pose]) -> tuple[Pose, Pose | None]:
     """A plan's `pose` and `stand_in_pose`. `play` takes samples and the standing pose."""
-    rig, figure = take.rig, take.rig.figure
+    rig = take.rig
+    figure = take.rig.figure
     pose = _with_standing_legs(rig, play(take.pose, figure.pose), figure.pose)
     if rig.movable is None:
         return pose, None
-    samples, rest = stand_in_pose(stand_in(figure), take.matrices), Pose.rest(len(rig.joints))
+    samples = stand_in_pose(stand_in(figure), take.matrices)
+    rest = Pose.rest(len(rig.joints))
     return pose, _with_standing_legs(rig, play(samples, rest), rest)
 
 
@@ -79,8 +82,11 @@ def _with_standing_legs(rig: Rig, pose: Pose, standing: Pose) -> Pose:
     # The sole is known only as foot and toe shape it, so any claws and further toes stay still.
     claws = {bone for leg in rig.legs for bone in leg.sole.bones if rig.in_legs[bone]}
     bones = sorted({*rig.leg_bones, *claws, *lineage(parents, rig.body)[1:]})
-    location, rotation, scale = pose.location.copy(), pose.rotation.copy(), pose.scale.copy()
-    scale[:, bones], rotation[:, bones] = standing.scale[bones], standing.rotation[bones]
+    location = pose.location.copy()
+    rotation = pose.rotation.copy()
+    scale = pose.scale.copy()
+    scale[:, bones] = standing.scale[bones]
+    rotation[:, bones] = standing.rotation[bones]
     below_hips = [bone for bone in bones if all(bone != leg.bones.chain[0] for leg in rig.legs)]
     location[:, below_hips] = standing.location[below_hips]
     return Pose(location, rotation, scale)

@@ -6,10 +6,10 @@ from itertools import pairwise, product
 import numpy as np
 
 from ..anatomy.figure import path_length
-from ..anatomy.leg import Leg
+from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import Array, cross, norm, transform, unit
-from ..rotations import orthonormal
+from ..maths.arrays import Array, cross, norm, transform, unit
+from ..maths.rotations import orthonormal
 from ..skeleton import lineage
 from .control import OBSERVED, STILL, TRAVEL, Control
 from .probe import ALIKE, Probe
@@ -83,7 +83,8 @@ def _end_and_pole(
     rig: Rig, probes: list[Probe], limb: _Limb, real_parents: list[int]
 ) -> list[Control]:
     """The controls of a limb that is on IK, or whose foot hangs from something else."""
-    top, controls = limb.chain[0], []
+    top = limb.chain[0]
+    controls = []
     detached = real_parents[limb.end] != limb.chain[-1]
     others = [probe for probe in probes if probe.bone not in limb.chain]
     for probe in (p for p in others if p.carries(top, rig.joints[top], share=0)):
@@ -105,7 +106,8 @@ def _bone_turned(rig: Rig, probe: Probe) -> int | None:
     """The one bone whose turning a control does, with all that hangs from that bone."""
     if probe.turned is None:
         return None
-    (following, ignoring), trunk = probe.turn_errors, rig.trunk
+    (following, ignoring) = probe.turn_errors
+    trunk = rig.trunk
     turned = [bone for bone in walked_bones(rig) if following[bone] < ALIKE]
     if not turned:
         return None
@@ -164,7 +166,8 @@ def _with_carriers(
 ) -> list[Control]:
     """Find what moves each control's parent, since its channels are relative to that."""
     errors = {p.bone: p.turn_errors for p in probes if p.turned is not None and chosen[p.bone].turn}
-    walked, controls = walked_bones(rig), []
+    walked = walked_bones(rig)
+    controls = []
     guided = set(chosen) - {probe.bone for probe in probes}
     for control in chosen.values():
         parent = real_parents[control.bone]

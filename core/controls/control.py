@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 # Stand-ins for a bone: the walk's travel, nothing at all, and whatever Blender is seen to do.
-TRAVEL, STILL, OBSERVED = -1, -2, -3
+TRAVEL = -1
+STILL = -2
+OBSERVED = -3
 
 
 @dataclass(frozen=True)

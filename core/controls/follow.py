@@ -7,10 +7,10 @@ import numpy as np
 
 from ..anatomy.figure import Figure
 from ..anatomy.rig import Rig
-from ..arrays import Array, affine, apply, compose, inverse, norm, undo
+from ..maths.arrays import Array, affine, apply, compose, inverse, inverse_affine, norm
+from ..maths.rotations import about, orthonormal
 from ..motion import Motion
 from ..poser import Poser
-from ..rotations import about, orthonormal
 from ..skeleton import Bone, Pose, Skeleton
 from .control import OBSERVED, STILL, TRAVEL, Control
 
@@ -52,8 +52,8 @@ def follow(
     `observed` has the matrices, in armature space, of those parents that had to be watched.
     `aims` shifts some controls (frames, 3), in the poser's world.
     """
-    to_armature = undo(poser.world)
-    still = compose(poser.world, figure.matrices[0], undo(poser.standing[0]))
+    to_armature = inverse_affine(poser.world)
+    still = compose(poser.world, figure.matrices[0], inverse_affine(poser.standing[0]))
 
     def carried(bone: int, by: int) -> Array:
         motion = {TRAVEL: travel, STILL: still}[by] if by < 0 else poser.motion(by)
@@ -94,7 +94,8 @@ def _channels(
     """`carried` gives a bone's matrices, were it carried along by another."""
     result = Motion(frames, {}, {})
     for control in controls:
-        bone, parent = control.bone, skeleton.parents[control.bone]
+        bone = control.bone
+        parent = skeleton.parents[control.bone]
         if control.carrier == OBSERVED and parent not in observed:
             continue
         parent_pose = observed.get(parent)
@@ -111,7 +112,8 @@ def _channels(
 
 def bent_knees(rig: Rig, skeleton: Skeleton, ik_tips: list[int], frames: int) -> dict[int, Array]:
     """Constant rotations that bend the knees of IK chains, from which their solver starts."""
-    figure, rotations = rig.figure, {}
+    figure = rig.figure
+    rotations = {}
     to_body = (rig.to_body @ figure.world)[:3, :3]
     for bone, leg in product(ik_tips, rig.legs):
         gap = norm(leg.joints[1:-1] - rig.joints[bone]).min(initial=np.inf)

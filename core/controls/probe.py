@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, norm, transform
-from ..rotations import orthonormal
+from ..maths.arrays import Array, norm, transform
+from ..maths.rotations import orthonormal
 
 GROWTH = 1.3  # a straight leg soaks up less than this without bending
 ALIKE = 0.2  # share of a nudge within which a bone counts as following it, or as ignoring it
@@ -27,7 +27,8 @@ class Probe:
     def turn_errors(self) -> tuple[Array, Array]:
         """For each bone, in nudges: how far it is from turning with it, and from not turning."""
         assert self.turned is not None
-        rotations, size = orthonormal(self.turned[:, :3, :3]), np.linalg.norm(self.turn - np.eye(3))
+        rotations = orthonormal(self.turned[:, :3, :3])
+        size = np.linalg.norm(self.turn - np.eye(3))
         following, ignoring = (norm((rotations - r).reshape(-1, 9)) for r in (self.turn, np.eye(3)))
         return following / size, ignoring / size
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..anatomy.rig import Rig
-from ..arrays import norm
+from ..maths.arrays import norm
 from ..skeleton import lineage
 from .control import Control
 

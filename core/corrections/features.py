@@ -6,25 +6,27 @@ All are 0 for a straight, level walk at the natural speed, and for a foot under 
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, apply, compose, norm, transform, undo
-from ..ground import Ground
-from ..rotations import yaw_of
-from ..series import blur
-from ..walk.plan import Plan
+from ..ground.surfaces import Ground
+from ..maths.arrays import UP, Array, apply, compose, inverse_affine, norm, transform
+from ..maths.rotations import yaw_of
+from ..maths.series import blur
+from ..plan.plan import Plan
 
 # The columns of each. The body's come first, then four for each leg.
 BODY_FEATURES = {"SLOPE_ALONG": [0], "SLOPE_ACROSS": [1], "TURN_RATE": [2], "SPEED": [3]}
 LEG_FEATURES = {"PHASE": [0, 1], "FOOT_FORWARD": [2], "FOOT_HEIGHT": [3]}
 SIDED = ("SLOPE_ACROSS", "TURN_RATE")  # a mirror reverses these
-STEEP, SHARP = np.radians(20), 1.0  # a slope, and radians a second
+STEEP = np.radians(20)
+SHARP = 1.0  # radians a second, of a turn
 PROBE_RATE = 5  # times a second that the slope is measured
 
 
 def situations(rig: Rig, plan: Plan, ground: Ground, natural_speed: float, loops: bool) -> Array:
     """(frames, 4 + 4·legs)"""
-    going, fps = plan.going, 1 / plan.times[1]
-    assert going is not None
-    to_body = undo(plan.travel)
+    gait = plan.gait
+    fps = 1 / plan.times[1]
+    assert gait is not None
+    to_body = inverse_affine(plan.travel)
     turns = yaw_of(compose(to_body[:-1], plan.travel[1:]))
     turning = np.gradient(np.r_[0, np.cumsum(turns)], plan.times)
     velocity = np.gradient(plan.travel[:, :3, 3], plan.times, axis=0)
@@ -35,11 +37,11 @@ def situations(rig: Rig, plan: Plan, ground: Ground, natural_speed: float, loops
         columns = [lap[len(plan.times) - 1 :][: len(plan.times)] for lap in laps]
     else:
         columns = [blur(column, 0.3 * fps) for column in columns]
-    for leg, foot, phase in zip(rig.legs, plan.feet, 2 * np.pi * going.phases.T, strict=True):
+    for leg, foot, phase in zip(rig.legs, plan.feet, 2 * np.pi * gait.phases.T, strict=True):
         forward, _, height = (transform(to_body, foot.ankle) - leg.joints[-1]).T
         columns += [
-            going.vigour * np.cos(phase),
-            going.vigour * np.sin(phase),
+            gait.vigour * np.cos(phase),
+            gait.vigour * np.sin(phase),
             forward / 0.35,
             height / 0.15,
         ]
@@ -50,7 +52,8 @@ def state_of(
     situation: Array, features: tuple[str, ...], leg: int, mirrored: bool = False
 ) -> Array:
     """The columns (..., n) that a field looks at, as one leg sees them."""
-    columns, signs = [], []
+    columns = []
+    signs = []
     for name in features:
         own = BODY_FEATURES.get(name) or [4 + 4 * leg + column for column in LEG_FEATURES[name]]
         columns += own

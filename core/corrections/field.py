@@ -6,11 +6,11 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.twins import MIRROR, image_gaps, twin_bones
-from ..arrays import Array, apply, norm
-from ..rotations import from_vector
-from ..series import smooth_cover
-from ..walk.change import SHIFT, TURN, Change, added, changed, mixed
-from ..walk.plan import Plan
+from ..maths.arrays import Array, apply, norm
+from ..maths.rotations import from_vector
+from ..maths.series import smooth_cover
+from ..plan.change import SHIFT, TURN, Change, added, changed, mixed
+from ..plan.plan import Plan
 from .features import state_of
 
 SHARPEST = 1e4  # the weight of an example whose situation is the present one
@@ -38,7 +38,8 @@ class Field:
             if e.change or not e.legs
         ]
         if self.mirrored:
-            twins, twin_leg = twin_bones(rig), int(image_gaps(rig.hips)[0].argmin())
+            twins = twin_bones(rig)
+            twin_leg = int(image_gaps(rig.hips)[0].argmin())
             known += [
                 (state_of(e.situation, self.features, twin_leg, True), _mirror(e.change, twins))
                 for e in self.examples
@@ -82,7 +83,8 @@ def corrected(rig: Rig, plan: Plan, fields: list[Field], situations: Array) -> P
     """A planted foot stays as it is; only its knee can turn."""
     if not fields:
         return plan
-    feet, turn = [], plan.travel[:, :3, :3]
+    feet = []
+    turn = plan.travel[:, :3, :3]
     for leg, foot in enumerate(plan.feet):
         values = sum(field.leg_change(rig, leg, situations) for field in fields)
         if np.any(values):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, norm, reject, transform, undo, unit
-from ..rotations import about, signed_angle, to_vector, yaw_of
-from ..walk.change import Change, added, between_poses, body_motion, turns_from_standing
+from ..maths.arrays import UP, Array, inverse_affine, norm, reject, transform, unit
+from ..maths.rotations import about, signed_angle, to_vector, yaw_of
+from ..plan.change import Change, added, between_poses, body_motion, turns_from_standing
 from .features import BODY_FEATURES
 from .field import Example, Field
 
@@ -25,7 +25,8 @@ def on_top_of(
     That pose was a change to a bake of the `shown` fields. An example that is `revised` keeps the
     parts that were not posed again.
     """
-    here, kept = example.situation[None], revised or example
+    here = example.situation[None]
+    kept = revised or example
     signed = [(field, 1) for field in shown] + [(field, -1) for field in others]
     change: Change = {}
     if example.change or kept.change:
@@ -55,7 +56,7 @@ def _leg_change(rig: Rig, index: int, before: Array, after: Array) -> Array:
     """A leg is unchanged if its foot has stayed, or if it has only gone along with its hip."""
     leg = rig.legs[index]
     heading = about(UP, -yaw_of(body_motion(rig, before)[:3, :3]))
-    standing = undo(rig.standing[leg.bones.end])
+    standing = inverse_affine(rig.standing[leg.bones.end])
     parent = rig.figure.skeleton.parents[leg.bones.chain[0]]
 
     def change(then: Array) -> Array:
@@ -73,5 +74,5 @@ def _leg_change(rig: Rig, index: int, before: Array, after: Array) -> Array:
         swivel = signed_angle(knee - hip, new_knee - after[leg.bones.chain[0], :3, 3], line) * clear
         return np.array([heading @ (new_ankle - ankle), heading @ tilt, swivel * UP])
 
-    carried = after[parent] @ undo(before[parent]) @ before
+    carried = after[parent] @ inverse_affine(before[parent]) @ before
     return min(change(before), change(carried), key=lambda values: float(np.abs(values).sum()))

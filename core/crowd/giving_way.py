@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, norm
+from ..maths.arrays import Array, norm
 from .traffic import Trail
 
 LONGEST_WAIT = 150  # in half ticks
 PACES = (2, 1, 0)  # half ticks of its own walk that it gets through in a tick
-DELAY_COST, LANE_COST, SWERVE_COST, SHORT_COST = 0.5, 0.12, 0.25, 1.5
+DELAY_COST = 0.5
+LANE_COST = 0.12
+SWERVE_COST = 0.25
+SHORT_COST = 1.5
 CLASH_COST = 1e3
 BEAM = 200.0  # ways that cost this much more than the best so far are dropped
 
@@ -34,7 +37,8 @@ def find_way(free: Freedom, others: list[Trail], start: int) -> tuple[Array, Arr
 
     It sets off at the tick `start` at the earliest.
     """
-    last, middle = len(free.discs) - 1, free.discs.shape[1] // 2
+    last = len(free.discs) - 1
+    middle = free.discs.shape[1] // 2
     count = max([start + last // 2 + 2, *(len(other.discs) for other in others)])
     ticks = np.arange(count + LONGEST_WAIT // 2)
     crowd = _Crowd(free, others, ticks)
@@ -42,14 +46,16 @@ def find_way(free: Freedom, others: list[Trail], start: int) -> tuple[Array, Arr
     if not crowd.overlaps(free.discs[unhindered, middle], ticks).any():
         return None
 
-    lanes, delays = np.arange(-middle, middle + 1), np.arange(LONGEST_WAIT + 1)
+    lanes = np.arange(-middle, middle + 1)
+    delays = np.arange(LONGEST_WAIT + 1)
     costs = np.full((len(delays), len(lanes)), np.inf)
     costs[0] = 10 * SWERVE_COST * np.abs(lanes)  # it starts aside only if its place is taken
     for tick in range(start + 1):
         costs[0] += CLASH_COST * crowd.overlaps(free.discs[0], np.array(tick))
     costs[0, ~free.open[0]] = np.inf
     moves = [(pace, swerve) for pace in PACES for swerve in (0, -1, 1) if pace == 2 or not swerve]
-    choices, ending = [], (np.inf, 0, 0, 0)
+    choices = []
+    ending = (np.inf, 0, 0, 0)
     taken_until = crowd.taken_until()
     for tick in range(start + 1, start + (last + LONGEST_WAIT) // 2 + 1):
         halves = np.clip(2 * (tick - start) - delays, 0, last)
@@ -81,7 +87,8 @@ def find_way(free: Freedom, others: list[Trail], start: int) -> tuple[Array, Arr
     for step in range(steps, 0, -1):
         way.append((min(2 * step - delay, last), lane - middle))
         pace, swerve = moves[choices[step - 1][delay, lane]]
-        delay, lane = delay - (2 - pace), lane - swerve
+        delay = delay - (2 - pace)
+        lane = lane - swerve
     halves, lanes = np.array([(0, lane - middle)] * (start + 1) + way[::-1]).T
     return halves, lanes
 
@@ -116,10 +123,8 @@ class _Crowd:
     def taken_until(self) -> Array:
         """(halves, lanes) the last tick in which someone else is there."""
         discs = self._free.discs
-        until, rows = (
-            np.zeros(discs.shape[:2]),
-            np.arange(max(len(discs) - LONGEST_WAIT, 0), len(discs)),
-        )
+        until = np.zeros(discs.shape[:2])
+        rows = np.arange(max(len(discs) - LONGEST_WAIT, 0), len(discs))
         until[: rows[0]] = np.inf
         moved = np.r_[(np.diff(self._discs, axis=0) != 0).any(axis=(1, 2)), True]
         for tick in np.flatnonzero(moved)[::-1][::2][::-1]:

@@ -5,22 +5,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, norm, smoothstep
-from ..route.profile import HEADROOM, trace
-from ..route.route import Route
-from ..series import blur, resample
-from ..walk.effort import highest_step
-from ..walk.itinerary import Terrain
-from ..walk.pace import Pace
-from ..walk.schedule import Schedule, Timetable
-from ..walk.settings import WalkSettings
-from ..walk.striding import Rhythm
-from ..walk.timeline import Timeline, make_timeline
-from ..walk.travel import RATE, Travel
+from ..course.effort import highest_step
+from ..course.itinerary import Terrain
+from ..course.profile import HEADROOM, trace
+from ..course.route import Route
+from ..course.schedule import Schedule, Timetable
+from ..course.timeline import Timeline, make_timeline
+from ..course.travel import RATE, Travel
+from ..gait.pace import Pace
+from ..gait.settings import WalkSettings
+from ..gait.striding import Rhythm
+from ..maths.arrays import UP, Array, norm, smoothstep
+from ..maths.series import blur, resample
 from .giving_way import Freedom, find_way
 from .traffic import TICK, Outline, Traffic
 
-FEWEST_LANES, MOST_LANES = 8, 40  # to each side
+FEWEST_LANES = 8  # to each side
+MOST_LANES = 40  # to each side
 SWERVE = 0.6  # the steepest that it veers from its route, as a slope
 SMOOTHING = 0.7  # seconds to each side over which it changes pace or lane
 SLACK = 0.12  # leg lengths, since a smooth walk strays from its planned ticks
@@ -37,12 +38,14 @@ class Member:
     short: float = 0.0  # and by which it had to stop before the end of its route
 
     def fit_in(self, terrain: Terrain, settings: WalkSettings, traffic: Traffic) -> Terrain:
-        rig, route = self.rig, terrain.route
+        rig = self.rig
+        route = terrain.route
         pace = Pace.of(rig)
         alone = make_timeline(
             rig, pace, route, terrain.profile, settings, self.rhythm, keeps_up=True
         )
-        tempo, start = self.tempo, round(self.wait / TICK)
+        tempo = self.tempo
+        start = round(self.wait / TICK)
         clock = np.arange(0, alone.arrival + TICK * tempo, TICK * tempo / 2)
         stations = alone.at(alone.stations, clock)
         lane = (
@@ -90,7 +93,9 @@ class Member:
     def _freedom(
         self, terrain: Terrain, alone: Timeline, clock: Array, lane: float, count: int
     ) -> Freedom:
-        stations, outline, size = alone.at(alone.stations, clock), self.outline, self.rig.size
+        stations = alone.at(alone.stations, clock)
+        outline = self.outline
+        size = self.rig.size
         places = _lanes(terrain, stations, lane, count) + outline.height / 2 * UP
         yaw = terrain.route.heading(stations) + alone.at(alone.facing, clock)
         ahead = np.column_stack([np.cos(yaw), np.sin(yaw), 0 * yaw])
@@ -113,7 +118,8 @@ class Member:
         extra = int(np.ceil(self.outline.radius / lane))
         places = _lanes(terrain, marks, lane, count, extra)
         hits = terrain.ground.cast_down((places + HEADROOM * UP).reshape(-1, 3), 2 * HEADROOM)[0]
-        heights, middle = hits.reshape(places.shape[:2]), count + extra
+        heights = hits.reshape(places.shape[:2])
+        middle = count + extra
         sides = []
         for side in (slice(middle, None, -1), slice(middle, None)):
             level = np.abs(np.diff(heights[:, side], axis=1)) < 0.7 * highest_step(self.rig)
@@ -123,7 +129,8 @@ class Member:
             clear = level & (lane * np.arange(1, middle + 1) < wall[:, None])
             sides.append(np.logical_and.accumulate(clear, axis=1)[:, extra:])
         table = np.column_stack([sides[0][:, ::-1], np.ones(len(marks), bool), sides[1]])
-        rows, reach = np.searchsorted(marks, stations), int(self.outline.radius / 0.3) + 3
+        rows = np.searchsorted(marks, stations)
+        reach = int(self.outline.radius / 0.3) + 3
         around = np.clip(rows[:, None] + np.arange(-reach, reach + 1), 0, len(marks) - 1)
         return np.asarray(table[around].all(axis=1))
 
@@ -146,7 +153,8 @@ def _leftward(route: Route, width: float) -> Array:
 
 def _lanes(terrain: Terrain, stations: Array, lane: float, count: int, extra: int = 0) -> Array:
     """(stations, lanes, 3) from right to left."""
-    route, numbers = terrain.route, np.arange(-count - extra, count + extra + 1)
+    route = terrain.route
+    numbers = np.arange(-count - extra, count + extra + 1)
     left = np.pad(
         resample(stations, route.stations, _leftward(route, lane * count)), ((0, 0), (0, 1))
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, norm, transform
+from ..maths.arrays import Array, norm, transform
 
 TICK = 0.2  # seconds
 MOST_DISCS = 4
@@ -24,10 +24,8 @@ class Outline:
         points = rig.walking_skin
         stride = 0.35 - 0.15 * rig.sprawl
         feet = np.array([leg.contact[0] for leg in rig.legs])
-        back, front = (
-            min(points[:, 0].min(), feet.min() - stride),
-            max(points[:, 0].max(), feet.max() + stride),
-        )
+        back = min(points[:, 0].min(), feet.min() - stride)
+        front = max(points[:, 0].max(), feet.max() + stride)
         radius = max(float(np.abs(points[:, 1]).max()), 0.2)
         count = int(np.clip(np.ceil((front - back) / (1.5 * radius) - 0.5), 1, MOST_DISCS))
         edges = np.linspace(back, front, 2 * count + 1)

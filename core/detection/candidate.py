@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ..anatomy.figure import Figure, descendants
-from ..anatomy.limb import Limb, sole_length
+from ..anatomy.legs.limb import Limb, sole_length
 from ..anatomy.words import named
-from ..arrays import Array, norm, unit
+from ..maths.arrays import Array, norm, unit
 from .limbs import Pair
 
 SPRAWLED = 0.6  # the sine of a limb's slant
@@ -50,7 +50,8 @@ class Candidate:
     @cached_property
     def own_score(self) -> float:
         """What can be told without looking at the other limbs."""
-        figure, limbs = self.figure, self.limbs
+        figure = self.figure
+        limbs = self.limbs
         spans = [norm(limb.points - limb.points[0]).max() for limb in limbs]
         standing = max(x.height / max(span, 1e-12) for x, span in zip(limbs, spans, strict=True))
         # Without skin, the controls of a foot roll look like a limb that starts on the floor.
@@ -74,7 +75,8 @@ class Candidate:
 
     def is_built_like(self, other: "Candidate") -> bool:
         """As a spider's legs are, and its claws are not."""
-        a, b = self.limbs[0], other.limbs[0]
+        a = self.limbs[0]
+        b = other.limbs[0]
         play = 0.1 if self.pair.on_midline else 0.3
         if len(a.bones) != len(b.bones) or abs(np.log(self.length / other.length)) > 1.2 * play:
             return False

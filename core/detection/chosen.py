@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..anatomy.figure import Figure
-from ..anatomy.limb import Limb
+from ..anatomy.legs.limb import Limb
 from ..anatomy.spec import LegSpec
 from ..anatomy.symmetry import symmetries
 from ..skeleton import lineage

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..anatomy.figure import Figure
-from ..arrays import Array
+from ..maths.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

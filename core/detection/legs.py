@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.figure import Figure
-from ..arrays import norm, unit
+from ..maths.arrays import norm, unit
 from .candidate import SPRAWLED, Candidate
 from .evidence import Evidence
 from .movement import Walk, best_walk
@@ -48,7 +48,8 @@ def find_support(
     walk = best_walk(evidence.movements, figure, list(surest.limbs))
     kin = [each for each in candidates if each is surest or each.is_kin(surest)]
 
-    scores, floor_scores = {}, {}
+    scores = {}
+    floor_scores = {}
     for each in candidates:
         floor_scores[each.pair.top] = here = _on_floor(each, surest)
         elsewhere = [other.floor_scores.get(each.pair.top, here) for other in others]
@@ -70,7 +71,8 @@ def find_support(
 
 def _overlooked(each: Candidate, candidates: list[Candidate]) -> float:
     """What counts against a floor at this pair's feet: all that would be under it."""
-    figure, low = each.figure, each.pair.low
+    figure = each.figure
+    low = each.pair.low
     score = 10 * np.mean(figure.centres[figure.fleshed, 2] < low - 0.1 * each.length)
     for other in candidates:
         depth = (low - other.pair.low) / min(each.length, max(other.length, each.length / 3))

@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from ..anatomy.figure import Figure, children_of, descendants, with_ancestors
-from ..anatomy.limb import Limb
+from ..anatomy.legs.limb import Limb
 from ..anatomy.symmetry import Symmetry
-from ..arrays import norm
+from ..maths.arrays import norm
 from .loose_feet import with_feet_attached
 
 AS_LOW = 0.04  # of a branch's length: ends that differ by less are both on the floor
@@ -43,7 +43,8 @@ def find_pairs(figure: Figure, symmetry: Symmetry) -> list[Pair]:
     tree = _Tree(figure, symmetry)
     limbs = {chain[0]: limb_along(figure, chain, tree.parents) for chain in tree.chains()}
 
-    pairs, single = [], []
+    pairs = []
+    single = []
     for top, limb in limbs.items():
         twin = limbs.get(int(symmetry.twins[top]), limb)
         if twin is limb:
@@ -80,7 +81,8 @@ class _Tree:
     """The bones that carry skin. Its measures are the same for twins, and so are its choices."""
 
     def __init__(self, figure: Figure, symmetry: Symmetry) -> None:
-        self.figure, self.symmetry = figure, symmetry
+        self.figure = figure
+        self.symmetry = symmetry
         body = figure.fleshed | figure.fleshed[symmetry.twins]
         self.parents = with_feet_attached(figure, symmetry, body)
         skinned = np.array([len(own) > 0 for own in figure.own_flesh])
@@ -102,7 +104,8 @@ class _Tree:
 
     def chains(self) -> list[list[int]]:
         """From where each limb leaves the trunk to its end."""
-        found, pending = [], [[top] for top in self.children[-1]]
+        found = []
+        pending = [[top] for top in self.children[-1]]
         while pending:
             chain = pending.pop()
             while len(onward := self._onward(chain)) == 1:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..anatomy.figure import Figure, children_of, descendants, path_length
 from ..anatomy.symmetry import Symmetry
-from ..arrays import Array, norm
+from ..maths.arrays import Array, norm
 from ..skeleton import lineage
 
 NEAR_ANKLE = 0.5  # of the shin's length, between its end and the foot's head
@@ -68,7 +68,8 @@ class _Search:
 
     def misfit(self, foot: int, shin: int) -> float:
         """Under 1 if the shin ends at the foot's head."""
-        joints, sides = self.figure.joints, self.symmetry.sides
+        joints = self.figure.joints
+        sides = self.symmetry.sides
         leg = [bone for bone in lineage(self.parents, shin) if not self.symmetry.midline[bone]]
         if foot in leg or sides[foot] * sides[shin] < 0 or not self._stands_over(leg, foot):
             return np.inf

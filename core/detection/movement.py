@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ..anatomy.figure import Figure
-from ..anatomy.knees import CLEAR_BEND, bending_joints, first_knee
-from ..anatomy.leg import LegBones, as_limb
-from ..anatomy.limb import Limb
+from ..anatomy.legs.knees import CLEAR_BEND, bending_joints, first_knee
+from ..anatomy.legs.leg import LegBones, as_limb
+from ..anatomy.legs.limb import Limb
 from ..anatomy.symmetry import Symmetry
 from ..anatomy.words import meanings
-from ..arrays import UP, Array, cross, dot, norm, reject, transform, undo, unit
+from ..maths.arrays import UP, Array, cross, dot, inverse_affine, norm, reject, transform, unit
 from .evidence import Movement
 
 LEAST_SWEEP = 0.08  # of a limb's length, to and fro, for it to be stepping
@@ -50,7 +50,9 @@ class Walk:
 
     def tip(self, limb: Limb) -> Array:
         last = limb.bones[-1]
-        on_bone = transform(undo(self.figure.world @ self.figure.matrices[last]), limb.points[-1])
+        on_bone = transform(
+            inverse_affine(self.figure.world @ self.figure.matrices[last]), limb.points[-1]
+        )
         return transform(self.movement.matrices[:, last], on_bone)
 
     def sweep(self, limb: Limb) -> float:
@@ -79,7 +81,9 @@ class Walk:
 
         # Each sample is seen from its thigh, put back where that stands.
         thigh = leg.chain[int(bending.argmax())]
-        back = figure.world @ figure.matrices[thigh] @ undo(self.movement.matrices[:, thigh])
+        back = (
+            figure.world @ figure.matrices[thigh] @ inverse_affine(self.movement.matrices[:, thigh])
+        )
         samples = transform(back[:, None], replace(self, figure=figure).joints(limb)[:, :count])
         bends = [np.multiply(*first_knee(joints, bending)) for joints in samples]
         ahead = float(np.mean(bends, axis=0) @ forward)

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..anatomy.facing import SURE, find_facing
 from ..anatomy.figure import Figure
-from ..anatomy.leg import LegBones, as_limb, resolve
-from ..anatomy.limb import Limb
+from ..anatomy.legs.leg import LegBones, as_limb, resolve
+from ..anatomy.legs.limb import Limb
 from ..anatomy.spec import LegSpec, RigSpec
 from ..anatomy.standing import stands_as_well
 from ..anatomy.symmetry import Symmetry, symmetries
 from ..anatomy.trunk import find_body
-from ..arrays import UP, Array, cross, unit
 from ..errors import SurefootError
+from ..maths.arrays import UP, Array, cross, unit
 from .candidate import Candidate
 from .evidence import Evidence
 from .legs import Support, find_support
@@ -113,7 +113,8 @@ def _bones(leg: Candidate) -> tuple[int, ...]:
 
 def _options(leg: Candidate) -> list[Options]:
     """The hip or the foot may be one bone higher or lower than it seems."""
-    figure, found = leg.figure, []
+    figure = leg.figure
+    found = []
     for whole, twins in zip(
         *(_alike(leg.pair, x) for x in (leg.pair.limbs, leg.limbs)), strict=True
     ):

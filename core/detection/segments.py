@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.figure import Figure, descendants, path_length
-from ..anatomy.limb import Limb, sole_length, sole_skin
+from ..anatomy.legs.limb import Limb, sole_length, sole_skin
 from ..anatomy.spec import LegSpec
 from ..anatomy.words import continues, named
-from ..arrays import UP, dot, norm, reject, unit
+from ..maths.arrays import UP, dot, norm, reject, unit
 from ..skeleton import lineage
 
 END_MARKER = 0.08  # of the limb's length: a last bone that is shorter is no segment
@@ -48,7 +48,8 @@ def _as_stub(
     figure: Figure, limb: Limb, twins: tuple[Limb, ...], ik_chains: list[list[int]]
 ) -> float:
     """The log odds that a limb's first bone is part of the trunk."""
-    first, share = limb.bones[0], limb.segments[0]
+    first = limb.bones[0]
+    share = limb.segments[0]
     if share < 0.02:
         return np.inf
     direction = unit(limb.points[1] - limb.points[0])
@@ -100,7 +101,8 @@ def find_segments(figure: Figure, twins: tuple[Limb, ...], hip: int) -> Segments
 
 def _foot(figure: Figure, limb: Limb) -> int:
     """The place of the bone that lies on the ground, or 0 if the leg ends in a point."""
-    parents, count = figure.skeleton.parents, len(limb.bones)
+    parents = figure.skeleton.parents
+    count = len(limb.bones)
     for i in range(1, count):
         if limb.bones[i - 1] not in lineage(parents, limb.bones[i]):
             return i  # only a foot is hung from something else
@@ -137,7 +139,8 @@ def _foot(figure: Figure, limb: Limb) -> int:
 
 def _is_toe(figure: Figure, limb: Limb, index: int) -> bool:
     """Whether this one bone carries the front of the sole."""
-    sole, ball = sole_skin(figure, limb), limb.points[index]
+    sole = sole_skin(figure, limb)
+    ball = limb.points[index]
     parents = figure.skeleton.parents
     if not len(sole) or limb.bones[index - 1] not in lineage(parents, limb.bones[index]):
         return False

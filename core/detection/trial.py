@@ -8,17 +8,17 @@ import numpy as np
 from ..anatomy.figure import Figure
 from ..anatomy.rig import build_rig
 from ..anatomy.spec import RigSpec
-from ..arrays import scaling
+from ..body.generated import plan_walk
 from ..check.causes import Circumstances
 from ..check.verdict import Fault, Verdict, judge
 from ..controls.follow import stand_in
+from ..course.itinerary import Terrain
+from ..course.route import Route
 from ..errors import SurefootError
-from ..performance.perform import perform
+from ..gait.settings import WalkSettings
+from ..maths.arrays import scaling
 from ..progress import finish
-from ..route.route import Route
-from ..walk.controller import plan_walk
-from ..walk.itinerary import Terrain
-from ..walk.settings import WalkSettings
+from ..solve.posing import perform
 from .reading import Options
 
 LENGTH = 3.5  # leg lengths
@@ -40,7 +40,8 @@ class Trial:
 
 def best_trial(figure: Figure, spec: RigSpec, options: Sequence[Options]) -> Trial:
     """Raises what a bake would, if no reading can walk at all."""
-    best, count = _walked(figure, spec), 1
+    best = _walked(figure, spec)
+    count = 1
     for first, *others in options:
         places = [spec.legs.index(leg) for leg in first]
         for other in others:
@@ -49,7 +50,8 @@ def best_trial(figure: Figure, spec: RigSpec, options: Sequence[Options]) -> Tri
                 break
             changes = dict(zip(places, other, strict=True))
             legs = tuple(changes.get(place, leg) for place, leg in enumerate(best.spec.legs))
-            trial, count = _walked(figure, replace(spec, legs=legs)), count + 1
+            trial = _walked(figure, replace(spec, legs=legs))
+            count = count + 1
             best = trial if trial.badness < best.badness - 0.5 else best
     if best.refusal:
         raise best.refusal

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, smoothstep
-from ..route.route import ON_THE_SPOT, Route
-from ..route.spline import through
-from ..series import distances_along
-from ..walk.schedule import Mark
-from ..walk.speeds import Speeds
+from ..course.route import ON_THE_SPOT, Route
+from ..course.schedule import Mark
+from ..course.spline import through
+from ..gait.speeds import Speeds
+from ..maths.arrays import Array, smoothstep
+from ..maths.series import distances_along
 from .jump import LONGEST, USUAL_LENGTH
 from .script import Script, Waypoint, carried_through
 
@@ -43,7 +43,8 @@ class Cue:
         return self.hold or LEAST_HOLD * bool(self.held)
 
     def mark(self, transitions: float = 0.0) -> Mark:
-        pause, styles = self.stay + transitions, tuple((self.moving | self.held).items())
+        pause = self.stay + transitions
+        styles = tuple((self.moving | self.held).items())
         return Mark(
             self.station, self.speed, self.waypoint.facing, pause, self.due, self.starts_lap, styles
         )
@@ -80,7 +81,8 @@ def cues_at(
             Cue(waypoint, float(stations[i]), way, waypoint.speed or speeds.for_styles(way), {})
             for way in ways
         )
-        held, due = script.held(waypoint), waypoint.arrival if i else None
+        held = script.held(waypoint)
+        due = waypoint.arrival if i else None
         yield replace(coming, held=held, hold=waypoint.hold, due=due, starts_lap=not i), going
 
 
@@ -99,15 +101,19 @@ def missed_arrivals(cues: list[Cue], lateness: Array) -> dict[int, str]:
 
 def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[Stretch], bool]:
     """The whole route, its stretches, and whether they are laps of a loop."""
-    waypoints, forward = starting_somewhere(script, rig), rig.placement[1]
+    waypoints = starting_somewhere(script, rig)
+    forward = rig.placement[1]
     line, rows = through(
         np.array([each.place for each in waypoints]), script.closed and len(script.waypoints) > 1
     )
     along = distances_along(line[:, :2])
-    stations, lap, count = along[rows], along[-1], len(waypoints)
+    stations = along[rows]
+    lap = along[-1]
+    count = len(waypoints)
     loops = script.closed and len(script.waypoints) > 1 and float(lap) > ON_THE_SPOT
     if lap <= ON_THE_SPOT:
-        line, stations = np.array([line[0], line[0] + 1.01 * ON_THE_SPOT * forward]), 0 * stations
+        line = np.array([line[0], line[0] + 1.01 * ON_THE_SPOT * forward])
+        stations = 0 * stations
     elif loops:
         line = np.vstack([line[:-1]] * LAPS + [line[:1]])
         stations = np.r_[(stations + lap * np.c_[:LAPS]).ravel(), LAPS * lap]
@@ -115,10 +121,13 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
             *waypoints * LAPS,
             replace(waypoints[0], weights=script.moving(waypoints[0]), hold=0.0, arrival=None),
         ]
-    route, along = Route.along(line), distances_along(line[:, :2])
+    route = Route.along(line)
+    along = distances_along(line[:, :2])
 
     cues: list[Cue] = []
-    stretches, start, jumper = [], 0.0, None
+    stretches = []
+    start = 0.0
+    jumper = None
 
     def close(end: float, jumps: bool) -> None:
         part = route.part(start, end, float(np.interp(start, along, line[:, 2])))
@@ -126,7 +135,8 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
         stretches.append(Stretch(part, [*own, own[-1].passing(part.length)], jumper, jumps))
 
     for i, (reaching, leaving) in enumerate(cues_at(script, waypoints, stations, speeds)):
-        waypoint, station = reaching.waypoint, max(reaching.station, start)
+        waypoint = reaching.waypoint
+        station = max(reaching.station, start)
         if loops and i % count == 0:
             reaching = replace(reaching, due=None, starts_lap=True)
         cues.append(replace(reaching, station=station))
@@ -134,7 +144,8 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
             close(station, jumps=True)
             gap = float(stations[min(i + 1, len(stations) - 1)]) - station
             length = 0.0 if gap <= ON_THE_SPOT else gap if gap <= LONGEST else USUAL_LENGTH
-            start, jumper = station + length, waypoint.number
+            start = station + length
+            jumper = waypoint.number
             cues = [leaving.passing(start)]
         elif leaving.moving != reaching.moving:
             cues.append(leaving.passing(station))

@@ -6,30 +6,30 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import smoothstep
+from ..course.itinerary import Terrain
+from ..course.profile import PathOffGround, trace
+from ..course.route import Route
+from ..course.schedule import Schedule
 from ..errors import SurefootError
-from ..ground import CarriedGround, Ground, LevelFloor, Solid
+from ..gait.pace import Pace
+from ..gait.settings import WalkSettings
+from ..gait.speeds import Speeds
+from ..ground.surfaces import CarriedGround, Ground, LevelFloor, Solid
+from ..layers.postures import Act, blended, over_walking_arms, transition_time
+from ..layers.stepping_out import step_out
+from ..maths.arrays import smoothstep
+from ..maths.series import blur, runs
+from ..plan.change import added, changed, mixed
+from ..plan.plan import Plan
+from ..plan.splicing import spliced
 from ..posture.performer import Performer
 from ..posture.posture import Posture
 from ..posture.sculptor import Sculptor
 from ..posture.styles import build_posture, check_suits
 from ..progress import Job, part
-from ..route.profile import PathOffGround, trace
-from ..route.route import Route
-from ..series import blur, runs
-from ..walk.change import added, changed, mixed
-from ..walk.itinerary import Terrain
-from ..walk.pace import Pace
-from ..walk.plan import Plan
-from ..walk.schedule import Schedule
-from ..walk.settings import WalkSettings
-from ..walk.speeds import Speeds
-from ..walk.splicing import spliced
-from .acting import Act, blended, over_walking_arms, transition_time
 from .cues import Cue, Stretch, missed_arrivals, stretches_of
 from .jump import LONGEST, jump
 from .script import HELD, Script
-from .stepping_out import step_out
 
 SETTLING = 0.9  # seconds allowed for the last steps before a posture and the first after it
 ALL_BUT_STILL = 0.4  # seconds at each end of a stop in which the body barely moves
@@ -83,7 +83,9 @@ class Director:
                     # Again, now that the jump's time is known.
                     plan = yield from part(self._walk(stretch, terrain, plans, laps, False), *share)
                     plans[-1] = self._jump(walked, plan, stretch, terrain)
-            table, before, walked = plan.timetable, sum(len(each.times) for each in plans), plan
+            table = plan.timetable
+            before = sum(len(each.times) for each in plans)
+            walked = plan
             assert table is not None
             for cue, time in zip(stretch.cues, table.reached, strict=True):
                 if cue.starts_lap:
@@ -147,7 +149,8 @@ class Director:
         return 2 * transition + SETTLING
 
     def _styled(self, plan: Plan, stretch: Stretch, ground: Ground) -> Plan:
-        table, acts = plan.timetable, []
+        table = plan.timetable
+        acts = []
         assert table is not None
         for cue, start, end in zip(stretch.cues, table.arrivals, table.departures, strict=True):
             held = {style: w for style, w in cue.held.items() if style not in self.learned}

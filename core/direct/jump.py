@@ -5,30 +5,33 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import (
+from ..errors import SurefootError
+from ..ground.surfaces import Ground
+from ..maths.arrays import (
     LEFT,
     UP,
     Array,
     affine,
     apply,
+    inverse_affine,
     lerp,
     norm,
     smoothstep,
     transform,
-    undo,
     unit,
     wrap,
 )
-from ..errors import SurefootError
-from ..ground import Ground
-from ..rotations import about, blend
-from ..series import hermite
-from ..walk.change import TURN, Change, changed
-from ..walk.plan import Plan
-from ..walk.splicing import spliced
+from ..maths.rotations import about, blend
+from ..maths.series import hermite
+from ..plan.change import TURN, Change, changed
+from ..plan.plan import Plan
+from ..plan.splicing import spliced
 
-USUAL_LENGTH, LONGEST, HIGHEST = 2.2, 5.0, 2.5  # leg lengths
-CROUCH_TIME, RISE_TIME = 0.35, 0.45  # seconds
+USUAL_LENGTH = 2.2  # leg lengths
+LONGEST = 5.0  # leg lengths
+HIGHEST = 2.5  # leg lengths
+CROUCH_TIME = 0.35  # seconds
+RISE_TIME = 0.45  # seconds
 CLEARANCE = 0.1  # leg lengths between the feet and whatever they pass over
 
 
@@ -61,8 +64,10 @@ class Arc:
 
 def jump(rig: Rig, before: Plan, after: Plan, ground: Ground, gravity: float, owner: str) -> Plan:
     """The frames between the last of one plan and the first of another. Both stand there."""
-    pivot, step = rig.hips.mean(axis=0), before.times[1]
-    start, end = transform(before.body[-1], pivot), transform(after.body[0], pivot)
+    pivot = rig.hips.mean(axis=0)
+    step = before.times[1]
+    start = transform(before.body[-1], pivot)
+    end = transform(after.body[0], pivot)
     way = unit((end - start) * (1, 1, 0))
     depth = min(0.26 * pivot[2], max(0.55 * min(leg.folding.room for leg in rig.legs), 0.03))
     give, slack = 0.3 * depth * way, 0.15 * depth * UP  # the legs do not quite straighten
@@ -70,14 +75,17 @@ def jump(rig: Rig, before: Plan, after: Plan, ground: Ground, gravity: float, ow
         start + give - slack, end - give - slack, _apex(rig, start, end, ground, owner), gravity
     )
     push, stop = (2 * (depth - slack[2]) / abs(arc.velocity(t)[2]) for t in (0, arc.duration))
-    push, stop = max(push, 2 * step), max(1.3 * stop, 3 * step)
+    push = max(push, 2 * step)
+    stop = max(1.3 * stop, 3 * step)
     knots = np.cumsum([0, CROUCH_TIME, push, arc.duration, stop, RISE_TIME])
     times = step * np.arange(1, np.ceil(knots[-1] / step))
-    still, low = np.zeros(3), depth * UP + 1.5 * give * (1, 1, 0)
+    still = np.zeros(3)
+    low = depth * UP + 1.5 * give * (1, 1, 0)
     places = [start, start - low, arc.start, arc.end, end + low * (1, 1, -1), end]
     speeds = [still, still, arc.velocity(0), arc.velocity(arc.duration), still, still]
     share = np.clip((times - knots[2]) / arc.duration, 0, 1)
-    flying, eased = (share > 0) & (share < 1), smoothstep(share)
+    flying = (share > 0) & (share < 1)
+    eased = smoothstep(share)
     hips = np.where(
         flying[:, None],
         arc.at(times - knots[2]),
@@ -95,12 +103,14 @@ def jump(rig: Rig, before: Plan, after: Plan, ground: Ground, gravity: float, ow
     body = affine(turn, hips - apply(turn, pivot))
     feet = []
     for leg, foot, first, last in zip(rig.legs, plan.feet, before.feet, after.feet, strict=True):
-        foot, aloft = foot.copy(), np.sin(np.pi * share) ** 2
+        foot = foot.copy()
+        aloft = np.sin(np.pi * share) ** 2
         reach = lerp(first.ankle[-1] - arc.start, last.ankle[0] - arc.end, eased[:, None])
         spread = np.sign(leg.contact[0]) * (not rig.biped) * 0.12 - 0.12 * np.cos(np.pi * share)
         reach += aloft[:, None] * (1.2 * depth * UP + spread[:, None] * way)
         dangle = about(LEFT, 0.6 * aloft * (1 - leg.sprawl))
-        foot.ankle[flying], foot.planted[flying] = (hips + reach)[flying], False
+        foot.ankle[flying] = (hips + reach)[flying]
+        foot.planted[flying] = False
         foot.yaw[:] = first.yaw[-1] + eased * wrap(last.yaw[0] - first.yaw[-1])
         for name in ("rotation", "toe_rotation"):
             flat = blend(getattr(first, name)[-1], getattr(last, name)[0], eased)
@@ -119,15 +129,19 @@ def jump(rig: Rig, before: Plan, after: Plan, ground: Ground, gravity: float, ow
         blend(before.travel[-1, :3, :3], after.travel[0, :3, :3], eased),
         lerp(before.travel[-1, :3, 3], after.travel[0, :3, 3], share[:, None]),
     )
-    plan = replace(plan.carried(body @ undo(plan.body)), feet=feet, turns=turns, travel=travel)
+    plan = replace(
+        plan.carried(body @ inverse_affine(plan.body)), feet=feet, turns=turns, travel=travel
+    )
     crouch = hermite(times, knots, np.c_[[0, 1, 0.25, 0.25, 0.9, 0]], np.zeros((6, 1)))
     return changed(rig, plan, _gestures(rig, crouch, share[:, None], float(norm(way))))
 
 
 def _apex(rig: Rig, start: Array, end: Array, ground: Ground, owner: str) -> float:
     """High enough for the length, and for every foot to clear what lies between."""
-    height, shares = rig.hips[:, 2].mean(), np.linspace(0, 1, 41)
-    line, length = lerp(start, end, shares[:, None]), float(norm((end - start)[:2]))
+    height = rig.hips[:, 2].mean()
+    shares = np.linspace(0, 1, 41)
+    line = lerp(start, end, shares[:, None])
+    length = float(norm((end - start)[:2]))
     half = min(max(abs(leg.contact[0]) for leg in rig.legs) / max(length, 1e-6), 0.3)
     tops = ground.cast_down(line + HIGHEST / 2 * UP, 2 * HIGHEST)[0]
     needs = np.nan_to_num(tops + height + CLEARANCE - line[:, 2], nan=0.0)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import SurefootError
+from ..maths.arrays import Array
 from ..posture.posture import Posture
 
 MOVING = ("WALK", "RUN", "SNEAK")

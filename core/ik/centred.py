@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply
+from ..maths.arrays import Array, apply
 from ..progress import Job
 from . import cholesky, newton
 from .kinematics import Kinematics
@@ -24,12 +24,15 @@ from .settings import Solution, SolverSettings
 STRIDE = 200  # frames that each window finishes
 SETTLED = 0.01
 # Radians. Steps are trusted less and less, so that a frame caught between two poses comes to rest.
-FIRST_STEP, SHRINKING, MOST_STEPS = 0.4, 0.8, 20
+FIRST_STEP = 0.4
+SHRINKING = 0.8
+MOST_STEPS = 20
 
 
 def smooth(problem: Problem, settings: SolverSettings, start: Solution) -> Job[Solution]:
     """`start` must be continuous already."""
-    q, iterations = start.q.copy(), start.iterations.copy()
+    q = start.q.copy()
+    iterations = start.iterations.copy()
     heaviest = max(settings.inertia_weight, 100 * settings.effector_inertia_weight)
     decay = (4 * heaviest / (settings.regularizer_weight + DRAG)) ** 0.25  # frames
     ahead = int(np.clip(5 * decay, 10, STRIDE))
@@ -53,7 +56,9 @@ class Measured:
 class Window:
     def __init__(self, problem: Problem, settings: SolverSettings, rough: Array, held: int) -> None:
         """The first `held` frames are history. Drag is toward `rough`, to keep to its solution."""
-        self.problem, self.settings, self.held = problem, settings, held
+        self.problem = problem
+        self.settings = settings
+        self.held = held
         self.objectives = [*objectives_of(problem, settings), JointInertia(DRAG, rough)]
         acceleration = np.diff(np.eye(len(problem)), 2, axis=0)
         self.bending = acceleration.T @ acceleration
@@ -62,42 +67,47 @@ class Window:
     def settle(self, q: Array, progress: float) -> Job[tuple[Array, int]]:
         """A step may cross a bound; the next takes it back, and other joints make up for it."""
         now = self._measure(q)
-        expected, steps = None, min(self.settings.max_iterations, MOST_STEPS)
+        expected = None
+        steps = min(self.settings.max_iterations, MOST_STEPS)
         for taken in range(steps):
             step = shortened(self._step(now, expected), FIRST_STEP * SHRINKING**taken)
             yield progress
-            q, expected = q + step, now.frames.residuals + apply(now.frames.jacobian, step)
+            q = q + step
+            expected = now.frames.residuals + apply(now.frames.jacobian, step)
             if np.abs(step).max() < SETTLED and np.abs(q - self.problem.clamp(q)).max() < 1e-4:
                 break
             now = self._measure(q)
         return self.problem.clamp(q), taken + 1
 
     def _measure(self, q: Array) -> Measured:
-        state, weight = Kinematics(self.problem, q), self.settings.effector_inertia_weight
+        state = Kinematics(self.problem, q)
+        weight = self.settings.effector_inertia_weight
         frames = Energy(self.objectives, state, newton.ALL)
         turned = np.vstack([0 * q[0], self.problem.forest.difference(q[1:], q[:-1]).cumsum(axis=0)])
-        gradient, levers = self.coupling @ turned, np.zeros((len(q), 0, q.shape[1]))
+        gradient = self.coupling @ turned
+        levers = np.zeros((len(q), 0, q.shape[1]))
         if weight:
             stiffness = Position(np.full(len(self.problem.lengths), weight), q).stiffness(state)
             tips = (state.tips - state.points[0]) * np.sqrt(stiffness)[:, None]
-            places, levers = (
-                tips.value.reshape(len(q), -1),
-                tips.slope.reshape(len(q), -1, q.shape[1]),
-            )
+            places = tips.value.reshape(len(q), -1)
+            levers = tips.jacobian.reshape(len(q), -1, q.shape[1])
             pulls = self.bending @ places
             gradient += apply(levers.swapaxes(1, 2), pulls)
         return Measured(frames, gradient, levers)
 
     def _step(self, now: Measured, expected: Array | None) -> Array:
-        total, count = now.frames, len(self.problem)
+        total = now.frames
+        count = len(self.problem)
         pull = total.gradient if expected is None else total.gradient_at(expected)
         held = pressing(total.state, -(pull + now.gradient))
         forced = self.problem.clamp(total.state.q) - total.state.q
         held |= forced != 0
         held[: self.held] = True
-        bands, gradient = [], total.gradient + now.gradient
+        bands = []
+        gradient = total.gradient + now.gradient
         for gap in range(3):  # bands[gap][t] couples frame t + gap to frame t
-            later, earlier = slice(gap, count), slice(0, max(count - gap, 0))
+            later = slice(gap, count)
+            earlier = slice(0, max(count - gap, 0))
             band = now.levers[later].swapaxes(1, 2) @ now.levers[earlier]
             band *= np.diagonal(self.bending, gap)[:, None, None]
             np.einsum("fii->fi", band)[...] += np.diagonal(self.coupling, gap)[:, None]

@@ -6,7 +6,7 @@ machine. Its factorisation does not, at these sizes.
 
 import numpy as np
 
-from ..arrays import Array
+from ..maths.arrays import Array
 
 
 def factor(matrices: Array) -> tuple[Array, Array]:
@@ -29,7 +29,8 @@ def inverse_root(lower: Array) -> Array:
     root[:, :size, :size] = -lower
     root.reshape(frames, -1)[:, : size * (padded + 1) : padded + 1] = 1 / lower.diagonal(0, 1, 2)
     for half in (1 << power for power in range(padded.bit_length() - 1)):
-        count, step = padded // (2 * half), root.strides
+        count = padded // (2 * half)
+        step = root.strides
         strides = (step[0], 2 * half * (step[1] + step[2]), *step[1:])
         blocks: Array = np.ndarray((frames, count, 2 * half, 2 * half), float, root, 0, strides)
         corner = blocks[..., half:, :half]

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, apply, compose, lerp, norm, smoothstep, soft_limit, unit
-from ..rotations import about, between, signed_angle
-from ..series import resample
+from ..maths.arrays import Array, apply, compose, lerp, norm, smoothstep, soft_limit, unit
+from ..maths.rotations import about, between, signed_angle
+from ..maths.series import resample
 
 TIGHTEST = np.radians(160)
 STRAIGHTEST = np.radians([11, 33])  # the range of the least bend that a walking leg keeps
@@ -115,7 +115,8 @@ class Folding:
         swing = signed_angle(ends, offsets, axis)
         if np.abs(swing).max() > FAR_SWING:
             swung = about(axis, swing * smoothstep((np.abs(swing) - FAR_SWING) / 0.6))
-            ends, swivel = apply(swung, ends), compose(swung, swivel)
+            ends = apply(swung, ends)
+            swivel = compose(swung, swivel)
         aim = compose(between(ends, unit(offsets)), swivel)
         folds = resample(slack, self.slack, self.turns[:, 1:]).T
         return np.array(

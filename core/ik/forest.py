@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, norm, transform, wrap
 from ..errors import SurefootError
-from ..rotations import about, order_axes, skew
+from ..maths.arrays import Array, norm, transform, wrap
+from ..maths.rotations import about, order_axes, skew
 from ..skeleton import Bone, Skeleton, lineage
 
 
@@ -54,7 +54,8 @@ class Forest:
         effectors: Sequence[Effector],
         slide_axes: Sequence[bool] = (False, False, False),
     ) -> None:
-        self.skeleton, self.effectors = skeleton, tuple(effectors)
+        self.skeleton = skeleton
+        self.effectors = tuple(effectors)
         lines = [lineage(skeleton.parents, effector.bone) for effector in effectors]
         self.chains = [line[: e.depth or None] for line, e in zip(lines, effectors, strict=True)]
         self.turning = sorted({bone for chain in self.chains for bone in chain})
@@ -124,7 +125,8 @@ class Forest:
             np.array(hinges, dtype=int).reshape(-1, 3).T
         )
         self.slide_slots, self.slide_axes = np.array(slides, dtype=int).reshape(-1, 2).T
-        self.hinges, self.size = len(hinges), len(hinges) + len(slides)
+        self.hinges = len(hinges)
+        self.size = len(hinges) + len(slides)
         self.hinge_seats = 3 * self.hinge_slots + self.hinge_places  # in (slots, places), flattened
         self.spread = np.zeros((self.size, 3 * len(own)))
         self.spread[range(self.hinges), self.hinge_seats] = 1
@@ -209,7 +211,8 @@ class Forest:
 
     def _limb(self, index: int) -> LimbSlots:
         """The middle is a central joint between long bones, about halfway from root to tip."""
-        bones, tip = self.skeleton.bones, self.effectors[index].bone
+        bones = self.skeleton.bones
+        tip = self.effectors[index].bone
         others = {bone for chain in self.chains if tip not in chain for bone in chain}
         chain = [bone for bone in self.chains[index] if not all(bones[bone].locked)]
         chain = [bone for bone in chain if bone not in others][::-1] or [tip]

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, inverse, norm, undo
+from ..maths.arrays import Array, inverse, inverse_affine, norm
+from ..maths.rotations import skew
 from ..motion import Motion
-from ..rotations import skew
 from .problem import Problem
-from .tracked import Bends, Tracked
+from .tracked import HessianTerms, Tracked
 
 IDENTITY = np.eye(3)
 SKEWS = skew(IDENTITY).reshape(3, 9)
@@ -22,7 +22,8 @@ class Kinematics:
     """
 
     def __init__(self, problem: Problem, q: Array) -> None:
-        self.problem, self.q = problem, q
+        self.problem = problem
+        self.q = q
         forest = self.forest = problem.forest
         angles = (problem.angles + (q @ forest.spread).reshape(len(q), -1, 3))[..., None, None]
         turns = np.sin(angles) * forest.place_skews + (1 - np.cos(angles)) * forest.place_squares
@@ -49,8 +50,9 @@ class Kinematics:
                 by_slot[slot][...] = by_slot[parent] @ by_slot[slot]
 
     def _detached(self, slot: int, parent: int) -> Array:
-        world, pose = self.problem.world, self.problem.pose
-        parent_pose = undo(world) @ self.matrices[:, parent]
+        world = self.problem.world
+        pose = self.problem.pose
+        parent_pose = inverse_affine(world) @ self.matrices[:, parent]
         mount = self.forest.skeleton.mount(self.forest.bones[slot], parent_pose)
         self._detached_mounts[slot] = world[:, :3, :3] @ mount.rotation_frame
         own = mount.matrix(pose.location[:, slot], self.rotations[:, slot], pose.scale[:, slot])
@@ -77,7 +79,8 @@ class Kinematics:
 
     @property
     def motion(self) -> Motion:
-        forest, problem = self.forest, self.problem
+        forest = self.forest
+        problem = self.problem
         locations = {}
         for slot in set(forest.slide_slots.tolist()):
             mine = forest.slide_slots == slot
@@ -91,7 +94,8 @@ class Kinematics:
     @cached_property
     def mounts(self) -> Array:
         """(frames, slots, 3, 3) the frame in which each bone's rotation acts."""
-        forest, seats = self.forest, self.problem.seats[..., :3, :3]
+        forest = self.forest
+        seats = self.problem.seats[..., :3, :3]
         mounts: Array = self.matrices.take(forest.parent_slots, axis=1)[..., :3, :3] @ seats
         for slot in forest.roots:
             mounts[:, slot] = seats[:, slot]
@@ -108,7 +112,9 @@ class Kinematics:
     @cached_property
     def generators(self) -> Array:
         """(frames, unknowns, 3, 4): times a point, with a 1 appended, each gives its velocity."""
-        forest, slots, hinges = self.forest, self.forest.hinge_slots, self.forest.hinges
+        forest = self.forest
+        slots = self.forest.hinge_slots
+        hinges = self.forest.hinges
         skews = (self.axes @ SKEWS).reshape(len(self.q), hinges, 3, 3)
         unmounts = inverse(self.mounts)
         from_joint = np.concatenate([unmounts, -(unmounts @ self.matrices[..., :3, 3:])], axis=-1)
@@ -126,13 +132,14 @@ class Kinematics:
 
     def track(self, slots: Array, local: Array, is_point: bool = True) -> Tracked:
         """Points or directions (..., items, 3) that are fixed in the frames of some slots."""
-        forest, held = self.forest, self.matrices.take(slots, axis=1)
+        forest = self.forest
+        held = self.matrices.take(slots, axis=1)
         placed = (held[..., :3] @ local[..., None])[..., 0]
         if is_point:
             placed += held[..., 3]
         found: list[Array] = []
 
-        def slope() -> Array:
+        def jacobian() -> Array:
             moves = (placed @ self._velocities).reshape(len(placed), len(slots), 3, -1)
             moves *= forest.carries[slots, None]
             if is_point and forest.has_drags:
@@ -142,16 +149,16 @@ class Kinematics:
             found.append(moves)
             return np.asarray(moves)
 
-        def bend(weights: Array, into: Bends) -> None:
-            into.moments += weights.swapaxes(1, 2) @ (found[0] if found else slope()).reshape(
+        def add_hessian(weights: Array, into: HessianTerms) -> None:
+            into.moments += weights.swapaxes(1, 2) @ (found[0] if found else jacobian()).reshape(
                 *placed.shape[:2], -1
             )
 
-        return Tracked(placed[..., :3], slope, bend)
+        return Tracked(placed[..., :3], jacobian, add_hessian)
 
-    def curvature(self, bends: Bends) -> Array:
+    def curvature(self, terms: HessianTerms) -> Array:
         """For a hinge i at or above j, the second derivative of a point is `G_i J_j`."""
         frames, size = self.q.shape
         turning = self.generators[..., :3].reshape(frames, size, 9)
-        half = bends.half + turning @ bends.moments.reshape(frames, 9, size) * self.forest.nests
+        half = terms.half + turning @ terms.moments.reshape(frames, 9, size) * self.forest.nests
         return np.asarray(half + half.swapaxes(1, 2))

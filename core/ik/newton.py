@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, apply
+from ..maths.arrays import Array, apply
 from .kinematics import Kinematics
 from .newton_step import LONGEST_STEP, newton_step, shortened
 from .objectives.base import Energy, Objective
@@ -39,7 +39,8 @@ def minimise(
     Returns `q` and the iterations that each frame took.
     """
     descent = Descent(problem.clamp(start), smallest_step, max_iterations, warm)
-    frames, part = np.arange(len(start)), problem
+    frames = np.arange(len(start))
+    part = problem
     while True:
         done = descent.step(Energy(objectives, Kinematics(part, descent.q[frames]), frames), frames)
         if done.all():
@@ -53,7 +54,10 @@ class Descent:
     """Several descents at once, one to a row."""
 
     def __init__(self, q: Array, smallest_step: float, max_iterations: int, warm: bool) -> None:
-        self.q, self._smallest, self._most, self._warm = q, smallest_step, max_iterations, warm
+        self.q = q
+        self._smallest = smallest_step
+        self._most = max_iterations
+        self._warm = warm
         self.iterations, self._halvings = np.zeros((2, len(q)), dtype=int)
         self._before = np.full(len(q), np.inf)  # the energy at the origin
         self._radius = np.full(len(q), LONGEST_STEP)  # how far a step is trusted
@@ -62,14 +66,18 @@ class Descent:
 
     def restart(self, rows: Array, q: Array) -> None:
         """Begin again, on a problem like the last."""
-        self.q[rows], self.iterations[rows] = q, 0
-        self._before[rows], self._radius[rows] = np.inf, LONGEST_STEP
+        self.q[rows] = q
+        self.iterations[rows] = 0
+        self._before[rows] = np.inf
+        self._radius[rows] = LONGEST_STEP
 
     def step(self, total: Energy, rows: Array) -> Array:
         """Given the energy at `q[rows]`, move those on. Returns which of them have finished."""
-        problem, first = total.state.problem, not self._expected.size
+        problem = total.state.problem
+        first = not self._expected.size
         if first:
-            self._residuals, self._expected = total.residuals.copy(), total.residuals.copy()
+            self._residuals = total.residuals.copy()
+            self._expected = total.residuals.copy()
         rose = self._rose(total, rows)
         done = np.zeros(len(rows), dtype=bool)
         if not rose.all():
@@ -81,7 +89,8 @@ class Descent:
         return done
 
     def _rose(self, total: Energy, rows: Array) -> Array:
-        rise, expected = total.value - self._before[rows], self._expected[rows]
+        rise = total.value - self._before[rows]
+        expected = self._expected[rows]
         if (rise < 0).all():
             return np.zeros(len(rows), dtype=bool)
         now, then = (
@@ -93,15 +102,19 @@ class Descent:
 
     def _stride(self, total: Energy, rows: Array, fell: Array, expected: Array | None) -> Array:
         step, exact = newton_step(total, expected)
-        size, spent = np.abs(step).max(axis=1), self.iterations[rows]
+        size = np.abs(step).max(axis=1)
+        spent = self.iterations[rows]
         # Convergence is quadratic, so a small step on the full Hessian needs no other after it.
         done = (size <= self._smallest) | (exact & (size**2 < self._smallest / 4))
         # A pose that is solved already stays exactly as it is.
         moving = (size > (self._smallest / 3 if expected is None else 1e-7)) & (spent < self._most)
         step = shortened(step, self._radius[rows]) * moving[:, None]
-        mine, these = rows[fell], ALL if fell.all() else fell
-        self._origin[mine], self._step[mine] = total.state.q[these], step[these]
-        self._before[mine], self._downhill[mine] = total.value[these], -total.gradient[these]
+        mine = rows[fell]
+        these = ALL if fell.all() else fell
+        self._origin[mine] = total.state.q[these]
+        self._step[mine] = step[these]
+        self._before[mine] = total.value[these]
+        self._downhill[mine] = -total.gradient[these]
         self._residuals[mine] = total.residuals[these]
         self._expected[mine] = (total.residuals + apply(total.jacobian, step))[these]
         self._halvings[mine] = 0

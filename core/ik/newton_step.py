@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, apply, unit
+from ..maths.arrays import Array, apply, unit
 from . import cholesky
 from .kinematics import Kinematics
 from .objectives.base import Energy
@@ -11,7 +11,8 @@ LONGEST_STEP = 0.7  # radians; the quadratic model means little beyond this
 DAMPING = 1e-7  # keeps an unknown that nothing depends on from making the system singular
 ROUNDS = 5  # of finding which bounds a step meets
 FLAT = 1e-4  # a negative curvature smaller than this leads nowhere
-ON_SADDLE, OFF_SADDLE = 1e-3, 0.1  # radians: a step that short is stuck, and is made this long
+ON_SADDLE = 1e-3  # radians; a step this short is stuck
+OFF_SADDLE = 0.1  # and is made this long
 
 
 def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
@@ -24,8 +25,10 @@ def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
         )
         return step, definite & (expected is not None)
     held = pressing(state, -(total.gradient if expected is None else total.gradient_at(expected)))
-    step, exact = np.zeros(held.shape), np.zeros(len(held), dtype=bool)
-    low, high = state.problem.lower - state.q, state.problem.upper - state.q
+    step = np.zeros(held.shape)
+    exact = np.zeros(len(held), dtype=bool)
+    low = state.problem.lower - state.q
+    high = state.problem.upper - state.q
     rows: Array | slice = slice(None)
     for _ in range(ROUNDS):
         # An unknown that would cross a bound goes as far as that, and the others make up for it.
@@ -36,7 +39,8 @@ def newton_step(total: Energy, expected: Array | None) -> tuple[Array, Array]:
         short = shortened(step)
         if not (crossing := ~held & ((short < low - 1e-9) | (short > high + 1e-9))).any():
             break
-        held, rows = held | crossing, np.flatnonzero(crossing.any(axis=1))
+        held = held | crossing
+        rows = np.flatnonzero(crossing.any(axis=1))
     return step, exact & (expected is not None)
 
 
@@ -72,7 +76,8 @@ def _indefinite(hessian: Array, downhill: Array, home: Array) -> Array:
 
 def pressing(state: Kinematics, descent: Array) -> Array:
     """The unknowns that are at a bound, and that would leave through it by `descent`."""
-    lower, upper = state.problem.lower + 1e-6, state.problem.upper - 1e-6
+    lower = state.problem.lower + 1e-6
+    upper = state.problem.upper - 1e-6
     return np.asarray(((descent < 0) & (state.q <= lower)) | ((descent > 0) & (state.q >= upper)))
 
 

@@ -5,8 +5,8 @@ Unlike `folding`, it takes the leg in any shape, such as tucked under a dog that
 
 import numpy as np
 
-from ..arrays import Array, apply, cross, inverse, norm, soft_limit, unit
-from ..rotations import between, from_vector
+from ..maths.arrays import Array, apply, cross, inverse, norm, soft_limit, unit
+from ..maths.rotations import between, from_vector
 
 STEPS = 6
 DAMPING = 2e-3
@@ -15,7 +15,8 @@ LONGEST_STEP = 0.15  # leg lengths
 
 def nudged(segments: Array, posed: Array, offsets: Array) -> Array:
     """Turns (segments, frames, 3, 3) like `posed`, for standing `segments`, that span `offsets`."""
-    own, full = apply(posed, segments[:, None]).sum(axis=0), float(norm(segments).sum())
+    own = apply(posed, segments[:, None]).sum(axis=0)
+    full = float(norm(segments).sum())
     easy = np.clip(norm(own), 0.96 * full, 0.999 * full)
     # Folded flat, a leg would whip round its longest segment.
     least = np.minimum(2 * norm(segments).max() - 0.9 * full, norm(own))

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import TINY, Array, affine, apply, dot, inverse, norm, transform, unit, wrap
 from ..errors import SurefootError
-from ..rotations import euler_pair
+from ..maths.arrays import TINY, Array, affine, apply, dot, inverse, norm, transform, unit, wrap
+from ..maths.rotations import euler_pair
 from ..skeleton import Pose
 from .forest import Forest
 
@@ -84,7 +84,9 @@ def prepare(
 
     `matrices` are the bones as Blender evaluated them, so that constraints above a chain count.
     """
-    skeleton, bones, frames = forest.skeleton, forest.bones, len(goals_world)
+    skeleton = forest.skeleton
+    bones = forest.bones
+    frames = len(goals_world)
     matrices = skeleton.matrices(pose) if matrices is None else matrices
     world = np.broadcast_to(np.eye(4) if world is None else world, (frames, 4, 4))
     normals = np.zeros_like(goals_world) if normals_world is None else unit(normals_world)
@@ -96,7 +98,8 @@ def prepare(
     lengths = _chain_lengths(forest, world[0] @ matrices[0])
 
     own = Pose(pose.location[:, bones], pose.rotation[:, bones], pose.scale[:, bones])
-    base, angles = own.rotation.copy(), np.zeros((frames, len(bones), 3))
+    base = own.rotation.copy()
+    angles = np.zeros((frames, len(bones), 3))
     if forest.restricted:  # locks and limits refer to angles from rest
         neutrals = base[:, forest.restricted] = forest.neutrals[forest.restricted]
         from_neutral = neutrals.swapaxes(1, 2) @ own.rotation[:, forest.restricted]
@@ -104,7 +107,8 @@ def prepare(
 
     offsets = skeleton.offsets[bones]
     shifts = apply(skeleton.location_frames[bones], own.location)
-    seats, scales = affine(offsets[:, :3, :3], offsets[:, :3, 3] + shifts), own.scale.copy()
+    seats = affine(offsets[:, :3, :3], offsets[:, :3, 3] + shifts)
+    scales = own.scale.copy()
     slides = np.empty((frames, len(forest.slide_slots), 3))
     for slot in forest.roots:
         parent = skeleton.parents[bones[slot]]
@@ -127,7 +131,8 @@ def prepare(
 
 
 def _chain_lengths(forest: Forest, matrices_world: Array) -> Array:
-    heads, parents = matrices_world[:, :3, 3], forest.skeleton.parents
+    heads = matrices_world[:, :3, 3]
+    parents = forest.skeleton.parents
     tips = [chain[0] for chain in forest.chains]
     links = norm(heads - heads[parents]).tolist()
     lengths = norm(transform(matrices_world[tips], forest.points) - heads[tips])

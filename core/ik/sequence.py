@@ -8,7 +8,7 @@ will, and the earlier lane carries on.
 
 import numpy as np
 
-from ..arrays import Array
+from ..maths.arrays import Array
 from ..progress import Job
 from .kinematics import Kinematics
 from .newton import ALL, Descent, minimise
@@ -20,13 +20,16 @@ from .problem import Problem
 from .settings import Solution, SolverSettings
 from .solve import solve_pose
 
-SHORTEST_LANE, MOST_LANES = 24, 64
+SHORTEST_LANE = 24
+MOST_LANES = 64
 SETTLED = 4e-4  # as `smallest_step`
 MOST_TRIES = 8  # for one frame; the next takes up what is left
 STEADY = 0.02  # radians; a joint that accelerates more is not expected to keep its speed
-AGREED, STRANGERS = 0.004, 1.0  # radians between two lanes: as good as none, and too far to close
+AGREED = 0.004  # radians between two lanes that are as good as none
+STRANGERS = 1.0  # and that are too far to close
 PULLING = 0.002  # the pull toward a later lane grows by this each frame
-CLOSING, KEPT = 0.01, 0.93  # each frame closes these radians of that gap, or all but this share
+CLOSING = 0.01  # each frame closes these radians of that gap
+KEPT = 0.93  # or all but this share of it
 # Resistance to joint speed. Without it, the pose jumps when another solution becomes the nearer.
 DRAG = 0.01
 
@@ -56,8 +59,10 @@ def with_inertia(
 
 class Lanes:
     def __init__(self, problem: Problem, settings: SolverSettings) -> None:
-        self._problem, self._settings = problem, settings
-        count, first = len(problem), solve_pose(problem[:1], settings)
+        self._problem = problem
+        self._settings = settings
+        count = len(problem)
+        first = solve_pose(problem[:1], settings)
         # Heavy inertia is remembered for longer.
         memory = 12 * settings.effector_inertia_weight + 20 * np.sqrt(settings.inertia_weight)
         length = max(SHORTEST_LANE + int(memory), count // MOST_LANES)
@@ -68,13 +73,18 @@ class Lanes:
             for hold in (0.1, 0.002):  # let go gently, so as to stay on the first frame's solution
                 objectives = [*objectives_of(later, settings), JointInertia(hold, q[1:].copy())]
                 q[1:] = minimise(later, objectives, q[1:], 12, 0.02, warm=True)[0]
-        self.q, self.iterations = np.zeros_like(problem.lower), np.zeros(count, dtype=int)
-        self.q[starts], self.iterations[0] = q, first.iterations[0]
+        self.q = np.zeros_like(problem.lower)
+        self.iterations = np.zeros(count, dtype=int)
+        self.q[starts] = q
+        self.iterations[0] = first.iterations[0]
         self._owners = np.full(count + 1, len(starts))  # the lane that solved each frame
-        self._owners[starts], self._owners[count] = np.arange(len(starts)), -1
-        self._unowned, self._frames = len(starts), starts + 1
+        self._owners[starts] = np.arange(len(starts))
+        self._owners[count] = -1
+        self._unowned = len(starts)
+        self._frames = starts + 1
         self._agreed = np.zeros(len(starts), dtype=int)  # frames running
-        self._pulls, self._gaps = np.zeros(len(starts)), np.zeros_like(q)
+        self._pulls = np.zeros(len(starts))
+        self._gaps = np.zeros_like(q)
         self._history = np.stack([q, q, q])  # of each lane's last three frames
         self._points = np.stack([Kinematics(problem[starts], q).points] * 2)
         settled = SETTLED / (1 + memory) * 3  # and so are its errors
@@ -91,8 +101,10 @@ class Lanes:
 
     def advance(self) -> None:
         """Take one Newton step in every lane."""
-        lanes, frames = self.running, self._frames[self.running]
-        part, (_, before, last) = self._problem[frames], self._history[:, lanes]
+        lanes = self.running
+        frames = self._frames[self.running]
+        part = self._problem[frames]
+        (_, before, last) = self._history[:, lanes]
         coasting = 2 * self._points[1, lanes] - self._points[0, lanes]
         objectives = with_inertia(part, self._settings, before, last, coasting)
         if (pulls := self._pulls[lanes]).any():
@@ -117,7 +129,8 @@ class Lanes:
             gaps * np.minimum(1 - CLOSING / np.maximum(apart, CLOSING), KEPT)[:, None]
         )
         # In reverse, so that of two lanes on one frame the earlier has the last word.
-        self.q[frames[::-1]], self._owners[frames[::-1]] = q[::-1], lanes[::-1]
+        self.q[frames[::-1]] = q[::-1]
+        self._owners[frames[::-1]] = lanes[::-1]
         self.iterations[frames] = self._descent.iterations[lanes]
         history = self._history[:, lanes] = np.concatenate([self._history[1:, lanes], q[None]])
         if self._settings.effector_inertia_weight:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Array
+from ..maths.arrays import Array
 from .kinematics import Kinematics
 
 TOLERANCE = 1e-3  # of a chain's length: a goal this near counts as reached

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, norm
+from ..maths.arrays import Array, norm
 from .kinematics import Kinematics
 from .methods import METHODS
 from .newton import ALL, energy
@@ -12,7 +12,8 @@ from .objectives.chosen import aims_of, objectives_of
 from .problem import Problem
 from .settings import TOLERANCE, Solution, SolverSettings
 
-RESTART_ROUNDS, RESTARTS_PER_ROUND = 3, 16
+RESTART_ROUNDS = 3
+RESTARTS_PER_ROUND = 16
 
 
 def solve_pose(problem: Problem, settings: SolverSettings, known: Array | None = None) -> Solution:
@@ -26,7 +27,8 @@ def solve_pose(problem: Problem, settings: SolverSettings, known: Array | None =
             fresh = solve_pose(problem[stuck], settings)
             _keep_better(problem, settings, solution, stuck, fresh.q, fresh.iterations)
         return solution
-    method, random = METHODS[settings.method], np.random.default_rng(0)
+    method = METHODS[settings.method]
+    random = np.random.default_rng(0)
     solution = solve_near(problem, settings, np.zeros_like(problem.lower))
     for _ in range(0 if method.closed_form else RESTART_ROUNDS):
         state = Kinematics(problem, solution.q)
@@ -87,7 +89,8 @@ def _try_bending(
     problem: Problem, settings: SolverSettings, solution: Solution, stuck: Array, start: Array
 ) -> None:
     """A straight chain with its goal on its own line is a saddle: give it a bend to follow."""
-    part, start = problem[stuck], start[stuck]
+    part = problem[stuck]
+    start = start[stuck]
     bent = METHODS[settings.method].descend(part, settings, start + part.preferred_bend(start))
     _keep_better(problem, settings, solution, stuck, bent.q, bent.iterations)
 
@@ -109,7 +112,8 @@ def _keep_better(
 def _cramped(state: Kinematics) -> bool:
     """Whether a straight limb overshoots its goal."""
     roots, middles = (state.heads[0, ends] for ends in state.forest.limb_slots)
-    tips, lengths = state.points[0], state.problem.lengths
+    tips = state.points[0]
+    lengths = state.problem.lengths
     span = norm(tips - roots)
     straight = span > 0.995 * (norm(middles - roots) + norm(tips - middles))
     excess = span - norm(state.problem.goals_world[0] - roots)

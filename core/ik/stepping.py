@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, norm
 from ..channels import continuous_quaternions
+from ..maths.arrays import Array, norm
+from ..maths.rotations import from_quaternion, from_vector, to_vector
+from ..maths.series import spline
 from ..progress import Job
-from ..rotations import from_quaternion, from_vector, to_vector
-from ..series import spline
 from .kinematics import Kinematics
 from .methods import METHODS
 from .methods.turning import untwisted
@@ -20,14 +20,17 @@ from .problem import Problem
 from .settings import Solution, SolverSettings
 from .solve import follow_on, missed, solve_pose
 
-FARTHEST, LONGEST = 0.15, 24  # between leading frames: chain lengths moved by a goal, and frames
+FARTHEST = 0.15  # chain lengths that a goal moves between two leading frames
+LONGEST = 24  # frames between them
 FORGETTING = 0.12  # each leading frame starts this much of the way back to its input pose
 CHUNK = 500
 
 
 def solve_stepping(problem: Problem, settings: SolverSettings) -> Job[Solution]:
-    method, count = METHODS[settings.method], len(problem)
-    leads, iterations = _leading_frames(problem), np.zeros(count, dtype=int)
+    method = METHODS[settings.method]
+    count = len(problem)
+    leads = _leading_frames(problem)
+    iterations = np.zeros(count, dtype=int)
     found = [solve_pose(problem[:1], settings).q]
     settings = replace(settings, pose_pull=0.0, untwist=False)  # forgetting does the first gently
     for frame in leads[1:].tolist():

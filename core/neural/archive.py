@@ -13,10 +13,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import SurefootError
+from ..maths.arrays import Array
 
-MOST_ARRAYS, LONGEST_RECORD = 32, 2**22
+MOST_ARRAYS = 32
+LONGEST_RECORD = 2**22
 KINDS = ("<f4", "<f8", "<i8", "|u1")
 # What zipfile, numpy and json raise on bytes that they do not expect.
 UNREADABLE = (

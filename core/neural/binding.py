@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, norm, undo
 from ..errors import SurefootError
-from ..rotations import orthonormal, to_vector
+from ..maths.arrays import Array, inverse_affine, norm
+from ..maths.rotations import orthonormal, to_vector
 from .joints import Joints
 
-MOST_TURN, MOST_STRETCH = np.radians(10), 0.06  # the second is in leg lengths
+MOST_TURN = np.radians(10)
+MOST_STRETCH = 0.06  # leg lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +26,12 @@ class Anatomy:
 
     @staticmethod
     def of(joints: Joints) -> "Anatomy":
-        rig, rows = joints.rig, joints.rows
+        rig = joints.rig
+        rows = joints.rows
         rests = rig.figure.skeleton.rests[joints.bones]
         # A root's rest place is only where its file began.
         above = np.where(np.less(joints.parents, 0), np.arange(len(rests)), joints.parents)
-        rests = undo(rests[above]) @ rests
+        rests = inverse_affine(rests[above]) @ rests
         rests[:, :3, 3] *= np.cbrt(abs(np.linalg.det(rig.figure.world[:3, :3]))) / rig.size
         legs = [[rows[bone] for bone in leg.bones.all] for leg in rig.legs]
         sliding = sorted(rows[bone] for bone in joints.sliding)

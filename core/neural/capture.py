@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import UP, Array, affine, apply, norm, transform
-from ..rotations import about, orthonormal, yaw_of
-from ..series import blur, blur_vectors, hermite
-from ..walk.feet import FootPose
+from ..maths.arrays import UP, Array, affine, apply, norm, transform
+from ..maths.rotations import about, orthonormal, yaw_of
+from ..maths.series import blur, blur_vectors, hermite
+from ..steps.foot_path import FootPose
 from .joints import Joints
 
 RATE = 30.0  # frames a second, whatever the clips' and the scene's
@@ -33,7 +33,8 @@ class Capture:
         motions = np.stack([motion(bone) for bone in joints.bones], axis=1)
         ends = [joints.rows[leg.bones.end] for leg in joints.rig.legs]
         points = transform(motions[:, [*range(len(joints.bones)), *ends]], joints.points)
-        axes, count = orthonormal(motions[..., :3, :3] @ joints.axes), len(points)
+        axes = orthonormal(motions[..., :3, :3] @ joints.axes)
+        count = len(points)
         return Capture(joints, points, axes, np.zeros((count, len(ends))), np.zeros(count, int))
 
     @staticmethod
@@ -83,7 +84,8 @@ class Capture:
         return np.asarray(self.axes[:, row] @ self.joints.axes[row].T)
 
     def motion(self, bone: int) -> Array:
-        turn, row = self.turn(bone), self.joints.rows[bone]
+        turn = self.turn(bone)
+        row = self.joints.rows[bone]
         return affine(turn, self.points[:, row] - apply(turn, self.joints.points[row]))
 
     def foot(self, index: int) -> FootPose:
@@ -105,7 +107,8 @@ class Capture:
     @cached_property
     def roots(self) -> Array:
         """(frames, 3) x, y and heading of the body as a whole."""
-        rig, centre = self.joints.rig, self.hips.mean(axis=0)
+        rig = self.joints.rig
+        centre = self.hips.mean(axis=0)
         layout = (rig.hips - rig.hips.mean(axis=0))[:, :2] @ (1, 1j)
         facing = layout.conj() @ ((self.hips - centre)[..., :2] @ (1, 1j))
         # Hips that all start at one point say nothing, so the first bone has a small say too.

@@ -5,25 +5,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array, lerp, norm, smoothstep
+from ..course.itinerary import Terrain
+from ..course.timeline import make_timeline
 from ..direct.director import LEARNED_TRANSITION, SETTLING
+from ..gait.gaits import gait
+from ..gait.pace import Pace
+from ..gait.settings import WalkSettings
+from ..gait.speeds import Speeds
+from ..gait.striding import Rhythm
+from ..maths.arrays import Array, lerp, norm, smoothstep
+from ..maths.series import between_rows, blur, blur_vectors
+from ..plan.plan import Plan
 from ..progress import Job, part
-from ..series import between_rows, blur, blur_vectors
-from ..walk.gaits import gait
-from ..walk.itinerary import Terrain
-from ..walk.pace import Pace
-from ..walk.plan import Plan
-from ..walk.settings import WalkSettings
-from ..walk.speeds import Speeds
-from ..walk.steps import Course
-from ..walk.striding import Rhythm
-from ..walk.timeline import make_timeline
+from ..steps.steps import Course
 from .binding import Binding
 from .capture import RATE, STYLES
 from .fitting import fit_to_ground
-from .labels import is_moving
+from .learning.labels import is_moving
 from .model import Model
-from .running import Recital, Reins, recite
+from .running import Guidance, Rollout, roll_out
 
 WARM_UP = round(1.5 * RATE)  # frames of standing before the first, in which it settles
 RUN_OUT = 1.0  # seconds after the arrival
@@ -37,7 +37,7 @@ class Learned:
 
     model: Model
     binding: Binding
-    reins: Reins
+    guidance: Guidance
 
     @property
     def rig(self) -> Rig:
@@ -55,7 +55,8 @@ class Learned:
 
     def rhythm(self, fps: float) -> Rhythm:
         """Only to time the route by. The steps are the network's own."""
-        speed, walk = self.speeds(WalkSettings()).walk, gait(self.rig, "WALK")
+        speed = self.speeds(WalkSettings()).walk
+        walk = gait(self.rig, "WALK")
         pace = Pace.of(self.rig)
         stride = float(pace.stride(np.array(speed), walk.duties.max()))
         return Rhythm(walk, speed, stride, fps * stride / speed)
@@ -67,40 +68,39 @@ class Learned:
         )  # fmt: skip
         return Course(terrain.route, terrain.profile, line, bend=0.0)
 
-    def recite(
-        self, course: Course, settings: WalkSettings, times: Array, begun: Recital | None = None
-    ) -> Job[Recital]:
+    def roll_out(
+        self, course: Course, settings: WalkSettings, times: Array, begun: Rollout | None = None
+    ) -> Job[Rollout]:
         """`times` are at `RATE`."""
         places = course.route.position(course.station(times)) / self.binding.scale
         roots = np.column_stack([places, course.yaw(times)])
         styles = self._styles(course, settings, times, is_moving(roots))
-        return recite(self.model, roots, styles, self.reins, begun)
+        return roll_out(self.model, roots, styles, self.guidance, begun)
 
     def fitted(
         self,
-        recital: Recital,
+        rollout: Rollout,
         course: Course,
         terrain: Terrain,
         times: Array,
         or_air: bool = False,
         since: float = 0.0,
     ) -> Job[Plan]:
-        capture, roots = (
-            recital.capture(self.model, self.binding),
-            recital.roots(self.binding.scale),
-        )
+        capture = rollout.capture(self.model, self.binding)
+        roots = rollout.roots(self.binding.scale)
         return fit_to_ground(capture, roots, course, terrain.ground, times, or_air, since)
 
     def plan(self, terrain: Terrain, settings: WalkSettings, or_air: bool = False) -> Job[Plan]:
         course = self.course(terrain, settings)
-        end, table = course.timeline.arrival + RUN_OUT, course.timeline.timetable
+        end = course.timeline.arrival + RUN_OUT
+        table = course.timeline.timetable
         moments = np.arange(-WARM_UP, np.ceil(end * RATE) + 2) / RATE
-        recital = (yield from part(self.recite(course, settings, moments), 0, 0.7))[WARM_UP:]
+        rollout = (yield from part(self.roll_out(course, settings, moments), 0, 0.7))[WARM_UP:]
         if settings.schedule and settings.schedule.loop and table:
             first, last = table.reached[list(settings.schedule.loop)] * RATE
-            recital = _looped(recital, first, last - first)
+            rollout = _looped(rollout, first, last - first)
         times = np.arange(np.ceil(end * settings.fps) + 1) / settings.fps
-        return (yield from part(self.fitted(recital, course, terrain, times, or_air), 0.7, 1))
+        return (yield from part(self.fitted(rollout, course, terrain, times, or_air), 0.7, 1))
 
     def warnings(self, plan: Plan) -> list[str]:
         speed = float(norm(np.diff(plan.travel[:, :2, 3], axis=0)).max() / plan.times[1])
@@ -113,11 +113,13 @@ class Learned:
 
     def _styles(self, course: Course, settings: WalkSettings, times: Array, moving: Array) -> Array:
         """(frames, styles) as the labels of a clip that did all this would be."""
-        weights, table = np.zeros((len(times), len(STYLES))), course.timeline.timetable
+        weights = np.zeros((len(times), len(STYLES)))
+        table = course.timeline.timetable
         marks = settings.schedule.marks if settings.schedule and table else ()
         for style in {s for mark in marks for s, _ in mark.styles} & self.styles - {"IDLE"}:
             assert table is not None
-            column, asked = STYLES.index(style), [dict(m.styles).get(style, 0) for m in marks]
+            column = STYLES.index(style)
+            asked = [dict(m.styles).get(style, 0) for m in marks]
             if style == "SNEAK":
                 weights[:, column] = np.interp(times, table.stays, np.repeat(asked, 2)) * moving
                 continue
@@ -129,14 +131,15 @@ class Learned:
         return blur_vectors(weights, 0.3 * RATE)
 
 
-def _looped(recital: Recital, first: float, period: float) -> Recital:
+def _looped(rollout: Rollout, first: float, period: float) -> Rollout:
     """One lap over and over. No two are alike, so it is cut where two are most so."""
-    count, seam = len(recital), min(SEAM * RATE, period / 2)
+    count = len(rollout)
+    seam = min(SEAM * RATE, period / 2)
     starts = np.arange(np.ceil(first / 2), min(first + period / 2, count - period - seam - 1))
     if not len(starts):
-        return recital
+        return rollout
     gaps = blur(
-        norm(between_rows(recital.poses, starts) - between_rows(recital.poses, starts + period)),
+        norm(between_rows(rollout.poses, starts) - between_rows(rollout.poses, starts + period)),
         seam,
     )
     start = starts[gaps.argmin()]
@@ -144,7 +147,7 @@ def _looped(recital: Recital, first: float, period: float) -> Recital:
     share = smoothstep((frames - start) / seam)
     middle = np.abs(np.arange(count) - first - period / 2) < period / 2 + min(first, 3 * RATE)
     parts = []
-    for values in vars(recital).values():
+    for values in vars(rollout).values():
         weight, kept = (each.reshape(-1, *[1] * (values.ndim - 1)) for each in (share, middle))
         parts.append(
             np.where(
@@ -153,4 +156,4 @@ def _looped(recital: Recital, first: float, period: float) -> Recital:
                 values,
             )
         )
-    return Recital(*parts)
+    return Rollout(*parts)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, cross, undo, unit
-from ..rotations import orthonormal
+from ..maths.arrays import Array, cross, inverse_affine, unit
+from ..maths.rotations import orthonormal
 from .capture import RATE, STYLES, Capture, root_frames, speeds_of
-from .labels import style_weights
+from .learning.labels import style_weights
 from .phases import phases_of
 
 OFFSETS = 5 * np.arange(-6, 6)  # frames from the present to each sample of the trajectory
@@ -112,8 +112,9 @@ def intents_of(roots: Array, weights: Array) -> Array:
 
 def poses_of(capture: Capture, phases: Array) -> Array:
     """(frames, pose)"""
-    frames, count = root_frames(capture.roots), len(capture)
-    local = capture.moved(undo(frames))
+    frames = root_frames(capture.roots)
+    count = len(capture)
+    local = capture.moved(inverse_affine(frames))
     moves = np.diff(capture.points, axis=0)
     velocities = RATE * np.concatenate([moves[:1], moves]) @ frames[:, :3, :3]
     parts = (local.points, velocities, local.axes[..., :2], np.exp(1j * phases).view(float))
@@ -127,24 +128,27 @@ def points_and_axes(layout: Layout, poses: Array) -> tuple[Array, Array]:
         .reshape(len(poses), -1, 3, 2)
         .swapaxes(-1, -2)
     )
-    x, y = pairs[..., 0, :], pairs[..., 1, :]
+    x = pairs[..., 0, :]
+    y = pairs[..., 1, :]
     points = poses[:, : 3 * layout.points].reshape(len(poses), -1, 3)
     return points, orthonormal(np.stack([x, y, cross(x, y)], axis=-1))
 
 
 def examples_of(capture: Capture) -> tuple[Array, Array]:
     """Inputs and outputs for each frame but the last. Past its ends, the root goes straight on."""
-    margin, count = -OFFSETS[0] + 1, len(capture)
-    roots, weights = capture.roots, style_weights(capture.labels)
+    margin = -OFFSETS[0] + 1
+    count = len(capture)
+    roots = capture.roots
+    weights = style_weights(capture.labels)
     steps = np.arange(1, margin + 1)[:, None] * (1, 1, 0)
-    before, after = (
-        roots[0] - steps[::-1] * (roots[1] - roots[0]),
-        roots[-1] + steps * (roots[-1] - roots[-2]),
-    )
+    before = roots[0] - steps[::-1] * (roots[1] - roots[0])
+    after = roots[-1] + steps * (roots[-1] - roots[-2])
     roots = np.vstack([before, roots, after])
     intents = intents_of(roots, np.pad(weights, ((margin, margin), (0, 0)), mode="edge"))
     phases = phases_of(capture)
-    paths, poses, now = paths_of(roots), poses_of(capture, phases), margin + np.arange(count - 1)
+    paths = paths_of(roots)
+    poses = poses_of(capture, phases)
+    now = margin + np.arange(count - 1)
     window = now[:, None] + OFFSETS
     inputs = [
         as_numbers(seen_from(paths[window], paths[now])),

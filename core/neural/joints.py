@@ -7,8 +7,8 @@ import numpy as np
 
 from ..anatomy.figure import descendants, with_ancestors
 from ..anatomy.rig import Rig
-from ..arrays import Array, norm
-from ..rotations import orthonormal
+from ..maths.arrays import Array, norm
+from ..maths.rotations import orthonormal
 from ..skeleton import lineage
 
 MOST_JOINTS = 96  # beyond the legs' and the trunk's, the smallest are left out
@@ -23,8 +23,10 @@ class Joints:
     @staticmethod
     def of(rig: Rig) -> "Joints":
         """All that a clip could move, and that a plan can."""
-        skeleton, trunk = rig.figure.skeleton, rig.trunk
-        parents, needed = skeleton.parents, Joints(rig, []).needed
+        skeleton = rig.figure.skeleton
+        trunk = rig.trunk
+        parents = skeleton.parents
+        needed = Joints(rig, []).needed
         able = with_ancestors(parents, np.flatnonzero(rig.figure.deforms))
         able &= ~rig.in_legs
         if rig.body >= 0:

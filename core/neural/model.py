@@ -8,17 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import SurefootError
+from ..maths.arrays import Array
 from .archive import damaged, read_archive, write_archive
 from .binding import Anatomy
 from .capture import STYLES
 from .features import Layout
 from .network import Network, Shape
 
-KIND, FORMAT = "surefoot-model", 1
+KIND = "surefoot-model"
+FORMAT = 1
 MOST_BYTES = 2**30
-MOST_EXPERTS, MOST_WIDTH = 16, 1024
+MOST_EXPERTS = 16
+MOST_WIDTH = 1024
 # Each frame keeps this much of the last one's places and axes, and the network gives the rest.
 # All of it would let errors add up; none would lose whatever the network has not seen before.
 PERSISTENCE = 0.7
@@ -68,7 +70,8 @@ class Repertoire:
     def unpacked(record: Mapping[str, Any], arrays: Mapping[str, Array]) -> "Repertoire":
         """Raises KeyError, TypeError or ValueError unless all is as `packed` leaves it."""
         names, parents, sliding, legs = (record[n] for n in ("names", "parents", "sliding", "legs"))
-        layout, rows = Layout(len(names), len(legs)), [*sliding, *(r for leg in legs for r in leg)]
+        layout = Layout(len(names), len(legs))
+        rows = [*sliding, *(r for leg in legs for r in leg)]
         shapes = {
             "rests": (len(names), 4, 4), "inputs": (2, layout.inputs),
             "outputs": (2, layout.outputs), "start": (layout.pose,), "minutes": (len(STYLES),),
@@ -96,7 +99,8 @@ class Model:
     losses: Array  # (reports, 3) the share of training done, and the error on each set
 
     def save(self, path: Path, **extras: Array) -> None:
-        (record, arrays), shape = self.repertoire.packed(), self.network.shape
+        (record, arrays) = self.repertoire.packed()
+        shape = self.network.shape
         record |= {"kind": KIND, "format": FORMAT, "experts": shape.experts, "width": shape.width}
         arrays |= {"weights": self.network.weights, "losses": self.losses}
         write_archive(path, record, arrays | extras)
@@ -110,8 +114,11 @@ def load_model(path: Path) -> tuple[Model, dict[str, Array]]:
     if record["format"] > FORMAT:
         raise SurefootError(f"{path.name} was made by a newer Surefoot. Update the extension.")
     try:
-        repertoire, weights = Repertoire.unpacked(record, arrays), arrays["weights"]
-        experts, width, losses = record["experts"], record["width"], arrays["losses"]
+        repertoire = Repertoire.unpacked(record, arrays)
+        weights = arrays["weights"]
+        experts = record["experts"]
+        width = record["width"]
+        losses = arrays["losses"]
     except (KeyError, TypeError, ValueError) as error:
         raise damaged(path) from error
     if not (type(experts) is type(width) is int and experts > 0 and width > 0):

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array
+from ..maths.arrays import Array
 
 GATE_WIDTH = 32
 Dropout = Callable[[tuple[int, ...]], Array]  # from a shape to factors that average 1
@@ -43,7 +43,9 @@ class Shape:
 
 class Network:
     def __init__(self, shape: Shape, weights: Array) -> None:
-        self.shape, self.weights, self._layers = shape, weights, shape.split(weights)
+        self.shape = shape
+        self.weights = weights
+        self._layers = shape.split(weights)
 
     @staticmethod
     def untrained(shape: Shape, random: np.random.Generator) -> "Network":
@@ -66,8 +68,10 @@ class Network:
     def learn(self, inputs: Array, wanted: Array, gradient: Array, dropout: Dropout) -> float:
         """The mean squared error. Its gradient is written into `gradient`."""
         outputs, gate, tape = self._forward(inputs, dropout)
-        errors, slopes = outputs - wanted, self.shape.split(gradient)
-        back, to_gate = errors * (2 / errors.size), np.zeros_like(gate)
+        errors = outputs - wanted
+        slopes = self.shape.split(gradient)
+        back = errors * (2 / errors.size)
+        to_gate = np.zeros_like(gate)
         for index in reversed(range(len(tape))):
             seen, slope, experts = tape[index]
             if index == 2:  # through the softmax
@@ -85,18 +89,22 @@ class Network:
         self, inputs: Array, dropout: Dropout | None
     ) -> tuple[Array, Array, list[tuple[Array, Array, Array]]]:
         """Also the gate; and for each layer its input, that input's slope, and its products."""
-        tape, values, gate = [], inputs[:, self.shape.gating], inputs
+        tape = []
+        values = inputs[:, self.shape.gating]
+        gate = inputs
         for index, layer in enumerate(self._layers):
             slope = values
             if index == 3:
                 gate = np.exp(values - values.max(axis=1, keepdims=True))
-                gate, values = gate / gate.sum(axis=1, keepdims=True), inputs
+                gate = gate / gate.sum(axis=1, keepdims=True)
+                values = inputs
             elif index:
                 slope = np.exp(np.minimum(values, 0))  # of the ELU
                 values = np.maximum(values, slope - 1)
             if dropout and index > 3:
                 kept = dropout(values.shape)
-                values, slope = values * kept, slope * kept
+                values = values * kept
+                slope = slope * kept
             products = values @ layer[:-1]
             products += layer[-1]
             if index >= 3:

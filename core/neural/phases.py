@@ -6,8 +6,8 @@ that it must keep turning prevents that.
 
 import numpy as np
 
-from ..arrays import Array, norm
-from ..series import blur, runs
+from ..maths.arrays import Array, norm
+from ..maths.series import blur, runs
 from .capture import RATE, Capture
 
 LONGEST_STEP = 0.8  # seconds; a foot that is up for longer is being held up
@@ -18,7 +18,8 @@ COUPLING = 0.5
 def phases_of(capture: Capture) -> Array:
     """(frames, legs) in radians, rising. A stance passes with the distance, so it can wait."""
     moves = np.diff(capture.roots, axis=0) * (1, 1, 0.6)
-    travelled, frames = np.r_[0, np.cumsum(norm(moves) + 1e-4)], np.arange(len(capture))
+    travelled = np.r_[0, np.cumsum(norm(moves) + 1e-4)]
+    frames = np.arange(len(capture))
     phases = []
     for contacts in capture.contacts.T:
         swings = runs(contacts < 0.5)
@@ -26,8 +27,10 @@ def phases_of(capture: Capture) -> Array:
         if not len(knots):
             phases.append(np.full(len(frames), 1.5 * np.pi))
             continue
-        marks, halves = np.interp(knots, frames, travelled), np.arange(len(knots))
-        by_time, by_distance = np.interp(frames, knots, halves), np.interp(travelled, marks, halves)
+        marks = np.interp(knots, frames, travelled)
+        halves = np.arange(len(knots))
+        by_time = np.interp(frames, knots, halves)
+        by_distance = np.interp(travelled, marks, halves)
         beyond = (travelled - np.clip(travelled, marks[0], marks[-1])) / USUAL_STANCE
         phase = np.where(by_time % 2 < 1, by_time, by_distance) + np.clip(beyond, -0.9, 0.9)
         phases.append(np.pi * blur(phase, 2.0))

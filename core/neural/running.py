@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, lerp
+from ..maths.arrays import Array, lerp
 from ..progress import Job
 from .binding import Binding
 from .capture import RATE, STYLES, Capture, root_frames
@@ -29,13 +29,13 @@ STILL_STYLES = [1 + STYLES.index(s) for s in STYLES if s not in ("MOVE", "SNEAK"
 
 
 @dataclass(frozen=True)
-class Reins:
+class Guidance:
     control: float = 0.6  # how far the route takes the place of the expected trajectory
     correction: float = 0.6  # and how far the network's prediction then does
 
 
 @dataclass(frozen=True, eq=False)
-class Recital:
+class Rollout:
     """What a network has done, frame by frame at `RATE`, in its own leg lengths."""
 
     paths: Array  # (frames, 3) as `paths_of`
@@ -46,38 +46,44 @@ class Recital:
     def __len__(self) -> int:
         return len(self.paths)
 
-    def __getitem__(self, frames: slice | Array) -> "Recital":
-        return Recital(*(each[frames] for each in vars(self).values()))
+    def __getitem__(self, frames: slice | Array) -> "Rollout":
+        return Rollout(*(each[frames] for each in vars(self).values()))
 
     def capture(self, model: Model, binding: Binding) -> Capture:
         points, axes = points_and_axes(model.repertoire.layout, self.poses)
         count = axes.shape[1]
         points = binding.scale * points[:, np.r_[:count, np.add(count, binding.legs)]]
-        contacts, labels = self.contacts[:, binding.legs], np.zeros(len(self), int)
+        contacts = self.contacts[:, binding.legs]
+        labels = np.zeros(len(self), int)
         local = Capture(binding.joints, points, axes, contacts, labels)
         return local.moved(root_frames(self.roots(binding.scale)))
 
     def roots(self, scale: float) -> Array:
-        places, headings = scale * self.paths[:, 0], np.unwrap(np.angle(self.paths[:, 1]))
+        places = scale * self.paths[:, 0]
+        headings = np.unwrap(np.angle(self.paths[:, 1]))
         return np.column_stack([places.real, places.imag, headings])
 
 
-def recite(
-    model: Model, roots: Array, styles: Array, reins: Reins, begun: Recital | None = None
-) -> Job[Recital]:
+def roll_out(
+    model: Model, roots: Array, styles: Array, guidance: Guidance, begun: Rollout | None = None
+) -> Job[Rollout]:
     """Follow `roots` (frames, 3) with `styles` (frames, styles), on from what it has `begun`."""
-    known, layout, count = model.repertoire, model.repertoire.layout, len(roots)
+    known = model.repertoire
+    layout = model.repertoire.layout
+    count = len(roots)
     around = np.clip(np.arange(-MARGIN, count + MARGIN), 0, count - 1)
-    wanted, intents = paths_of(roots[around]), intents_of(roots[around], styles[around])
+    wanted = paths_of(roots[around])
+    intents = intents_of(roots[around], styles[around])
     begun = begun or _standing(model, wanted[:1])
     done = begun[np.minimum(np.arange(count), len(begun) - 1)]
     groups = layout.output_groups
     for now in range(len(begun) - 1, count - 1):
-        root, at = done.paths[now], now + MARGIN
+        root = done.paths[now]
+        at = now + MARGIN
         # Held in a posture, it is left to itself: pulling it about would only make it shuffle.
         free = min(float(intents[at, STILL_STYLES].sum()), 1.0)
         course = _rejoining(wanted[at + FUTURE], wanted[at], root, 1 - free)
-        future = lerp(done.futures[now], course, reins.control)
+        future = lerp(done.futures[now], course, guidance.control)
         past = seen_from(done.paths[np.maximum(now + OFFSETS[: NOW + 1], 0)], root)
         path = as_numbers(np.vstack([past, future]))
         inputs = np.concatenate([path, intents[at + OFFSETS].ravel(), done.poses[now]])
@@ -89,8 +95,8 @@ def recite(
         move = np.array([x + 1j * y, np.exp(1j * turn), 0])
         expected = seen_from(future + future[:, 2:] * (1 / RATE, 0, 0), move)
         predicted = outputs[groups["path"]].view(complex).reshape(-1, 3)
-        done.futures[now + 1] = lerp(expected, predicted, reins.correction)
-        done.paths[now + 1] = _moved(root, move, wanted[at : at + 2], reins.control, free)
+        done.futures[now + 1] = lerp(expected, predicted, guidance.correction)
+        done.paths[now + 1] = _moved(root, move, wanted[at : at + 2], guidance.control, free)
         done.contacts[now + 1] = outputs[groups["contacts"]]
         done.poses[now + 1] = outputs[layout.next_pose]
         before, after = (
@@ -102,10 +108,10 @@ def recite(
     return done
 
 
-def _standing(model: Model, root: Array) -> Recital:
+def _standing(model: Model, root: Array) -> Rollout:
     future = np.tile(np.array([0, 1, 0j]), (1, len(FUTURE), 1))
     known = model.repertoire
-    return Recital(root * (1, 1, 0), future, known.start[None], np.ones((1, known.layout.legs)))
+    return Rollout(root * (1, 1, 0), future, known.start[None], np.ones((1, known.layout.legs)))
 
 
 def _rejoining(future: Array, present: Array, root: Array, eagerness: float) -> Array:
@@ -116,7 +122,8 @@ def _rejoining(future: Array, present: Array, root: Array, eagerness: float) -> 
 
 def _moved(root: Array, move: Array, wanted: Array, control: float, free: float) -> Array:
     """The network's own move, and a little toward the route, lest errors add up."""
-    place, facing = root[0] + root[1] * move[0], root[1] * move[1]
+    place = root[0] + root[1] * move[0]
+    facing = root[1] * move[1]
     pull = PULL * control**2 * lerp(1.0, 0.1, free)
     place += pull * (wanted[1, 0] - place)
     facing *= np.exp(1j * pull * np.angle(wanted[1, 1] / facing))

@@ -7,18 +7,21 @@ from itertools import pairwise
 import numpy as np
 
 from ..anatomy.figure import descendants
-from ..anatomy.leg import Leg
+from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import Array, apply, inverse, transform, undo, unit
 from ..ik.forest import Effector
-from ..rotations import between, orthonormal
+from ..maths.arrays import Array, apply, inverse, inverse_affine, transform, unit
+from ..maths.rotations import between, orthonormal
 from ..skeleton import Skeleton, lineage
 from .bulk import Bulk
 
-FOOT_WEIGHT, FOOT_TURN_WEIGHT = 30.0, 150.0  # far above a hand's, so that no pull moves a foot
+FOOT_WEIGHT = 30.0  # far above a hand's, so that no pull moves a foot
+FOOT_TURN_WEIGHT = 150.0
 LYING = 0.6  # radians between the body at rest and standing
 NO_POSE = 2.0  # and between a head at rest and standing
-HAND_WEIGHT, SOFT_WEIGHT, SOFT_TURN_WEIGHT = 0.5, 0.005, 0.02
+HAND_WEIGHT = 0.5
+SOFT_WEIGHT = 0.005
+SOFT_TURN_WEIGHT = 0.02
 # A left arm at ease, in the body's frame, and the way that its elbow then points.
 EASY_ARM, EASY_ELBOW = unit(np.array([[0.8, 0.35, -0.35], [-0.45, 0.4, -0.75]]))
 
@@ -38,7 +41,9 @@ class Body:
     @cached_property
     def neck(self) -> list[int]:
         """From the shoulders to the head itself, and no further."""
-        line, joints, bulk = self.rig.trunk.beyond, self.rig.joints, self.bulk
+        line = self.rig.trunk.beyond
+        joints = self.rig.joints
+        bulk = self.bulk
         centres = transform(self.rig.standing[bulk.bones], bulk.centres)
         for count, (above, bone) in enumerate(pairwise(line), start=1):
             beyond = descendants(self.parents, bone)[bulk.bones] * bulk.masses
@@ -70,7 +75,7 @@ class Body:
 
     def point(self, bone: int, standing: Array) -> tuple[float, ...]:
         """A point of the standing figure, in a bone's frame."""
-        return tuple(transform(undo(self.rig.standing[bone]), standing).tolist())
+        return tuple(transform(inverse_affine(self.rig.standing[bone]), standing).tolist())
 
     def direction(self, bone: int, standing: Array) -> tuple[float, ...]:
         return tuple(unit(inverse(self.rig.standing[bone, :3, :3]) @ standing).tolist())
@@ -86,7 +91,8 @@ class Body:
         return resting if np.trace(turn) > 1 + 2 * np.cos(NO_POSE) else standing
 
     def resting(self, skeleton: Skeleton, bone: int) -> Array:
-        rig, anchor = self.rig, max(self.rig.body, 0)
+        rig = self.rig
+        anchor = max(self.rig.body, 0)
         to_body = (rig.to_body @ rig.figure.world)[:3, :3]
         rests = [to_body @ skeleton.bones[each].rest[:3, :3] for each in (anchor, bone)]
         turn = orthonormal(self.rig.standing[anchor, :3, :3]) @ orthonormal(rests[0]).T
@@ -102,7 +108,9 @@ class Body:
 
     def foot_pins(self, leg: Leg) -> list[Effector]:
         """The foot; and at the same place the shin, if the foot does not hang from it."""
-        foot, shin, pins = leg.bones.foot, leg.bones.chain[-1], []
+        foot = leg.bones.foot
+        shin = leg.bones.chain[-1]
+        pins = []
         if foot >= 0:
             pins.append(self.at_head(foot, FOOT_WEIGHT, orientation_weight=FOOT_TURN_WEIGHT))
         if shin not in lineage(self.parents, foot):

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from ..anatomy.figure import Figure
-from ..arrays import Array, norm, transform, undo, unit
+from ..maths.arrays import Array, inverse_affine, norm, transform, unit
 
 WAYS = unit(np.array([way for way in product((-1.0, 0.0, 1.0), repeat=3) if any(way)]))
 THINNEST = 0.02  # of the body's size, so that bare bones and flat cards weigh something
@@ -32,16 +32,22 @@ class Bulk:
     @staticmethod
     def of(figure: Figure) -> "Bulk":
         """Each bone weighs as much as the box round its skin holds."""
-        flesh, placed = figure.flesh, figure.world @ figure.matrices
+        flesh = figure.flesh
+        placed = figure.world @ figure.matrices
         bones = np.unique(flesh.owners)
         thinnest = THINNEST * norm(np.ptp(flesh.points, axis=0)) + 1e-9
-        masses, centres, hulls = [], [], []
+        masses = []
+        centres = []
+        hulls = []
         for bone in bones.tolist():
             points = flesh.points[flesh.owners == bone]
             spread = points - points.mean(axis=0)
             axes = np.linalg.eigh(spread.T @ spread)[1]
-            low, high = (points @ axes).min(axis=0), (points @ axes).max(axis=0)
-            own = transform(undo(placed[bone]), np.vstack([axes @ (low + high) / 2, points]))
+            low = (points @ axes).min(axis=0)
+            high = (points @ axes).max(axis=0)
+            own = transform(
+                inverse_affine(placed[bone]), np.vstack([axes @ (low + high) / 2, points])
+            )
             masses.append(np.maximum(high - low, thinnest).prod())
             centres.append(own[0])
             hulls.append(own[1 + (points @ axes @ WAYS.T).argmax(axis=0)])

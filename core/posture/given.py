@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, transform, undo
+from ..maths.arrays import Array, inverse_affine, transform
 from ..skeleton import Pose, Skeleton
 
 
@@ -26,10 +26,11 @@ class Given:
 
     def carried(self, skeleton: Skeleton, travel: Array) -> "Given":
         """With every bone moved by `travel` (frames, 4, 4), a rigid motion in world space."""
-        matrices = (undo(self.world) @ travel @ self.world)[:, None] @ self.matrices
+        matrices = (inverse_affine(self.world) @ travel @ self.world)[:, None] @ self.matrices
         pose = Pose(self.pose.location.copy(), self.pose.rotation.copy(), self.pose.scale)
         for root in (bone for bone, parent in enumerate(skeleton.parents) if parent < 0):
-            mount, wanted = skeleton.mount(root, None), matrices[:, root]
+            mount = skeleton.mount(root, None)
+            wanted = matrices[:, root]
             pose.location[:, root] = mount.location_for(wanted[:, :3, 3])
             pose.rotation[:, root] = mount.rotation_for(wanted[:, :3, :3], pose.scale[:, root])
         return Given(pose, matrices, self.world)

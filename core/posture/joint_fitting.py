@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array, inverse, unit, wrap
-from ..rotations import between, euler_pair, from_euler, orthonormal
+from ..maths.arrays import Array, inverse, unit, wrap
+from ..maths.rotations import between, euler_pair, from_euler, orthonormal
 from .joints import Joint, nearest_axes, square
 
 Range = tuple[float, float] | None  # degrees; None is locked
 GIMBAL = np.radians(85)  # the middle angle of three must stay under a right angle
 # A joint's axes are taken to be its bone's, if they are this near.
-HINGE_SNAP, BALL_SNAP = np.radians(12), np.radians(20)
+HINGE_SNAP = np.radians(12)
+BALL_SNAP = np.radians(20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +49,17 @@ class Hinges:
             axes = np.eye(3)
         order = "".join("XYZ"[index] for index in reversed(indices))
         rest, stiffness = np.zeros((2, 3))
-        rest[indices], stiffness[indices] = signs * self.rest, self.stiffness
+        rest[indices] = signs * self.rest
+        stiffness[indices] = self.stiffness
         held = wrap(euler_pair(from_euler(rest, order) @ axes.T @ poses @ axes, order)[0] - rest)
 
-        locked, limits = [True] * 3, np.tile([-np.inf, np.inf], (3, 1))
+        locked = [True] * 3
+        limits = np.tile([-np.inf, np.inf], (3, 1))
         for place, (index, degrees) in enumerate(zip(indices, self.ranges, strict=True)):
             if degrees is not None:
                 ends = signs[place] * np.radians(degrees) + held[0, index] * (not self.from_rest)
                 most = GIMBAL if place == 1 and not rest.any() else np.pi
                 angles = np.r_[np.clip(ends, -most, most), 0, held[:, index]]
-                locked[index], limits[index] = False, (angles.min(), angles.max())
+                locked[index] = False
+                limits[index] = (angles.min(), angles.max())
         return Joint(tuple(locked), limits, order, axes, tuple(stiffness.tolist()), rest)

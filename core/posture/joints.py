@@ -5,8 +5,8 @@ from itertools import permutations
 
 import numpy as np
 
-from ..arrays import Array, cross, norm, unit
-from ..rotations import signed_angle
+from ..maths.arrays import Array, cross, norm, unit
+from ..maths.rotations import signed_angle
 from ..skeleton import Bone, Skeleton
 
 # Degrees of bend, of twist and of side bend. None is locked.
@@ -51,7 +51,8 @@ def lever(skeleton: Skeleton, index: int) -> Array:
 
 def of_kind(skeleton: Skeleton, index: int, kind: str) -> Joint:
     """It bends the way that it is bent at rest, or else about X."""
-    bone, along = skeleton.bones[index], unit(lever(skeleton, index))
+    bone = skeleton.bones[index]
+    along = unit(lever(skeleton, index))
     axes = np.eye(3) if kind == "FREE" else bone.joint_axes
     twist = int(np.abs(along @ axes).argmax())
     bend, side = (axis for axis in (0, 2, 1) if axis != twist)
@@ -59,10 +60,12 @@ def of_kind(skeleton: Skeleton, index: int, kind: str) -> Joint:
     bent = signed_angle(above, along, axes.T) if bone.parent >= 0 else np.zeros(3)
     if abs(bent[side]) > max(abs(bent[bend]), CLEAR_BEND):
         bend, side = side, bend
-    locked, limits = [True] * 3, np.tile([-np.inf, np.inf], (3, 1))
+    locked = [True] * 3
+    limits = np.tile([-np.inf, np.inf], (3, 1))
     for axis, degrees in zip((bend, twist, side), KINDS[kind], strict=True):
         if degrees is not None:
-            locked[axis], limits[axis] = False, np.radians(degrees)
+            locked[axis] = False
+            limits[axis] = np.radians(degrees)
     if kind == "HINGE" and abs(bent[bend]) > CLEAR_BEND:
         limits[bend] = np.sort(np.sign(bent[bend]) * limits[bend] - bent[bend])
         limits[bend] = min(limits[bend, 0], 0), max(limits[bend, 1], 0)

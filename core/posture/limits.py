@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.arms import Arm
-from ..anatomy.leg import Leg
-from ..arrays import FORWARD, LEFT, UP, Array, cross, inverse, norm, reject, unit
-from ..rotations import euler_pair, signed_angle
+from ..anatomy.legs.leg import Leg
+from ..maths.arrays import FORWARD, LEFT, UP, Array, cross, inverse, norm, reject, unit
+from ..maths.rotations import euler_pair, signed_angle
 from ..skeleton import Skeleton, lineage
 from .body import Body
 from .joint_fitting import Hinges, Range
@@ -22,14 +22,17 @@ TAIL = (-130, 130), (-130, 130), (-40, 40)
 
 FOLD = (1, 150)  # of an elbow or a knee, from straight
 ARM_SPLAY = np.radians(40)  # from forward, in the middle of a shoulder's range
-BODY_STIFFNESS, SPINE_STIFFNESS, NECK_STIFFNESS = 0.95, 0.85, 0.5
+BODY_STIFFNESS = 0.95
+SPINE_STIFFNESS = 0.85
+NECK_STIFFNESS = 0.5
 IN_PLANE = (0.0, 0.7, 0.7)  # the stiffness of a joint that would rather bend than splay or twist
 FIXED = Hinges(np.eye(3), np.eye(3), (None, None, None))  # a bone that only spreads skin's twist
 
 
 def anatomical_joints(body: Body, skeleton: Skeleton, poses: Array) -> dict[int, Joint]:
     """`poses` (n, bones, 3, 3) are rotations that the limits must allow. The first stands."""
-    anatomy, rig = _Anatomy(body, skeleton), body.rig
+    anatomy = _Anatomy(body, skeleton)
+    rig = body.rig
     hinges = anatomy.trunk()
     for leg in rig.legs:
         hinges |= anatomy.leg(leg)
@@ -48,7 +51,9 @@ class _Anatomy:
     skeleton: Skeleton
 
     def trunk(self) -> dict[int, Hinges]:
-        rig, trunk, found = self.body.rig, self.body.rig.trunk, {}
+        rig = self.body.rig
+        trunk = self.body.rig.trunk
+        found = {}
         for bones, totals, stiffness in (
             ([bone for bone in trunk.back if bone != rig.body], BACK, SPINE_STIFFNESS),
             (trunk.spine, SPINE, SPINE_STIFFNESS),
@@ -64,7 +69,8 @@ class _Anatomy:
         return found
 
     def leg(self, leg: Leg) -> dict[int, Hinges]:
-        bones, upright = leg.bones, self.body.rig.trunk.upright
+        bones = leg.bones
+        upright = self.body.rig.trunk.upright
         found = {bones.chain[0]: self._hip(leg)}
         segments = np.diff(leg.joints, axis=0)
         folds = np.diff(leg.folding.turns[-1] - leg.folding.turns[0]).round(6)
@@ -82,7 +88,8 @@ class _Anatomy:
         return found
 
     def arm(self, arm: Arm) -> dict[int, Hinges]:
-        rig, line = self.body.rig, lineage(self.body.parents, arm.wrist)
+        rig = self.body.rig
+        line = lineage(self.body.parents, arm.wrist)
         shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
         side = float(np.sign(shoulder[1]))
         others = (lineage(self.body.parents, each.wrist) for each in rig.trunk.arms if each != arm)
@@ -92,8 +99,10 @@ class _Anatomy:
         collar = self._ball(limb[-1], side * FORWARD, side * LEFT, (-10, 35), (-25, 25), None)
         found[limb[-1]] = replace(collar, stiffness=SPINE_STIFFNESS)
 
-        upper, lower = self._way(arm.shoulder, arm.elbow), self._way(arm.elbow, arm.wrist)
-        forward, bent = unit(cross(upper, FORWARD)), cross(upper, lower)
+        upper = self._way(arm.shoulder, arm.elbow)
+        lower = self._way(arm.elbow, arm.wrist)
+        forward = unit(cross(upper, FORWARD))
+        bent = cross(upper, lower)
         # A slight bend shows the elbow's axis only if it is roughly the usual one.
         clear = norm(bent) > 0.3 or (norm(bent) > 0.08 and unit(bent) @ forward > 0.7)
         axis = unit(bent) if clear else forward
@@ -105,7 +114,8 @@ class _Anatomy:
         return found | {arm.wrist: replace(hand, from_rest=True)}
 
     def _hip(self, leg: Leg) -> Hinges:
-        hip, upright = leg.bones.chain[0], self.body.rig.trunk.upright
+        hip = leg.bones.chain[0]
+        upright = self.body.rig.trunk.upright
         knee = leg.bones.chain[1:2]
         thigh = self._way(hip, knee[0]) if knee else unit(leg.joints[1] - leg.joints[0])
         if leg.sprawl > 0.5:
@@ -127,7 +137,9 @@ class _Anatomy:
             square(*ways)[:, ::-1] * (-1, 1, 1) for ways in ((middle, UP), (upper, folding))
         )
         rest = euler_pair(neutral.T @ frame, "ZYX")[0]
-        lowering, across, twist = (-105, 145), (-80, 80), (-35 * side, 150 * side)
+        lowering = (-105, 145)
+        across = (-80, 80)
+        twist = (-35 * side, 150 * side)
         ranges = np.array([lowering, across, twist]) - np.degrees(rest)[:, None]
         return Hinges(self._resting(bone), frame, tuple(ranges.tolist()), from_rest=True, rest=rest)
 
@@ -146,5 +158,6 @@ class _Anatomy:
         """The direction of a bone at rest, in the body's frame."""
         if to is None:
             return unit(self._resting(bone) @ lever(self.skeleton, bone))
-        own, other = self.skeleton.bones[bone].rest, self.skeleton.bones[to].rest
+        own = self.skeleton.bones[bone].rest
+        other = self.skeleton.bones[to].rest
         return unit(self._resting(bone) @ inverse(own[:3, :3]) @ (other - own)[:3, 3])

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.figure import descendants
-from ..anatomy.leg import Leg
+from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import FORWARD, UP, Array, apply, transform, unit
 from ..controls.follow import stand_in
 from ..ik.forest import Effector, Forest
 from ..ik.problem import Problem, prepare
 from ..ik.settings import SolverSettings
-from ..rotations import about, orthonormal
+from ..maths.arrays import FORWARD, UP, Array, apply, transform, unit
+from ..maths.rotations import about, orthonormal
 from ..skeleton import Pose, Skeleton
 from .body import Body
 from .given import Given
@@ -22,7 +22,8 @@ from .support import Support
 SETTINGS = SolverSettings(
     regularizer_weight=0.01, limiter_weight=0.002, inertia_weight=0.1, lag_free=True
 )
-BALANCE, KNEE_WEIGHT = 0.1, 0.0002
+BALANCE = 0.1
+KNEE_WEIGHT = 0.0002
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,8 @@ class Performer:
     @staticmethod
     def of(rig: Rig, skeleton: Skeleton, standing: Array, fixed: set[int]) -> "Performer":
         """Bones with no IK settings of their own get anatomical ones. Fingers are `fixed` too."""
-        body, bones = Body(rig), list(skeleton.bones)
+        body = Body(rig)
+        bones = list(skeleton.bones)
         for index, joint in anatomical_joints(body, skeleton, standing[None]).items():
             if not bones[index].restricted and not any(bones[index].stiffness):
                 bones[index] = joint.on(bones[index])
@@ -87,11 +89,13 @@ class Performer:
 
     def knees(self, given: Given, drop: Array) -> list[Aim]:
         """Lead the knees out as the hips sink by `drop` (frames,). Locked ones would not give."""
-        body, aims = self.body, []
+        body = self.body
+        aims = []
         share = np.clip(drop / body.rig.size, 0, 0.6)
         out = 0.6 * body.rig.size * share / np.sqrt(share + 0.02)
         for leg in body.rig.legs:
-            thigh, knee = leg.bones.chain[0], leg.bones.chain[len(leg.bones.chain) // 2]
+            thigh = leg.bones.chain[0]
+            knee = leg.bones.chain[len(leg.bones.chain) // 2]
             if leg.knee == "FORWARD" and len(leg.bones.chain) % 2 == 0:
                 pin = body.at_head(knee, KNEE_WEIGHT)
                 way = self.directions(given, thigh, body.direction(thigh, FORWARD))

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import UP, Array, affine, norm, transform, undo
-from ..rotations import about, to_vector, yaw_of
-from ..walk.change import Change, between_poses, body_motion, turns_from_standing
+from ..maths.arrays import UP, Array, affine, inverse_affine, norm, transform
+from ..maths.rotations import about, to_vector, yaw_of
+from ..plan.change import Change, between_poses, body_motion, turns_from_standing
 
-LIFTED, MOVED = 0.06, 0.05  # leg lengths by which a foot must differ from standing, to count
+LIFTED = 0.06  # leg lengths above standing, from which a foot counts as lifted
+MOVED = 0.05  # and beside it, from which it counts as moved
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Posture:
         ends = [leg.bones.end for leg in rig.legs]
         home = np.array([leg.joints[-1] for leg in rig.legs])
         turn = about(UP, -yaw_of(body_motion(rig, matrices)[:3, :3]))
-        moves = transform(matrices[ends] @ undo(standing[ends]), home) @ turn.T - home
+        moves = transform(matrices[ends] @ inverse_affine(standing[ends]), home) @ turn.T - home
         tilts = to_vector(turn @ turns_from_standing(rig, matrices)[ends])
         down = moves[:, 2] < moves[:, 2].min() + LIFTED
         offset = np.append(np.median(moves[down, :2], axis=0), moves[:, 2].min())

@@ -4,17 +4,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Array, apply, cross, norm, reject, unit
 from ..ik.forest import Effector, Forest
 from ..ik.kinematics import Kinematics
 from ..ik.problem import prepare
-from ..rotations import about
+from ..maths.arrays import Array, apply, cross, norm, reject, unit
+from ..maths.rotations import about
 from ..skeleton import Skeleton
 from .given import Given
 from .joints import lever
 
 STEPS = 16
-SWING_SIZE, TWIST_SIZE = 0.45, 0.16  # of the bone's length
+SWING_SIZE = 0.45  # of the bone's length
+TWIST_SIZE = 0.16
 
 
 def range_arcs(skeleton: Skeleton, given: Given) -> tuple[Array, Array]:
@@ -27,11 +28,13 @@ def range_arcs(skeleton: Skeleton, given: Given) -> tuple[Array, Array]:
     goals = np.zeros((1, len(forest.effectors), 3))
     problem = prepare(forest, given.pose, goals, world=given.world, matrices=given.matrices)
     state = Kinematics(problem, np.zeros_like(problem.lower))
-    slots, turning = forest.hinge_slots, state.generators[0]
+    slots = forest.hinge_slots
+    turning = state.generators[0]
     axes = unit(turning[:, (2, 0, 1), (1, 2, 0)] - turning[:, (1, 2, 0), (2, 0, 1)])
     placed = given.placed(forest.bones)[0]
     levers = np.array([lever(skeleton, bone) for bone in forest.bones])
-    heads, arms = placed[slots, :3, 3], apply(placed[:, :3, :3], levers)[slots]
+    heads = placed[slots, :3, 3]
+    arms = apply(placed[:, :3, :3], levers)[slots]
     sizes = norm(arms)[:, None]
     twists = norm(cross(axes, unit(arms)))[:, None] < 0.5
     across = placed[slots, :3, (np.abs(levers[slots]).argmax(axis=1) + 1) % 3]

@@ -6,10 +6,22 @@ import numpy as np
 
 from ..anatomy.arms import Arm
 from ..anatomy.figure import path_length
-from ..arrays import FORWARD, UP, Array, dot, lerp, norm, reject, smoothstep, transform, undo, unit
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
 from ..ik.ranges import solve_range
+from ..maths.arrays import (
+    FORWARD,
+    UP,
+    Array,
+    dot,
+    inverse_affine,
+    lerp,
+    norm,
+    reject,
+    smoothstep,
+    transform,
+    unit,
+)
 from ..progress import Job
 from ..skeleton import lineage
 from .body import Body, easy_elbow
@@ -38,11 +50,10 @@ class Button:
 
     def face(self, frame: int, seen_from: Array) -> tuple[Array, Array]:
         """The middle (frames, 3) of the side that shows the most from a place, and its normal."""
-        linear, middle = self.matrices[..., :3, :3], self.box.mean(axis=0)
-        centres, edges = (
-            transform(self.matrices, middle),
-            linear[frame].T * np.ptp(self.box, axis=0)[:, None],
-        )
+        linear = self.matrices[..., :3, :3]
+        middle = self.box.mean(axis=0)
+        centres = transform(self.matrices, middle)
+        edges = linear[frame].T * np.ptp(self.box, axis=0)[:, None]
         toward = seen_from - centres[frame]
         level = unit(reject(toward, UP)) if reject(toward, UP).any() else UP
         sizes = norm(edges) + 0.01 * norm(edges).max()  # so that a flat card has two sides
@@ -80,21 +91,27 @@ def reach(
     performer: Performer, given: Given, hand: int, buttons: list[Button], timing: ReachTiming,
     look: float, fps: float,
 ) -> Job[Reached]:  # fmt: skip
-    body, times = performer.body, np.arange(len(given)) / fps
+    body = performer.body
+    times = np.arange(len(given)) / fps
     line = lineage(body.parents, hand)
     arm = next((arm for arm in body.rig.trunk.arms if arm.wrist in line), None)
     leg = next((i for i, leg in enumerate(body.rig.legs) if leg.bones.chain[0] in line), -1)
     top = arm.shoulder if arm else body.rig.legs[leg].bones.chain[0] if leg >= 0 else line[:3][-1]
     finger = _fingertip(body, given, hand, line[: line.index(top) + 1])
-    resting, shoulders = performer.points(given, finger), given.heads([top])[:, 0]
+    resting = performer.points(given, finger)
+    shoulders = given.heads([top])[:, 0]
     length = path_length(np.vstack([resting[0], given.heads(line[: line.index(top) + 1])[0]]))
 
-    now, place, faces, moves = timing.wait, resting[0], [], []
+    now = timing.wait
+    place = resting[0]
+    faces = []
+    moves = []
     for button in buttons:
         frame = min(round((now + timing.travel) * fps), len(given) - 1)
         faces.append(button.face(frame, shoulders[frame]))
         moves.append((now, _travel_time(timing, norm(faces[-1][0][frame] - place) / length)))
-        now, place = sum(moves[-1]) + 2 * timing.press + button.hold, faces[-1][0][frame]
+        now = sum(moves[-1]) + 2 * timing.press + button.hold
+        place = faces[-1][0][frame]
     moves.append(
         (
             now,
@@ -116,7 +133,8 @@ def reach(
     pointing = _mixed(shares, performer.directions(given, hand, finger.axis), pointing)
     aim = Aim(finger, goals, pointing)
     if arm:
-        yaw, side = performer.facing(given), float(np.sign(body.rig.joints[arm.shoulder, 1]))
+        yaw = performer.facing(given)
+        side = float(np.sign(body.rig.joints[arm.shoulder, 1]))
         pole = turned(yaw, easy_elbow(turned(-yaw, goals - shoulders), side))
         pole = lerp(shoulders, goals, 0.4) + 0.6 * length * pole
         poles = lerp(given.heads([arm.elbow])[:, 0], pole, shares.sum(axis=0)[:, None])
@@ -133,10 +151,10 @@ def reach(
         )
         aims.append(_gaze(performer, given, glances, contacts, length))
 
-    problem, end = (
-        performer.problem(given, aims, [each for i, each in enumerate(body.rig.legs) if i != leg]),
-        sum(moves[-1]) + SETTLING,
+    problem = performer.problem(
+        given, aims, [each for i, each in enumerate(body.rig.legs) if i != leg]
     )
+    end = sum(moves[-1]) + SETTLING
     active = slice(max(int((timing.wait - SETTLING) * fps), 0), int(end * fps) + 2)
     solution = yield from solve_range(problem[active], SETTINGS)
     q = np.zeros_like(problem.lower)
@@ -165,14 +183,18 @@ def _mixed(shares: Array, resting: Array, at_buttons: Array) -> Array:
 
 def _fingertip(body: Body, given: Given, hand: int, limb: list[int]) -> Effector:
     """The hand's farthest skin, as its fingers are posed at the start. A long prop is left out."""
-    joints, owners = body.rig.joints, body.rig.figure.flesh.owners
-    mine, away = body.flesh_below(hand), norm(body.flesh - joints[hand])
+    joints = body.rig.joints
+    owners = body.rig.figure.flesh.owners
+    mine = body.flesh_below(hand)
+    away = norm(body.flesh - joints[hand])
     own = mine & ~np.isin(owners, owners[mine & (away > 0.75 * path_length(joints[limb]))])
     if not (chosen := np.flatnonzero(own if own.any() else mine)).size:
         tail = (0.0, body.rig.figure.skeleton.bones[hand].length, 0.0)
         return Effector(hand, body.depth(hand), 1.0, 0.02, tail)
-    points = transform(undo(body.rig.standing)[owners[chosen]], body.flesh[chosen])
-    points = transform((undo(given.matrices[0, hand]) @ given.matrices[0])[owners[chosen]], points)
+    points = transform(inverse_affine(body.rig.standing)[owners[chosen]], body.flesh[chosen])
+    points = transform(
+        (inverse_affine(given.matrices[0, hand]) @ given.matrices[0])[owners[chosen]], points
+    )
     along = points @ unit(points.mean(axis=0))
     tip = points[along >= along.max() - 0.03 * np.ptp(along)].mean(axis=0)
     axis = unit(tip) if tip.any() else np.eye(3)[1]
@@ -181,7 +203,8 @@ def _fingertip(body: Body, given: Given, hand: int, limb: list[int]) -> Effector
 
 def _hanging(performer: Performer, arm: Arm) -> Aim:
     """The other arm keeps its direction as the body leans."""
-    body, joints = performer.body, performer.body.rig.joints
+    body = performer.body
+    joints = performer.body.rig.joints
     axis = body.direction(arm.shoulder, joints[arm.elbow] - joints[arm.shoulder])
     return Aim(Effector(arm.shoulder, 1, 0.0, 0.03, axis=axis))
 
@@ -199,7 +222,8 @@ def _crouch(
 
 
 def _gaze(performer: Performer, given: Given, shares: Array, places: Array, far: float) -> Aim:
-    body, head = performer.body, performer.body.head
+    body = performer.body
+    head = performer.body.head
     skull = body.flesh[body.flesh_below(head)]
     middle = (skull.min(axis=0) + skull.max(axis=0)) / 2 if len(skull) else body.rig.joints[head]
     eyes = Effector(

@@ -4,24 +4,25 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..anatomy.leg import Leg
-from ..arrays import Array, apply, inverse, norm, reject, transform, undo, unit
-from ..ground import Ground
+from ..anatomy.legs.leg import Leg
+from ..body.carriage import tilt
+from ..ground.surfaces import Ground
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
 from ..ik.settings import SolverSettings
 from ..ik.solve import follow_on, solve_near
-from ..rotations import from_vector, orthonormal
+from ..maths.arrays import Array, apply, inverse, inverse_affine, norm, reject, transform, unit
+from ..maths.rotations import from_vector, orthonormal
+from ..plan.change import Change, between_poses
 from ..skeleton import Pose, lineage
-from ..walk.carriage import tilt
-from ..walk.change import Change, between_poses
 from .body import Body
 from .given import Given
 from .performer import Aim, Performer
 from .support import Support
 
 SETTINGS = SolverSettings(regularizer_weight=0.002, limiter_weight=0.0005, max_iterations=40)
-FIRM, SOFT = 0.05, 0.001
+FIRM = 0.05
+SOFT = 0.001
 FOLD_ROOM = 0.05  # leg lengths that a folded leg keeps in hand
 JOINT_ROOM = 0.065  # leg lengths kept between a folded leg's joints and the ground
 
@@ -96,7 +97,8 @@ class Sculptor:
 
     def _girth(self, leg: Leg) -> float:
         """How far the thigh's skin is from its bone."""
-        body, (hip, knee) = self.body, leg.joints[:2]
+        body = self.body
+        (hip, knee) = leg.joints[:2]
         thigh = body.flesh[body.rig.figure.flesh.owners == leg.bones.chain[0]]
         return (
             float(np.percentile(norm(reject(thigh - hip, unit(knee - hip))), 75))
@@ -109,15 +111,18 @@ class Sculptor:
 
         `bends` are made first. The trunk and the tail stay out of the ground.
         """
-        body, skeleton = self.body, self.performer.skeleton
-        rig, pose = body.rig, Pose.rest(len(skeleton))[None]
+        body = self.body
+        skeleton = self.performer.skeleton
+        rig = body.rig
+        pose = Pose.rest(len(skeleton))[None]
         for bone, vector in (bends or {}).items():
             axes = body.rig.standing[bone, :3, :3]
             pose.rotation[0, bone] = orthonormal(inverse(axes) @ from_vector(vector) @ axes)
         world = (rig.to_body @ rig.figure.world)[None]
         given = Given(pose, skeleton.matrices(pose), world)
         aims = self._aims + [Aim(body.at_head(tip, 0.0)) for tip in rig.trunk.tail[-1:]]
-        problem, self._aims = self.performer.problem(given, aims, held, balance=0.0), []
+        problem = self.performer.problem(given, aims, held, balance=0.0)
+        self._aims = []
 
         bulk = body.bulk[~rig.in_legs[body.bulk.bones]]
         support = Support.of(problem.forest, given, bulk, self.ground, [], 0.1, 0.0)
@@ -140,7 +145,7 @@ class Sculptor:
 
     def moved(self, matrices: Array, bone: int, point: Array) -> Array:
         """Where a solve has taken a point of the standing figure."""
-        return transform(matrices[bone] @ undo(self.body.rig.standing[bone]), point)
+        return transform(matrices[bone] @ inverse_affine(self.body.rig.standing[bone]), point)
 
 
 def middle(legs: list[Leg]) -> Array:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..anatomy.leg import Leg
+from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..arrays import FORWARD, LEFT, UP, Array, norm
 from ..errors import SurefootError
-from ..walk.change import SHIFT, TURN, Change
+from ..maths.arrays import FORWARD, LEFT, UP, Array, norm
+from ..plan.change import SHIFT, TURN, Change
 from .body import Body, easy_elbow
 from .posture import Posture
 from .sculptor import SOFT, Sculptor, middle
@@ -35,7 +35,8 @@ def check_suits(style: str, body: Body, owner: str) -> None:
 
 def unmet_need(style: str, body: Body) -> str:
     """What a body lacks for a style, if anything."""
-    rig, head = body.rig, body.head
+    rig = body.rig
+    head = body.head
     if rig.body < 0:
         return "one bone that carries all the legs"
     if rig.sockets and style != "EAT":
@@ -75,7 +76,9 @@ class _Styles:
         return self._neck(0.8 * LEFT), 3.1
 
     def sneak(self) -> Posture:
-        make, rig, head = self.sculptor, self.sculptor.body.rig, self.sculptor.body.head
+        make = self.sculptor
+        rig = self.sculptor.body.rig
+        head = self.sculptor.body.head
         room = min(leg.folding.room for leg in rig.legs)
         drop = min(0.2 * rig.hips[:, 2].mean(), max(0.45 * room, 0.02))
         if rig.biped:  # a short thigh must still have room to lift its foot
@@ -101,10 +104,13 @@ class _Styles:
         return Posture([change], arms=[(10, 70)])
 
     def eat(self) -> Posture:
-        make, rig, head = self.sculptor, self.sculptor.body.rig, self.sculptor.body.head
+        make = self.sculptor
+        rig = self.sculptor.body.rig
+        head = self.sculptor.body.head
         if rig.trunk.upright:
             return self._eat_by_hand()
-        hind, fore = ends_of(rig)[0], ends_of(rig)[-1]
+        hind = ends_of(rig)[0]
+        fore = ends_of(rig)[-1]
         mouth = self._mouth()
         ahead = max(leg.contact[0] for leg in fore)
         food = np.array([mouth[0] if rig.sprawl >= 0.5 else min(ahead + 0.55, mouth[0]), 0, 0])
@@ -116,7 +122,8 @@ class _Styles:
         return Posture([make.solve(rig.legs)[0]], sways=[(chewing, 0.45)])
 
     def hydrate(self) -> Posture:
-        make, rig = self.sculptor, self.sculptor.body.rig
+        make = self.sculptor
+        rig = self.sculptor.body.rig
         hind, fore = ends_of(rig)
         lifted = max(hind, key=lambda leg: leg.side)
         make.place_hips(hind, middle(hind) + (0, -0.05, -0.06))
@@ -131,7 +138,8 @@ class _Styles:
         return Posture([change], lifts={rig.legs.index(lifted): ankle})
 
     def sit(self) -> Posture:
-        make, rig = self.sculptor, self.sculptor.body.rig
+        make = self.sculptor
+        rig = self.sculptor.body.rig
         if rig.biped:
             return self._sit_on_two_legs()
         hind, fore = ends_of(rig)
@@ -141,7 +149,8 @@ class _Styles:
             0,
             -0.01,
         )
-        rump, back = middle(hind).copy(), norm(middle(fore) - middle(hind))
+        rump = middle(hind).copy()
+        back = norm(middle(fore) - middle(hind))
         rump[2] = max(make.lowest_hips(hind, tuck), withers[2] - 0.8 * back)
         rump[0] = withers[0] - 0.97 * np.sqrt(back**2 - (withers[2] - rump[2]) ** 2)
         make.place_hips(hind, rump, 10 * SOFT)
@@ -151,7 +160,8 @@ class _Styles:
         return Posture([change], self._steps(hind, matrices, tuck, 0.04))
 
     def lie(self) -> Posture:
-        make, rig = self.sculptor, self.sculptor.body.rig
+        make = self.sculptor
+        rig = self.sculptor.body.rig
         if rig.trunk.upright:
             sitting = self._sit_on_two_legs()
             hips = middle(rig.legs) + sitting.stages[-1].get(SHIFT, 0)
@@ -177,7 +187,8 @@ class _Styles:
             low = make.lowest_hips(legs, ahead)
             make.place_hips(legs, middle(legs) * (1, 1, 0) + low * UP, 10 * SOFT)
         make.turn(make.body.head)
-        (change, matrices), (hind, fore) = make.solve([], self._tail(10)), ends_of(rig)
+        (change, matrices) = make.solve([], self._tail(10))
+        (hind, fore) = ends_of(rig)
         steps = self._steps(hind, matrices, aheads[0], 0.06) | self._steps(
             fore, matrices, aheads[1], 0
         )
@@ -185,11 +196,13 @@ class _Styles:
 
     def stand(self) -> Posture:
         """Rear up on the hind legs. A body that has only those stands still."""
-        make, rig = self.sculptor, self.sculptor.body.rig
+        make = self.sculptor
+        rig = self.sculptor.body.rig
         if rig.biped:
             return Posture([{}])
         hind, fore = ends_of(rig)
-        angle, back = np.radians(25 if rig.sprawl >= 0.5 else 62), norm(middle(fore) - middle(hind))
+        angle = np.radians(25 if rig.sprawl >= 0.5 else 62)
+        back = norm(middle(fore) - middle(hind))
         rump = middle(hind).copy()
         if rig.sprawl < 0.5:
             rump[0], rump[2] = np.mean([leg.contact[0] for leg in hind]) - 0.12, 0.78 * rump[2]
@@ -210,13 +223,16 @@ class _Styles:
         return Posture([change], lifts=lifts)
 
     def _sit_on_two_legs(self) -> Posture:
-        make, rig = self.sculptor, self.sculptor.body.rig
+        make = self.sculptor
+        rig = self.sculptor.body.rig
         if not rig.trunk.upright:
             return self.lie()
-        feet, stages = np.mean([leg.joints[-1] for leg in rig.legs], axis=0), []
+        feet = np.mean([leg.joints[-1] for leg in rig.legs], axis=0)
+        stages = []
         # A short thigh cannot fold as far: once it lies across the leg, IK with a pole flips.
         least = max(leg.folding.tightest for leg in rig.legs)
-        squat, ahead = np.array([0.2, 0.42]) * max(1, least / 0.37), max(0.5, 1.15 * least)
+        squat = np.array([0.2, 0.42]) * max(1, least / 0.37)
+        ahead = max(0.5, 1.15 * least)
         for behind, height, lean in ((*squat, -40), (ahead, make.lowest_hips(rig.legs, ahead), -6)):
             hips = feet * (1, 1, 0) + (-behind, 0, height)
             make.place_hips(rig.legs, hips, 10 * SOFT)
@@ -227,7 +243,8 @@ class _Styles:
         return Posture(stages, arms=[(55, 35), (30, 65)])
 
     def _eat_by_hand(self) -> Posture:
-        make, rig = self.sculptor, self.sculptor.body.rig
+        make = self.sculptor
+        rig = self.sculptor.body.rig
         arm = min(rig.trunk.arms, key=lambda arm: rig.joints[arm.shoulder, 1])
         shoulder, elbow, wrist = rig.joints[[arm.shoulder, arm.elbow, arm.wrist]]
         goal = self._mouth() + norm(wrist - elbow) * np.array([0.3, -0.2, -0.4])
@@ -263,7 +280,8 @@ class _Styles:
         self, legs: list[Leg], matrices: Array, ahead: float, out: float
     ) -> dict[int, Array]:
         """Put each ankle this far ahead of where its hip has gone."""
-        make, steps = self.sculptor, {}
+        make = self.sculptor
+        steps = {}
         for leg in legs:
             hip = make.moved(matrices, make.carrier([leg]), leg.joints[0])
             steps[make.body.rig.legs.index(leg)] = np.array(

@@ -10,9 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.figure import descendants
-from ..anatomy.leg import LegBones
-from ..arrays import UP, Array, dot, smoothstep, transform, undo, unit
-from ..ground import Ground
+from ..anatomy.legs.leg import LegBones
+from ..ground.surfaces import Ground
 from ..ik.forest import Forest
 from ..ik.kinematics import Kinematics
 from ..ik.newton import ALL, energy
@@ -20,6 +19,7 @@ from ..ik.objectives.balance import SIDES, Balance
 from ..ik.objectives.ground import AboveGround
 from ..ik.problem import Problem
 from ..ik.settings import Solution
+from ..maths.arrays import UP, Array, dot, inverse_affine, smoothstep, transform, unit
 from ..progress import Job, finish, part
 from .bulk import Bulk
 from .given import Given
@@ -66,7 +66,7 @@ class Support:
     ) -> "Support":
         slots = np.array([forest.holder(bone) for bone in bulk.bones.tolist()])
         placed = given.placed(bulk.bones)
-        carried = undo(given.placed(forest.bones))[:, slots] @ placed
+        carried = inverse_affine(given.placed(forest.bones))[:, slots] @ placed
         parents = forest.skeleton.parents
         below = [
             [descendants(parents, b)[bulk.bones] for b in (leg.end, leg.chain[0])] for leg in legs
@@ -100,8 +100,10 @@ class Support:
         for done in range(PASSES + 1):
             job = solver(replace(problem, extras=extras), start)
             solution = yield from part(job, done / (PASSES + 1), (done + 1) / (PASSES + 1))
-            state, start = Kinematics(problem, solution.q), solution.q
-            before, extras = energy(extras, state, ALL), self._objectives(self.parts, state)
+            state = Kinematics(problem, solution.q)
+            start = solution.q
+            before = energy(extras, state, ALL)
+            extras = self._objectives(self.parts, state)
             if np.abs(np.sqrt(energy(extras, state, ALL)) - np.sqrt(before)).max() < 0.02:
                 break
         return solution
@@ -126,8 +128,10 @@ class Support:
         return tuple(found)
 
     def _above_ground(self, parts: Parts, state: Kinematics, skin: Array) -> AboveGround:
-        frames, reach = np.c_[: len(skin)], state.problem.lengths.max()
-        slots, lowest = np.unique(parts.slots[parts.slots >= 0]), []
+        frames = np.c_[: len(skin)]
+        reach = state.problem.lengths.max()
+        slots = np.unique(parts.slots[parts.slots >= 0])
+        lowest = []
         for slot in slots:
             own = skin[:, parts.slots == slot].reshape(len(skin), -1, 3)
             # The lowest all round, since a tilt may bring any of them down.
@@ -137,13 +141,11 @@ class Support:
             : min(HEAVIEST, (parts.slots >= 0).sum())
         ]
         lowest.append(skin[frames, heavy, skin[..., 2][:, heavy].argmin(axis=2)])
-        points, slots = (
-            np.concatenate(lowest, axis=1),
-            np.r_[slots.repeat(LOWEST), parts.slots[heavy]],
-        )
+        points = np.concatenate(lowest, axis=1)
+        slots = np.r_[slots.repeat(LOWEST), parts.slots[heavy]]
         heights, normals = self._under(parts, state, points)
         levels = dot(np.concatenate([points[..., :2], heights[..., None]], axis=-1), normals)
-        local = transform(undo(state.matrices)[:, slots], points)
+        local = transform(inverse_affine(state.matrices)[:, slots], points)
         at_rest = Kinematics(state.problem, np.zeros_like(state.q)).track(slots, local).value
         sunk = levels - dot(at_rest, normals)
         levels -= np.where(sunk < SUNK * reach, np.maximum(sunk, 0), 0)
@@ -151,7 +153,8 @@ class Support:
         return AboveGround(self.ground_weight * strongest, slots, local, normals, levels)
 
     def _balance(self, parts: Parts, state: Kinematics, skin: Array) -> Balance:
-        reach, bulk = state.problem.lengths.max(), parts.bulk
+        reach = state.problem.lengths.max()
+        bulk = parts.bulk
         feet = [skin[:, mask].reshape(len(skin), -1, 3) for mask in parts.feet]
         soles = np.stack([f[np.arange(len(f)), f[..., 2].argmin(axis=1)] for f in feet], axis=1)
         lifts = soles[..., 2] - self._under(parts, state, soles)[0]
@@ -162,19 +165,23 @@ class Support:
             far = np.where(low, foot @ SIDES.T, -np.inf).max(axis=1)
             extents.append(far - MARGIN * (far + np.roll(far, len(SIDES) // 2, axis=1)) / 2)
         # A foot that lifts draws its corner of the polygon in toward the others.
-        edges, shares = np.stack(extents, axis=1), bearing[..., None]
+        edges = np.stack(extents, axis=1)
+        shares = bearing[..., None]
         planted = np.where(shares > 0.999, edges, -np.inf).max(axis=1, keepdims=True)
         edges = (planted + shares * (edges - planted)).max(axis=1)
 
         holds = (parts.slots == np.c_[-1 : len(state.forest.bones)]) * bulk.masses
-        moments, masses = holds @ transform(parts.frames, bulk.centres), holds.sum(axis=1)
+        moments = holds @ transform(parts.frames, bulk.centres)
+        masses = holds.sum(axis=1)
         centres = moments[:, 1:] / np.maximum(masses[1:, None], 1e-12)
         return Balance(self.balance_weight, masses[1:], centres, edges - moments[:, 0] @ SIDES.T)
 
     def _under(self, parts: Parts, state: Kinematics, points: Array) -> tuple[Array, Array]:
         """The heights and upward normals of the ground at points (frames, n, 3)."""
-        reach, origins = state.problem.lengths.max(), points.reshape(-1, 3).copy()
-        heights, normals = np.full(len(origins), np.nan), np.tile(UP, (len(origins), 1))
+        reach = state.problem.lengths.max()
+        origins = points.reshape(-1, 3).copy()
+        heights = np.full(len(origins), np.nan)
+        normals = np.tile(UP, (len(origins), 1))
         tops = state.heads[..., 2].max(axis=1).repeat(points.shape[1])
         # From just above first, so that a table is not taken for the floor under it.
         for start in (origins[:, 2] + PROBE * reach, tops) if self.ground else ():

@@ -8,21 +8,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import FORWARD, LEFT, UP, Array, affine, apply, cross, lerp, norm, reject, wrap
 from ..errors import SurefootError
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
 from ..ik.ranges import solve_range
 from ..ik.sequence import solve_sequence
+from ..maths.arrays import FORWARD, LEFT, UP, Array, affine, apply, cross, lerp, norm, reject, wrap
+from ..maths.rotations import about, nearest_rotation, orthonormal
+from ..maths.series import blur, blur_vectors
 from ..progress import Job, part
-from ..rotations import about, nearest_rotation, orthonormal
-from ..series import blur, blur_vectors
 from .body import easy_elbow
 from .given import Given
 from .joints import nearest_axes
 from .performer import SETTINGS, Aim, Performer, turned
 
-LEAN, TWIST = 0.3, np.radians(50)  # leg lengths and radians that the feet can be left behind
+LEAN = 0.3  # leg lengths that the feet can be left behind
+TWIST = np.radians(50)  # and how far the body can turn over them
 STRETCH = 0.03  # leg lengths that the head can rise before the feet leave the floor
 CATCHING_UP = 0.2  # seconds
 SNAP = np.radians(30)  # a head tracker's axes are taken to be the head's, if they are this near
@@ -39,7 +40,8 @@ def follow_trackers(
     performer: Performer, given: Given, trackers: Array, fps: float
 ) -> Job[Followed]:
     """`trackers` (frames, 3, 4, 4) are the head, the left hand and the right."""
-    body, rig = performer.body, performer.body.rig
+    body = performer.body
+    rig = performer.body.rig
     if len(rig.trunk.arms) < 2 or body.head < 0:
         raise SurefootError(
             "This needs an upright body with a head and two arms, and none was found. Check "
@@ -50,7 +52,8 @@ def follow_trackers(
     arms = [
         pick(rig.trunk.arms, key=lambda arm: rig.joints[arm.shoulder, 1]) for pick in (max, min)
     ]
-    places, axes = trackers[..., :3, 3], orthonormal(trackers[..., :3, :3])
+    places = trackers[..., :3, 3]
+    axes = orthonormal(trackers[..., :3, :3])
     facing, gaze = _bearings(places, axes[:, 0], performer.facing(given), rig.size, fps)
     head = body.at_head(body.head, 0.05, orientation_weight=0.1)
     # A headset sits above the joint that the head turns on.
@@ -140,7 +143,9 @@ def _travel(
 
     # Swinging arms put the first frame askew, but not the first second.
     astray = min(strain(gap, 0) for gap in (wanted[0], wanted[: int(fps) + 1].mean(axis=0))) > 0.4
-    at, moving, path = wanted[0] * astray, False, np.empty_like(wanted)
+    at = wanted[0] * astray
+    moving = False
+    path = np.empty_like(wanted)
     ahead = np.minimum(np.arange(len(wanted)) + round(CATCHING_UP * fps), len(wanted) - 1)
     for frame, later in enumerate(ahead.tolist()):
         gap = wanted[later] - at
@@ -148,7 +153,8 @@ def _travel(
         at = path[frame] = at + moving * gap * min(1 / (CATCHING_UP * fps), 1)
     x, y, yaw = blur_vectors(path, 0.3 * fps).T
     hop = np.maximum(head[:, 2] - given[:, 2] - STRETCH * size, 0) / size
-    pivots, turns = reject(given, UP), about(UP, yaw)
+    pivots = reject(given, UP)
+    turns = about(UP, yaw)
     return affine(
         turns, pivots + size * np.column_stack([x, y, blur(hop, 0.08 * fps)]) - apply(turns, pivots)
     )

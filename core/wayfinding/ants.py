@@ -7,11 +7,13 @@ evaporates down to a floor, so that no edge is ever ruled out.
 
 import numpy as np
 
-from ..arrays import Array, norm
+from ..maths.arrays import Array, norm
 from ..progress import Job
 from .graph import Graph
 
-ANTS, ROUNDS, PATIENCE = 48, 60, 20
+ANTS = 48
+ROUNDS = 60
+PATIENCE = 20
 ALPHA = 1.0
 BETAS = np.linspace(0.5, 4.0, ANTS)[:, None]  # some ants wander, and some make for the goal
 EVAPORATION = 0.25
@@ -23,12 +25,16 @@ def ant_path(graph: Graph, start: int, goal: int, seed: int) -> Job[list[int]]:
     """There must be a way from `start` to `goal`."""
     if start == goal:
         return [start]
-    random, edges = np.random.default_rng(seed), np.isfinite(graph.costs)
+    random = np.random.default_rng(seed)
+    edges = np.isfinite(graph.costs)
     left = norm(graph.places - graph.places[goal])
     # What an edge costs beyond the progress that it makes.
     detours = np.maximum(graph.costs + left[graph.neighbours] - left[:, None], 0)
     heuristic = 1 / (1 + detours / np.median(graph.costs[edges]))
-    pheromone, best, least, stale = 1.0 * edges, [start], np.inf, 0
+    pheromone = 1.0 * edges
+    best = [start]
+    least = np.inf
+    stale = 0
     for done in range(ROUNDS):
         paths = [
             _shortcut(graph, path)
@@ -37,7 +43,8 @@ def ant_path(graph: Graph, start: int, goal: int, seed: int) -> Job[list[int]]:
         costs = np.array([graph.cost_of(path) for path in paths])
         stale = 0 if costs.min() < least - 1e-9 else stale + 1
         if not stale:
-            best, least = paths[int(costs.argmin())], float(costs.min())
+            best = paths[int(costs.argmin())]
+            least = float(costs.min())
         if stale >= PATIENCE:
             break
         pheromone *= 1 - EVAPORATION
@@ -63,9 +70,11 @@ def _explore(
     random: np.random.Generator,
 ) -> list[Array]:
     """Every ant's path. They all move at once."""
-    trails, depths = np.full((ANTS, len(graph.places)), start), np.zeros(ANTS, int)
+    trails = np.full((ANTS, len(graph.places)), start)
+    depths = np.zeros(ANTS, int)
     unvisited = np.ones(trails.shape, bool)
-    unvisited[:, start], ants = False, np.arange(ANTS)
+    unvisited[:, start] = False
+    ants = np.arange(ANTS)
     while len(ants):
         here = trails[ants, depths[ants]]
         options = graph.neighbours[here]
@@ -74,8 +83,10 @@ def _explore(
         picks = (totals > random.random((len(ants), 1)) * totals[:, -1:]).argmax(axis=1)
         onward = totals[:, -1] > 0
         depths[ants] += np.where(onward, 1, -1)
-        moved, there = ants[onward], options[onward, picks[onward]]
-        trails[moved, depths[moved]], unvisited[moved, there] = there, False
+        moved = ants[onward]
+        there = options[onward, picks[onward]]
+        trails[moved, depths[moved]] = there
+        unvisited[moved, there] = False
         ants = ants[trails[ants, depths[ants]] != goal]
     return [trail[: depth + 1] for trail, depth in zip(trails, depths, strict=True)]
 
@@ -85,14 +96,14 @@ def _shortcut(graph: Graph, trail: Array) -> list[int]:
     rank = np.full(len(graph.places) + 1, -1)
     rank[trail] = np.arange(len(trail))
     ahead = rank[graph.neighbours[trail]]
-    slots, rows = ahead.argmax(axis=1), np.arange(len(trail))
-    farthest, steps = (
-        ahead[rows, slots],
-        graph.costs[trail[:-1], graph.slots(trail[:-1], trail[1:])],
-    )
+    slots = ahead.argmax(axis=1)
+    rows = np.arange(len(trail))
+    farthest = ahead[rows, slots]
+    steps = graph.costs[trail[:-1], graph.slots(trail[:-1], trail[1:])]
     walked = np.r_[0, np.cumsum(steps)]
     saves = graph.costs[trail, slots] < walked[farthest] - walked
-    onward, kept = np.where(saves, farthest, rows + 1).tolist(), [0]
+    onward = np.where(saves, farthest, rows + 1).tolist()
+    kept = [0]
     while kept[-1] < len(trail) - 1:
         kept.append(onward[kept[-1]])
     path: list[int] = trail[kept].tolist()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..arrays import Array
-from ..walk.effort import highest_step
+from ..course.effort import highest_step
+from ..maths.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,8 @@ class Build:
     @staticmethod
     def of(rig: Rig) -> "Build":
         points = rig.walking_skin
-        width, height = 2 * float(np.abs(points[:, 1]).max()), float(points[:, 2].max())
+        width = 2 * float(np.abs(points[:, 1]).max())
+        height = float(points[:, 2].max())
         return Build(width + 0.1, 1.05 * height, 0.7 * highest_step(rig), np.radians(35))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..maths.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +41,24 @@ class Spread:
 
 def spread_from(graph: Graph, sources: Iterable[int]) -> Spread:
     """Dijkstra's method."""
-    count, queue = len(graph.places), [(0.0, node) for node in sorted(sources)]
-    best, previous, nearest = [np.inf] * count, [-1] * count, [-1] * count
+    count = len(graph.places)
+    queue = [(0.0, node) for node in sorted(sources)]
+    best = [np.inf] * count
+    previous = [-1] * count
+    nearest = [-1] * count
     for _, node in queue:
-        best[node], nearest[node] = 0.0, node
-    neighbours, costs = graph.neighbours.tolist(), graph.costs.tolist()
+        best[node] = 0.0
+        nearest[node] = node
+    neighbours = graph.neighbours.tolist()
+    costs = graph.costs.tolist()
     while queue:
         cost, node = heapq.heappop(queue)
         if cost > best[node]:
             continue
         for other, step in zip(neighbours[node], costs[node], strict=True):
             if cost + step < best[other]:
-                best[other], previous[other], nearest[other] = cost + step, node, nearest[node]
+                best[other] = cost + step
+                previous[other] = node
+                nearest[other] = nearest[node]
                 heapq.heappush(queue, (cost + step, other))
     return Spread(np.array(best), np.array(previous), np.array(nearest))

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array, norm
+from ..course.spline import through
 from ..errors import SurefootError
-from ..ground import Solid
+from ..ground.surfaces import Solid
+from ..maths.arrays import Array, norm
 from ..progress import Job, part
-from ..route.spline import through
 from .ants import ant_path
 from .build import Build, Threat
 from .graph import spread_from
@@ -27,7 +27,8 @@ class NoRoute(SurefootError):
 
     def __init__(self, stop: int, standable: bool) -> None:
         super().__init__("There is no route.")
-        self.stop, self.standable = stop, standable
+        self.stop = stop
+        self.standable = standable
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,8 @@ def _in_the_way(threat: Threat, stops: Array, margin: float) -> bool:
 def _node_at(walkable: Walkable, stop: Array, index: int) -> int:
     """The nearest, taking a place in the air to mean the ground under it."""
     offsets = walkable.graph.places - stop
-    aside, above = norm(offsets[:, :2]), offsets[:, 2]
+    aside = norm(offsets[:, :2])
+    above = offsets[:, 2]
     usable = np.isfinite(walkable.graph.costs).any(axis=1) & (aside < 1.5 * walkable.cell)
     if not usable.any():
         raise NoRoute(index, standable=False)
@@ -104,7 +106,8 @@ def _exact_paths(roadmap: Roadmap, junctions: list[int]) -> list[list[int]]:
 def _pulled_tight(walkable: Walkable, nodes: list[int]) -> list[int]:
     """Leave out every node that a straight line can pass by at no more cost."""
     steps = [walkable.along(a, b) for a, b in pairwise(nodes)]
-    spent, kept = np.r_[0, np.cumsum(np.nan_to_num(steps, posinf=walkable.cell))], [0]
+    spent = np.r_[0, np.cumsum(np.nan_to_num(steps, posinf=walkable.cell))]
+    kept = [0]
     while (here := kept[-1]) < len(nodes) - 1:
         # The best saving, rather than the longest line, or it would graze what the path avoids.
         tried = np.unique(np.geomspace(1, len(nodes) - 1 - here, 24).round().astype(int)) + here

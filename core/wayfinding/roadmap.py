@@ -24,7 +24,8 @@ class Roadmap:
 
     @staticmethod
     def of(walkable: Walkable, stops: list[int]) -> "Roadmap":
-        fine, spacing = walkable.graph, max(int(walkable.cells.max()) // JUNCTIONS, 2)
+        fine = walkable.graph
+        spacing = max(int(walkable.cells.max()) // JUNCTIONS, 2)
         # In each block and storey, the junction is the open node nearest to the middle.
         blocks = np.column_stack(
             [walkable.cells // spacing, fine.places[:, 2] // (spacing * walkable.cell + 1)]
@@ -42,11 +43,13 @@ class Roadmap:
         order = np.flatnonzero((own != other) & np.isfinite(costs))
         order = order[np.argsort(costs[order], kind="stable")]
         best = order[np.unique((own * len(junctions) + other)[order], return_index=True)[1]]
-        own, other = own[best], other[best]
+        own = own[best]
+        other = other[best]
         slots = np.arange(len(best)) - np.searchsorted(own, own)
         neighbours = np.full((len(junctions), slots.max(initial=0) + 1), -1)
         table = np.full(neighbours.shape, np.inf)
-        neighbours[own, slots], table[own, slots] = other, costs[best]
+        neighbours[own, slots] = other
+        table[own, slots] = costs[best]
         roads = zip(own.tolist(), other.tolist(), strict=True)
         crossings = zip(starts[best].tolist(), ends[best].tolist(), strict=True)
         graph = Graph(fine.places[junctions], neighbours, table)

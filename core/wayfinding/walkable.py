@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import UP, Array, norm, smoothstep
-from ..ground import Solid
+from ..ground.surfaces import Solid
+from ..maths.arrays import UP, Array, norm, smoothstep
 from ..progress import Job
 from .build import Build, Threat
 from .graph import Graph
@@ -16,7 +16,8 @@ MOST_STOREYS = 12
 # Each way is followed by its opposite; the diagonals come last.
 WAYS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 1)])
 SLOPE_COST = 3.0  # times the square of the slope
-ELBOW_ROOM, CRAMPED_COST = 0.7, 1.5  # a body keeps this much farther from things, if it can
+ELBOW_ROOM = 0.7  # a body keeps this much farther from things, if it can
+CRAMPED_COST = 1.5
 BATCH = 20_000  # rays between two reports of progress
 
 
@@ -31,7 +32,8 @@ class Walkable:
 
     def along(self, node: int, goal: int, line: Array | None = None) -> float:
         """The cost from node to node along a polyline, by default straight, as seen from above."""
-        places, cost = self.graph.places, 0.0
+        places = self.graph.places
+        cost = 0.0
         line = places[[node, goal]] if line is None else line
         lengths = norm(np.diff(line[:, :2], axis=0))
         counts = np.ceil(2 * lengths / self.cell).astype(int)
@@ -60,11 +62,10 @@ def survey(
     columns = box[0, :2] + cell * (np.indices(shape).reshape(2, -1).T + 0.5)
     heights, steep = yield from _storeys(ground, columns, box[:, 2], build)
     column, storey = np.nonzero(np.isfinite(heights))
-    places, steep = (
-        np.column_stack([columns[column], heights[column, storey]]),
-        steep[column, storey],
-    )
-    cells, numbers = np.column_stack(np.unravel_index(column, shape)), np.full(heights.shape, -1)
+    places = np.column_stack([columns[column], heights[column, storey]])
+    steep = steep[column, storey]
+    cells = np.column_stack(np.unravel_index(column, shape))
+    numbers = np.full(heights.shape, -1)
     numbers[column, storey] = np.arange(len(column))
 
     rise = max(build.step, np.tan(build.slope) * cell)
@@ -82,7 +83,8 @@ def survey(
             starts = places[rows] + height * UP
             rows = rows[np.isnan(ground.cast(starts, places[other[rows]] - places[rows])[0][:, 0])]
             yield 0.6 + 0.15 * slot
-        neighbours[rows, slot], neighbours[other[rows], slot + 1] = other[rows], rows
+        neighbours[rows, slot] = other[rows]
+        neighbours[other[rows], slot + 1] = rows
     _add_diagonals(neighbours)
 
     room = _room(neighbours, cell, build.width / 2 + ELBOW_ROOM)
@@ -108,10 +110,12 @@ def survey(
 def _storeys(ground: Solid, columns: Array, span: Array, build: Build) -> Job[tuple[Array, Array]]:
     """The heights (columns, storeys) of surfaces with headroom, and which are too steep."""
     heights = np.full((len(columns), MOST_STOREYS), np.nan)
-    steep, skin = np.zeros(heights.shape, bool), 1e-3 + 1e-5 * float(np.ptp(span))
+    steep = np.zeros(heights.shape, bool)
+    skin = 1e-3 + 1e-5 * float(np.ptp(span))
     for first in range(0, len(columns), BATCH):
         rows = np.arange(first, min(first + BATCH, len(columns)))
-        tops, roofs = np.full(len(rows), span[1] + 1.0), np.full(len(rows), np.inf)
+        tops = np.full(len(rows), span[1] + 1.0)
+        roofs = np.full(len(rows), np.inf)
         for _ in range(4 * MOST_STOREYS):
             hits, normals = ground.cast_down(
                 np.column_stack([columns[rows], tops]), np.ptp(span) + 2
@@ -120,7 +124,8 @@ def _storeys(ground: Solid, columns: Array, span: Array, build: Build) -> Job[tu
             fits = (roofs - hits >= build.headroom) & (free < MOST_STOREYS)
             heights[rows[fits], free[fits]] = hits[fits]
             steep[rows[fits], free[fits]] = np.abs(normals[fits, 2]) < np.cos(build.slope)
-            rows, roofs = rows[np.isfinite(hits)], hits[np.isfinite(hits)]
+            rows = rows[np.isfinite(hits)]
+            roofs = hits[np.isfinite(hits)]
             tops = roofs - skin
             if not len(rows):
                 break
@@ -139,8 +144,10 @@ def _add_diagonals(neighbours: Array) -> None:
     """Only where both ways round the corner are open."""
     padded = np.vstack([neighbours, np.full(len(WAYS), -1)])
     for slot, (x, y) in enumerate(WAYS[4:].tolist(), start=4):
-        first, second = _SLOTS[x, 0], _SLOTS[0, y]
-        one, other = padded[neighbours[:, first], second], padded[neighbours[:, second], first]
+        first = _SLOTS[x, 0]
+        second = _SLOTS[0, y]
+        one = padded[neighbours[:, first], second]
+        other = padded[neighbours[:, second], first]
         neighbours[:, slot] = np.where(one == other, one, -1)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..problem import Problem
 from ..settings import Solution, SolverSettings
 from . import ccd, eased_newton, fabrik, jacobian, two_bone

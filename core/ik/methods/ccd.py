@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import TINY, Array
+from ...maths.arrays import TINY, Array
 from ..kinematics import Kinematics
 from ..problem import Problem
 from ..settings import Solution, SolverSettings
@@ -27,15 +27,18 @@ def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solutio
 
 def _sweep(state: Kinematics, longest: float = LONGEST_TURN) -> tuple[Array, int]:
     """A hinge that carries several effectors takes the angle that suits them best together."""
-    forest, problem = state.forest, state.problem
-    slots, generators = forest.effector_slots, state.generators.swapaxes(2, 3)
+    forest = state.forest
+    problem = state.problem
+    slots = forest.effector_slots
+    generators = state.generators.swapaxes(2, 3)
     weights = forest.weights("weight")
     moved = (forest.carries + forest.drags)[slots].T[..., None]
     weighted = moved * (weights / max(weights.max(), TINY) / problem.lengths**2)[:, None]
     ease = OVERSHOOT * forest.ease
     low = np.maximum(problem.lower - state.q, -longest)
     high = np.minimum(problem.upper - state.q, longest)
-    points, steps = state.points.copy(), np.zeros_like(state.q)
+    points = state.points.copy()
+    steps = np.zeros_like(state.q)
     for j in reversed(range(forest.hinges)):
         turning = generators[:, j, :3]
         onward = points @ turning + generators[:, j, 3:]

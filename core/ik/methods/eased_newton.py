@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..newton import minimise
 from ..objectives.chosen import objectives_of
 from ..objectives.regularizer import Regularizer
@@ -19,7 +19,9 @@ def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solutio
     With a weak one from the start, Newton lands anywhere among the poses that reach the goal, and
     has a long way to go from there to the nearest.
     """
-    q, spent, objectives = start, np.zeros(len(start), dtype=int), objectives_of(problem, settings)
+    q = start
+    spent = np.zeros(len(start), dtype=int)
+    objectives = objectives_of(problem, settings)
     stages = [weight for weight in EASING_WEIGHTS if weight > settings.regularizer_weight]
     for weight in stages:
         extra = Regularizer.of(problem.forest, weight - settings.regularizer_weight)

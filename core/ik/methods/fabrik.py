@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import TINY, Array, cross, norm, unit
-from ...rotations import about, between
+from ...maths.arrays import TINY, Array, cross, norm, unit
+from ...maths.rotations import about, between
 from ..forest import Forest
 from ..kinematics import Kinematics
 from ..problem import Problem
@@ -26,7 +26,8 @@ def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solutio
 
 def _sweep(state: Kinematics, passes: int, twists: bool) -> tuple[Array, int]:
     wanted, spent = _reach(state, passes)
-    forest, q = state.forest, state.q.copy()
+    forest = state.forest
+    q = state.q.copy()
     if forest.size > forest.hinges:
         for j, (slot, axis) in enumerate(zip(forest.slide_slots, forest.slide_axes, strict=True)):
             below = np.r_[forest.above[slot], forest.above[slot, forest.effector_slots]]
@@ -51,14 +52,17 @@ def _tops(forest: Forest) -> list[int]:
 
 def _reach(state: Kinematics, passes: int) -> tuple[Array, int]:
     """Where the nodes (frames, nodes, 3) are after some passes, of which the last is inward."""
-    forest, goals = state.forest, state.problem.goals_world
-    children, count = tree_of(forest).children, len(forest.bones)
+    forest = state.forest
+    goals = state.problem.goals_world
+    children = tree_of(forest).children
+    count = len(forest.bones)
     present = nodes_of(state)
     lengths = {
         slot: norm(present[:, nodes] - present[:, slot, None])[..., None]
         for slot, nodes in children.items()
     }
-    nodes, tops = present.copy(), _tops(forest)
+    nodes = present.copy()
+    tops = _tops(forest)
     anchored = np.ones(3, dtype=bool)
     anchored[forest.slide_axes] = False
     if passes > 1 and anchored.all():
@@ -101,7 +105,8 @@ def _within_cone(forest: Forest, slot: int, rotations: Array) -> Array:
     low, high = np.sort(bone.limits[::2]).T
     if bone.joint_order or any(bone.locked[::2]) or np.isinf(low).any():
         return rotations
-    way, along = rotations[..., 1], np.eye(3)[1]
+    way = rotations[..., 1]
+    along = np.eye(3)[1]
     swing = (unit(cross(along, way)) * np.arccos(np.clip(way[:, 1:2], -1, 1)))[:, ::2]
     radii = np.abs(np.where(swing < 0, low, high))
     swing *= radii > 0  # a side with no room at all is a wall, not a thin cone

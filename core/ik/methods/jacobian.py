@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import TINY, Array, apply, dot, norm
+from ...maths.arrays import TINY, Array, apply, dot, norm
 from .. import cholesky
 from ..kinematics import Kinematics
 from ..newton_step import pressing, shortened
@@ -69,28 +69,33 @@ def _descend(
     problem: Problem, settings: SolverSettings, start: Array, rule: Rule, homing: bool = False
 ) -> Solution:
     """Each step is halved until the error falls. Stiff axes take less of it."""
-    forest, goals = problem.forest, goals_of(problem)
+    forest = problem.forest
+    goals = goals_of(problem)
     ease = np.sqrt(forest.ease)
-    q, iterations = problem.clamp(start), np.zeros(len(start), dtype=int)
-    frames, part, best = np.arange(len(q)), problem, q.copy()
-    least, steps = np.full(len(q), np.inf), np.zeros_like(q)
+    q = problem.clamp(start)
+    iterations = np.zeros(len(start), dtype=int)
+    frames = np.arange(len(q))
+    part = problem
+    best = q.copy()
+    least = np.full(len(q), np.inf)
+    steps = np.zeros_like(q)
     while len(frames):
         state = Kinematics(part, q[frames])
-        total, spent = Energy(goals, state, frames), iterations[frames]
+        total = Energy(goals, state, frames)
+        spent = iterations[frames]
         # The pull toward the input pose strays a little from the goals, so it is let go in time.
         pulling = homing & (spent < min(settings.max_iterations // 2, MOST_PULLS))
         fell = total.value < least[frames] + 0.1 * pulling
         stalled = fell & ~pulling & (total.value > (1 - 1e-5) * least[frames])
-        home, free = (
-            -forest.unwound(state.q) / ease * pulling[:, None],
-            np.tile(ease, (len(fell), 1)),
-        )
+        home = -forest.unwound(state.q) / ease * pulling[:, None]
+        free = np.tile(ease, (len(fell), 1))
         for _ in range(4):
             step = free * rule(total.jacobian * free[:, None], -total.residuals, home * (free > 0))
             if not forest.restricted or not (blocked := pressing(state, step)).any():
                 break
             free[blocked] = 0
-        best[frames[fell]], least[frames[fell]] = state.q[fell], total.value[fell]
+        best[frames[fell]] = state.q[fell]
+        least[frames[fell]] = total.value[fell]
         step = steps[frames] = np.where(fell[:, None], shortened(step), steps[frames] / 2)
         q[frames] = part.clamp(best[frames] + step)
         size = np.abs(step).max(axis=1)

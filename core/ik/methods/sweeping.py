@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from ..problem import Problem
 from ..settings import FINE, Solution, SolverSettings
@@ -33,21 +33,25 @@ def sweep_until_met(
 
 def _repeat(state: Kinematics, sweep: Sweep, max_iterations: int) -> Solution:
     """Sweep until the goals are met, progress stalls or the iterations run out. Keeps the best."""
-    weights, frames = state.forest.weights("weight"), np.arange(len(state.q))
-    best, least = state.q.copy(), np.full(len(frames), np.inf)
+    weights = state.forest.weights("weight")
+    frames = np.arange(len(state.q))
+    best = state.q.copy()
+    least = np.full(len(frames), np.inf)
     iterations, idle = np.zeros((2, len(frames)), dtype=int)
     while True:
         misses = state.misses
         errors = misses**2 @ weights
         idle[frames] = np.where(errors < (1 - 1e-3) * least[frames], 0, idle[frames] + 1)
         better = errors < least[frames]
-        best[frames[better]], least[frames[better]] = state.q[better], errors[better]
+        best[frames[better]] = state.q[better]
+        least[frames[better]] = errors[better]
         going = (misses.max(axis=1) > FINE) & (idle[frames] < PATIENCE)
         going &= iterations[frames] < max_iterations
         if not going.any():
             return Solution(best, iterations)
         if not going.all():
-            frames, state = frames[going], Kinematics(state.problem[going], state.q[going])
+            frames = frames[going]
+            state = Kinematics(state.problem[going], state.q[going])
         q, spent = sweep(state)
         iterations[frames] += spent
         state = Kinematics(state.problem, q)

@@ -5,14 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Array, apply, cross, dot, inverse, norm, reject, unit
-from ...rotations import about, between, nearest_rotation, signed_angle, to_vector
-from ...series import blur
+from ...maths.arrays import Array, apply, cross, dot, inverse, norm, reject, unit
+from ...maths.rotations import about, between, nearest_rotation, signed_angle, to_vector
+from ...maths.series import blur
 from ..forest import Forest
 from ..kinematics import Kinematics
 from ..settings import SolverSettings
 
-CALM_TWIST, SPREAD = 0.1, 16  # radians a frame; any more is spread over these frames to each side
+CALM_TWIST = 0.1  # radians a frame
+SPREAD = 16  # frames to each side, over which any faster twist is spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +53,12 @@ def nodes_of(state: Kinematics) -> Array:
 
 def with_rotations(state: Kinematics, slots: list[int], rotations: Array) -> Kinematics:
     """Give slots the nearest that their limits allow to `rotations` (frames, slots, 3, 3)."""
-    forest, problem = state.forest, state.problem
+    forest = state.forest
+    problem = state.problem
     turns = np.zeros_like(problem.angles)
     turns[:, slots] = problem.unknowns_for(slots, rotations)
-    mine, q = np.flatnonzero(np.isin(forest.hinge_slots, slots)), state.q.copy()
+    mine = np.flatnonzero(np.isin(forest.hinge_slots, slots))
+    q = state.q.copy()
     q[:, mine] = turns[:, forest.hinge_slots[mine], forest.hinge_places[mine]]
     return Kinematics(problem, problem.clamp(q))
 
@@ -76,7 +79,8 @@ def swing(state: Kinematics, slot: int, start: Array, end: Array) -> Array:
 
 def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Array:
     """The rotation, swung from `reference` without twist, that takes a slot's nodes to `wanted`."""
-    children, head = tree_of(state.forest).fitted[slot], state.heads[:, slot, None]
+    children = tree_of(state.forest).fitted[slot]
+    head = state.heads[:, slot, None]
     unmount = inverse(state.mounts[:, slot]).swapaxes(1, 2)
     arms = (nodes_of(state)[:, children] - head) @ unmount
     if norm(arms @ state.mounts[:, slot].swapaxes(1, 2)).max() < 1e-5 * state.problem.lengths.min():
@@ -84,7 +88,8 @@ def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Arr
     arms = arms @ state.rotations[:, slot] @ reference.swapaxes(1, 2)
     ends = (wanted[:, children] - head) @ unmount
     if (axis := hinge_axis(state, slot)) is not None:
-        sine, cosine = dot(cross(arms, ends), axis[:, None]), dot(reject(arms, axis[:, None]), ends)
+        sine = dot(cross(arms, ends), axis[:, None])
+        cosine = dot(reject(arms, axis[:, None]), ends)
         still = 1e-9 * dot(arms, arms).sum(axis=1)  # holds a hinge that points along its own chain
         turned = about(axis, np.arctan2(sine.sum(axis=1), cosine.sum(axis=1) + still))
         return np.asarray(turned @ reference)
@@ -105,7 +110,8 @@ def untwisted(state: Kinematics, continuous: bool = False) -> Kinematics:
     It is left alone if the twist has a use: to carry a hinge, or to meet a pole or an orientation.
     Near half a turn, a bone without twist whirls round; `continuous` frames spread that out.
     """
-    forest, wanted = state.forest, nodes_of(state)
+    forest = state.forest
+    wanted = nodes_of(state)
     if forest.restricted or forest.aimed:
         return state
     for slots in tree_of(forest).levels:
@@ -142,7 +148,8 @@ def swivelled(state: Kinematics) -> Kinematics:
             state.heads[:, limb.middle],
             state.problem.poles_world[:, index],
         )
-        unmount, root = inverse(state.mounts[:, limb.root]), state.heads[:, limb.root]
+        unmount = inverse(state.mounts[:, limb.root])
+        root = state.heads[:, limb.root]
         tip, middle, pole = (apply(unmount, place - root) for place in places)
         line = unit(tip)
         bent = norm(reject(middle, line)) > 1e-4 * norm(tip)

@@ -2,8 +2,20 @@
 
 import numpy as np
 
-from ...arrays import TINY, Array, apply, cross, dot, inverse, norm, reject, soft_limit, unit, wrap
-from ...rotations import about
+from ...maths.arrays import (
+    TINY,
+    Array,
+    apply,
+    cross,
+    dot,
+    inverse,
+    norm,
+    reject,
+    soft_limit,
+    unit,
+    wrap,
+)
+from ...maths.rotations import about
 from ..kinematics import Kinematics
 from ..problem import Problem
 from ..settings import Solution, SolverSettings
@@ -37,8 +49,10 @@ def _folded(state: Kinematics, index: int, softness: float) -> Kinematics:
     limb = state.forest.limbs[index]
     if limb.middle == limb.root:
         return state
-    root, middle = state.heads[:, limb.root], state.heads[:, limb.middle]
-    upper, lower = middle - root, state.points[:, index] - middle
+    root = state.heads[:, limb.root]
+    middle = state.heads[:, limb.middle]
+    upper = middle - root
+    lower = state.points[:, index] - middle
     mount = state.mounts[:, limb.middle]
     handed = np.sign(np.linalg.det(mount))[:, None]
     own_axis = hinge_axis(state, limb.middle)
@@ -48,9 +62,11 @@ def _folded(state: Kinematics, index: int, softness: float) -> Kinematics:
         axis = handed * unit(apply(mount, own_axis))
 
     # Turned by θ, the squared reach is `mean + swell·cos(θ − straight)`.
-    along, across = dot(upper, reject(lower, axis)), dot(upper, cross(axis, lower))
+    along = dot(upper, reject(lower, axis))
+    across = dot(upper, cross(axis, lower))
     mean = dot(upper, upper) + dot(lower, lower) + 2 * dot(upper, axis) * dot(lower, axis)
-    swell, straight = 2 * np.hypot(along, across), np.arctan2(across, along)
+    swell = 2 * np.hypot(along, across)
+    straight = np.arctan2(across, along)
     reach = _softened(
         norm(state.problem.goals_world[:, index] - root), np.sqrt(mean + swell), softness
     )
@@ -64,13 +80,15 @@ def _folded(state: Kinematics, index: int, softness: float) -> Kinematics:
 
 def _free_axis(state: Kinematics, index: int, upper: Array, lower: Array) -> Array:
     """A ball joint bends further the way it is bent; if straight, about X or to suit its pole."""
-    forest, limb = state.forest, state.forest.limbs[index]
+    forest = state.forest
+    limb = state.forest.limbs[index]
     own = state.matrices[:, limb.middle, :3, :3].swapaxes(1, 2)
     choices = reject(unit(np.concatenate([own, -own], axis=1)), unit(lower)[:, None])
     fits = norm(choices[0]) * (1.5, 1, 1, 1.5, 1, 1)
     if forest.effectors[index].pole_weight:
         root = state.heads[0, limb.root]
-        line, pole = state.problem.goals_world[0, index] - root, state.problem.poles_world[0, index]
+        line = state.problem.goals_world[0, index] - root
+        pole = state.problem.poles_world[0, index]
         fits = choices[0] @ cross(pole - root, line)
     usual = unit(choices[:, fits.argmax()])
     bent = cross(unit(upper), unit(lower))
@@ -96,7 +114,9 @@ def _softened(distance: Array, longest: Array, softness: float) -> Array:
 
 def _aimed(state: Kinematics, index: int) -> Kinematics:
     slot = state.forest.limbs[index].root
-    unmount, root = inverse(state.mounts[:, slot]), state.heads[:, slot]
-    tip, goal = state.points[:, index], state.problem.goals_world[:, index]
+    unmount = inverse(state.mounts[:, slot])
+    root = state.heads[:, slot]
+    tip = state.points[:, index]
+    goal = state.problem.goals_world[:, index]
     turn = swing(state, slot, apply(unmount, tip - root), apply(unmount, goal - root))
     return with_rotations(state, [slot], (turn @ state.rotations[:, slot])[:, None])

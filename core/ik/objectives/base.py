@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
-from ..tracked import Bends, Tracked
+from ..tracked import HessianTerms, Tracked
 
 
 class Objective(Protocol):
@@ -28,7 +28,7 @@ class Energy:
     ) -> None:
         self.state = state
         self._squares: list[Tracked] = []
-        self._bends: list[tuple[Array, Array, Array]] = []
+        self._hessian_entries: list[tuple[Array, Array, Array]] = []
         self._costs, self.slopes, self.diagonal = np.zeros((3, *state.q.shape))
         for objective in objectives:
             objective.add_to(self, state, frames)
@@ -42,9 +42,9 @@ class Energy:
         self.slopes += slopes
         self.diagonal += curvatures
 
-    def add_bends(self, rows: Array, columns: Array, values: Array) -> None:
+    def add_hessian_entries(self, rows: Array, columns: Array, values: Array) -> None:
         """Entries of the costs' curvature, each of which is also added across the diagonal."""
-        self._bends.append((rows, columns, values))
+        self._hessian_entries.append((rows, columns, values))
 
     @cached_property
     def residuals(self) -> Array:
@@ -57,7 +57,7 @@ class Energy:
     def jacobian(self) -> Array:
         """(frames, rows, unknowns)"""
         frames, size = self.slopes.shape
-        parts = [each.slope.reshape(frames, -1, size) for each in self._squares]
+        parts = [each.jacobian.reshape(frames, -1, size) for each in self._squares]
         return np.concatenate(parts, axis=1) if parts else np.zeros((frames, 0, size))
 
     @cached_property
@@ -80,11 +80,12 @@ class Energy:
 
     def curvature_at(self, residuals: Array) -> Array:
         frames, size = self.slopes.shape
-        bends, row = Bends(np.zeros((frames, 3, 3 * size)), np.zeros((frames, size, size))), 0
+        terms = HessianTerms(np.zeros((frames, 3, 3 * size)), np.zeros((frames, size, size)))
+        row = 0
         for each in self._squares:
             rows = each.value[0].size
-            each.bend(residuals[:, row : row + rows].reshape(each.value.shape), bends)
+            each.add_hessian(residuals[:, row : row + rows].reshape(each.value.shape), terms)
             row += rows
-        for above, beside, values in self._bends:
-            bends.half[:, above, beside] += values
-        return self.state.curvature(bends)
+        for above, beside, values in self._hessian_entries:
+            terms.half[:, above, beside] += values
+        return self.state.curvature(terms)

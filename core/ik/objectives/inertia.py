@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from .base import Energy
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from .base import Energy
 
@@ -19,8 +19,10 @@ class LookAt:
     goals_world: Array  # (frames, effectors, 3)
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
-        forest, used = state.forest, np.flatnonzero(self.weights)
-        slots, near = forest.effector_slots[used], NEAR * state.problem.lengths[used, None]
+        forest = state.forest
+        used = np.flatnonzero(self.weights)
+        slots = forest.effector_slots[used]
+        near = NEAR * state.problem.lengths[used, None]
         gaze = state.track(slots, forest.axes[used], is_point=False).unit()
         away = state.track(slots, forest.points[used]) - self.goals_world[frames][:, used]
         errors = gaze - away.unit(near) * -np.ones(1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from .base import Energy
 
@@ -17,7 +17,8 @@ class Normal:
     normals_world: Array  # (frames, effectors, 3), unit length
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
-        forest, used = state.forest, np.flatnonzero(self.weights)
+        forest = state.forest
+        used = np.flatnonzero(self.weights)
         axes = state.track(forest.effector_slots[used], forest.axes[used], is_point=False).unit()
         errors = axes - self.normals_world[frames][:, used]
         total.add_squares(errors * np.sqrt(self.weights[used, None]))

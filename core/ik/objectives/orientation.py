@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from .base import Energy
 
@@ -22,7 +22,8 @@ class Orientation:
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
         used = np.flatnonzero(self.weights)
-        slots, scale = state.forest.effector_slots[used], np.sqrt(self.weights[used, None])
+        slots = state.forest.effector_slots[used]
+        scale = np.sqrt(self.weights[used, None])
         x, y = (state.track(slots, axis, is_point=False) for axis in np.eye(3)[:2])
         y = y.unit()
         x = (x - y * x.dot(y)).unit()

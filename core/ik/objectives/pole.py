@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from .base import Energy
 
@@ -24,12 +24,14 @@ class Pole:
     poles_world: Array  # (frames, effectors, 3)
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
-        forest, used = state.forest, np.flatnonzero(self.weights)
+        forest = state.forest
+        used = np.flatnonzero(self.weights)
         lengths = state.problem.lengths[used, None]
         root, middle = (state.track(slots, np.zeros(3)) for slots in forest.limb_slots[:, used])
         tip = state.track(forest.effector_slots[used], forest.points[used])
         line = (tip - root).unit(1e-4 * lengths)
-        upper, from_pole = middle - root, root - self.poles_world[frames][:, used]
+        upper = middle - root
+        from_pole = root - self.poles_world[frames][:, used]
         bend = upper - line * upper.dot(line)
         side = (line * from_pole.dot(line) - from_pole).unit(1e-3 * lengths)
         errors = bend - side * bend.length(STRAIGHT * lengths)

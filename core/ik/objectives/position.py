@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from .base import Energy
 

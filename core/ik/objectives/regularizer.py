@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...maths.arrays import Array
 from ..forest import Forest
 from ..kinematics import Kinematics
 from .base import Energy
@@ -29,18 +29,20 @@ class Regularizer:
         return Regularizer(weight * np.where(forest.sliding, SLIDE_SHARE, 1) / forest.ease)
 
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
-        costs, slopes = self.weights * state.q**2 / 2, self.weights * state.q
+        costs = self.weights * state.q**2 / 2
+        slopes = self.weights * state.q
         if len(balls := state.forest.balls):
             angles = state.q[:, balls]
-            sines, cosines = np.sin(angles), np.cos(angles)
+            sines = np.sin(angles)
+            cosines = np.cos(angles)
             scale = (
                 self.weights[balls].min(axis=1, keepdims=True) * state.forest.ball_handedness / 2
             )
             others = scale * sines[..., NEXT] * sines[..., LAST]
             costs[:, balls] += others * sines / 3
             slopes[:, balls] += others * cosines
-            total.add_bends(balls, balls, -others * sines / 2)
-            total.add_bends(
+            total.add_hessian_entries(balls, balls, -others * sines / 2)
+            total.add_hessian_entries(
                 balls[:, NEXT],
                 balls[:, LAST],
                 scale * sines * cosines[..., NEXT] * cosines[..., LAST],

@@ -1,0 +1,1 @@
+"""Read animation, and write bakes as actions."""

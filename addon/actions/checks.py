@@ -1,0 +1,48 @@
+"""Keep with a bake what its check found, for the panel to show."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from bpy.types import Action, Object
+
+from ...core.check.verdict import Verdict
+from ...core.errors import SurefootError
+from .bakes import LAYERS, playing, record_of
+
+RECORD = "surefoot_check"  # a custom property of the action, holding JSON
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Check:
+    figures: dict[str, float]
+    faults: list[tuple[int, str]]  # each one's frame and message
+
+
+def store(action: Action, verdict: Verdict, first_frame: int) -> None:
+    faults = [(first_frame + each.frame, each.message(first_frame)) for each in verdict.faults]
+    action[RECORD] = json.dumps({"format": FORMAT, "figures": verdict.figures, "faults": faults})
+
+
+def check_of(obj: Object) -> Check | None:
+    """That of the bake that is playing. A bake on top of it is other motion, and has none."""
+    action = playing(obj)
+    if action is None or record_of(action).get("kind") in LAYERS:
+        return None
+    try:
+        record = json.loads(action[RECORD])
+        figures = {str(name): float(value) for name, value in record["figures"].items()}
+        faults = [(int(frame), str(message)) for frame, message in record["faults"]]
+        return Check(figures, faults) if record["format"] == FORMAT else None
+    except (KeyError, TypeError, ValueError, AttributeError):
+        return None
+
+
+def jump_to_fault(obj: Object, index: int) -> None:
+    check = check_of(obj)
+    if not check or index >= len(check.faults):
+        raise SurefootError(f"The bake that is playing has no fault number {index}.")
+    scene: Any = bpy.context.scene
+    scene.frame_set(check.faults[index][0])

@@ -1,0 +1,87 @@
+"""What a baked walk keeps about itself, for corrections and for the viewport."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Action, Object
+
+from ...core.anatomy.rig import Rig
+from ...core.maths.arrays import Array, apply, transform
+from ...core.plan.plan import Plan
+from ...core.steps.footholds import print_frames
+from .bakes import playing, record_of, walk_beneath
+
+RECORD = "surefoot_trace"  # a custom property of the action
+FORMAT = 1
+CORNERS = np.array([(1, 0.6, 0), (1, -0.6, 0), (-1, -1, 0), (-1, 1, 0)])
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    first: int  # frame
+    situations: Array  # (frames, 4 + 4·legs)
+    arcs: Array  # (segments, 2, 3) of the soles through the air, in world space
+    prints: Array  # (footholds, 4, 3)
+    checksum: int  # of the settings that it was baked from
+    loops: bool
+    fields: list[Any]  # the corrections that it shows
+    key_checksums: dict[str, int]
+    in_crowd: bool = False
+
+    def row(self, frame: int) -> int | None:
+        if self.loops:
+            return (frame - self.first) % (len(self.situations) - 1)
+        return frame - self.first if 0 <= frame - self.first < len(self.situations) else None
+
+
+def store_trace(
+    action: Action, rig: Rig, plan: Plan, situations: Array, first: int, notes: dict[str, Any]
+) -> None:
+    """`notes` are the last five fields of a `Trace`."""
+    arcs = []
+    prints = []
+    for leg, foot in zip(rig.legs, plan.feet, strict=True):
+        sole = foot.ankle + apply(foot.rotation, leg.contact - leg.joints[-1])
+        arcs.append(
+            np.stack([sole[:-1], sole[1:]], axis=1)[~(foot.planted[:-1] & foot.planted[1:])]
+        )
+        prints.append(transform(print_frames(leg, foot.footholds)[:, None], CORNERS))
+    arrays = {
+        "situations": situations,
+        "arcs": rig.size * np.vstack(arcs),
+        "prints": rig.size * np.vstack(prints),
+    }
+    record: Any = {
+        "format": FORMAT,
+        "first": first,
+        "legs": len(rig.legs),
+        "notes": json.dumps(notes),
+    }
+    action[RECORD] = record | {n: values.astype("<f4").tobytes() for n, values in arrays.items()}
+
+
+def trace_of(obj: Object) -> Trace | None:
+    """Of the action that is playing, if that is a baked walk."""
+    action: Any = playing(obj)
+    try:
+        record = action[RECORD]
+        situations, arcs, prints = (
+            np.frombuffer(record[n], "<f4") for n in ("situations", "arcs", "prints")
+        )
+        if record["format"] != FORMAT:
+            return None
+        return Trace(
+            record["first"], situations.reshape(-1, 4 + 4 * record["legs"]), arcs.reshape(-1, 2, 3),
+            prints.reshape(-1, 4, 3), **json.loads(record["notes"]),
+        )  # fmt: skip
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def other_maker(obj: Object) -> str:
+    """The button that made the walk that is playing, if Bake Walk would make another."""
+    if record_of(walk_beneath(playing(obj))).get("kind") == "last_drive":
+        return "Drive"
+    return "Bake Crowd" if (trace := trace_of(obj)) and trace.in_crowd else ""

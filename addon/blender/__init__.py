@@ -1,0 +1,1 @@
+"""Read and write Blender's own data safely."""

@@ -1,0 +1,130 @@
+"""Note how the scene and a rig are, and put back whatever has changed since."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import ID, Object, bpy_prop_collection
+
+from ...core.maths.arrays import Array
+from ..props.root import settings_of
+from . import compat
+from .rows import read_bone_rows, read_object_row, write_bone_rows, write_object_row
+
+_SIMPLE = {bool, int, float, str, type(None)}
+
+
+def plain(value: Any) -> Any:
+    """A copy of a property's value: a group is a dict, a collection a list, a vector a tuple."""
+    if type(value) in _SIMPLE or isinstance(value, ID):
+        return value
+    if isinstance(value, bpy.types.PropertyGroup):
+        return {name: plain(getattr(value, name)) for name in ("name", *value.__annotations__)}
+    return [*map(plain, value)] if isinstance(value, bpy_prop_collection) else value[:]
+
+
+def fill(group: Any, values: dict[str, Any]) -> None:
+    """The inverse of `plain`. Only what differs is written."""
+    for name, value in values.items():
+        now = getattr(group, name)
+        if isinstance(value, dict):
+            fill(now, value)
+        elif isinstance(value, list):
+            while len(now) > len(value):
+                now.remove(len(now) - 1)
+            for index, item in enumerate(value):
+                fill(now[index] if index < len(now) else now.add(), item)
+        elif plain(now) != value:
+            setattr(group, name, value)
+
+
+class SceneState:
+    def __init__(self) -> None:
+        context: Any = bpy.context
+        self._window = compat.current_window()
+        self._objects = context.view_layer.objects
+        self._scene = scene = context.scene
+        self._active, self._selected = self._objects.active, set(self._objects.selected)
+        self._mode = self._active.mode if self._active else "OBJECT"
+        self._timing = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
+        self._time = scene.frame_current, scene.frame_subframe
+
+    def show(self) -> bool:
+        """Returns whether another scene was shown."""
+        if other := bool(self._window and self._window.scene != self._scene):
+            self._window.scene = self._scene
+        return other
+
+    def restore(self, replay: bool = False) -> None:
+        """Playing a frame again overwrites any pose that is not keyed, so it is seldom done."""
+        scene = self._scene
+        objects = self._objects
+        render = self._scene.render
+        if (render.fps, render.fps_base, scene.frame_start, scene.frame_end) != self._timing:
+            render.fps, render.fps_base, scene.frame_start, scene.frame_end = self._timing
+        if replay or (scene.frame_current, scene.frame_subframe) != self._time:
+            scene.frame_set(self._time[0], subframe=self._time[1])
+        if objects.active != self._active:
+            set_mode(objects.active, "OBJECT")
+            objects.active = self._active
+        for obj in self._selected ^ set(objects.selected):
+            obj.select_set(obj in self._selected)
+        set_mode(self._active, self._mode)
+
+
+def set_mode(obj: Any, mode: Any) -> None:
+    if obj and obj.mode != mode:
+        bpy.ops.object.mode_set(mode=mode)
+
+
+class PoseState:
+    """An object's transform and its bones', which may differ from their keys."""
+
+    def __init__(self, obj: Any) -> None:
+        self._obj = obj
+        self._place, self._pose = read_object_row(obj), self._posed()
+
+    def restore_pose(self) -> None:
+        with suppress(ReferenceError):  # it has been deleted since
+            if self._place.tobytes() != read_object_row(self._obj).tobytes():
+                write_object_row(self._obj, self._place)
+            if self._pose.tobytes() != self._posed().tobytes():
+                write_bone_rows(self._obj, self._pose)
+
+    def _posed(self) -> Array:
+        return read_bone_rows(self._obj.pose.bones) if self._obj.pose else np.empty(0)
+
+
+def animated_poses(but: Sequence[Object]) -> list[PoseState]:
+    """Of the objects that playing a frame would move."""
+    animated = (obj for obj in bpy.data.objects if obj.animation_data and obj.is_editable)
+    return [PoseState(obj) for obj in animated if obj not in but]
+
+
+class RigState(PoseState):
+    def __init__(self, obj: Any) -> None:
+        super().__init__(obj)
+        self._settings, self._playback = plain(settings_of(obj)), self._played()
+
+    def restore_settings(self) -> bool:
+        """Returns whether its action had to be put back."""
+        obj = self._obj
+        for _ in range(2):  # renaming a style rewrites waypoints that are already restored
+            fill(settings_of(obj), self._settings)
+        if self._played() == self._playback:
+            return False
+        if self._playback:
+            action, slot, *blending = self._playback
+            compat.assign(obj, action, slot)
+            obj.animation_data.action_blend_type, obj.animation_data.action_influence = blending
+        else:
+            obj.animation_data_clear()
+        return True
+
+    def _played(self) -> tuple[Any, ...]:
+        if not (data := self._obj.animation_data):
+            return ()
+        slot = compat.slot_name(self._obj)
+        return data.action, slot, data.action_blend_type, data.action_influence

@@ -1,0 +1,1 @@
+"""Read the scene's meshes as ground."""

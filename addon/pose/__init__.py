@@ -1,0 +1,1 @@
+"""Effectors, joints, and the bakes that pose a whole body."""

@@ -1,0 +1,109 @@
+"""Read a character for the features that pose all of it, and key what they solve."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.anatomy.rig import Rig
+from ...core.controls.choose import walked_bones
+from ...core.controls.control import Control
+from ...core.controls.follow import follow_changes, stand_in_pose
+from ...core.ik.kinematics import Kinematics
+from ...core.maths.arrays import Array, inverse_affine
+from ...core.motion import Motion
+from ...core.posture.body import Body
+from ...core.posture.given import Given
+from ...core.posture.performer import Performer
+from ..blender.armature import Armature
+from ..rig.controls import with_controls
+from ..rig.measuring import known_spec, standing
+
+
+def read_body(armature: Armature) -> Body:
+    with standing(armature, known_spec(armature), whole_skin=True) as stood:
+        return Body(stood.rig)
+
+
+@dataclass(frozen=True, eq=False)
+class WholeBody:
+    """A control rig is solved as a plain stand-in, which its controls then follow.
+
+    So is a rig whose feet do not hang from its shins.
+    """
+
+    armature: Armature
+    performer: Performer
+    controls: list[Control] | None
+
+    @staticmethod
+    def read(armature: Armature) -> "WholeBody":
+        with standing(armature, known_spec(armature), whole_skin=True) as stood:
+            rig, controls = with_controls(armature, stood.rig, stood.rows)
+        if controls is None and any(leg.detached_foot(armature.skeleton) for leg in rig.legs):
+            controls = _own_controls(rig, armature.skeleton.parents)
+        if controls is None:
+            return WholeBody(
+                armature,
+                Performer.of(rig, armature.skeleton, rig.figure.pose.rotation, set()),
+                None,
+            )
+        return WholeBody(
+            armature, Performer.standing_in(rig, _without_control(rig, controls)), controls
+        )
+
+    def body_part(self, bone: int) -> int:
+        """The bone itself; or for a control, the bone whose work it does."""
+        follows = {c.bone: c.follows for c in self.controls or () if c.follows >= 0}
+        return follows.get(bone, bone)
+
+    def given(self, sampled: Given) -> Given:
+        if self.controls is None:
+            return sampled
+        return replace(sampled, pose=stand_in_pose(self.performer.skeleton, sampled.matrices))
+
+    def motion(self, sampled: Given, state: Kinematics, travel: Array | None = None) -> Motion:
+        """`travel` (frames, 4, 4) carried the animation through the world before it was solved."""
+        skeleton = self.performer.skeleton
+        motion = state.motion
+        given = (
+            self.given(sampled) if travel is None else self.given(sampled).carried(skeleton, travel)
+        )
+        if self.controls is None:
+            moved = travel is not None and np.abs(travel - np.eye(4)).max() > 1e-6
+            roots = [bone for bone, parent in enumerate(skeleton.parents) if parent < 0 and moved]
+            rotations = {bone: given.pose.rotation[:, bone] for bone in roots} | motion.rotations
+            locations = {bone: given.pose.location[:, bone] for bone in roots} | motion.locations
+            return Motion(motion.frames, rotations, locations)
+        to_armature = inverse_affine(sampled.world)
+        forest = state.forest
+        solved = (
+            to_armature[:, None]
+            @ state.matrices
+            @ inverse_affine(sampled.matrices[:, forest.bones])
+        )
+        carried = np.broadcast_to(np.eye(4), to_armature.shape)
+        carried = carried if travel is None else to_armature @ travel @ sampled.world
+        changes = np.concatenate([solved, carried[:, None]], axis=1)
+        changes = changes[:, [forest.holder(bone) for bone in range(len(skeleton))]]
+        return follow_changes(
+            self.controls, self.armature.skeleton, sampled.pose, sampled.matrices, changes, carried
+        )
+
+
+def _own_controls(rig: Rig, parents: list[int]) -> list[Control]:
+    """Each bone of the body does its own work."""
+    feet = [leg.bones.foot for leg in rig.legs]
+    roots = [bone for bone, parent in enumerate(parents) if parent < 0]
+    return [
+        Control(bone, bone, True, bone in (rig.body, *feet, *roots), parents[bone])
+        for bone in sorted({*walked_bones(rig), *rig.trunk.beyond, *roots})
+    ]
+
+
+def _without_control(rig: Rig, controls: list[Control]) -> set[int]:
+    """A limb whose end is placed by a control is bent by the rig's own IK."""
+    placed = {control.follows for control in controls if control.place}
+    limbs = [leg.bones.all for leg in rig.legs]
+    limbs += [[arm.shoulder, arm.elbow, arm.wrist] for arm in rig.trunk.arms]
+    moved = {bone for limb in limbs if placed.intersection(limb) for bone in limb}
+    return set(range(len(rig.joints))) - moved - {c.follows for c in controls if c.turn}

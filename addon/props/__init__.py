@@ -1,0 +1,1 @@
+"""What Surefoot saves in a .blend file."""

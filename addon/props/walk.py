@@ -1,0 +1,263 @@
+"""The settings of a walk, as saved on an armature object."""
+
+import math
+from typing import Any
+
+import bpy
+
+from ..blender import compat
+from .declaring import (
+    FIXED,
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+    length,
+    share,
+    switch,
+)
+
+# Files store the numbers of enum items, so these never change.
+KNEES = [
+    ("AUTO", "As Posed", "Take the direction from the standing pose", 0),
+    ("FORWARD", "Forward", "As a person's knee", 1),
+    ("BACKWARD", "Backward", "As a dog's elbow", 2),
+    ("OUTWARD", "Outward", "Away from the body", 3),
+    ("INWARD", "Inward", "Toward the body", 4),
+    ("UP", "Up", "As a spider's knee", 5),
+]
+GAITS = [
+    ("AUTO", "Automatic", "Choose by speed, and change as the speed does", 0),
+    ("WALK", "Walk", "Use each leg's own lift and landing times", 1),
+    ("RUN", "Run", "The usual fast gait for these legs", 2),
+    ("TROT", "Trot", "Four legs: diagonal pairs move together", 3),
+    ("PACE", "Pace", "Four legs: each side moves together", 4),
+    ("CANTER", "Canter", "Four legs: three beats", 5),
+    ("GALLOP", "Gallop", "Four legs: four beats and a leap", 6),
+    ("BOUND", "Bound", "Four legs: the hind pair, then the front pair", 7),
+    ("TRIPOD", "Tripod", "Six or more legs: two sets take turns", 8),
+    ("RIPPLE", "Ripple", "Six or more legs: overlapping waves down each side", 9),
+    ("WAVE", "Wave", "Six or more legs: one leg at a time", 10),
+    ("ALTERNATING", "Alternating", "Six or more legs: two loose sets, as spiders walk", 11),
+]
+CONTROLLERS = [
+    ("GAIT", "Gait", "Plan every step along a path over ground that stays still", 0),
+    (
+        "REACTIVE",
+        "Reactive",
+        "Step as the feet fall behind. It climbs, rides and follows objects",
+        1,
+    ),
+    ("NEURAL", "Neural", "Move as the clips did that a model was trained on", 2),
+]
+CLIMBS = [
+    ("AUTO", "Automatic", "Climb if the path runs along a wall or under a ceiling", 0),
+    ("NEVER", "Never", "Stay upright, and read the path as seen from above", 1),
+    ("ALWAYS", "Always", "Cling to whatever surface is nearest to the path", 2),
+]
+INJURIES = [
+    ("NONE", "Sound", "The leg is not hurt", 0),
+    ("LAME", "Lame", "It bears weight briefly, and the body limps", 1),
+    ("LOST", "Lost", "It takes no more steps, and is held up", 2),
+]
+TRAVELS = [
+    ("ROOT", "Root Bone", "The root bone travels and the object stays where it is", 0),
+    ("OBJECT", "Object", "The armature object travels", 1),
+]
+
+
+def _amount(name: str, description: str, high: float = 3.0, low: float = 0.0) -> Any:
+    return FloatProperty(
+        name=name, description=description, default=1.0, min=low, max=high,
+        soft_max=min(high, 2.0), subtype="FACTOR", options=FIXED,
+    )  # fmt: skip
+
+
+class SurefootLeg(bpy.types.PropertyGroup):
+    hip: StringProperty(name="Hip", description="The first bone that swings, such as the thigh")
+    shin: StringProperty(
+        name="Shin", description="The last bone above the foot. Empty means the foot's parent"
+    )
+    foot: StringProperty(
+        name="Foot", description="The bone that lies on the ground. Empty for a pointed leg"
+    )
+    toe: StringProperty(name="Toe", description="A bone that stays down while the heel rises")
+    knee: EnumProperty(
+        name="Knee", description="Which way the first joint points", items=KNEES, options=FIXED
+    )
+    lift: share("Lift", "When in the walk cycle the foot lifts. Equal to Land means automatic")
+    land: share("Land", "When in the walk cycle the foot lands. Equal to Lift means automatic")
+    clip_lift: share("Lift", "When in the clip's cycle the foot lifts")
+    clip_land: share("Land", "When in the clip's cycle the foot lands")
+    sole_from_skin: BoolProperty(
+        name="Sole from Skin",
+        description="Stand on the skin itself. Turn off to enter the sole's size",
+        default=True,
+        options=FIXED,
+    )
+    sole_depth: share(
+        "Depth", "From the ankle down to the sole, in leg lengths", most=2.0, least=-1.0
+    )
+    sole_heel: share(
+        "Heel", "From the ankle back to the heel, in leg lengths", most=2.0, least=-1.0
+    )
+    sole_toe: share(
+        "Tip", "From the ankle forward to the tip, in leg lengths", most=2.0, least=-1.0
+    )
+    sole_width: share("Width", "Across the sole, in leg lengths", most=2.0)
+    injury: EnumProperty(
+        name="Injury", description="What is wrong with this leg", items=INJURIES, options=FIXED
+    )
+    injury_frame: IntProperty(
+        name="From Frame", description="The frame in which the leg is hurt", default=1,
+        min=-1_048_574, max=1_048_574, options=FIXED,
+    )  # fmt: skip
+    severity: share("Severity", "How badly the leg limps", 0.8)
+    hide_lost: switch("Hide Leg", "Shrink the lost leg to nothing, rather than hold it up")
+
+
+class SurefootAmounts(bpy.types.PropertyGroup):
+    foot_roll: _amount("Foot Roll", "Land on the heel and leave from the toe", 1.5)
+    bounce: _amount("Bounce", "Rise and fall with each step")
+    sway: _amount("Sway", "Shift the weight from side to side")
+    twist: _amount("Hip Twist", "Turn the hips with the stride")
+    counter_turn: _amount("Counter-turn", "Turn the chest against the hips")
+    steady_head: _amount("Steady Head", "Keep the head level and looking along the path", 1.0)
+    arms_down: _amount("Arms Down", "Lower arms that stand in a T-pose or an A-pose", 1.0)
+    arm_swing: _amount("Arm Swing", "Swing each arm against its leg")
+    lean: _amount("Lean", "Lean into turns, slopes and speed")
+    spine_bend: _amount("Spine Bend", "Bend a long back along the path and over the ground", 1.0)
+    tail: _amount("Tail", "Let the tail follow the path and swing")
+    ease: _amount(
+        "Start and Stop", "Time taken to reach full speed from standing, and to stop", low=0.5
+    )
+
+
+class SurefootClip(bpy.types.PropertyGroup):
+    """What Analyse Clip found. It counts only while `action` is the walk's source action."""
+
+    action: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+    start: FloatProperty(
+        name="Start",
+        description="The frame of the clip at which a cycle starts",
+        min=-1e6,
+        max=1e6,
+        step=100,
+        options=FIXED,
+    )
+    length: FloatProperty(
+        name="Length",
+        description="Frames in one cycle",
+        default=30,
+        min=2,
+        max=1e4,
+        step=100,
+        options=FIXED,
+    )
+    speed: FloatProperty(
+        name="Speed",
+        description="The speed at which the clip's own feet do not slide",
+        default=1,
+        min=1e-6,
+        max=1e6,
+        unit="VELOCITY",
+        options=FIXED,
+    )
+
+
+def _can_lead(walk: Any, obj: bpy.types.Object) -> bool:
+    return obj.type in ("CURVE", "CURVES") or (
+        walk.controller == "REACTIVE" and obj != walk.id_data
+    )
+
+
+class SurefootWalk(bpy.types.PropertyGroup):
+    controller: EnumProperty(
+        name="Controller", description="What decides the steps", items=CONTROLLERS, options=FIXED
+    )
+    climb: EnumProperty(
+        name="Climb",
+        description="Whether to walk on walls and ceilings",
+        items=CLIMBS,
+        options=FIXED,
+    )
+    copy_turn: switch("Turn with It", "Turn as the followed object does, and not the way it goes")
+    model_path: StringProperty(
+        name="Model", description="The file that Train Controller made", subtype="FILE_PATH",
+        options=compat.RELATIVE_PATH,
+    )  # fmt: skip
+    control: share("Control", "How closely it keeps to the route. Less is looser and livelier", 0.6)
+    correction: share("Correction", "How far the network may bend the way ahead to suit it", 0.6)
+    path: PointerProperty(
+        name="Path",
+        description="The curve to follow; for the Reactive controller, any animated object too. "
+        "Empty takes the waypoints, or walks straight ahead",
+        type=bpy.types.Object,
+        poll=_can_lead,
+    )
+    ground: PointerProperty(
+        name="Ground",
+        description="What to walk on. Empty uses every visible mesh, or else a level floor",
+        type=bpy.types.Collection,
+    )
+    idle_action: PointerProperty(
+        name="Idle",
+        description="An action whose first frame is the standing pose. Empty uses the current "
+        "pose or the rest pose, whichever stands better",
+        type=bpy.types.Action,
+    )
+    source_action: PointerProperty(
+        name="Clip",
+        description="A walk or run of your own to fit to the path. Empty generates one",
+        type=bpy.types.Action,
+    )
+    clip: PointerProperty(type=SurefootClip)
+    speed: FloatProperty(
+        name="Speed",
+        description="Distance per second. 0 is the natural speed for these legs. When keyed, "
+        "0 stands still and less goes back along the path",
+        min=-1e6,
+        soft_min=0.0,
+        max=1e6,
+        unit="VELOCITY",
+    )
+    stride: length("Stride", "Distance between two footfalls of one foot. 0 suits it to the speed")
+    step_height: length("Step Height", "How far a sole clears the ground. 0 is natural")
+    gait: EnumProperty(
+        name="Gait", description="The order in which the feet fall", items=GAITS, options=FIXED
+    )
+    facing: FloatProperty(
+        name="Facing",
+        description="The body's turn from the path: 90° walks sideways and 180° backward. "
+        "Can be keyed",
+        min=-1e3,
+        max=1e3,
+        soft_min=-math.pi,
+        soft_max=math.pi,
+        subtype="ANGLE",
+    )
+    end_turn: FloatProperty(
+        name="End Turn",
+        description="Turn on the spot by this much at the end. With no path, only turn",
+        min=-1e2,
+        max=1e2,
+        subtype="ANGLE",
+        options=FIXED,
+    )
+    travel: EnumProperty(
+        name="Travel", description="What moves along the path", items=TRAVELS, options=FIXED
+    )
+    use_markers: BoolProperty(
+        name="Footfall Markers",
+        description="Give the action a pose marker, named after the foot, at each footfall",
+        options=FIXED,
+    )
+    show_footprints: BoolProperty(
+        name="Footprints",
+        description="After a bake, show each foothold as an empty. Move or turn one and bake again",
+        options=FIXED,
+    )
+    footprints: PointerProperty(type=bpy.types.Collection, options={"HIDDEN"})
+    amounts: PointerProperty(type=SurefootAmounts)

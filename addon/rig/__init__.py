@@ -1,0 +1,1 @@
+"""Read a character: its anatomy, its skin and its controls."""

@@ -1,0 +1,107 @@
+"""Stand a character up, and measure it as its saved settings describe it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+from bpy.types import Object
+
+from ...core.anatomy.figure import path_length
+from ...core.anatomy.rig import Rig, measured_rig, resolve_legs
+from ...core.anatomy.spec import LegSpec, RigSpec, SoleBox
+from ...core.anatomy.standing import stands_as_well
+from ...core.detection.reading import read_body
+from ...core.maths.arrays import Array
+from ..actions.bakes import Start, playing, record_of, start_of, walk_beneath
+from ..blender.armature import Armature
+from ..blender.rows import read_object_row, write_object_row
+from ..props.root import settings_of
+from .evidence import gather
+from .forward import forward_in, stored_forward
+from .poses import figure_in, first_frame_rows, rest_rows
+from .skin import read_skin
+
+SOLE_FIELDS = ("sole_depth", "sole_heel", "sole_toe", "sole_width")
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    rig: Rig
+    start: Start  # before any bake
+    rows: Array  # the standing pose's raw values
+
+
+def read_spec(obj: Object) -> RigSpec:
+    settings = settings_of(obj)
+    legs = [
+        LegSpec(
+            leg.hip, leg.shin, leg.foot, leg.toe,
+            knee=leg.knee.replace("AUTO", ""),
+            sole=None if leg.sole_from_skin else SoleBox(*(getattr(leg, f) for f in SOLE_FIELDS)),
+            lift=leg.lift, land=leg.land,
+        )
+        for leg in settings.legs
+    ]  # fmt: skip
+    return RigSpec(tuple(legs), settings.body, stored_forward(obj))
+
+
+def known_spec(armature: Armature) -> RigSpec:
+    """The stored anatomy; or if the rig is not set up, what Set Up Rig would find."""
+    if settings_of(armature.object).legs:
+        return read_spec(armature.object)
+    with at_start(armature) as start:
+        return read_body(gather(armature, start)).spec
+
+
+@contextmanager
+def standing(
+    armature: Armature,
+    spec: RigSpec,
+    rows: Array | None = None,
+    whole_skin: bool = False,
+    avoid_pose: bool = False,
+) -> Iterator[Standing]:
+    """Hold the character in its standing pose, or the one given, and measure it.
+
+    With `avoid_pose`, a pose that the user has just made is not taken for the standing one.
+    """
+    legs = resolve_legs(armature.anatomy, spec)
+    with at_start(armature) as start:
+        candidates = _candidate_poses(armature, start) if rows is None else [rows]
+        rows = candidates[0]
+        if len(candidates) > 1 and not (avoid_pose and not record_of(playing(armature.object))):
+            rest, posed = (figure_in(armature, each) for each in candidates)
+            rows = candidates[stands_as_well(posed, rest, legs)]
+        figure = figure_in(armature, rows)
+        # Only skin near the ground matters here, and reading weights is slow.
+        below = max(
+            figure.joints[leg.foot, 2] + 0.1 * path_length(figure.joints[leg.all])
+            if leg.foot >= 0 and spec.body and not whole_skin
+            else np.inf
+            for leg in legs
+        )
+        figure = replace(figure, skin=read_skin(armature, below))
+        spec = replace(spec, forward=forward_in(armature.object, spec.forward, figure))
+        rig = measured_rig(figure, spec)
+        if np.isfinite(below) and rig.trunk.upright and not rig.trunk.arms:
+            # Only its skin shows where an arm of one or two bones ends.
+            rig = measured_rig(replace(figure, skin=read_skin(armature)), spec)
+        yield Standing(rig, start, rows)
+
+
+@contextmanager
+def at_start(armature: Armature) -> Iterator[Start]:
+    start = start_of(armature, walk_beneath(playing(armature.object)))
+    with armature.borrowed():
+        if not np.array_equal(start.object_row, read_object_row(armature.object)):
+            write_object_row(armature.object, start.object_row)
+        yield start
+
+
+def _candidate_poses(armature: Armature, start: Start) -> list[Array]:
+    """The idle action's first frame; or the rest pose, and the present one if it differs."""
+    if idle := settings_of(armature.object).walk.idle_action:
+        return [first_frame_rows(idle, armature, start)]
+    rest = rest_rows(armature, start)
+    return [rest] if np.array_equal(rest, start.rows) else [rest, start.rows]

@@ -1,0 +1,1 @@
+"""Turn the scene into a request for a walk, and key the result."""

@@ -1,0 +1,1 @@
+"""Measure one leg: its joints, its knee and its sole."""

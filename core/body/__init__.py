@@ -1,0 +1,1 @@
+"""Move the trunk, head, arms and tail over the feet."""

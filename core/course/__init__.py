@@ -1,0 +1,1 @@
+"""Where the body goes and when, unrolled onto level, still ground."""

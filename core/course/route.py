@@ -1,0 +1,80 @@
+"""A path seen from above, measured by distance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import SurefootError
+from ..maths.arrays import Array, vectors_of
+from ..maths.series import blur, blur_vectors, distances_along, resample
+
+SPACING = 0.05  # leg lengths between stations
+LONGEST = 50_000  # leg lengths
+ON_THE_SPOT = 0.011  # the length of a route that goes nowhere
+CORNER_RADIUS = 0.35  # corners are rounded over this distance to each side
+HEADING_RADIUS = 0.7  # and the body turns through them over this
+
+
+def check_path(points: Array) -> None:
+    if not np.isfinite(points).all():
+        raise SurefootError("The path has a point that is not a number. Delete that point.")
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """In leg lengths. Beyond its ends it runs straight on."""
+
+    stations: Array  # (n,) evenly spaced distances from the start
+    points: Array  # (n, 2)
+    headings: Array  # (n,) radians, continuous
+    start_height: float  # of the path as drawn; only a hint at which storey is meant
+
+    @staticmethod
+    def along(points: Array) -> "Route":
+        """Follow a polyline (n, 3)."""
+        check_path(points)
+        distances = distances_along(points[:, :2])
+        if distances[-1] < 0.01:
+            raise SurefootError(
+                "The path has no length when seen from above, or almost none. "
+                "Move its points apart."
+            )
+        if distances[-1] > LONGEST:
+            raise SurefootError(
+                f"The path is {distances[-1]:,.0f} leg lengths long, and the most is {LONGEST:,}. "
+                "Shorten it, or check the character's scale."
+            )
+        stations = np.linspace(0, distances[-1], round(distances[-1] / SPACING + 0.25) + 3)
+        flat = resample(stations, distances, points[:, :2])
+        spacing = stations[1]
+        steps = np.diff(flat, axis=0)
+        headings = np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
+        headings = np.r_[headings[0], (headings[1:] + headings[:-1]) / 2, headings[-1]]
+        rounded = blur_vectors(flat, CORNER_RADIUS / spacing, keep_trend=True)
+        headings = blur(headings, HEADING_RADIUS / spacing, keep_trend=True)
+        return Route(stations, rounded, headings, float(points[0, 2]))
+
+    @staticmethod
+    def straight(start: Array, direction: Array, length: float) -> "Route":
+        return Route.along(np.array([start, start + length * direction]))
+
+    def part(self, start: float, end: float, start_height: float) -> "Route":
+        """The stretch between two stations."""
+        length = max(end - start, ON_THE_SPOT)
+        stations = np.linspace(0, length, round(length / SPACING + 0.25) + 3)
+        return Route(
+            stations, self.position(start + stations), self.heading(start + stations), start_height
+        )
+
+    @property
+    def length(self) -> float:
+        return float(self.stations[-1])
+
+    def heading(self, stations: Array) -> Array:
+        return np.asarray(np.interp(stations, self.stations, self.headings))
+
+    def position(self, stations: Array) -> Array:
+        beyond = stations - np.clip(stations, 0, self.length)
+        heading = self.heading(stations)
+        onward = beyond[..., None] * vectors_of(np.cos(heading), np.sin(heading))
+        return np.asarray(resample(stations, self.stations, self.points) + onward)

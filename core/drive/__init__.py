@@ -1,0 +1,1 @@
+"""A walk that is steered as it is made."""

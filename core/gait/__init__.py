@@ -1,0 +1,1 @@
+"""How a body likes to move: its gaits, pace, stance and stride."""

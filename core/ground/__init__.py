@@ -1,0 +1,1 @@
+"""What is walked on: still surfaces, platforms, and both as a course sees them."""

@@ -1,0 +1,1 @@
+"""Changes to a finished plan, which work with every controller."""

@@ -1,0 +1,202 @@
+"""Rotations as (..., 3, 3) matrices.
+
+Quaternions are wxyz. An Euler order such as "XYZ" names the axis applied first, as in Blender.
+"""
+
+import numpy as np
+
+from .arrays import (
+    FEW,
+    Array,
+    by_component,
+    compose,
+    cross,
+    dot,
+    norm,
+    reject,
+    unit,
+    vectors_of,
+    wrap,
+)
+
+
+def skew(vectors: Array) -> Array:
+    """The matrices that take a cross product with each vector."""
+    result = np.zeros((*vectors.shape, 3))
+    x = vectors[..., 0]
+    y = vectors[..., 1]
+    z = vectors[..., 2]
+    result[..., 2, 1] = x
+    result[..., 0, 2] = y
+    result[..., 1, 0] = z
+    result[..., 1, 2] = -x
+    result[..., 2, 0] = -y
+    result[..., 0, 1] = -z
+    return result
+
+
+def about(axes: Array, angles: Array | float) -> Array:
+    """Turn by `angles` (...) about unit `axes` (..., 3)."""
+    angles = np.asarray(angles)
+    sines = np.sin(angles)
+    versines = 1 - np.cos(angles)
+    if axes.ndim == 1:
+        x, y, z = axes.tolist()
+        table = [  # for each entry, by columns: its share of 1, the sine and the versine
+            (1, 0, -y * y - z * z), (0, z, x * y), (0, -y, x * z),
+            (0, -z, x * y), (1, 0, -x * x - z * z), (0, x, y * z),
+            (0, y, x * z), (0, -x, y * z), (1, 0, -x * x - y * y),
+        ]  # fmt: skip
+        weights = np.ones((3, *angles.T.shape))
+        weights[1] = sines.T
+        weights[2] = versines.T
+        return np.asarray(np.array(table) @ weights.reshape(3, -1)).reshape(3, *weights.shape).T
+    if 9 * max(angles.size, axes.size // 3) < FEW:
+        generator = skew(axes)
+        turned = sines[..., None, None] * generator
+        return np.asarray(np.eye(3) + turned + versines[..., None, None] * (generator @ generator))
+    axes = by_component(axes)
+    return _turn(sines[..., None] * axes, axes, versines)
+
+
+def _turn(sine_axes: Array, axes: Array, factors: Array) -> Array:
+    """Rodrigues' formula: `I + skew(sine_axes) + factors · skew(axes)²`."""
+    scaled = factors[..., None] * axes
+    result = np.multiply(scaled[..., None], axes[..., None, :], order="F")
+    diagonal = 1 - dot(scaled, axes)
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        result[..., i, i] += diagonal
+        result[..., k, j] += sine_axes[..., i]
+        result[..., j, k] -= sine_axes[..., i]
+    return np.asarray(result)
+
+
+def between(start: Array, end: Array) -> Array:
+    """The shortest turn from one unit vector to another."""
+    axis = cross(start, end)
+    cosine = dot(start, end)
+    if axis.size * 3 >= FEW and cosine.min() > -0.9:  # which needs no angle
+        return _turn(axis, axis, 1 / (1 + cosine))
+    opposite = (norm(axis) < 1e-9) & (cosine < 0)
+    direction = unit(axis)
+    if opposite.any():
+        least_aligned = np.eye(3)[np.abs(start).argmin(axis=-1)]
+        direction = np.where(opposite[..., None], unit(cross(start, least_aligned)), direction)
+    return about(direction, np.arctan2(norm(axis), cosine))
+
+
+def signed_angle(start: Array, end: Array, axis: Array) -> Array:
+    """The turn about a unit axis that takes `start` toward `end`."""
+    return np.asarray(np.arctan2(dot(cross(start, end), axis), dot(reject(start, axis), end)))
+
+
+def orthonormal(matrices: Array) -> Array:
+    """The rotation that keeps each matrix's Y axis, along which a bone lies."""
+    y = unit(matrices[..., 1])
+    z = unit(cross(matrices[..., 0], y))
+    return vectors_of(cross(y, z), y, z)
+
+
+def nearest_rotation(matrices: Array) -> Array:
+    """By least squares, as in Kabsch's method. That of a sum of rotations is their mean."""
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.linalg.det(left @ right)[..., None]
+    return np.asarray(left @ right)
+
+
+def _quaternion_tables() -> tuple[Array, Array]:
+    """A rotation is linear in the products of its quaternion's parts, and they in it."""
+    forward = np.zeros((4, 4, 3, 3))
+    back = np.zeros((3, 3, 4, 4))
+    generators = skew(np.eye(3))
+    forward[0, 1:] = 2 * generators
+    forward[1:, 1:] = 2 * generators[:, None] @ generators
+    for entry, m in zip(back.reshape(9, 4, 4), np.eye(9).reshape(9, 3, 3), strict=True):
+        entry[0, 0] = np.trace(m)
+        entry[1:, 1:] = m + m.T - np.trace(m) * np.eye(3)
+        entry[0, 1:] = entry[1:, 0] = (generators * m).sum(axis=(1, 2))
+    return forward.reshape(16, 9), back.swapaxes(0, 1).reshape(9, 16)  # the second by columns
+
+
+_FROM_PRODUCTS, _TO_PRODUCTS = _quaternion_tables()
+
+
+def from_quaternion(quaternions: Array) -> Array:
+    parts = unit(quaternions)
+    products = (parts[..., None] * parts[..., None, :]).reshape(*parts.shape[:-1], 1, 16)
+    return np.asarray((products @ _FROM_PRODUCTS).reshape(*parts.shape[:-1], 3, 3) + np.eye(3))
+
+
+def to_quaternion(matrices: Array) -> Array:
+    # Row i of this table is the quaternion times its own component i; the largest is safest.
+    table = _TO_PRODUCTS.T @ matrices.reshape(-1, 3, 3).T.reshape(9, -1)
+    table[::5] += 1
+    if (safest := table[::5].min(axis=1, initial=4)).max() > 0.5:  # one row will do for all
+        rows = table.reshape(4, 4, -1)[safest.argmax()].T
+    else:
+        rows = table.reshape(4, 4, -1)[table[::5].argmax(axis=0), :, np.arange(table.shape[1])]
+    return unit(rows).reshape(*matrices.shape[:-2], 4)
+
+
+def from_vector(vectors: Array) -> Array:
+    """From rotation vectors: each is an axis, as long as its angle."""
+    return about(unit(vectors), norm(vectors))
+
+
+def to_vector(matrices: Array) -> Array:
+    quaternions = to_quaternion(matrices)
+    real = quaternions[..., :1]
+    vector = quaternions[..., 1:]
+    angles = 2 * np.arctan2(norm(vector)[..., None], np.abs(real))
+    return np.asarray(unit(vector) * np.where(real < 0, -angles, angles))
+
+
+def blend(start: Array, end: Array, share: Array | float) -> Array:
+    """Part of the way from one rotation to another, by the shortest turn."""
+    if np.ndim(share) == 0 and share == 1 and end.shape == start.shape:
+        return end.copy(order="K")
+    change = to_vector(compose(end, start.swapaxes(-1, -2)))
+    return compose(about(unit(change), share * norm(change)), start)
+
+
+def running_product(changes: Array) -> Array:
+    """Matrices (n + 1, m, m): the identity, and then each change applied after those before it."""
+    products = np.concatenate([np.eye(changes.shape[-1])[None], changes])
+    gap = 1
+    while gap < len(products):
+        products[gap:] = products[gap:] @ products[:-gap]
+        gap *= 2
+    return np.asarray(products)
+
+
+def yaw_of(matrices: Array) -> Array:
+    """The part of each rotation that is about Z."""
+    m = matrices
+    return np.asarray(np.arctan2(m[..., 1, 0] - m[..., 0, 1], m[..., 0, 0] + m[..., 1, 1]))
+
+
+def order_axes(order: str) -> list[int]:
+    return ["XYZ".index(letter) for letter in order]
+
+
+def from_euler(angles: Array, order: str) -> Array:
+    first, second, third = (about(np.eye(3)[i], angles[..., i]) for i in order_axes(order))
+    return compose(third, second, first)
+
+
+def euler_pair(matrices: Array, order: str) -> tuple[Array, Array]:
+    """Both sets of Euler angles (x, y, z) that give each rotation."""
+    i, j, k = order_axes(order)
+    sign = 1.0 if (j - i) % 3 == 1 else -1.0
+    m = matrices
+    cosine = np.hypot(m[..., i, i], m[..., j, i])
+    last = np.where(cosine > 1e-7, np.arctan2(sign * m[..., j, i], m[..., i, i]), 0.0)
+    # The first angle is taken after undoing the last, which stays exact at gimbal lock.
+    row = np.cos(last)[..., None] * m[..., j, :] - sign * np.sin(last)[..., None] * m[..., i, :]
+    one = np.empty(m.shape[:-1])
+    one[..., i] = np.arctan2(-sign * row[..., k], row[..., j])
+    one[..., j] = np.arctan2(-sign * m[..., k, i], cosine)
+    one[..., k] = last
+    other = one + np.pi
+    other[..., j] = np.pi - one[..., j]
+    return one, wrap(other)

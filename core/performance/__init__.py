@@ -1,1 +1,0 @@
-"""Pose a rig to a plan: its body, and then each leg."""

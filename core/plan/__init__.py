@@ -1,0 +1,1 @@
+"""The one form of motion that every controller makes and every layer changes."""

@@ -1,1 +1,0 @@
-"""The line that a walk follows, and the height of the ground along it."""

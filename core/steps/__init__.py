@@ -1,0 +1,1 @@
+"""When and where each foot falls, and how it gets there."""

@@ -1,0 +1,165 @@
+"""Shape a swing so that the sole clears whatever lies between two footholds."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from ..ground.surfaces import Ground
+from ..maths.arrays import Array, dot, norm, pick, smoothstep, unit
+
+SHARES = np.linspace(0, 1, 25)  # of a swing, where its clearance is tested
+SPACING = 0.025
+EVEN = 0.003  # the second difference of heights, two spacings apart
+BEAM_WEIGHT = 0.006  # makes a lift die away, so that a nudge near one end is no leap in the middle
+RAY_HEIGHT = 0.6  # over the higher foothold
+# Shares of the swing for which the foot may rise before moving on, and hang before landing.
+TIMINGS = np.array(list(product((0.0, 0.12, 0.24), repeat=2)))
+
+
+@dataclass(frozen=True, eq=False)
+class Detour:
+    timings: Array  # (steps, 2)
+    lifts: Array  # (steps, SHARES)
+
+
+def progress(share: Array, timing: Array) -> Array:
+    """How far along a foot is. It is off the ground before it moves, so it never scuffs."""
+    start = 0.02 + timing[..., 0]
+    end = 0.94 - timing[..., 1]
+    return smoothstep((share - start) / (end - start))
+
+
+def midair(share: Array) -> Array:
+    """1 in the middle of a swing, fading to 0 toward the ground."""
+    return smoothstep(np.minimum(share, 1 - share) / 0.35)
+
+
+def arc_gains(depths: Array, wanted: Array) -> Array:
+    """Gains g (steps, SHARES) for a lift of `g·u·(1 − u)` over open ground.
+
+    `depths` is how far the sole would dip without it, and `wanted` the gain if it dipped nowhere.
+    """
+    inner = SHARES[1:-1]
+    needed = np.maximum(depths[:, 1:-1] / (inner * (1 - inner)) + wanted[:, 1:-1], 0)
+    padded = needed.take(np.arange(-5, len(inner) + 5), axis=1, mode="clip")
+    widened = np.maximum.reduce([padded[:, i : i + len(inner) + 6] for i in range(5)])
+    weights = enumerate((1, 2, 3, 2, 1))
+    return np.asarray(sum(weight * widened[:, i : i + len(SHARES)] for i, weight in weights) / 9)
+
+
+def directions(ends: Array) -> Array:
+    """The level direction of each step between `ends` (steps, 2, 3)."""
+    return unit((ends[:, 1] - ends[:, 0]) * (1, 1, 0))
+
+
+def find_detours(ground: Ground, along: Array, heights: Array, ends: Array, room: Array) -> Detour:
+    """The smoothest change to each swing that keeps `room` (steps, SHARES) above the ground.
+
+    `along` its direction and `heights` are the sole's points over open ground (steps, SHARES, n).
+    """
+    section = _Section(ground, along, heights, ends)
+    steps = np.arange(len(ends))
+    detour = Detour(np.zeros((len(ends), 2)), np.zeros((len(ends), len(SHARES))))
+    blocked = steps[(section.depths(slice(None), np.zeros(1)) + 0.75 * room).max(axis=1) > 0.002]
+    if len(blocked):  # each is tried with every timing
+        tried = np.tile(blocked, len(TIMINGS))
+        timings = TIMINGS.repeat(len(blocked), axis=0)
+        path = section.spans[tried, None] * progress(SHARES, timings[:, None])
+        delays = path - section.spans[tried, None] * progress(SHARES, TIMINGS[0])
+        depths = section.depths(blocked, delays.reshape(len(TIMINGS), len(blocked), -1))
+        lifts = _smoothest_above((depths + room[blocked]).reshape(len(tried), -1))
+        arcs = np.tile(heights[blocked].mean(axis=2), (len(TIMINGS), 1)) + lifts
+        strain = (_bending(path) + 2 * _bending(arcs)).reshape(len(TIMINGS), -1)
+        best = strain.argmin(axis=0) * len(blocked) + np.arange(len(blocked))
+        detour.timings[blocked] = timings[best]
+        detour.lifts[blocked] = lifts[best]
+    return detour
+
+
+class _Section:
+    """The ground's height along the line of each step."""
+
+    def __init__(self, ground: Ground, along: Array, soles: Array, ends: Array) -> None:
+        direction = directions(ends)
+        along = along.transpose(2, 0, 1)
+        self._soles = soles.transpose(2, 0, 1)
+        nearest = along.min(axis=0).min(axis=1)
+        first = nearest - dot(ends[:, 0], direction)
+        self._places = (along - nearest[:, None]) / SPACING
+        self.spans = norm(ends[:, 1, :2] - ends[:, 0, :2])
+        self._counts = np.ceil(self._places.max(axis=0).max(axis=1)).astype(int) + 2
+        self._starts = np.cumsum(self._counts) - self._counts
+        owners = np.repeat(np.arange(len(ends)), self._counts)
+        distances = first[owners] + SPACING * (np.arange(len(owners)) - self._starts[owners])
+        origins = pick(ends[:, 0], owners) + distances[:, None] * pick(direction, owners)
+        origins[:, 2] = ends[..., 2].max(axis=1)[owners] + RAY_HEIGHT
+        hits = _heights_along(ground, origins)
+        heights = np.where(np.isnan(hits), origins[:, 2] - RAY_HEIGHT - 1.0, hits)
+        rises = np.diff(heights)
+        riser = np.abs(rises) > SPACING  # it could be anywhere between the two rays
+        self._floors = heights[:-1] + riser * np.maximum(rises, 0)
+        self._rises = rises * ~riser
+
+    def depths(self, steps: Array | slice, shifts: Array) -> Array:
+        """How deep the sole is in the ground (..., steps, SHARES), if moved along by `shifts`."""
+        places = self._places[:, steps] + np.atleast_2d(shifts)[..., None, :, :] / SPACING
+        places = np.minimum(np.maximum(places, 0), self._counts[steps, None] - 1.001)
+        whole = places.astype(int)
+        places -= whole
+        whole += self._starts[steps, None]
+        places *= self._rises[whole]
+        places += self._floors[whole]
+        depths = (places - self._soles[:, steps]).max(axis=-3)
+        # Any overlap at the ends is roughness that the planted foot already rests on.
+        start = np.maximum(depths[..., :1], 0)
+        end = np.maximum(depths[..., -1:], 0)
+        return np.asarray(
+            depths - start * np.maximum(1 - 4 * SHARES, 0) - end * np.maximum(4 * SHARES - 3, 0)
+        )
+
+
+def _heights_along(ground: Ground, origins: Array) -> Array:
+    """Every other ray of a row is cast. Those between are too, unless the ground is even there."""
+    hits = np.full(len(origins), np.nan)
+    hits[::2] = coarse = ground.cast_down(origins[::2], RAY_HEIGHT + 1.0)[0]
+    between = np.arange(1, len(origins), 2)
+    if len(coarse) > 3:
+        straight = np.abs(np.diff(coarse, 2)) < EVEN
+        inner = np.flatnonzero(straight[:-1] & straight[1:]) + 1
+        hits[2 * inner + 1] = (coarse[inner] + coarse[inner + 1]) / 2
+        between = np.delete(between, inner)
+    hits[between] = ground.cast_down(origins[between], RAY_HEIGHT + 1.0)[0]
+    return hits
+
+
+def _bending(curves: Array) -> Array:
+    """The squared acceleration of curves that start and end at rest."""
+    return np.asarray((np.diff(np.pad(curves, ((0, 0), (1, 1)), mode="edge"), 2) ** 2).sum(axis=1))
+
+
+@cache
+def _beam() -> Array:
+    """Row i is how a beam held at both ends bends when pushed up by 1 at point i."""
+    curvature = np.diff(np.eye(len(SHARES) + 2), 2, axis=0)[:, 2:-2]
+    curvature[[0, -1]] *= 0.6  # a sudden start is seen only once
+    bends = np.linalg.inv(curvature.T @ curvature + BEAM_WEIGHT * np.eye(curvature.shape[1]))
+    return np.pad(bends / np.diag(bends)[:, None], 1)
+
+
+def _smoothest_above(depths: Array) -> Array:
+    """Hildreth's method: prop the beam up where it is lowest, and ease props it has left behind."""
+    rows = np.arange(len(depths))
+    lifts = np.zeros_like(depths)
+    props = np.zeros_like(depths)
+    for _ in range(40):
+        changes = np.maximum(depths - lifts, -props)
+        changes[:, [0, -1]] = 0
+        worst = np.abs(changes).argmax(axis=1)
+        change = changes[rows, worst]
+        if np.abs(change).max() < 5e-4:
+            break
+        props[rows, worst] += change
+        lifts += change[:, None] * _beam()[worst]
+    return lifts

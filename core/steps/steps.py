@@ -1,0 +1,154 @@
+"""When each foot lifts and lands, and where it would like to land."""
+
+from dataclasses import dataclass
+from math import dist
+
+import numpy as np
+
+from ..anatomy.rig import Rig
+from ..course.profile import Profile
+from ..course.route import Route
+from ..course.timeline import FIRST_LIFT, Timeline
+from ..gait.stance import Stance
+from ..maths.arrays import Array, lerp
+from ..maths.series import blur, resample
+
+UPHILL_SHIFT = 0.22
+BLOCK_UPHILL_SHIFT = 0.9  # it leans with the slope, which takes its hip that far downhill
+STEEP_DRAWING_IN = 0.35  # of the way to the hip, for each unit of slope
+SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """One leg. Step i goes from foothold i to foothold i + 1."""
+
+    lifts: Array  # (steps,) seconds
+    lands: Array
+    moments: Array  # (steps + 1,) when the body passes over each foothold
+    places: Array  # (steps + 1, 3) with the height that the route suggests
+    headings: Array  # (steps + 1,)
+    inward: Array  # (steps + 1, 2) from each place to under the body
+    pinned: Array  # (steps + 1,) places that the user chose, which are not moved
+
+    def at(self, times: Array) -> tuple[Array, Array, Array]:
+        """The foothold that the foot is on or has left, whether on it, and the swing's share."""
+        hold = np.searchsorted(self.lands, times, side="right")
+        lifts = np.r_[self.lifts, np.inf][hold]
+        lands = np.r_[self.lands, 0][hold]
+        planted = times <= lifts
+        return hold, planted, np.where(planted, 0, times - lifts) / np.abs(lands - lifts)
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Everything that says where the body goes."""
+
+    route: Route
+    profile: Profile
+    timeline: Timeline
+    bend: float  # 1 if each part of the body follows the route, 0 if the body stays straight
+
+    def station(self, times: Array, ahead: Array | float = 0.0) -> Array:
+        """The station of a point `ahead` of the body's centre."""
+        line = self.timeline
+        stations = line.at(line.stations, times)
+        if isinstance(ahead, float) and not ahead:
+            return stations
+        return np.asarray(stations + ahead * np.cos(line.at(line.facing, times)))
+
+    def yaw(self, times: Array, ahead: float = 0.0) -> Array:
+        heading = self.route.heading(self.station(times, self.bend * ahead))
+        return np.asarray(
+            heading + self.timeline.at(self.timeline.facing + self.timeline.spin, times)
+        )
+
+
+def stepped_phase(lifts: Array, lands: Array, duties: Array, cycle: float, times: Array) -> Array:
+    """The phase of a leg that was not timed by one, at evenly spaced `times` as `duties` are."""
+    if not len(lifts):
+        return np.asarray(duties / 2)
+    count = np.arange(len(lifts))
+    knots = np.column_stack([lifts, lands]).ravel()
+    values = np.column_stack([count + np.interp(lifts, times, duties), count + 1]).ravel()
+    # Before its first step and after its last, a leg comes to the middle of its stance.
+    knots = np.r_[knots[0] - cycle / 3, knots, knots[-1] + cycle / 3]
+    values = np.r_[duties[0] / 2, values, values[-1] + duties[-1] / 2]
+    return blur(np.interp(times, knots, values), 0.1 / times[1])
+
+
+def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: float) -> Steps:
+    """`passing` is the share of a foot's time down at which the body is over it."""
+    line = course.timeline
+    phase = np.maximum.accumulate(line.phases[index])
+    lifting = np.maximum.accumulate(phase - line.duties[index])
+    cycles: Array = np.arange(
+        np.ceil(line.at(lifting, np.array(FIRST_LIFT / 2))), np.floor(phase[-1])
+    )
+    lifts = np.interp(cycles, lifting, line.times)
+    lands = np.interp(cycles + 1, phase, line.times)
+    moments = np.r_[
+        0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])
+    ]
+
+    places, headings, inward = homes(rig, index, stance, course, moments)
+    kept = [0]
+    marks = np.column_stack([places[:, :2], 0.3 * headings]).tolist()
+    for i in range(1, len(marks)):
+        if dist(marks[i], marks[kept[-1]]) > SMALLEST_STEP:
+            kept.append(i)
+    taken = np.array(kept[1:], dtype=int) - 1
+    return Steps(
+        lifts[taken],
+        lands[taken],
+        moments[kept],
+        places[kept],
+        headings[kept],
+        inward[kept],
+        np.zeros(len(kept), bool),
+    )
+
+
+def homes(
+    rig: Rig, index: int, stance: Stance, course: Course, moments: Array
+) -> tuple[Array, Array, Array]:
+    """Where a foot belongs at each moment, its heading, and the way to under the body.
+
+    At the first it stands.
+    """
+    line = course.timeline
+    vigour = line.at(line.vigour, moments)
+    vigour[0] = 0
+    x, y, heading = lerp(stance.standing[index], stance.walking[index], vigour[:, None]).T
+    aside = resample(moments, line.times, line.coping.spread[index])
+    x = x + aside[:, 0]
+    y = y + aside[:, 1]
+    facing = line.at(line.facing, moments)
+    stations = course.station(moments)
+    if rig.sprawl < 0.5:  # feet need room to step sideways or turn without crossing
+        turn = np.abs(course.yaw(moments + 0.3) - course.yaw(moments - 0.3)) * rig.biped
+        room = 0.14 * np.minimum(
+            1.6 * np.abs(np.sin(line.at(line.crabbing, moments))), 1
+        ) + 0.12 * np.minimum(turn, 1.2)
+        y = y + rig.legs[index].side * vigour * room
+    ahead = float(stance.walking[index, 0])
+    slope = course.profile.slope(course.station(moments, ahead / 2)) * np.cos(facing)
+    if not rig.biped:  # a body that tilts with the ground covers less of the map
+        x = x / np.hypot(1, slope)
+    # The lower end of a stance is the farther from the hip, so the stance moves uphill.
+    leg = rig.legs[index]
+    uphill = BLOCK_UPHILL_SHIFT if leg.is_block and leg.socket.slides else UPHILL_SHIFT
+    x = x + uphill * np.clip(slope, -0.5, 0.5) * vigour * (1 - rig.sprawl)
+
+    # A sprawled leg has no reach to spare for a step down, unless it is drawn in.
+    hip = leg.joints[0]
+    drawn_in = STEEP_DRAWING_IN * np.minimum(np.abs(slope), 0.5) * vigour * leg.sprawl
+    x = lerp(x, hip[0], drawn_in)
+    y = lerp(y, hip[1], drawn_in)
+    chord = course.yaw(moments, ahead / 2)
+    yaw = course.yaw(moments, ahead)
+    across = y[:, None] * np.column_stack([-np.sin(yaw), np.cos(yaw)])
+    places = course.route.position(stations) + across
+    places += x[:, None] * np.column_stack([np.cos(chord), np.sin(chord)])
+    heights = course.profile.height(stations + x * np.cos(facing) - y * np.sin(facing))
+    return np.column_stack([places, heights]), yaw + heading, -across
