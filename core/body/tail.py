@@ -3,16 +3,26 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
+from ..gait.profiles import SPRAWLED, gait_profile
 from ..gait.settings import WalkSettings
 from ..maths.arrays import LEFT, UP, Array, apply, compose, norm, transform
 from ..maths.rotations import about, blend
 from ..maths.series import smooth_cover
 from ..steps.steps import Course
-from .beat import Beat
+from .beat import HIND, Beat
 from .carriage import tilt
 from .trunk import BodyMotion
 
-TAIL_CLEARANCE = 0.05
+LOOK_BEHIND = 0.2  # leg lengths behind its head at which a bone takes the route's heading
+WIDEST_CURVE = 0.9  # radians
+ROOT_WAG_LAG = 0.1  # cycles after the hind legs
+TIP_WAG_LAG = 0.3  # cycles after the root
+TIP_BOB_LAG = 3.0  # radians of its own wave, after the root
+
+TAIL_CLEARANCE = 0.05  # leg lengths
+SHORTEST_LEVER = 0.3  # leg lengths; a point near the root would ask for a huge angle
+MOST_LIFT = 0.6  # radians
+LIFT_SMOOTHING = 0.3  # seconds
 
 
 def follow_with_tail(
@@ -20,29 +30,31 @@ def follow_with_tail(
 ) -> dict[int, Array]:
     """The tail lies along the route behind, and a wave from the hips runs down it."""
     tail = rig.trunk.tail
-    turns = {}
-    amount = settings.amounts.tail * (1 - 0.7 * rig.sprawl)
+    amount = settings.amounts.tail * (1 - SPRAWLED.tail_damping * rig.sprawl)
     if not tail or not amount:
         return {}
+
+    profile = gait_profile(rig, beat.running)
+    tip_wag = np.radians(profile.tail_wag)
+    tip_bob = np.radians(profile.tail_bob) * beat.vigour
+    tip_streaming = np.radians(profile.tail_streaming) * beat.vigour
+
     base = body.turns.get(rig.figure.skeleton.parents[tail[0]], body.motion[:, :3, :3])
-    here = course.route.heading(course.station(times))
+    heading = course.route.heading(course.station(times))
+    hind_angle = beat.angles[beat.ahead.argmin()]
+
+    turns = {}
     for bone, share in zip(tail, np.arange(1, len(tail) + 1) / len(tail), strict=True):
-        behind = course.route.heading(course.station(times, rig.joints[bone, 0] - 0.2)) - here
-        wag = np.radians(12) * share * beat.support(-1, lag=0.1 + 0.3 * share)
-        bob = (
-            np.radians(3)
-            * share
-            * beat.vigour
-            * np.cos(2 * beat.angles[beat.ahead.argmin()] - 3 * share)
-        )
-        streaming = np.radians(20) * share * beat.running * beat.vigour
-        wanted = tilt(
-            body.yaw + np.clip(behind, -0.9, 0.9) + wag, body.pitch + bob - streaming, body.roll
-        )
+        behind = course.station(times, rig.joints[bone, 0] - LOOK_BEHIND)
+        curve = np.clip(course.route.heading(behind) - heading, -WIDEST_CURVE, WIDEST_CURVE)
+        wag = tip_wag * share * beat.support(HIND, lag=ROOT_WAG_LAG + TIP_WAG_LAG * share)
+        bob = tip_bob * share * np.cos(2 * hind_angle - TIP_BOB_LAG * share)
+        wanted = tilt(body.yaw + curve + wag, body.pitch + bob - tip_streaming * share, body.roll)
         turns[bone] = blend(base, wanted, amount)
-    raised = about(LEFT, _tail_lift(rig, course, body, turns, times, settings.fps))
-    raised = compose(about(UP, body.yaw), raised, about(UP, -body.yaw))
-    return {bone: compose(raised, turn) for bone, turn in turns.items()}
+
+    lift = about(LEFT, _tail_lift(rig, course, body, turns, times, settings.fps))
+    lift_world = compose(about(UP, body.yaw), lift, about(UP, -body.yaw))
+    return {bone: compose(lift_world, turn) for bone, turn in turns.items()}
 
 
 def _tail_lift(
@@ -52,16 +64,23 @@ def _tail_lift(
     tail = rig.trunk.tail
     flesh = rig.figure.flesh
     points = transform(rig.to_body, flesh.points)
-    root = joint = transform(body.motion, rig.joints[tail[0]])
+    root = transform(body.motion, rig.joints[tail[0]])
+
     lift = np.zeros(len(times))
-    previous = tail[0]
+    joint = root
+    parent = tail[0]
     for bone in tail:
-        joint = joint + apply(turns[previous], rig.joints[bone] - rig.joints[previous])
+        joint = joint + apply(turns[parent], rig.joints[bone] - rig.joints[parent])
+        parent = bone
+
         own = np.vstack([rig.joints[bone], points[flesh.owners == bone]])
-        previous = bone
-        for point in own[[own[:, 2].argmin(), own[:, 0].argmin()]]:
+        lowest = own[own[:, 2].argmin()]
+        hindmost = own[own[:, 0].argmin()]
+        for point in (lowest, hindmost):
             place = joint + apply(turns[bone], point - rig.joints[bone])
             floor = course.profile.height(course.station(times, point[0]))
             depth = floor + min(point[2], TAIL_CLEARANCE) - place[:, 2]
-            lift = np.maximum(lift, depth / np.maximum(norm((place - root)[:, :2]), 0.3))
-    return smooth_cover(np.minimum(lift, 0.6), 0.3 * fps)
+            lever = np.maximum(norm((place - root)[:, :2]), SHORTEST_LEVER)
+            lift = np.maximum(lift, depth / lever)
+
+    return smooth_cover(np.minimum(lift, MOST_LIFT), LIFT_SMOOTHING * fps)

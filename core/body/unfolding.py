@@ -10,45 +10,71 @@ from ..plan.plan import FootPlan
 
 LEAST_CLIMB = 0.05  # leg lengths up or down, in one step
 SWING_SLACK = 0.3  # by which a foot may fall short in the middle of its swing
+LEAST_CRAMP = 0.01  # leg lengths; less is not worth a rise
+FULL_SPRAWL = 0.9  # a leg that sprawls more folds as it likes
+STIFF_REACH = 0.995  # the share of its reach that a leg with no knee may use
+
+# How short a climbing leg may get
+FOLD_MARGIN = 0.05  # leg lengths over its tightest fold
+SHORTEST_SHARES = (0.6, 0.8)  # but within these shares of its standing length
+
+# In cycles
+RISE_SMOOTHING = 0.35
+LIMIT_SMOOTHING = 0.15
+SLACK_SMOOTHING = 0.085
 
 
 def rises(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array | None:
     """How far each hip should rise (legs, frames), or None if none should. `cycle` is in frames.
 
-    The legs under one end of the body rise together.
+    `hips` is (legs, frames, 3). The legs under one end of the body rise together.
     """
     legs = list(zip(rig.legs, hips, feet, strict=True))
     cramps = np.array([_cramp(leg, hip - foot.ankle, foot) for leg, hip, foot in legs])
-    if cramps.max() < 0.01:
+    if cramps.max() < LEAST_CRAMP:
         return None
-    spares = np.array([_spare(leg, hip - foot.ankle, foot, cycle) for leg, hip, foot in legs])
 
+    spares = np.array([_spare(leg, hip - foot.ankle, foot, cycle) for leg, hip, foot in legs])
     front = (rig.hips[:, 0] > 0) & (not rig.biped)
+
     lifts = np.zeros_like(cramps)
     for end in (front == each for each in set(front)):
-        wanted = smooth_cover(cramps[end].max(axis=0), 0.35 * cycle)
+        wanted = smooth_cover(cramps[end].max(axis=0), RISE_SMOOTHING * cycle)
         allowed = np.minimum(wanted, spares[end].min(axis=0))
-        lifts[end] = np.maximum(-smooth_cover(-allowed, 0.15 * cycle), 0)
+        lifts[end] = np.maximum(-smooth_cover(-allowed, LIMIT_SMOOTHING * cycle), 0)
     return lifts
 
 
 def _cramp(leg: Leg, offsets: Array, foot: FootPlan) -> Array:
-    """`offsets` go from the ankle to the hip. On the level, a knee folds as its gait asks."""
+    """How far the hip is too low. `offsets` (frames, 3) go from the ankle to the hip.
+
+    On the level, a knee folds as its gait asks.
+    """
     shortest = leg.folding.tightest
-    counts = np.ones(len(offsets), dtype=bool)
+    applies = np.ones(len(offsets), dtype=bool)
     if leg.folding.bends:
         climbs = np.abs(np.diff(foot.footholds.places[:, 2])) > LEAST_CLIMB
-        if leg.sprawl > 0.9 or not climbs.any():
+        if leg.sprawl > FULL_SPRAWL or not climbs.any():
             return np.zeros(len(offsets))
+
         standing = float(norm(leg.joints[-1] - leg.joints[0]))
-        shortest = min(max(shortest + 0.05, 0.6 * standing), 0.8 * standing)
-        counts = (np.r_[climbs, False] | np.r_[False, climbs])[foot.hold]
-    lowest = np.sqrt(np.maximum(shortest**2 - norm(offsets[:, :2]) ** 2, 0))
-    return np.asarray(np.maximum(lowest - offsets[:, 2], 0) * (counts & (lowest > 0)))
+        least, most = SHORTEST_SHARES
+        shortest = min(max(shortest + FOLD_MARGIN, least * standing), most * standing)
+        beside_climb = np.r_[climbs, False] | np.r_[False, climbs]  # by foothold
+        applies = beside_climb[foot.hold]
+
+    lowest = _hip_height(shortest, offsets)
+    return np.asarray(np.maximum(lowest - offsets[:, 2], 0) * (applies & (lowest > 0)))
 
 
 def _spare(leg: Leg, offsets: Array, foot: FootPlan, cycle: float) -> Array:
-    reach = foot.longest if leg.folding.bends else 0.995 * leg.folding.reach
-    reach = reach + SWING_SLACK * (1 - smooth_cover(1.0 * foot.planted, 0.085 * cycle))
-    highest = np.sqrt(np.maximum(reach**2 - norm(offsets[:, :2]) ** 2, 0))
+    """How far the hip could rise before its foot is out of reach."""
+    reach = foot.longest if leg.folding.bends else STIFF_REACH * leg.folding.reach
+    in_air = 1 - smooth_cover(1.0 * foot.planted, SLACK_SMOOTHING * cycle)
+    highest = _hip_height(reach + SWING_SLACK * in_air, offsets)
     return np.asarray(np.maximum(highest - offsets[:, 2], 0))
+
+
+def _hip_height(length: Array | float, offsets: Array) -> Array:
+    """Over the ankle, for a leg of this length."""
+    return np.asarray(np.sqrt(np.maximum(length**2 - norm(offsets[:, :2]) ** 2, 0)))

@@ -4,13 +4,26 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..gait.pace import Pace
+from ..gait.profiles import body_profile
 from ..maths.arrays import Array
 from ..maths.series import blur, smooth_cover
 from .profile import Profile
 from .route import Route
-from .stairs import find_flights
+from .stairs import Flight, find_flights
 
 TREADS_PER_STRIDE = (6, 4, 3, 2, 1, 0.5, 0.25)
+LONGEST_STAIR_STRIDE = 0.85  # of a level stride, if it takes more than one tread
+MOST_SQUARED_SLOPE = 0.5  # a steeper slope takes no more steps
+
+# In leg lengths along the route
+SLOPE_COVER = 0.5
+EFFORT_SMOOTHING = 0.3
+STAIRS_START_EARLY = 0.35
+STAIRS_END_EARLY = 0.2
+
+# More steps, as a share of those forward
+SIDEWAYS_EFFORT = 1.6
+BACKWARD_EFFORT = 0.3
 
 
 def ground_effort(
@@ -21,34 +34,46 @@ def ground_effort(
     On stairs a stride of `stride` is cut to a whole number of treads, so that every step is alike.
     """
     spacing = route.stations[1]
-    slopes = 1 + pace.slope_effort * np.minimum(profile.slope(route.stations) ** 2, 0.5)
-    slopes, stairs = smooth_cover(slopes, 0.5 / spacing), np.ones(len(slopes))
-    lead = 0.2 * rig.trunk.upright + max(
-        abs(leg.joints[0, 0]) + leg.foot_length * rig.biped for leg in rig.legs
-    )
-    for flight in find_flights(profile) if rig.sprawl < 0.5 else ():
-        treads = next(
-            (
-                count
-                for count in TREADS_PER_STRIDE
-                if count * flight.tread <= (0.85 if count > 1 else 1.0) * stride
-                and (count <= 1 or count * flight.rise <= highest_step(rig))
-            ),
-            TREADS_PER_STRIDE[-1],
-        )
-        on = (route.stations > flight.first - lead - 0.35) & (
-            route.stations < flight.last + lead - 0.2
-        )
-        slopes[on] = 1.0
-        stairs[on] = stride / (treads * flight.tread)
-    return blur(slopes, 0.3 / spacing), blur(stairs, 0.3 / spacing)
+    steepness = np.minimum(profile.slope(route.stations) ** 2, MOST_SQUARED_SLOPE)
+    slopes = smooth_cover(1 + pace.slope_effort * steepness, SLOPE_COVER / spacing)
+    stairs = np.ones(len(slopes))
+
+    # The feet are on a flight before the body's middle is, and after it.
+    feet_ahead = max(abs(leg.joints[0, 0]) + leg.foot_length * rig.biped for leg in rig.legs)
+    lead = body_profile(rig).stair_lead + feet_ahead
+
+    flights = find_flights(profile) if rig.sprawl < 0.5 else []
+    for flight in flights:
+        start = flight.first - lead - STAIRS_START_EARLY
+        end = flight.last + lead - STAIRS_END_EARLY
+        on_flight = (route.stations > start) & (route.stations < end)
+        slopes[on_flight] = 1.0
+        stairs[on_flight] = stride / (_treads_per_stride(rig, flight, stride) * flight.tread)
+
+    return blur(slopes, EFFORT_SMOOTHING / spacing), blur(stairs, EFFORT_SMOOTHING / spacing)
+
+
+def _treads_per_stride(rig: Rig, flight: Flight, stride: float) -> float:
+    """The most that are neither too long nor too high."""
+    for count in TREADS_PER_STRIDE:
+        length = count * flight.tread
+        rise = count * flight.rise
+        if count > 1:
+            fits = length <= LONGEST_STAIR_STRIDE * stride and rise <= highest_step(rig)
+        else:
+            fits = length <= stride
+        if fits:
+            return count
+    return TREADS_PER_STRIDE[-1]
 
 
 def highest_step(rig: Rig) -> float:
     """The most that a foot comfortably climbs in one stride."""
-    return (0.5 if rig.trunk.upright else 0.42) * min(leg.folding.reach for leg in rig.legs)
+    return body_profile(rig).highest_step * min(leg.folding.reach for leg in rig.legs)
 
 
 def facing_effort(facing: Array) -> Array:
     """Steps are shorter backward, and much shorter sideways."""
-    return np.asarray(1 + 1.6 * np.sin(facing) ** 2 + 0.3 * np.maximum(-np.cos(facing), 0))
+    sideways = np.sin(facing) ** 2
+    backward = np.maximum(-np.cos(facing), 0)
+    return np.asarray(1 + SIDEWAYS_EFFORT * sideways + BACKWARD_EFFORT * backward)

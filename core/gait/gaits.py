@@ -1,6 +1,6 @@
 """When each foot lands and how long it stays down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,22 +9,54 @@ from ..anatomy.rig import Rig
 from ..errors import SurefootError
 from ..maths.arrays import Array
 
-# Landing phases of left hind, left fore, right hind and right fore, and the share planted.
+
+@dataclass(frozen=True)
+class _FourLegs:
+    landings: tuple[float, ...]  # of left hind, left fore, right hind and right fore
+    duty: float  # the share of the cycle that a foot is planted
+    froude: float  # v²/gh at which it is natural
+
+
+@dataclass(frozen=True)
+class _ManyLegs:
+    lag: float  # cycles from one leg to the next ahead of it
+    duty: float
+    froude: float
+
+
 FOUR_LEGS = {
-    "WALK": ((0, 0.22, 0.5, 0.72), 0.65),
-    "TROT": ((0, 0.5, 0.5, 0), 0.45),
-    "PACE": ((0, 0, 0.5, 0.5), 0.5),
-    "CANTER": ((0, 0.3, 0.3, 0.6), 0.38),
-    "GALLOP": ((0, 0.5, 0.1, 0.6), 0.28),
-    "BOUND": ((0, 0.5, 0, 0.5), 0.25),
+    "WALK": _FourLegs(landings=(0, 0.22, 0.5, 0.72), duty=0.65, froude=0.13),
+    "TROT": _FourLegs(landings=(0, 0.5, 0.5, 0), duty=0.45, froude=0.8),
+    "PACE": _FourLegs(landings=(0, 0, 0.5, 0.5), duty=0.5, froude=0.5),
+    "CANTER": _FourLegs(landings=(0, 0.3, 0.3, 0.6), duty=0.38, froude=2.2),
+    "GALLOP": _FourLegs(landings=(0, 0.5, 0.1, 0.6), duty=0.28, froude=3.5),
+    "BOUND": _FourLegs(landings=(0, 0.5, 0, 0.5), duty=0.25, froude=3.5),
 }
-# The lag from one leg to the next ahead of it, and the share planted.
 MANY_LEGS = {
-    "TRIPOD": (1 / 2, 0.55),
-    "RIPPLE": (1 / 3, 2 / 3),
-    "WAVE": (1 / 6, 5 / 6),
-    "ALTERNATING": (0.45, 0.58),
+    "TRIPOD": _ManyLegs(lag=1 / 2, duty=0.55, froude=0.12),
+    "RIPPLE": _ManyLegs(lag=1 / 3, duty=2 / 3, froude=0.04),
+    "WAVE": _ManyLegs(lag=1 / 6, duty=5 / 6, froude=0.008),  # for six; one leg lifts at a time
+    "ALTERNATING": _ManyLegs(lag=0.45, duty=0.58, froude=0.12),
 }
+MANY_LEGS_RUN_DUTY = 0.42
+MANY_LEGS_RUN_FROUDE = 0.9
+
+# For two legs, and for legs that do not come in pairs
+WALK_DUTY = 0.61
+THREE_LEGS_WALK_DUTY = 0.7
+RUN_DUTY = 0.32
+TWO_LEGS_WALK_FROUDE = 0.16
+UNPAIRED_WALK_FROUDE = 0.1
+RUN_FROUDE = 1.0
+
+# The automatic gaits, each with the Froude number from which it is used
+FOUR_LEGS_BY_SPEED = ((0, "WALK"), (0.5, "TROT"), (2.0, "CANTER"), (3.2, "GALLOP"))
+SIX_LEGS_BY_SPEED = ((0, "WAVE"), (0.01, "RIPPLE"), (0.05, "WALK"), (0.8, "RUN"))
+OTHERS_BY_SPEED = ((0, "WALK"), (0.55, "RUN"))
+
+# Of a duty that the user sets
+LEAST_DUTY = 0.1
+MOST_DUTY = 0.92
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +71,18 @@ def gait_names(rig: Rig) -> list[str]:
     count = len(rig.legs)
     if count == 2 or _ranks(rig) is None:
         return ["WALK", "RUN"]
-    return ["WALK", "RUN", *(list(FOUR_LEGS)[1:] if count == 4 else MANY_LEGS)]
+
+    named = FOUR_LEGS if count == 4 else MANY_LEGS
+    return ["WALK", "RUN", *(name for name in named if name != "WALK")]
 
 
 def by_speed(rig: Rig) -> list[tuple[float, str]]:
     """The automatic gaits, each with the Froude number from which it is used."""
     if "GALLOP" in gait_names(rig) and rig.sprawl < 0.5:
-        return [(0, "WALK"), (0.5, "TROT"), (2.0, "CANTER"), (3.2, "GALLOP")]
+        return list(FOUR_LEGS_BY_SPEED)
     if len(rig.legs) == 6 and "WAVE" in gait_names(rig):
-        return [(0, "WAVE"), (0.01, "RIPPLE"), (0.05, "WALK"), (0.8, "RUN")]
-    return [(0, "WALK"), (0.55, "RUN")]
+        return list(SIX_LEGS_BY_SPEED)
+    return list(OTHERS_BY_SPEED)
 
 
 def gait(rig: Rig, name: str) -> Gait:
@@ -58,41 +92,54 @@ def gait(rig: Rig, name: str) -> Gait:
         raise SurefootError(
             f"{name.title()} is not a gait for these {len(rig.legs)} legs. Choose one of: {valid}."
         )
+
     found = _standard(rig, name)
     for i, leg in enumerate(rig.legs):
         duty = (leg.spec.lift - leg.spec.land) % 1
         if name == "WALK" and 1e-6 < duty < 1 - 1e-6:
             found.landings[i] = leg.spec.land
-            found.duties[i] = np.clip(duty, 0.1, 0.92)
+            found.duties[i] = np.clip(duty, LEAST_DUTY, MOST_DUTY)
     return found
 
 
 def _standard(rig: Rig, name: str) -> Gait:
     count = len(rig.legs)
     ranks = _ranks(rig)
-    right = np.array([leg.side < 0 for leg in rig.legs])
-    running = name == "RUN"
     if count == 2 or ranks is None:
-        # Round the body, each leg follows the one most nearly opposite it.
-        order = np.argsort(np.argsort([np.arctan2(-x.contact[1], x.contact[0]) for x in rig.legs]))
-        landings = order * (count // 2) / count % 1
-        duty = 0.32 if running else (0.7 if count == 3 else 0.61)
-        froude = 1.0 if running else (0.16 if count == 2 else 0.1)
-    elif count == 4:
-        name = "TROT" if running else name
-        phases, duty = FOUR_LEGS[name]
-        landings = np.array(phases)[2 * right + ranks]
-        froude = {"WALK": 0.13, "TROT": 0.8, "PACE": 0.5, "CANTER": 2.2}.get(name, 3.5)
-    else:
-        usual = "TRIPOD" if count == 6 else "ALTERNATING"
-        lag, duty = MANY_LEGS.get(name, MANY_LEGS[usual])
-        if name == "WAVE":
-            lag = 1 / count
-            duty = 1 - 1 / count
-        landings = (ranks * lag + 0.5 * right) % 1
-        duty = 0.42 if running else duty
-        froude = {"RUN": 0.9, "WAVE": 0.008, "RIPPLE": 0.04}.get(name, 0.12)
-    return Gait(landings.astype(float), np.full(count, duty), froude)
+        return _in_turn(rig, running=name == "RUN")
+
+    right = np.array([leg.side < 0 for leg in rig.legs])
+    if count == 4:
+        pattern = FOUR_LEGS["TROT" if name == "RUN" else name]
+        landings = np.array(pattern.landings, dtype=float)[2 * right + ranks]
+        return Gait(landings, np.full(count, pattern.duty), pattern.froude)
+
+    wave = _many_legs(name, count)
+    landings = (ranks * wave.lag + 0.5 * right) % 1
+    return Gait(landings, np.full(count, wave.duty), wave.froude)
+
+
+def _in_turn(rig: Rig, *, running: bool) -> Gait:
+    """Round the body, each leg follows the one most nearly opposite it."""
+    count = len(rig.legs)
+    bearings = [np.arctan2(-leg.contact[1], leg.contact[0]) for leg in rig.legs]
+    order = np.argsort(np.argsort(bearings))
+    landings = order * (count // 2) / count % 1
+    if running:
+        return Gait(landings, np.full(count, RUN_DUTY), RUN_FROUDE)
+
+    duty = THREE_LEGS_WALK_DUTY if count == 3 else WALK_DUTY
+    froude = TWO_LEGS_WALK_FROUDE if count == 2 else UNPAIRED_WALK_FROUDE
+    return Gait(landings, np.full(count, duty), froude)
+
+
+def _many_legs(name: str, count: int) -> _ManyLegs:
+    usual = MANY_LEGS["TRIPOD" if count == 6 else "ALTERNATING"]
+    if name == "RUN":
+        return replace(usual, duty=MANY_LEGS_RUN_DUTY, froude=MANY_LEGS_RUN_FROUDE)
+    if name == "WAVE":
+        return replace(MANY_LEGS[name], lag=1 / count, duty=1 - 1 / count)
+    return MANY_LEGS.get(name, usual)
 
 
 @lru_cache(maxsize=1)
@@ -101,6 +148,7 @@ def _ranks(rig: Rig) -> Array | None:
     sides = np.array([leg.side for leg in rig.legs])
     if sides.sum() != 0:
         return None
+
     ahead = np.array([leg.contact[0] for leg in rig.legs])
     ranks = np.zeros(len(sides), dtype=int)
     for side in (-1, 1):

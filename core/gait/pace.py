@@ -10,29 +10,54 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..maths.arrays import Array, lerp
 from .gaits import Gait
+from .profiles import SPRAWLED, body_profile
 from .stance import find_stance
+
+GRAVITY = 9.81  # metres per second²
+STIFF_LEG_POWER = 0.6  # a leg with little room to fold is timed as a longer one
+
+# In leg lengths
+LOWEST_HIPS = 0.75  # a crouching body is paced as if it stood this high
+SPRAWLED_HIPS = 0.55
+LEAST_TURN_RADIUS = 1.15
+TURN_RADIUS_PER_LENGTH = 1.8  # times how far the farthest foot stands ahead or behind
+
+# Alexander's law: stride = factor · hip height · Froude number ^ power
+STRIDE_FACTOR = 2.45  # published: about 2.3
+STRIDE_POWER = 0.3
+LEAST_FROUDE = 1e-4
+SLOWING_POWER = 0.8  # how closely speed follows a stride that is cut short; at 1 no step is faster
 
 
 @dataclass(frozen=True)
 class Pace:
     gravity: float  # leg lengths per second²
-    hip_height: float
-    sweep: float
+    hip_height: float  # leg lengths
+    sweep: float  # the farthest that the body can move over a planted foot
     turn_radius: float  # walking this far takes as many steps as turning one radian
-    slope_effort: float
+    slope_effort: float  # more steps, per square of the slope
 
     @staticmethod
     def of(rig: Rig) -> "Pace":
         stance = find_stance(rig)
-        typical_leg_metres = 0.95 if rig.trunk.upright else 0.85
-        height = float(lerp(max(rig.hips[:, 2].mean(), 0.75), 0.55, rig.sprawl))
-        radius = max(1.15, 1.8 * float(np.abs(stance.standing[:, 0]).max())) * (1 - rig.sprawl / 3)
-        least_sprawl = min(
-            leg.sprawl for leg in rig.legs
-        )  # one upright pair is enough to hinder it
-        slope_effort = 3.6 if rig.biped else float(lerp(2.5, 0.8, least_sprawl))
-        typical_leg_metres /= min(leg.suppleness for leg in rig.legs) ** (0.6 * (1 - rig.sprawl))
-        return Pace(9.81 / typical_leg_metres, height, stance.sweep, radius, slope_effort)
+        profile = body_profile(rig)
+
+        suppleness = min(leg.suppleness for leg in rig.legs)
+        leg_metres = profile.leg_metres / suppleness ** (STIFF_LEG_POWER * (1 - rig.sprawl))
+        hip_height = max(rig.hips[:, 2].mean(), LOWEST_HIPS)
+
+        half_length = float(np.abs(stance.standing[:, 0]).max())
+        turn_radius = max(LEAST_TURN_RADIUS, TURN_RADIUS_PER_LENGTH * half_length)
+
+        # One upright pair of legs is enough to hinder a body on a slope.
+        least_sprawl = 0.0 if rig.biped else min(leg.sprawl for leg in rig.legs)
+        return Pace(
+            gravity=GRAVITY / leg_metres,
+            hip_height=float(lerp(hip_height, SPRAWLED_HIPS, rig.sprawl)),
+            sweep=stance.sweep,
+            turn_radius=turn_radius * (1 - SPRAWLED.turn_radius_cut * rig.sprawl),
+            slope_effort=float(lerp(profile.slope_effort, SPRAWLED.slope_effort, least_sprawl)),
+        )
 
     def speed(self, froude: float) -> float:
         return float(np.sqrt(froude * self.gravity * self.hip_height))
@@ -40,13 +65,16 @@ class Pace:
     def natural_speed(self, gait: Gait) -> float:
         """Legs that cannot reach the usual stride go slower, rather than hurry."""
         speed = np.array(self.speed(gait.froude))
-        duty = gait.duties.max()
-        return float(speed * (self.stride(speed, duty) / self.stride(speed, np.array(1e-9))) ** 0.8)
+        reached = self.stride(speed, gait.duties.max())
+        return float(speed * (reached / self._usual_stride(speed)) ** SLOWING_POWER)
 
     def froude(self, speed: Array) -> Array:
         return np.asarray(speed**2 / (self.gravity * self.hip_height))
 
     def stride(self, speed: Array, duty: Array) -> Array:
         """Alexander's law for the stride, up to what the legs can reach."""
-        natural = 2.45 * self.hip_height * np.maximum(self.froude(speed), 1e-4) ** 0.3
-        return np.asarray(np.minimum(natural, self.sweep / duty))
+        return np.asarray(np.minimum(self._usual_stride(speed), self.sweep / duty))
+
+    def _usual_stride(self, speed: Array) -> Array:
+        froude = np.maximum(self.froude(speed), LEAST_FROUDE)
+        return np.asarray(STRIDE_FACTOR * self.hip_height * froude**STRIDE_POWER)

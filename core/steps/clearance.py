@@ -10,12 +10,31 @@ from ..ground.surfaces import Ground
 from ..maths.arrays import Array, dot, norm, pick, smoothstep, unit
 
 SHARES = np.linspace(0, 1, 25)  # of a swing, where its clearance is tested
-SPACING = 0.025
-EVEN = 0.003  # the second difference of heights, two spacings apart
-BEAM_WEIGHT = 0.006  # makes a lift die away, so that a nudge near one end is no leap in the middle
-RAY_HEIGHT = 0.6  # over the higher foothold
 # Shares of the swing for which the foot may rise before moving on, and hang before landing.
 TIMINGS = np.array(list(product((0.0, 0.12, 0.24), repeat=2)))
+
+# Shares of a swing
+MOVE_START = 0.02
+MOVE_END = 0.94
+MIDAIR_FADE = 0.35
+ROUGHNESS_FADE = 0.25
+
+# Rays, in leg lengths
+SPACING = 0.025
+EVEN = 0.003  # the second difference of heights, two spacings apart
+RAY_HEIGHT = 0.6  # over the higher foothold
+RAY_DEPTH = 1.0  # under it
+
+NEEDED_ROOM = 0.75  # a swing that keeps this share of its room needs no detour
+LEAST_DEPTH = 0.002  # leg lengths; nor does one that falls short by less
+VERTICAL_STRAIN = 2  # what bending up and down costs, relative to bending along the step
+
+BEAM_WEIGHT = 0.006  # makes a lift die away, so that a nudge near one end is no leap in the middle
+BEAM_END_WEIGHT = 0.6  # a sudden start is seen only once
+MOST_PROPS = 40
+PROP_TOLERANCE = 5e-4  # leg lengths
+
+GAIN_SMOOTHING = (1, 2, 3, 2, 1)  # weights of neighbouring shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +45,14 @@ class Detour:
 
 def progress(share: Array, timing: Array) -> Array:
     """How far along a foot is. It is off the ground before it moves, so it never scuffs."""
-    start = 0.02 + timing[..., 0]
-    end = 0.94 - timing[..., 1]
+    start = MOVE_START + timing[..., 0]
+    end = MOVE_END - timing[..., 1]
     return smoothstep((share - start) / (end - start))
 
 
 def midair(share: Array) -> Array:
     """1 in the middle of a swing, fading to 0 toward the ground."""
-    return smoothstep(np.minimum(share, 1 - share) / 0.35)
+    return smoothstep(np.minimum(share, 1 - share) / MIDAIR_FADE)
 
 
 def arc_gains(depths: Array, wanted: Array) -> Array:
@@ -43,10 +62,15 @@ def arc_gains(depths: Array, wanted: Array) -> Array:
     """
     inner = SHARES[1:-1]
     needed = np.maximum(depths[:, 1:-1] / (inner * (1 - inner)) + wanted[:, 1:-1], 0)
-    padded = needed.take(np.arange(-5, len(inner) + 5), axis=1, mode="clip")
-    widened = np.maximum.reduce([padded[:, i : i + len(inner) + 6] for i in range(5)])
-    weights = enumerate((1, 2, 3, 2, 1))
-    return np.asarray(sum(weight * widened[:, i : i + len(SHARES)] for i, weight in weights) / 9)
+
+    # Each peak is first made as wide as the smoothing, so that the smoothing does not lower it.
+    width = len(GAIN_SMOOTHING)
+    padded = needed.take(np.arange(-width, len(inner) + width), axis=1, mode="clip")
+    count = len(SHARES) + width - 1
+    widened = np.maximum.reduce([padded[:, i : i + count] for i in range(width)])
+
+    weighted = (weight * widened[:, i : i + len(SHARES)] for i, weight in enumerate(GAIN_SMOOTHING))
+    return np.asarray(sum(weighted) / sum(GAIN_SMOOTHING))
 
 
 def directions(ends: Array) -> Array:
@@ -60,43 +84,56 @@ def find_detours(ground: Ground, along: Array, heights: Array, ends: Array, room
     `along` its direction and `heights` are the sole's points over open ground (steps, SHARES, n).
     """
     section = _Section(ground, along, heights, ends)
-    steps = np.arange(len(ends))
     detour = Detour(np.zeros((len(ends), 2)), np.zeros((len(ends), len(SHARES))))
-    blocked = steps[(section.depths(slice(None), np.zeros(1)) + 0.75 * room).max(axis=1) > 0.002]
-    if len(blocked):  # each is tried with every timing
-        tried = np.tile(blocked, len(TIMINGS))
-        timings = TIMINGS.repeat(len(blocked), axis=0)
-        path = section.spans[tried, None] * progress(SHARES, timings[:, None])
-        delays = path - section.spans[tried, None] * progress(SHARES, TIMINGS[0])
-        depths = section.depths(blocked, delays.reshape(len(TIMINGS), len(blocked), -1))
-        lifts = _smoothest_above((depths + room[blocked]).reshape(len(tried), -1))
-        arcs = np.tile(heights[blocked].mean(axis=2), (len(TIMINGS), 1)) + lifts
-        strain = (_bending(path) + 2 * _bending(arcs)).reshape(len(TIMINGS), -1)
-        best = strain.argmin(axis=0) * len(blocked) + np.arange(len(blocked))
-        detour.timings[blocked] = timings[best]
-        detour.lifts[blocked] = lifts[best]
+
+    shortfalls = section.depths(slice(None), shifts=np.zeros(1)) + NEEDED_ROOM * room
+    blocked = np.flatnonzero(shortfalls.max(axis=1) > LEAST_DEPTH)
+    if not len(blocked):
+        return detour
+
+    # Each blocked step is tried with every timing: arrays are (timings × blocked, SHARES).
+    tried = np.tile(blocked, len(TIMINGS))
+    timings = TIMINGS.repeat(len(blocked), axis=0)
+    spans = section.spans[tried, None]
+    path = spans * progress(SHARES, timings[:, None])
+    delays = path - spans * progress(SHARES, TIMINGS[0])
+
+    depths = section.depths(blocked, delays.reshape(len(TIMINGS), len(blocked), -1))
+    lifts = _smoothest_above((depths + room[blocked]).reshape(len(tried), -1))
+    arcs = np.tile(heights[blocked].mean(axis=2), (len(TIMINGS), 1)) + lifts
+
+    strain = _bending(path) + VERTICAL_STRAIN * _bending(arcs)
+    best_timing = strain.reshape(len(TIMINGS), -1).argmin(axis=0)
+    best = best_timing * len(blocked) + np.arange(len(blocked))
+    detour.timings[blocked] = timings[best]
+    detour.lifts[blocked] = lifts[best]
     return detour
 
 
 class _Section:
-    """The ground's height along the line of each step."""
+    """The ground's height along the line of each step. All steps' rays are kept in one row."""
 
     def __init__(self, ground: Ground, along: Array, soles: Array, ends: Array) -> None:
         direction = directions(ends)
-        along = along.transpose(2, 0, 1)
-        self._soles = soles.transpose(2, 0, 1)
-        nearest = along.min(axis=0).min(axis=1)
-        first = nearest - dot(ends[:, 0], direction)
-        self._places = (along - nearest[:, None]) / SPACING
         self.spans = norm(ends[:, 1, :2] - ends[:, 0, :2])
+
+        # These are (points, steps, SHARES). A place is counted in rays from its step's first.
+        along = along.transpose(2, 0, 1)
+        nearest = along.min(axis=0).min(axis=1)
+        self._soles = soles.transpose(2, 0, 1)
+        self._places = (along - nearest[:, None]) / SPACING
+
         self._counts = np.ceil(self._places.max(axis=0).max(axis=1)).astype(int) + 2
         self._starts = np.cumsum(self._counts) - self._counts
-        owners = np.repeat(np.arange(len(ends)), self._counts)
+        owners = np.repeat(np.arange(len(ends)), self._counts)  # the step of each ray
+
+        first = nearest - dot(ends[:, 0], direction)
         distances = first[owners] + SPACING * (np.arange(len(owners)) - self._starts[owners])
         origins = pick(ends[:, 0], owners) + distances[:, None] * pick(direction, owners)
         origins[:, 2] = ends[..., 2].max(axis=1)[owners] + RAY_HEIGHT
+
         hits = _heights_along(ground, origins)
-        heights = np.where(np.isnan(hits), origins[:, 2] - RAY_HEIGHT - 1.0, hits)
+        heights = np.where(np.isnan(hits), origins[:, 2] - RAY_HEIGHT - RAY_DEPTH, hits)
         rises = np.diff(heights)
         riser = np.abs(rises) > SPACING  # it could be anywhere between the two rays
         self._floors = heights[:-1] + riser * np.maximum(rises, 0)
@@ -105,45 +142,55 @@ class _Section:
     def depths(self, steps: Array | slice, shifts: Array) -> Array:
         """How deep the sole is in the ground (..., steps, SHARES), if moved along by `shifts`."""
         places = self._places[:, steps] + np.atleast_2d(shifts)[..., None, :, :] / SPACING
-        places = np.minimum(np.maximum(places, 0), self._counts[steps, None] - 1.001)
-        whole = places.astype(int)
-        places -= whole
-        whole += self._starts[steps, None]
-        places *= self._rises[whole]
-        places += self._floors[whole]
-        depths = (places - self._soles[:, steps]).max(axis=-3)
+        before_last_ray = self._counts[steps, None] - 1.001
+        places = np.minimum(np.maximum(places, 0), before_last_ray)
+
+        # Interpolated in place, since the array is large.
+        rays = places.astype(int)
+        floors = places
+        floors -= rays
+        rays += self._starts[steps, None]
+        floors *= self._rises[rays]
+        floors += self._floors[rays]
+        depths = (floors - self._soles[:, steps]).max(axis=-3)
+
         # Any overlap at the ends is roughness that the planted foot already rests on.
-        start = np.maximum(depths[..., :1], 0)
-        end = np.maximum(depths[..., -1:], 0)
-        return np.asarray(
-            depths - start * np.maximum(1 - 4 * SHARES, 0) - end * np.maximum(4 * SHARES - 3, 0)
-        )
+        fade = np.maximum(1 - SHARES / ROUGHNESS_FADE, 0)
+        at_start = np.maximum(depths[..., :1], 0)
+        at_end = np.maximum(depths[..., -1:], 0)
+        return np.asarray(depths - at_start * fade - at_end * fade[::-1])
 
 
 def _heights_along(ground: Ground, origins: Array) -> Array:
     """Every other ray of a row is cast. Those between are too, unless the ground is even there."""
+    reach = RAY_HEIGHT + RAY_DEPTH
+    coarse, _ = ground.cast_down(origins[::2], reach)
     hits = np.full(len(origins), np.nan)
-    hits[::2] = coarse = ground.cast_down(origins[::2], RAY_HEIGHT + 1.0)[0]
+    hits[::2] = coarse
+
     between = np.arange(1, len(origins), 2)
     if len(coarse) > 3:
         straight = np.abs(np.diff(coarse, 2)) < EVEN
-        inner = np.flatnonzero(straight[:-1] & straight[1:]) + 1
-        hits[2 * inner + 1] = (coarse[inner] + coarse[inner + 1]) / 2
-        between = np.delete(between, inner)
-    hits[between] = ground.cast_down(origins[between], RAY_HEIGHT + 1.0)[0]
+        even = np.flatnonzero(straight[:-1] & straight[1:]) + 1
+        hits[2 * even + 1] = (coarse[even] + coarse[even + 1]) / 2
+        between = np.delete(between, even)
+
+    hits[between], _ = ground.cast_down(origins[between], reach)
     return hits
 
 
 def _bending(curves: Array) -> Array:
-    """The squared acceleration of curves that start and end at rest."""
-    return np.asarray((np.diff(np.pad(curves, ((0, 0), (1, 1)), mode="edge"), 2) ** 2).sum(axis=1))
+    """The squared acceleration of curves (n, SHARES) that start and end at rest."""
+    at_rest = np.pad(curves, ((0, 0), (1, 1)), mode="edge")
+    return np.asarray((np.diff(at_rest, 2) ** 2).sum(axis=1))
 
 
 @cache
 def _beam() -> Array:
     """Row i is how a beam held at both ends bends when pushed up by 1 at point i."""
     curvature = np.diff(np.eye(len(SHARES) + 2), 2, axis=0)[:, 2:-2]
-    curvature[[0, -1]] *= 0.6  # a sudden start is seen only once
+    curvature[[0, -1]] *= BEAM_END_WEIGHT
+
     bends = np.linalg.inv(curvature.T @ curvature + BEAM_WEIGHT * np.eye(curvature.shape[1]))
     return np.pad(bends / np.diag(bends)[:, None], 1)
 
@@ -153,13 +200,15 @@ def _smoothest_above(depths: Array) -> Array:
     rows = np.arange(len(depths))
     lifts = np.zeros_like(depths)
     props = np.zeros_like(depths)
-    for _ in range(40):
+
+    for _ in range(MOST_PROPS):
         changes = np.maximum(depths - lifts, -props)
         changes[:, [0, -1]] = 0
         worst = np.abs(changes).argmax(axis=1)
         change = changes[rows, worst]
-        if np.abs(change).max() < 5e-4:
+        if np.abs(change).max() < PROP_TOLERANCE:
             break
+
         props[rows, worst] += change
         lifts += change[:, None] * _beam()[worst]
     return lifts

@@ -28,17 +28,26 @@ class Roll:
 
     @staticmethod
     def of(leg: Leg) -> "Roll":
+        """Seen from the side, a point is the complex number x + iz, so a turn is a product."""
         if leg.bones.foot < 0:
             return Roll(np.zeros((len(PITCHES), 3)))
-        ankle = leg.flat_ankle
+
         sole = leg.rigid_sole
-        foot, toes = sole[0:6:3] + 1j * sole[2:6:3]  # seen from the side, a point is x + iz
+        foot = sole[0] + 1j * sole[2]  # (points,) the part of each that turns with the foot
+        toes = sole[3] + 1j * sole[5]  # and with the toes
         bent = foot + np.outer(_TOE_TURNS, toes)
-        rolled = bent * _FOOT_TURNS[:, None]
+        rolled = bent * _FOOT_TURNS[:, None]  # (pitches, points) from the ankle
+
+        # From one pitch to the next, the ankle moves so that the lowest point stays where it is.
         lowest = (rolled[1:] + rolled[:-1]).imag.argmin(axis=1)
-        slip = np.r_[0, np.cumsum(np.diff(rolled.real, axis=0)[np.arange(len(lowest)), lowest])]
-        x = ankle[0] - slip + np.interp(0, PITCHES, slip)
-        return Roll(np.column_stack([x, np.full(len(x), ankle[1]), -rolled.imag.min(axis=1)]))
+        slips = np.diff(rolled.real, axis=0)[np.arange(len(lowest)), lowest]
+        slip = np.r_[0, np.cumsum(slips)]
+        slip_when_flat = np.interp(0, PITCHES, slip)
+
+        x = leg.flat_ankle[0] - slip + slip_when_flat
+        y = np.full(len(PITCHES), leg.flat_ankle[1])
+        z = -rolled.imag.min(axis=1)
+        return Roll(np.column_stack([x, y, z]))
 
     def ankle_at(self, pitch: Array) -> Array:
         return resample(pitch, PITCHES, self.path)

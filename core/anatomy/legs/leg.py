@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import SurefootError
 from ...ik.folding import Folding
-from ...maths.arrays import UP, Array, distinct, inverse_affine, norm, reject, transform, unit
+from ...maths.arrays import UP, Array, distinct, inverse_affine, norm, transform, unit
 from ...maths.rotations import about
 from ...skeleton import Skeleton, lineage
 from ..figure import Figure, Skin, descendants, path_length
@@ -15,14 +15,29 @@ from ..spec import LegSpec, SoleBox
 from . import knees
 from .limb import Limb
 from .socket import HipSocket
-from .sole import Sole, along_middle, bind, box_corners, foremost, outermost
+from .sole import Sole, bind, box_corners, broad_sole, choose_points, foot_heading, guess_box
 
 REMEDY = "Choose the bone again in the Legs list, or press Set Up Rig."
-# As shares of the hip's height: how thick a layer counts as the sole, and how wide a broad one is.
-FLAT_SOLE = 0.012
-BROAD_SOLE = 0.14
-MOST_RISE = 0.062  # leg lengths
+
+# Lengths are in leg lengths.
+SPRAWL_START = 0.5  # the sine of its lean, from which a leg counts as partly sprawled
+SPRAWL_RANGE = 0.3  # and how much more makes it wholly so
+SUPPLE_ROOM = 0.4  # the room to fold that a full step needs
+LEAST_SUPPLENESS = 0.3
+MOST_RISE = 0.062  # of a block, on the edge of its sole
+
+NARROWEST_FOOT = 0.3  # of its length
+ROLL_PER_BALL = 2.3  # a foot's rolling length, over the distance from its ankle to its ball
+LONGEST_ROLL = 0.3
+SIDE_VIEW_SPACING = 0.005
+
+AT_ANKLE = 0.05  # a bone that starts this near to it is a toe beside the foot
+TIP_DOWNWARD = 0.5  # added to a pointed leg's direction, so that its tip is found low down
+TIP_LAYER = 0.02  # the share of the last bone's skin, by length, that is its tip
+FOOT_LAYER = 0.15  # over its lowest point, the skin that may touch the ground
+TIP_RADIUS = 0.1  # and round the tip of a pointed leg
 LYING_SHIN = 0.2  # the sine of its slope
+SIDEWAYS_FOOT = np.pi / 3  # a foot that is turned out farther does not show where its knee points
 
 
 @dataclass(frozen=True)
@@ -69,12 +84,13 @@ class Leg:
     def sprawl(self) -> float:
         """0 for a leg under the body, 1 for one that reaches out sideways."""
         lines = unit(np.array([self.contact, self.joints[-1]]) - self.joints[0])
-        return float(np.clip((norm(lines[:, :2]).min() - 0.5) / 0.3, 0, 1))
+        lean = norm(lines[:, :2]).min()
+        return float(np.clip((lean - SPRAWL_START) / SPRAWL_RANGE, 0, 1))
 
     @cached_property
     def suppleness(self) -> float:
         """Under 1 for a leg with little room to fold, which must take shorter, lower steps."""
-        return float(np.clip(self.folding.room / 0.4, 0.3, 1))
+        return float(np.clip(self.folding.room / SUPPLE_ROOM, LEAST_SUPPLENESS, 1))
 
     @cached_property
     def most_tilt(self) -> float:
@@ -92,26 +108,33 @@ class Leg:
 
     @cached_property
     def foot_width(self) -> float:
-        return max(float(np.ptp(self.outline[:, 1])), 0.3 * self.foot_length)
+        return max(float(np.ptp(self.outline[:, 1])), NARROWEST_FOOT * self.foot_length)
 
     @cached_property
     def rolling_length(self) -> float:
         """The reach that a rising heel adds to a stride. It hinges on the ball of the foot."""
+        if self.bones.foot < 0:
+            return 0.0
+
         to_ball = float(norm((self.ball - self.joints[-1])[:2])) if self.bones.toe >= 0 else np.inf
-        return min(self.foot_length, 2.3 * to_ball, 0.3) * (self.bones.foot >= 0)
+        return min(self.foot_length, ROLL_PER_BALL * to_ball, LONGEST_ROLL)
 
     @cached_property
     def side_view(self) -> Array:
         """The points of the outline that hide the others, when seen from the side."""
-        return distinct(self.outline[:, ::2], 0.005)[0] if self.has_sole else np.array([0])
+        if not self.has_sole:
+            return np.array([0])
+        return distinct(self.outline[:, ::2], SIDE_VIEW_SPACING)[0]
 
     @cached_property
     def rigid_sole(self) -> Array:
         """(7, points): the parts of each that turn with the foot and with the toe, and a 1."""
         if not self.has_sole:
             return np.eye(7)[:, -1:]
+
         toes = (self.outline - self.in_foot_frame(self.ball)) * self.sole.toe_shares[:, None]
-        return np.vstack([(self.outline - self.flat_ankle - toes).T, toes.T, np.ones(len(toes))])
+        foot = self.outline - self.flat_ankle - toes
+        return np.vstack([foot.T, toes.T, np.ones(len(toes))])
 
     @cached_property
     def flat_ankle(self) -> Array:
@@ -132,8 +155,13 @@ class Leg:
         ankle = self.flat_ankle
         low = self.outline.min(axis=0)
         high = self.outline.max(axis=0)
-        sizes = np.array([ankle[2], ankle[0] - low[0], high[0] - ankle[0], high[1] - low[1]])
-        return SoleBox(*(sizes / path_length(self.joints)).tolist())
+        length = path_length(self.joints)
+        return SoleBox(
+            depth=float(ankle[2] / length),
+            heel=float((ankle[0] - low[0]) / length),
+            toe=float((high[0] - ankle[0]) / length),
+            width=float((high[1] - low[1]) / length),
+        )
 
 
 def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
@@ -142,6 +170,7 @@ def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
     toe = skeleton.index(spec.toe, label, REMEDY) if spec.toe and spec.foot else -1
     by_foot = foot >= 0 and not spec.shin
     shin = skeleton.parents[foot] if by_foot else skeleton.index(spec.shin, label, REMEDY)
+
     line = lineage(skeleton.parents, shin)
     if hip not in line or foot in line:
         raise SurefootError(
@@ -150,21 +179,34 @@ def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
         )
     if toe >= 0 and foot not in lineage(skeleton.parents, toe)[1:]:
         raise SurefootError(f'{label}\'s toe "{spec.toe}" is not a child of its foot. {REMEDY}')
+
     chain = line[: line.index(hip) + 1][::-1]
+    return LegBones(chain, foot, toe, _beside_foot(skeleton, chain, foot))
+
+
+def _beside_foot(skeleton: Skeleton, chain: list[int], foot: int) -> tuple[int, ...]:
+    """The shin's other children that start at the ankle."""
+    if foot < 0:
+        return ()
+
     heads = skeleton.rests[:, :3, 3]
-    at_ankle = norm(heads - heads[foot]) < 0.05 * path_length(heads[[*chain, foot]])
-    beside = [bone for bone in np.flatnonzero(at_ankle).tolist() if skeleton.parents[bone] == shin]
-    return LegBones(chain, foot, toe, tuple(bone for bone in beside if bone != foot >= 0))
+    at_ankle = norm(heads - heads[foot]) < AT_ANKLE * path_length(heads[[*chain, foot]])
+    return tuple(
+        bone
+        for bone in np.flatnonzero(at_ankle).tolist()
+        if bone != foot and skeleton.parents[bone] == chain[-1]
+    )
 
 
 def lower_skin(figure: Figure, bones: LegBones) -> Skin:
     """The skin below the knee, or if there is none, the last bone's own ends."""
-    last = bones.all[-1]
     flesh = figure.flesh
     below_knee = descendants(figure.skeleton.parents, *(bones.all[1:] or bones.all))
     skin = flesh[flesh.share(below_knee) > 0.5]
     if len(skin):
         return skin
+
+    last = bones.all[-1]
     return Skin.rigid(np.array([figure.joints[last], figure.tails[last]]), np.array([last, last]))
 
 
@@ -172,118 +214,133 @@ def as_limb(figure: Figure, bones: LegBones) -> Limb:
     """The leg in world space, down to where it meets the floor."""
     skin = lower_skin(figure, bones)
     joints = figure.joints[bones.all]
-    points = skin.points
     if bones.foot >= 0:
-        return Limb(bones.all, np.vstack([joints, points[points[:, 2].argmin()]]))
-    last = skin.share(descendants(figure.skeleton.parents, bones.chain[-1])) > 0.5
-    points = points[last] if last.any() else points
-    if (sole := _broad_sole(points, joints[0])) is not None:
-        return Limb(bones.all, np.vstack([joints, sole]))
-    along = (points - joints[-1]) @ unit(unit(points.mean(axis=0) - joints[-1]) - 0.5 * UP)
-    end = points[along >= along.max() - 0.02 * np.ptp(along)]
-    return Limb(bones.all, np.vstack([joints, end.mean(axis=0)]))
+        end = skin.points[skin.points[:, 2].argmin()]
+    else:
+        end = _footless_end(figure, bones, skin)
+    return Limb(bones.all, np.vstack([joints, end]))
 
 
-def _broad_sole(points: Array, hip: Array) -> Array | None:
-    """The middle of the underside, if a leg with no foot stands upright on a flat end."""
-    low = points[:, 2].min()
-    height = hip[2] - low
-    sole = points[points[:, 2] <= low + FLAT_SOLE * height]
-    if len(sole) < 3 or norm(np.ptp(sole, axis=0)) < BROAD_SOLE * height:
-        return None
-    middle = np.append(sole[:, :2].mean(axis=0), low)
-    return middle if unit(hip - middle)[2] > 0.8 else None
+def _footless_end(figure: Figure, bones: LegBones, skin: Skin) -> Array:
+    """In world space, the middle of a leg's broad sole, or else its tip."""
+    shin = bones.chain[-1]
+    on_shin = skin.share(descendants(figure.skeleton.parents, shin)) > 0.5
+    points = skin.points[on_shin] if on_shin.any() else skin.points
+
+    middle = broad_sole(points, hip=figure.joints[bones.chain[0]])
+    if middle is not None:
+        return middle
+
+    knee = figure.joints[shin]
+    direction = unit(unit(points.mean(axis=0) - knee) - TIP_DOWNWARD * UP)
+    along = (points - knee) @ direction
+    tip = points[along >= along.max() - TIP_LAYER * np.ptp(along)]
+    return np.asarray(tip.mean(axis=0))
 
 
 def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, hips: list[int]) -> Leg:
     """`hips` are those of all the legs."""
     biped = len(hips) <= 2
-    limb = as_limb(figure, bones)
-    skin = lower_skin(figure, bones)
-    joints = transform(to_body, limb.points[: len(bones.chain) + 1])
+    joints = transform(to_body, as_limb(figure, bones).points[: len(bones.chain) + 1])
     if norm(joints[-1] - joints[0]) < 1e-3:
         raise SurefootError(f'The leg from "{spec.hip}" ends where it starts. {REMEDY}')
-    points = transform(to_body, skin.points)
-    is_block = bones.foot < 0 and spec.sole is None and _broad_sole(points, joints[0]) is not None
-    if bones.foot >= 0 or is_block:
-        near = points[:, 2] <= points[:, 2].min() + 0.15
-    else:
-        near = norm(points - joints[-1]) <= norm(points - joints[-1]).min() + 0.1
-    if bones.foot >= 0 and joints[-2, 2] - joints[-1, 2] < LYING_SHIN * norm(
-        joints[-2] - joints[-1]
-    ):
-        # A folded leg rests its shin on the ground too, but not once it walks.
-        own = skin.share(descendants(figure.skeleton.parents, bones.foot, *bones.beside)) > 0.5
-        near &= own if (near & own).any() else True
-    skin = skin[near]
-    points = points[near]
-    heading = _heading(points, joints[-1], biped) if bones.foot >= 0 else 0.0
-    turn = about(UP, heading)
 
-    box = spec.sole
-    toe_bones = descendants(figure.skeleton.parents, bones.toe)
-    if box is None and figure.skin is None and bones.foot >= 0:
-        box = _guess_sole((points - joints[-1]) @ turn / path_length(joints))
-    if box is None:
-        chosen = outermost(points, turn)
-        chosen = np.union1d(chosen, along_middle(points, turn)) if is_block else chosen
-        # The ball of the foot sticks out only once the toes bend.
-        behind_toes = np.flatnonzero(skin.share(toe_bones) < 0.5)
-        if 0 < len(behind_toes) < len(points):
-            ball_points = behind_toes[foremost(points[behind_toes], turn)]
-            chosen = np.union1d(chosen, ball_points)
-        # A thick shin that ends near the ground digs in as it leans, though the foot hides it.
-        low_shin = np.flatnonzero(
-            (skin.owners == bones.chain[-1]) & (points[:, 2] < points[:, 2].min() + 0.07)
-        )
-        if len(low_shin):
-            chosen = np.union1d(chosen, low_shin[outermost(points[low_shin], turn)])
-        skin = skin[chosen]
-    else:
-        corners = box_corners(box, joints[-1], turn, path_length(joints))
-        owners = np.repeat([bones.end, bones.all[-1]], 2)
-        skin = Skin.rigid(transform(inverse_affine(to_body), corners), owners)
-    sole = bind(figure, skin, to_body, toe_bones)
+    foot = _measure_foot(figure, spec, bones, to_body, joints, biped=biped)
+    turn = about(UP, foot.heading)
+    contact = _middle_of_underside(foot.sole.points, turn) if bones.foot >= 0 else joints[-1]
+    ball = transform(to_body, figure.joints[bones.toe]) if bones.toe >= 0 else joints[-1]
 
-    aligned = sole.points @ turn
-    middle = (aligned.min(axis=0) + aligned.max(axis=0)) / 2
-    contact = turn @ (middle[0], middle[1], aligned[:, 2].min()) if bones.foot >= 0 else joints[-1]
-    ahead = turn[:, 0] if abs(heading) < np.pi / 3 else np.array([1.0, 0.0, 0.0])
+    ahead = turn[:, 0] if abs(foot.heading) < SIDEWAYS_FOOT else np.array([1.0, 0.0, 0.0])
     bending = knees.bending_joints(joints, [figure.names[bone] for bone in bones.chain])
     knee = spec.knee or knees.find_knee(joints, bending, ahead, biped)
     axis, signs = knees.hinge(joints, bending, knee, ahead)
+
     socket = HipSocket.of(figure.skeleton, bones.chain[0], hips)
     if signs.any():
         folding = Folding.of(joints, axis, signs)
     else:
         play = socket.play(transform(to_body, figure.joints[socket.bone]), joints)
         folding = Folding.without_knee(joints, axis, *play)
-    ball = transform(to_body, figure.joints[bones.toe]) if bones.toe >= 0 else joints[-1]
-    outline = (sole.points - contact) @ turn
+
     return Leg(
-        spec, bones, joints, ball, knee, folding, sole, heading, contact, outline, socket, is_block
+        spec=spec,
+        bones=bones,
+        joints=joints,
+        ball=ball,
+        knee=knee,
+        folding=folding,
+        sole=foot.sole,
+        heading=foot.heading,
+        contact=contact,
+        outline=(foot.sole.points - contact) @ turn,
+        socket=socket,
+        is_block=foot.is_block,
     )
 
 
-def _heading(points: Array, ankle: Array, biped: bool) -> float:
-    """The direction of a long foot; a round one, or a paw, counts as pointing forward."""
-    flat = reject(points[points[:, 2] <= points[:, 2].min() + 0.06] - ankle, UP)
-    angles = np.radians(np.arange(-90, 90))
-    across = np.ptp(flat @ about(UP, angles)[..., 1].T, axis=0) + 1e-4 * np.abs(angles)
-    angle = float(angles[across.argmin()])
-    along = flat @ about(UP, angle)[:, 0]
-    if np.ptp(along) < max(1.4 * across.min(), 0.05 if biped else 0.3):
-        return 0.0
-    middle = (flat.min(axis=0) + flat.max(axis=0)) / 2
-    if norm(middle) > 0.05 and abs(unit(middle) @ about(UP, angle)[:, 0]) < 0.5:
-        return 0.0  # it is broad, not long
-    return angle if along.max() > -0.5 * along.min() else angle + np.pi
+@dataclass(frozen=True, eq=False)
+class _Foot:
+    sole: Sole
+    heading: float
+    is_block: bool
 
 
-def _guess_sole(points: Array) -> SoleBox:
-    """A sole for a bare armature, from its foot's joints as offsets from the ankle.
+def _measure_foot(
+    figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, joints: Array, *, biped: bool
+) -> _Foot:
+    """The sole is the user's box, or is taken from the skin, or is guessed if there is none."""
+    has_foot = bones.foot >= 0
+    ankle = joints[-1]
+    skin = lower_skin(figure, bones)
+    points = transform(to_body, skin.points)
+    is_block = not has_foot and spec.sole is None and broad_sole(points, joints[0]) is not None
 
-    It is narrow, since nothing says which way up the foot is about its own length.
-    """
-    toe = max(float(points[:, 0].max()), 0.04)
-    return SoleBox(max(-float(points[:, 2].min()), 0.0), 0.3 * toe, toe, 0.1 * toe)
+    near = _near_ground(figure, bones, skin, points, joints, has_sole=has_foot or is_block)
+    skin = skin[near]
+    points = points[near]
+    heading = foot_heading(points, ankle, biped=biped) if has_foot else 0.0
+    turn = about(UP, heading)
+
+    box = spec.sole
+    if box is None and figure.skin is None and has_foot:
+        box = guess_box((points - ankle) @ turn / path_length(joints))
+
+    toe_bones = descendants(figure.skeleton.parents, bones.toe)
+    if box is None:
+        shin = bones.chain[-1]
+        chosen = choose_points(
+            skin, points, turn, shin=shin, toe_bones=toe_bones, is_block=is_block
+        )
+        skin = skin[chosen]
+    else:
+        corners = box_corners(box, ankle, turn, path_length(joints))
+        owners = np.repeat([bones.end, bones.all[-1]], 2)
+        skin = Skin.rigid(transform(inverse_affine(to_body), corners), owners)
+    return _Foot(bind(figure, skin, to_body, toe_bones), heading, is_block)
+
+
+def _near_ground(
+    figure: Figure, bones: LegBones, skin: Skin, points: Array, joints: Array, *, has_sole: bool
+) -> Array:
+    """A mask of the skin that may touch the ground. `points` are its own, in the body's frame."""
+    if not has_sole:
+        from_tip = norm(points - joints[-1])
+        return np.asarray(from_tip <= from_tip.min() + TIP_RADIUS)
+
+    near = points[:, 2] <= points[:, 2].min() + FOOT_LAYER
+
+    # A folded leg rests its shin on the ground too, but not once it walks.
+    shin = joints[-2] - joints[-1]
+    if bones.foot >= 0 and shin[2] < LYING_SHIN * norm(shin):
+        on_foot = skin.share(descendants(figure.skeleton.parents, bones.foot, *bones.beside)) > 0.5
+        if (near & on_foot).any():
+            near &= on_foot
+    return np.asarray(near)
+
+
+def _middle_of_underside(points: Array, turn: Array) -> Array:
+    """Of the box round `points` (n, 3) whose axes are `turn`'s columns."""
+    aligned = points @ turn
+    low = aligned.min(axis=0)
+    middle = (low + aligned.max(axis=0)) / 2
+    return np.asarray(turn @ (middle[0], middle[1], low[2]))
