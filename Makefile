@@ -3,14 +3,17 @@ BLENDER ?= 4.5
 VENV := .venv-$(BLENDER)
 RUN := $(VENV)/bin/python
 LINT := .venv-lint
+# How many processes share the tests: auto is one for each core, and 0 runs them in pytest's own.
+WORKERS ?= auto
 
 .PHONY: demo test window-test lint zip benchmark environment
 
 demo: $(VENV)/ready
 	$(RUN) -m surefoot demo --output build/demo $(DEMO)
 
+# worksteal keeps neighbouring tests together, so a slow fixture is seldom built twice.
 test: $(VENV)/ready
-	$(RUN) -m pytest $(TESTS)
+	$(RUN) -m pytest -n $(WORKERS) --dist worksteal $(TESTS)
 
 window-test: zip
 	sh tools/window_test.sh dist/surefoot.zip build/window

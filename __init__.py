@@ -12,9 +12,10 @@ def register() -> None:
     from .addon import overlays
     from .addon.direct import live_route
     from .addon.pose import live
-    from .addon.props import root
+    from .addon.props import root, sliders
 
     root.register()
+    sliders.register()
     operators.register()
     panels.register()
     live.register()
@@ -32,7 +33,7 @@ def unregister() -> None:
     from .addon.ground import indexing
     from .addon.neural import background
     from .addon.pose import live
-    from .addon.props import root
+    from .addon.props import root, sliders
     from .core.anatomy import rig
 
     atexit.unregister(unregister)
@@ -44,4 +45,5 @@ def unregister() -> None:
     live.unregister()
     panels.unregister()
     operators.unregister()
+    sliders.unregister()
     root.unregister()

@@ -11,6 +11,7 @@ import tempfile
 import time
 from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import bpy
 import numpy as np
@@ -18,16 +19,15 @@ from common import run
 
 from surefoot.addon.demo.scene import bezier_path
 from surefoot.addon.neural.training import prepare_lesson
-from surefoot.addon.walk.baking import read_walk
-from surefoot.addon.walk.company import Company
-from surefoot.addon.walk.terrain import read_route
-from surefoot.core.course.itinerary import Terrain
+from surefoot.addon.walk.character import Character
+from surefoot.addon.walk.requests import ask_walk
+from surefoot.core.controllers.neural import Performance
 from surefoot.core.course.spline import through
+from surefoot.core.learning.dataset import MOVE
+from surefoot.core.learning.training import Recipe, checked_rows, train
 from surefoot.core.maths.arrays import norm, transform
 from surefoot.core.maths.series import distances_along, resample, runs
 from surefoot.core.neural.capture import RATE
-from surefoot.core.neural.learning.dataset import MOVE
-from surefoot.core.neural.learning.training import Recipe, checked_rows, train
 from surefoot.core.neural.model import load_model
 from surefoot.core.progress import finish
 
@@ -65,7 +65,7 @@ def played(obj):
     """Each frame's hips (legs, 3), the tips of the feet, and the highest end of the neck."""
     legs, bones = obj.surefoot.legs, obj.pose.bones
     hips, ends = ([bones[x.hip] for x in legs], [bones[x.toe or x.foot or x.shin] for x in legs])
-    rig = read_walk(obj)[0].rig
+    rig = Character.read(obj).rig
     head, seen = bones[rig.figure.skeleton.bones[rig.trunk.beyond[-1]].name], []
     for frame in range(1, round(obj.animation_data.action.frame_range[1]) + 1):
         bpy.context.scene.frame_set(frame)
@@ -75,20 +75,20 @@ def played(obj):
 
 
 def walk_route(obj, lap, minutes):
-    walker, settings = read_walk(obj)
+    request = finish(ask_walk(obj)).request
+    speed = request.controller.mover.speeds(request.settings).walk * request.rig.size
     line = np.vstack([lap, lap[:1]])
-    length = 60 * minutes * walker.speeds(settings).walk * walker.rig.size
+    length = 60 * minutes * speed
     laps = np.vstack([lap] * int(np.ceil(length / distances_along(line)[-1])) + [lap[:1]])
     obj.surefoot.walk.path = bezier_path("Route", laps, bpy.context.scene.collection, "VECTOR")
-    bpy.ops.surefoot.bake_walk()
+    with patch.object(Performance, "of", wraps=Performance.of) as fitting:
+        bpy.ops.surefoot.bake_walk()
     hips, tips, _ = played(obj)
     along = distances_along(line)
     drawn = resample(np.arange(0, along[-1], 0.005), along, line[:, :2])
     errors = np.array([100 * norm(drawn - at).min() for at in hips.mean(axis=1)[::6, :2]])
 
-    learned, route = walker.learned, read_route(obj.surefoot.walk, walker.rig, Company())
-    course = learned.course(Terrain.level(route, walker.rig), settings)
-    rollout = finish(learned.roll_out(course, settings, np.arange(len(hips) * RATE / FPS) / RATE))
+    learned, rollout, *_ = fitting.call_args.args  # as the network gave it, before any fitting
     raw = own_skate(rollout.capture(learned.model, learned.binding))
     longest = max(np.diff(runs(down)).max() for down in rollout.contacts[60:-90].T > 0.5) / RATE
     drift = errors[-len(errors) // 5 :].mean()

@@ -27,12 +27,17 @@ from surefoot.addon.demo import creatures
 from surefoot.addon.demo.modelling import Part, build
 from surefoot.addon.demo.skin_check import measure_walk
 from surefoot.addon.ground import indexing
-from surefoot.addon.ground.bvh import MeshGround
+from surefoot.addon.ground.mesh_ground import MeshGround
+from surefoot.addon.ground.platforms import SceneGround
 from surefoot.addon.pose.effectors import handles, problem_of, read_forest, read_solver
-from surefoot.addon.walk import baking, planning
-from surefoot.core.anatomy import rig
+from surefoot.addon.walk.baking import write_route
+from surefoot.addon.walk.requests import ask_walk
+from surefoot.core import bake
+from surefoot.core.anatomy.rig import forget as forget_rigs
 from surefoot.core.ik.ranges import solve_range
-from surefoot.core.progress import finish
+from surefoot.core.maths.arrays import scaling
+from surefoot.core.progress import done, finish
+from surefoot.core.solve.solver import Solver
 
 BODIES = (creatures.biped, creatures.quadruped, creatures.spider)
 
@@ -45,7 +50,7 @@ def afresh(obj):
     for bone in obj.pose.bones:
         bone.matrix_basis.identity()
     indexing.forget()
-    rig.forget()
+    forget_rigs()
     bpy.context.view_layer.update()
 
 
@@ -101,6 +106,9 @@ def stages():
 
         return wrapped
 
+    def timed_job(name, start):
+        return lambda *arguments: done(timed(name, finish)(start(*arguments)))
+
     names = ("Reading", "Ground", "Rays", "Planning", "Solving", "Writing")
     yield "Legs", *names
     for make in BODIES:
@@ -110,12 +118,12 @@ def stages():
             afresh(obj)
             with (
                 patch.object(MeshGround, "cast_down", timed("Rays", MeshGround.cast_down)),
-                patch.object(planning, "ground_along", timed("Ground", planning.ground_along)),
+                patch.object(SceneGround, "near", timed_job("Ground", SceneGround.near)),
+                patch.object(bake, "plan_route", timed_job("Planning", bake.plan_route)),
             ):
-                read = timed("Reading", baking.read_walk)(obj)
-                planned = timed("Planning", finish)(planning.plan_whole_walk(*read))
-                performed = timed("Solving", finish)(baking.perform_walk(*read, planned))
-                timed("Writing", performed.write)()
+                asked = timed("Reading", finish)(ask_walk(obj))
+                baked = timed("Solving", finish)(bake.bake(asked.request))
+                timed("Writing", write_route)(asked, baked)
         yield len(obj.surefoot.legs), *(f"{spent[name] / -spent['']:.0%}" for name in names)
 
 
@@ -129,10 +137,14 @@ def with_peak(job):
 
 def solver_memory(obj):
     """The peak while the plan is posed, less the channels that result."""
-    walker, settings = baking.read_walk(obj)
-    plan = finish(planning.plan_whole_walk(walker, settings)).plan
-    (motion, readings), peak = with_peak(walker.perform(plan, None))
-    results = (*vars(readings).values(), *motion.rotations.values(), *motion.locations.values())
+    request = finish(ask_walk(obj)).request
+    plan = finish(bake.plan_route(request)).plan
+    rig = request.rig
+    world = (scaling(1 / rig.size) @ rig.figure.world)[None]
+
+    posed, peak = with_peak(Solver(rig, request.skeleton, request.solver).pose(plan, world))
+    channels = (*posed.poser.rotations.values(), *posed.poser.locations.values())
+    results = (*vars(posed.readings).values(), *channels)
     return (peak - sum(each.nbytes for each in results)) / 2**20
 
 

@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from .maths.arrays import Array, affine, compose, inverse_affine, transform
+from .maths.arrays import (
+    Array,
+    affine,
+    compose,
+    inverse,
+    inverse_affine,
+    norm,
+    sandwiched,
+    transform,
+)
+from .maths.rotations import orthonormal
 from .skeleton import Mount, Pose, Skeleton, lineage
 
 
@@ -34,9 +44,16 @@ class Poser:
             self._rotation(bone)
         return self._rotations
 
+    def clear(self) -> None:
+        """Back to the base pose."""
+        for known in (self._rotations, self._turned, self.locations):
+            known.clear()
+        for derived in (self._mounts, self._matrices, self._children):
+            derived.clear()
+
     def turn(self, bone: int, rotation: Array) -> None:
         """Give a bone its standing orientation turned by `rotation` (frames, 3, 3)."""
-        wanted = compose(self._to_armature[:, :3, :3], rotation, self.standing[bone, :3, :3])
+        wanted = sandwiched(self._to_armature[:, :3, :3], rotation, self.standing[bone, :3, :3])
         self._turned[bone] = self._mount(bone), wanted
         self._forget(bone)
 
@@ -65,9 +82,39 @@ class Poser:
     def head(self, bone: int) -> Array:
         return transform(self.world, self._matrix(bone)[:, :3, 3])
 
+    def point(self, bone: int, local: Array) -> Array:
+        """(frames, 3) where a point is that has these coordinates in a bone's own frame."""
+        return transform(self.world, transform(self._matrix(bone), local))
+
     def motion(self, bone: int) -> Array:
         """How a bone has moved from standing (frames, 4, 4)."""
         return compose(self.matrix(bone), inverse_affine(self.standing[bone]))
+
+    def turn_of(self, bone: int) -> Array:
+        """The rotation (frames, 3, 3) in `motion`."""
+        linear = sandwiched(
+            self.world[:, :3, :3],
+            self._matrix(bone)[:, :3, :3],
+            inverse(self.standing[bone, :3, :3]),
+        )
+        return linear if self._is_even else orthonormal(linear)
+
+    def pose(self, frames: int) -> Pose:
+        """Every bone's channels."""
+        location, rotation, scale = (
+            np.broadcast_to(values, (frames, *values.shape[1:])).copy()
+            for values in vars(self.base).values()
+        )
+        for channel, changed in ((rotation, self.rotations), (location, self.locations)):
+            for bone, values in changed.items():
+                channel[:, bone] = values
+        return Pose(location, rotation, scale)
+
+    def set_channels(self, rotations: dict[int, Array], locations: dict[int, Array]) -> None:
+        self.rotations.update(rotations)
+        self.locations.update(locations)
+        for bone in rotations | locations:
+            self._forget(bone)
 
     def _mount(self, bone: int) -> Mount:
         if bone not in self._mounts:
@@ -99,7 +146,7 @@ class Poser:
             mount, wanted = self._turned.pop(bone)
             if self._is_even:  # there is no shear to take out, and a transpose undoes the frame
                 turned = compose(mount.rotation_frame.swapaxes(-1, -2), wanted)
-                self._rotations[bone] = turned / np.linalg.norm(turned[0, 0])
+                self._rotations[bone] = turned * (1 / norm(turned[0, 0]))
             else:
                 self._rotations[bone] = mount.rotation_for(wanted, self.base.scale[:, bone])
         return self._rotations.get(bone, self.base.rotation[:, bone])

@@ -23,6 +23,8 @@ from .maths.arrays import (
 )
 from .maths.rotations import orthonormal
 
+MOST_STIFFNESS = 0.99
+
 
 @dataclass(frozen=True, eq=False)
 class Bone:
@@ -44,6 +46,11 @@ class Bone:
     joint_rest: Array = field(default_factory=lambda: np.zeros(3))  # those angles at rest
 
     @property
+    def ease(self) -> Array:
+        """1 less its IK stiffness, about each axis."""
+        return np.asarray(1 - np.minimum(self.stiffness, MOST_STIFFNESS))
+
+    @property
     def restricted(self) -> bool:
         return any(self.locked) or bool(np.isfinite(self.limits).any())
 
@@ -63,7 +70,7 @@ class Pose:
     def __getitem__(self, frames: Array | slice | int | None) -> "Pose":
         return Pose(self.location[frames], self.rotation[frames], self.scale[frames])
 
-    def cut(self, frames: slice) -> "Pose":
+    def cut(self, frames: slice | Array) -> "Pose":
         """Those frames, unless it has one that stands for all."""
         return self if len(self.scale) == 1 else self[frames]
 

@@ -31,8 +31,8 @@ class SUREFOOT_OT_drive(ArmatureOperator):
     def execute(self, context: Any) -> set[Any]:
         return self.refuse(
             SurefootError(
-                "Drive needs the keyboard in a 3D viewport. Scripts can have the Reactive "
-                "controller follow an animated object."
+                "Drive needs the keyboard in a 3D viewport. Scripts can have the walk "
+                "follow an animated object."
             )
         )
 
@@ -98,7 +98,7 @@ class SUREFOOT_OT_drive(ArmatureOperator):
             self._clock = now
             self._view.view_location += Vector((drive.place - before).tolist())
             self._area.header_text_set(
-                f"Recording: {drive.frames / drive.settings.fps:.1f} s"
+                f"Recording: {drive.frames / drive.take.fps:.1f} s"
                 if drive.frames
                 else "Press W to set off"
             )

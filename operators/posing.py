@@ -6,7 +6,9 @@ import bpy
 from bpy.props import IntProperty, StringProperty
 from bpy.types import Object
 
+from ..addon.actions.keyed_settings import forget_item
 from ..addon.actions.on_top import scene_range
+from ..addon.blender.safeguard import on_success
 from ..addon.pose import effectors, pinning, solving
 from ..addon.props.pose import DEPTH
 from ..addon.props.root import highlighted, remove_highlighted, settings_of
@@ -59,7 +61,9 @@ class SUREFOOT_OT_remove_effector(ArmatureOperator):
         return _lacks_highlight(obj)
 
     def run(self, obj: Object) -> None:
+        index = settings_of(obj).active_effector
         remove_highlighted(settings_of(obj), "effector")
+        on_success(lambda: forget_item(obj, "effectors", index))
 
 
 class SUREFOOT_OT_add_pole(ArmatureOperator):

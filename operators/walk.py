@@ -1,6 +1,6 @@
 """Bake walks."""
 
-from bpy.props import BoolProperty, IntProperty
+from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Object
 
 from ..addon.actions import checks
@@ -42,9 +42,15 @@ class SUREFOOT_OT_bake_cycle(BakeOperator):
     root_motion: BoolProperty(
         name="Root Motion", description="Travel one stride, rather than walk on the spot"
     )
+    style: StringProperty(
+        name="Style",
+        description="Any style that a waypoint can have. Empty takes the first moving style of "
+        "the waypoints, or else walks",
+        options={"SKIP_SAVE"},
+    )
 
     def bake(self, obj: Object) -> Job[baking.Baked]:
-        return baking.bake_cycle(obj, self.root_motion)
+        return baking.bake_cycle(obj, self.root_motion, self.style)
 
 
 class SUREFOOT_OT_lock_feet(BakeOperator):

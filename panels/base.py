@@ -7,6 +7,7 @@ import bpy
 
 from ..addon.blender.selection import working_armature
 from ..addon.props.root import highlighted
+from ..core.conflicts import ruling_out
 
 
 class SidebarPanel(bpy.types.Panel):
@@ -94,6 +95,28 @@ def editable_list(
 def natural_at_zero(layout: Any, owner: Any, name: str, label: str = "") -> None:
     label = label or name.split("_")[-1].title()
     layout.prop(owner, name, text=label if getattr(owner, name) else f"{label} (auto)")
+
+
+def weight_slider(layout: Any, solver: Any, name: str) -> None:
+    """With the weight itself beside it, to read or to type."""
+    scene: Any = bpy.context.scene
+    row = layout.split(factor=0.7, align=True)
+    row.use_property_split = False
+    row.prop(scene.surefoot_sliders, name)
+    row.prop(solver, name, text="")
+
+
+def unless_ruled_out(layout: Any, in_use: set[str], *features: str) -> Any:
+    """A column for a setting, which is dimmed where it cannot apply.
+
+    If it has been set all the same, the reason stands under it.
+    """
+    conflicts = [each for feature in features if (each := ruling_out(feature, in_use))]
+    column = layout.column(align=True)
+    column.active = not ruling_out(features[0], in_use)
+    for conflict in [each for each in conflicts if each.feature in in_use][:1]:
+        paragraph(layout, conflict.message, "INFO")
+    return column
 
 
 def bone_field(layout: Any, owner: Any, name: str, obj: Any) -> None:

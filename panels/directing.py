@@ -7,6 +7,7 @@ from ..addon.direct import live_route
 from ..addon.direct.correction_fields import FEATURE_SLOTS
 from ..addon.props.direct import COLOURS
 from ..addon.props.root import highlighted, settings_of
+from ..core.conflicts import left_out
 from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_zero, paragraph
 
 
@@ -45,7 +46,7 @@ class SUREFOOT_PT_waypoints(SidebarPanel):
         if not settings.waypoints:
             return
         if settings.walk.path:
-            paragraph(layout, "The walk follows its Path. Clear that to use these.", "INFO")
+            paragraph(layout, left_out("WAYPOINTS", "PATH"), "INFO")
         waypoint = editable_list(
             layout, "SUREFOOT_UL_waypoints", settings, "waypoint", add="insert", ordered=True
         )

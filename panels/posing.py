@@ -6,7 +6,8 @@ from ..addon.pose import live
 from ..addon.pose.joints import joint_type
 from ..addon.props.root import settings_of
 from ..core.ik.methods import METHODS
-from .base import BoneList, SidebarPanel, bone_field, editable_list, paragraph
+from ..core.ik.settings import WEIGHTS
+from .base import BoneList, SidebarPanel, bone_field, editable_list, paragraph, weight_slider
 
 SOLVER_FIELDS = (
     "regularizer_weight", "limiter_weight", "ground_weight", "balance_weight", "inertia_weight",
@@ -61,6 +62,9 @@ def _effector_fields(column: Any, obj: Any, effector: Any, uses: tuple[str, ...]
             column.prop(effector, f"{name}_weight")
         if effector.normal_weight or effector.look_weight:
             column.prop(effector, "normal_axis")
+    column.prop(effector, "in_walk")
+    if effector.in_walk:
+        column.prop(effector, "influence")
 
 
 class PoseSubPanel(SidebarPanel):
@@ -78,7 +82,9 @@ class SUREFOOT_PT_solver(PoseSubPanel):
         column = layout.column(align=True)
         column.use_property_split = False
         for name in SOLVER_FIELDS:
-            if name in uses:
+            if name in uses and name in WEIGHTS:
+                weight_slider(column, solver, name)
+            elif name in uses:
                 column.prop(solver, name)
         if "root_translation" not in uses:
             return

@@ -7,7 +7,17 @@ import bpy
 from ..addon.blender.objects import in_scene
 from ..addon.props.root import crowd_of, highlighted, settings_of
 from ..addon.walk.crowds import selected_walkers
-from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_zero
+from ..addon.walk.features_in_use import features_of
+from ..core.conflicts import ruling_out
+from .base import (
+    RowList,
+    SidebarPanel,
+    editable_list,
+    main_button,
+    natural_at_zero,
+    paragraph,
+    unless_ruled_out,
+)
 from .directing import WaypointsSubPanel
 from .walk import WalkSubPanel
 
@@ -40,8 +50,13 @@ class SUREFOOT_PT_injury(WalkSubPanel):
         if leg := highlighted(settings, "leg"):
             layout.prop(leg, "injury")
             if leg.injury != "NONE":
-                layout.prop(leg, "injury_frame", text="From")
-                layout.prop(leg, "severity" if leg.injury == "LAME" else "hide_lost")
+                in_use = features_of(obj)
+                column = unless_ruled_out(layout, in_use, "INJURY_FRAME")
+                column.prop(leg, "injury_frame", text="From")
+                if leg.injury == "LAME":
+                    layout.prop(leg, "severity")
+                else:
+                    unless_ruled_out(layout, in_use, "HIDE_LEG").prop(leg, "hide_lost")
 
 
 class SUREFOOT_PT_planner(WaypointsSubPanel):
@@ -106,6 +121,8 @@ class SUREFOOT_PT_crowd(SidebarPanel):
         row = layout.row()
         row.enabled = crowd.give_way
         row.prop(crowd, "gap")
+        if crowd.give_way and (conflict := ruling_out("GIVE_WAY", features_of(obj))):
+            paragraph(layout, f'For "{obj.name}", {conflict.message}', "INFO")
         main_button(
             layout, "surefoot.bake_crowd", "COMMUNITY", f"Bake Crowd of {count}" * bool(count)
         )

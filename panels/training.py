@@ -5,7 +5,7 @@ from typing import Any
 from ..addon.neural.background import Training, training_of
 from ..addon.props.root import highlighted, settings_of
 from ..addon.props.training import CHOICES, FAULTS
-from ..core.neural.learning.training import time_left
+from ..core.learning.training import time_left
 from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_zero, paragraph
 
 NAMES = {name: label for name, label, *_ in CHOICES + FAULTS} | {"SKIP": "Left Out"}

@@ -6,13 +6,22 @@ from typing import Any
 import bpy
 
 from ..addon.actions.checks import Check, check_of
-from ..addon.direct.waypoints import follows_waypoints
+from ..addon.blender.selection import working_armature
 from ..addon.props.root import settings_of
-from ..addon.walk.reacting import follows_object
+from ..addon.walk.features_in_use import features_of
 from ..core.check.verdict import LIMITS
+from ..core.direct.script import STYLES
 from ..core.gait.settings import Amounts
+from ..core.ik.settings import WEIGHTS
 from ..operators.presets import PRESET_FOLDER
-from .base import SidebarPanel, main_button, natural_at_zero, paragraph
+from .base import (
+    SidebarPanel,
+    main_button,
+    natural_at_zero,
+    paragraph,
+    unless_ruled_out,
+    weight_slider,
+)
 
 MOVED_PARTS = {
     "arms_down": "arms", "arm_swing": "arms", "tail": "tail", "steady_head": "neck",
@@ -36,30 +45,42 @@ class SUREFOOT_MT_walk_presets(bpy.types.Menu):
         self.draw_preset(context)
 
 
+class SUREFOOT_MT_cycle_styles(bpy.types.Menu):
+    """Bake a cycle in place, in one of the styles"""
+
+    bl_label = "Bake Cycle of a Style"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        own = [each.name for each in settings_of(working_armature(context)).styles]
+        for style in (*STYLES, *own):
+            text = style if style in own else style.title()
+            button = layout.operator("surefoot.bake_cycle", text=text, translate=False)
+            button.style = style
+            button.root_motion = False
+
+
 class SUREFOOT_PT_walk(SidebarPanel):
     bl_label = "Walk"
 
     def fill(self, layout: Any, obj: Any) -> None:
         walk = settings_of(obj).walk
-        reactive = walk.controller == "REACTIVE"
+        in_use = features_of(obj)
         layout.prop(walk, "controller")
         if walk.controller == "NEURAL":
             layout.prop(walk, "model_path")
-        layout.prop(walk, "path", text="Follow" if reactive else "Path")
-        layout.prop(walk, "ground")
-        if reactive:
-            layout.prop(walk, "climb")
-        if follows_object(obj):
-            layout.prop(walk, "copy_turn")
-        else:
-            natural_at_zero(layout, walk, "speed")
-        if walk.controller == "NEURAL":
             layout.prop(walk, "control")
             layout.prop(walk, "correction")
-        elif walk.source_action and not reactive:
+
+        layout.prop(walk, "path")
+        if "FOLLOWING" in in_use:
+            layout.prop(walk, "copy_turn")
+        layout.prop(walk, "ground")
+        natural_at_zero(unless_ruled_out(layout, in_use, "SPEED", "KEYED_SPEED"), walk, "speed")
+        if walk.source_action:
             layout.prop(walk, "source_action")
-        else:
-            layout.prop(walk, "gait")
+        unless_ruled_out(layout, in_use, "GAIT").prop(walk, "gait")
+
         main_button(layout, "surefoot.bake_walk", "ACTION")
         if check := check_of(obj):
             _draw_check(layout.box(), check)
@@ -95,13 +116,13 @@ class SUREFOOT_PT_steps(WalkSubPanel):
         row.menu("SUREFOOT_MT_walk_presets")
         row.operator("surefoot.add_walk_preset", text="", icon="ADD")
         row.operator("surefoot.add_walk_preset", text="", icon="REMOVE").remove_active = True
-        if walk.controller != "NEURAL":
-            natural_at_zero(layout, walk, "stride")
-            natural_at_zero(layout, walk, "step_height")
-        layout.prop(walk, "facing")
-        row = layout.row()
-        row.active = not (follows_waypoints(obj) or follows_object(obj))
-        row.prop(walk, "end_turn")
+
+        in_use = features_of(obj)
+        natural_at_zero(unless_ruled_out(layout, in_use, "STRIDE"), walk, "stride")
+        natural_at_zero(unless_ruled_out(layout, in_use, "STEP_HEIGHT"), walk, "step_height")
+        unless_ruled_out(layout, in_use, "FACING", "KEYED_FACING").prop(walk, "facing")
+        unless_ruled_out(layout, in_use, "END_TURN").prop(walk, "end_turn")
+        layout.prop(walk, "climb")
         layout.prop(walk, "show_footprints")
         layout.operator("surefoot.clear_footprints", icon="TRASH")
 
@@ -111,14 +132,33 @@ class SUREFOOT_PT_body(WalkSubPanel):
 
     def fill(self, layout: Any, obj: Any) -> None:
         walk = settings_of(obj).walk
+        layout.use_property_split = False
+        column = unless_ruled_out(layout, features_of(obj), "BODY_MOVEMENT")
+        for name in (field.name for field in fields(Amounts) if field.name != "ease"):
+            row = column.row(align=True)
+            row.active = MOVED_PARTS.get(name) not in settings_of(obj).lacks.split()
+            row.prop(walk.amounts, name)
+        layout.prop(walk.amounts, "ease")
+
+
+class SUREFOOT_PT_walk_solver(WalkSubPanel):
+    bl_label = "Solver"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        settings = settings_of(obj)
         column = layout.column(align=True)
-        column.use_property_split = False
-        generated = {"GAIT": not walk.source_action, "REACTIVE": True}.get(walk.controller)
-        for field in fields(Amounts):
-            if field.name == "ease" or generated:
-                row = column.row(align=True)
-                row.active = MOVED_PARTS.get(field.name) not in settings_of(obj).lacks.split()
-                row.prop(walk.amounts, field.name)
+        for name in WEIGHTS:
+            weight_slider(column, settings.solver, name)
+
+        layout.use_property_split = False
+        layout.label(text="Effectors in the Walk")
+        for effector in settings.effectors:
+            row = layout.row(align=True)
+            row.prop(effector, "in_walk", text=effector.bone, translate=False)
+            if effector.in_walk:
+                row.prop(effector, "influence")
+        if not settings.effectors:
+            paragraph(layout, "Add one in the Pose panel.", "INFO")
 
 
 class SUREFOOT_PT_clip(WalkSubPanel):
@@ -154,13 +194,16 @@ class SUREFOOT_PT_output(WalkSubPanel):
         column = layout.column(align=True)
         for text, root_motion in (("Bake Cycle in Place", False), ("Bake Travelling Cycle", True)):
             column.operator("surefoot.bake_cycle", text=text).root_motion = root_motion
+        column.menu("SUREFOOT_MT_cycle_styles")
 
 
 CLASSES = (
     SUREFOOT_MT_walk_presets,
+    SUREFOOT_MT_cycle_styles,
     SUREFOOT_PT_walk,
     SUREFOOT_PT_steps,
     SUREFOOT_PT_body,
+    SUREFOOT_PT_walk_solver,
     SUREFOOT_PT_clip,
     SUREFOOT_PT_output,
 )

@@ -1,3 +1,5 @@
+"""What every test needs. Blender is not imported here, so that tests/core runs without it."""
+
 import os
 import sys
 import tempfile
@@ -5,12 +7,9 @@ import tempfile
 import pytest
 
 os.environ["BLENDER_USER_RESOURCES"] = tempfile.mkdtemp(prefix="surefoot-tests-")
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two suites may run side by side
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # other tests are running on the other cores
 
-import bpy
-
-import surefoot
-from surefoot.addon.blender import compat
+pytest.register_assert_rewrite("support")
 
 
 def pytest_addoption(parser):
@@ -19,7 +18,6 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.exit_status = 1
-    surefoot.register()
 
 
 def pytest_sessionfinish(session, exitstatus):
@@ -28,13 +26,8 @@ def pytest_sessionfinish(session, exitstatus):
 
 @pytest.hookimpl(trylast=True)
 def pytest_unconfigure(config):
-    sys.stdout.flush()
-    sys.stderr.flush()
-    os._exit(config.exit_status)  # Blender before 5.0 can hang in a normal exit
-
-
-@pytest.fixture(autouse=True)
-def empty_file():
-    bpy.ops.wm.read_homefile(use_empty=True)
-    bpy.context.scene.render.fps = 30
-    compat.renew_context()
+    """Blender before 5.0 can hang in a normal exit. An xdist worker has reported by now."""
+    if sys.modules.get("bpy"):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(config.exit_status)

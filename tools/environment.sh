@@ -31,7 +31,7 @@ apt_install() {
 if [ "$kind" = lint ]; then
     exec "$folder/bin/pip" install -q "ruff==0.17.*" "mypy==2.5.*" "numpy==2.3.*" fake-bpy-module==20261026
 fi
-"$folder/bin/pip" install -q "bpy==$kind.*" pytest build -e ".[headless]"
+"$folder/bin/pip" install -q "bpy==$kind.*" pytest pytest-xdist build -e ".[headless]"
 
 loads="import bpy, os; os._exit(0)"
 if ! "$folder/bin/python" -c "$loads" 2>/dev/null; then

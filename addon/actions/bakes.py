@@ -184,7 +184,8 @@ def _fingerprint(action: Action, obj: Object, fresh: Fresh) -> int:
         else:
             kinds = _kinds(curve).tobytes()
         state = repr((curve.mute, curve.extrapolation, len(curve.modifiers))).encode()
-        digest = zlib.crc32(state + kinds + (points or key_points(curve).tobytes()), digest)
+        for each in (state, kinds, points or key_points(curve).tobytes()):
+            digest = zlib.crc32(each, digest)
     return digest
 
 

@@ -42,12 +42,15 @@ def store_trace(
     """`notes` are the last five fields of a `Trace`."""
     arcs = []
     prints = []
-    for leg, foot in zip(rig.legs, plan.feet, strict=True):
+    for index, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
         sole = foot.ankle + apply(foot.rotation, leg.contact - leg.joints[-1])
+        if plan.ground.placements is not None:
+            sole = transform(plan.ground.placements, sole)
         arcs.append(
             np.stack([sole[:-1], sole[1:]], axis=1)[~(foot.planted[:-1] & foot.planted[1:])]
         )
-        prints.append(transform(print_frames(leg, foot.footholds)[:, None], CORNERS))
+        frames = plan.footprint_frames(index) @ print_frames(leg, foot.footholds)
+        prints.append(transform(frames[:, None], CORNERS))
     arrays = {
         "situations": situations,
         "arcs": rig.size * np.vstack(arcs),

@@ -15,9 +15,9 @@ from ..blender.rows import COLUMNS, REST_ROW, write_object_row
 from ..blender.safeguard import made
 from ..rig.bypass import Influences
 from ..rig.measuring import Standing
-from ..walk.reading_settings import setting_curves
 from .bakes import SOURCE, new_bake
 from .key_writer import KeyWriter
+from .keyed_settings import setting_curves
 from .keys import SETTINGS_PREFIX, Fresh, bone_path
 
 LAST_FRAME = 1_048_574

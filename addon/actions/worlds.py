@@ -59,11 +59,16 @@ def may_move(obj: Any) -> bool:
     return obj is not None and (not only_keyed(obj) or bool(playing(obj)) or may_move(obj.parent))
 
 
-def keyed_world(obj: Object, frames: Sequence[int]) -> Array:
+def keyed_basis(obj: Object, frames: Sequence[int]) -> Array:
+    """(1 or frames, 4, 4) its own transform, whatever it is parented to."""
     row = read_object_row(obj)
     action = playing(obj)
     rows = object_rows_at(action, obj, frames, row) if action else None
-    world = object_basis(obj, row[None] if rows is None else rows)
+    return object_basis(obj, row[None] if rows is None else rows)
+
+
+def keyed_world(obj: Object, frames: Sequence[int]) -> Array:
+    world = keyed_basis(obj, frames)
     if obj.parent:
         world = keyed_world(obj.parent, frames) @ np.array(obj.matrix_parent_inverse) @ world
     return np.broadcast_to(world, (len(frames), 4, 4))

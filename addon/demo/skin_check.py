@@ -13,7 +13,7 @@ from ...core.ground.corridor import Corridor
 from ...core.maths.arrays import Array, dot, norm
 from ..blender.armature import Armature
 from ..blender.safeguard import frame_borrowed
-from ..ground.bvh import MeshGround
+from ..ground.mesh_ground import MeshGround
 from ..ground.meshes import read_ground
 from ..props.root import settings_of
 from ..rig.measuring import read_spec, standing

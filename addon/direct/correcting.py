@@ -8,8 +8,8 @@ import bpy
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
-from ...core.corrections.features import state_of
 from ...core.corrections.field import ALIKE, Example, Field
+from ...core.corrections.situations import state_of
 from ...core.corrections.teaching import example_from, on_top_of, telling_features
 from ...core.errors import SurefootError
 from ...core.maths.arrays import UP, norm, scaling

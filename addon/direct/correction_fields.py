@@ -9,8 +9,8 @@ import bpy
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
-from ...core.corrections.features import state_of
 from ...core.corrections.field import Field
+from ...core.corrections.situations import state_of
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array, norm
 from ..actions.trace import Trace, trace_of

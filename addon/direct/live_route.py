@@ -17,7 +17,8 @@ from ..blender.selection import unusable
 from ..pose import live
 from ..props.root import settings_of
 from ..walk.baking import bake_walk
-from .waypoints import checksum, follows_waypoints
+from .checksum import checksum, matches
+from .waypoints import follows_waypoints
 
 DELAY = 0.15  # seconds between looks at whether the edit is over
 _tried: dict[int, tuple[int, str]] = {}  # by session_uid: the last checksum, and its message
@@ -46,7 +47,7 @@ def stale_rigs(scene: Any) -> list[Object]:
         trace = trace_of(obj)
         now = checksum(obj)
         tried, trouble = _tried.get(obj.session_uid, (None, ""))
-        current = trace and (trace.checksum == now or trace.checksum == checksum(obj, True))
+        current = trace and (trace.checksum == now or matches(obj, trace.checksum))
         own = trace and not other_maker(obj)
         # Any other action is left alone until the next edit.
         if current or (not own and playing(obj) and tried is None):

@@ -1,6 +1,5 @@
 """Add, remove and read a rig's waypoints."""
 
-import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,11 +10,9 @@ from ...core.course.spline import through
 from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
-from ..actions.keys import SETTINGS_PREFIX
 from ..actions.worlds import worlds_now
 from ..blender.objects import in_scene
-from ..props.root import move_highlighted, remove_item, settings_of, values_of
-from ..walk.reading_settings import setting_curves
+from ..props.root import move_highlighted, remove_item, settings_of
 from .markers import discard_marker, height_of, new_marker
 
 
@@ -122,23 +119,3 @@ def has_deadlines(obj: Object) -> bool:
     """The first of several waypoints is the start, so its arrival does not count."""
     arrivals = [settings_of(obj).waypoints[i].arrival for i in places_of(obj)[0]]
     return follows_waypoints(obj) and any(arrivals[1:] or arrivals)
-
-
-def checksum(obj: Object, with_keyed: bool = False) -> int:
-    """Changes with the route, the walk's settings, styles, corrections and injuries.
-
-    Keyed settings do not affect a route, but a saved walk's checksum may count them.
-    """
-    settings = settings_of(obj)
-    lists = (settings.waypoints, settings.styles)
-    paths = (curve.data_path for curve in setting_curves(obj) if not curve.mute)
-    keyed = tuple(path.removeprefix(f"{SETTINGS_PREFIX}walk.") for path in paths if not with_keyed)
-    values = [values_of(settings.walk, ("footprints", *keyed))]
-    values += [values_of(item, ("colour",)) for items in lists for item in items]
-    values += [values_of(field, ("name",)) for field in settings.fields]
-    values += [
-        [leg.hip, leg.injury, leg.injury_frame, leg.severity, leg.hide_lost]
-        for leg in settings.legs
-        if leg.injury != "NONE"
-    ]
-    return zlib.crc32(places_of(obj)[1].tobytes() + repr((values, settings.route.closed)).encode())

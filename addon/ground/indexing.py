@@ -9,13 +9,13 @@ from bpy.types import Object
 
 from ...core.ground.corridor import Corridor
 from ...core.maths.arrays import Array
-from .bvh import MeshGround
+from .mesh_ground import MeshGround
 
 Piece = tuple[Object, Array, Array]  # what a mesh belongs to, its world vertices and its triangles
 MOST_KEPT = 8  # besides the latest
 MOST_TRIANGLES_KEPT = 1_000_000  # besides the latest
 # Factors on a corridor's radius: at first, and once the route has been moved out of that.
-ROOM = 1.25
+ROOM = 1.1
 MORE_ROOM = 4.0
 
 

@@ -12,8 +12,8 @@ from ...core.errors import SurefootError
 from ...core.ground.corridor import Corridor
 from ...core.maths.arrays import Array, transform
 from ..rig.skin import vertex_positions
-from .bvh import MeshGround
 from .indexing import Piece, joined
+from .mesh_ground import MeshGround
 
 
 class SharedGround:

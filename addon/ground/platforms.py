@@ -10,45 +10,84 @@ from bpy.types import Collection, Object
 
 from ...core.ground.corridor import Corridor
 from ...core.ground.scenery import Platform, Scenery
+from ...core.ground.source import GroundSource, Strip
 from ...core.ground.surfaces import ScaledGround
 from ...core.maths.arrays import Array, inverse_affine, scaling, transform
 from ...core.progress import Job
 from ..actions.sampling import sample_worlds
 from ..actions.worlds import may_move, worlds_now
-from ..walk.reading_settings import scene_fps
-from .bvh import MeshGround
+from ..blender.timing import scene_fps
 from .indexing import Piece, joined
-from .meshes import SharedGround
+from .meshes import SharedGround, read_pieces
 
 
-def read_scenery(
-    collection: Collection | None,
-    size: float,
-    corridor: Corridor | None,
-    seconds: float,
-    shared: SharedGround | None = None,
-    without: Container[Object] = (),
-) -> Job[Scenery]:
+class SceneGround(GroundSource):
     """In leg lengths of `size`, from the scene's first frame on."""
-    pieces = (shared or SharedGround()).pieces(collection)
-    owners = list(
-        {piece[0]: None for piece in pieces if piece[0] not in without and may_move(piece[0])}
+
+    def __init__(
+        self,
+        collection: Collection | None,
+        size: float,
+        shared: SharedGround | None = None,
+        without: Container[Object] = (),
+        carrier: Object | None = None,
+    ) -> None:
+        """`carrier` takes the route along if it moves."""
+        self._collection = collection
+        self._size = size
+        self._shared = shared
+        self._carrier = carrier
+        pieces = shared.pieces(collection) if shared else read_pieces(collection)
+        self._left_out = frozenset(piece[0] for piece in pieces if piece[0] in without)
+        self._pieces = [piece for piece in pieces if piece[0] not in without]
+        self._animated = [
+            each for each in dict.fromkeys(x[0] for x in self._pieces) if may_move(each)
+        ]
+
+        self.required = bool(collection)
+        self.may_move = bool(self._animated)
+        self.carries_route = may_move(carrier)
+
+    def frozen(self) -> "SceneGround":
+        """With everything where it is now."""
+        self._animated = []
+        self.may_move = False
+        return self
+
+    def near(self, strip: Strip | None, seconds: float) -> Job[Scenery]:
+        """With no strip, all of it."""
+        size = self._size
+        corridor = Corridor(strip.points * size, strip.radius * size) if strip else None
+        motions = yield from motions_of(self._animated, size, seconds)
+
+        platforms = []
+        moving = set()
+        for owner, motion in zip(self._animated, motions, strict=True):
+            if _moves(motion):
+                moving.add(owner)
+                own = [piece for piece in self._pieces if piece[0] == owner]
+                if corridor is None or _comes_near(own, motion, size, corridor):
+                    platforms.append(Platform(ScaledGround(joined(own, None), size), motion))
+
+        if self._shared:
+            still = self._shared.whole(self._collection, self._left_out | moving)
+        else:
+            pieces = (piece for piece in self._pieces if piece[0] not in moving)
+            still = joined(pieces, corridor, roomy=bool(strip and not strip.climbs))
+        return Scenery(ScaledGround(still, size), platforms, scene_fps())
+
+    def route_motion(self, seconds: float) -> Job[Array | None]:
+        if not (self._carrier and self.carries_route):
+            return None
+        (motion,) = yield from motions_of([self._carrier], self._size, seconds)
+        return motion if _moves(motion) else None
+
+
+def _moves(motion: Array) -> bool:
+    """Whether it is ever anywhere but where it is now."""
+    return bool(
+        np.ptp(motion, axis=0).max() > 1e-6 or not np.allclose(motion[0], np.eye(4), atol=1e-5)
     )
-    motions = yield from motions_of(owners, size, seconds)
-    platforms = []
-    moving = set()
-    for owner, motion in zip(owners, motions, strict=True):
-        if np.ptp(motion, axis=0).max() > 1e-6 or not np.allclose(motion[0], np.eye(4), atol=1e-5):
-            moving.add(owner)
-            own = [piece for piece in pieces if piece[0] == owner]
-            if corridor is None or _comes_near(own, motion, size, corridor):
-                platforms.append(Platform(ScaledGround(joined(own, None), size), motion))
-    left_out = frozenset(p[0] for p in pieces if p[0] in moving or p[0] in without)
-    if shared:
-        still: MeshGround = shared.whole(collection, left_out)
-    else:
-        still = joined((piece for piece in pieces if piece[0] not in left_out), corridor)
-    return Scenery(ScaledGround(still, size), platforms, scene_fps())
 
 
 def motions_of(objects: list[Object], size: float, seconds: float) -> Job[Array]:

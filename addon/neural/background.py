@@ -14,8 +14,8 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.errors import SurefootError
-from ...core.neural.learning.training import Progress
-from ...core.neural.learning.worker import REPORT, write_task
+from ...core.learning.training import Progress
+from ...core.learning.worker import REPORT, write_task
 from ..pose import live
 from .training import Lesson, adopt
 
@@ -39,7 +39,7 @@ class Training:
         try:
             with (folder / "log").open("wb") as log:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-B", "-m", "core.neural.learning.worker", str(folder)],
+                    [sys.executable, "-B", "-m", "core.learning.worker", str(folder)],
                     cwd=Path(__file__).parents[2],
                     env={"OPENBLAS_NUM_THREADS": threads, **os.environ, **home},
                     stdin=subprocess.PIPE,

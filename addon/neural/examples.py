@@ -7,29 +7,26 @@ from typing import Any
 import numpy as np
 from bpy.types import Action, Object
 
+from ...core.controllers.clip import ClipMover
+from ...core.controllers.controller import Mover
+from ...core.controllers.gait import GeneratedMover
 from ...core.errors import SurefootError
 from ...core.gait.settings import WalkSettings
+from ...core.learning.dataset import MOVE, Dataset, Piece, build_dataset, minutes_of, pieces_of
+from ...core.learning.mirror import Mirror
+from ...core.learning.practice import practise
+from ...core.learning.restyling import restyled
+from ...core.learning.tidying import tidied
 from ...core.maths.arrays import Array
 from ...core.neural.capture import RATE, STYLES, Capture, speeds_of
 from ...core.neural.joints import Joints
-from ...core.neural.learning.dataset import (
-    MOVE,
-    Dataset,
-    Piece,
-    build_dataset,
-    minutes_of,
-    pieces_of,
-)
-from ...core.neural.learning.labels import LABELS, labelled
-from ...core.neural.learning.mirror import Mirror
-from ...core.neural.learning.practice import practise
-from ...core.neural.learning.restyling import restyled
-from ...core.neural.learning.tidying import tidied
+from ...core.neural.labels import LABELS, labelled
 from ...core.progress import Job, part
+from ..blender.timing import scene_fps
 from ..props.root import refill, settings_of
-from ..walk.character import Walker
+from ..walk.character import Character
 from ..walk.clips import found_clip, sample
-from ..walk.reading_settings import read_walk_settings, scene_fps
+from ..walk.reading_settings import read_walk_settings
 
 MOST_MINUTES = 120
 PRACTICE_MINUTES = 3.0
@@ -82,13 +79,13 @@ def read_material(obj: Object) -> Job[Material]:
     training = settings_of(obj).training
     items = {i: clip for i, clip in enumerate(training.clips) if clip.enabled}
     _check(items)
-    walker = Walker.read(obj, whole_skin=True, controller="NEURAL")
-    joints = Joints.of(walker.rig)
+    character = Character.read(obj, whole_skin=True)
+    joints = Joints.of(character.rig)
     captures = []
     names = []
     found = {}
     for done, (index, item) in enumerate(items.items()):
-        job = read_capture(walker, joints, item.action, item.fps or scene_fps())
+        job = read_capture(character, joints, item.action, item.fps or scene_fps())
         capture, frames = yield from part(job, *0.6 * np.array([done, done + 1]) / len(items))
         found[index] = _stretches(capture.labels, frames)
         labels = capture.labels.copy()
@@ -99,10 +96,10 @@ def read_material(obj: Object) -> Job[Material]:
         names.append(item.action.name)
     shown = {LABELS[label] for each in captures for label in np.unique(each.labels)} & {*STYLES}
     if training.practice or not items or (shown and "IDLE" not in shown):
-        teacher = _teacher(walker, list(zip(items.values(), captures, strict=True)))
-        own = read_walk_settings(obj, walker.rig.size, keyed=False)
+        teacher = _teacher(character, list(zip(items.values(), captures, strict=True)))
+        own = read_walk_settings(obj, character.rig.size, with_keys=False)
         manner = WalkSettings(RATE, step_height=own.step_height, amounts=own.amounts)
-        practice = practise(joints, teacher.plan, manner, teacher.speeds(manner), PRACTICE_MINUTES)
+        practice = practise(joints, teacher, manner, PRACTICE_MINUTES)
         walks = yield from part(practice, 0.6, 0.8)
         captures += walks
         names += [f"Practice {number + 1}" for number in range(len(walks))]
@@ -119,22 +116,23 @@ def read_material(obj: Object) -> Job[Material]:
     return Material(names, pieces, mirror, warnings, found, left_out)
 
 
-def _teacher(walker: Walker, clips: list[tuple[Any, Capture]]) -> Walker:
+def _teacher(character: Character, clips: list[tuple[Any, Capture]]) -> Mover:
     """With the cycle of the clip that is most like a plain walk, so as to practise its manner."""
-    natural = walker.speeds(WalkSettings(RATE)).walk
+    generated = GeneratedMover(character.rig)
+    natural = generated.speeds(WalkSettings(RATE)).walk
     walks = [(item, each) for item, each in clips if (each.labels == MOVE).mean() > 0.7]
     walks.sort(key=lambda pair: abs(np.median(speeds_of(pair[1].roots)) - natural))
     for item, _ in walks:
         fps = item.fps or scene_fps()
         with suppress(SurefootError):  # it has no steady cycle
-            clip = found_clip(walker.armature, walker.stood, item.action, fps)
+            clip = found_clip(character.armature, character.stood, item.action, fps)
             take = replace(clip.take, frames=clip.take.frames * RATE / fps)
-            return replace(walker, clip=replace(clip, take=take))
-    return walker
+            return ClipMover(character.rig, replace(clip, take=take), character.carried)
+    return generated
 
 
 def read_capture(
-    walker: Walker, joints: Joints, action: Action, fps: float
+    character: Character, joints: Joints, action: Action, fps: float
 ) -> Job[tuple[Capture, Array]]:
     """Labelled, and with the action's frame for each of its own."""
     first, last = action.frame_range[:]
@@ -143,7 +141,7 @@ def read_capture(
     parts = []
     for start in range(0, len(frames), CHUNK):
         share = start / len(frames), min((start + CHUNK) / len(frames), 1)
-        job = sample(walker.armature, walker.stood, action, frames[start : start + CHUNK])
+        job = sample(character.armature, character.stood, action, frames[start : start + CHUNK])
         parts.append(Capture.of(joints, (yield from part(job, *share)).motion))
         yield share[1]
     capture, rows = tidied(Capture.joined(parts), fps / step)

@@ -23,7 +23,7 @@ from ..blender.data_blocks import all_data
 from ..blender.restoring import SceneState, set_mode
 from ..blender.rows import REST_ROW, object_basis, read_object_row
 from ..blender.safeguard import frame_borrowed, making
-from ..walk.reading_settings import scene_fps
+from ..blender.timing import scene_fps
 
 SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
 GLTF_FPS = 60  # glTF counts in seconds

@@ -9,7 +9,7 @@ from bpy.types import Object
 from ...core.anatomy.rig import Rig
 from ...core.errors import SurefootError
 from ...core.neural.binding import Binding
-from ...core.neural.controller import Learned
+from ...core.neural.learned import Learned
 from ...core.neural.model import load_model
 from ...core.neural.running import Guidance
 from ..props.root import settings_of

@@ -8,15 +8,15 @@ from bpy.types import Action, Object
 from ...core.clip.recording import Recording, standing_frames
 from ...core.clip.retarget import retargeted
 from ...core.errors import SurefootError
+from ...core.learning.mirror import Mirror
+from ...core.learning.tidying import standing_frame
 from ...core.maths.arrays import UP, Array, affine, scaling
 from ...core.maths.rotations import about, blend
 from ...core.motion import Motion
 from ...core.neural.capture import Capture
 from ...core.neural.conversion import rejoined
 from ...core.neural.joints import Joints
-from ...core.neural.learning.labels import sole_heights
-from ...core.neural.learning.mirror import Mirror
-from ...core.neural.learning.tidying import standing_frame
+from ...core.neural.labels import sole_heights
 from ...core.poser import Poser
 from ...core.progress import Job, part
 from ..actions.key_writer import new_action
@@ -24,7 +24,7 @@ from ..blender.armature import Armature
 from ..blender.rows import REST_ROW
 from ..props.root import settings_of
 from ..rig.setting_up import set_up_rig
-from ..walk.character import Walker
+from ..walk.character import Character
 from .examples import read_capture
 
 FACING = affine(about(UP, -np.pi / 2), np.zeros(3))  # Blender's characters face -Y
@@ -47,9 +47,9 @@ def stand_up(
     (legs, _), rows = max(tried, key=lambda each: (each[0][0] == usual, each[0][1]))
     armature.write_rows(rows if legs else rest)
     set_up_rig(obj)
-    walker = Walker.read(obj, controller="NEURAL")
-    if walker.rig.figure.skin is None or not np.array_equal(walker.stood.rows, rest):
-        rows = yield from part(_at_ease(walker, clips), 0.5, 1)
+    character = Character.read(obj)
+    if character.rig.figure.skin is None or not np.array_equal(character.stood.rows, rest):
+        rows = yield from part(_at_ease(character, clips), 0.5, 1)
         _make_idle(armature, rows)
 
 
@@ -72,17 +72,17 @@ def _legs_in(armature: Armature, rows: Array) -> tuple[int, float]:
     return len(rig.legs), float(rig.hips[:, 2].min())
 
 
-def _at_ease(walker: Walker, clips: list[tuple[Action, float]]) -> Job[Array]:
+def _at_ease(character: Character, clips: list[tuple[Action, float]]) -> Job[Array]:
     """Its usual way of standing, made symmetrical, at the origin."""
-    joints = Joints.of(walker.rig)
+    joints = Joints.of(character.rig)
     captures: list[Capture] = []
     for action, fps in clips[:12]:
         share = len(captures) / 12
         captures.append(
-            (yield from part(read_capture(walker, joints, action, fps), share, share))[0]
+            (yield from part(read_capture(character, joints, action, fps), share, share))[0]
         )
     if (pose := standing_frame(captures)) is None:
-        return walker.stood.rows
+        return character.stood.rows
     if mirror := Mirror.of(joints):
         image = mirror(pose)
         points = (pose.points + image.points) / 2
@@ -92,11 +92,13 @@ def _at_ease(walker: Walker, clips: list[tuple[Action, float]]) -> Job[Array]:
     pose = replace(
         pose, points=pose.points - sole_heights(Capture.of(joints, pose.motion)).min() * UP
     )
-    pose = pose.moved(scaling(walker.rig.size)[None] @ FACING)
-    rig = walker.rig
+    pose = pose.moved(scaling(character.rig.size)[None] @ FACING)
+    rig = character.rig
     poser = Poser(rig.figure.skeleton, rig.figure.pose[None], rig.standing, rig.figure.world[None])
     for row, bone in enumerate(joints.bones):
         poser.turn(bone, pose.turn(bone))
         if joints.parents[row] < 0:
             poser.place(bone, pose.points[:, row])
-    return walker.armature.rows_with(Motion(1, poser.rotations, poser.locations), walker.stood.rows)
+    return character.armature.rows_with(
+        Motion(1, poser.rotations, poser.locations), character.stood.rows
+    )

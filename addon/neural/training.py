@@ -10,9 +10,9 @@ import bpy
 from bpy.types import Object
 
 from ...core.errors import SurefootError
-from ...core.neural.learning.dataset import Dataset
-from ...core.neural.learning.export import check_export, export_features
-from ...core.neural.learning.training import Progress, Recipe, time_left, train
+from ...core.learning.dataset import Dataset
+from ...core.learning.export import check_export, export_features
+from ...core.learning.training import Progress, Recipe, time_left, train
 from ...core.neural.model import load_model
 from ...core.progress import Job, finish, part
 from ..actions.bakes import playing, protect

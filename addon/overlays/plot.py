@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.corrections.features import state_of
+from ...core.corrections.situations import state_of
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
 from ..direct.correction_fields import example_state, features_of, walk_trace

@@ -12,9 +12,10 @@ from ...core.errors import SurefootError
 from ...core.ik.forest import Effector, Forest
 from ...core.ik.methods import METHODS
 from ...core.ik.problem import Problem, prepare
-from ...core.ik.settings import SolverSettings
+from ...core.ik.settings import WEIGHTS, SolverSettings
 from ...core.maths.arrays import apply, norm, reject, unit
 from ...core.maths.rotations import orthonormal
+from ...core.skeleton import Skeleton
 from ..actions.sampling import Sample
 from ..blender.armature import Armature
 from ..blender.objects import add_empty, in_scene
@@ -75,6 +76,23 @@ def add_pole(obj: Object, index: int) -> None:
     effector.pole.location = middle[:3, 3] + 1.5 * norm(upper) * unit(way)
 
 
+def read_effector(item: Any, index: int, skeleton: Skeleton, uses: tuple[str, ...]) -> Effector:
+    """With only the settings that a method `uses`."""
+    bone = skeleton.index(item.bone, f"Effector {index + 1}", "Choose its bone again.")
+    if not in_scene(item.target):
+        raise SurefootError(
+            f'The effector on "{item.bone}" has no target. Choose one, or remove the effector.'
+        )
+    x, y, z = item.offset
+    point = (x, y + item.use_tail * skeleton.bones[bone].length, z)
+    aims = ("normal_weight", "orientation_weight", "look_weight")
+    weights = {name: getattr(item, name) for name in aims if name in uses}
+    if in_scene(item.pole):
+        weights["pole_weight"] = item.pole_weight if "pole_weight" in uses else 1.0
+    axis = AXES[item.normal_axis]
+    return Effector(bone, item.depth, item.weight, point=point, axis=axis, **weights)
+
+
 def read_forest(armature: Armature) -> Forest:
     """Settings that the chosen method does not use are left out."""
     settings = settings_of(armature.object)
@@ -82,21 +100,7 @@ def read_forest(armature: Armature) -> Forest:
     if not settings.effectors:
         raise SurefootError("There are no effectors. Select a bone and press Add Effector.")
     uses = METHODS[settings.solver.method].uses
-    effectors = []
-    for number, item in enumerate(settings.effectors, start=1):
-        bone = skeleton.index(item.bone, f"Effector {number}", "Choose its bone again.")
-        if not in_scene(item.target):
-            raise SurefootError(
-                f'The effector on "{item.bone}" has no target. Choose one, or remove the effector.'
-            )
-        x, y, z = item.offset
-        point = (x, y + item.use_tail * skeleton.bones[bone].length, z)
-        aims = ("normal_weight", "orientation_weight", "look_weight")
-        weights = {name: getattr(item, name) for name in aims if name in uses}
-        if in_scene(item.pole):
-            weights["pole_weight"] = item.pole_weight if "pole_weight" in uses else 1.0
-        axis = AXES[item.normal_axis]
-        effectors.append(Effector(bone, item.depth, item.weight, point=point, axis=axis, **weights))
+    effectors = [read_effector(x, i, skeleton, uses) for i, x in enumerate(settings.effectors)]
     slides = [axis and "root_translation" in uses for axis in settings.solver.root_translation]
     forest = _forest(skeleton, tuple(effectors), tuple(slides))
     for item in settings.effectors:
@@ -116,6 +120,16 @@ def read_solver(obj: Object) -> SolverSettings:
         "method",
     }
     return SolverSettings(**{name: getattr(solver, name) for name in names})
+
+
+def read_weights(obj: Object) -> SolverSettings:
+    """For all that is solved by Newton's method, whichever method the Pose panel has."""
+    solver = settings_of(obj).solver
+    weights = {name: getattr(solver, name) for name in WEIGHTS}
+    for name in (name for name, weight in weights.items() if weight != weight):
+        label = solver.bl_rna.properties[name].name
+        raise SurefootError(f"The solver's {label} is not a number. Enter it again.")
+    return SolverSettings(**weights)
 
 
 def handles(obj: Object) -> list[Object]:

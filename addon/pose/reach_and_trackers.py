@@ -15,8 +15,9 @@ from ..actions.on_top import Layer, scene_range
 from ..blender.armature import Armature
 from ..blender.objects import in_scene
 from ..blender.safeguard import frame_borrowed
+from ..blender.timing import scene_fps
 from ..props.root import settings_of
-from ..walk.reading_settings import scene_fps
+from .effectors import read_weights
 from .whole_body import WholeBody
 
 FAR_MISS = 0.02  # leg lengths; a larger miss is reported
@@ -51,7 +52,8 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     performer = whole.performer
     given = whole.given(sample.given)
     hand = hand if hand >= 0 else nearer_hand(performer.body, given, buttons)
-    job = reach(performer, given, whole.body_part(hand), buttons, timing, settings.look, fps)
+    hand = whole.body_part(hand)
+    job = reach(performer, given, hand, buttons, timing, settings.look, fps, read_weights(obj))
     reached = yield from part(job, 0.3, 0.95)
     action = layer.write(whole.motion(sample.given, reached.state), first, sample.rows)
     scene.frame_end = max(scene.frame_end, first + reached.end)
@@ -85,7 +87,9 @@ def bake_three_point(obj: Object) -> Job[tuple[Action, list[str]]]:
     layer = Layer(armature, "last_three_point")
     first, last = scene_range(bpy.context.scene)
     sample = yield from part(layer.sample(objects, first, last), 0, 0.2)
-    job = follow_trackers(whole.performer, whole.given(sample.given), sample.objects, scene_fps())
+    job = follow_trackers(
+        whole.performer, whole.given(sample.given), sample.objects, scene_fps(), read_weights(obj)
+    )
     followed = yield from part(job, 0.2, 0.95)
     state = followed.state
     size = whole.performer.body.rig.size

@@ -48,7 +48,7 @@ class WholeBody:
                 None,
             )
         return WholeBody(
-            armature, Performer.standing_in(rig, _without_control(rig, controls)), controls
+            armature, Performer.standing_in(rig, without_control(rig, controls)), controls
         )
 
     def body_part(self, bone: int) -> int:
@@ -100,7 +100,7 @@ def _own_controls(rig: Rig, parents: list[int]) -> list[Control]:
     ]
 
 
-def _without_control(rig: Rig, controls: list[Control]) -> set[int]:
+def without_control(rig: Rig, controls: list[Control]) -> set[int]:
     """A limb whose end is placed by a control is bent by the rig's own IK."""
     placed = {control.follows for control in controls if control.place}
     limbs = [leg.bones.all for leg in rig.legs]

@@ -44,11 +44,37 @@ DEPTH: dict[str, Any] = {
 }
 
 
-def _weight(name: str, description: str, default: float) -> Any:
+WEIGHT_TEXTS = {
+    "regularizer_weight": (
+        "Regularizer",
+        "How strongly bones keep their pose: the present one, or in a walk the idle or the clip's. "
+        "Each bone's IK stiffness raises its share",
+    ),
+    "limiter_weight": (
+        "Limiter",
+        "How early a joint eases off before the end of its range, such as a knee before it locks "
+        "straight. IK limits always hold",
+    ),
+    "inertia_weight": (
+        "Joint Inertia",
+        "How strongly joints keep their speed from frame to frame, which smooths a bake",
+    ),
+    "effector_inertia_weight": (
+        "Effector Inertia",
+        "How strongly effectors and swinging feet keep their velocity from frame to frame",
+    ),
+}
+
+
+def _weight(name: str, description: str, default: float, useful: float = 10.0) -> Any:
     return FloatProperty(
-        name=name, description=description, default=default, min=0.0, max=1e6, soft_max=10.0,
+        name=name, description=description, default=default, min=0.0, max=1e6, soft_max=useful,
         step=1, precision=4, options=FIXED,
     )  # fmt: skip
+
+
+def _solver_weight(name: str, useful: float) -> Any:
+    return _weight(*WEIGHT_TEXTS[name], getattr(SolverSettings, name), useful)
 
 
 class SurefootEffector(bpy.types.PropertyGroup):
@@ -70,6 +96,15 @@ class SurefootEffector(bpy.types.PropertyGroup):
     orientation_weight: _weight("Orientation", "How strongly the bone turns with the target", 0.0)
     look_weight: _weight("Look At", "How strongly an axis of the bone points at the target", 0.0)
     pole_weight: _weight("Pole Weight", "How strongly the elbow or knee turns to the pole", 1.0)
+    in_walk: switch("In Walk", "Reach for the target while walking, with the feet still planted")
+    influence: FloatProperty(
+        name="Influence",
+        description="How far a walk's own motion gives way to the target. Can be keyed",
+        default=1.0,
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+    )
     normal_axis: EnumProperty(
         name="Axis",
         description="The axis of the bone that Normal lines up with the target's, and Look At aims",
@@ -83,27 +118,14 @@ class SurefootSolver(bpy.types.PropertyGroup):
     method: EnumProperty(name="Method", description="The solver", items=METHODS, options=FIXED)
     live: switch("Live", "Solve whenever a target is moved")
     show_limits: switch("Show Limits", "Draw each joint's range in the viewport")
-    regularizer_weight: _weight(
-        "Regularizer",
-        "How strongly bones keep their present pose. Each bone's IK stiffness raises its share",
-        SolverSettings.regularizer_weight,
+    regularizer_weight: _solver_weight("regularizer_weight", useful=1.0)
+    limiter_weight: _solver_weight("limiter_weight", useful=0.1)
+    inertia_weight: _solver_weight("inertia_weight", useful=1.0)
+    effector_inertia_weight: _solver_weight("effector_inertia_weight", useful=1.0)
+    lag_free: switch(
+        "Lag-Free Inertia",
+        "Look ahead in Bake IK, so that inertia delays nothing. A walk always does",
     )
-    limiter_weight: _weight(
-        "Limiter",
-        "How early a joint eases off before the end of its range. IK limits always hold",
-        SolverSettings.limiter_weight,
-    )
-    inertia_weight: _weight(
-        "Joint Inertia",
-        "In Bake IK, how strongly joints keep their speed from frame to frame",
-        SolverSettings.inertia_weight,
-    )
-    effector_inertia_weight: _weight(
-        "Effector Inertia",
-        "In Bake IK, how strongly effectors keep their velocity from frame to frame",
-        SolverSettings.effector_inertia_weight,
-    )
-    lag_free: switch("Lag-Free Inertia", "Look ahead in Bake IK, so that inertia delays nothing")
     ground_weight: _weight("Above Ground", "How strongly the body is kept out of the ground", 0.0)
     balance_weight: _weight(
         "Balance", "How strongly the centre of mass is kept over the planted feet", 0.0

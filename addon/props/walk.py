@@ -43,11 +43,11 @@ GAITS = [
     ("ALTERNATING", "Alternating", "Six or more legs: two loose sets, as spiders walk", 11),
 ]
 CONTROLLERS = [
-    ("GAIT", "Gait", "Plan every step along a path over ground that stays still", 0),
+    ("GAIT", "Gait", "Step in the order of a gait, evenly along the whole route", 0),
     (
         "REACTIVE",
         "Reactive",
-        "Step as the feet fall behind. It climbs, rides and follows objects",
+        "Step as the feet fall behind, which suits sudden moves and tight corners",
         1,
     ),
     ("NEURAL", "Neural", "Move as the clips did that a model was trained on", 2),
@@ -168,9 +168,7 @@ class SurefootClip(bpy.types.PropertyGroup):
 
 
 def _can_lead(walk: Any, obj: bpy.types.Object) -> bool:
-    return obj.type in ("CURVE", "CURVES") or (
-        walk.controller == "REACTIVE" and obj != walk.id_data
-    )
+    return bool(obj != walk.id_data)
 
 
 class SurefootWalk(bpy.types.PropertyGroup):
@@ -192,7 +190,7 @@ class SurefootWalk(bpy.types.PropertyGroup):
     correction: share("Correction", "How far the network may bend the way ahead to suit it", 0.6)
     path: PointerProperty(
         name="Path",
-        description="The curve to follow; for the Reactive controller, any animated object too. "
+        description="The curve to follow, or any animated object. "
         "Empty takes the waypoints, or walks straight ahead",
         type=bpy.types.Object,
         poll=_can_lead,

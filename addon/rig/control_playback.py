@@ -1,7 +1,7 @@
 """Blender has the last word on a control rig, so its motion is played before it is keyed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -17,9 +17,11 @@ from ...core.motion import Motion
 from ...core.plan.plan import Plan
 from ...core.poser import Poser
 from ...core.progress import Job, part
+from ...core.request import Played
 from ..blender.armature import Armature
 from ..blender.playback import played
 from ..blender.rows import COLUMNS
+from .measuring import Standing
 
 ATTEMPTS = 4
 SQUASH = 0.01  # the share by which a leg's bones may shorten
@@ -28,21 +30,21 @@ NEAR_ENOUGH = 0.003
 LOST = 0.1  # a miss this large means that Blender's IK solver has lost its way
 
 
-@dataclass(frozen=True, eq=False)
-class Playback:
-    motion: Motion  # of the controls
-    seen: dict[int, Array]  # the matrices that Blender then gives some bones, in armature space
-    strays: Array  # (legs, frames) from each foot to where it should be
-
-
-def drive(
-    armature: Armature, rig: Rig, rows: Array, controls: list[Control], poser: Poser, plan: Plan
-) -> Job[Playback]:
+def play_controls(
+    armature: Armature,
+    stood: Standing,
+    controls: list[Control],
+    poser: Poser,
+    plan: Plan,
+    also_watched: list[int],
+) -> Job[Played]:
+    rig = stood.rig
+    rows = stood.rows
     skeleton = armature.skeleton
     figure = rig.figure
     watched = [skeleton.parents[c.bone] for c in controls if c.carrier == OBSERVED]
     sizers = [control for control in controls if control.resize]
-    bones = sorted({*watched, *watched_bones(rig)})
+    bones = sorted({*watched, *watched_bones(rig), *also_watched})
     observed: dict[int, Array] = {}
     knees: dict[int, Array] = {}
     sizes: dict[int, Array] = {}
@@ -74,7 +76,7 @@ def drive(
         if settled:
             break
     strays = np.array([norm(_sole_stray(poser, seen, leg)) for leg in rig.legs])
-    return Playback(motion, seen, strays)
+    return Played(motion, seen, strays)
 
 
 def _aim_off(

@@ -1,5 +1,6 @@
 """Read the skin of a character as Blender evaluates it."""
 
+from itertools import chain
 from typing import Any
 
 import bpy
@@ -89,7 +90,7 @@ def _read_mesh(evaluated: Any, obj: Object, armature: Armature, below: float) ->
     group_bones = np.array(
         [indices[g.name] if g.name in deforming else -1 for g in obj.vertex_groups] + [-1]
     )
-    row, group, weight = np.array(found).reshape(-1, 3).T
+    row, group, weight = np.fromiter(chain.from_iterable(found), float).reshape(-1, 3).T
     bone = group_bones[np.minimum(group.astype(int), len(group_bones) - 1)]
     order = np.lexsort((-weight, row))
     order = order[(bone[order] >= 0) & (weight[order] > 0)]

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.clip.analysis import Cycle, find_contacts, find_cycle
-from ...core.clip.body import Clip
+from ...core.clip.clip import Clip
 from ...core.clip.clip_feet import within_reach
 from ...core.clip.soles import flat_feet
 from ...core.clip.take import Take
@@ -21,9 +21,9 @@ from ..actions.keys import key_points, object_rows_at, rows_at
 from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.playback import played
+from ..blender.timing import scene_fps
 from ..props.root import settings_of
 from ..rig.measuring import Standing, read_spec, standing
-from .reading_settings import scene_fps
 
 MOST_SURVEYED = 1200  # frames from the middle of a long action, in which a cycle is sought
 

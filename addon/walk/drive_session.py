@@ -2,40 +2,37 @@
 
 import time
 from contextlib import ExitStack
-from dataclasses import dataclass, field
-from functools import partial
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...core.direct.director import Directed
+from ...core.bake import bake
+from ...core.controllers.controller import Controller
+from ...core.course.seating import has_ground
 from ...core.drive.rover import Rover, Steering
-from ...core.drive.take import Outing
+from ...core.drive.steered_take import SteeredTake
 from ...core.errors import SurefootError
-from ...core.gait.settings import WalkSettings
-from ...core.ground.scenery import Scenery
-from ...core.ground.surfaces import ScaledGround
-from ...core.layers.injury import injured
+from ...core.ground.source import GroundSource
+from ...core.ground.surfaces import LevelFloor
 from ...core.maths.arrays import UP, Array, affine
 from ...core.maths.rotations import about
 from ...core.motion import MOST_FRAMES, Motion
-from ...core.neural.driving import LearnedOuting
-from ...core.progress import Job, finish
+from ...core.progress import Job, at_once, finish
 from ..actions.key_writer import object_channels
 from ..blender.armature import evaluate
 from ..blender.rows import write_object_row
 from ..blender.safeguard import frame_borrowed, guarded
-from ..direct.correction_fields import read_fields
-from ..ground.meshes import SharedGround
-from ..ground.platforms import read_scenery
+from ..blender.timing import scene_seconds
+from ..ground.platforms import SceneGround
 from ..props.root import settings_of
-from .baking import Baked, perform_walk, read_walk
-from .character import Walker
-from .injuries import without_lost_legs
-from .reacting import with_floor
-from .reading_settings import scene_fps
+from .baking import Baked, write_route
+from .character import Character
+from .features_in_use import features_of
+from .requests import Asked, ask, read_character, read_controller, read_settings
 from .start_place import first_place
 
 # What each key adds to forward, left and turn.
@@ -73,9 +70,9 @@ class _Preview:
 class Drive:
     """Until `keep` or `close`, the rig's pose and the scene's frame are borrowed."""
 
-    walker: Walker
-    settings: WalkSettings
-    take: Outing
+    asked: Asked
+    take: SteeredTake
+    previewer: Controller  # whose stepper remembers what has been shown
     held: set[str] = field(default_factory=set)
     frames: int = 0  # shown so far
     _borrowed: ExitStack = field(default_factory=ExitStack)
@@ -85,29 +82,35 @@ class Drive:
 
     @staticmethod
     def begin(obj: Object) -> "Drive":
-        scene: Any = bpy.context.scene
         walk = settings_of(obj).walk
-        walker, settings = read_walk(obj, driven=True)
-        rig = walker.rig
-        seconds = (scene.frame_end - scene.frame_start) / scene_fps()
-        place = first_place(walker.armature, rig)
-        if walker.learned:  # it neither rides nor climbs
-            scenery = Scenery(ScaledGround(SharedGround().whole(walk.ground), rig.size))
-        else:
-            scenery = finish(read_scenery(walk.ground, rig.size, None, seconds))
-        scenery = with_floor(walk, rig, scenery, place[:3, 3])
+        character = read_character(obj, whole_skin=True)
+        rig = character.rig
+        settings, warnings = read_settings(character, features_of(obj, "DRIVE"))
+        # A gait must know the whole route beforehand.
+        controller = read_controller(character, walk.controller.replace("GAIT", "REACTIVE"))
+
+        place = first_place(character.armature, rig)
         climbs = walk.climb == "ALWAYS" or (walk.climb == "AUTO" and rig.sprawl >= 0.5)
-        climbs &= not walker.learned
-        _check_keepable(walker, climbs)
-        rover = Rover(rig, scenery, walker.speeds(settings), climbs)
+        scenery = finish(SceneGround(walk.ground, rig.size).near(None, scene_seconds()))
+        if not walk.ground and not has_ground(scenery, place[None, :3, 3], climbs):
+            scenery = replace(scenery, still=LevelFloor(rig.placement[0][2] / rig.size))
+
+        rover = Rover(rig, scenery, controller.mover.speeds(settings), climbs)
         if (start := rover.start(place)) is None:
             raise SurefootError(
                 "There is no ground under the character. Move it over the ground, or add the "
                 "ground's objects to the Ground collection."
             )
-        take = partial(LearnedOuting, learned=walker.learned) if walker.learned else Outing
-        drive = Drive(walker, settings, take(rig, scenery, rover, settings, climbs, [start]))
-        drive._borrowed.enter_context(walker.armature.borrowed())
+        take = SteeredTake(rover, settings.fps, [start])
+        way = take.preview(Steering())
+        asked = ask(character, way, GroundSource(scenery), controller, settings, warnings)
+        asked = replace(
+            asked, request=replace(asked.request, climb="ALWAYS" if climbs else "NEVER")
+        )
+        _check_keepable(character, climbs)
+
+        drive = Drive(asked, take, replace(controller, stepper=copy(controller.stepper)))
+        drive._borrowed.enter_context(character.armature.borrowed())
         drive._borrowed.enter_context(frame_borrowed())
         try:
             drive._showing = _Preview(Steering(), 0, drive._plan_ahead(Steering()))
@@ -127,11 +130,11 @@ class Drive:
     @property
     def place(self) -> Array:
         frame = self.take.trail[self.frames].frame
-        return np.asarray(frame[:3, 3] * self.walker.rig.size)
+        return np.asarray(frame[:3, 3] * self.asked.character.rig.size)
 
     def pass_time(self, seconds: float) -> None:
         """The first key starts the clock."""
-        fps = self.settings.fps
+        fps = self.take.fps
         if not (self.frames or self.steering.moves) or self.frames > MOST_FRAMES - 10 * fps:
             return
         count, self._owed = divmod(self._owed + min(seconds, LONGEST_TICK) * fps, 1)
@@ -147,9 +150,9 @@ class Drive:
         self.close()
         if not self.frames:
             raise SurefootError("Nothing was driven, so there is no take to keep.")
-        with guarded([self.walker.armature.object]):
-            planned = Directed(finish(self.take.whole()), [], False, self.take.scenery.still)
-            baked = finish(perform_walk(self.walker, self.settings, planned)).write("Drive")
+        with guarded([self.asked.character.object]):
+            whole = finish(bake(replace(self.asked.request, way=self.take.whole())))
+            baked = write_route(self.asked, whole, "Drive")
         baked.action.use_fake_user = True  # it cannot be made again, so the next never replaces it
         return baked
 
@@ -160,7 +163,7 @@ class Drive:
         """The next preview is planned a little at a time, while this one is still being shown."""
         take = self.take
         showing = self._showing
-        lag = max(round(LAG * self.settings.fps), 1)
+        lag = max(round(LAG * self.take.fps), 1)
         assert showing and showing.motion
         running_out = self.frames + 2 * lag >= showing.since + showing.motion.frames - 1
         if not self._coming and (running_out or self.steering != showing.steering):
@@ -180,8 +183,8 @@ class Drive:
 
     def _show(self) -> None:
         scene: Any = bpy.context.scene
-        armature = self.walker.armature
-        stood = self.walker.stood
+        armature = self.asked.character.armature
+        stood = self.asked.character.stood
         assert self._showing
         row = self.frames - self._showing.since
         rows = armature.rows_with(self._showing.finished().cut(slice(row, row + 1)), stood.rows)
@@ -191,20 +194,25 @@ class Drive:
         evaluate()
 
     def _plan_ahead(self, steering: Steering) -> Job[Motion]:
-        walker = self.walker
-        settings = self.settings.from_time((len(self.take.trail) - 1) / self.settings.fps)
-        plan = injured(walker.rig, (yield from self.take.preview(steering)), settings.injuries)
-        yield 0.9
-        # A control rig is posed to find its motion, which must not be seen.
-        motion = finish(walker.perform(plan, None))[0]
-        return without_lost_legs(walker, motion, plan.times, settings)
+        request = self.asked.request
+        self.previewer.stepper.keeps_until = self.take.now
+        preview = replace(
+            request,
+            way=self.take.preview(steering),
+            controller=self.previewer,
+            moves_object=False,
+            # These two play the scene, which must not be seen.
+            play=request.play and at_once(request.play),
+            targets=request.targets and at_once(request.targets),
+        )
+        yield 0.1
+        return (yield from bake(preview)).motion
 
 
-def _check_keepable(walker: Walker, climbs: bool) -> None:
+def _check_keepable(character: Character, climbs: bool) -> None:
     """A fault must not wait until there is a take to lose."""
-    obj = walker.armature.object
-    home = walker.rig.figure.world
-    read_fields(obj, walker.rig)
+    obj = character.object
+    home = character.rig.figure.world
     if settings_of(obj).walk.travel == "OBJECT":
         turned = affine(about(np.eye(3) if climbs else UP[None], 1.0), np.zeros(3)) @ home
-        object_channels(obj, turned, home, walker.stood.start.object_row)
+        object_channels(obj, turned, home, character.stood.start.object_row)

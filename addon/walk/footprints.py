@@ -9,11 +9,12 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ...core.anatomy.rig import Rig
-from ...core.course.itinerary import pinned_step
 from ...core.gait.settings import Pin
+from ...core.maths.arrays import inverse_affine, scaling
 from ...core.maths.rotations import orthonormal, yaw_of
 from ...core.plan.plan import Plan
 from ...core.steps.footholds import print_frames
+from ...core.steps.pins import pinned_step
 from ..blender.data_blocks import depended_on, is_local
 from ..blender.safeguard import discard, is_discarded, made, on_success
 from ..props.root import settings_of
@@ -55,27 +56,29 @@ def clear(obj: Object, keep_moved: bool = False) -> None:
         discard([collection])
 
 
-def show(obj: Object, rig: Rig, plan: Plan, movable: bool) -> list[str]:
-    """Replace the footprints with those of a new plan, keeping moved ones. Returns warnings."""
+def show(obj: Object, rig: Rig, plan: Plan, *, pinned: bool) -> list[str]:
+    """Replace the footprints with those of a new plan, keeping moved ones. Returns warnings.
+
+    `pinned` is whether the plan was meant to step on those.
+    """
     clear(obj, keep_moved=True)
     held = set()
     warnings = []
-    for moved in prints_of(obj):
+    for moved in prints_of(obj) if pinned else ():
         pin = _pin(moved, rig)
-        step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin and movable else None
+        step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin else None
         held.add((pin and pin.leg, step))
-        if not movable:
-            warnings.append("Only the Gait controller steps on moved footprints.")
-        elif step is None:
+        if step is None:
             warnings.append(f'No step falls near the footprint "{moved.name}" now. Delete it.')
     if not settings_of(obj).walk.show_footprints:
         return warnings[:1]
+
     collection = _collection(obj)
     for index, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
         holds = foot.footholds
-        name = rig.figure.skeleton.bones[leg.bones.end].name
-        shapes = print_frames(leg, holds)
-        shapes[:, :3] *= rig.size
+        name = rig.figure.names[leg.bones.end]
+        placements = scaling(rig.size) @ plan.footprint_frames(index)
+        shapes = placements @ print_frames(leg, holds)
         for step in (step for step in range(len(shapes)) if (index, step) not in held):
             empty: Any = made(bpy.data.objects.new(f"{name} {step + 1:03}", None))
             empty.empty_display_type = "CUBE"
@@ -86,9 +89,14 @@ def show(obj: Object, rig: Rig, plan: Plan, movable: bool) -> list[str]:
                 "step": step,
                 "wanted": (holds.wanted[step, :2] * rig.size).tolist(),
                 "shown": [*empty.location, *empty.rotation_euler],
+                "placement": (placements[step] @ scaling(1 / rig.size)).ravel().tolist(),
             }
             collection.objects.link(empty)
     return warnings[:1]
+
+
+def has_moved_prints(obj: Object) -> bool:
+    return any(map(_was_moved, prints_of(obj)))
 
 
 def _was_moved(empty: Any) -> bool:
@@ -97,7 +105,10 @@ def _was_moved(empty: Any) -> bool:
 
 def _pin(empty: Any, rig: Rig) -> Pin | None:
     record = empty[RECORD]
-    matrix = np.array(empty.matrix_basis)
+    placement = np.reshape(
+        record.get("placement", np.eye(4)), (4, 4)
+    )  # of its course, in the world
+    matrix = inverse_affine(placement) @ np.array(empty.matrix_basis)
     hips = [x.spec.hip for x in rig.legs]
     if record["hip"] not in hips:
         return None

@@ -11,6 +11,7 @@ from ...core.errors import SurefootError
 from ...core.maths.arrays import Array, transform
 from ..rig.skin import vertex_positions
 
+CURVE_TYPES = ("CURVE", "CURVES")
 RESOLUTION = 32  # at least, between two control points
 
 
@@ -19,11 +20,6 @@ def read_path(obj: Object, depsgraph: Any = None) -> Array:
 
     Reading makes Blender rebuild its dependency graph, so many paths should share one.
     """
-    if obj.type not in ("CURVE", "CURVES"):
-        raise SurefootError(
-            f'The path "{obj.name}" is not a curve. Choose a curve object, or follow it with the '
-            "Reactive controller."
-        )
     if not obj.users_scene and not obj.library:
         raise SurefootError(
             f'The path "{obj.name}" was deleted. Choose another, or clear the field.'

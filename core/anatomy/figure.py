@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..ik.euler_joint import EulerJoint
 from ..maths.arrays import Array, inverse_affine, norm, transform, unit
 from ..skeleton import Pose, Skeleton
 
@@ -25,7 +26,8 @@ class Skin:
         return len(self.points)
 
     def __getitem__(self, vertices: Array) -> "Skin":
-        return Skin(self.points[vertices], self.bones[vertices], self.weights[vertices])
+        rows = np.arange(len(self))[vertices]
+        return Skin(*(each.take(rows, axis=0) for each in (self.points, self.bones, self.weights)))
 
     @property
     def owners(self) -> Array:
@@ -33,7 +35,7 @@ class Skin:
 
     def share(self, bones: Array) -> Array:
         """How much of each vertex follows the bones in a mask."""
-        return np.asarray((self.weights * bones[self.bones]).sum(axis=1))
+        return np.asarray((self.weights * bones.take(self.bones)) @ np.ones(self.bones.shape[1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,24 @@ class Figure:
     world: Array  # (4, 4) of the armature
     deforms: Array  # (bones,) whether a bone is meant to move skin
     skin: Skin | None = None
+
+    def limits(self, bone: int, to_body: Array) -> EulerJoint | None:
+        """A bone's IK locks and limits, if it has any. `to_body` (4, 4) is from world space."""
+        parent = self.skeleton.parents[bone]
+        if not self.skeleton.bones[bone].restricted or parent < 0:
+            return None
+        mount = self.skeleton.mount(bone, self.matrices[parent])
+        rotation = mount.rotation_for(self.matrices[bone, :3, :3], self.pose.scale[bone])
+        standing = (to_body @ self.world @ self.matrices[bone])[:3, :3]
+        return EulerJoint.of(self.skeleton, bone, rotation, standing)
+
+    def ease(self, bone: int, to_body: Array, axis: Array) -> float:
+        """1 less the bone's IK stiffness, about whichever of its axes is nearest to `axis`."""
+        own = self.skeleton.bones[bone]
+        if not any(own.stiffness):
+            return 1.0
+        axes = (to_body @ self.world @ self.matrices[bone])[:3, :3] @ own.joint_axes
+        return float(own.ease[np.abs(unit(axes.T) @ axis).argmax()])
 
     @cached_property
     def joints(self) -> Array:

@@ -153,8 +153,8 @@ def build_rig(figure: Figure, spec: RigSpec) -> Rig:
     to_body = affine(axes, -axes @ origin)
 
     legs = [
-        measure(figure, leg, bones, to_body, [each.chain[0] for each in leg_bones])
-        for leg, bones in zip(spec.legs, leg_bones, strict=True)
+        measure(figure, leg, bones, limb, to_body, [each.chain[0] for each in leg_bones])
+        for leg, bones, limb in zip(spec.legs, leg_bones, limbs, strict=True)
     ]
     body = _chosen_body(skeleton, spec.body, leg_bones) if spec.body else find_body(figure, limbs)
     trunk = find_trunk(figure, to_body, legs, body)

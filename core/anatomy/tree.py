@@ -58,9 +58,8 @@ class Tree:
         """One may be longer by whatever it holds."""
         lengths = [path_length(self.joints[each]) for each in (chain, other)]
         starts = [norm(np.diff(self.joints[each[:3]], axis=0)) for each in (chain, other)]
-        same_start = len(starts[0]) == len(starts[1]) > 0 and np.allclose(
-            starts[0], starts[1], 0.03
-        )
+        same_count = len(starts[0]) == len(starts[1]) > 0
+        same_start = same_count and (np.abs(starts[0] - starts[1]) <= 0.03 * starts[1] + 1e-8).all()
         apart = self.joints[chain[:3]].mean(axis=0) - self.joints[other[:3]].mean(axis=0)
         abreast = norm(apart[::2]) <= max(abs(apart[1]), 0.05)
         return bool(abreast and (same_start or abs(lengths[0] - lengths[1]) <= 0.1 * lengths[0]))

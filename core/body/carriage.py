@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..course.itinerary import Itinerary
+from ..course.course import Course
 from ..maths.arrays import UP, Array, affine, lerp, norm, transform, vectors_of
 from ..maths.rotations import about
 from ..maths.series import blur, smooth_cover
-from ..plan.plan import FootPlan
-from ..steps.steps import Course
+from ..steps.foot_placing import route_height
+from ..steps.foot_plan import FootPlan
+from ..steps.probing import stand_off
 from .unfolding import SWING_SLACK, rises
 
 DEEPEST_CROUCH = 0.45  # of the hips' height
@@ -56,34 +56,22 @@ def fit_plane(rig: Rig, heights: Array) -> Array:
     return np.vstack([heights.mean(axis=0) - feet.mean(axis=0) @ slopes, slopes])
 
 
-def carry(rig: Rig, trip: Itinerary, fps: float) -> Carriage:
-    extras = [
-        np.interp(
-            trip.times,
-            steps.moments,
-            holds.places[:, 2] - trend(rig, leg, trip.course, steps.moments),
-        )
-        for leg, steps, holds in zip(rig.legs, trip.steps, trip.holds, strict=True)
-    ]
-    return carry_over(rig, trip.course, trip.times, extras, fps)
-
-
-def trend(rig: Rig, leg: Leg, course: Course, times: Array) -> Array:
-    """The route's own height beside a foot."""
-    return course.profile.height(course.station(times, float(leg.contact[0]) * (not rig.biped)))
-
-
-def carry_over(rig: Rig, course: Course, times: Array, extras: list[Array], fps: float) -> Carriage:
-    """`extras` is how far the ground under each leg is above its `trend`."""
+def carry(rig: Rig, course: Course, times: Array, rises: list[Array]) -> Carriage:
+    """`rises` is how far the ground under each leg is above the route's own height."""
+    cycle = course.timeline.cycle / times[1]
     heights = [
-        trend(rig, leg, course, times) + blur(extra, course.timeline.cycle * fps)
-        for leg, extra in zip(rig.legs, extras, strict=True)
+        route_height(rig, index, course, times) + blur(rise, cycle)
+        for index, rise in enumerate(rises)
     ]
     height, ahead_slope, left_slope = fit_plane(rig, np.array(heights))
     place = vectors_of(*course.route.position(course.station(times)).T, height)
     # Legs under the body take up a side slope by bending; sprawled ones tilt the body with it.
     roll = np.arctan(left_slope) * lerp(0.25, 1, rig.sprawl)
-    return Carriage(place, course.yaw(times), np.arctan(ahead_slope), roll)
+    carriage = Carriage(place, course.yaw(times), np.arctan(ahead_slope), roll)
+    if course.climbs:
+        tilted = affine(tilt(carriage.yaw, carriage.pitch, carriage.roll), place)
+        place[:, 2] += stand_off(rig, course, course.to_world(times) @ tilted, times)
+    return carriage
 
 
 def belly_lift(rig: Rig, course: Course, carriage: Carriage, times: Array, fps: float) -> Array:

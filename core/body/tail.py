@@ -3,15 +3,15 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
+from ..course.course import Course
 from ..gait.profiles import SPRAWLED, gait_profile
 from ..gait.settings import WalkSettings
 from ..maths.arrays import LEFT, UP, Array, apply, compose, norm, transform
 from ..maths.rotations import about, blend
 from ..maths.series import smooth_cover
-from ..steps.steps import Course
 from .beat import HIND, Beat
 from .carriage import tilt
-from .trunk import BodyMotion
+from .trunk_motion import BodyMotion
 
 LOOK_BEHIND = 0.2  # leg lengths behind its head at which a bone takes the route's heading
 WIDEST_CURVE = 0.9  # radians

@@ -6,12 +6,13 @@ from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
 from ..maths.arrays import Array, norm
 from ..maths.series import smooth_cover
-from ..plan.plan import FootPlan
+from ..steps.foot_plan import FootPlan
 
 LEAST_CLIMB = 0.05  # leg lengths up or down, in one step
 SWING_SLACK = 0.3  # by which a foot may fall short in the middle of its swing
 LEAST_CRAMP = 0.01  # leg lengths; less is not worth a rise
 FULL_SPRAWL = 0.9  # a leg that sprawls more folds as it likes
+VAULT_SHARE = 0.7  # of what a leg could gain on its toes; the rest is kept in hand
 STIFF_REACH = 0.995  # the share of its reach that a leg with no knee may use
 
 # How short a climbing leg may get
@@ -52,7 +53,7 @@ def _cramp(leg: Leg, offsets: Array, foot: FootPlan) -> Array:
     """
     shortest = leg.folding.tightest
     applies = np.ones(len(offsets), dtype=bool)
-    if leg.folding.bends:
+    if not leg.folding.is_stiff:
         climbs = np.abs(np.diff(foot.footholds.places[:, 2])) > LEAST_CLIMB
         if leg.sprawl > FULL_SPRAWL or not climbs.any():
             return np.zeros(len(offsets))
@@ -69,7 +70,11 @@ def _cramp(leg: Leg, offsets: Array, foot: FootPlan) -> Array:
 
 def _spare(leg: Leg, offsets: Array, foot: FootPlan, cycle: float) -> Array:
     """How far the hip could rise before its foot is out of reach."""
-    reach = foot.longest if leg.folding.bends else STIFF_REACH * leg.folding.reach
+    reach = (
+        foot.longest + VAULT_SHARE * leg.vault
+        if leg.folding.bends
+        else STIFF_REACH * leg.folding.reach
+    )
     in_air = 1 - smooth_cover(1.0 * foot.planted, SLACK_SMOOTHING * cycle)
     highest = _hip_height(reach + SWING_SLACK * in_air, offsets)
     return np.asarray(np.maximum(highest - offsets[:, 2], 0))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..anatomy.arms import Arm
 from ..anatomy.rig import Rig
+from ..course.course import Course
 from ..gait.profiles import SPRAWLED, GaitProfile, gait_profile
 from ..gait.settings import WalkSettings
 from ..maths.arrays import (
@@ -24,11 +25,10 @@ from ..maths.arrays import (
 )
 from ..maths.rotations import about, between, blend, yaw_of
 from ..maths.series import blur
-from ..steps.steps import Course
 from .beat import Beat
 from .carriage import tilt
 from .tail import follow_with_tail
-from .trunk import BodyMotion
+from .trunk_motion import BodyMotion
 
 STEEPEST_DESCENT = 0.15  # radians; a steeper slope leans the trunk no farther back
 STOOP_SMOOTHING = 0.4  # seconds

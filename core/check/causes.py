@@ -6,7 +6,7 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..gait.stance import find_stance
-from ..maths.arrays import Array, norm
+from ..maths.arrays import norm
 from ..plan.plan import Plan
 from .readings import Readings
 
@@ -24,6 +24,8 @@ class Circumstances:
     hurried: bool = False  # Speed or Stride was set
     from_clip: bool = False
     acted: bool = False  # postures, corrections or a take may crouch and jump as they please
+    weighted: bool = False  # the solver's weights are far above their defaults
+    targeted: bool = False  # effectors have joined the walk
 
 
 def cause_of(
@@ -38,13 +40,22 @@ def cause_of(
         return "Its constraints do not put it where its controls say. Check its IK limits and pole."
     if kind == "stretch" or np.linalg.cond(rig.figure.world[:3, :3]) > UNEVEN_SCALE:
         return "A constraint or an uneven scale distorts it. Turn off IK stretch, and apply scale."
+    bones = rig.leg_bones if leg < 0 else rig.legs[leg].bones.all
+    if asked.weighted:
+        return "The solver's weights hold the legs back. Lower Regularizer, Limiter or Inertia."
     if asked.hurried and _usual_sweep(plan) > OVERSTRIDE * find_stance(rig).sweep:
         return "The steps are too long for the legs. Lower Stride or Speed, or set them to 0."
 
+    limited = any(rig.figure.skeleton.bones[bone].restricted for bone in bones)
+    stiff = any(each.folding.is_stiff for each in rig.legs)
+    if limited and (stiff or np.abs(misses).max() > NOTICEABLE):
+        return "Its IK locks or limits leave it too little room there. Widen them."
     if _relief(plan, frame) > ROUGH:
         if misses.min() < -2 * NOTICEABLE:
             return "The ground rises more there than the leg can fold. Lower it, or move the path."
         return "The ground is too steep or uneven there for this body. Ease it, or move the path."
+    if asked.targeted:
+        return "An effector may pull the body away from its feet. Lower its Depth or Influence."
     if asked.from_clip:
         return "The clip asks too much of these legs. Press Analyse Clip, and check what it finds."
     if asked.acted:
@@ -66,10 +77,8 @@ def _usual_sweep(plan: Plan) -> float:
 
 def _relief(plan: Plan, frame: int) -> float:
     """How far apart in height the footholds are, about this frame."""
-    heights: list[Array] = []
-    for foot in plan.feet:
-        hold = foot.hold[frame]
-        heights += [
-            *(foot.footholds.places[max(hold - 1, 0) : hold + 2] @ plan.travel[frame, :3, 2])
-        ]
-    return float(np.ptp(heights))
+    heights = [
+        foot.footholds.places[max(foot.hold[frame] - 1, 0) : foot.hold[frame] + 2, 2]
+        for foot in plan.feet
+    ]
+    return float(np.ptp(np.concatenate(heights)))

@@ -3,9 +3,20 @@
 import numpy as np
 
 from ..anatomy.legs.leg import Leg
-from ..ground.surfaces import Solid
-from ..maths.arrays import UP, Array, apply, compose, dot, inverse_affine, norm, pick, reject
-from ..plan.plan import FootPlan
+from ..ground.placed import PlacedGround
+from ..maths.arrays import (
+    UP,
+    Array,
+    apply,
+    compose,
+    dot,
+    inverse_affine,
+    norm,
+    pick,
+    reject,
+    transform,
+)
+from ..steps.foot_plan import FootPlan
 from .metrics import TOUCH
 
 RAY_HEIGHT = 0.3  # over a point, from which the ground is looked for
@@ -15,7 +26,7 @@ EDGE = 0.05  # a jump in the ground under a swing, which may catch a toe or a he
 
 
 def footing(
-    leg: Leg, foot: FootPlan, matrices: list[Array], ground: Solid | None
+    leg: Leg, foot: FootPlan, matrices: list[Array], ground: PlacedGround | None
 ) -> tuple[Array, Array]:
     """Slide (frames - 1,) and sink (frames,). `matrices` are those of the sole's bones."""
     if foot.carried is not None:  # as the ground itself sees it
@@ -25,6 +36,12 @@ def footing(
 
     def skinned(frames: Array, points: Array) -> Array:
         return apply(pick(skinning, frames), pick(bound.T, points))
+
+    def depth(frames: Array, points: Array) -> Array:
+        assert ground
+        places = skinned(frames, points)
+        carried = places if foot.carried is None else transform(foot.carried[frames], places)
+        return depths(carried, frames, ground)
 
     holds = foot.footholds
     frames = np.arange(len(skinning))
@@ -44,7 +61,7 @@ def footing(
     settled = foot.planted & np.r_[True, foot.planted[:-1]] & np.r_[foot.planted[1:], True]
     skipped = (over_plane > WELL_CLEAR) & (frames % 2 == 1)
     if ground and len(moving := np.flatnonzero(~settled & ~skipped)):
-        seen = -depths(skinned(moving, lowest[moving]), ground)
+        seen = -depth(moving, lowest[moving])
         clearance[moving] = np.where(foot.planted[moving], clearance[moving], seen)
         sink[moving] = np.maximum(-seen, 0)
 
@@ -53,7 +70,7 @@ def footing(
         rough = np.flatnonzero(~settled & np.isin(foot.hold, foot.hold[moving[1:][jumps]]))
         for way in (1, -1) if leg.has_sole and len(rough) else ():
             end = np.full(len(rough), (way * leg.outline[:, 0] - leg.outline[:, 2]).argmax())
-            sink[rough] = np.maximum(sink[rough], depths(skinned(rough, end), ground))
+            sink[rough] = np.maximum(sink[rough], depth(rough, end))
 
     slide = np.zeros(len(frames) - 1)
     down = np.flatnonzero(np.maximum(clearance[1:], clearance[:-1]) < TOUCH)
@@ -65,11 +82,11 @@ def footing(
     return slide, sink
 
 
-def depths(points: Array, ground: Solid) -> Array:
-    """How far each is under the ground; negative over it."""
-    floor = ground.cast_down(points + RAY_HEIGHT * UP, 2 * RAY_HEIGHT)[0]
+def depths(points: Array, frames: Array, ground: PlacedGround) -> Array:
+    """How far each is under the ground in its frame; negative over it."""
+    floor = ground.at(frames).cast_down(points + RAY_HEIGHT * UP, 2 * RAY_HEIGHT)[0]
     found = np.where(np.isnan(floor), -RAY_HEIGHT, floor - points[:, 2])
     if len(deep := np.flatnonzero(found > SURE_DEPTH)):
-        nearest = ground.nearest(points[deep], RAY_HEIGHT)[0]
+        nearest = ground.at(frames[deep]).nearest(points[deep], RAY_HEIGHT)[0]
         found[deep] = np.fmin(found[deep], norm(nearest - points[deep]))
     return found

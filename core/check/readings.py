@@ -7,7 +7,7 @@ import numpy as np
 
 from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..ground.surfaces import Solid
+from ..ground.placed import PlacedGround
 from ..maths.arrays import Array, apply, cross, dot, norm
 from ..plan.plan import Plan
 from .footing import depths, footing
@@ -48,12 +48,11 @@ def watched_bones(rig: Rig) -> list[int]:
     return sorted({*rig.leg_bones, *soles, *_belly(rig)})
 
 
-def read(rig: Rig, plan: Plan, matrix: Matrices, ground: Solid | None, misses: Array) -> Readings:
-    """Where the ground moves, or is a wall, only the footholds show where it is."""
+def read(rig: Rig, plan: Plan, matrix: Matrices, misses: Array) -> Readings:
+    """On a climb, only the footholds show where the ground is."""
     readings = Readings.empty(len(rig.legs), len(plan.times))
     readings.miss[:] = misses
-    still = all(foot.carried is None for foot in plan.feet)
-    ground = ground if still and plan.travel[:, 2, 2].min() > 0.99 else None
+    ground = None if plan.ground.climbs else plan.ground
     matrices = {bone: matrix(bone) for bone in watched_bones(rig)}
 
     for i, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
@@ -66,7 +65,8 @@ def read(rig: Rig, plan: Plan, matrix: Matrices, ground: Solid | None, misses: A
     hips = np.mean([matrices[leg.bones.chain[0]][:, :3, 3] for leg in rig.legs], axis=0)
     heights = dot(hips - plan.travel[:, :3, 3], plan.travel[:, :3, 2])
     if ground:
-        under = ground.cast_down(hips[::BODY_EVERY], 2.0)[0].repeat(BODY_EVERY)[: len(hips)]
+        frames = np.arange(0, len(hips), BODY_EVERY)
+        under = ground.at(frames).cast_down(hips[frames], 2.0)[0].repeat(BODY_EVERY)[: len(hips)]
         heights = np.where(np.abs(hips[:, 2] - under - heights) < 0.3, hips[:, 2] - under, heights)
         readings.buried[0, ::BODY_EVERY] = _buried(rig, matrices, ground)
     readings.crouch[0] = rig.hips[:, 2].mean() - heights
@@ -119,11 +119,12 @@ def _belly(rig: Rig) -> list[int]:
     return sorted({*bones[:1], *bones[-2:]})
 
 
-def _buried(rig: Rig, matrices: dict[int, Array], ground: Solid) -> Array:
+def _buried(rig: Rig, matrices: dict[int, Array], ground: PlacedGround) -> Array:
     """Joints lie well inside the skin, so one that is under the ground is plainly wrong."""
     knees = [leg.bones.chain[len(leg.bones.chain) // 2] for leg in rig.legs if leg.sprawl < 1]
     points = np.concatenate(
         [matrices[bone][::BODY_EVERY, :3, 3] for bone in _belly(rig) + knees] or [np.zeros((0, 3))]
     )
-    frames = len(next(iter(matrices.values()))[::BODY_EVERY])
-    return np.asarray(depths(points, ground).reshape(-1, frames).max(axis=0, initial=0))
+    frames = np.arange(0, len(ground.times), BODY_EVERY)
+    found = depths(points, np.resize(frames, len(points)), ground)
+    return np.asarray(found.reshape(-1, len(frames)).max(axis=0, initial=0))

@@ -7,7 +7,7 @@ import numpy as np
 from ..anatomy.legs.leg import Leg
 from ..body.carriage import leg_drop
 from ..course.timeline import Timeline
-from ..course.travel import RATE
+from ..gait.settings import RATE
 from ..gait.stance import find_stance
 from ..maths.arrays import UP, Array, dot, norm, smoothstep
 from ..maths.rotations import about, blend, yaw_of
@@ -15,7 +15,7 @@ from ..maths.series import blur, resample, smooth_cover
 from ..steps.clearance import SHARES, TIMINGS, midair, progress
 from ..steps.contact import pinning
 from ..steps.foot_path import FootPose
-from ..steps.footholds import Footholds
+from ..steps.footholds import Swings
 from ..steps.steps import Steps
 from .analysis import Contacts
 from .loop import Playback, on_the_spot
@@ -141,7 +141,7 @@ class ClipFootwork:
         leg: Leg,
         index: int,
         steps: Steps,
-        holds: Footholds,
+        swings: Swings,
         line: Timeline,
         height: float | None,
     ) -> None:
@@ -154,8 +154,8 @@ class ClipFootwork:
         usual = line.at(line.duties[index] / line.cadence, steps.moments)
         down = np.r_[steps.lifts, np.inf] - np.r_[-np.inf, steps.lands]
         # Short steps and steps up or down roll and kick less than the clip's full ones.
-        moves = np.diff(holds.places, axis=0)
-        climbing = smoothstep(np.abs(dot(moves, holds.normals[1:])) / 0.15)
+        moves = swings.ends.places - swings.starts.places
+        climbing = smoothstep(np.abs(dot(moves, swings.ends.normals)) / 0.15)
         sizes = np.clip(norm(moves) / (0.9 * foot.stride), 0.3, 1 - 0.5 * climbing)
         sizes = np.interp(line.times, np.r_[0, steps.lifts], np.r_[1, sizes])
         self.sizes = blur(sizes, 0.3 * RATE) * line.vigour

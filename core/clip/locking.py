@@ -7,11 +7,12 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..body.carriage import sink_to_reach
 from ..errors import SurefootError
-from ..ground.surfaces import Ground
+from ..ground.placed import PlacedGround
+from ..ground.surfaces import Ground, Solid
 from ..maths.arrays import UP, Array, affine, apply, inverse_affine, scaling, unit
 from ..maths.rotations import between, yaw_of
 from ..maths.series import blur, smooth_cover
-from ..plan.plan import FootPlan, Plan
+from ..plan.plan import Plan
 from ..skeleton import lineage
 from ..steps.contact import (
     pinning,
@@ -22,13 +23,14 @@ from ..steps.contact import (
     through_swings,
 )
 from ..steps.foot_path import SCUFF_HEIGHT
+from ..steps.foot_plan import FootPlan
 from ..steps.footholds import RAY_HEIGHT, RAY_REACH, Footholds
 from .take import Take, free_bones, taken_poses
 
 SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
 
 
-def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list[int]) -> Plan:
+def plan_locking(rig: Rig, take: Take, ground: Solid, fps: float, carried: list[int]) -> Plan:
     """Feet go onto whatever ground is under them, and stay on the take's own floor elsewhere."""
     planted = planted_feet(take.soles, take.hips, fps)
     if not any(mask.any() for mask in planted):
@@ -55,7 +57,15 @@ def plan_locking(rig: Rig, take: Take, ground: Ground, fps: float, carried: list
     travel = moves[lineage(rig.figure.skeleton.parents, rig.body_bone)[-1]]
     times = np.arange(len(take.frames)) / fps
     return Plan(
-        times, pose, travel, body, feet, moves=moves, stand_in_pose=evaluated, ground=ground
+        times=times,
+        ground=PlacedGround.still(ground, times),
+        pose=pose,
+        travel=travel,
+        body=body,
+        feet=feet,
+        moves=moves,
+        stand_in_pose=evaluated,
+        recorded_feet=True,
     )
 
 

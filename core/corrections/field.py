@@ -1,17 +1,14 @@
 """A field: examples of a change of pose, blended by how like the present their situations are."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.twins import MIRROR, image_gaps, twin_bones
-from ..maths.arrays import Array, apply, norm
-from ..maths.rotations import from_vector
-from ..maths.series import smooth_cover
-from ..plan.change import SHIFT, TURN, Change, added, changed, mixed
-from ..plan.plan import Plan
-from .features import state_of
+from ..maths.arrays import Array, norm
+from ..plan.change import SHIFT, TURN, Change, mixed
+from .situations import state_of
 
 SHARPEST = 1e4  # the weight of an example whose situation is the present one
 BACKGROUND = 0.15  # the weight of no change at all, by which a field fades far from its examples
@@ -77,31 +74,6 @@ def shares(states: Array, known: Array) -> Array:
     distances = norm(states[:, None] - np.vstack([known, neutral]))
     weights = 1 / np.maximum(distances**2, 1 / SHARPEST)
     return np.asarray(weights[:, : len(known)] / (weights.sum(axis=1, keepdims=True) + BACKGROUND))
-
-
-def corrected(rig: Rig, plan: Plan, fields: list[Field], situations: Array) -> Plan:
-    """A planted foot stays as it is; only its knee can turn."""
-    if not fields:
-        return plan
-    feet = []
-    turn = plan.travel[:, :3, :3]
-    for leg, foot in enumerate(plan.feet):
-        values = sum(field.leg_change(rig, leg, situations) for field in fields)
-        if np.any(values):
-            shift, tilt, knee = np.swapaxes(values, 0, 1)
-            aloft = (1 - smooth_cover(1.0 * foot.planted, 0.05 / plan.times[1]))[:, None]
-            shift[:, 2] = np.maximum(shift[:, 2], 0)  # never into the ground
-            tilted = turn @ from_vector(tilt * aloft) @ turn.swapaxes(1, 2)
-            foot = replace(
-                foot,
-                ankle=foot.ankle + apply(turn, shift * aloft),
-                rotation=tilted @ foot.rotation,
-                toe_rotation=tilted @ foot.toe_rotation,
-                yaw=foot.yaw + knee[:, 2],
-            )
-        feet.append(foot)
-    change = added(*(field.trunk_change(rig, situations) for field in fields))
-    return changed(rig, replace(plan, feet=feet), change)
 
 
 def _mirror(change: Change, twins: Array) -> Change:

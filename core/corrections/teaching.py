@@ -6,8 +6,8 @@ from ..anatomy.rig import Rig
 from ..maths.arrays import UP, Array, inverse_affine, norm, reject, transform, unit
 from ..maths.rotations import about, signed_angle, to_vector, yaw_of
 from ..plan.change import Change, added, between_poses, body_motion, turns_from_standing
-from .features import BODY_FEATURES
 from .field import Example, Field
+from .situations import BODY_FEATURES
 
 
 def example_from(rig: Rig, before: Array, after: Array, situation: Array, least: float) -> Example:

@@ -17,6 +17,7 @@ MARGIN = 2.0  # traced beyond each end, where a long body overhangs
 HEADROOM = 0.8  # rays start this far above the last ground, so a roof is never taken for it
 DEEPEST_DROP = 0.9
 WIDEST_GAP = 0.6
+RAMP = 0.8  # leg lengths to each side over which stairs are smoothed into a ramp
 BATCH = 24
 
 
@@ -30,6 +31,16 @@ class Profile:
     heights: Array  # as traced, with narrow gaps bridged
     smooth: Array  # with stairs turned into ramps
 
+    @staticmethod
+    def of(stations: Array, heights: Array) -> "Profile":
+        """For evenly spaced stations."""
+        return Profile(stations, heights, blur(heights, RAMP / (stations[1] - stations[0])))
+
+    @staticmethod
+    def level(route: Route) -> "Profile":
+        stations = traced_stations(route)
+        return Profile(stations, 0 * stations, 0 * stations)
+
     def height(self, stations: Array) -> Array:
         return np.asarray(np.interp(stations, self.stations, self.smooth))
 
@@ -41,10 +52,15 @@ class Profile:
         return np.asarray(np.gradient(self.smooth, self.stations))
 
 
+def traced_stations(route: Route) -> Array:
+    end = np.ceil((route.length + MARGIN) / SPACING)
+    return np.asarray(SPACING * np.arange(-round(MARGIN / SPACING), end))
+
+
 def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
     """Start on the surface nearest to the height `storey`. `size` is only for messages."""
     before = round(MARGIN / SPACING)
-    stations = SPACING * np.arange(-before, np.ceil((route.length + MARGIN) / SPACING))
+    stations = traced_stations(route)
     points = route.position(stations)
     start = first_surface(ground, points[before : before + 3], storey)
     if np.isnan(start):
@@ -68,7 +84,7 @@ def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
             "Keep the path over the ground, or add the missing ground."
         )
     heights = np.interp(stations, stations[found], heights[found])
-    return Profile(stations, heights, blur(heights, 0.8 / SPACING))
+    return Profile.of(stations, heights)
 
 
 def first_surface(ground: Ground, points: Array, storey: float) -> float:

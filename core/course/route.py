@@ -1,16 +1,17 @@
 """A path seen from above, measured by distance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import SurefootError
-from ..maths.arrays import Array, vectors_of
+from ..maths.arrays import Array, dot, unit, vectors_of
 from ..maths.series import blur, blur_vectors, distances_along, resample
 
 SPACING = 0.05  # leg lengths between stations
 LONGEST = 50_000  # leg lengths
-ON_THE_SPOT = 0.011  # the length of a route that goes nowhere
+ON_THE_SPOT = 0.011  # places that are nearer than this count as one
+NOWHERE = 0.001  # the length of a route that stays there, and only has a direction
 CORNER_RADIUS = 0.35  # corners are rounded over this distance to each side
 HEADING_RADIUS = 0.7  # and the body turns through them over this
 
@@ -28,13 +29,14 @@ class Route:
     points: Array  # (n, 2)
     headings: Array  # (n,) radians, continuous
     start_height: float  # of the path as drawn; only a hint at which storey is meant
+    drawn: Array | None = None  # (n, 3) of a route that climbs, whose `points` are pulled straight
 
     @staticmethod
     def along(points: Array) -> "Route":
         """Follow a polyline (n, 3)."""
         check_path(points)
         distances = distances_along(points[:, :2])
-        if distances[-1] < 0.01:
+        if distances[-1] < 0.9 * NOWHERE:
             raise SurefootError(
                 "The path has no length when seen from above, or almost none. "
                 "Move its points apart."
@@ -55,16 +57,43 @@ class Route:
         return Route(stations, rounded, headings, float(points[0, 2]))
 
     @staticmethod
+    def climbing(points: Array) -> "Route":
+        """Follow a polyline (n, 3) in any plane. Its headings only say how sharply it bends."""
+        check_path(points)
+        distances = distances_along(points)
+        route = Route.along(np.outer(distances, (1, 0, 0)))
+        drawn = resample(route.stations, distances, points)
+
+        ahead = unit(np.gradient(drawn, axis=0))
+        bends = np.arccos(np.clip(dot(ahead[1:], ahead[:-1]), -1, 1))
+        turned = np.r_[0, np.cumsum(bends)]
+        headings = blur(turned, HEADING_RADIUS / route.stations[1], keep_trend=True)
+        return replace(route, headings=headings, drawn=drawn)
+
+    @staticmethod
     def straight(start: Array, direction: Array, length: float) -> "Route":
         return Route.along(np.array([start, start + length * direction]))
 
     def part(self, start: float, end: float, start_height: float) -> "Route":
         """The stretch between two stations."""
-        length = max(end - start, ON_THE_SPOT)
+        length = max(end - start, NOWHERE)
         stations = np.linspace(0, length, round(length / SPACING + 0.25) + 3)
-        return Route(
-            stations, self.position(start + stations), self.heading(start + stations), start_height
-        )
+        along = start + stations
+        drawn = None
+        if self.drawn is not None:  # one that goes nowhere must still point somewhere
+            drawn = resample(along - max(along[-1] - self.length, 0), self.stations, self.drawn)
+        return Route(stations, self.position(along), self.heading(along), start_height, drawn)
+
+    def in_world(self, stations: Array) -> tuple[Array, Array]:
+        """Points (n, 3) of the route as it was drawn, and the way that it points at each."""
+        if self.drawn is not None:
+            ahead = unit(np.gradient(self.drawn, axis=0))
+            points = resample(stations, self.stations, self.drawn)
+            return points, resample(stations, self.stations, ahead)
+
+        headings = self.heading(stations)
+        points = np.column_stack([self.position(stations), 0 * stations + self.start_height])
+        return points, np.column_stack([np.cos(headings), np.sin(headings), 0 * headings])
 
     @property
     def length(self) -> float:

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..gait.settings import RATE, Signal
 from ..maths.arrays import Array
+from ..motion import MOST_FRAMES
 
 SLOWEST = 0.12  # the least share of its speed to which a deadline may slow a stretch
+ALL_BUT_THERE = 0.6  # of the time taken to slow down, by when a stop counts as reached
 
 
 @dataclass(frozen=True)
@@ -18,18 +21,34 @@ class Mark:
     due: float | None = None  # seconds from the start of the lap
     starts_lap: bool = False
     styles: tuple[tuple[str, float], ...] = ()  # weights, for a controller that has learned them
+    own_speed: bool = False  # it keeps its speed, whatever the schedule's throttle says
 
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
     """By mark. Times are of an abrupt walk, which easing then rounds off."""
 
+    schedule: "Schedule"
     reached: Array
     left: Array
     arrivals: Array  # when the eased walk is there, or has come to rest
     departures: Array
     haste: Array  # the factor on the speed of the stretch before each
     lateness: Array  # seconds by which each deadline is missed; negative if early
+    throttled: Array  # whether the stretch before each obeys the throttle
+
+    @property
+    def lap(self) -> Array | None:
+        """The two times between which the walk must repeat exactly, if it must."""
+        loop = self.schedule.loop
+        return self.reached[list(loop)] if loop else None
+
+    def speed_factors(self, times: Array) -> tuple[Array, Array]:
+        """On the marks' own speeds: for deadlines, and for the throttle."""
+        marks = np.minimum(np.searchsorted(self.reached, times), len(self.reached) - 1)
+        throttle = self.schedule.throttle
+        rates = np.where(self.throttled[marks], throttle(times), 1) if throttle else 0 * times + 1
+        return self.haste[marks], rates
 
     @property
     def stays(self) -> Array:
@@ -45,6 +64,7 @@ class Schedule:
     fastest: float
     lap_start: float = 0.0  # negative if the lap began before this route did
     loop: tuple[int, int] | None = None  # two marks between which the walk must repeat exactly
+    throttle: Signal | None = None  # a factor on the marks' speeds. It ends above 0
 
     def along(self, name: str, stations: Array) -> Array:
         """The marks' speed or facing at any stations."""
@@ -54,21 +74,15 @@ class Schedule:
     def timetable(self, spans: Array, wait: float, ease: float, fps: float) -> Timetable:
         """`spans` (marks,) is the time from the mark before, at the marks' own speeds."""
         marks = self.marks
-        count = len(self.marks)
         pauses = np.array([mark.pause for mark in marks])
-        stations = np.array([mark.station for mark in marks])
-        stops = (pauses > 0) | (np.arange(count) == 0) | (np.arange(count) == count - 1)
-        # Stops in one place share the time taken to slow down and to set off.
-        rested = np.maximum.accumulate(np.where(stops, stations, -np.inf))
-        slowing = ease * (stops & np.r_[False, stations[1:] > rested[:-1]])
-        waits = slowing + pauses
-        onward = np.minimum.accumulate(np.where(stops, stations, np.inf)[::-1])[::-1]
-        waits += ease * (stops & np.r_[stations[:-1] < onward[1:], False])
-        haste = np.ones(count)
-        lateness = np.zeros(count)
+        stops, slowing, starting = self._stops(pauses, ease)
+        waits = slowing + pauses + starting
+        throttled = self._throttled()
+        haste = np.ones(len(marks))
+        lateness = np.zeros(len(marks))
 
         def reached() -> Array:
-            return np.asarray(wait + np.cumsum(spans / haste) + np.cumsum(waits) - waits)
+            return self._reached(spans / haste, waits, throttled, wait, fps)
 
         origin = self.lap_start
         since = 0
@@ -79,13 +93,14 @@ class Schedule:
             if mark.due is None:
                 continue
             stretch = slice(since + 1, index + 1)
-            there = 0.6 * slowing[index]
+            due = origin + mark.due - ALL_BUT_THERE * slowing[index]
             moving = spans[stretch].sum()
-            late = reached()[index] + there - origin - mark.due
+            allowed = max(moving - (reached()[index] - due), 1e-9)
             most = self.fastest / max(each.speed for each in marks[since : index + 1])
-            haste[stretch] = np.clip(moving / max(moving - late, 1e-9), SLOWEST, max(most, 1))
-            lateness[index] = reached()[index] + there - origin - mark.due
+            haste[stretch] = np.clip(moving / allowed, SLOWEST, max(most, 1))
+            lateness[index] = reached()[index] - due
             since = index
+
         times = reached()
         if self.loop:  # a whole number of frames, starting on one
             first, last = times[list(self.loop)]
@@ -93,8 +108,52 @@ class Schedule:
             times = times * stretched
             waits = waits * stretched
             times += -times[self.loop[0]] % (1 / fps)
+
         left = times + waits
         arrivals = np.where(stops, times + slowing, times)
-        return Timetable(
-            times, left, arrivals, np.minimum(arrivals + pauses, left), haste, lateness
-        )
+        departures = np.minimum(arrivals + pauses, left)
+        return Timetable(self, times, left, arrivals, departures, haste, lateness, throttled)
+
+    def _stops(self, pauses: Array, ease: float) -> tuple[Array, Array, Array]:
+        """Which marks are stops, and the seconds that each adds to slow down and to set off.
+
+        Stops in one place share those.
+        """
+        stations = np.array([mark.station for mark in self.marks])
+        stops = pauses > 0
+        stops[[0, -1]] = True
+
+        rested = np.maximum.accumulate(np.where(stops, stations, -np.inf))
+        onward = np.minimum.accumulate(np.where(stops, stations, np.inf)[::-1])[::-1]
+        slowing = ease * (stops & np.r_[False, stations[1:] > rested[:-1]])
+        starting = ease * (stops & np.r_[stations[:-1] < onward[1:], False])
+        return stops, slowing, starting
+
+    def _throttled(self) -> Array:
+        """By mark. The way to a deadline, or to a mark with a speed of its own, is not."""
+        free = np.array([not mark.own_speed for mark in self.marks])
+        timed = [index for index, mark in enumerate(self.marks) if mark.due is not None]
+        free[: max(timed, default=0) + 1] = False
+        return np.asarray(free & (self.throttle is not None))
+
+    def _reached(
+        self, spans: Array, waits: Array, throttled: Array, wait: float, fps: float
+    ) -> Array:
+        if self.throttle is None:
+            return np.asarray(wait + np.cumsum(spans) + np.cumsum(waits) - waits)
+
+        longest = max(self.throttle.times[-1], 0) + wait + waits.sum()
+        longest += spans.sum() / min(self.throttle.values[-1], 1)
+        clock = np.arange(0, min(longest, MOST_FRAMES / fps) + 1, 1 / RATE)
+        covered = np.cumsum(self.throttle(clock) + 1e-9) / RATE
+
+        times = np.empty(len(spans))
+        now = wait
+        for index, span in enumerate(spans):
+            if throttled[index] and span:
+                now = float(np.interp(np.interp(now, clock, covered) + span, covered, clock))
+            else:
+                now += span
+            times[index] = now
+            now += waits[index]
+        return times

@@ -10,7 +10,6 @@ from ..maths.arrays import UP, Array, dot, norm, reject, unit
 from ..maths.series import distances_along, resample
 from .effort import highest_step
 from .guide import Guide
-from .itinerary import meant_storey
 from .profile import DEEPEST_DROP, HEADROOM, WIDEST_GAP, PathOffGround, first_surface, follow
 
 FARTHEST = 3.0  # leg lengths from the guide to a surface that it climbs
@@ -19,22 +18,33 @@ CLOSE = 0.6
 WALL = np.cos(np.radians(60))
 WALL_RUN = 0.8  # the length of guide along a wall that means climbing, and not a step
 LOOK_BACK = 0.5
+BESIDE = 3.0  # a character this near the start of its route is on the same storey
 
 
-def has_ground(scenery: Scenery, point: Array) -> bool:
-    """Whether there is any surface near a point, or above or below it."""
-    points = point[None]
-    now = np.zeros(1)
-    plumb = scenery.cast(points + 1e3 * UP, -2e3 * UP, now)
-    return bool(plumb.found[0] or scenery.nearest(points, CLOSE, now).found[0])
+def meant_storey(rig: Rig, start: Array) -> float:
+    """The height of a route's start (3,), or of the character if that stands beside it."""
+    place = rig.placement[0] / rig.size
+    return float(place[2] if norm(place[:2] - start[:2]) < BESIDE else start[2])
 
 
-def wants_to_climb(rig: Rig, scenery: Scenery, guide: Guide) -> bool:
-    """Whether the guide runs along a wall for some way, or starts under a ceiling."""
-    travelled = distances_along(guide.points)
+def has_ground(scenery: Scenery, points: Array, climbs: bool) -> bool:
+    """Whether there is any surface above or below some points; or for a climber, near them."""
+    now = np.zeros(len(points))
+    if np.isfinite(scenery.still.cast_down(points + 1e3 * UP, 2e3)[0]).any():
+        return True
+    if scenery.platforms and scenery.cast(points + 1e3 * UP, -2e3 * UP, now).found.any():
+        return True
+    return climbs and bool(scenery.nearest(points, CLOSE, now).found.any())
+
+
+def wants_to_climb(rig: Rig, scenery: Scenery, line: Array, times: Array) -> bool:
+    """Whether a line (n, 3), passed at `times`, runs along a wall or starts under a ceiling."""
+    travelled = distances_along(line)
+    if rig.sprawl < 0.5 and travelled[-1] > 0 and not _is_steep(line):
+        return False
     marks = np.arange(0, travelled[-1] + 0.05, 0.1)
-    points = resample(marks, travelled, guide.points)
-    times = np.interp(marks, travelled, guide.times)
+    points = resample(marks, travelled, line)
+    times = np.interp(marks, travelled, times)
     hits = _nearest(scenery, points, CLOSE, times)
     on_wall = hits.found & (np.abs(hits.normals[:, 2]) < WALL)
     rising = on_wall & (
@@ -57,9 +67,15 @@ def wants_to_climb(rig: Rig, scenery: Scenery, guide: Guide) -> bool:
     return bool((above > (ON_SURFACE, 1.0)).all())
 
 
-def along_walls(scenery: Scenery, guide: Guide, shift: Array) -> Array:
-    """The part of a level shift that takes a climber's guide neither into a wall nor off it."""
-    hits = scenery.nearest(guide.points[::20], CLOSE, guide.times[::20])
+def _is_steep(line: Array) -> bool:
+    return bool((np.abs(unit(np.diff(line, axis=0))[:, 2]) > WALL).any())
+
+
+def along_walls(scenery: Scenery, line: Array, shift: Array) -> Array:
+    """The part of a level shift that takes a climber's line neither into a wall nor off it."""
+    travelled = distances_along(line)
+    points = resample(np.arange(0, travelled[-1] + 0.25, 0.5), travelled, line)
+    hits = scenery.nearest(points, CLOSE, np.zeros(len(points)))
     normals = hits.normals[hits.found & (np.abs(hits.normals[:, 2]) < WALL)] * (1, 1, 0)
     spreads, axes = np.linalg.eigh(normals.T @ normals)
     return np.asarray(axes @ ((spreads < 0.5) * (shift @ axes)))
@@ -91,12 +107,12 @@ def on_surfaces(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
     return hits
 
 
-def on_ground(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
+def on_ground(rig: Rig, scenery: Scenery, guide: Guide, storey: float) -> Hits:
     """The ground under each sample, staying on one storey. Narrow gaps are bridged."""
     points = guide.points
     times = guide.times
     at_start = Atlas(scenery, np.eye(4)[None], np.zeros(1))
-    height = first_surface(at_start, points[:1, :2], meant_storey(rig, points[0]))
+    height = first_surface(at_start, points[:1, :2], storey)
     if np.isnan(height):
         raise PathOffGround(
             "There is no ground under the start of the walk. Move it over the ground, or add the "

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import SurefootError
 from ..gait.pace import Pace
-from ..gait.settings import Signal, WalkSettings
+from ..gait.settings import RATE, Signal, WalkSettings
 from ..maths.arrays import Array, smoothstep
 from ..maths.series import blur
 from ..motion import MOST_FRAMES
@@ -14,8 +14,12 @@ from .effort import facing_effort
 from .route import Route
 from .schedule import Schedule, Timetable
 
-RATE = 60.0  # samples a second, whatever the scene's frame rate
-WAIT = 0.05  # seconds before the body starts to move
+# In seconds.
+WAIT = 0.05  # before the body starts to move
+LAST_STEPS = 6.0  # timed after the arrival, for the feet to settle in
+FACING_EASE = 0.3  # to each side of a change of facing
+TURN_EASE = 0.5  # that a turn on the spot takes, besides its angle's own time
+TURN_SLOWNESS = 1.5  # of a turn on the spot, against one that is walked
 TOO_LONG = (
     f"This walk would take more than {MOST_FRAMES:,} frames. Raise the speed or shorten the path."
 )
@@ -33,93 +37,108 @@ class Travel:
     drift: Array | float = 0.0  # radians between the route's heading and the way that the body goes
 
 
-def plan_travel(
-    pace: Pace, route: Route, delay: Array, natural: float, settings: WalkSettings, able: Signal
-) -> Travel:
-    """`delay` is how much longer each station takes than level ground would.
+class TravelPlanner:
+    def __init__(
+        self, pace: Pace, route: Route, delay: Array, natural: float, settings: WalkSettings
+    ) -> None:
+        """`delay` is how much longer each station takes than level ground would."""
+        self._route = route
+        self._natural = natural
+        self._settings = settings
+        self._facing = Signal.of(settings.facing)
+        turning_speed = min(natural, pace.speed(0.15))
+        self._seconds_per_radian = TURN_SLOWNESS * pace.turn_radius / turning_speed
 
-    `able` is the share of its natural speed that injuries leave to the walker.
-    """
-    # Any walker slows for a sharp corner. Left to itself, it slows for sidesteps too.
-    curvature = np.abs(np.gradient(route.headings, route.stations))
-    cost = delay * np.maximum(1, pace.turn_radius * curvature)
-    per_radian = 1.5 * pace.turn_radius / min(natural, pace.speed(0.15))  # seconds, on the spot
-    if settings.schedule:
-        return _by_schedule(route, cost, settings.schedule, settings, per_radian)
-    speed, facing = (
-        value if isinstance(value, Signal) else Signal(np.zeros(1), np.array([value]))
-        for value in (
-            Signal(able.times, natural * able.values) if settings.speed is None else settings.speed,
-            settings.facing,
-        )
-    )
-    if settings.speed is None:
-        cost = cost * facing_effort(facing.values[:1])
-    efforts = _summed(route, cost)
+        # Any walker slows for a sharp corner.
+        curvature = np.abs(np.gradient(route.headings, route.stations))
+        self._cost = delay * np.maximum(1, pace.turn_radius * curvature) / settings.tempo
 
-    ease = _ease(np.abs(speed.values).max(), settings)
-    last_speed = float(speed.values[-1])
-    duration = (
-        WAIT + ease + max(speed.times[-1], 0) + (efforts[-1] / last_speed if last_speed > 0 else 0)
-    )
-    duration = max(duration, facing.times[-1] * (last_speed == 0))
-    times = np.arange(0, min(duration, MOST_FRAMES / settings.fps) + 0.5, 1 / RATE)
-    covered = np.cumsum(speed(times) * np.clip((times - ease - WAIT) * RATE, 0, 1)) / RATE
-    covered -= np.minimum.accumulate(np.minimum(covered, 0))  # it cannot back off the start
-    if covered.max() >= efforts[-1]:
-        count = int((covered >= efforts[-1]).argmax()) + 1
-    elif duration * settings.fps > MOST_FRAMES:
-        raise SurefootError(TOO_LONG)
-    else:
-        count = len(times)
+    def by_speed(self, ability: Signal) -> Travel:
+        """`ability` is the share of its natural speed that injuries leave to the walker."""
+        settings = self._settings
+        if settings.speed is None:  # left to itself, it slows for sidesteps too
+            speed = Signal(ability.times, self._natural * ability.values)
+            efforts = self._summed(self._cost * facing_effort(self._facing.values[:1]))
+        else:
+            speed = Signal.of(settings.speed)
+            efforts = self._summed(self._cost)
 
-    turn_time = abs(settings.end_turn) * per_radian
-    stop = times[count - 1] + ease
-    arrival = stop + turn_time + 0.5 * bool(turn_time)
-    times = np.arange(0, arrival + 6.0, 1 / RATE)  # with time for the last steps
-    covered = np.pad(np.minimum(covered[:count], efforts[-1]), (0, len(times) - count), "edge")
-    stations = _eased(route, efforts, covered, ease)
-    turned = settings.end_turn * smoothstep((times - stop) / max(arrival - stop, 1e-9))
-    faced = blur(facing(np.minimum(times, stop)), 0.3 * RATE) + turned
-    return Travel(times, stations, faced, np.abs(speed(np.minimum(times, stop - ease))), arrival)
+        ease = self._ease(np.abs(speed.values).max())
+        covered = self._covered(speed, efforts[-1], WAIT + settings.wait + ease)
+        stop = (len(covered) - 1) / RATE + ease
+        times, facing, arrival = self._ending_at(stop)
 
+        covered = np.pad(covered, (0, len(times) - len(covered)), "edge")
+        wanted = settings.tempo * np.abs(speed(np.minimum(times, stop - ease)))
+        return Travel(times, self._eased(efforts, covered, ease), facing, wanted, arrival)
 
-def _by_schedule(
-    route: Route, cost: Array, schedule: Schedule, settings: WalkSettings, per_radian: float
-) -> Travel:
-    turn = 0.0 if isinstance(settings.facing, Signal) else settings.facing
-    if settings.speed is None:
-        cost = cost * facing_effort(turn + schedule.along("facing", route.stations))
-    efforts = _summed(route, cost / schedule.along("speed", route.stations))
-    marks = np.interp([mark.station for mark in schedule.marks], route.stations, efforts)
-    ease = _ease(max(mark.speed for mark in schedule.marks), settings)
-    facings = turn + np.array([mark.facing for mark in schedule.marks])
-    turning = per_radian * np.abs(np.diff(facings, prepend=facings[0]))
-    spans = np.maximum(np.diff(marks, prepend=0), turning)
-    table = schedule.timetable(spans, WAIT, ease, settings.fps)
-    if table.left[-1] * settings.fps > MOST_FRAMES:
-        raise SurefootError(TOO_LONG)
-    times = np.arange(0, table.left[-1] + 6.0, 1 / RATE)
-    covered = np.interp(
-        times, np.column_stack([table.reached, table.left]).ravel(), marks.repeat(2)
-    )
-    stations = _eased(route, efforts, covered, ease)
-    faced = blur(np.interp(times, table.stays, facings.repeat(2)), 0.3 * RATE)
-    haste = table.haste[np.minimum(np.searchsorted(table.reached, times), len(marks) - 1)]
-    wanted = blur(schedule.along("speed", stations) * haste, 0.5 * ease * RATE)
-    return Travel(times, stations, faced, wanted, float(table.left[-1]), table)
+    def by_schedule(self, schedule: Schedule) -> Travel:
+        settings = self._settings
+        stations = self._route.stations
+        cost = self._cost / schedule.along("speed", stations)
+        if settings.speed is None:
+            cost = cost * facing_effort(self._facing.values[0] + schedule.along("facing", stations))
+        efforts = self._summed(cost)
+        marks = np.interp([mark.station for mark in schedule.marks], stations, efforts)
 
+        facings = np.array([mark.facing for mark in schedule.marks])
+        turning = self._seconds_per_radian * np.abs(np.diff(facings, prepend=facings[0]))
+        spans = np.maximum(np.diff(marks, prepend=0), turning)
+        throttle = schedule.throttle.values.max() if schedule.throttle else 1.0
+        ease = self._ease(throttle * max(mark.speed for mark in schedule.marks))
+        table = schedule.timetable(spans, WAIT + settings.wait, ease, settings.fps)
+        if table.left[-1] * settings.fps > MOST_FRAMES:
+            raise SurefootError(TOO_LONG)
 
-def _summed(route: Route, cost: Array) -> Array:
-    return np.asarray(np.r_[0, np.cumsum((cost[1:] + cost[:-1]) / 2 * np.diff(route.stations))])
+        times, facing, arrival = self._ending_at(float(table.left[-1]))
+        facing = facing + blur(np.interp(times, table.stays, facings.repeat(2)), FACING_EASE * RATE)
 
+        # From one mark to the next, it gets on as fast as the throttle says.
+        haste, rates = table.speed_factors(times)
+        clock = np.cumsum(rates + 1e-9)
+        knots = np.interp(np.column_stack([table.reached, table.left]).ravel(), times, clock)
+        stations = self._eased(efforts, np.interp(clock, knots, marks.repeat(2)), ease)
+        wanted = settings.tempo * schedule.along("speed", stations) * haste * rates
+        return Travel(times, stations, facing, blur(wanted, 0.5 * ease * RATE), arrival, table)
 
-def _ease(speed: float, settings: WalkSettings) -> float:
-    """Half the seconds taken to start, or to stop."""
-    return float(np.clip(0.23 * speed**0.9, 0.85, 3.0) * settings.amounts.ease)
+    def _covered(self, speed: Signal, whole: float, start: float) -> Array:
+        """The effort spent by each sample, until it is `whole` or a keyed speed has ended."""
+        fps = self._settings.fps
+        last_speed = float(speed.values[-1])
+        duration = start + max(speed.times[-1], 0)
+        if last_speed > 0:
+            duration += whole / last_speed
+        elif last_speed == 0:
+            duration = max(duration, self._facing.times[-1])
 
+        times = np.arange(0, min(duration, MOST_FRAMES / fps) + 0.5, 1 / RATE)
+        covered = np.cumsum(speed(times) * np.clip((times - start) * RATE, 0, 1)) / RATE
+        covered -= np.minimum.accumulate(np.minimum(covered, 0))  # it cannot back off the start
+        if covered.max() >= whole:
+            return np.asarray(np.minimum(covered[: int((covered >= whole).argmax()) + 1], whole))
+        if duration * fps > MOST_FRAMES:
+            raise SurefootError(TOO_LONG)
+        return np.asarray(covered)
 
-def _eased(route: Route, efforts: Array, covered: Array, ease: float) -> Array:
-    """Stations, eased once for starts and stops, and again for slowing at stairs and corners."""
-    stations = np.interp(blur(covered, 0.35 * ease * RATE), efforts, route.stations)
-    return blur(stations, 0.65 * ease * RATE)
+    def _ending_at(self, stop: float) -> tuple[Array, Array, float]:
+        """The samples' times, the facing at each, and the arrival after any End Turn."""
+        end_turn = self._settings.end_turn
+        arrival = stop + abs(end_turn) * self._seconds_per_radian + TURN_EASE * bool(end_turn)
+        times = np.arange(0, arrival + LAST_STEPS, 1 / RATE)
+
+        facing = blur(self._facing(np.minimum(times, stop)), FACING_EASE * RATE)
+        turned = end_turn * smoothstep((times - stop) / max(arrival - stop, 1e-9))
+        return times, facing + turned, arrival
+
+    def _summed(self, cost: Array) -> Array:
+        lengths = np.diff(self._route.stations)
+        return np.asarray(np.r_[0, np.cumsum((cost[1:] + cost[:-1]) / 2 * lengths)])
+
+    def _ease(self, speed: float) -> float:
+        """Half the seconds taken to start, or to stop."""
+        return float(np.clip(0.23 * speed**0.9, 0.85, 3.0) * self._settings.amounts.ease)
+
+    def _eased(self, efforts: Array, covered: Array, ease: float) -> Array:
+        """Stations, eased once for starts and stops, and again for stairs and corners."""
+        stations = np.interp(blur(covered, 0.35 * ease * RATE), efforts, self._route.stations)
+        return blur(stations, 0.65 * ease * RATE)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..gait.pace import Pace
+from ..gait.settings import RATE
 from ..ground.scenery import Hits, Scenery, rigid
 from ..maths.arrays import (
     UP,
@@ -20,14 +21,13 @@ from ..maths.arrays import (
     transform,
     unit,
 )
-from ..maths.rotations import about, between, from_vector, running_product, to_vector
-from ..maths.series import between_rows, blur, blur_vectors, distances_along, resample, smooth_cover
+from ..maths.rotations import about, between, from_vector, running_product, to_vector, yaw_of
+from ..maths.series import blur, blur_vectors, distances_along, resample, smooth_cover
+from .course import Placement
 from .guide import SOFTENING, Guide
-from .itinerary import Terrain
 from .profile import Profile
-from .route import CORNER_RADIUS, HEADING_RADIUS, ON_THE_SPOT, SPACING, Route
-from .seating import on_ground, on_surfaces
-from .travel import RATE, Travel
+from .route import HEADING_RADIUS, NOWHERE, SPACING, Route
+from .travel import Travel
 
 BOARDING = 0.3  # seconds to each side over which the body takes up a platform's movement
 CATCHING_UP = 1.5  # leg lengths to each side over which a longer way round is made up
@@ -39,70 +39,93 @@ TIPPING_LENGTH = 0.4  # of route for each radian round a corner, which takes mor
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
-    terrain: Terrain  # unrolled
-    scenery: Scenery
-    placements: Array | None = None  # (samples, 4, 4) from the unrolled ground to the world
-    climbs: bool = False
-    carriers: Array | None = None  # (samples,) what is under the body
-    must_finish: bool = False  # a take that has been steered is kept, even if a foot finds no hold
+class Unrolled:
+    route: Route
+    profile: Profile
+    travel: Travel
+    placement: Placement
 
-    def carrier(self, sample: int) -> int:
-        return 0 if self.carriers is None else int(self.carriers[sample])
+    def continuing(self, before: Array) -> "Unrolled":
+        """Moved within its own space to go on from an earlier course, whose placement is `before`.
 
-    def placement(self, times: Array) -> Array:
-        if self.placements is None:
-            return np.tile(np.eye(4), (len(times), 1, 1))
-        return rigid(between_rows(self.placements, times * RATE))
+        Nothing moves in the world.
+        """
+        to_earlier = inverse_affine(before) @ self.placement.matrices[0]
+        start = np.append(self.route.points[0], self.profile.heights[0])
+        yaw = float(yaw_of(to_earlier[:3, :3]))
+        turn = about(UP, yaw)
+        shift = transform(to_earlier, start) - turn @ start
+
+        points = self.route.points @ turn[:2, :2].T + shift[:2]
+        matrices = self.placement.matrices @ inverse_affine(affine(turn, shift))
+        return Unrolled(
+            replace(self.route, points=points, headings=self.route.headings + yaw),
+            Profile.of(self.profile.stations, self.profile.heights + shift[2]),
+            self.travel,
+            replace(self.placement, matrices=matrices),
+        )
 
 
-def lay_track(rig: Rig, scenery: Scenery, guide: Guide, climbs: bool) -> Track:
-    scenery = replace(scenery, start=scenery.start + guide.start)
-    seats = guide.seats or (on_surfaces if climbs else on_ground)(rig, scenery, guide)
+def unroll(rig: Rig, scenery: Scenery, guide: Guide, seats: Hits, climbs: bool) -> Unrolled:
+    """`seats` is the surface that the guide means. The scenery's time 0 is the guide's."""
     riding = _riding(scenery, seats, guide.times, climbs)
+
     # From here on, all is as seen from the ground underfoot.
     back = inverse_affine(riding)
-    points = transform(back, seats.points)
-    ups = apply(back[:, :3, :3], seats.normals)
-    if climbs:
-        points, ups = _without_leaps(points, ups, distances_along(transform(back, guide.points)))
-    axes = 3 if climbs else 2
-    travelled = distances_along(points[:, :axes]) + 0.25 * distances_along(ups)
-    half_length = max(abs(float(leg.contact[0])) for leg in rig.legs)
-    rounding = (
-        max(1.1 * half_length, 0.6, 1.3 * float(rig.hips[:, 2].mean())) if climbs else CORNER_RADIUS
-    )
-    ups = unit(_rounded(ups, travelled, 1.3 * rounding))
-    if climbs or guide.wanted_speed is not None:
-        points[:, :axes] = _rounded(points[:, :axes], travelled, rounding, keep_trend=True)
-    points[:, :axes] = blur_vectors(points[:, :axes], SOFTENING * RATE)
-    ups = unit(blur_vectors(ups, SOFTENING * RATE))
+    points, ups, travelled = _smoothed(rig, guide, seats, back, climbs)
 
     # Frames that follow the surface and never turn about their own up.
     gliding = running_product(between(ups[:-1], ups[1:])) @ between(UP, ups[0])
-    moves = apply(gliding.swapaxes(1, 2), np.gradient(points, axis=0))
-    ahead = None if guide.ahead is None else apply(back[:, :3, :3], guide.ahead)
-    if ahead is not None and guide.wanted_speed is not None:
-        ahead = _rounded(ahead, travelled, HEADING_RADIUS)
-    usual = gliding[0].T @ rig.placement[1]
-    headings = _headings(
-        rig, moves, None if ahead is None else apply(gliding.swapaxes(1, 2), ahead), usual
-    )
+    to_gliding = gliding.swapaxes(1, 2)
+    moves = apply(to_gliding, np.gradient(points, axis=0))
 
+    ahead = None
+    if guide.ahead is not None:
+        ahead = apply(back[:, :3, :3], guide.ahead)
+        if climbs and guide.travel:
+            ahead = _rounded(ahead, travelled, HEADING_RADIUS)
+        ahead = apply(to_gliding, ahead)
+    headings = _headings(rig, moves, ahead, to_gliding[0] @ rig.placement[1])
     if climbs:
         frames = affine(gliding @ about(UP, headings), points)
         points += apply(frames[:, :3, :3], _kept_off(rig, scenery, riding @ frames, guide.times))
-    steps = (
-        apply(gliding[1:].swapaxes(1, 2) + gliding[:-1].swapaxes(1, 2), np.diff(points, axis=0)) / 2
-    )
+
+    steps = apply(to_gliding[1:] + to_gliding[:-1], np.diff(points, axis=0)) / 2
     flat = np.vstack([np.zeros(3), np.cumsum(steps * (1, 1, not climbs), axis=0)])
     flat += points[0] * (not climbs)
     stations = distances_along(flat[:, :2]) + TIPPING_LENGTH * distances_along(ups)
-    along, aside, _ = apply(about(UP, -headings), moves).T * RATE
-    drift = np.arctan2(blur(np.abs(aside), 0.4 * RATE), blur(along, 0.4 * RATE) + 0.1)
-    terrain = _unrolled(guide, scenery, flat, headings, stations, blur(drift, 0.3 * RATE))
-    placements = riding @ affine(gliding, points - apply(gliding, flat))
-    return Track(terrain, scenery, placements, climbs, seats.carriers, guide.seats is not None)
+    route, profile = _route_through(flat, headings, stations)
+
+    spin = headings - route.heading(stations)
+    placement = Placement(
+        riding @ affine(gliding, points - apply(gliding, flat)),
+        seats.carriers,
+        climbs,
+        led=guide.travel is None,
+        must_finish=guide.seats is not None,
+    )
+    travel = _travel(guide, stations, spin, apply(about(UP, -headings), moves))
+    return Unrolled(route, profile, travel, placement)
+
+
+def _smoothed(
+    rig: Rig, guide: Guide, seats: Hits, back: Array, climbs: bool
+) -> tuple[Array, Array, Array]:
+    """The points that the body goes over, its up, and how far it has gone."""
+    points = transform(back, seats.points)
+    ups = apply(back[:, :3, :3], seats.normals)
+    if not climbs:
+        points[:, :2] = blur_vectors(points[:, :2], SOFTENING * RATE)
+        return points, unit(ups), distances_along(points[:, :2])
+
+    points, ups = _without_leaps(points, ups, distances_along(transform(back, guide.points)))
+    travelled = distances_along(points) + 0.25 * distances_along(ups)
+    half_length = max(abs(float(leg.contact[0])) for leg in rig.legs)
+    rounding = max(1.1 * half_length, 0.6, 1.3 * float(rig.hips[:, 2].mean()))
+    ups = unit(_rounded(ups, travelled, 1.3 * rounding))
+    points = _rounded(points, travelled, rounding, keep_trend=True)
+    ups = unit(blur_vectors(ups, SOFTENING * RATE))
+    return blur_vectors(points, SOFTENING * RATE), ups, travelled
 
 
 def _riding(scenery: Scenery, seats: Hits, times: Array, climbs: bool) -> Array:
@@ -198,27 +221,25 @@ def _headings(rig: Rig, moves: Array, ahead: Array | None, usual: Array) -> Arra
     return blur(np.array(headings), SOFTENING * RATE)
 
 
-def _unrolled(
-    guide: Guide, scenery: Scenery, flat: Array, headings: Array, stations: Array, drift: Array
-) -> Terrain:
-    length = max(float(stations[-1]), ON_THE_SPOT)
+def _route_through(flat: Array, headings: Array, stations: Array) -> tuple[Route, Profile]:
+    length = max(float(stations[-1]), NOWHERE)
     marks = np.linspace(0, length, round(2 * length / SPACING) + 3)
     points = resample(marks, stations, flat)
+
     # The back bends along the route, so that must not hold any turn that is tighter than it can.
     most = np.diff(stations) / TIGHTEST_BEND
     bends = headings[0] + np.r_[0, np.cumsum(np.clip(np.diff(headings), -most, most))]
     route = Route(marks, points[:, :2], np.interp(marks, stations, bends), float(flat[0, 2]))
-    profile = Profile(marks, points[:, 2], blur(points[:, 2], 0.8 / marks[1]))
-    wanted = guide.wanted_speed
-    if wanted is None:
-        wanted = smooth_cover(np.gradient(stations, guide.times), 0.6 * RATE)
-    travel = Travel(
-        guide.times,
-        stations,
-        guide.facing,
-        wanted,
-        guide.arrival,
-        spin=headings - route.heading(stations),
-        drift=drift,
-    )
-    return Terrain(route, profile, scenery.still, travel)
+    return route, Profile.of(marks, points[:, 2])
+
+
+def _travel(guide: Guide, stations: Array, spin: Array, moves: Array) -> Travel:
+    """`moves` (samples, 3) are from each sample to the next, in the body's frame."""
+    along, aside, _ = moves.T * RATE
+    drift = np.arctan2(blur(np.abs(aside), 0.4 * RATE), blur(along, 0.4 * RATE) + 0.1)
+    drift = blur(drift, 0.3 * RATE)
+    if guide.travel:
+        return replace(guide.travel, stations=stations, spin=spin, drift=drift)
+
+    wanted = smooth_cover(np.gradient(stations, guide.times), 0.6 * RATE)
+    return Travel(guide.times, stations, guide.facing, wanted, guide.arrival, None, spin, drift)

@@ -32,17 +32,14 @@ class Freedom:
     height: float
 
 
-def find_way(free: Freedom, others: list[Trail], start: int) -> tuple[Array, Array] | None:
-    """By tick, the half ticks that it has got through and its lane. None if nobody is in its way.
-
-    It sets off at the tick `start` at the earliest.
-    """
+def find_way(free: Freedom, others: list[Trail]) -> tuple[Array, Array] | None:
+    """By tick, the half ticks that it has got through and its lane. None if its way is clear."""
     last = len(free.discs) - 1
     middle = free.discs.shape[1] // 2
-    count = max([start + last // 2 + 2, *(len(other.discs) for other in others)])
+    count = max([last // 2 + 2, *(len(other.discs) for other in others)])
     ticks = np.arange(count + LONGEST_WAIT // 2)
     crowd = _Crowd(free, others, ticks)
-    unhindered = np.clip(2 * (ticks - start), 0, last)
+    unhindered = np.clip(2 * ticks, 0, last)
     if not crowd.overlaps(free.discs[unhindered, middle], ticks).any():
         return None
 
@@ -50,15 +47,14 @@ def find_way(free: Freedom, others: list[Trail], start: int) -> tuple[Array, Arr
     delays = np.arange(LONGEST_WAIT + 1)
     costs = np.full((len(delays), len(lanes)), np.inf)
     costs[0] = 10 * SWERVE_COST * np.abs(lanes)  # it starts aside only if its place is taken
-    for tick in range(start + 1):
-        costs[0] += CLASH_COST * crowd.overlaps(free.discs[0], np.array(tick))
+    costs[0] += CLASH_COST * crowd.overlaps(free.discs[0], np.array(0))
     costs[0, ~free.open[0]] = np.inf
     moves = [(pace, swerve) for pace in PACES for swerve in (0, -1, 1) if pace == 2 or not swerve]
     choices = []
     ending = (np.inf, 0, 0, 0)
     taken_until = crowd.taken_until()
-    for tick in range(start + 1, start + (last + LONGEST_WAIT) // 2 + 1):
-        halves = np.clip(2 * (tick - start) - delays, 0, last)
+    for tick in range(1, (last + LONGEST_WAIT) // 2 + 1):
+        halves = np.clip(2 * tick - delays, 0, last)
         padded = np.pad(costs, ((2, 0), (1, 1)), constant_values=np.inf)
         options = np.array([
             padded[pace : pace + len(delays), 1 - swerve : 1 - swerve + len(lanes)]
@@ -89,7 +85,7 @@ def find_way(free: Freedom, others: list[Trail], start: int) -> tuple[Array, Arr
         pace, swerve = moves[choices[step - 1][delay, lane]]
         delay = delay - (2 - pace)
         lane = lane - swerve
-    halves, lanes = np.array([(0, lane - middle)] * (start + 1) + way[::-1]).T
+    halves, lanes = np.array([(0, lane - middle), *way[::-1]]).T
     return halves, lanes
 
 

@@ -1,20 +1,17 @@
-"""One walker of a crowd: its own pace, and its route and timing once it has given way."""
+"""One walker of a crowd: its route and timing, once it has given way."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..anatomy.rig import Rig
+from ..course.course import Course
 from ..course.effort import highest_step
-from ..course.itinerary import Terrain
-from ..course.profile import HEADROOM, trace
+from ..course.profile import HEADROOM
 from ..course.route import Route
-from ..course.schedule import Schedule, Timetable
-from ..course.timeline import Timeline, make_timeline
-from ..course.travel import RATE, Travel
-from ..gait.pace import Pace
-from ..gait.settings import WalkSettings
-from ..gait.striding import Rhythm
+from ..course.travel import LAST_STEPS, Travel
+from ..gait.settings import RATE
+from ..ground.placed import PlacedGround
 from ..maths.arrays import UP, Array, norm, smoothstep
 from ..maths.series import blur, resample
 from .giving_way import Freedom, find_way
@@ -22,6 +19,7 @@ from .traffic import TICK, Outline, Traffic
 
 FEWEST_LANES = 8  # to each side
 MOST_LANES = 40  # to each side
+NARROWEST_LANE = 0.02
 SWERVE = 0.6  # the steepest that it veers from its route, as a slope
 SMOOTHING = 0.7  # seconds to each side over which it changes pace or lane
 SLACK = 0.12  # leg lengths, since a smooth walk strays from its planned ticks
@@ -31,73 +29,47 @@ SLACK = 0.12  # leg lengths, since a smooth walk strays from its planned ticks
 class Member:
     rig: Rig
     outline: Outline
-    rhythm: Rhythm | None
-    tempo: float  # its speed, as a share of what it would be alone
-    wait: float  # seconds before it sets off
+    traffic: Traffic
     gap: float  # leg lengths that it keeps from others
     short: float = 0.0  # and by which it had to stop before the end of its route
 
-    def fit_in(self, terrain: Terrain, settings: WalkSettings, traffic: Traffic) -> Terrain:
-        rig = self.rig
-        route = terrain.route
-        pace = Pace.of(rig)
-        alone = make_timeline(
-            rig, pace, route, terrain.profile, settings, self.rhythm, keeps_up=True
-        )
-        tempo = self.tempo
-        start = round(self.wait / TICK)
-        clock = np.arange(0, alone.arrival + TICK * tempo, TICK * tempo / 2)
-        stations = alone.at(alone.stations, clock)
-        lane = (
-            SWERVE
-            * TICK
-            * tempo
-            * float(np.median(alone.wanted_speed[alone.times <= alone.arrival]))
-        )
-        lane = max(lane, 0.02)
+    def give_way(self, course: Course) -> tuple[Route, Travel]:
+        """`course` is as it would walk alone."""
+        route = course.route
+        alone = course.timeline.travel
+        clock = np.arange(0, alone.arrival + TICK, TICK / 2)
+        usual_speed = float(np.median(alone.wanted_speed[alone.times <= alone.arrival]))
+        lane = max(SWERVE * TICK * usual_speed, NARROWEST_LANE)
         count = int(np.clip(5 * (self.outline.radius + self.gap) / lane, FEWEST_LANES, MOST_LANES))
-        free = self._freedom(terrain, alone, clock, lane, count)
-        others = traffic.near(free.discs, free.radius)
-        way = (
-            find_way(replace(free, open=self._open(terrain, stations, lane, count)), others, start)
-            if others
-            else None
-        )
+
+        free = self._freedom(course, clock, lane, count)
+        others = self.traffic.near(free.discs, free.radius)
+        way = None
+        if others:
+            open_lanes = self._open(course, course.station(clock), lane, count)
+            way = find_way(replace(free, open=open_lanes), others)
         if way is None:
-            ticks = np.arange(start + len(clock) // 2 + 2)
-            way = np.clip(2 * (ticks - start), 0, len(clock) - 1), 0 * ticks
+            return route, alone
+
         halves, lanes = way
-        times = np.arange(0, len(halves) * TICK + 7.0, 1 / RATE)
+        times = np.arange(0, len(halves) * TICK + LAST_STEPS + 1, 1 / RATE)
         ticks = np.arange(len(halves)) * TICK
         own = blur(np.interp(times, ticks, clock[halves]), SMOOTHING * RATE, keep_trend=True)
-        arrival = float(times[np.searchsorted(own, min(alone.arrival, own[-1] - 1e-3))])
-        table = alone.timetable
-        if table and settings.schedule:
-            table = _retimed(table, settings.schedule, own, times)
-        stations, facing, wanted = (
-            alone.at(x, own) for x in (alone.stations, alone.facing, alone.wanted_speed)
-        )
-        self.short = float(abs(alone.stations[-1] - stations[-1]))
-        travel = Travel(times, stations, facing, tempo * wanted, arrival, table)
+        travel = _retimed(alone, own, times)
+        self.short = float(abs(alone.stations[-1] - travel.stations[-1]))
         if not lanes.any():
-            return replace(terrain, travel=travel)
-        aside = blur(np.interp(times, ticks, lane * lanes), SMOOTHING * RATE)
-        route = _moved_aside(
-            route, np.interp(route.stations, np.maximum.accumulate(stations), aside), lane * count
-        )
-        profile = trace(
-            terrain.ground, route, float(terrain.profile.height(np.array(0.0))), rig.size
-        )
-        return Terrain(route, profile, terrain.ground, travel)
+            return route, travel
 
-    def _freedom(
-        self, terrain: Terrain, alone: Timeline, clock: Array, lane: float, count: int
-    ) -> Freedom:
-        stations = alone.at(alone.stations, clock)
+        aside = blur(np.interp(times, ticks, lane * lanes), SMOOTHING * RATE)
+        aside = np.interp(route.stations, np.maximum.accumulate(travel.stations), aside)
+        return _moved_aside(route, aside, lane * count), travel
+
+    def _freedom(self, course: Course, clock: Array, lane: float, count: int) -> Freedom:
+        stations = course.station(clock)
         outline = self.outline
         size = self.rig.size
-        places = _lanes(terrain, stations, lane, count) + outline.height / 2 * UP
-        yaw = terrain.route.heading(stations) + alone.at(alone.facing, clock)
+        places = _lanes(course, stations, lane, count) + outline.height / 2 * UP
+        yaw = course.yaw(clock)
         ahead = np.column_stack([np.cos(yaw), np.sin(yaw), 0 * yaw])
         discs = places[:, :, None] + (ahead[:, None] * outline.centres[:, None])[:, None]
         swerves = np.gradient(stations) * 2 * SWERVE > 0.6 * lane
@@ -112,12 +84,13 @@ class Member:
             size * outline.height,
         )
 
-    def _open(self, terrain: Terrain, stations: Array, lane: float, count: int) -> Array:
+    def _open(self, course: Course, stations: Array, lane: float, count: int) -> Array:
         """(stations, lanes) whether the whole width of the body has ground there, and no wall."""
-        marks = np.linspace(0, terrain.route.length, int(terrain.route.length / 0.3) + 2)
+        marks = np.linspace(0, course.route.length, int(course.route.length / 0.3) + 2)
         extra = int(np.ceil(self.outline.radius / lane))
-        places = _lanes(terrain, marks, lane, count, extra)
-        hits = terrain.ground.cast_down((places + HEADROOM * UP).reshape(-1, 3), 2 * HEADROOM)[0]
+        places = _lanes(course, marks, lane, count, extra)
+        ground = PlacedGround(course.scenery, np.zeros(1), np.eye(4)[None]).at(0)
+        hits = ground.cast_down((places + HEADROOM * UP).reshape(-1, 3), 2 * HEADROOM)[0]
         heights = hits.reshape(places.shape[:2])
         middle = count + extra
         sides = []
@@ -125,7 +98,7 @@ class Member:
             level = np.abs(np.diff(heights[:, side], axis=1)) < 0.7 * highest_step(self.rig)
             starts = places[:, middle] + max(0.7 * self.outline.height, 0.45) * UP
             spans = places[:, side][:, -1] - places[:, middle]
-            wall = np.nan_to_num(norm(terrain.ground.cast(starts, spans)[0] - starts), nan=np.inf)
+            wall = np.nan_to_num(norm(ground.cast(starts, spans)[0] - starts), nan=np.inf)
             clear = level & (lane * np.arange(1, middle + 1) < wall[:, None])
             sides.append(np.logical_and.accumulate(clear, axis=1)[:, extra:])
         table = np.column_stack([sides[0][:, ::-1], np.ones(len(marks), bool), sides[1]])
@@ -135,14 +108,27 @@ class Member:
         return np.asarray(table[around].all(axis=1))
 
 
-def _retimed(table: Timetable, schedule: Schedule, own: Array, times: Array) -> Timetable:
+def _retimed(alone: Travel, own: Array, times: Array) -> Travel:
     """For a walker that has got through `own` seconds of its walk at each of the `times`."""
-    reached, left, arrivals, departures = (
-        np.interp(np.minimum(each, own[-1] - 1e-3), own, times)
-        for each in (table.reached, table.left, table.arrivals, table.departures)
+    stations, facing, wanted = (
+        np.interp(own, alone.times, each)
+        for each in (alone.stations, alone.facing, alone.wanted_speed)
     )
-    delays = (reached - table.reached) * [mark.due is not None for mark in schedule.marks]
-    return Timetable(reached, left, arrivals, departures, table.haste, table.lateness + delays)
+
+    def when(moments: Array) -> Array:
+        return np.asarray(np.interp(np.minimum(moments, own[-1] - 1e-3), own, times))
+
+    if table := alone.timetable:
+        has_deadline = [mark.due is not None for mark in table.schedule.marks]
+        table = replace(
+            table,
+            reached=when(table.reached),
+            left=when(table.left),
+            arrivals=when(table.arrivals),
+            departures=when(table.departures),
+            lateness=table.lateness + (when(table.reached) - table.reached) * has_deadline,
+        )
+    return Travel(times, stations, facing, wanted, float(when(np.array(alone.arrival))), table)
 
 
 def _leftward(route: Route, width: float) -> Array:
@@ -151,14 +137,14 @@ def _leftward(route: Route, width: float) -> Array:
     return np.column_stack([-np.sin(headings), np.cos(headings)])
 
 
-def _lanes(terrain: Terrain, stations: Array, lane: float, count: int, extra: int = 0) -> Array:
+def _lanes(course: Course, stations: Array, lane: float, count: int, extra: int = 0) -> Array:
     """(stations, lanes, 3) from right to left."""
-    route = terrain.route
+    route = course.route
     numbers = np.arange(-count - extra, count + extra + 1)
     left = np.pad(
         resample(stations, route.stations, _leftward(route, lane * count)), ((0, 0), (0, 1))
     )
-    middle = np.column_stack([route.position(stations), terrain.profile.height(stations)])
+    middle = np.column_stack([route.position(stations), course.profile.height(stations)])
     return np.asarray(middle[:, None] + left[:, None] * lane * numbers[:, None])
 
 

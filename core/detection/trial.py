@@ -8,17 +8,17 @@ import numpy as np
 from ..anatomy.figure import Figure
 from ..anatomy.rig import build_rig
 from ..anatomy.spec import RigSpec
-from ..body.generated import plan_walk
-from ..check.causes import Circumstances
-from ..check.verdict import Fault, Verdict, judge
-from ..controls.follow import stand_in
-from ..course.itinerary import Terrain
-from ..course.route import Route
+from ..bake import bake
+from ..check.verdict import Fault, Verdict
+from ..controllers.controller import Controller
+from ..controllers.gait import GaitStepper, GeneratedMover
 from ..errors import SurefootError
 from ..gait.settings import WalkSettings
-from ..maths.arrays import scaling
+from ..ground.scenery import Scenery
+from ..ground.source import GroundSource
+from ..ground.surfaces import LevelFloor
 from ..progress import finish
-from ..solve.posing import perform
+from ..request import Path, Request
 from .reading import Options
 
 LENGTH = 3.5  # leg lengths
@@ -63,13 +63,13 @@ def _walked(figure: Figure, spec: RigSpec) -> Trial:
     try:
         rig = replace(build_rig(figure, spec), movable=frozenset(range(len(figure.joints))))
         place, ahead = rig.placement
-        terrain = Terrain.level(Route.straight(place / rig.size, ahead, LENGTH), rig)
-        plan = finish(plan_walk(rig, terrain, WalkSettings(FPS)))
-        world = scaling(1 / rig.size) @ figure.world
-        result = finish(perform(rig, plan, stand_in(figure), world[None], terrain.ground))
+        path = Path(place / rig.size + np.outer((0, LENGTH), ahead))
+        floor = GroundSource(Scenery(LevelFloor(place[2] / rig.size)))
+        controller = Controller(GaitStepper(), GeneratedMover(rig))
+        request = Request(rig, figure.skeleton, path, floor, controller, WalkSettings(FPS))
+        faults = finish(bake(request)).verdict.faults
     except SurefootError as error:
         return Trial(spec, [], error)
-    faults = judge(rig, plan, result.readings, Circumstances()).faults
 
     # With no constraints only uneven scale stretches a leg, and that says nothing of the reading.
     plain = [fault for fault in faults if fault.excess > PLAIN_FAULT and fault.kind != "stretch"]

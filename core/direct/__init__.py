@@ -1,1 +1,1 @@
-"""Direct a walk by waypoints: its timing, its styles, its stops and its jumps."""
+"""Plan a whole walk: along a path, through waypoints, after a guide, or as one cycle."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..course.route import ON_THE_SPOT, Route
+from ..course.route import NOWHERE, ON_THE_SPOT, Route
 from ..course.schedule import Mark
 from ..course.spline import through
 from ..gait.speeds import Speeds
@@ -15,7 +15,6 @@ from ..maths.series import distances_along
 from .jump import LONGEST, USUAL_LENGTH
 from .script import Script, Waypoint, carried_through
 
-LAPS = 3  # of a closed route are planned, so that the middle one neither starts nor stops
 LEAST_HOLD = 1.0  # seconds, for a posture that was given none
 LATE = 0.15  # seconds by which an arrival time may be missed without a warning
 
@@ -46,16 +45,23 @@ class Cue:
         pause = self.stay + transitions
         styles = tuple((self.moving | self.held).items())
         return Mark(
-            self.station, self.speed, self.waypoint.facing, pause, self.due, self.starts_lap, styles
+            station=self.station,
+            speed=self.speed,
+            facing=self.waypoint.facing,
+            pause=pause,
+            due=self.due,
+            starts_lap=self.starts_lap,
+            styles=styles,
+            own_speed=bool(self.waypoint.speed),
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
     route: Route
-    cues: list[Cue]  # the first and last are at its ends
-    jumped_from: int | None  # the number of the waypoint whose jump lands at its start
-    ends_in_jump: bool
+    cues: list[Cue]  # the first and last are at its ends; a path has none
+    jumped_from: int | None = None  # the number of the waypoint whose jump lands at its start
+    ends_in_jump: bool = False
 
     def clear_of_jumps(self, times: Array) -> Array:
         """From 0 where it meets a jump, to 1 a moment away."""
@@ -99,31 +105,41 @@ def missed_arrivals(cues: list[Cue], lateness: Array) -> dict[int, str]:
     return warnings
 
 
-def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[Stretch], bool]:
-    """The whole route, its stretches, and whether they are laps of a loop."""
-    waypoints = starting_somewhere(script, rig)
-    forward = rig.placement[1]
-    line, rows = through(
-        np.array([each.place for each in waypoints]), script.closed and len(script.waypoints) > 1
-    )
-    along = distances_along(line[:, :2])
-    stations = along[rows]
-    lap = along[-1]
-    count = len(waypoints)
-    loops = script.closed and len(script.waypoints) > 1 and float(lap) > ON_THE_SPOT
-    if lap <= ON_THE_SPOT:
-        line = np.array([line[0], line[0] + 1.01 * ON_THE_SPOT * forward])
-        stations = 0 * stations
-    elif loops:
-        line = np.vstack([line[:-1]] * LAPS + [line[:1]])
-        stations = np.r_[(stations + lap * np.c_[:LAPS]).ravel(), LAPS * lap]
-        waypoints = [
-            *waypoints * LAPS,
-            replace(waypoints[0], weights=script.moving(waypoints[0]), hold=0.0, arrival=None),
-        ]
-    route = Route.along(line)
-    along = distances_along(line[:, :2])
+def line_through(script: Script, rig: Rig, climbs: bool) -> tuple[Array, Array]:
+    """A polyline (n, 3), and the station of each waypoint on it."""
+    places = np.array([each.place for each in starting_somewhere(script, rig)])
+    axes = 3 if climbs else 2
+    line, rows = through(places, script.closed and len(script.waypoints) > 1, axes)
+    along = distances_along(line[:, :axes])
+    if along[-1] > ON_THE_SPOT:
+        return line, along[rows]
+    return np.array([line[0], line[0] + NOWHERE * rig.placement[1]]), 0 * along[rows]
 
+
+def is_circuit(script: Script, rig: Rig, climbs: bool) -> bool:
+    """Whether it is closed, and goes somewhere."""
+    stations = line_through(script, rig, climbs)[1]
+    return script.closed and len(script.waypoints) > 1 and bool(stations.any())
+
+
+def stretches_of(
+    script: Script, rig: Rig, speeds: Speeds, climbs: bool, laps: int
+) -> list[Stretch]:
+    """`laps` is 0 for a route that is not gone round."""
+    waypoints = starting_somewhere(script, rig)
+    count = len(waypoints)
+    line, stations = line_through(script, rig, climbs)
+    axes = 3 if climbs else 2
+    if laps:
+        lap = distances_along(line[:, :axes])[-1]
+        line = np.vstack([line[:-1]] * laps + [line[:1]])
+        stations = np.r_[(stations + lap * np.c_[:laps]).ravel(), laps * lap]
+        first = waypoints[0]
+        home = replace(first, weights=script.moving(first), hold=0.0, arrival=None)
+        waypoints = [*waypoints * laps, home]
+
+    route = Route.climbing(line) if climbs else Route.along(line)
+    along = distances_along(line[:, :axes])
     cues: list[Cue] = []
     stretches = []
     start = 0.0
@@ -137,17 +153,19 @@ def stretches_of(script: Script, rig: Rig, speeds: Speeds) -> tuple[Route, list[
     for i, (reaching, leaving) in enumerate(cues_at(script, waypoints, stations, speeds)):
         waypoint = reaching.waypoint
         station = max(reaching.station, start)
-        if loops and i % count == 0:
+        if laps and i % count == 0:
             reaching = replace(reaching, due=None, starts_lap=True)
         cues.append(replace(reaching, station=station))
+
         if waypoint.weights.get("JUMP", 0) > 0:
             close(station, jumps=True)
             gap = float(stations[min(i + 1, len(stations) - 1)]) - station
-            length = 0.0 if gap <= ON_THE_SPOT else gap if gap <= LONGEST else USUAL_LENGTH
-            start = station + length
+            start = station + (
+                0.0 if gap <= ON_THE_SPOT else gap if gap <= LONGEST else USUAL_LENGTH
+            )
             jumper = waypoint.number
             cues = [leaving.passing(start)]
         elif leaving.moving != reaching.moving:
             cues.append(leaving.passing(station))
     close(max(route.length, start), jumps=False)
-    return route, stretches, loops
+    return stretches

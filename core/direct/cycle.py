@@ -1,35 +1,91 @@
-"""Settings for a steady walk whose cycle is a whole number of frames."""
+"""Plan one loop of a walk, for a game."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..anatomy.rig import Rig
-from ..course.profile import trace
+from ..course.profile import Profile
 from ..course.route import Route
-from ..course.timeline import Timeline, make_timeline
-from ..gait.pace import Pace
-from ..gait.settings import WalkSettings
-from ..gait.striding import Rhythm
-from ..ground.surfaces import LevelFloor
+from ..gait.settings import Signal
+from ..maths.arrays import UP, Array
+from ..maths.rotations import about
+from ..plan.plan import Plan
+from ..progress import Job, part
+from ..request import Cycle, Path, Request
+from .director import Directed, along_path, through_waypoints
+from .jump import USUAL_LENGTH
+from .script import Script, Waypoint
 
 STEADY_CYCLES = 8  # planned, so that the middle one is far from starting and stopping
+SPARE_TIME = 2.0  # seconds more, for the start and the stop
+TRIAL_LENGTH = 40.0  # leg lengths
+HOLD = 2.0  # seconds for which a posture is held
 
 
-def loop_settings(
-    rig: Rig, settings: WalkSettings, rhythm: Rhythm | None
-) -> tuple[WalkSettings, float, int]:
-    """The settings, the length of route to plan, and the frames in a cycle."""
-    settings = replace(settings, end_turn=0.0, amounts=replace(settings.amounts, ease=1.0))
-    route = Route.straight(np.zeros(3), np.array([1.0, 0, 0]), 40.0)
-    profile = trace(LevelFloor(0.0), route, 0.0, 1.0)
-    line = make_timeline(rig, Pace.of(rig), route, profile, settings, rhythm)
-    cadence, speed = _halfway(line)
-    frames = max(round(settings.fps / cadence), 1)
-    length = speed * (STEADY_CYCLES / cadence + 2.0)
-    return replace(settings, cadence=settings.fps / frames), length, frames
+def plan_cycle(request: Request, cycle: Cycle) -> Job[Directed]:
+    """A style that moves gives one stride. Any other goes from standing to standing."""
+    script = Script([Waypoint(1, np.zeros(3), cycle.weights)], False, cycle.own_styles)
+    if all(script.is_moving(style) for style in cycle.weights):
+        return _stride(request, cycle)
+    return _from_standing(request, cycle)
 
 
-def _halfway(line: Timeline) -> tuple[float, float]:
-    middle = int(np.searchsorted(line.times, line.arrival / 2))
-    return float(line.cadence[middle]), float(np.gradient(line.stations, line.times)[middle])
+def _stride(request: Request, cycle: Cycle) -> Job[Directed]:
+    """Cut out of the middle of a steady, straight walk whose cycle is a whole number of frames."""
+    settings = request.settings
+    settings = replace(settings, amounts=replace(settings.amounts, ease=1.0))
+    styled = bool(cycle.weights.keys() - {"WALK"})
+    if styled:
+        speeds = request.controller.mover.speeds(settings)
+        settings = replace(settings, speed=speeds.for_styles(dict(cycle.weights)))
+    request = replace(request, settings=settings)
+    start, end = line = _straight(request, _steady_length(request))
+
+    def walk(request: Request) -> Job[Directed]:
+        if not styled:
+            return along_path(request, Path(line))
+        assert isinstance(settings.speed, float)
+        ends = [Waypoint(1, place, cycle.weights, settings.speed) for place in (start, end)]
+        return through_waypoints(request, Script(ends, False, cycle.own_styles))
+
+    frames = _period((yield from part(walk(request), 0, 0.5)).plan)
+    exact = replace(request, settings=replace(settings, cadence=settings.fps / frames))
+    directed = yield from part(walk(exact), 0.5, 1)
+
+    # It starts as a foot lands.
+    lost = {injury.leg for injury in settings.injuries if injury.lost}
+    planted = next(foot.planted for leg, foot in enumerate(directed.plan.feet) if leg not in lost)
+    middle = len(planted) // 2 - frames
+    first = middle + 1 + int((planted[middle + 1 :] & ~planted[middle:-1]).argmax())
+    return replace(directed, kept=slice(first, first + frames + 1))
+
+
+def _from_standing(request: Request, cycle: Cycle) -> Job[Directed]:
+    jumps = "JUMP" in cycle.weights
+    start, end = _straight(request, USUAL_LENGTH if jumps else 0.0)
+    ends = [Waypoint(1, start, cycle.weights, hold=HOLD * (not jumps)), Waypoint(1, end, {})]
+    directed = yield from through_waypoints(request, Script(ends, False, cycle.own_styles))
+    return replace(directed, kept=slice(0, len(directed.plan.times)))
+
+
+def _straight(request: Request, length: float) -> Array:
+    """(2, 3) from where the rig stands, such that it keeps facing as it does."""
+    place, forward = request.rig.placement
+    way = about(UP, -Signal.of(request.settings.facing).values[0]) @ forward
+    return np.asarray(place / request.rig.size + np.outer((0, length), way))
+
+
+def _steady_length(request: Request) -> float:
+    route = Route.straight(np.zeros(3), np.array([1.0, 0, 0]), TRIAL_LENGTH)
+    line = request.controller.timing(request.settings).of(route, Profile.level(route))
+    middle = int(np.searchsorted(line.times, line.travel.arrival / 2))
+    speed = np.gradient(line.travel.stations, line.times)[middle]
+    return float(speed * (STEADY_CYCLES / line.cadence[middle] + SPARE_TIME))
+
+
+def _period(plan: Plan) -> int:
+    """The frames in a cycle, in the middle of a walk."""
+    assert plan.gait
+    first, last = np.searchsorted(plan.times, plan.times[-1] * np.array([0.35, 0.6]))
+    cycles = float(np.median(plan.gait.phases[last] - plan.gait.phases[first]))
+    return max(round((last - first) / max(cycles, 0.5)), 1)

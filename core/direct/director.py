@@ -1,207 +1,262 @@
-"""Plan a whole performance. It is walked in stretches, from one jump to the next."""
+"""Plan a whole route. It is walked in stretches, from one jump to the next."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..anatomy.rig import Rig
-from ..course.itinerary import Terrain
-from ..course.profile import PathOffGround, trace
-from ..course.route import Route
+from ..conflicts import left_out
+from ..controllers.gait import GeneratedMover
+from ..course.course import Course
+from ..course.laying import CourseBuilder, Site
+from ..course.profile import PathOffGround
+from ..course.route import Route, check_path
 from ..course.schedule import Schedule
+from ..course.seating import along_walls
 from ..errors import SurefootError
-from ..gait.pace import Pace
-from ..gait.settings import WalkSettings
-from ..gait.speeds import Speeds
-from ..ground.surfaces import CarriedGround, Ground, LevelFloor, Solid
-from ..layers.postures import Act, blended, over_walking_arms, transition_time
-from ..layers.stepping_out import step_out
-from ..maths.arrays import smoothstep
-from ..maths.series import blur, runs
-from ..plan.change import added, changed, mixed
+from ..gait.settings import Signal, WalkSettings
+from ..maths.arrays import Array
 from ..plan.plan import Plan
 from ..plan.splicing import spliced
-from ..posture.performer import Performer
-from ..posture.posture import Posture
-from ..posture.sculptor import Sculptor
-from ..posture.styles import build_posture, check_suits
 from ..progress import Job, part
-from .cues import Cue, Stretch, missed_arrivals, stretches_of
-from .jump import LONGEST, jump
-from .script import HELD, Script
+from ..request import Guided, Path, Request
+from .cues import Stretch, is_circuit, line_through, missed_arrivals, stretches_of
+from .jump import LONGEST, Jump
+from .script import Script
+from .styling import Stylist
 
-SETTLING = 0.9  # seconds allowed for the last steps before a posture and the first after it
-ALL_BUT_STILL = 0.4  # seconds at each end of a stop in which the body barely moves
-LEARNED_TRANSITION = 1.2  # seconds that a network is given to get into a posture, or out
+LAPS = 3  # of a closed route are planned, so that the middle one neither starts nor stops
+# Leg lengths of ground beyond the feet.
+NARROW = 0.6  # for generated steps along a path
+WIDE = 1.0  # for anything else
+STOPPED = 0.01  # of the walking speed
+RESTART = 0.5  # seconds in which a keyed speed that ends stopped is brought back
 
 
 @dataclass(frozen=True, eq=False)
 class Directed:
     plan: Plan
-    warnings: list[str]
-    loops: bool
-    ground: Solid
+    warnings: list[str] = field(default_factory=list)
+    loops: bool = False  # its last frame is its first again
+    start: float = 0.0  # the time of its first frame
+    kept: slice | None = None  # if the other frames are only there to lead in and out
+    acted: bool = False  # styles or a take may crouch and jump as they please
 
 
-@dataclass(eq=False)
-class Director:
-    rig: Rig
-    script: Script
-    settings: WalkSettings
-    speeds: Speeds
-    performer: Callable[[], Performer]
-    ground_along: Callable[[Route], Solid]
-    needs_ground: bool
-    plan_walk: Callable[[Terrain, WalkSettings], Job[Plan]]
-    learned: frozenset[str] = frozenset()  # styles that `plan_walk` performs by itself
-    _level: dict[str, Posture] = field(default_factory=dict)
+def along_path(request: Request, path: Path) -> Job[Directed]:
+    check_path(path.line)
+    plain = isinstance(request.controller.mover, GeneratedMover) and not request.settings.pins
+    margin = NARROW if plain and not request.controller.stepper.keeps_up else WIDE
+    site = Site(request.rig, request.ground, path.line, margin)
+    yield from part(site.survey(request.climb), 0, 0.2)
 
-    def direct(self) -> Job[Directed]:
-        for waypoint in self.script.waypoints:
-            for style in (s for s, w in waypoint.weights.items() if w and s in (*HELD, "SNEAK")):
-                if style not in self.learned:
-                    owner = f"Waypoint {waypoint.number}"
-                    check_suits(style, self.performer().body, owner)
-        route, stretches, loops = stretches_of(self.script, self.rig, self.speeds)
-        terrain = Terrain.on(
-            self.ground_along(route), stretches[0].route, self.rig, self.needs_ground
-        )
-        plans: list[Plan] = []
-        laps: list[int] = []  # the frame in which each starts
+    shift = path.shift
+    if shift.any():
+        shift = along_walls(site.scenery, path.line, shift) if site.climbs else shift
+        climb = "ALWAYS" if site.climbs else "NEVER"
+        return (yield from along_path(replace(request, climb=climb), Path(path.line + shift)))
+
+    route = Route.climbing(path.line) if site.climbs else Route.along(path.line)
+    course = yield from part(_builder(request, site, request.settings).along(route), 0.2, 0.4)
+    return Directed((yield from part(request.controller.plan(course, request.settings), 0.4, 1)))
+
+
+def after_guide(request: Request, guided: Guided) -> Job[Directed]:
+    guide = guided.guide
+    site = Site(request.rig, request.ground, guide.points, WIDE)
+    yield from part(site.survey(request.climb, guide.start + guide.times), 0, 0.2)
+
+    settings = request.settings.from_time(guide.start)
+    builder = replace(_builder(request, site, settings), start=guide.start)
+    course = yield from part(builder.after(guide), 0.2, 0.4)
+    plan = yield from part(request.controller.plan(course, settings), 0.4, 1)
+
+    last = len(plan.times) - 1 if guided.last is None else guided.last
+    start = guide.start + guided.first / settings.fps
+    return Directed(spliced([plan.cut(np.arange(guided.first, last + 1))]), start=start)
+
+
+def through_waypoints(request: Request, script: Script) -> Job[Directed]:
+    rig = request.rig
+    site = Site(rig, request.ground, line_through(script, rig, climbs=True)[0], WIDE)
+    yield from part(site.survey(request.climb), 0, 0.1)
+    if not is_circuit(script, rig, site.climbs):
+        directed = yield from part(_Director(request, script, site).direct(laps=0), 0.1, 1)
+        if script.closed:
+            directed.warnings.append(
+                "The route is closed but goes nowhere, so it is not baked as a loop."
+            )
+        return directed
+
+    director = _Director(request, script, site)
+    directed = yield from part(director.direct(LAPS, loops=True), 0.1, 0.8)
+    first, last = director.laps[1:3]
+    if not directed.plan.rides and site.route_motion is None:
+        lap = spliced([directed.plan.cut(np.r_[first:last, first])])
+        return replace(directed, plan=lap, loops=True)
+
+    laps = max(int(np.ceil(request.scene_seconds * request.settings.fps / (last - first))), 1)
+    directed = yield from part(_Director(request, script, site).direct(laps), 0.8, 1)
+    directed.warnings.append(left_out("LOOP", "MOVING_GROUND"))
+    return directed
+
+
+def keeps_to_the_map(request: Request) -> Job[bool]:
+    """Whether a path or a route of waypoints neither climbs nor is carried."""
+    way = request.way
+    assert isinstance(way, Path | Script)
+    line = way.line if isinstance(way, Path) else line_through(way, request.rig, climbs=True)[0]
+    site = Site(request.rig, request.ground, line, WIDE)
+    yield from site.survey(request.climb)
+    return not site.climbs and not request.ground.carries_route
+
+
+def _builder(request: Request, site: Site, settings: WalkSettings) -> CourseBuilder:
+    controller = request.controller
+    bend = controller.mover.spine_bend(settings)
+    return CourseBuilder(site, controller.timing(settings), bend, give_way=request.give_way)
+
+
+@dataclass(frozen=True, eq=False)
+class _Walked:
+    course: Course
+    plan: Plan
+
+
+class _Director:
+    def __init__(self, request: Request, script: Script, site: Site) -> None:
+        mover = request.controller.mover
+        self._request = request
+        self._script = script
+        self._site = site
+        self._speeds = mover.speeds(request.settings)
+        self._stylist = Stylist(request.rig, script, request.solver, mover.styles(request.settings))
+        self._plans: list[Plan] = []
+        self._loops = False
+        self.laps: list[int] = []  # the frame in which each starts
+
+    def direct(self, laps: int, loops: bool = False) -> Job[Directed]:
+        """If it `loops`, the second lap repeats exactly."""
+        request = self._request
+        stretches = stretches_of(self._script, request.rig, self._speeds, self._site.climbs, laps)
+        self._loops = loops and len(stretches) == 1  # or else it stands at each jump anyway
         warnings: dict[int, str] = {}
         walked = None
         for done, stretch in enumerate(stretches):
-            share = done / len(stretches), (done + 1) / len(stretches)
-            terrain = terrain if walked is None else self._landing(stretch, terrain.ground)
-            plan = yield from part(
-                self._walk(stretch, terrain, plans, laps, loops and len(stretches) == 1), *share
-            )
-            if walked is not None:
-                plans.append(self._jump(walked, plan, stretch, terrain))
-                if self.settings.injuries or any(cue.due for cue in stretch.cues):
-                    # Again, now that the jump's time is known.
-                    plan = yield from part(self._walk(stretch, terrain, plans, laps, False), *share)
-                    plans[-1] = self._jump(walked, plan, stretch, terrain)
-            table = plan.timetable
-            before = sum(len(each.times) for each in plans)
-            walked = plan
+            job = self._after_jump(stretch, walked) if walked else self._walk(stretch, None)
+            walked = yield from part(job, done / len(stretches), (done + 1) / len(stretches))
+
+            table = walked.course.timeline.travel.timetable
             assert table is not None
+            warnings |= missed_arrivals(stretch.cues, table.lateness)
             for cue, time in zip(stretch.cues, table.reached, strict=True):
                 if cue.starts_lap:
-                    laps.append(before + round(time * self.settings.fps) * bool(laps))
-            warnings |= missed_arrivals(stretch.cues, table.lateness)
-            plans.append(self._styled(plan, stretch, terrain.ground))
-        whole = spliced([(plan, np.arange(len(plan.times))) for plan in plans])
-        if loops:
-            whole = spliced([(whole, np.r_[laps[1] : laps[2], laps[1]])])
-        elif self.script.closed:
-            warnings[0] = "The route is closed but goes nowhere, so it is not baked as a loop."
-        return Directed(whole, list(warnings.values()), loops, terrain.ground)
+                    self.laps.append(self._frames + round(time * walked.plan.fps) * bool(self.laps))
 
-    def _jump(self, before: Plan, after: Plan, stretch: Stretch, terrain: Terrain) -> Plan:
-        owner = f"waypoint {stretch.jumped_from}"
-        return jump(self.rig, before, after, terrain.ground, Pace.of(self.rig).gravity, owner)
+            plan = walked.plan
+            for layer in self._stylist.layers(plan, stretch, table):
+                plan = layer.apply(request.rig, plan)
+            self._plans.append(plan)
 
-    def _landing(self, stretch: Stretch, ground: Solid) -> Terrain:
-        route = stretch.route
+        whole = spliced(self._plans)
+        said = [*warnings.values(), *self._stylist.warnings.values(), *self._speed_warnings(whole)]
+        return Directed(whole, said, acted=True)
+
+    @property
+    def _frames(self) -> int:
+        """So far."""
+        return sum(len(plan.times) for plan in self._plans)
+
+    def _after_jump(self, stretch: Stretch, before: _Walked) -> Job[_Walked]:
+        def jump_to(after: _Walked) -> Jump:
+            courses = before.course, after.course
+            owner = f"waypoint {stretch.jumped_from}"
+            return Jump(self._request.rig, before.plan, after.plan, courses, owner)
+
         try:
-            return Terrain(route, trace(ground, route, route.start_height, self.rig.size), ground)
+            walked = yield from self._walk(stretch, before)
+            self._plans.append(jump_to(walked).plan())
+            if self._depends_on_time(stretch):  # again, now that the jump's length is known
+                walked = yield from self._walk(stretch, before)
+                self._plans[-1] = jump_to(walked).plan(frames=len(self._plans[-1].times))
         except PathOffGround as error:
             raise SurefootError(
                 f"The jump at waypoint {stretch.jumped_from} has no ground to land on. "
                 f"Put the next waypoint on the far side, within {LONGEST:g} leg lengths."
             ) from error
+        return walked
 
-    def _walk(
-        self, stretch: Stretch, terrain: Terrain, plans: list[Plan], laps: list[int], loop: bool
-    ) -> Job[Plan]:
-        marks = tuple(cue.mark(self._transitions(cue)) for cue in stretch.cues)
-        starts = [index for index, cue in enumerate(stretch.cues) if cue.starts_lap]
-        elapsed = sum(len(plan.times) for plan in plans) - (laps[-1] if laps else 0)
-        schedule = Schedule(
-            marks,
-            self.speeds.fastest,
-            -elapsed / self.settings.fps,
-            (starts[1], starts[2]) if loop else None,
-        )
+    def _depends_on_time(self, stretch: Stretch) -> bool:
+        settings = self._request.settings
+        keyed = isinstance(settings.speed, Signal) or isinstance(settings.facing, Signal)
+        due = any(cue.due for cue in stretch.cues)
+        return bool(keyed or due or settings.injuries or not self._site.is_ordinary)
+
+    def _walk(self, stretch: Stretch, before: _Walked | None) -> Job[_Walked]:
+        request = self._request
+        start = self._frames / request.settings.fps
+        schedule = self._schedule(stretch, start)
+        settings = request.settings.from_time(start)
+
         # As on a path, a speed that the user has set is held on slopes.
-        given = self.settings.speed or any(c.waypoint.speed or c.due for c in stretch.cues)
-        speed = float(np.median([mark.speed for mark in marks])) if given else None
-        settings = self.settings.from_time(
-            sum(len(each.times) for each in plans) / self.settings.fps
-        )
-        settings = replace(settings, schedule=schedule, speed=speed, end_turn=0.0)
-        plan = yield from self.plan_walk(terrain, settings)
-        assert plan.timetable
-        sooner = tuple(x for x in settings.injuries if x.time <= plan.timetable.left[-1])
+        given = settings.speed or any(cue.waypoint.speed or cue.due for cue in stretch.cues)
+        speed = float(np.median([mark.speed for mark in schedule.marks])) if given else None
+        end_turn = 0.0 if stretch.ends_in_jump else settings.end_turn
+        settings = replace(settings, speed=speed, end_turn=end_turn)
+
+        course = yield from self._course(stretch, schedule, settings, start, before)
+        sooner = tuple(x for x in settings.injuries if x.time <= course.timeline.travel.arrival)
         if stretch.ends_in_jump and sooner != settings.injuries:  # or it would wait for the rest
-            plan = yield from self.plan_walk(terrain, replace(settings, injuries=sooner))
-        return plan
+            settings = replace(settings, injuries=sooner)
+            course = yield from self._course(stretch, schedule, settings, start, before)
+        return _Walked(course, (yield from request.controller.plan(course, settings)))
 
-    def _transitions(self, cue: Cue) -> float:
-        if set(cue.held) <= {"IDLE"}:
-            return 0.0
-        transition = max(
-            LEARNED_TRANSITION if style in self.learned else transition_time(self._posture(style))
-            for style in cue.held
-        )
-        return 2 * transition + SETTLING
+    def _course(
+        self,
+        stretch: Stretch,
+        schedule: Schedule,
+        settings: WalkSettings,
+        start: float,
+        before: _Walked | None,
+    ) -> Job[Course]:
+        builder = replace(_builder(self._request, self._site, settings), start=start)
+        if before is None:
+            return builder.along(stretch.route, schedule)
+        now = np.array([start - before.course.scenery.start])
+        placement: Array = before.course.riding(before.plan.times[-1], now)[0]
+        return builder.along(stretch.route, schedule, placement)
 
-    def _styled(self, plan: Plan, stretch: Stretch, ground: Ground) -> Plan:
-        table = plan.timetable
-        acts = []
-        assert table is not None
-        for cue, start, end in zip(stretch.cues, table.arrivals, table.departures, strict=True):
-            held = {style: w for style, w in cue.held.items() if style not in self.learned}
-            if held and (window := _all_down(plan, start, end)):
-                standing = plan.body[round(window[0] * self.settings.fps)]
-                postures = [self._posture(s, CarriedGround(ground, standing)) for s in held]
-                posture = over_walking_arms(self.rig, plan, blended(postures, list(held.values())))
-                asked = cue.stay + 2 * transition_time(posture)
-                acts.append(Act(posture, window[0], min(window[1], window[0] + asked)))
-        changes = [act.change(plan.times) for act in acts]
-        acting = sum(
-            (smoothstep(act.progress(plan.times)) for act in acts), np.zeros(len(plan.times))
+    def _schedule(self, stretch: Stretch, start: float) -> Schedule:
+        starts = [index for index, cue in enumerate(stretch.cues) if cue.starts_lap]
+        lap_start = (self.laps[-1] if self.laps else 0) / self._request.settings.fps
+        throttle = self._throttle
+        return Schedule(
+            marks=tuple(cue.mark(self._stylist.transitions(cue)) for cue in stretch.cues),
+            fastest=self._speeds.fastest,
+            lap_start=lap_start - start,
+            loop=(starts[1], starts[2]) if self._loops else None,
+            throttle=throttle and throttle.from_time(start),
         )
-        moving = {style for cue in stretch.cues for style in cue.moving}
-        for style in sorted(moving - {"WALK", "RUN"} - self.learned):
-            weights = [cue.moving.get(style, 0.0) for cue in stretch.cues]
-            along = np.interp(plan.times, table.stays, np.repeat(weights, 2))
-            weight = (
-                blur(along, 0.4 * self.settings.fps)
-                * (1 - acting)
-                * stretch.clear_of_jumps(plan.times)
+
+    @property
+    def _throttle(self) -> Signal | None:
+        """A keyed Speed is that of the Walk style, and scales the other styles' too."""
+        speed = self._request.settings.speed
+        if not isinstance(speed, Signal):
+            return None
+        factors = np.maximum(speed.values / self._speeds.walk, 0)
+        if factors[-1] > STOPPED:
+            return Signal(speed.times, factors)
+        return Signal(np.r_[speed.times, speed.times[-1] + RESTART], np.r_[factors, 1])
+
+    def _speed_warnings(self, plan: Plan) -> list[str]:
+        speed = self._request.settings.speed
+        if not isinstance(speed, Signal):
+            return []
+        warnings = [left_out("REVERSING", "WAYPOINTS")] if speed.values.min() < 0 else []
+        later = plan.vigour[plan.times > speed.times[-1] + RESTART + 1]
+        if speed.values[-1] <= STOPPED * self._speeds.walk and later.max(initial=0) > 0.5:
+            warnings.append(
+                "Speed's last key is 0 before the last waypoint is reached, so from there it goes "
+                "on at its natural speed. Key a speed after it."
             )
-            posture = over_walking_arms(self.rig, plan, self._posture(style))
-            changes.append(mixed(posture.stages[-1:], weight[:, None]))
-        for act in acts:
-            plan = step_out(self.rig, plan, act, ground)
-        return changed(self.rig, plan, added(*changes))
-
-    def _posture(self, style: str, ground: Ground | None = None) -> Posture:
-        """On level ground, unless a ground is given."""
-        if style in self.script.own_styles:
-            return self.script.own_styles[style].posture
-        if ground is not None:
-            return build_posture(style, self._sculptor(ground))
-        if style not in self._level:
-            self._level[style] = build_posture(style, self._sculptor(LevelFloor(0.0)))
-        return self._level[style]
-
-    def _sculptor(self, ground: Ground) -> Sculptor:
-        return Sculptor(self.performer(), ground)
-
-
-def _all_down(plan: Plan, start: float, end: float) -> tuple[float, float] | None:
-    """The longest time between these in which no foot is in the air."""
-    down = (
-        np.all([foot.planted for foot in plan.feet], axis=0)
-        & (plan.times >= start - ALL_BUT_STILL)
-        & (plan.times <= end + ALL_BUT_STILL)
-    )
-    edges = runs(down)
-    if not len(edges) or np.diff(edges).max() < 4:
-        return None
-    first, last = edges[np.diff(edges).argmax()]
-    return float(plan.times[first]), float(plan.times[last - 1])
+        return warnings

@@ -8,13 +8,12 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.twins import image_gaps
-from ..course.travel import RATE
 from ..errors import SurefootError
 from ..maths.arrays import UP, Array, norm, unit
 from ..maths.rotations import about, signed_angle
 from ..maths.series import blur_vectors
 from .gaits import Gait
-from .settings import Injury, Signal
+from .settings import RATE, Injury, Signal
 
 BRACING = 0.6  # seconds by which the change of step leads the injury, so that it is done in time
 CHANGE_SMOOTHING = 0.4  # seconds

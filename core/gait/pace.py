@@ -4,6 +4,7 @@ Timing follows the body's build, not its size in the scene, so a rig walks alike
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .profiles import SPRAWLED, body_profile
 from .stance import find_stance
 
 GRAVITY = 9.81  # metres per second²
+STIFF_SLOPE_EFFORT = 5.0  # stiff knees cannot span much height, so they take short steps
 STIFF_LEG_POWER = 0.6  # a leg with little room to fold is timed as a longer one
 
 # In leg lengths
@@ -38,6 +40,7 @@ class Pace:
     slope_effort: float  # more steps, per square of the slope
 
     @staticmethod
+    @lru_cache(maxsize=1)
     def of(rig: Rig) -> "Pace":
         stance = find_stance(rig)
         profile = body_profile(rig)
@@ -51,12 +54,14 @@ class Pace:
 
         # One upright pair of legs is enough to hinder a body on a slope.
         least_sprawl = 0.0 if rig.biped else min(leg.sprawl for leg in rig.legs)
+        slope_effort = float(lerp(profile.slope_effort, SPRAWLED.slope_effort, least_sprawl))
+        stiff = any(leg.vault for leg in rig.legs)
         return Pace(
             gravity=GRAVITY / leg_metres,
             hip_height=float(lerp(hip_height, SPRAWLED_HIPS, rig.sprawl)),
             sweep=stance.sweep,
             turn_radius=turn_radius * (1 - SPRAWLED.turn_radius_cut * rig.sprawl),
-            slope_effort=float(lerp(profile.slope_effort, SPRAWLED.slope_effort, least_sprawl)),
+            slope_effort=slope_effort * (STIFF_SLOPE_EFFORT if stiff else 1.0),
         )
 
     def speed(self, froude: float) -> float:

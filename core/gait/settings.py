@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..course.schedule import Schedule
 from ..maths.arrays import Array
+
+RATE = 60.0  # samples a second at which a walk is timed, whatever the scene's frame rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,13 @@ class Signal:
 
     def __call__(self, times: Array) -> Array:
         return np.asarray(np.interp(times, self.times, self.values))
+
+    @staticmethod
+    def of(value: "float | Signal") -> "Signal":
+        return value if isinstance(value, Signal) else Signal(np.zeros(1), np.array([value]))
+
+    def from_time(self, start: float) -> "Signal":
+        return Signal(self.times - start, self.values)
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,7 @@ class Injury:
     time: float  # seconds from the start of the walk
     lost: bool
     severity: float = 1.0  # of a lame leg
+    hidden: bool = False  # a lost leg shrinks to nothing
 
 
 @dataclass(frozen=True)
@@ -69,11 +78,18 @@ class WalkSettings:
     facing: float | Signal = 0.0  # radians from the direction of the path
     end_turn: float = 0.0  # radians turned on the spot at the end
     pins: tuple[Pin, ...] = ()
-    schedule: Schedule | None = None  # in place of a keyed speed and facing
     injuries: tuple[Injury, ...] = ()
     phase: float = 0.0  # cycles by which the legs start ahead
+    tempo: float = 1.0  # a factor on every speed, by which the members of a crowd differ
+    wait: float = 0.0  # seconds before it sets off
     amounts: Amounts = field(default_factory=Amounts)
 
     def from_time(self, start: float) -> "WalkSettings":
         """For a part of the walk that begins `start` seconds into it."""
-        return replace(self, injuries=tuple(replace(x, time=x.time - start) for x in self.injuries))
+        return replace(
+            self,
+            speed=self.speed.from_time(start) if isinstance(self.speed, Signal) else self.speed,
+            facing=self.facing.from_time(start) if isinstance(self.facing, Signal) else self.facing,
+            injuries=tuple(replace(each, time=each.time - start) for each in self.injuries),
+            wait=max(self.wait - max(start, 0.0), 0.0),
+        )

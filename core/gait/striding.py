@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..course.travel import RATE
 from ..maths.arrays import Array
 from ..maths.series import blur
 from . import gaits
 from .coping import conditions, coping_gait
 from .gaits import Gait
 from .pace import Pace
-from .settings import WalkSettings
+from .settings import RATE, WalkSettings
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """The strip of the map that a walk can touch, so that the rest of the ground is never indexed."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..maths.arrays import Array
@@ -16,11 +18,15 @@ class Corridor:
         self._radius = radius
         self._cell = max(radius / SPREAD, float(np.ptp(points, axis=0).max()) / MOST_CELLS)
         self._corner = points.min(axis=0) - (SPREAD + 2) * self._cell
-        cells = ((points - self._corner) / self._cell).astype(int)
+
+    @cached_property
+    def _sums(self) -> Array:
+        """A summed-area table of the marked cells, after a row and a column of zeros."""
+        cells = ((self._points - self._corner) / self._cell).astype(int) + 1
         marked = np.zeros(cells.max(axis=0) + SPREAD + 3, dtype=int)
         around = np.arange(-SPREAD, SPREAD + 1)
         marked[cells[:, :1, None] + around[:, None], cells[:, 1:, None] + around] = 1
-        self._sums = np.pad(marked.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+        return np.asarray(marked.cumsum(axis=0).cumsum(axis=1))
 
     def __eq__(self, other: object) -> bool:
         alike = isinstance(other, Corridor) and self._radius == other._radius

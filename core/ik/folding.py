@@ -1,4 +1,4 @@
-"""Closed-form IK for a leg with any number of segments.
+"""Closed-form IK for a leg with any number of segments: the first guess for Newton's method.
 
 All its joints fold together about one hinge axis, each in its own direction, so one number sets
 the distance from hip to ankle. The pose is then a continuous function of the goal: a knee cannot
@@ -18,6 +18,7 @@ STRAIGHTEST = np.radians([11, 33])  # the range of the least bend that a walking
 ACROSS = np.radians(70)
 FAR_SWING = np.radians(95)
 SAMPLES = 160
+STIFF = 0.85  # of its reach; a leg that cannot shorten to this needs help to swing
 LEAST_FOLD = 0.55  # of its reach, that a leg should be able to shorten to
 
 
@@ -33,20 +34,26 @@ class Folding:
     still_reach: float  # the same for a leg at rest, which may stand straighter
 
     @staticmethod
-    def of(joints: Array, axis: Array, signs: Array) -> "Folding":
-        """`signs` gives each inner joint's direction of folding about `axis`; 0 keeps it rigid."""
-        folding = Folding._tabulated(joints, axis, signs)
+    def of(joints: Array, axis: Array, signs: Array, ranges: Array, ease: Array) -> "Folding":
+        """`signs` gives each inner joint's direction of folding about `axis`; 0 keeps it rigid.
+
+        `ranges` (inner joints, 2) is how far each may turn from standing. `ease` is 1 less its IK
+        stiffness, by which it leaves its share of the folding to the others.
+        """
+        folding = Folding._tabulated(joints, axis, signs, ranges, ease)
         if np.count_nonzero(signs) < 2 or norm(folding.ends[-1]) < LEAST_FOLD * folding.reach:
             return folding
         # A zigzag round a short link hardly shortens. It does once its straighter joint is held.
         segments = np.diff(joints, axis=0)
         bends = np.abs(signed_angle(segments[:-1], segments[1:], axis))
         held = np.arange(len(signs)) == np.where(signs != 0, bends, np.inf).argmin()
-        simpler = Folding.of(joints, axis, signs * ~held)
+        simpler = Folding.of(joints, axis, signs * ~held, ranges, ease)
         return min(folding, simpler, key=lambda each: float(norm(each.ends[-1])))
 
     @staticmethod
-    def _tabulated(joints: Array, axis: Array, signs: Array) -> "Folding":
+    def _tabulated(
+        joints: Array, axis: Array, signs: Array, ranges: Array, ease: Array
+    ) -> "Folding":
         segments = np.diff(joints, axis=0)
         standing = signed_angle(segments[:-1], segments[1:], axis)
         bends = np.maximum(np.abs(standing), np.radians(2)) * np.abs(signs)
@@ -55,11 +62,12 @@ class Folding:
         further = np.maximum(amount - bends.max(), 0) / TIGHTEST
         shares = bends / bends.max()
         angles = amount * (shares + (1 - shares) * np.minimum(further, 0.6))
-        changes = np.where(signs != 0, signs * angles - standing, 0.0)
+        changes = (signs * angles - standing) * ease / ease[signs != 0].max()
+        changes = np.where(signs != 0, np.clip(changes, *ranges.T), 0.0)
         turns = np.column_stack([np.zeros(SAMPLES), np.cumsum(changes, axis=1)])
         ends = apply(about(axis, turns), segments).sum(axis=1)
         distances = norm(ends)
-        first = int(distances.argmax())
+        first = SAMPLES - 1 - int(distances[::-1].argmax())  # a limit may hold it there a while
         count = int(np.append(np.diff(distances[first:]) < 0, False).argmin()) + 1
         kept = slice(first, first + count)
         reach = float(distances[first])
@@ -86,6 +94,17 @@ class Folding:
         return bool(self.turns.any())
 
     @property
+    def is_stiff(self) -> bool:
+        """Whether it has no knee, or one that its limits keep from lifting the foot."""
+        return not self.bends or bool(norm(self.ends[-1]) > STIFF * self.reach)
+
+    @property
+    def fold_ranges(self) -> Array:
+        """(inner joints, 2) the least and the most that each turns from standing."""
+        folds = np.diff(self.turns, axis=1)
+        return np.column_stack([folds.min(axis=0), folds.max(axis=0)])
+
+    @property
     def room(self) -> float:
         """How much the leg can shorten from standing before it is folded hard."""
         distances = norm(self.ends)
@@ -101,14 +120,20 @@ class Folding:
         """The reach to allow, from standing (0) to walking (1)."""
         return lerp(self.still_reach, self.easy_reach, np.minimum(2 * vigour, 1))
 
+    def softened(self, distances: Array, longest: Array) -> Array:
+        """Past `longest` the leg falls short, and only approaches full reach."""
+        return soft_limit(distances, longest, self.reach - longest)
+
+    def slack_at(self, distances: Array) -> Array:
+        """It grows evenly with the knee's bend, even where the leg is nearly straight."""
+        return np.asarray(np.sqrt(np.maximum(self.reach - distances, 0)))
+
     def solve(self, offsets: Array, swivel: Array, longest: Array) -> Array:
         """Each segment's turn from standing (segments, frames, 3, 3) to put the ankle at `offsets`.
 
         `swivel` (frames, 3, 3) turns the whole leg first, and so decides where the knee points.
-        Past `longest` the leg falls short, and only approaches full reach.
         """
-        softened = soft_limit(norm(offsets), longest, self.reach - longest)
-        slack = np.sqrt(np.maximum(self.reach - softened, 0))
+        slack = self.slack_at(self.softened(norm(offsets), longest))
         ends = apply(swivel, unit(resample(slack, self.slack, self.ends)))
         # Near half a turn the shortest way is sideways, so a folded leg is swung round its hinge.
         axis = apply(swivel, self.axis)

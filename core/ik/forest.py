@@ -131,9 +131,8 @@ class Forest:
         self.spread = np.zeros((self.size, 3 * len(own)))
         self.spread[range(self.hinges), self.hinge_seats] = 1
         self.limits = np.sort(np.reshape([own[s].limits[a] for s, _, a in hinges], (-1, 2)))
-        stiffness = [own[slot].stiffness[axis] for slot, _, axis in hinges]
-        stiffness += [min(own[slot].stiffness) for slot, _ in slides]
-        self.ease = 1 - np.minimum(stiffness, 0.99)
+        ease = [own[slot].ease[axis] for slot, _, axis in hinges]
+        self.ease = np.array(ease + [own[slot].ease.max() for slot, _ in slides])
         self.spins = np.r_[np.isinf(self.limits[:, 0]), np.zeros(len(slides), dtype=bool)]
         self.sliding = np.arange(self.size) >= self.hinges
         self.restricted = [slot for slot, bone in enumerate(own) if bone.restricted]

@@ -7,6 +7,7 @@ from .kinematics import Kinematics
 
 TOLERANCE = 1e-3  # of a chain's length: a goal this near counts as reached
 FINE = 1e-4  # the same, for where a method that converges slowly may stop
+WEIGHTS = ("regularizer_weight", "limiter_weight", "inertia_weight", "effector_inertia_weight")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,19 @@ class SolverSettings:
     pose_pull: float = 0.5
     untwist: bool = True  # off while a range is solved, whose twist is taken out all at once
     softness: float = 0.0  # a share of the limb's length
+
+    def for_soft_goals(self, softness: float) -> "SolverSettings":
+        """The user's weights, for a feature whose goals are this much softer than an effector's.
+
+        It is always solved by Newton's method, and without lag.
+        """
+        return SolverSettings(
+            lag_free=True,
+            regularizer_weight=softness * self.regularizer_weight,
+            limiter_weight=softness * self.limiter_weight,
+            inertia_weight=softness * self.inertia_weight,
+            effector_inertia_weight=self.effector_inertia_weight,
+        )
 
 
 @dataclass(frozen=True, eq=False)

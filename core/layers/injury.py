@@ -1,14 +1,13 @@
 """What an injury does to a finished plan: the limp, and the lost leg held out of the way."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
 from ..gait.settings import Injury
-from ..ground.surfaces import Ground
 from ..maths.arrays import (
     LEFT,
     UP,
@@ -25,35 +24,64 @@ from ..maths.arrays import (
 )
 from ..maths.rotations import about, blend
 from ..maths.series import blur, smooth_cover
-from ..plan.change import SHIFT, TURN, Change, added, changed
-from ..plan.plan import FootPlan, Plan
-from ..plan.splicing import in_order
+from ..motion import Motion
+from ..plan.change import SHIFT, TURN, Change
+from ..plan.plan import Plan
+from ..steps.foot_plan import FootPlan
+from .layer import Layer
 
 DRAWING_UP = 0.35  # seconds
 DIP = 0.035  # of the hip over a wholly lame leg
 HELD_CLEAR = 0.03
 RAY_HEIGHT = 0.4
+SHRUNK = 1e-3  # not zero, which exporters and constraints cannot invert
 NOD = np.radians(9)
 
 
-def injured(rig: Rig, plan: Plan, injuries: Sequence[Injury], ground: Ground | None = None) -> Plan:
-    limps = [_limp(rig, plan, each) for each in injuries if not each.lost]
-    plan = changed(rig, plan, added(*limps))
-    feet = list(plan.feet)
-    for injury in (each for each in injuries if each.lost):
-        feet[injury.leg] = _held_up(
-            rig.legs[injury.leg], plan, feet[injury.leg], injury.time, ground
-        )
-    return replace(plan, feet=feet)
+@dataclass(frozen=True, eq=False)
+class Limp(Layer):
+    injury: Injury
+
+    def change(self, rig: Rig, plan: Plan) -> Change:
+        return _limp(rig, plan, self.injury)
+
+
+@dataclass(frozen=True, eq=False)
+class LostLeg(Layer):
+    injury: Injury
+
+    def feet(self, rig: Rig, plan: Plan) -> list[FootPlan]:
+        feet = list(plan.feet)
+        leg = self.injury.leg
+        feet[leg] = _held_up(rig.legs[leg], plan, feet[leg], self.injury.time)
+        return feet
+
+
+def injury_layers(injuries: Sequence[Injury]) -> list[Layer]:
+    """A lost leg hangs from the body, so it comes after whatever moves that."""
+    in_order = sorted(injuries, key=lambda each: each.lost)
+    return [LostLeg(each) if each.lost else Limp(each) for each in in_order]
+
+
+def with_legs_hidden(rig: Rig, motion: Motion, times: Array, injuries: Sequence[Injury]) -> Motion:
+    scales = dict(motion.scales)
+    skeleton = rig.figure.skeleton
+    for injury in (each for each in injuries if each.lost and each.hidden):
+        bones = rig.legs[injury.leg].bones.all
+        size = np.where(times > injury.time - 1e-6, SHRUNK, 1.0)[:, None]
+        for bone in bones:
+            inherits = skeleton.bones[bone].inherit_scale not in ("NONE", "NONE_LEGACY")
+            if skeleton.parents[bone] not in bones or not inherits:
+                scales[bone] = size * rig.figure.pose.scale[bone]
+    return replace(motion, scales=scales)
 
 
 def _limp(rig: Rig, plan: Plan, injury: Injury) -> Change:
     """The body gives over the lame leg as it takes the weight."""
-    assert plan.gait is not None
     leg = rig.legs[injury.leg]
     since = smoothstep((plan.times - injury.time) / DRAWING_UP)
     loaded = blur(1.0 * plan.feet[injury.leg].planted, 0.25 / plan.times[1])
-    pain = (injury.severity * since * plan.gait.vigour * loaded)[:, None]
+    pain = (injury.severity * since * plan.vigour * loaded)[:, None]
     toward = leg.joints[0] * (1, 1, 0)
     tip = min(0.5 * DIP / max(float(norm(toward)), 1e-6), np.radians(5))
     change = {SHIFT: -0.6 * DIP * pain * UP, TURN: tip * pain * cross(UP, unit(toward))}
@@ -62,7 +90,7 @@ def _limp(rig: Rig, plan: Plan, injury: Injury) -> Change:
     return change
 
 
-def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float, ground: Ground | None) -> FootPlan:
+def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float) -> FootPlan:
     if time > plan.times[-1]:
         return foot
     hip = leg.joints[0]
@@ -73,8 +101,8 @@ def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float, ground: Ground |
     ankle = transform(plan.body, hip + lerp(under, out, leg.sprawl))
     ankle = _off_the_floor(leg, plan, ankle, float(lerp(length, norm(out), leg.sprawl)))
     hanging = plan.body[:, :3, :3] @ about(LEFT, 0.5 * leg.suppleness * (1 - leg.sprawl))
-    if ground and foot.carried is None and plan.travel[:, 2, 2].min() > 0.99:
-        ankle = ankle + np.outer(_over_ground(leg, plan, ankle, hanging, ground), UP)
+    if not plan.ground.climbs:
+        ankle = ankle + np.outer(_over_ground(leg, plan, ankle, hanging), UP)
     share: Array = smoothstep((plan.times - time) / DRAWING_UP)
     # It leaves the ground before it moves along it.
     up = plan.travel[:, :3, 2]
@@ -92,15 +120,16 @@ def _held_up(leg: Leg, plan: Plan, foot: FootPlan, time: float, ground: Ground |
         planted=foot.planted & (plan.times < time),
         hold=np.minimum(foot.hold, last),
     )
-    return in_order(held)
+    return held.in_order()
 
 
-def _over_ground(leg: Leg, plan: Plan, ankle: Array, turn: Array, ground: Ground) -> Array:
+def _over_ground(leg: Leg, plan: Plan, ankle: Array, turn: Array) -> Array:
     """How far a foot that is held up must rise, to clear the steps and bumps that it passes."""
     sole = ankle[:, None] + (leg.sole.points - leg.joints[-1]) @ turn.swapaxes(1, 2)
     along = dot(sole, plan.travel[:, None, :3, 0])
     ends = [along.argmin(axis=1), along.argmax(axis=1), sole[..., 2].argmin(axis=1)]
     rays = np.concatenate([sole[np.arange(len(sole)), end] for end in ends]) + RAY_HEIGHT * UP
+    ground = plan.ground.at(np.tile(np.arange(len(sole)), len(ends)))
     floor = np.fmax.reduce(ground.cast_down(rays, 2 * RAY_HEIGHT)[0].reshape(len(ends), -1))
     depths = np.nan_to_num(floor + HELD_CLEAR - sole[..., 2].min(axis=1)).clip(0)
     return smooth_cover(depths, 0.3 / plan.times[1])

@@ -1,59 +1,45 @@
-"""Take up postures where a walk has stopped, and leave them again."""
+"""The styles' postures, as layers."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..maths.arrays import Array, smoothstep, unit
+from ..maths.arrays import Array, unit
 from ..maths.rotations import from_vector, to_vector
 from ..plan.change import Change, added, mixed
 from ..plan.plan import Plan
 from ..posture.posture import Posture
 from ..skeleton import lineage
-
-STAGE_TIME = 0.8  # seconds
-STEP_TIME = 0.3  # seconds
+from ..steps.foot_plan import FootPlan
+from .act import Act
+from .layer import Layer
+from .stepping_out import step_out
 
 
 @dataclass(frozen=True, eq=False)
-class Act:
+class MovingStyle(Layer):
+    """A posture that is kept while walking."""
+
     posture: Posture
-    start: float  # seconds; all feet are down from then to the end
-    end: float
 
-    @property
-    def transition(self) -> float:
-        return min(transition_time(self.posture), (self.end - self.start) / 2)
-
-    def progress(self, times: Array) -> Array:
-        """0 standing, 1 in the posture. Linear in time; the way out retraces the way in."""
-        return np.asarray(
-            np.clip(np.minimum(times - self.start, self.end - times) / self.transition, 0, 1)
-        )
-
-    def change(self, times: Array) -> Change:
-        stages = self.posture.stages
-        progress = self.progress(times)
-        # The first step is under way before the body follows.
-        lead = 0.15 * bool(self.posture.steps)
-        eased = len(stages) * smoothstep((progress - lead) / (1 - lead))
-        passed = np.clip(eased[:, None] - np.arange(len(stages) + 1), 0, 1)
-        if len(stages) > 1:
-            passed = (passed + smoothstep(passed)) / 2
-        passed[:, -1] = 0
-        sways = [
-            mixed(
-                [sway],
-                (smoothstep(progress) * np.sin(2 * np.pi * (times - self.start) / period))[:, None],
-            )
-            for sway, period in self.posture.sways
-        ]
-        return added(mixed(stages, -np.diff(passed, axis=1)), *sways)
+    def change(self, rig: Rig, plan: Plan) -> Change:
+        return over_walking_arms(rig, plan, self.posture).stages[-1]
 
 
-def transition_time(posture: Posture) -> float:
-    return STAGE_TIME * len(posture.stages) + STEP_TIME * min(len(posture.steps), 2)
+@dataclass(frozen=True, eq=False)
+class HeldStyles(Layer):
+    """Postures that are taken up where the walk has stopped."""
+
+    acts: list[Act]
+
+    def change(self, rig: Rig, plan: Plan) -> Change:
+        return added(*(act.change(plan.times) for act in self.acts))
+
+    def feet(self, rig: Rig, plan: Plan) -> list[FootPlan]:
+        for act in self.acts:
+            plan = step_out(rig, plan, act)
+        return plan.feet
 
 
 def blended(postures: list[Posture], weights: list[float]) -> Posture:

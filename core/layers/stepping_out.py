@@ -5,22 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..ground.surfaces import Ground
-from ..maths.arrays import LEFT, UP, Array, apply, lerp, norm, smoothstep, transform
-from ..maths.rotations import blend, from_vector
-from ..plan.plan import FootPlan, Plan
-from ..plan.splicing import in_order, together
+from ..maths.arrays import LEFT, UP, Array, apply, inverse_affine, lerp, norm, smoothstep, transform
+from ..maths.rotations import blend, from_vector, yaw_of
+from ..plan.plan import Plan
+from ..steps.foot_plan import FootPlan, all_footholds
 from ..steps.foot_search import find_footholds
 from ..steps.footholds import Footholds, foot_frames
 from ..steps.steps import Steps
-from .postures import Act
+from .act import Act
 
 LEAST_STEP = 0.04  # leg lengths; a foot that is nearer stays
 STEP_HEIGHT = 0.07
 DANGLE = np.radians(50)  # of a lifted paw
 
 
-def step_out(rig: Rig, plan: Plan, act: Act, ground: Ground) -> Plan:
+def step_out(rig: Rig, plan: Plan, act: Act) -> Plan:
     """`plan` must not have the posture in it yet."""
     posture = act.posture
     progress = act.progress(plan.times)
@@ -30,12 +29,12 @@ def step_out(rig: Rig, plan: Plan, act: Act, ground: Ground) -> Plan:
         return plan
     standing = plan.body[frames[0]]
     steps = {leg: step for leg, step in posture.steps.items() if norm(step) > LEAST_STEP}
-    holds = _new_footholds(rig, plan, frames[0], steps, ground) if steps else []
+    holds = _new_footholds(rig, plan, frames[0], steps) if steps else []
     for leg in steps:
         # Diagonal pairs take turns, so that the body is never without support.
         late = (rig.legs[leg].side > 0) == (rig.legs[leg].contact[0] > 0)
         share = np.clip((progress[frames] - 0.3 * late) / 0.3, 0, 1)
-        feet[leg] = _stepped(feet[leg], frames, share, holds[leg])
+        feet[leg] = _stepped_on_any_ground(feet[leg], frames, share, holds[leg])
     for leg, ankle in posture.lifts.items():
         dangling = DANGLE * (1 - rig.legs[leg].sprawl) * LEFT
         turn = standing[:3, :3] @ from_vector(posture.strength * posture.tilts.get(leg, dangling))
@@ -45,20 +44,34 @@ def step_out(rig: Rig, plan: Plan, act: Act, ground: Ground) -> Plan:
     return replace(plan, feet=feet)
 
 
-def _new_footholds(
-    rig: Rig, plan: Plan, frame: int, steps: dict[int, Array], ground: Ground
-) -> list[Footholds]:
+def _new_footholds(rig: Rig, plan: Plan, frame: int, steps: dict[int, Array]) -> list[Footholds]:
     wanted = []
     for leg, foot in enumerate(plan.feet):
         hold = foot.hold[[frame]]
         move = np.append(steps.get(leg, (0, 0)), 0)
-        places = foot.footholds.places[hold] + plan.body[frame, :3, :3] @ move
+        carried = np.eye(4) if foot.carried is None else foot.carried[frame]
+        places = transform(carried, foot.footholds.places[hold]) + plan.body[frame, :3, :3] @ move
         none = np.empty(0)
         headings = foot.footholds.headings[hold]
         wanted.append(
             Steps(none, none, np.zeros(1), places, headings, np.zeros((1, 2)), np.zeros(1, bool))
         )
-    return find_footholds(ground, rig, wanted)
+    return find_footholds(plan.ground.at(frame), rig, wanted)
+
+
+def _stepped_on_any_ground(foot: FootPlan, frames: Array, share: Array, new: Footholds) -> FootPlan:
+    """The new foothold is taken to move as the old one does."""
+    if foot.carried is None:
+        return _stepped(foot, frames, share, new)
+    to_foothold = inverse_affine(foot.carried)
+    back = to_foothold[frames[0]]
+    new = replace(
+        new,
+        places=transform(back, new.places),
+        normals=apply(back[:3, :3], new.normals),
+        headings=new.headings + yaw_of(back),
+    )
+    return _stepped(foot.moved(to_foothold), frames, share, new).moved(foot.carried)
 
 
 def _stepped(foot: FootPlan, frames: Array, share: Array, new: Footholds) -> FootPlan:
@@ -79,7 +92,7 @@ def _stepped(foot: FootPlan, frames: Array, share: Array, new: Footholds) -> Foo
     result.toe_rotation[frames] = turns @ foot.toe_rotation[frames]
     result.planted[frames] = (share == 0) | (share == 1)
     result.hold[frames[share == 1]] = len(old.places)
-    return in_order(replace(result, footholds=together([old, new])))
+    return replace(result, footholds=all_footholds([old, new])).in_order()
 
 
 def _lifted(foot: FootPlan, frames: Array, share: Array, goal: Array, turn: Array) -> FootPlan:
@@ -91,4 +104,4 @@ def _lifted(foot: FootPlan, frames: Array, share: Array, goal: Array, turn: Arra
     result.rotation[frames] = blend(foot.rotation[frames], turn, later)
     result.toe_rotation[frames] = blend(foot.toe_rotation[frames], turn, later)
     result.planted[frames] = False
-    return in_order(result)
+    return result.in_order()

@@ -4,6 +4,7 @@ Stacks are made in Fortran order, so that each component's frames lie together i
 inner loops then run along the frames, rather than over three numbers, and are several times faster.
 """
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +15,7 @@ Array: TypeAlias = NDArray[Any]
 TINY = 1e-12
 # Of the body's frame. A positive turn about LEFT is nose down.
 FORWARD, LEFT, UP = (np.asarray(axis) for axis in np.eye(3))
+LAST_ROW = np.array([0.0, 0.0, 0.0, 1.0])  # of an affine matrix
 FEW = 900  # numbers; in smaller stacks the overhead counts for more than the order
 # Entry [i, j] of an adjugate is a·b − c·d, for these four entries of the flattened matrix.
 _COFACTOR_TERMS = np.array(
@@ -68,21 +70,38 @@ def compose(first: Array, *others: Array) -> Array:
     return a
 
 
+def sandwiched(left: Array, stack: Array, right: Array) -> Array:
+    """As `compose` for (3, 3) matrices. If only `stack` varies, it takes one product, not two."""
+    if left.size + right.size > 18 or stack.ndim != 3:
+        return compose(left, stack, right)
+    both = (right.T[:, None, :, None] * left.reshape(3, 1, 3)).reshape(9, 9)  # Kronecker's product
+    return np.asarray(both @ stack.T.reshape(9, -1)).reshape(3, 3, -1).T
+
+
 def dot(a: Array, b: Array) -> Array:
+    if b.ndim == 1 and a.ndim <= 2:
+        return np.asarray(a @ b)
     return np.asarray(np.einsum("...i,...i->...", a, b))
 
 
 def norm(vectors: Array) -> Array:
+    if vectors.ndim == 1:
+        return np.asarray(math.hypot(*vectors.tolist()))
     return np.asarray(np.sqrt(dot(vectors, vectors)))
 
 
 def unit(vectors: Array) -> Array:
     """Normalise; a zero vector stays zero."""
+    if vectors.ndim == 1:
+        return np.asarray(vectors / max(math.hypot(*vectors.tolist()), TINY))
     return np.asarray(vectors / np.maximum(norm(vectors), TINY)[..., None])
 
 
 def cross(a: Array, b: Array) -> Array:
     """As `np.cross`, without its overhead."""
+    if a.ndim == b.ndim == 1:
+        ax, ay, az, bx, by, bz = a.tolist() + b.tolist()
+        return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
     ax = a[..., 0]
     ay = a[..., 1]
     az = a[..., 2]
@@ -111,10 +130,10 @@ def transform(matrices: Array, points: Array) -> Array:
 
 def affine(linear: Array, origin: Array) -> Array:
     """Join (..., 3, 3) and (..., 3) into (..., 4, 4)."""
-    result = np.zeros((*np.broadcast(linear[..., 0, 0], origin[..., 0]).shape, 4, 4), order="F")
+    result = np.empty((*np.broadcast(linear[..., 0, 0], origin[..., 0]).shape, 4, 4), order="F")
     result[..., :3, :3] = linear
     result[..., :3, 3] = origin
-    result[..., 3, 3] = 1.0
+    result[..., 3, :] = LAST_ROW
     return result
 
 
@@ -144,7 +163,7 @@ def inverse_affine(matrices: Array) -> Array:
     return affine(linear, -apply(linear, matrices[..., :3, 3]))
 
 
-def some(values: Array, frames: slice) -> Array:
+def some(values: Array, frames: slice | Array) -> Array:
     """Those frames, unless one row stands for all."""
     return values if len(values) == 1 else values[frames]
 

@@ -3,10 +3,13 @@
 Quaternions are wxyz. An Euler order such as "XYZ" names the axis applied first, as in Blender.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from .arrays import (
     FEW,
+    TINY,
     Array,
     by_component,
     compose,
@@ -41,22 +44,28 @@ def about(axes: Array, angles: Array | float) -> Array:
     sines = np.sin(angles)
     versines = 1 - np.cos(angles)
     if axes.ndim == 1:
-        x, y, z = axes.tolist()
-        table = [  # for each entry, by columns: its share of 1, the sine and the versine
-            (1, 0, -y * y - z * z), (0, z, x * y), (0, -y, x * z),
-            (0, -z, x * y), (1, 0, -x * x - z * z), (0, x, y * z),
-            (0, y, x * z), (0, -x, y * z), (1, 0, -x * x - y * y),
-        ]  # fmt: skip
-        weights = np.ones((3, *angles.T.shape))
+        weights = np.empty((3, *angles.T.shape))
+        weights[0] = 1
         weights[1] = sines.T
         weights[2] = versines.T
-        return np.asarray(np.array(table) @ weights.reshape(3, -1)).reshape(3, *weights.shape).T
+        entries = _rodrigues_table(*axes.tolist()) @ weights.reshape(3, -1)
+        return np.asarray(entries).reshape(3, *weights.shape).T
     if 9 * max(angles.size, axes.size // 3) < FEW:
         generator = skew(axes)
         turned = sines[..., None, None] * generator
         return np.asarray(np.eye(3) + turned + versines[..., None, None] * (generator @ generator))
     axes = by_component(axes)
     return _turn(sines[..., None] * axes, axes, versines)
+
+
+@lru_cache(maxsize=32)
+def _rodrigues_table(x: float, y: float, z: float) -> Array:
+    """For each entry of a turn about this axis, by columns: its share of 1, sine and versine."""
+    return np.array([
+        (1, 0, -y * y - z * z), (0, z, x * y), (0, -y, x * z),
+        (0, -z, x * y), (1, 0, -x * x - z * z), (0, x, y * z),
+        (0, y, x * z), (0, -x, y * z), (1, 0, -x * x - y * y),
+    ])  # fmt: skip
 
 
 def _turn(sine_axes: Array, axes: Array, factors: Array) -> Array:
@@ -128,22 +137,41 @@ def from_quaternion(quaternions: Array) -> Array:
 
 
 def to_quaternion(matrices: Array) -> Array:
-    # Row i of this table is the quaternion times its own component i; the largest is safest.
-    table = _TO_PRODUCTS.T @ matrices.reshape(-1, 3, 3).T.reshape(9, -1)
+    # Row i of the products is the quaternion times its own component i; the largest is safest.
+    entries = matrices.reshape(-1, 3, 3).T.reshape(9, -1)
+    first_row = _TO_PRODUCTS.T[:4] @ entries
+    first_row[0] += 1
+    if first_row[0].min(initial=4) > 0.5:  # it will do for all, as it mostly does
+        return unit(first_row.T).reshape(*matrices.shape[:-2], 4)
+
+    table = _TO_PRODUCTS.T @ entries
     table[::5] += 1
-    if (safest := table[::5].min(axis=1, initial=4)).max() > 0.5:  # one row will do for all
-        rows = table.reshape(4, 4, -1)[safest.argmax()].T
-    else:
-        rows = table.reshape(4, 4, -1)[table[::5].argmax(axis=0), :, np.arange(table.shape[1])]
+    rows = table.reshape(4, 4, -1)[table[::5].argmax(axis=0), :, np.arange(table.shape[1])]
     return unit(rows).reshape(*matrices.shape[:-2], 4)
 
 
 def from_vector(vectors: Array) -> Array:
     """From rotation vectors: each is an axis, as long as its angle."""
-    return about(unit(vectors), norm(vectors))
+    angles = norm(vectors)
+    return about(vectors / np.maximum(angles, TINY)[..., None], angles)
+
+
+def from_small_vector(vectors: Array) -> Array:
+    """By Cayley's transform, which needs no sines. It falls short by the angle cubed, over 12."""
+    factors = 1 / (1 + dot(vectors, vectors) / 4)
+    return _turn(factors[..., None] * vectors, vectors, factors / 2)
 
 
 def to_vector(matrices: Array) -> Array:
+    m = matrices
+    cosines = (m[..., 0, 0] + m[..., 1, 1] + m[..., 2, 2] - 1) / 2
+    if cosines.min(initial=1) > -0.9:  # far from half a turn, its skew part shows its axis
+        doubled = vectors_of(
+            m[..., 2, 1] - m[..., 1, 2], m[..., 0, 2] - m[..., 2, 0], m[..., 1, 0] - m[..., 0, 1]
+        )
+        sizes = np.maximum(norm(doubled), TINY)
+        return np.asarray(doubled * (np.arctan2(sizes / 2, cosines) / sizes)[..., None])
+
     quaternions = to_quaternion(matrices)
     real = quaternions[..., :1]
     vector = quaternions[..., 1:]
@@ -156,7 +184,7 @@ def blend(start: Array, end: Array, share: Array | float) -> Array:
     if np.ndim(share) == 0 and share == 1 and end.shape == start.shape:
         return end.copy(order="K")
     change = to_vector(compose(end, start.swapaxes(-1, -2)))
-    return compose(about(unit(change), share * norm(change)), start)
+    return compose(from_vector(np.asarray(share)[..., None] * change), start)
 
 
 def running_product(changes: Array) -> Array:

@@ -1,5 +1,8 @@
 """Interpolate and smooth values along time, or along a line."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from .arrays import Array, lerp, norm, vectors_of
@@ -20,7 +23,7 @@ def between_rows(values: Array, at: Array) -> Array:
 
 def distances_along(points: Array) -> Array:
     """From the start of a polyline (n, axes) to each of its points."""
-    return np.asarray(np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))])
+    return np.concatenate([[0.0], norm(points[1:] - points[:-1]).cumsum()])
 
 
 def spline(knots: Array, values: Array) -> Array:
@@ -49,15 +52,20 @@ def blur(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
 
     Ends are held, or with `keep_trend` continued, so that a straight line stays as it is.
     """
-    reach = int(np.ceil(radius)) - 1
+    reach = math.ceil(radius) - 1
     if reach < 1:
         return values
-    kernel = 1 + np.cos(np.pi * np.arange(-reach, reach + 1) / radius)
     if keep_trend:
         padded = np.pad(values, reach, mode="reflect", reflect_type="odd")
     else:
         padded = held(values, reach)
-    return np.convolve(padded, kernel / kernel.sum(), mode="valid")
+    return np.correlate(padded, _raised_cosine(reach, float(radius)))
+
+
+@lru_cache(maxsize=64)
+def _raised_cosine(reach: int, radius: float) -> Array:
+    kernel = 1 + np.cos(np.pi * np.arange(-reach, reach + 1) / radius)
+    return np.asarray(kernel / kernel.sum())
 
 
 def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> Array:
@@ -69,7 +77,7 @@ def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> A
 
 def smooth_cover(values: Array, radius: float) -> Array:
     """A smooth series that is nowhere below `values`."""
-    reach = max(int(np.ceil(radius)) - 1, 0)
+    reach = max(math.ceil(radius) - 1, 0)
     highest = held(values, reach)
     width = 1
     while (gap := min(width, 2 * reach + 1 - width)) > 0:  # each pass doubles the window

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..ground.placed import PlacedGround
+from ..ground.surfaces import LevelFloor
 from ..maths.arrays import UP, Array, apply, scaling
 from ..maths.rotations import yaw_of
-from ..plan.plan import FootPlan, Plan
+from ..plan.plan import Plan
 from ..progress import finish
-from ..solve.posing import perform
+from ..solve.solver import Solver
+from ..steps.foot_plan import FootPlan
 from ..steps.footholds import Footholds
 from .capture import Capture, root_frames
 from .joints import Joints
@@ -25,13 +28,14 @@ def rejoined(capture: Capture) -> Capture:
     return replace(capture, points=points)
 
 
-def plan_of(capture: Capture, times: Array, travel: Array, feet: list[FootPlan]) -> Plan:
+def plan_of(capture: Capture, ground: PlacedGround, travel: Array, feet: list[FootPlan]) -> Plan:
     joints = capture.joints
     rig = capture.joints.rig
     own = {rig.body_bone, *rig.leg_bones}
     posed = [np.array([capture.turn(bone) for bone in leg.bones.chain]) for leg in rig.legs]
     return Plan(
-        times,
+        ground.times,
+        ground,
         rig.figure.pose[None],
         travel,
         capture.motion(rig.body_bone),
@@ -54,13 +58,14 @@ def loose_plan(capture: Capture, times: Array) -> Plan:
         never = np.zeros(count, bool)
         ankle = capture.foot(index).ankle
         feet.append(FootPlan(ankle, foot, toe, yaw_of(foot), longest, never, 0 * never, nowhere))
-    return plan_of(capture, times, root_frames(capture.roots), feet)
+    return plan_of(
+        capture, PlacedGround.still(LevelFloor(0.0), times), root_frames(capture.roots), feet
+    )
 
 
 def performed(joints: Joints, plan: Plan) -> Capture:
     """As a bake would pose it, but with no constraints."""
     figure = joints.rig.figure
     world = scaling(1 / joints.rig.size) @ joints.rig.figure.world
-    return Capture.of(
-        joints, finish(perform(joints.rig, plan, figure.skeleton, world[None])).poser.motion
-    )
+    posed = finish(Solver(joints.rig, figure.skeleton).pose(plan, world[None]))
+    return Capture.of(joints, posed.poser.motion)

@@ -8,7 +8,7 @@ import numpy as np
 from ..maths.arrays import Array, cross, inverse_affine, unit
 from ..maths.rotations import orthonormal
 from .capture import RATE, STYLES, Capture, root_frames, speeds_of
-from .learning.labels import style_weights
+from .labels import style_weights
 from .phases import phases_of
 
 OFFSETS = 5 * np.arange(-6, 6)  # frames from the present to each sample of the trajectory

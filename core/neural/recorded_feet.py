@@ -22,7 +22,7 @@ from ..steps.contact import (
 from ..steps.foot_path import FootPose
 from ..steps.steps import Steps
 from .capture import Capture
-from .learning.labels import HIGHEST_CONTACT
+from .labels import HIGHEST_CONTACT
 
 FARTHEST_DRAG = 0.2  # of its reach that a planted foot may be held back, before it steps
 SHUFFLE = 0.2  # seconds that such a step takes

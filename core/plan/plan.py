@@ -1,44 +1,16 @@
-"""What every controller hands to the IK: the body's motion, and a goal for each foot."""
+"""What every controller hands to the solver: the body's motion, and a goal for each foot."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from ..course.schedule import Timetable
 from ..course.timeline import Timeline
-from ..ground.surfaces import Ground
-from ..maths.arrays import Array, affine, compose, some
+from ..ground.placed import PlacedGround
+from ..maths.arrays import UP, Array, affine, compose, some
 from ..skeleton import Pose
-from ..steps.footholds import Footholds
+from ..steps.foot_plan import FootPlan
 
-
-@dataclass(frozen=True, eq=False)
-class FootPlan:
-    """Rotations are turns from the standing pose in the body's frame."""
-
-    ankle: Array  # (frames, 3)
-    rotation: Array  # (frames, 3, 3)
-    toe_rotation: Array
-    yaw: Array  # (frames,) which the knee follows, as far as it differs from the travel's
-    longest: Array  # (frames,) how far the leg may extend
-    planted: Array  # (frames,)
-    hold: Array  # (frames,) the foothold that the foot is on, or has last left
-    footholds: Footholds
-    posed: Array | None = None  # (segments, frames, 3, 3) the leg as a clip has it
-    carried: Array | None = None  # (frames, 4, 4) how moving ground has moved the foothold
-
-    def copy(self) -> "FootPlan":
-        arrays: Any = {n: v.copy() for n, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **arrays)
-
-    def cut(self, frames: slice) -> "FootPlan":
-        arrays: Any = {
-            name: values[:, frames] if name == "posed" else values[frames]
-            for name, values in vars(self).items()
-            if isinstance(values, np.ndarray)
-        }
-        return replace(self, **arrays)
+STILL = 1e-5  # leg lengths or radians in a frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,33 +28,66 @@ class GaitState:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """In leg lengths. Motions (frames, 4, 4) carry the standing figure from the body's frame."""
+    """In leg lengths, in the course's space, where up is always Z.
+
+    Motions (frames, 4, 4) carry the standing figure from the body's frame.
+    """
 
     times: Array
+    ground: PlacedGround
     pose: Pose  # (1 or frames, bones, ...) for whatever the plan does not move
-    travel: Array  # along the ground; level, unless it climbs
+    travel: Array  # along the ground, and level
     body: Array
     feet: list[FootPlan]
     turns: dict[int, Array] = field(default_factory=dict)  # (frames, 3, 3) by bone
     moves: dict[int, Array] = field(default_factory=dict)  # motions by bone
-    stand_in_pose: Pose | None = None  # `pose` as a control rig's constraints make it
-    ground: Ground | None = None  # for feet that may roll beyond where their footholds were traced
     bends: dict[int, Array] = field(default_factory=dict)  # (frames, 3) by bone, as in a `Change`
+    stand_in_pose: Pose | None = None  # `pose` as a control rig's constraints make it
     gait: GaitState | None = None
-    timetable: Timetable | None = None  # if it follows a schedule
+    recorded_feet: bool = False  # they may roll beyond where their footholds were traced
     keeps_posed: bool = False  # legs stay as near as they can to `posed`, whatever its shape
 
-    def cut(self, frames: slice) -> "Plan":
-        """What posing needs of some frames, whose times start from 0."""
-        turns, moves, bends = (
-            {bone: some(values, frames) for bone, values in part.items()}
-            for part in (self.turns, self.moves, self.bends)
-        )
+    @property
+    def fps(self) -> float:
+        return float(1 / self.times[1])
+
+    @property
+    def vigour(self) -> Array:
+        return self.gait.vigour if self.gait else np.zeros(len(self.times))
+
+    @property
+    def travel_world(self) -> Array:
+        return self.ground.to_world(self.travel)
+
+    @property
+    def rides(self) -> bool:
+        """Whether any foot stands on something that is moving."""
+        for foot in self.feet:
+            if foot.carried is None:
+                continue
+            moves = np.abs(np.diff(self.ground.to_world(foot.carried), axis=0)).max(axis=(1, 2))
+            stays = foot.planted[1:] & foot.planted[:-1] & (np.diff(foot.hold) == 0)
+            if (moves[stays] > STILL).any():
+                return True
+        return False
+
+    def cut(self, frames: slice | Array) -> "Plan":
+        """Some frames, whose times start from 0."""
+        travel = self.travel[frames]
         return replace(
-            self, times=self.times[: len(self.times[frames])], pose=self.pose.cut(frames),
-            travel=self.travel[frames], body=self.body[frames], turns=turns, moves=moves,
-            bends=bends, feet=[foot.cut(frames) for foot in self.feet],
-        )  # fmt: skip
+            self,
+            times=np.arange(len(travel)) * self.times[1],
+            ground=self.ground.cut(frames),
+            pose=self.pose.cut(frames),
+            travel=travel,
+            body=self.body[frames],
+            feet=[foot.cut(frames) for foot in self.feet],
+            turns={bone: some(values, frames) for bone, values in self.turns.items()},
+            moves={bone: some(values, frames) for bone, values in self.moves.items()},
+            bends={bone: some(values, frames) for bone, values in self.bends.items()},
+            stand_in_pose=self.stand_in_pose and self.stand_in_pose.cut(frames),
+            gait=self.gait and GaitState(self.gait.vigour[frames], self.gait.phases[frames]),
+        )
 
     def carried(self, motion: Array) -> "Plan":
         """With all but the feet moved by `motion` (frames, 4, 4)."""
@@ -93,11 +98,24 @@ class Plan:
             turns={bone: compose(turn, each) for bone, each in self.turns.items()},
             moves={bone: compose(motion, each) for bone, each in self.moves.items()},
             feet=[
-                f if f.posed is None else replace(f, posed=compose(turn, f.posed))
-                for f in self.feet
+                foot if foot.posed is None else replace(foot, posed=compose(turn, foot.posed))
+                for foot in self.feet
             ],
         )
 
     def lowered(self, drops: Array) -> "Plan":
         """With the body lower by `drops` (frames,)."""
-        return self.carried(affine(np.eye(3), -drops[:, None] * self.travel[:, :3, 2]))
+        return self.carried(affine(np.eye(3), np.outer(-drops, UP)))
+
+    def footprint_frames(self, leg: int) -> Array:
+        """(footholds, 4, 4) from the course's space to the world, in the middle of each stance."""
+        foot = self.feet[leg]
+        count = len(foot.footholds.places)
+        if self.ground.placements is None:
+            return np.tile(np.eye(4), (count, 1, 1))
+
+        weights = foot.planted + 1e-6
+        totals = np.bincount(foot.hold, weights * np.arange(len(weights)), count)
+        frames = (totals / np.maximum(np.bincount(foot.hold, weights, count), 1e-9)).astype(int)
+        carried = np.eye(4) if foot.carried is None else foot.carried[frames]
+        return np.asarray(self.ground.placements[frames] @ carried)

@@ -10,7 +10,6 @@ from ..anatomy.rig import Rig
 from ..controls.follow import stand_in
 from ..ik.forest import Effector, Forest
 from ..ik.problem import Problem, prepare
-from ..ik.settings import SolverSettings
 from ..maths.arrays import FORWARD, UP, Array, apply, transform, unit
 from ..maths.rotations import about, orthonormal
 from ..skeleton import Pose, Skeleton
@@ -19,9 +18,7 @@ from .given import Given
 from .limits import anatomical_joints
 from .support import Support
 
-SETTINGS = SolverSettings(
-    regularizer_weight=0.01, limiter_weight=0.002, inertia_weight=0.1, lag_free=True
-)
+SOFTNESS = 10.0  # of the goals of Reach and the three-point body, against an effector's
 BALANCE = 0.1
 KNEE_WEIGHT = 0.0002
 

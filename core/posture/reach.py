@@ -9,6 +9,7 @@ from ..anatomy.figure import path_length
 from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
 from ..ik.ranges import solve_range
+from ..ik.settings import SolverSettings
 from ..maths.arrays import (
     FORWARD,
     UP,
@@ -26,7 +27,7 @@ from ..progress import Job
 from ..skeleton import lineage
 from .body import Body, easy_elbow
 from .given import Given
-from .performer import SETTINGS, Aim, Performer, turned
+from .performer import SOFTNESS, Aim, Performer, turned
 
 HOVER = 0.12  # of the arm's length: how far off a button the hand comes in
 GLANCE = 0.25  # seconds by which the eyes lead the hand
@@ -89,7 +90,7 @@ def nearer_hand(body: Body, given: Given, buttons: list[Button]) -> int:
 
 def reach(
     performer: Performer, given: Given, hand: int, buttons: list[Button], timing: ReachTiming,
-    look: float, fps: float,
+    look: float, fps: float, solver: SolverSettings,
 ) -> Job[Reached]:  # fmt: skip
     body = performer.body
     times = np.arange(len(given)) / fps
@@ -156,7 +157,7 @@ def reach(
     )
     end = sum(moves[-1]) + SETTLING
     active = slice(max(int((timing.wait - SETTLING) * fps), 0), int(end * fps) + 2)
-    solution = yield from solve_range(problem[active], SETTINGS)
+    solution = yield from solve_range(problem[active], solver.for_soft_goals(SOFTNESS))
     q = np.zeros_like(problem.lower)
     fade = smoothstep((times - times[active.start]) / min(SETTLING, sum(moves[0]))) * smoothstep(
         (end - times) / SETTLING

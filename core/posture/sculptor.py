@@ -20,7 +20,8 @@ from .given import Given
 from .performer import Aim, Performer
 from .support import Support
 
-SETTINGS = SolverSettings(regularizer_weight=0.002, limiter_weight=0.0005, max_iterations=40)
+SOFTNESS = 2.0  # of a posture's goals, against an effector's
+MOST_ITERATIONS = 40
 FIRM = 0.05
 SOFT = 0.001
 FOLD_ROOM = 0.05  # leg lengths that a folded leg keeps in hand
@@ -33,6 +34,7 @@ class Sculptor:
 
     performer: Performer
     ground: Ground
+    solver: SolverSettings
     _aims: list[Aim] = field(default_factory=list)
 
     @property
@@ -127,11 +129,12 @@ class Sculptor:
         bulk = body.bulk[~rig.in_legs[body.bulk.bones]]
         support = Support.of(problem.forest, given, bulk, self.ground, [], 0.1, 0.0)
         start = np.zeros_like(problem.lower)
+        settings = replace(self.solver.for_soft_goals(SOFTNESS), max_iterations=MOST_ITERATIONS)
         solution = support.solve(
             problem,
             None,
             lambda each, q: (
-                solve_near(each, SETTINGS, start) if q is None else follow_on(each, SETTINGS, q)
+                solve_near(each, settings, start) if q is None else follow_on(each, settings, q)
             ),
         )
         motion = Kinematics(problem, solution.q).motion

@@ -39,7 +39,7 @@ def unmet_need(style: str, body: Body) -> str:
     head = body.head
     if rig.body < 0:
         return "one bone that carries all the legs"
-    if rig.sockets and style != "EAT":
+    if rig.sockets and style not in ("EAT", "IDLE"):
         return "legs with knees"
     two_ended = style in ("STAND", "SIT", "HYDRATE") or (style == "LIE" and rig.sprawl < 0.5)
     if two_ended and not rig.biped and len(ends_of(rig)) < 2:

@@ -13,6 +13,7 @@ from ..ik.forest import Effector
 from ..ik.kinematics import Kinematics
 from ..ik.ranges import solve_range
 from ..ik.sequence import solve_sequence
+from ..ik.settings import SolverSettings
 from ..maths.arrays import FORWARD, LEFT, UP, Array, affine, apply, cross, lerp, norm, reject, wrap
 from ..maths.rotations import about, nearest_rotation, orthonormal
 from ..maths.series import blur, blur_vectors
@@ -20,7 +21,7 @@ from ..progress import Job, part
 from .body import easy_elbow
 from .given import Given
 from .joints import nearest_axes
-from .performer import SETTINGS, Aim, Performer, turned
+from .performer import SOFTNESS, Aim, Performer, turned
 
 LEAN = 0.3  # leg lengths that the feet can be left behind
 TWIST = np.radians(50)  # and how far the body can turn over them
@@ -37,7 +38,7 @@ class Followed:
 
 
 def follow_trackers(
-    performer: Performer, given: Given, trackers: Array, fps: float
+    performer: Performer, given: Given, trackers: Array, fps: float, solver: SolverSettings
 ) -> Job[Followed]:
     """`trackers` (frames, 3, 4, 4) are the head, the left hand and the right."""
     body = performer.body
@@ -85,10 +86,11 @@ def follow_trackers(
 
     aims += performer.knees(given, 0.7 * np.maximum(performer.points(given, head) - neck, 0)[:, 2])
 
+    settings = solver.for_soft_goals(SOFTNESS)
     if turning := [i for i in (1, 2) if _turns(axes[:, i])]:
         sparse = slice(None, None, max(round(fps / 5), 1))
         rough = performer.problem(given, aims, rig.legs)[sparse]
-        solution = yield from part(solve_sequence(rough, SETTINGS), 0, 0.2)
+        solution = yield from part(solve_sequence(rough, settings), 0, 0.2)
         hands = Kinematics(rough, solution.q).matrices[:, rough.forest.effector_slots, :3, :3]
         for i in turning:
             grip = nearest_rotation(
@@ -97,7 +99,7 @@ def follow_trackers(
             effector = replace(aims[i + 1].effector, orientation_weight=0.1)
             aims[i + 1] = replace(aims[i + 1], effector=effector, orientations=axes[:, i] @ grip)
     problem = performer.problem(given, aims, rig.legs)
-    solution = yield from part(solve_range(problem, SETTINGS), 0.2, 1)
+    solution = yield from part(solve_range(problem, settings), 0.2, 1)
     return Followed(Kinematics(problem, solution.q), travel, too_tall)
 
 

@@ -10,8 +10,9 @@ from ..anatomy.legs.leg import Leg
 from ..maths.arrays import Array, apply, compose, cross, dot, lerp, norm, reject, soft_limit, unit
 from ..maths.rotations import about, orthonormal
 from ..maths.series import smooth_cover
-from ..plan.plan import FootPlan, Plan
+from ..plan.plan import Plan
 from ..poser import Poser
+from ..steps.foot_plan import FootPlan
 from ..steps.footholds import DEEPEST_RELIEF
 
 MOST_HITCH = np.radians(80)

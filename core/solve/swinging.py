@@ -5,10 +5,11 @@ import numpy as np
 from ..anatomy.legs.leg import Leg
 from ..maths.arrays import Array, apply, dot, lerp, norm, smoothstep, unit
 from ..maths.series import blur, smooth_cover
-from ..plan.plan import FootPlan, Plan
+from ..plan.plan import Plan
 from ..steps.clearance import midair
 from ..steps.contact import low_moves
 from ..steps.foot_path import SCUFF_HEIGHT, SCUFF_SLOPE
+from ..steps.foot_plan import FootPlan
 
 LIFTING = 0.13  # of a swing, at each end, in which the foot is too low to go sideways
 NEARLY_STRAIGHT = 0.3  # as slack, the square root of the reach left unused
@@ -23,7 +24,7 @@ def without_snaps(leg: Leg, foot: FootPlan, plan: Plan, hip: Array) -> Array:
     reach = leg.folding.reach
     distances = norm(offsets)
     fps = 1 / plan.times[1]
-    slack = np.sqrt(np.maximum(reach - distances, 0))  # grows as the knee's angle does
+    slack = leg.folding.slack_at(distances)
     filled = slack
     for _ in range(4):
         smooth = np.minimum(blur(filled, 0.1 * fps), NEARLY_STRAIGHT * (1 - leg.sprawl))
@@ -47,7 +48,7 @@ def swung_clear(leg: Leg, foot: FootPlan, plan: Plan, hip: Array) -> Array:
     wanted = np.sqrt(np.maximum(shortest**2 - dot(offsets, offsets) + aside**2, 0))
     shift = smooth_cover((wanted - aside) * cramped, 0.25 * fps)
     aloft = midair((_swing_shares(foot.planted) - LIFTING) / (1 - 2 * LIFTING))
-    return np.asarray(foot.ankle + outward * (shift * aloft)[:, None])
+    return np.asarray(foot.ankle + foot.along_slope(outward, fps) * (shift * aloft)[:, None])
 
 
 def skin_lift(leg: Leg, foot: FootPlan, plan: Plan, sole: Array) -> Array:

@@ -23,9 +23,9 @@ from ..maths.arrays import (
     vectors_of,
 )
 from ..maths.rotations import about
-from ..maths.series import blur, smooth_cover
-from ..plan.plan import FootPlan
+from ..maths.series import smooth_cover
 from .clearance import SHARES, TIMINGS, Detour, arc_gains, directions, find_detours, progress
+from .foot_plan import FootPlan
 from .footholds import Footholds, Swings, foot_frames
 from .steps import Steps
 
@@ -72,7 +72,6 @@ def plan_foot(
     work: Footwork,
     ground: Ground,
     times: Array,
-    vigour: Array,
     swings: Swings | None = None,
 ) -> FootPlan:
     """With `swings`, a foot in the air is in the space of its step."""
@@ -104,7 +103,7 @@ def plan_foot(
         rotation=rotation,
         toe_rotation=compose(frame, pose.toe_rotation, unturn) if has_toe else rotation.copy("K"),
         yaw=heading - leg.heading,
-        longest=leg.folding.longest(vigour),
+        longest=np.full(len(times), leg.folding.still_reach),
         planted=planted,
         hold=hold,
         footholds=holds,
@@ -124,10 +123,7 @@ def pass_each_other(rig: Rig, feet: list[FootPlan], yaw: Array, fps: float) -> l
         overlap = np.maximum(leg.foot_width + 0.02 - dot(gap, outward), 0) * abreast
         grounded = smooth_cover(1.0 * foot.planted, 0.07 * fps)
         shift = smooth_cover(overlap * ~foot.planted, 0.15 * fps) * (1 - grounded)
-        # Across a hillside, the uphill foot has to go up as it goes out.
-        normals = pick(foot.footholds.normals, foot.hold)
-        rise = np.maximum(-dot(outward, normals) / np.maximum(normals[:, 2], 0.5), 0)
-        outward = outward + np.outer(blur(rise, 0.15 * fps), UP)
+        outward = foot.along_slope(outward, fps)
         result.append(replace(foot, ankle=foot.ankle + shift[:, None] * outward))
     return result
 

@@ -82,7 +82,7 @@ def foot_frames(normals: Array, headings: Array) -> Array:
     rise = x * cosine + y * sine
     lean = rise / (1 + z)
     ahead = vectors_of(cosine - x * lean, sine - y * lean, -rise)
-    return vectors_of(ahead, cross(normals, ahead), np.broadcast_to(normals, ahead.shape))
+    return vectors_of(ahead, cross(normals, ahead), normals + 0 * ahead)
 
 
 def normals_and_headings(frames: Array) -> tuple[Array, Array]:

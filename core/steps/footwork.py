@@ -26,6 +26,7 @@ FULL_HEIGHT = 0.6  # and from which it lifts as high
 SHUFFLE_HEIGHT = 0.6  # the share of that height for a step on the spot
 
 STAIR_RISE = 0.2  # leg lengths in one step, at which a foot lands quite flat
+STIFF_KNEE_CLEARANCE = 0.05  # its foot may sag, since the leg can barely shorten
 STIFF_CLEARANCE = 0.06  # a leg with no knee is plainly lifted
 FORE_FOOT = 0.1  # leg lengths ahead of the body's middle
 LONG_FOOT = 0.24  # leg lengths from ankle to toe tip
@@ -202,6 +203,8 @@ def _clearance(
         height = height * max(leg.suppleness, leg.sprawl)
         if not leg.folding.bends:
             height = np.maximum(height, STIFF_CLEARANCE)
+        elif leg.folding.is_stiff:
+            height = np.maximum(height, STIFF_KNEE_CLEARANCE)
         height = height * (1 - profile.climbing_cut * shapes.climbing)
     else:
         height = np.array(settings.step_height)

@@ -1,13 +1,21 @@
 """Feel for the surface that a foot can hold, round inside and outside corners."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..anatomy.legs.leg import Leg
+from ..anatomy.rig import Rig
+from ..course.course import Course
+from ..gait.settings import RATE
 from ..ground.scenery import Hits, Scenery
-from ..maths.arrays import Array, affine, dot, lerp, norm, reject, transform, unit
-from ..maths.rotations import between
+from ..maths.arrays import UP, Array, affine, dot, lerp, norm, reject, transform, unit
+from ..maths.rotations import about, between
+from ..maths.series import smooth_cover
 from .footholds import RAY_HEIGHT, RAY_REACH
+from .steps import Steps
 
+BELLY_ROOM = 0.03
 OVER_HIP = 0.35
 BEYOND = 0.1  # how far past its home a foot looks before it bends round an edge
 INSET = 0.06  # from an edge
@@ -18,16 +26,74 @@ FAN = np.array(
 )
 
 
-def under_foot(scenery: Scenery, home: Array, time: float) -> tuple[Array, int]:
-    """For an upright walker the spot is the home itself, and only its carrier is in question."""
-    if not scenery.platforms:
-        return home, 0
-    above = home[None, :3, 3] + RAY_HEIGHT * home[:3, 2]
-    down = -RAY_REACH * home[:3, 2]
-    return home, int(scenery.cast(above, down, np.array([time])).carriers[0])
+class Probe:
+    """Finds where a foot's home, its place under the body, meets the surface. In the world."""
+
+    def __init__(self, rig: Rig, course: Course) -> None:
+        self._rig = rig
+        self._course = course
+
+    @cached_property
+    def body(self) -> Array:
+        """(samples, 4, 4) the body's frame."""
+        course = self._course
+        times = course.timeline.times
+        stations = course.station(times)
+        centre = np.column_stack([course.route.position(stations), course.profile.height(stations)])
+        body = course.to_world(times) @ affine(about(UP, course.yaw(times)), centre)
+        if not course.climbs:
+            return np.asarray(body)
+        lift = np.interp(times, times[::3], stand_off(self._rig, course, body[::3], times[::3]))
+        return np.asarray(body @ affine(np.eye(3), np.outer(lift, UP)))
+
+    def spots(self, leg: int, steps: Steps) -> Array:
+        """(footholds, 4, 4)"""
+        if steps.spots is not None:
+            return steps.spots
+        own = affine(about(UP, steps.headings), steps.places)
+        homes = self._course.to_world(steps.moments) @ own
+        if not self._course.climbs:
+            return np.asarray(homes)
+
+        times = np.column_stack([steps.moments, np.r_[0, steps.lands], np.r_[steps.lifts, np.inf]])
+        stances = np.minimum(times * RATE, len(self.body) - 1).round().astype(int)
+        return np.array([self.spot(leg, *each)[0] for each in zip(homes, stances, strict=True)])
+
+    def spot(self, leg: int, home: Array, stance: Array) -> tuple[Array, int]:
+        """And its carrier. `stance` has the samples as the body passes, at landing and at lift."""
+        course = self._course
+        scenery = course.scenery
+        times = course.timeline.times[stance]
+        if course.placement and course.climbs:
+            carriers = np.full(3, course.placement.carriers[stance[0]])
+            bodies = scenery.carrying(carriers, times, np.full(3, times[0])) @ self.body[stance]
+            return _within_reach(scenery, self._rig.legs[leg], home, bodies, times[0])
+
+        # For an upright walker the spot is the home itself, and only its carrier is in question.
+        if not scenery.platforms:
+            return home, 0
+        above = home[None, :3, 3] + RAY_HEIGHT * home[:3, 2]
+        return home, int(scenery.cast(above, -RAY_REACH * home[:3, 2], times[:1]).carriers[0])
 
 
-def within_reach(
+def stand_off(rig: Rig, course: Course, frames: Array, times: Array) -> Array:
+    """How far a climbing body must stand off the surface, to clear an edge or a corner's sides.
+
+    `frames` (n, 4, 4) are the body's, in the world.
+    """
+    up = frames[:, :3, 2]
+    lift = np.zeros(len(times))
+
+    # A tail can get out of the way by itself.
+    behind = rig.joints[rig.trunk.tail[0], 0] if rig.trunk.tail and rig.sprawl < 0.5 else -np.inf
+    for point in rig.underside[rig.underside[:, 0] > behind]:
+        low = transform(frames, point - min(point[2], BELLY_ROOM) * UP)
+        hits = course.scenery.cast(low + 0.5 * up, -0.5 * up, times)
+        lift = np.fmax(lift, norm(hits.points - low))
+    return smooth_cover(lift, 0.4 / times[1])
+
+
+def _within_reach(
     scenery: Scenery, leg: Leg, home: Array, bodies: Array, time: float
 ) -> tuple[Array, int]:
     """The spot (4, 4) and its carrier.

@@ -1,13 +1,12 @@
 """When each foot lifts and lands, and where it would like to land."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import dist
 
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..course.profile import Profile
-from ..course.route import Route
+from ..course.course import Course
 from ..course.timeline import FIRST_LIFT, Timeline
 from ..gait.stance import Stance
 from ..maths.arrays import Array, lerp
@@ -30,6 +29,7 @@ class Steps:
     headings: Array  # (steps + 1,)
     inward: Array  # (steps + 1, 2) from each place to under the body
     pinned: Array  # (steps + 1,) places that the user chose, which are not moved
+    spots: Array | None = None  # (steps + 1, 4, 4) where each meets the surface, if that is known
 
     def at(self, times: Array) -> tuple[Array, Array, Array]:
         """The foothold that the foot is on or has left, whether on it, and the swing's share."""
@@ -38,30 +38,6 @@ class Steps:
         lands = np.r_[self.lands, 0][hold]
         planted = times <= lifts
         return hold, planted, np.where(planted, 0, times - lifts) / np.abs(lands - lifts)
-
-
-@dataclass(frozen=True, eq=False)
-class Course:
-    """Everything that says where the body goes."""
-
-    route: Route
-    profile: Profile
-    timeline: Timeline
-    bend: float  # 1 if each part of the body follows the route, 0 if the body stays straight
-
-    def station(self, times: Array, ahead: Array | float = 0.0) -> Array:
-        """The station of a point `ahead` of the body's centre."""
-        line = self.timeline
-        stations = line.at(line.stations, times)
-        if isinstance(ahead, float) and not ahead:
-            return stations
-        return np.asarray(stations + ahead * np.cos(line.at(line.facing, times)))
-
-    def yaw(self, times: Array, ahead: float = 0.0) -> Array:
-        heading = self.route.heading(self.station(times, self.bend * ahead))
-        return np.asarray(
-            heading + self.timeline.at(self.timeline.facing + self.timeline.spin, times)
-        )
 
 
 def stepped_phase(lifts: Array, lands: Array, duties: Array, cycle: float, times: Array) -> Array:
@@ -77,7 +53,7 @@ def stepped_phase(lifts: Array, lands: Array, duties: Array, cycle: float, times
     return blur(np.interp(times, knots, values), 0.1 / times[1])
 
 
-def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: float) -> Steps:
+def gait_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: float) -> Steps:
     """`passing` is the share of a foot's time down at which the body is over it."""
     line = course.timeline
     phase = np.maximum.accumulate(line.phases[index])
@@ -107,6 +83,34 @@ def plan_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
         inward[kept],
         np.zeros(len(kept), bool),
     )
+
+
+def steps_at(
+    rig: Rig, index: int, stance: Stance, course: Course, timed: Steps, passing: float
+) -> Steps:
+    """Steps with another's times, that land where this stance has the foot."""
+    between = lerp(timed.lands[:-1], timed.lifts[1:], passing)
+    moments = np.r_[0, between, np.full(min(len(timed.lands), 1), course.timeline.times[-1])]
+    places, headings, inward = homes(rig, index, stance, course, moments)
+    return replace(timed, moments=moments, places=places, headings=headings, inward=inward)
+
+
+def stepped_phases(line: Timeline, all_steps: list[Steps]) -> Array:
+    """(legs, samples) of legs that were not timed by the timeline."""
+    return np.array(
+        [
+            stepped_phase(steps.lifts, steps.lands, duties, line.cycle, line.times)
+            for steps, duties in zip(all_steps, line.duties, strict=True)
+        ]
+    )
+
+
+def as_stepped(course: Course, all_steps: list[Steps]) -> Course:
+    """With each leg's phase as it really steps, for the body to keep time with."""
+    line = course.timeline
+    phases = stepped_phases(line, all_steps)
+    cycles = line.in_time_with(phases).cycles
+    return replace(course, timeline=replace(line, phases=phases, cycles=cycles))
 
 
 def homes(

@@ -81,6 +81,23 @@ class Hands:
                 return
         raise AssertionError(f"There is no button for {operator}")
 
+    def drag_slider(self, name, pixels):
+        """To the right. It is found as a button is."""
+        side = self.region()
+        for down in range(ROW, side.height, ROW):
+            x = side.x + 0.3 * side.width
+            y = side.y + side.height - down
+            yield from self.point(x, y)
+            with self.context("UI"):
+                hovered = bpy.context.property
+            if hovered and hovered[1].endswith(name):
+                yield from self.send("LEFTMOUSE", "PRESS")
+                for moved in range(5, pixels + 1, 5):
+                    yield from self.point(x + moved, y)
+                yield from self.send("LEFTMOUSE", "RELEASE")
+                return
+        raise AssertionError(f"There is no slider for {name}")
+
     def choose_folder(self, folder):
         """In the file browser that is about to open."""
         windows = bpy.context.window_manager.windows

@@ -97,7 +97,10 @@ def go_to_a_fault(hands):
     yield from hands.press("bake_walk")
     yield from hands.unfold("walk", only="")
     yield from hands.press("jump_to_fault")
-    assert bpy.context.scene.frame_current == module("addon.checks").check_of(rig()).faults[0][0]
+    assert (
+        bpy.context.scene.frame_current
+        == module("addon.actions.checks").check_of(rig()).faults[0][0]
+    )
     yield from hands.photograph("fault", hands.area)
     rig().surefoot.walk.stride = 0
     yield from hands.press("bake_walk")
@@ -135,6 +138,26 @@ def escape_while_a_control_rig_is_played(hands):
     rig().surefoot.walk.speed = 0
 
 
+def solver_weights(hands):
+    with hands.context():
+        bpy.ops.surefoot.add_effector(bone="head", depth=2)
+    effector = rig().surefoot.effectors[0]
+    effector.target.location = (3, -3, 1.5)
+    effector.in_walk = True
+    effector.weight = 0
+    effector.look_weight = 1
+    yield from hands.unfold("walk", only="walk_solver")
+    yield from hands.drag_slider("regularizer_weight", 50)
+    assert 0.002 < rig().surefoot.solver.regularizer_weight < 1
+
+    yield from hands.press("bake_walk")
+    root_at(70)
+    yield from hands.photograph("solver", hands.area)
+    rig().surefoot.solver.property_unset("regularizer_weight")
+    with hands.context():
+        bpy.ops.surefoot.remove_effector()
+
+
 def own_clip(hands):
     walk = rig().surefoot.walk
     with hands.context():
@@ -147,6 +170,10 @@ def own_clip(hands):
     assert (root_at(last_frame()).xy - root_at(1).xy).length > 3.8
     root_at(60)
     yield from hands.photograph("clip", hands.area)
+    walk.gait = "TROT"
+    yield from hands.unfold("walk", only="body")
+    yield from hands.photograph("dimmed", hands.region())
+    walk.gait = "AUTO"
     walk.source_action = None
 
 
@@ -285,6 +312,6 @@ def save(hands):
 
 perform(
     stage, first_bake, go_to_a_fault, escape_from_a_long_bake,
-    escape_while_a_control_rig_is_played, own_clip, drive, waypoints, correction, planned_route,
-    crowd, imported_clips, solve_pose, training, save,
+    escape_while_a_control_rig_is_played, solver_weights, own_clip, drive, waypoints, correction,
+    planned_route, crowd, imported_clips, solve_pose, training, save,
 )  # fmt: skip

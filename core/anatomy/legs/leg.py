@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import SurefootError
 from ...ik.folding import Folding
-from ...maths.arrays import UP, Array, distinct, inverse_affine, norm, transform, unit
+from ...maths.arrays import LEFT, UP, Array, distinct, inverse_affine, norm, transform, unit
 from ...maths.rotations import about
 from ...skeleton import Skeleton, lineage
 from ..figure import Figure, Skin, descendants, path_length
@@ -38,6 +38,8 @@ FOOT_LAYER = 0.15  # over its lowest point, the skin that may touch the ground
 TIP_RADIUS = 0.1  # and round the tip of a pointed leg
 LYING_SHIN = 0.2  # the sine of its slope
 SIDEWAYS_FOOT = np.pi / 3  # a foot that is turned out farther does not show where its knee points
+MOST_VAULT = np.radians(45)
+LEAST_FOLD_RANGE = np.radians(12)  # a joint whose IK limits allow less is no knee
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,21 @@ class Leg:
 
         to_ball = float(norm((self.ball - self.joints[-1])[:2])) if self.bones.toe >= 0 else np.inf
         return min(self.foot_length, ROLL_PER_BALL * to_ball, LONGEST_ROLL)
+
+    @cached_property
+    def pivot(self) -> Array:
+        """What the foot pitches about: its ball, or with no toe the front of its sole."""
+        if self.bones.toe >= 0:
+            return self.ball
+        return np.asarray(self.contact + about(UP, self.heading)[:, 0] * self.outline[:, 0].max())
+
+    @cached_property
+    def vault(self) -> float:
+        """The reach that a stiff knee's leg gains on its toes. Any other has no need."""
+        if not (self.folding.bends and self.folding.is_stiff and self.bones.foot >= 0):
+            return 0.0
+        heel = self.in_foot_frame(self.joints[-1]) - self.in_foot_frame(self.pivot)
+        return max(float((about(LEFT, MOST_VAULT) @ heel - heel)[2]), 0.0)
 
     @cached_property
     def side_view(self) -> Array:
@@ -238,10 +255,12 @@ def _footless_end(figure: Figure, bones: LegBones, skin: Skin) -> Array:
     return np.asarray(tip.mean(axis=0))
 
 
-def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, hips: list[int]) -> Leg:
+def measure(
+    figure: Figure, spec: LegSpec, bones: LegBones, limb: Limb, to_body: Array, hips: list[int]
+) -> Leg:
     """`hips` are those of all the legs."""
     biped = len(hips) <= 2
-    joints = transform(to_body, as_limb(figure, bones).points[: len(bones.chain) + 1])
+    joints = transform(to_body, limb.points[: len(bones.chain) + 1])
     if norm(joints[-1] - joints[0]) < 1e-3:
         raise SurefootError(f'The leg from "{spec.hip}" ends where it starts. {REMEDY}')
 
@@ -255,9 +274,15 @@ def measure(figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, hips
     knee = spec.knee or knees.find_knee(joints, bending, ahead, biped)
     axis, signs = knees.hinge(joints, bending, knee, ahead)
 
+    limits = [figure.limits(bone, to_body) for bone in bones.chain[1:]]
+    allowed = [each.fold_range(axis) if each else (-np.inf, np.inf) for each in limits]
+    ranges = np.reshape(allowed, (-1, 2))
+    signs = signs * (np.ptp(ranges, axis=1) > LEAST_FOLD_RANGE)
+
     socket = HipSocket.of(figure.skeleton, bones.chain[0], hips)
     if signs.any():
-        folding = Folding.of(joints, axis, signs)
+        ease = np.array([figure.ease(bone, to_body, axis) for bone in bones.chain[1:]])
+        folding = Folding.of(joints, axis, signs, ranges, ease)
     else:
         play = socket.play(transform(to_body, figure.joints[socket.bone]), joints)
         folding = Folding.without_knee(joints, axis, *play)

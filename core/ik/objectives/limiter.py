@@ -25,10 +25,17 @@ class Limiter:
             return
         lower = np.where(np.isfinite(state.problem.lower), state.problem.lower, -np.pi)
         upper = np.where(np.isfinite(state.problem.upper), state.problem.upper, np.pi)
+        costs, slopes, curvatures = self.terms(state.q, lower, upper, 0.0)
+        hinges = ~state.forest.sliding
+        total.add_costs(costs * hinges, slopes * hinges, curvatures * hinges)
+
+    def terms(
+        self, angles: Array, lower: Array, upper: Array, chosen: Array | float
+    ) -> tuple[Array, Array, Array]:
+        """Each hinge's cost, slope and curvature. The animator's `chosen` angles cost nothing."""
         cushion = (upper - lower) / (2 * self.stiffness)
-        # The input pose is the animator's choice, so it is never inside the cushion.
-        easy = np.clip(state.q, np.minimum(lower + cushion, 0), np.maximum(upper - cushion, 0))
-        excess = state.q - easy
-        excess[:, state.forest.hinges :] = 0
+        easy_lower = np.minimum(lower + cushion, chosen)
+        easy_upper = np.maximum(upper - cushion, chosen)
+        excess = angles - np.minimum(np.maximum(angles, easy_lower), easy_upper)
         push = self.weight * self.stiffness**3 * np.abs(excess)
-        total.add_costs(push * excess**2, 3 * push * excess, 6 * push)
+        return push * excess**2, 3 * push * excess, 6 * push

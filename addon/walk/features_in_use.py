@@ -1,0 +1,55 @@
+"""Which features of the table of conflicts a rig's settings use."""
+
+from bpy.types import Object
+
+from ..actions.keyed_settings import keyed_curve
+from ..blender.constraints import active_constraints
+from ..blender.timing import first_frame
+from ..direct.waypoints import follows_waypoints, weights_of
+from ..props.root import settings_of
+from .footprints import has_moved_prints
+from .ways import follows_object
+
+
+def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
+    """`occasion` is WALK, CYCLE or DRIVE. The last two have a route of their own."""
+    settings = settings_of(obj)
+    walk = settings.walk
+    neural = walk.controller == "NEURAL"
+    keyed_speed = keyed_curve(obj, "walk.speed")
+    keyed_facing = keyed_curve(obj, "walk.facing")
+    hurt = [leg for leg in settings.legs if leg.injury != "NONE"]
+    amounts = (name for name in walk.amounts.__annotations__ if name != "ease")
+    hips = (obj.pose.bones.get(leg.hip) for leg in settings.legs) if obj.pose else ()
+
+    directed = follows_waypoints(obj)
+
+    used = {
+        occasion: True,
+        "CLIP": walk.source_action,
+        "NEURAL": neural,
+        "NEURAL_BODY": neural and not walk.source_action,
+        "SPEED": walk.speed and not keyed_speed,
+        "KEYED_SPEED": keyed_speed,
+        "FACING": walk.facing and not keyed_facing,
+        "KEYED_FACING": keyed_facing,
+        "END_TURN": walk.end_turn,
+        "GAIT": walk.gait != "AUTO",
+        "STRIDE": walk.stride,
+        "STEP_HEIGHT": walk.step_height,
+        "BODY_MOVEMENT": any(getattr(walk.amounts, name) != 1 for name in amounts),
+        "FOOTPRINTS": has_moved_prints(obj),
+        "INJURY_FRAME": any(leg.injury_frame > first_frame() for leg in hurt),
+        "HIDE_LEG": any(leg.injury == "LOST" and leg.hide_lost for leg in hurt),
+        "CLOSED": directed and settings.route.closed and occasion != "DRIVE",
+        "CONTROL_RIG": any(hip and any(active_constraints(hip)) for hip in hips),
+    }
+    if occasion == "WALK":
+        waypoints = [each for each in settings.waypoints if each.enabled]
+        used |= {
+            "PATH": walk.path,
+            "WAYPOINTS": waypoints,
+            "FOLLOWING": follows_object(obj),
+            "JUMP": directed and any(weights_of(each).get("JUMP") for each in waypoints),
+        }
+    return {name for name, value in used.items() if value}

@@ -1,0 +1,182 @@
+"""Read the scene once, into the request that Bake Walk, Bake Cycle, a crowd or Drive makes."""
+
+from dataclasses import dataclass, replace
+
+from bpy.types import Object
+
+from ...core.conflicts import conflicts_among
+from ...core.controllers.clip import ClipMover
+from ...core.controllers.controller import Controller, Mover, Stepper
+from ...core.controllers.gait import GaitStepper, GeneratedMover
+from ...core.controllers.neural import NetworkMover, NetworkStepper
+from ...core.controllers.reactive import ReactiveStepper
+from ...core.errors import SurefootError
+from ...core.gait.settings import WalkSettings
+from ...core.ground.scenery import Scenery
+from ...core.ground.source import GroundSource
+from ...core.ground.surfaces import LevelFloor
+from ...core.maths.arrays import Array
+from ...core.neural.learned import Learned
+from ...core.progress import Job
+from ...core.request import Cycle, Request, Way
+from ..blender.timing import first_frame, scene_seconds
+from ..direct.correction_fields import read_fields
+from ..direct.waypoints import follows_waypoints
+from ..ground.meshes import SharedGround
+from ..ground.platforms import SceneGround
+from ..neural.models import read_learned
+from ..pose.effectors import read_weights
+from ..props.root import settings_of
+from ..rig.skin import is_skinned_to, skin_objects
+from .character import Character
+from .features_in_use import features_of
+from .footprints import read_pins
+from .reading_settings import hurt_throughout, read_walk_settings, without
+from .targets import target_reader
+from .ways import has_other_styles, not_ground, read_cycle, read_way, route_carrier
+
+
+@dataclass(frozen=True, eq=False)
+class Asked:
+    character: Character
+    request: Request
+    warnings: list[str]
+
+
+def ask_walk(
+    obj: Object, shared: SharedGround | None = None, line: Array | None = None
+) -> Job[Asked]:
+    """A crowd has its ground `shared`, and the `line` of each path read beforehand."""
+    walk = settings_of(obj).walk
+    whole_skin = bool(shared) or follows_waypoints(obj) or walk.controller == "REACTIVE"
+    character = read_character(obj, whole_skin=whole_skin or walk.climb == "ALWAYS")
+    rig = character.rig
+    settings, warnings = read_settings(character, features_of(obj))
+    controller = read_controller(character, walk.controller)
+
+    # The ground first, since reading a path leaves the scene in need of an update.
+    ground = SceneGround(walk.ground, rig.size, shared, not_ground(obj, rig), route_carrier(obj))
+    way, faults = yield from read_way(obj, rig, settings, line)
+    asked = ask(character, way, ground, controller, settings, warnings + faults)
+    return replace(asked, request=replace(asked.request, climb=walk.climb))
+
+
+def ask_cycle(obj: Object, root_motion: bool, style: str) -> Asked:
+    walk = settings_of(obj).walk
+    character = read_character(obj, whole_skin=bool(style) or follows_waypoints(obj))
+    rig = character.rig
+    features = features_of(obj, "CYCLE")
+    if not style and has_other_styles(obj):
+        features.add("OTHER_STYLES")
+    settings, warnings = read_settings(character, features)
+
+    # At a steady pace, reactive steps fall into the gait's own order.
+    kind = "NEURAL" if walk.controller == "NEURAL" and walk.model_path else "GAIT"
+    if walk.controller == "NEURAL" and not walk.model_path:
+        warnings.append(
+            "The Neural controller has no model, so the cycle is the Gait controller's."
+        )
+
+    cycle, faults = read_cycle(obj, rig, root_motion, style)
+    floor = GroundSource(Scenery(LevelFloor(rig.placement[0][2] / rig.size)))
+    return ask(
+        character, cycle, floor, read_controller(character, kind), settings, warnings + faults
+    )
+
+
+def ask(
+    character: Character,
+    way: Way,
+    ground: GroundSource,
+    controller: Controller,
+    settings: WalkSettings,
+    warnings: list[str],
+) -> Asked:
+    """With all else that the rig's settings add."""
+    obj = character.object
+    fields, faults = read_fields(obj, character.rig)
+    in_place = isinstance(way, Cycle) and not way.root_motion
+    moves_object = not in_place and _travels_by_object(obj)
+    request = replace(
+        plain_request(character, way, ground, controller, settings),
+        fields=fields,
+        targets=target_reader(character, moves_object, goes_along=isinstance(way, Cycle)),
+        moves_object=moves_object,
+    )
+    return Asked(character, request, warnings + faults)
+
+
+def plain_request(
+    character: Character,
+    way: Way,
+    ground: GroundSource,
+    controller: Controller,
+    settings: WalkSettings,
+) -> Request:
+    return Request(
+        rig=character.rig,
+        skeleton=character.armature.skeleton,
+        way=way,
+        ground=ground,
+        controller=controller,
+        settings=settings,
+        solver=read_weights(character.object),
+        first_frame=first_frame(),
+        scene_seconds=scene_seconds(),
+        play=None if character.controls is None else character.play,
+    )
+
+
+def read_character(obj: Object, *, whole_skin: bool) -> Character:
+    clip = settings_of(obj).walk.source_action
+    character = Character.read(obj, clip, whole_skin)
+    return character.with_clip() if clip else character
+
+
+def read_settings(character: Character, features: set[str]) -> tuple[WalkSettings, list[str]]:
+    """Without whatever cannot combine with the other `features`, and with a warning for each."""
+    obj = character.object
+    rig = character.rig
+    known = set() if character.controls is None else {"CONTROL_RIG"}
+    conflicts = conflicts_among(features - {"CONTROL_RIG"} | known)
+    left_out = {each.feature for each in conflicts}
+
+    settings = read_walk_settings(obj, rig.size, with_keys="CYCLE" not in features)
+    settings = replace(settings, pins=read_pins(obj, rig))
+    if "CYCLE" in features:  # it takes a keyed setting's present value
+        left_out -= {"KEYED_SPEED", "KEYED_FACING"}
+    if features & {"CYCLE", "CLOSED"}:
+        settings = hurt_throughout(settings)
+    return without(settings, left_out), [each.message for each in conflicts]
+
+
+def read_controller(character: Character, kind: str) -> Controller:
+    rig = character.rig
+    learned = read_learned(character.object, rig) if kind == "NEURAL" else None
+    mover: Mover = NetworkMover(rig, learned) if learned else GeneratedMover(rig)
+    if character.clip:
+        mover = ClipMover(rig, character.clip, character.carried)
+    return Controller(_stepper(kind, learned), mover)
+
+
+def _stepper(kind: str, learned: Learned | None) -> Stepper:
+    if learned:
+        return NetworkStepper(learned)
+    return ReactiveStepper() if kind == "REACTIVE" else GaitStepper()
+
+
+def _travels_by_object(obj: Object) -> bool:
+    if settings_of(obj).walk.travel != "OBJECT":
+        return False
+    if (path := settings_of(obj).walk.path) in obj.children_recursive:
+        raise SurefootError(
+            f'The path "{path.name}" is parented to the armature, so it would travel too. Clear '
+            "its parent, or set Travel to Root Bone."
+        )
+    for mesh in skin_objects(obj):
+        if is_skinned_to(mesh, obj) and mesh not in obj.children_recursive:
+            raise SurefootError(
+                f'The mesh "{mesh.name}" is not parented to the armature, so it would be left '
+                "behind. Parent it, or set Travel to Root Bone."
+            )
+    return True

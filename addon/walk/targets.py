@@ -1,0 +1,115 @@
+"""Read the effectors that join a walk, and their targets over its frames."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from bpy.types import Object
+
+from ...core.gait.settings import Signal
+from ...core.ik.forest import Effector
+from ...core.ik.methods import METHODS
+from ...core.maths.arrays import Array, inverse_affine, scaling, transform
+from ...core.maths.rotations import orthonormal
+from ...core.progress import Job
+from ...core.skeleton import lineage
+from ...core.solve.targets import TRAVEL, Handle, Target, Targets
+from ..actions.keyed_settings import keyed
+from ..actions.sampling import sample_worlds
+from ..actions.worlds import keyed_basis, worlds_now
+from ..blender.objects import in_scene
+from ..blender.timing import first_frame, scene_fps
+from ..pose.effectors import read_effector
+from ..pose.whole_body import without_control
+from ..props.root import settings_of
+from ..rig.skin import carrying_bone
+from .character import Character
+
+
+def target_reader(
+    character: Character, moves_object: bool, *, goes_along: bool
+) -> Callable[[range], Job[Targets]] | None:
+    """None if no effector joins. Targets that go along keep their places about the body."""
+    items = settings_of(character.object).effectors
+    skeleton = character.armature.skeleton
+    effectors = {
+        index: _on_body(character, read_effector(item, index, skeleton, METHODS["NEWTON"].uses))
+        for index, item in enumerate(items)
+        if item.in_walk
+    }
+    return partial(_read, character, effectors, moves_object, goes_along) if effectors else None
+
+
+def _read(
+    character: Character,
+    effectors: dict[int, Effector],
+    moves_object: bool,
+    goes_along: bool,
+    frames: range,
+) -> Job[Targets]:
+    obj = character.object
+    settings = settings_of(obj)
+    shown = range(first_frame() + frames.start, first_frame() + frames.stop)
+    if goes_along:
+        shown = range(first_frame(), first_frame() + 1)
+    times = (np.resize(shown, len(frames)) - first_frame()) / scene_fps()
+
+    targets = []
+    for index, effector in effectors.items():
+        item = settings.effectors[index]
+        handles = []
+        for each in (item.target, item.pole if in_scene(item.pole) else item.target):
+            travels = goes_along or (moves_object and each in obj.children_recursive)
+            handles.append((yield from _handle(character, each, shown, travels=travels)))
+        influence = keyed(obj, f"effectors[{index}].influence") or Signal.of(item.influence)
+        targets.append(Target(effector, handles[0], handles[1], np.clip(influence(times), 0, 1)))
+
+    fixed = (
+        set() if character.controls is None else without_control(character.rig, character.controls)
+    )
+    return Targets(targets, tuple(settings.solver.root_translation), frozenset(fixed))
+
+
+def _handle(character: Character, each: Object, frames: range, *, travels: bool) -> Job[Handle]:
+    rig = character.rig
+    armature = character.armature
+    bone = armature.skeleton.indices.get(carrying_bone(each, armature.object), -1)
+    if bone < 0 and each not in armature.object.children_recursive:
+        (worlds,) = yield from sample_worlds([each], frames)
+    else:  # the last bake moves it, so it is taken from what carries it
+        own = keyed_basis(each, frames)
+        worlds = worlds_now([each])[0] @ inverse_affine(np.array(each.matrix_basis)) @ own
+        if bone >= 0:
+            on_bone = inverse_affine(armature.world @ armature.matrices()[bone]) @ worlds
+            return Handle(rig.standing[bone] @ on_bone, bone)
+        worlds = rig.figure.world @ inverse_affine(armature.world) @ worlds
+
+    if travels:
+        return Handle(rig.to_body @ worlds, TRAVEL)
+    return Handle(scaling(1 / rig.size) @ worlds)
+
+
+def _on_body(character: Character, effector: Effector) -> Effector:
+    """One on a control moves the bone whose work that does, and a hand's its whole arm."""
+    rig = character.rig
+    follows = {each.bone: each.follows for each in character.controls or () if each.follows >= 0}
+    bone = follows.get(effector.bone, effector.bone)
+    if bone == effector.bone:
+        return effector
+
+    line = lineage(rig.figure.skeleton.parents, bone)
+    limbs = [(arm.shoulder, arm.wrist) for arm in rig.trunk.arms]
+    limbs += [(leg.bones.chain[0], leg.bones.end) for leg in rig.legs]
+    whole_limb = max(
+        (line.index(top) + 1 for top, end in limbs if end == bone and top in line), default=1
+    )
+
+    change: Array = inverse_affine(rig.standing[bone]) @ rig.standing[effector.bone]
+    return replace(
+        effector,
+        bone=bone,
+        depth=effector.depth and max(effector.depth, whole_limb),
+        point=tuple(transform(change, np.array(effector.point)).tolist()),
+        axis=tuple((orthonormal(change[:3, :3]) @ effector.axis).tolist()),
+    )

@@ -1,0 +1,217 @@
+"""The one way through: plan, layers, Newton, check."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .check.causes import Circumstances
+from .check.readings import Readings, read
+from .check.verdict import Verdict, judge
+from .check.walls import frame_in_wall
+from .clip.locking import plan_locking
+from .controllers.clip import GENERATED_STEPS, ClipMover
+from .controllers.neural import NetworkMover
+from .corrections.situations import situations
+from .direct.cycle import plan_cycle
+from .direct.director import WIDE, Directed, after_guide, along_path, through_waypoints
+from .direct.script import Script
+from .gait.settings import WalkSettings
+from .ground.source import Strip
+from .ik.settings import SolverSettings
+from .layers.corrections import Corrections
+from .layers.injury import injury_layers, with_legs_hidden
+from .layers.layer import Layer
+from .maths.arrays import Array, inverse_affine, norm, scaling, transform
+from .motion import Motion
+from .plan.plan import Plan
+from .progress import Job, part
+from .request import Cycle, Guided, Locked, Path, Request
+from .solve.solver import Solver, with_feet_taken
+from .solve.targets import Targets
+
+HEAVY = 100  # times its default, from which a solver's weight may be to blame for a fault
+TARGET_MISS = 0.01  # leg lengths
+CLEARLY_BETTER = 0.5  # in badness
+
+
+@dataclass(frozen=True, eq=False)
+class Bake:
+    """A walk that is ready to be keyed."""
+
+    plan: Plan
+    situations: Array | None  # by which corrections are taught
+    motion: Motion
+    verdict: Verdict
+    loops: bool
+    warnings: list[str]
+
+
+def bake(request: Request) -> Job[Bake]:
+    mover = request.controller.mover
+    other = mover.with_generated_steps() if isinstance(mover, ClipMover) else None
+    if other is None or request.controller.stepper.keeps_until is not None:
+        return (yield from _bake(request))
+
+    # A clip's own steps may not survive another floor than they were keyed for.
+    own = yield from part(_bake(request), 0, 0.6)
+    if not own.verdict.faults:
+        return own
+    controller = replace(request.controller, mover=other)
+    again = yield from part(_bake(replace(request, controller=controller)), 0.6, 1)
+    if again.verdict.badness > own.verdict.badness - CLEARLY_BETTER:
+        return own
+    fault = own.verdict.faults[0]
+    why = f"{fault.subject} {fault.problem} with the clip's own steps. {GENERATED_STEPS}"
+    return replace(again, warnings=[*again.warnings, why])
+
+
+def plan_route(request: Request) -> Job[Directed]:
+    """The steps and the body, with the postures of any styles."""
+    match request.way:
+        case Path() as path:
+            return along_path(request, path)
+        case Script() as script:
+            return through_waypoints(request, script)
+        case Guided() as guided:
+            return after_guide(request, guided)
+        case Cycle() as cycle:
+            return plan_cycle(request, cycle)
+        case Locked() as locked:
+            return _plan_locked(request, locked)
+
+
+def layers_of(request: Request, directed: Directed, seen: Array | None) -> list[Layer]:
+    """In the order in which they are applied."""
+    layers = list(request.layers)
+    if request.fields and seen is not None:
+        layers.append(Corrections(request.fields, seen))
+    return layers + injury_layers(request.settings.from_time(directed.start).injuries)
+
+
+def _bake(request: Request) -> Job[Bake]:
+    rig = request.rig
+    mover = request.controller.mover
+    directed = yield from part(plan_route(request), 0, 0.4)
+    plan = directed.plan
+    warnings = directed.warnings + mover.warnings(plan)
+
+    natural_speed = mover.speeds(WalkSettings(request.settings.fps)).walk
+    seen = situations(rig, plan, natural_speed, directed.loops) if plan.gait else None
+    for layer in layers_of(request, directed, seen):
+        plan = layer.apply(rig, plan)
+
+    targets = None
+    if request.targets:
+        first = round(directed.start * plan.fps) - ((directed.kept and directed.kept.start) or 0)
+        targets = yield from part(request.targets(range(first, first + len(plan.times))), 0.4, 0.45)
+    motion, readings, misses = yield from part(_solve(request, directed, plan, targets), 0.45, 1)
+
+    injuries = request.settings.from_time(directed.start).injuries
+    motion = with_legs_hidden(rig, motion, plan.times, injuries)
+    if directed.loops:
+        motion = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
+    if kept := directed.kept:
+        plan = plan.cut(kept)
+        motion = motion.cut(kept)
+        readings = readings.cut(kept)
+        misses = misses[:, kept]
+
+    verdict = judge(rig, plan, readings, _circumstances(request, directed))
+    warnings += _wall_warnings(request, plan) + _target_warnings(request, targets, misses)
+    return Bake(plan, seen, motion, verdict, directed.loops, warnings)
+
+
+def _plan_locked(request: Request, locked: Locked) -> Job[Directed]:
+    rig = request.rig
+    track = transform(inverse_affine(rig.to_body), locked.take.hips.mean(axis=0))[:, :2] / rig.size
+    width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
+    scenery = yield from request.ground.near(Strip(track, width + WIDE), 0.0)
+    plan = plan_locking(rig, locked.take, scenery.still, request.settings.fps, locked.carried)
+    return Directed(plan, acted=True)
+
+
+def _solve(
+    request: Request, directed: Directed, plan: Plan, targets: Targets | None
+) -> Job[tuple[Motion, Readings, Array]]:
+    """The channels, how they turned out, and how far each effector misses (effectors, frames)."""
+    rig = request.rig
+    world, carried = _armature(request, directed, plan)
+    job = Solver(rig, request.skeleton, request.solver).pose(plan, world, targets)
+    posed = yield from part(job, 0, 0.3 if request.play else 1)
+    poser = posed.poser
+    readings = posed.readings
+    effectors = [each.effector for each in targets.items] if targets else []
+
+    if request.play:  # Blender has the last word on a control rig
+        watched = [each.bone for each in effectors]
+        played = yield from part(request.play(poser, plan, watched), 0.3, 1)
+        motion = played.motion
+        matrices = {bone: world @ seen for bone, seen in played.seen.items()}
+        checked = with_feet_taken(rig, plan, targets) if targets else plan
+        readings = read(rig, checked, matrices.__getitem__, readings.miss)
+        readings = replace(readings, stray=played.strays)
+    else:
+        motion = Motion(len(plan.times), poser.rotations, poser.locations)
+        motion = motion.over(plan.pose, rig.figure.pose)
+        matrices = {each.bone: poser.matrix(each.bone) for each in effectors}
+
+    misses = np.zeros(posed.goals.shape[:2])
+    for row, effector in enumerate(effectors):
+        points = transform(matrices[effector.bone], np.array(effector.point))
+        misses[row] = norm(points - posed.goals[row]) * bool(effector.weight)
+    return replace(motion, world=carried), readings, misses
+
+
+def _armature(request: Request, directed: Directed, plan: Plan) -> tuple[Array, Array | None]:
+    """Its matrices in the course's space; and in Blender's world, if it is keyed to move."""
+    rig = request.rig
+    home = scaling(1 / rig.size) @ rig.figure.world
+    in_body_frame = rig.to_body @ rig.figure.world
+    travelling = plan.travel @ in_body_frame if request.moves_object or directed.kept else home
+    if isinstance(request.way, Cycle) and directed.kept:
+        start = travelling[directed.kept.start]
+        if not request.way.root_motion:
+            return travelling, None
+        if not request.moves_object:
+            return start[None], None
+        return travelling, rig.figure.world @ inverse_affine(start) @ travelling
+
+    if request.moves_object:
+        return travelling, scaling(rig.size) @ plan.ground.to_world(travelling)
+    return plan.ground.from_world(home[None]), None
+
+
+def _circumstances(request: Request, directed: Directed) -> Circumstances:
+    settings = request.settings
+    mover = request.controller.mover
+    usual = SolverSettings()
+    weights = ("regularizer_weight", "limiter_weight", "inertia_weight")
+    heavy = any(getattr(request.solver, x) > HEAVY * getattr(usual, x) for x in weights)
+    return Circumstances(
+        hurried=bool(settings.speed or settings.stride),
+        from_clip=isinstance(mover, ClipMover),
+        acted=directed.acted or bool(request.fields) or isinstance(mover, NetworkMover),
+        weighted=heavy or request.solver.effector_inertia_weight > HEAVY * usual.inertia_weight,
+        targeted=request.targets is not None,
+    )
+
+
+def _wall_warnings(request: Request, plan: Plan) -> list[str]:
+    frame = None if isinstance(request.way, Locked) else frame_in_wall(request.rig, plan)
+    if frame is None:
+        return []
+    return [
+        f"The body goes through a wall near frame {request.first_frame + frame}. Move the path, or "
+        "to climb, draw it up the wall and set Climb to Automatic."
+    ]
+
+
+def _target_warnings(request: Request, targets: Targets | None, misses: Array) -> list[str]:
+    names = request.rig.figure.names
+    return [
+        f'"{names[target.effector.bone]}" misses its target by {own.max():.0%} of a leg, worst at '
+        f"frame {request.first_frame + own.argmax()}. Move the target closer, raise the effector's "
+        "Depth, or key its Influence down there."
+        for target, own in zip(targets.items if targets else [], misses, strict=True)
+        if own.max() > TARGET_MISS
+    ]

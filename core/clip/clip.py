@@ -1,0 +1,48 @@
+"""One cycle of the user's own walk, and what was found in it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..gait.gaits import Gait
+from ..gait.pace import Pace
+from ..gait.striding import Rhythm
+from .analysis import Contacts
+from .take import Take
+
+SHUFFLE = 0.45  # leg lengths; a shorter stride goes nowhere, unless the legs can do little more
+OF_USUAL_STRIDE = (0.75, 1.0)  # the range that generated steps take well
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    take: Take  # one cycle
+    contacts: Contacts
+    own_steps: bool = True  # or else the feet are generated, in time with it
+    marches: bool = False  # its own steps go nowhere
+
+    @property
+    def barely_pushes(self) -> bool:
+        return self.contacts.stride < min(SHUFFLE, 0.6 * self._usual_stride)
+
+    @property
+    def goes_forward(self) -> bool:
+        return bool(abs(self.contacts.direction) < np.radians(20))
+
+    def with_generated_steps(self) -> "Clip":
+        """The body is still the clip's."""
+        stride = np.clip(self.contacts.stride / self._usual_stride, *OF_USUAL_STRIDE)
+        contacts = replace(self.contacts, stride=float(stride * self._usual_stride))
+        return Clip(self.take, contacts, own_steps=False, marches=self.barely_pushes)
+
+    @property
+    def _usual_stride(self) -> float:
+        pace = Pace.of(self.take.rig)
+        duty = self.contacts.duties.max()
+        return float(pace.stride(np.array(pace.speed(0.15 if duty > 0.5 else 1.0)), duty))
+
+    def rhythm(self, fps: float) -> Rhythm:
+        contacts = self.contacts
+        frames = float(np.ptp(self.take.frames))
+        gait = Gait(contacts.lands, contacts.duties, froude=0.0)
+        return Rhythm(gait, contacts.stride * fps / frames, contacts.stride, frames)

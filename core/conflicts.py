@@ -1,0 +1,107 @@
+"""What cannot combine. The panels, the bakes, the manual and the tests all read this table."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from .errors import SurefootError
+
+
+@dataclass(frozen=True)
+class Conflict:
+    feature: str  # which gives way
+    label: str  # as the user knows it
+    other: str
+    reason: str
+    refuses: bool = False  # or else the bake goes on without the feature, and says so
+
+    @property
+    def message(self) -> str:
+        return f"{self.label} {'cannot be used' if self.refuses else 'is left out'}: {self.reason}."
+
+
+LABELS = {
+    "WAYPOINTS": "The route of waypoints",
+    "SPEED": "Speed",
+    "KEYED_SPEED": "Keyed Speed",
+    "REVERSING": "A negative Speed",
+    "FACING": "Facing",
+    "KEYED_FACING": "Keyed Facing",
+    "END_TURN": "End Turn",
+    "GAIT": "Gait",
+    "STRIDE": "Stride",
+    "STEP_HEIGHT": "Step Height",
+    "BODY_MOVEMENT": "Body Movement",
+    "FOOTPRINTS": "Each moved footprint",
+    "INJURY_FRAME": "An injury's From Frame",
+    "HIDE_LEG": "Hide Leg",
+    "OTHER_STYLES": "Each other style of the waypoints",
+    "CLOSED": "Closing the route",
+    "LOOP": "The seamless loop",
+    "GIVE_WAY": "Give Way",
+}
+
+
+def _all(features: str, other: str, reason: str, refuses: bool = False) -> list[Conflict]:
+    return [Conflict(name, LABELS[name], other, reason, refuses) for name in features.split()]
+
+
+CONFLICTS = [
+    *_all("WAYPOINTS", "PATH", "the walk follows its Path. Clear that to use them"),
+    *_all("REVERSING", "WAYPOINTS", "waypoints are passed in order, so it waits instead"),
+    *_all("SPEED KEYED_SPEED END_TURN", "FOLLOWING", "the followed object times the walk"),
+    *_all("GAIT BODY_MOVEMENT", "CLIP", "the clip has its own"),
+    *_all("GAIT STRIDE", "NEURAL", "the network takes its own steps"),
+    *_all("STEP_HEIGHT BODY_MOVEMENT", "NEURAL_BODY", "the network moves as its clips did"),
+    *_all(
+        "KEYED_SPEED KEYED_FACING END_TURN INJURY_FRAME", "CYCLE", "a cycle has no before and after"
+    ),
+    *_all(
+        "KEYED_SPEED KEYED_FACING END_TURN INJURY_FRAME",
+        "CLOSED",
+        "a closed route has no before and after",
+    ),
+    *_all(
+        "CLOSED", "CYCLE", "a cycle goes straight ahead. Bake Walk makes a loop of a closed route"
+    ),
+    *_all("FOOTPRINTS", "CYCLE", "every step of a cycle is the same"),
+    *_all("OTHER_STYLES", "CYCLE", "a cycle has one style. Bake a cycle of each"),
+    *_all(
+        "KEYED_SPEED FACING KEYED_FACING END_TURN FOOTPRINTS", "DRIVE", "the keys steer the walk"
+    ),
+    *_all(
+        "LOOP", "MOVING_GROUND", "the ground does not repeat, so it goes round until the scene ends"
+    ),
+    *_all("GIVE_WAY", "CLOSED", "a loop must keep its timing, so the others avoid it"),
+    *_all("GIVE_WAY", "JUMP", "a jump must land where it is told, so the others avoid it"),
+    *_all("GIVE_WAY", "FOLLOWING", "the followed object times the walk, so the others avoid it"),
+    *_all("GIVE_WAY", "OFF_THE_MAP", "lanes are laid on the map, not on a wall or a deck"),
+    *_all(
+        "HIDE_LEG",
+        "CONTROL_RIG",
+        "it only works on a plain skeleton. Turn it off, and hide the leg with a mask",
+        refuses=True,
+    ),
+]
+
+
+def ruling_out(feature: str, in_use: Collection[str]) -> Conflict | None:
+    """What would keep a feature from having any effect, if anything."""
+    return next((x for x in CONFLICTS if x.feature == feature and x.other in in_use), None)
+
+
+def conflicts_among(in_use: Collection[str]) -> list[Conflict]:
+    """One for each feature that must give way. Raises if any refuses."""
+    found = [
+        each for feature in LABELS if feature in in_use and (each := ruling_out(feature, in_use))
+    ]
+    for conflict in found:
+        if conflict.refuses:
+            raise SurefootError(conflict.message)
+    return found
+
+
+def left_out(feature: str, other: str) -> str:
+    """The message for a conflict that only shows once a walk is planned."""
+    conflict = ruling_out(feature, [other])
+    assert conflict
+    return conflict.message

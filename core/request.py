@@ -1,0 +1,97 @@
+"""Everything that a bake needs. Walk, Cycle, Crowd, Drive and Lock Feet differ only in this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .anatomy.rig import Rig
+from .clip.take import Take
+from .controllers.controller import Controller
+from .corrections.field import Field
+from .course.guide import Guide
+from .course.laying import GiveWay
+from .direct.script import OwnStyle, Script
+from .gait.settings import WalkSettings
+from .ground.source import GroundSource
+from .ik.settings import SolverSettings
+from .layers.layer import Layer
+from .maths.arrays import Array
+from .motion import Motion
+from .plan.plan import Plan
+from .poser import Poser
+from .progress import Job
+from .skeleton import Skeleton
+from .solve.targets import Targets
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    line: Array  # (n, 3) in leg lengths
+    shift: Array = field(default_factory=lambda: np.zeros(3))  # by which a crowd keeps formation
+
+
+@dataclass(frozen=True, eq=False)
+class Guided:
+    """After an object, or as it was steered. Only these frames of the guide are kept."""
+
+    guide: Guide
+    first: int
+    last: int | None = None  # by default, when the feet have settled
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """One loop on a level floor, from where the rig stands."""
+
+    root_motion: bool
+    weights: Mapping[str, float]  # of its styles
+    own_styles: Mapping[str, OwnStyle]
+
+
+@dataclass(frozen=True, eq=False)
+class Locked:
+    """A take that keeps its own route."""
+
+    take: Take
+    carried: list[int]  # controls that must go along with the body
+
+
+@dataclass(frozen=True, eq=False)
+class Played:
+    """What Blender makes of a control rig."""
+
+    motion: Motion  # of the controls
+    seen: dict[int, Array]  # the matrices that it then gives some bones, in armature space
+    strays: Array  # (legs, frames) from each foot to where it should be
+
+
+Way = Path | Script | Guided | Cycle | Locked
+# From a posed stand-in, its plan, and the bones to watch besides those that the check needs.
+Play = Callable[[Poser, Plan, list[int]], Job[Played]]
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """Lengths are in leg lengths, and times in seconds from the scene's first frame.
+
+    How long a walk lasts is only known once it is planned. So what changes with time, the ground
+    and the targets, is given as something to ask.
+    """
+
+    rig: Rig
+    skeleton: Skeleton  # as Blender has it; the rig's is its anatomy
+    way: Way
+    ground: GroundSource
+    controller: Controller
+    settings: WalkSettings
+    solver: SolverSettings = field(default_factory=SolverSettings)
+    climb: str = "NEVER"
+    fields: list[Field] = field(default_factory=list)
+    layers: tuple[Layer, ...] = ()  # besides those of the styles, the fields and the injuries
+    targets: Callable[[range], Job[Targets]] | None = None  # over these frames, counted from 0
+    moves_object: bool = False  # or else its root bone travels
+    first_frame: int = 1  # as messages count them
+    scene_seconds: float = 0.0
+    give_way: GiveWay | None = None
+    play: Play | None = None  # for a control rig

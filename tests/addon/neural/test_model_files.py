@@ -1,0 +1,70 @@
+"""Walking with a model file that is old, damaged, missing or for another rig."""
+
+import json
+
+import bpy
+import numpy as np
+import pytest
+
+from support.bodies import changed
+from support.file_state import refused
+from support.paths import RELEASED_MODEL
+from support.playback import frames
+from support.scenery import floor
+from support.walking import bake, ready
+from surefoot.addon.demo.creatures import DOG, PERSON
+
+
+def test_a_model_of_the_first_format_still_walks():
+    floor()
+    obj = ready(DOG, 2, controller="NEURAL", model_path=str(RELEASED_MODEL))
+    bake(obj)
+    assert len(frames(obj)) > 60
+
+
+def altered(path, record=(), **arrays):
+    with np.load(RELEASED_MODEL) as file:
+        content = dict(file)
+    text = json.dumps(json.loads(content["record"].tobytes()) | dict(record))
+    np.savez(path, **content | {"record": np.frombuffer(text.encode(), np.uint8)} | arrays)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("record", "arrays", "message"),
+    [
+        ({"format": 2}, {}, "newer Surefoot"),
+        ({"kind": "other"}, {}, "not a Surefoot model"),
+        ({"width": 10**9}, {}, "damaged"),
+        ({"experts": "4"}, {}, "damaged"),
+        ({"parents": [5]}, {}, "damaged"),
+        ({"legs": [[999]] * 4}, {}, "damaged"),
+        ({"names": None}, {}, "damaged"),
+        ({}, {"speeds": np.array([np.nan, 1])}, "damaged"),
+        ({}, {"weights": np.array([{"a pickle": 1}], object)}, "damaged"),
+    ],
+)
+def test_a_damaged_model_is_refused(tmp_path, record, arrays, message):
+    ready(DOG, controller="NEURAL", model_path=str(altered(tmp_path / "m.npz", record, **arrays)))
+    with refused(message):
+        bpy.ops.surefoot.bake_walk()
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        (PERSON, "another skeleton: this one has no bone"),
+        (changed(DOG, neck={"head": (0, -0.3, 0.8)}), "another skeleton: its bone"),
+    ],
+)
+def test_a_model_for_another_skeleton_is_refused(parts, message):
+    ready(parts, controller="NEURAL", model_path=str(RELEASED_MODEL))
+    with refused(message):
+        bpy.ops.surefoot.bake_walk()
+
+
+def test_a_missing_model_is_named():
+    obj = ready(DOG, controller="NEURAL")
+    for obj.surefoot.walk.model_path, message in (("", "needs a model"), ("gone.npz", "no file")):
+        with refused(message):
+            bpy.ops.surefoot.bake_walk()

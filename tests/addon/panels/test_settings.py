@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+from support.bodies import BODIES
+from support.playback import keys
+from support.scenery import path
+from support.settings import visible_settings
+from support.walking import bake, ready
+from surefoot.panels.walk import MOVED_PARTS
+
+
+@pytest.mark.parametrize("body", ["person", "dog", "spider"])
+def test_an_amount_is_dimmed_just_where_it_would_change_nothing(body):
+    obj = ready(BODIES[body], path=path((0, 0), (2, 0), (3, 2)))
+    usual, amounts = keys(obj, bake(obj)), obj.surefoot.walk.amounts
+    for name in amounts.__annotations__:
+        setattr(amounts, name, 0.5)
+        now = keys(obj, bake(obj))
+        setattr(amounts, name, 1)
+        same = all(
+            len(v) == len(now[k]) and np.allclose(v, now[k], atol=1e-5) for k, v in usual.items()
+        )
+        assert same == (MOVED_PARTS.get(name) in obj.surefoot.lacks.split()), name
+
+
+def test_every_setting_has_a_tooltip():
+    described = [bool(prop.description) for prop in visible_settings()]
+    assert len(described) > 50 and all(described)

@@ -1,0 +1,303 @@
+import re
+from dataclasses import replace
+
+import addon_utils
+import bpy
+import numpy as np
+import pytest
+
+from support.bodies import LEFT_LEG, changed, creature
+from support.control_rigs import CONTROLS, hand_made
+from support.file_state import everything, refused
+from support.performing import touches, with_buttons
+from support.playback import frames, joints, keys
+from support.scenery import TERRAINS, floor, ground, link, path
+from support.walking import assert_holds_ground, bake, ready, warnings_of
+from surefoot.addon.blender.handlers import add_handlers, remove_handlers
+from surefoot.addon.demo.creatures import PERSON
+from surefoot.addon.demo.modelling import Part, add_skin, mirrored
+from surefoot.addon.rig.skin import skin_objects
+from surefoot.addon.walk.baking import bake_walk
+
+
+def keyed_bones(obj):
+    return {match[1] for path, _ in keys(obj) if (match := re.match(r'pose.bones\["(.*)"\]', path))}
+
+
+def stretch(obj, chain):
+    rest = np.linalg.norm(
+        np.diff([obj.data.bones[name].head_local for name in chain], axis=0), axis=1
+    )
+    lengths = np.linalg.norm(np.diff(joints(obj, chain, frames(obj)[::3]), axis=1), axis=2)
+    return np.abs(lengths - rest).max() / rest.sum()
+
+
+@pytest.mark.parametrize("foot_parent", ["goal.L", "shin.L"])
+@pytest.mark.parametrize("travel", ["ROOT", "OBJECT"])
+def test_a_hand_made_ik_rig_is_keyed_on_its_controls(foot_parent, travel):
+    ground(TERRAINS["hills"])
+    obj = ready(obj=hand_made(foot_parent), travel=travel, path=path((0, 0), (3, 0), (1, 2)))
+    bake(obj)
+    assert_holds_ground(obj)
+    assert {"goal.L", "pole.R", "pelvis"} <= keyed_bones(obj)
+    assert not {"thigh.L", "shin.L", "thigh.R", "shin.R"} & keyed_bones(obj)
+    assert stretch(obj, LEFT_LEG[:3]) < 0.005
+
+
+def test_a_clip_on_the_controls_is_fitted_too():
+    ground(TERRAINS["hills"])
+    obj = ready(obj=hand_made("goal.L"))
+    bpy.ops.surefoot.bake_cycle()
+    obj.surefoot.walk.source_action = obj.animation_data.action
+    bake(obj)
+    assert_holds_ground(obj)
+    assert "shin.L" not in keyed_bones(obj)
+
+
+@pytest.mark.parametrize("foot_parent", ["goal.L", "shin.L"])
+def test_a_reach_crouches_on_the_controls(foot_parent):
+    obj, low = hand_made(foot_parent), (0.2, -0.55, 0.5)
+    with_buttons(obj, [low])
+    bpy.ops.surefoot.bake_reach()
+    pressed = touches(obj, [low])[0]
+    assert len(pressed) >= 9 and not {"thigh.L", "shin.L"} & keyed_bones(obj)
+    hips, foot = joints(obj, ["pelvis", "foot.L"], pressed[:1])[0]
+    assert hips[2] < 0.85 and np.allclose(foot, (0.09, 0.01, 0.09), atol=2e-3)
+
+
+@pytest.mark.parametrize("name", ["bake_walk", "lock_feet", "bake_ik"])
+def test_the_skin_is_not_deformed_for_each_frame_and_is_shown_again(name):
+    obj, deformed = ready(obj=hand_made("goal.L")), []
+    bake(obj)
+    bpy.ops.surefoot.add_effector(bone="hand.L", depth=3)
+    (skin,) = skin_objects(obj)
+    skin.select_set(True)
+
+    def count(_, depsgraph):
+        deformed.extend(update for update in depsgraph.updates if update.id.original == skin)
+
+    handlers = dict.fromkeys(("depsgraph_update_post", "frame_change_post"), count)
+    add_handlers(handlers)
+    try:
+        assert getattr(bpy.ops.surefoot, name)() == {"FINISHED"}
+    finally:
+        remove_handlers(handlers)
+    assert 0 < len(deformed) < 20 and len(frames(obj)) > 100
+    assert skin.visible_get() and skin.select_get()
+
+    before, job = everything(), bake_walk(obj)
+    while not skin.hide_viewport:
+        next(job)
+    job.close()
+    assert everything() == before and skin.visible_get()
+
+
+def test_a_control_rig_may_be_the_child_of_its_own_skin():
+    ground()
+    obj = ready(obj=hand_made("goal.L"), length=2)
+    (skin,) = skin_objects(obj)
+    skin.parent, obj.parent = None, skin
+    bake(obj)
+    assert_holds_ground(obj)
+
+
+def on_ik(obj, bone, target, count):
+    for side in "LR":
+        ik = obj.pose.bones[f"{bone}.{side}"].constraints.new("IK")
+        ik.target, ik.subtarget, ik.chain_count = obj, f"{target}.{side}", count
+
+
+def copying(obj, bone, target, kind):
+    for side in "LR":
+        copy = obj.pose.bones[f"{bone}.{side}"].constraints.new(kind)
+        copy.target, copy.subtarget = obj, f"{target}.{side}"
+
+
+ANKLE, BALL, HEEL, TIP = (
+    (0.09, 0.01, 0.09),
+    (0.09, -0.12, 0.025),
+    (0.09, 0.06, 0),
+    (0.09, -0.17, 0.018),
+)
+
+
+def without_pole():
+    obj = creature(PERSON + mirrored([Part("goal.L", "root", ANKLE, BALL)]))
+    on_ik(obj, "shin", "goal", 2)
+    copying(obj, "foot", "goal", "COPY_ROTATION")
+    return obj
+
+
+def with_an_aimed_foot():
+    tip = Part("aim.L", "goal.L", BALL, (0.09, -0.12, -0.05))
+    obj = creature(PERSON + mirrored([Part("goal.L", "root", ANKLE, (0.09, 0.1, 0.09)), tip]))
+    on_ik(obj, "shin", "goal", 2)
+    on_ik(obj, "foot", "aim", 1)
+    return obj
+
+
+def with_a_foot_roll():
+    """The control is on the floor, and the leg's target is at the end of a reversed foot."""
+    roll = mirrored([
+        Part("goal.L", "root", HEEL, (0.09, 0.2, 0)),
+        Part("on_heel.L", "goal.L", HEEL, TIP),
+        Part("on_tip.L", "on_heel.L", TIP, BALL),
+        Part("on_ball.L", "on_tip.L", BALL, ANKLE),
+        Part("at_ankle.L", "on_ball.L", ANKLE, (0.09, 0.1, 0.09)),
+        CONTROLS[1],
+    ])  # fmt: skip
+    obj = creature(PERSON + roll)
+    on_ik(obj, "shin", "at_ankle", 2)
+    copying(obj, "foot", "on_ball", "DAMPED_TRACK")
+    copying(obj, "toe", "on_tip", "DAMPED_TRACK")
+    for side in "LR":
+        ik = obj.pose.bones[f"shin.{side}"].constraints[0]
+        ik.pole_target, ik.pole_subtarget, ik.pole_angle = obj, f"pole.{side}", -np.pi / 2
+    return obj
+
+
+def with_pistons():
+    obj = creature(
+        changed(PERSON, foot={"parent": "goal.L"})
+        + CONTROLS[::2]
+        + mirrored([
+            Part("barrel.L", "shin.L", (0.09, 0.07, 0.4), (0.09, 0.08, 0.25), (0.015, 0.015)),
+            Part("rod.L", "foot.L", (0.09, 0.08, 0.1), (0.09, 0.08, 0.25), (0.01, 0.01)),
+        ])
+    )  # fmt: skip
+    on_ik(obj, "shin", "goal", 2)
+    copying(obj, "barrel", "rod", "DAMPED_TRACK")
+    return obj
+
+
+def with_loose_skin_bones():
+    """Each bone that has skin hangs from the root, and copies one that has none."""
+    limb = [part for part in PERSON if part.name.split(".")[0] in ("thigh", "shin", "foot", "toe")]
+    bare = [
+        Part(
+            f"bare_{p.name}",
+            p.parent if p.parent == "pelvis" else f"bare_{p.parent}",
+            p.head,
+            p.tail,
+        )
+        for p in limb
+    ]
+    parts = [replace(part, parent="root") if part in limb else part for part in PERSON]
+    obj = creature(parts + bare + mirrored([Part("goal.L", "root", ANKLE, BALL)]))
+    on_ik(obj, "bare_shin", "goal", 2)
+    copying(obj, "bare_foot", "goal", "COPY_ROTATION")
+    for name in ("thigh", "shin", "foot", "toe"):
+        copying(obj, name, f"bare_{name}", "COPY_TRANSFORMS")
+    return obj
+
+
+@pytest.mark.parametrize(
+    "make",
+    [without_pole, with_an_aimed_foot, with_a_foot_roll, with_pistons, with_loose_skin_bones],
+)
+def test_other_hand_made_rigs_walk_on_their_controls(make):
+    ground(TERRAINS["hills"])
+    obj = ready(obj=make(), path=path((0, 0), (2.5, 0), (4, 2), kind="NURBS"))
+    assert [leg.hip for leg in obj.surefoot.legs] == ["thigh.L", "thigh.R"]
+    assert not warnings_of(obj) and "goal.L" in keyed_bones(obj)
+    assert_holds_ground(obj)
+    hip, knee, ankle, ball = joints(obj, LEFT_LEG, frames(obj)[::3]).swapaxes(0, 1)
+    along_foot = (ball - ankle)[:, :2] / np.linalg.norm(
+        (ball - ankle)[:, :2], axis=1, keepdims=True
+    )
+    bulge = (knee - (hip + ankle) / 2)[:, :2]
+    assert np.abs(np.cross(bulge, along_foot)).mean() < 0.02, "the knee points sideways"
+
+
+def test_a_rig_in_a_disabled_collection_is_played_for_all_that():
+    obj, hidden = hand_made("goal.L"), bpy.data.collections.new("Rig")
+    bpy.context.scene.collection.children.link(hidden)
+    ready(obj=obj)
+    hidden.objects.link(obj)
+    bpy.context.scene.collection.objects.unlink(obj)
+    hidden.hide_viewport = True
+    floor()
+    assert not warnings_of(obj) and "goal.L" in keyed_bones(obj)
+
+
+def following_an_object():
+    floor()
+    obj = ready()
+    ik = obj.pose.bones["shin.L"].constraints.new("IK")
+    ik.target, ik.chain_count = link("Goal"), 2
+    ik.target.location = (0.09, 0.01, 0.09)
+    return obj, ik
+
+
+def test_a_leg_that_follows_another_object_walks_on_its_bones_and_says_so():
+    obj, ik = following_an_object()
+    for _ in range(2):  # the second time, the first bake has the constraint turned off
+        (warning,) = warnings_of(obj)
+        assert '"shin.L"' in warning and 'constraint "IK" to 0' in warning
+        assert keys(obj)[ik.path_from_id("influence"), 0] == [(1, 0)]
+        assert_holds_ground(obj)
+    assert ik.enabled and ik.target.name == "Goal"
+
+    ik.enabled = False
+    assert not warnings_of(obj)
+    assert keys(obj)[ik.path_from_id("influence"), 0] == [(1, 1)]
+
+
+def test_a_leg_that_a_driver_holds_is_explained():
+    obj = ready()
+    for name in ("thigh.L", "shin.L"):
+        obj.pose.bones[name].driver_add("rotation_quaternion", 1).driver.expression = "0"
+    with refused('"thigh.L", because of its drivers or locks'):
+        bpy.ops.surefoot.bake_walk()
+
+
+RIGIFY_LEGS = {
+    "human": ["thigh shin foot"],
+    "wolf": ["thigh shin foot toe", "front_thigh front_shin front_foot front_toe"],
+    "horse": ["thigh lower_leg hind_foot r_toe", "upper_arm forearm forefoot f_toe"],
+    "cat": ["thigh shin foot r_toe", "upper_arm forearm hand f_toe"],
+}
+
+
+def rigify(kind):
+    """Generated without its face, which is slow and takes no part, and given a simple skin."""
+    addon_utils.enable("rigify", default_set=True)
+    getattr(bpy.ops.object, f"armature_{kind}_metarig_add")()
+    bpy.ops.object.mode_set(mode="EDIT")
+    bones = bpy.context.object.data.edit_bones
+    for bone in (*bones["face"].children_recursive, bones["face"]) if "face" in bones else ():
+        bones.remove(bone)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.ops.pose.rigify_generate()
+    obj = bpy.context.object
+    size = obj.data.bones["DEF-thigh.L"].head_local.z
+    parts = [
+        Part(bone.name, "", bone.head_local[:], bone.tail_local[:], (0.025 * size,) * 2)
+        for bone in obj.data.bones
+        if bone.use_deform
+    ]
+    add_skin(obj, parts, (1, 1, 1), bpy.context.scene.collection)
+    return obj, size
+
+
+@pytest.mark.parametrize("kind", RIGIFY_LEGS)
+def test_rigify_walks_hills_and_stairs_on_its_controls_without_stretch(kind):
+    obj, size = rigify(kind)
+    risers = 4 + 0.36 * np.arange(4)
+    terrain = ground(
+        lambda x, y: (
+            TERRAINS["hills"](x, y) * np.clip(3.5 - x, 0, 1) + 0.17 * np.searchsorted(risers, x)
+        ),
+        np.r_[np.arange(-3, 10, 0.15), risers - 1e-4, risers + 1e-4],
+    )
+    terrain.scale = (size,) * 3
+    ready(obj=obj, length=6.5 * size)
+    assert len(obj.surefoot.legs) == 2 * len(RIGIFY_LEGS[kind])
+    bake(obj)
+    assert_holds_ground(obj)
+    assert {"root", "torso"} <= keyed_bones(obj)
+    assert not [
+        name for name in keyed_bones(obj) if re.match("MCH|ORG|DEF|VIS", name) or "tweak" in name
+    ]
+    for leg in RIGIFY_LEGS[kind]:
+        assert stretch(obj, [f"DEF-{name}.L" for name in leg.split()]) < 0.02

@@ -1,0 +1,56 @@
+"""Set a creature up, bake its walk, and judge its footing."""
+
+import bpy
+
+from support.bodies import SPIDER, creature
+from support.scenery import animated, link, path
+from surefoot.addon.demo.creatures import PERSON
+from surefoot.addon.demo.skin_check import measure_climb, measure_walk
+from surefoot.addon.walk.baking import bake_walk
+from surefoot.core.progress import finish
+
+
+def ready(parts=PERSON, length=5, obj=None, **settings):
+    """A creature that is set up, with a path along X."""
+    obj = bpy.context.view_layer.objects.active = obj or creature(parts)
+    assert bpy.ops.surefoot.setup_rig() == {"FINISHED"}
+    obj.surefoot.walk.path = path((0, 0), (length, 0))
+    for name, value in settings.items():
+        setattr(obj.surefoot.walk, name, value)
+    return obj
+
+
+def walker(controller, parts=SPIDER, *points, **settings):
+    """As `ready`, on a path through these points."""
+    obj = ready(parts, controller=controller, **settings)
+    if points:
+        obj.surefoot.walk.path = path(*points)
+    return obj
+
+
+def follower(controller, parts, last, **places):
+    """It follows an empty that is keyed at these places, up to frame `last`."""
+    bpy.context.scene.frame_end = last
+    return walker(controller, parts, path=animated(link("Lead"), **places))
+
+
+def bake(obj):
+    bpy.context.view_layer.objects.active = obj
+    assert bpy.ops.surefoot.bake_walk() == {"FINISHED"}
+    return obj.animation_data.action
+
+
+def warnings_of(obj):
+    """Of a new bake."""
+    return finish(bake_walk(obj)).warnings
+
+
+def assert_holds_ground(obj):
+    measured = measure_walk(obj)
+    assert measured.slide < 1 and measured.sink < 2 and measured.contact > 15, measured
+    return measured
+
+
+def assert_clings(obj):
+    measured = measure_climb(obj)
+    assert measured.slide < 1 and measured.sink < 2 and measured.contact > 35, measured
