@@ -28,7 +28,7 @@ from surefoot.addon.demo.modelling import Part, build
 from surefoot.addon.demo.skin_check import measure_walk
 from surefoot.addon.ground import indexing
 from surefoot.addon.ground.mesh_ground import MeshGround
-from surefoot.addon.ground.platforms import SceneGround
+from surefoot.addon.ground.scene_ground import SceneGround
 from surefoot.addon.pose.effectors import handles, problem_of, read_forest, read_solver
 from surefoot.addon.walk.baking import write_route
 from surefoot.addon.walk.requests import ask_walk

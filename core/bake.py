@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .check.causes import Circumstances
+from .check.doubts import doubts_underfoot
 from .check.readings import Readings, read
 from .check.verdict import Verdict, judge
 from .check.walls import frame_in_wall
-from .clip.locking import plan_locking
+from .clip.locking import ground_of_take, plan_locking
 from .controllers.clip import GENERATED_STEPS, ClipMover
 from .controllers.neural import NetworkMover
 from .corrections.situations import situations
@@ -32,6 +33,7 @@ from .solve.targets import Targets
 HEAVY = 100  # times its default, from which a solver's weight may be to blame for a fault
 TARGET_MISS = 0.01  # leg lengths
 CLEARLY_BETTER = 0.5  # in badness
+LONGEST_ENDLESS = 600.0  # seconds for which a setting with no last key is followed
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +93,7 @@ def layers_of(request: Request, directed: Directed, seen: Array | None) -> list[
 def _bake(request: Request) -> Job[Bake]:
     rig = request.rig
     mover = request.controller.mover
-    directed = yield from part(plan_route(request), 0, 0.4)
+    request, directed = yield from part(_plan_whole(request), 0, 0.4)
     plan = directed.plan
     warnings = directed.warnings + mover.warnings(plan)
 
@@ -102,8 +104,7 @@ def _bake(request: Request) -> Job[Bake]:
 
     targets = None
     if request.targets:
-        first = round(directed.start * plan.fps) - ((directed.kept and directed.kept.start) or 0)
-        targets = yield from part(request.targets(range(first, first + len(plan.times))), 0.4, 0.45)
+        targets = yield from part(request.targets(_frames_of(directed)), 0.4, 0.45)
     motion, readings, misses = yield from part(_solve(request, directed, plan, targets), 0.45, 1)
 
     injuries = request.settings.from_time(directed.start).injuries
@@ -117,17 +118,44 @@ def _bake(request: Request) -> Job[Bake]:
         misses = misses[:, kept]
 
     verdict = judge(rig, plan, readings, _circumstances(request, directed))
+    warnings += doubts_underfoot(rig, plan)
     warnings += _wall_warnings(request, plan) + _target_warnings(request, targets, misses)
     return Bake(plan, seen, motion, verdict, directed.loops, warnings)
 
 
+def _plan_whole(request: Request) -> Job[tuple[Request, Directed]]:
+    """Again, for as long as the walk outlasts what is known of its animated settings."""
+    while True:
+        directed = yield from plan_route(request)
+        seconds = directed.start + directed.plan.times[-1]
+        if seconds > LONGEST_ENDLESS and request.settings.outlasted(seconds):
+            directed.warnings.append(
+                "Speed or Facing never stops changing, and the walk has not reached its end after "
+                f"{LONGEST_ENDLESS / 60:.0f} minutes. Check their drivers and modifiers."
+            )
+        if seconds > LONGEST_ENDLESS or not request.settings.outlasted(seconds):
+            return request, directed
+        request = replace(request, settings=request.settings.read_until(2 * seconds))
+
+
+def _frames_of(directed: Directed) -> range:
+    """Counted from the scene's first."""
+    plan = directed.plan
+    first = round(directed.start * plan.fps) - ((directed.kept and directed.kept.start) or 0)
+    return range(first, first + len(plan.times))
+
+
 def _plan_locked(request: Request, locked: Locked) -> Job[Directed]:
     rig = request.rig
-    track = transform(inverse_affine(rig.to_body), locked.take.hips.mean(axis=0))[:, :2] / rig.size
+    fps = request.settings.fps
+    track = transform(inverse_affine(rig.to_body), locked.take.hips.mean(axis=0)) / rig.size
+    times = np.arange(len(track)) / fps
     width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
-    scenery = yield from request.ground.near(Strip(track, width + WIDE), 0.0)
-    plan = plan_locking(rig, locked.take, scenery.still, request.settings.fps, locked.carried)
-    return Directed(plan, acted=True)
+    scenery = yield from request.ground.near(Strip(track[:, :2], width + WIDE), times[-1])
+    ground, warnings = ground_of_take(scenery, track, times)
+    return Directed(
+        plan_locking(rig, locked.take, ground, fps, locked.carried), warnings, acted=True
+    )
 
 
 def _solve(
@@ -135,7 +163,10 @@ def _solve(
 ) -> Job[tuple[Motion, Readings, Array]]:
     """The channels, how they turned out, and how far each effector misses (effectors, frames)."""
     rig = request.rig
-    world, carried = _armature(request, directed, plan)
+    carrier = np.eye(4)[None]
+    if request.carrier:
+        carrier = yield from part(request.carrier(_frames_of(directed)), 0, 0)
+    world, carried = _armature(request, directed, plan, carrier)
     job = Solver(rig, request.skeleton, request.solver).pose(plan, world, targets)
     posed = yield from part(job, 0, 0.3 if request.play else 1)
     poser = posed.poser
@@ -162,8 +193,13 @@ def _solve(
     return replace(motion, world=carried), readings, misses
 
 
-def _armature(request: Request, directed: Directed, plan: Plan) -> tuple[Array, Array | None]:
-    """Its matrices in the course's space; and in Blender's world, if it is keyed to move."""
+def _armature(
+    request: Request, directed: Directed, plan: Plan, carrier: Array
+) -> tuple[Array, Array | None]:
+    """Its matrices in the course's space; and if it is keyed to move, as its keys must put it.
+
+    That is in Blender's world, as it would be if its `carrier` stayed still.
+    """
     rig = request.rig
     home = scaling(1 / rig.size) @ rig.figure.world
     in_body_frame = rig.to_body @ rig.figure.world
@@ -177,8 +213,9 @@ def _armature(request: Request, directed: Directed, plan: Plan) -> tuple[Array, 
         return travelling, rig.figure.world @ inverse_affine(start) @ travelling
 
     if request.moves_object:
-        return travelling, scaling(rig.size) @ plan.ground.to_world(travelling)
-    return plan.ground.from_world(home[None]), None
+        world = scaling(rig.size) @ plan.ground.to_world(travelling)
+        return travelling, inverse_affine(carrier) @ world
+    return plan.ground.from_world(scaling(1 / rig.size) @ carrier @ rig.figure.world), None
 
 
 def _circumstances(request: Request, directed: Directed) -> Circumstances:

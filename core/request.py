@@ -91,6 +91,8 @@ class Request:
     layers: tuple[Layer, ...] = ()  # besides those of the styles, the fields and the injuries
     targets: Callable[[range], Job[Targets]] | None = None  # over these frames, counted from 0
     moves_object: bool = False  # or else its root bone travels
+    # The motions (frames, 4, 4), in Blender's units, by which its parents carry the armature.
+    carrier: Callable[[range], Job[Array]] | None = None
     first_frame: int = 1  # as messages count them
     scene_seconds: float = 0.0
     give_way: GiveWay | None = None

@@ -6,6 +6,7 @@ from . import (
     corrections,
     demo,
     driving,
+    ground,
     joints,
     performing,
     placing,
@@ -22,6 +23,7 @@ register, unregister = bpy.utils.register_classes_factory(
     (
         *rig.CLASSES,
         *walk.CLASSES,
+        *ground.CLASSES,
         *presets.CLASSES,
         *waypoints.CLASSES,
         *driving.CLASSES,

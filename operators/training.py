@@ -7,6 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Object
 
 from ..addon.actions.bakes import playing, protect
+from ..addon.blender import compat
 from ..addon.blender.compat import RELATIVE_PATH
 from ..addon.blender.selection import working_armature
 from ..addon.neural import background, importing, training
@@ -130,7 +131,7 @@ class SUREFOOT_OT_add_label(ClipOperator):
             label.end = found.end
             label.style = next((x[0] for x in CHOICES if x[0] == found.style), "SKIP")
         elif clip.action:
-            label.start, label.end = map(round, clip.action.frame_range)
+            label.start, label.end = map(round, compat.frame_range(clip.action, obj))
 
 
 class SUREFOOT_OT_remove_label(ClipOperator):

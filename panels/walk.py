@@ -7,6 +7,7 @@ import bpy
 
 from ..addon.actions.checks import Check, check_of
 from ..addon.blender.selection import working_armature
+from ..addon.props.ground import ground_of
 from ..addon.props.root import settings_of
 from ..addon.walk.features_in_use import features_of
 from ..core.check.verdict import LIMITS
@@ -15,7 +16,9 @@ from ..core.gait.settings import Amounts
 from ..core.ik.settings import WEIGHTS
 from ..operators.presets import PRESET_FOLDER
 from .base import (
+    RowList,
     SidebarPanel,
+    editable_list,
     main_button,
     natural_at_zero,
     paragraph,
@@ -27,6 +30,7 @@ MOVED_PARTS = {
     "arms_down": "arms", "arm_swing": "arms", "tail": "tail", "steady_head": "neck",
     "counter_turn": "spine", "spine_bend": "back", "foot_roll": "feet",
 }  # fmt: skip
+ROLE_ICONS = {"IGNORED": "CANCEL", "SOLID": "CHECKMARK", "SURFACE": "MESH_GRID"}
 FIGURES = {
     "slide": ("Slide", ".1%"),
     "sink": ("Sink", ".1%"),
@@ -73,6 +77,7 @@ class SUREFOOT_PT_walk(SidebarPanel):
             layout.prop(walk, "correction")
 
         layout.prop(walk, "path")
+        layout.operator("surefoot.draw_path", icon="GREASEPENCIL")
         if "FOLLOWING" in in_use:
             layout.prop(walk, "copy_turn")
         layout.prop(walk, "ground")
@@ -125,6 +130,27 @@ class SUREFOOT_PT_steps(WalkSubPanel):
         layout.prop(walk, "climb")
         layout.prop(walk, "show_footprints")
         layout.operator("surefoot.clear_footprints", icon="TRASH")
+
+
+class SUREFOOT_UL_ground_rules(RowList):
+    def fill(self, row: Any, item: Any, index: int) -> None:
+        if not item.object:
+            row.label(text="Choose an object", icon="ERROR")
+            return
+        row.label(text=item.object.name, icon=ROLE_ICONS[item.role], translate=False)
+
+
+class SUREFOOT_PT_ground(WalkSubPanel):
+    bl_label = "Ground"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        ground = ground_of(bpy.context.scene)
+        if not ground.rules:
+            paragraph(layout, "Feet go through grass and characters. Add any exceptions.", "INFO")
+        rule = editable_list(layout, "SUREFOOT_UL_ground_rules", ground, "rule", noun="ground_rule")
+        if rule:
+            layout.prop(rule, "object")
+            layout.prop(rule, "role")
 
 
 class SUREFOOT_PT_body(WalkSubPanel):
@@ -202,6 +228,8 @@ CLASSES = (
     SUREFOOT_MT_cycle_styles,
     SUREFOOT_PT_walk,
     SUREFOOT_PT_steps,
+    SUREFOOT_UL_ground_rules,
+    SUREFOOT_PT_ground,
     SUREFOOT_PT_body,
     SUREFOOT_PT_walk_solver,
     SUREFOOT_PT_clip,

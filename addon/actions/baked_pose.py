@@ -40,7 +40,7 @@ def as_baked(armature: Armature, frame: int, checksums: dict[str, int]) -> tuple
     rows = rows_at(action, armature, [frame], base)[0]
     if not edited.any():
         return rows, LEAST_CHANGE
-    first, last = action.frame_range
+    first, last = compat.frame_range(action, armature.object)
     around = rows_at(action, armature, np.clip(frame + np.array([-2, -1, 1, 2]), first, last), base)
     still = constant_rows(action, armature)
     guess = np.where(np.isnan(still), np.tensordot([-1, 4, 4, -1], around, 1) / 6, still)

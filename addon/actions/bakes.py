@@ -46,6 +46,11 @@ def record_of(action: Action | None) -> dict[str, Any]:
 
 
 def playing(obj: Object) -> Action | None:
+    """An action with no slot plays nothing."""
+    return assigned(obj) if compat.slot_name(obj) or not compat.SLOTTED_ACTIONS else None
+
+
+def assigned(obj: Object) -> Action | None:
     return obj.animation_data.action if obj.animation_data else None
 
 
@@ -104,7 +109,7 @@ def new_bake(
     writer = KeyWriter(action, obj, first_frame, slot)
     yield writer
     settings = settings_of(obj)
-    displaced = playing(obj)
+    displaced = assigned(obj)
     previous = getattr(settings, pointer)
 
     def is_spent(old: Any) -> bool:

@@ -2,13 +2,12 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
 
-import bpy
 from bpy.types import Action, Object
 
 from ...core.check.verdict import Verdict
 from ...core.errors import SurefootError
+from ..blender.timing import show_frame
 from .bakes import LAYERS, playing, record_of
 
 RECORD = "surefoot_check"  # a custom property of the action, holding JSON
@@ -44,5 +43,4 @@ def jump_to_fault(obj: Object, index: int) -> None:
     check = check_of(obj)
     if not check or index >= len(check.faults):
         raise SurefootError(f"The bake that is playing has no fault number {index}.")
-    scene: Any = bpy.context.scene
-    scene.frame_set(check.faults[index][0])
+    show_frame(check.faults[index][0])

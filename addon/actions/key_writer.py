@@ -16,10 +16,11 @@ from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.rows import COLUMNS, delta_rotation, object_basis, rotation_property
 from ..blender.safeguard import made
-from .keys import KEY_FIELDS, Fresh, bone_path, key_points
+from ..scene.animation import in_muted_group, is_live
+from .copying import copy_curve, make_editable
+from .keys import Fresh, bone_path, key_points
 
 Span = tuple[float, ...]  # a first and a last frame
-KEY_POINTS = ("co", "handle_left", "handle_right")
 
 
 class KeyWriter:
@@ -28,7 +29,7 @@ class KeyWriter:
     def __init__(self, action: Action, obj: Object, first_frame: int, slot: str = "") -> None:
         self._holder = compat.channels(action, obj, compat.named_slot(action, slot))
         self._curves = {(c.data_path, c.array_index): c for c in self._holder.fcurves}
-        self._groups = dict(self._holder.groups.items())
+        self._groups = {(group.name, group.mute): group for group in self._holder.groups}
         self._first = first_frame
         self.fresh: Fresh = {}
 
@@ -48,6 +49,8 @@ class KeyWriter:
         points[..., 1] = values.T
         for index, keys in enumerate(points):
             curve = self._curves.get((path, index))
+            if curve:
+                make_editable(curve)
             keys = keys if keep is None else _guarded(keys, curve, keep[0], keep[1][index])
             if curve:
                 _splice(curve, keys)
@@ -95,24 +98,15 @@ class KeyWriter:
     def copy(self, source: FCurve) -> None:
         """Add a curve from another action, as it is."""
         group = source.group.name if source.group else "Surefoot"
-        curve = self._new_curve(source.data_path, source.array_index, group)
-        curve.extrapolation = source.extrapolation
-        curve.mute = source.mute
-        curve.keyframe_points.add(len(source.keyframe_points))
-        for key, original in zip(curve.keyframe_points, source.keyframe_points, strict=True):
-            for field in (*KEY_FIELDS, *KEY_POINTS):
-                setattr(key, field, getattr(original, field))
-        for modifier in source.modifiers:
-            twin = curve.modifiers.new(modifier.type)
-            for prop in modifier.bl_rna.properties:
-                if not prop.is_readonly:
-                    setattr(twin, prop.identifier, getattr(modifier, prop.identifier))
+        curve = self._new_curve(source.data_path, source.array_index, group, in_muted_group(source))
+        copy_curve(source, curve)
 
-    def _new_curve(self, path: str, index: int, group: str) -> Any:
+    def _new_curve(self, path: str, index: int, group: str, is_muted: bool = False) -> Any:
         curve = self._holder.fcurves.new(path, index=index)
-        if group not in self._groups:
-            self._groups[group] = self._holder.groups.new(group)
-        curve.group = self._groups[group]
+        if (group, is_muted) not in self._groups:
+            self._groups[group, is_muted] = self._holder.groups.new(group)
+            self._groups[group, is_muted].mute = is_muted
+        curve.group = self._groups[group, is_muted]
         return curve
 
 
@@ -149,17 +143,17 @@ def _guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
     """With keys to each side, out to the curve's next, that hold its motion there as it is."""
     first = int(points[0, 0])
     last = int(points[-1, 0])
-    own = key_points(curve)[:, 0] if curve and not curve.mute else np.empty(0)
+    plays = curve and is_live(curve)
+    own = key_points(curve)[:, 0] if plays else np.empty(0)
     earlier = own[own < first]
     later = own[own > last]
     before = range(min(int(earlier.max()) + 1 if len(earlier) else first, first - 1), first)
     after = range(last + 1, max(int(np.ceil(later.min())) if len(later) else last, last + 2))
-    if len(own) and any(not modifier.mute for modifier in curve.modifiers):  # they will be muted
+    if plays and any(not modifier.mute for modifier in curve.modifiers):  # they will be muted
         before = range(min(int(span[0]), first - 1), first)
         after = range(last + 1, max(int(np.ceil(span[1])), last + 1) + 1)
     sides = [
-        [(f, curve.evaluate(f) if len(own) else unkeyed) for f in frames]
-        for frames in (before, after)
+        [(f, curve.evaluate(f) if plays else unkeyed) for f in frames] for frames in (before, after)
     ]
     parts: Any = [sides[0] * (span[0] < first), points, sides[1] * (span[1] > last)]
     return np.vstack([part for part in parts if len(part)]).astype(np.float32)
@@ -172,7 +166,7 @@ def _splice(curve: Any, points: Array) -> None:
     old = key_points(curve)[:, 0]
     for modifier in curve.modifiers:  # what it added is in the new keys already
         modifier.mute = True
-    if ((old >= first) & (old <= last)).all():
+    if not is_live(curve) or ((old >= first) & (old <= last)).all():
         curve.keyframe_points.clear()
     else:
         for index in np.flatnonzero((old >= first) & (old <= last))[::-1].tolist():
@@ -180,5 +174,9 @@ def _splice(curve: Any, points: Array) -> None:
     kept = key_points(curve)
     curve.keyframe_points.add(len(points))
     curve.keyframe_points.foreach_set("co", np.vstack([kept, points]).ravel())
+    if in_muted_group(curve):  # the rest of its group stays as it plays
+        for other in curve.group.channels:
+            other.mute = not is_live(other)
+        curve.group.mute = False
     curve.mute = False
     curve.update()

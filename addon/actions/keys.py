@@ -1,6 +1,6 @@
 """Read keys and poses out of an action's curves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import bpy
@@ -12,10 +12,12 @@ from ...core.maths.arrays import Array
 from ...core.motion import check_bone_frames
 from ..blender import compat
 from ..blender.armature import Armature
-from ..blender.rows import COLUMNS, REST_ROW
+from ..blender.rows import COLUMNS, REST_ROW, rotation_property
+from ..scene.animation import is_live
 
 SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
 KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
+ROTATIONS = [name for name in COLUMNS if name.startswith("rotation_")]
 Fresh = dict[tuple[str, int], bytes]  # the points of curves just made, which are slow to read back
 
 
@@ -34,12 +36,13 @@ def rows_at(action: Action, armature: Armature, frames: Iterable[float], base: A
     """The action's raw bone values (frames, bones, 17). Channels without keys keep `base`."""
     prefixes = [f"{bone_path(bone.name)}." for bone in armature.skeleton.bones]
     check_bone_frames(len(prefixes), len(frames := list(frames)))
-    rows = _evaluate(action, armature.object, prefixes, frames, base)
-    if rows is None:
+    places = _places(prefixes)
+    curves = [c for c in compat.curves_of(action, armature.object) if c.data_path in places]
+    if not curves:
         raise SurefootError(
             f'The action "{action.name}" moves none of this armature\'s bones. Choose another.'
         )
-    return rows
+    return curve_rows(curves, prefixes, frames, base)
 
 
 def constant_rows(action: Action, armature: Armature) -> Array:
@@ -66,18 +69,38 @@ def object_rows_at(
     action: Action, obj: Object, frames: Iterable[float], base: Array
 ) -> Array | None:
     """The same (frames, 17) for the object itself; None if the action does not move it."""
-    rows = _evaluate(action, obj, [""], list(frames), base[None])
-    return None if rows is None else rows[:, 0]
+    curves = [c for c in compat.curves_of(action, obj) if c.data_path in COLUMNS and is_live(c)]
+    return curve_rows(curves, [""], list(frames), base[None])[:, 0] if curves else None
 
 
-def _evaluate(
-    action: Action, obj: Object, prefixes: list[str], frames: list[float], base: Array
-) -> Array | None:
+def curve_rows(
+    curves: Iterable[FCurve], prefixes: list[str], frames: Sequence[float], base: Array
+) -> Array:
+    """(frames, prefixes, 17), with `base` wherever no curve plays."""
     places = _places(prefixes)
-    curves = [curve for curve in compat.curves_of(action, obj) if curve.data_path in places]
     rows = np.tile(base, (len(frames), 1, 1))
-    for curve in curves:
+    for curve in (each for each in curves if each.data_path in places and is_live(each)):
         index, column = places[curve.data_path]
-        if not curve.mute and not curve.is_empty:
-            rows[:, index, column + curve.array_index] = list(map(curve.evaluate, frames))
-    return rows if curves else None
+        rows[:, index, column + curve.array_index] = list(map(curve.evaluate, frames))
+    return rows
+
+
+def other_values(action: Action, obj: Object, frames: Array) -> dict[tuple[str, int], Array]:
+    """By path and index, of all else that may move its bones, such as an IK/FK switch."""
+    return {
+        (curve.data_path, curve.array_index): np.array([*map(curve.evaluate, frames)])
+        for curve in filter(is_live, compat.curves_of(action, obj))
+        if curve.data_path.startswith(("pose.", '["', "delta_"))
+        if curve.data_path.rpartition(".")[2] not in (*COLUMNS, "rotation_mode")
+    }
+
+
+def unplayed_turns(action: Action, armature: Armature) -> list[str]:
+    """The bones that it only turns in another rotation mode than theirs, which Blender ignores."""
+    paths = {c.data_path for c in compat.curves_of(action, armature.object) if is_live(c)}
+    names = []
+    for bone in armature.skeleton.bones:
+        keyed = {name for name in ROTATIONS if f"{bone_path(bone.name)}.{name}" in paths}
+        if keyed and rotation_property(bone.rotation_mode) not in keyed:
+            names.append(bone.name)
+    return names

@@ -15,11 +15,14 @@ from ...core.progress import Job
 from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.safeguard import frame_borrowed, made
+from ..blender.timing import first_frame, key_frame, last_frame
 from ..props.root import settings_of
+from ..scene.animation import strips_of
 from .bakes import (
     LAYERS,
     SOURCE,
     Start,
+    assigned,
     hidden_by_solo,
     is_untouched,
     new_bake,
@@ -35,8 +38,8 @@ FRAMES = "surefoot_frames"  # a custom property of the action: the first and las
 
 def scene_range(scene: Any) -> tuple[int, int]:
     if scene.use_preview_range:
-        return scene.frame_preview_start, scene.frame_preview_end
-    return scene.frame_start, scene.frame_end
+        return key_frame(scene.frame_preview_start), key_frame(scene.frame_preview_end)
+    return first_frame(), last_frame()
 
 
 class Layer:
@@ -86,7 +89,7 @@ class Layer:
                 f"Frames {first} to {last} are not a range of 1 to {MOST_FRAMES:,} frames. "
                 "Correct the start or the end."
             )
-        with _playing_instead(self._armature, self._source, self._start.rows):
+        with playing_instead(self._armature, self._source, self._start.rows):
             self._slot = compat.slot_name(self._armature.object)
             return (yield from sample_range(self._armature, objects, range(first, last + 1)))
 
@@ -113,16 +116,15 @@ class Layer:
         """The frames over which the action beneath moves. A modifier may make that all of them."""
         if not self._source:
             return None
-        ends = [*self._source.curve_frame_range[:]]
+        ends = [*compat.keyed_range(self._source, self._armature.object)]
         if any(curve.modifiers for curve in compat.curves_of(self._source, self._armature.object)):
-            scene: Any = bpy.context.scene
-            ends += scene.frame_start, scene.frame_end
+            ends += first_frame(), last_frame()
         return min(ends), max(ends)
 
     def holding_warnings(self, first: int, last: int) -> list[str]:
         """With no action beneath, nothing says what the bones do outside the bake."""
         data: Any = self._armature.object.animation_data
-        strips = [s for track in data.nla_tracks if not track.mute for s in track.strips]
+        strips = strips_of(self._armature.object)
         hides = any(s.frame_start < first or s.frame_end > last for s in strips if not s.mute)
         if self._source or not hides or data.action_extrapolation == "NOTHING":
             return []
@@ -134,11 +136,6 @@ class Layer:
 
 def _check_playback(obj: Object) -> None:
     """A copy of the action must play as it is keyed."""
-    scene: Any = bpy.context.scene
-    if scene.render.frame_map_old != scene.render.frame_map_new:
-        raise SurefootError(
-            "Time Stretching is on in the Output properties. Make Old and New equal while you bake."
-        )
     data: Any = obj.animation_data
     if data and data.action and (data.action_blend_type != "REPLACE" or data.action_influence < 1):
         raise SurefootError(
@@ -150,10 +147,10 @@ def _check_playback(obj: Object) -> None:
 
 
 @contextmanager
-def _playing_instead(armature: Armature, action: Action | None, rows: Array) -> Iterator[None]:
+def playing_instead(armature: Armature, action: Action | None, rows: Array) -> Iterator[None]:
     """Play another action over a pose, then put back the action, the frame and the pose."""
     obj = armature.object
-    before = playing(obj)
+    before = assigned(obj)
     slot = compat.slot_name(obj)
     with armature.borrowed(), frame_borrowed():
         try:
@@ -163,4 +160,4 @@ def _playing_instead(armature: Armature, action: Action | None, rows: Array) -> 
             yield
         finally:
             if action != before:
-                compat.assign(obj, before, slot)
+                compat.put_back(obj, before, slot)

@@ -15,6 +15,7 @@ from ..blender.rows import COLUMNS, REST_ROW, write_object_row
 from ..blender.safeguard import made
 from ..rig.bypass import Influences
 from ..rig.measuring import Standing
+from ..scene.animation import strip_paths
 from .bakes import SOURCE, new_bake
 from .key_writer import KeyWriter
 from .keyed_settings import setting_curves
@@ -41,7 +42,7 @@ def write_walk(
             f"The walk would end after frame {LAST_FRAME:,}, Blender's last. Start it earlier."
         )
     keyed_settings = setting_curves(obj)
-    beneath = _nla_paths(obj)
+    beneath = strip_paths(obj)
     # Bones at rest are keyed too, so that no other action shows through. On a control rig that
     # would key the mechanism, so there it is only done where something would show.
     posed = (stood.rows != np.where(armature.mechanism[:, None], start.rows, REST_ROW)).any(axis=1)
@@ -77,16 +78,24 @@ def write_walk(
     return action
 
 
-def inherit(action: Any, obj: Object, source: Action) -> None:
-    """Keep a take's range, markers and keys on all but transforms, such as a face's properties."""
+def inherit(action: Any, obj: Object, source: Action, *, is_whole: bool) -> None:
+    """Keep a take's range, markers and keys on all but transforms, such as a face's properties.
+
+    Unless it `is_whole`, NLA strips had a part in the take, which cannot be had from it again.
+    """
     writer = KeyWriter(action, obj, 0)
-    action[SOURCE] = source
-    if source.use_frame_range:
+    if is_whole:
+        action[SOURCE] = source
+    if is_whole and source.use_frame_range:
         action.use_frame_range = True
         action.frame_start, action.frame_end = source.frame_range[:]
+    written = {(curve.data_path, curve.array_index) for curve in compat.curves_of(action, obj)}
     for curve in compat.curves_of(source, obj):
         path = curve.data_path
-        if path.rpartition(".")[2] not in COLUMNS and not path.startswith(SETTINGS_PREFIX):
+        is_pose = path.rpartition(".")[2] in COLUMNS or path.startswith("delta_")
+        if not (
+            is_pose or path.startswith(SETTINGS_PREFIX) or (path, curve.array_index) in written
+        ):
             writer.copy(curve)
     feet = {marker.name for marker in action.pose_markers}
     for marker in (each for each in source.pose_markers if each.name not in feet):
@@ -112,9 +121,3 @@ def make_cyclic(
             modifier: Any = curve.modifiers.new("CYCLES")
             modifier.mode_before = modifier.mode_after = "REPEAT_OFFSET" if onward else "REPEAT"
             curve.update()
-
-
-def _nla_paths(obj: Object) -> set[str]:
-    tracks: Any = obj.animation_data.nla_tracks if obj.animation_data else ()
-    actions = {s.action for track in tracks if not track.mute for s in track.strips if s.action}
-    return {curve.data_path for action in actions for curve in compat.curves_of(action, obj)}

@@ -1,4 +1,4 @@
-"""Where objects are: from Blender, or from their keys where Blender does not evaluate them."""
+"""Where objects are, now and over a range of frames."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,68 +7,77 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
-from ..blender import compat
-from ..blender.armature import world_matrices
+from ...core.progress import Job
+from ..blender.armature import evaluate, world_matrices
 from ..blender.rows import object_basis, read_object_row
-from .bakes import playing
-from .keys import object_rows_at
+from ..blender.safeguard import frame_borrowed
+from ..blender.timing import show_frame
+from ..scene.animation import action_curves, plays_as_keyed
+from ..scene.dependencies import TRANSFORM
+from ..scene.rendered import shown
+from .keys import curve_rows
 
 
 def worlds_now(objects: Sequence[Object]) -> Array:
-    """(objects, 4, 4). One that is disabled, or in an excluded collection, has a stale matrix."""
-    context: Any = bpy.context
+    """(objects, 4, 4). It changes nothing if keys place them, so drawing can use it."""
+    scene: Any = bpy.context.scene
     worlds = world_matrices(objects)
+    for row in (row for row, obj in enumerate(objects) if not obj.visible_get()):
+        obj = objects[row]
+        if only_keyed(obj):  # one that is disabled has a stale matrix
+            worlds[row] = keyed_world(obj, [scene.frame_current_final])[0]
+        elif not _is_only_hidden(obj):
+            with shown([obj]):
+                evaluate()
+                worlds[row] = world_matrices([obj])[0]
+    return worlds
+
+
+def sample_worlds(objects: Sequence[Object], frames: range) -> Job[Array]:
+    """World matrices (objects, frames, 4, 4). The scene is left on the frame that it was on."""
+    worlds = np.empty((len(objects), len(frames), 4, 4))
+    rows = []
     for row, obj in enumerate(objects):
-        if obj.visible_get() or (obj.hide_get() and not obj.hide_viewport):
-            continue
         if only_keyed(obj):
-            worlds[row] = keyed_world(obj, [context.scene.frame_current])[0]
-        elif obj.hide_viewport or obj.name not in context.view_layer.objects:
-            raise SurefootError(
-                f'"{obj.name}" is disabled in the viewport, so Blender does not move it. '
-                "Enable it, or hide it with the eye icon instead."
-            )
+            worlds[row] = keyed_world(obj, frames)
+        else:
+            rows.append(row)
+
+    if played := [objects[row] for row in rows]:
+        with frame_borrowed(), shown(played):
+            for column, frame in enumerate(frames):
+                show_frame(frame)
+                worlds[rows, column] = world_matrices(played)
+                yield column / len(frames)
     return worlds
 
 
 def only_keyed(obj: Any) -> bool:
-    """Whether nothing but its own action and its parents' moves an object."""
-    data = obj.animation_data
+    """Whether nothing but the keys of its own action and its parents' places an object."""
     if obj.constraints or obj.rigid_body or (obj.parent and obj.parent_type != "OBJECT"):
         return False
     if obj.parent and obj.parent.type == "CURVE":  # which may carry it along its path
         return False
-    if data and (data.drivers or any(not track.mute for track in data.nla_tracks)):
+    if any(c.data_path.startswith(("delta_", "rotation_mode")) for c in action_curves(obj)):
         return False
-    if data and data.action:
-        curves = compat.curves_of(data.action, obj)
-        unusual = data.action_influence < 1 or data.action_blend_type != "REPLACE"
-        if unusual or any(
-            (c.group and c.group.mute)
-            or c.data_path.startswith("delta_")
-            or c.data_path.endswith("rotation_mode")
-            for c in curves
-        ):
-            return False
-    return obj.parent is None or only_keyed(obj.parent)
+    return plays_as_keyed(obj, TRANSFORM) and (obj.parent is None or only_keyed(obj.parent))
 
 
-def may_move(obj: Any) -> bool:
-    return obj is not None and (not only_keyed(obj) or bool(playing(obj)) or may_move(obj.parent))
+def keyed_basis(obj: Object, frames: Sequence[float]) -> Array:
+    """(frames, 4, 4) its own transform, whatever it is parented to."""
+    rows = curve_rows(action_curves(obj), [""], frames, read_object_row(obj)[None])
+    return object_basis(obj, rows[:, 0])
 
 
-def keyed_basis(obj: Object, frames: Sequence[int]) -> Array:
-    """(1 or frames, 4, 4) its own transform, whatever it is parented to."""
-    row = read_object_row(obj)
-    action = playing(obj)
-    rows = object_rows_at(action, obj, frames, row) if action else None
-    return object_basis(obj, row[None] if rows is None else rows)
-
-
-def keyed_world(obj: Object, frames: Sequence[int]) -> Array:
+def keyed_world(obj: Object, frames: Sequence[float]) -> Array:
     world = keyed_basis(obj, frames)
     if obj.parent:
         world = keyed_world(obj.parent, frames) @ np.array(obj.matrix_parent_inverse) @ world
-    return np.broadcast_to(world, (len(frames), 4, 4))
+    return world
+
+
+def _is_only_hidden(obj: Object) -> bool:
+    """By the eye, so that Blender still moves it."""
+    layer: Any = bpy.context.view_layer
+    return obj.hide_get() and not obj.hide_viewport and obj.evaluated_get(layer.depsgraph) != obj

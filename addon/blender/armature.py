@@ -22,8 +22,8 @@ from .constraints import constrained_bones, ik_solvers
 from .rows import (
     COLUMNS,
     read_bone_rows,
-    read_bones,
     read_object_row,
+    read_vectors,
     rotation_property,
     write_bone_rows,
     write_object_row,
@@ -101,7 +101,7 @@ class Armature:
 
     def matrices(self) -> Array:
         """(bones, 4, 4) as last evaluated, in armature space."""
-        columns = read_bones(self._stored, "matrix", 16)[self._order].astype(float)
+        columns = read_vectors(self._stored, "matrix", 16)[self._order].astype(float)
         return np.asarray(columns.reshape(-1, 4, 4).swapaxes(1, 2))
 
     def rows(self) -> Array:

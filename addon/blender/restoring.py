@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import ID, Object, bpy_prop_collection
 
 from ...core.maths.arrays import Array
+from ..props.ground import ground_of
 from ..props.root import settings_of
 from . import compat
 from .rows import read_bone_rows, read_object_row, write_bone_rows, write_object_row
@@ -50,6 +51,7 @@ class SceneState:
         self._mode = self._active.mode if self._active else "OBJECT"
         self._timing = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
         self._time = scene.frame_current, scene.frame_subframe
+        self._ground = plain(ground_of(scene))
 
     def show(self) -> bool:
         """Returns whether another scene was shown."""
@@ -64,6 +66,7 @@ class SceneState:
         render = self._scene.render
         if (render.fps, render.fps_base, scene.frame_start, scene.frame_end) != self._timing:
             render.fps, render.fps_base, scene.frame_start, scene.frame_end = self._timing
+        fill(ground_of(scene), self._ground)
         if replay or (scene.frame_current, scene.frame_subframe) != self._time:
             scene.frame_set(self._time[0], subframe=self._time[1])
         if objects.active != self._active:
@@ -117,7 +120,7 @@ class RigState(PoseState):
             return False
         if self._playback:
             action, slot, *blending = self._playback
-            compat.assign(obj, action, slot)
+            compat.put_back(obj, action, slot)
             obj.animation_data.action_blend_type, obj.animation_data.action_influence = blending
         else:
             obj.animation_data_clear()

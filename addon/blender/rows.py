@@ -26,15 +26,17 @@ def read_object_row(obj: Object) -> Array:
     return np.concatenate([getattr(obj, name)[:] for name in COLUMNS])
 
 
-def read_bones(bones: Any, name: str, width: int) -> Array:
-    """(bones, width) of one property of all the pose bones, in Blender's own order."""
-    values = np.empty((len(bones), width), dtype=np.float32)
-    bones.foreach_get(name, values.ravel())
+def read_vectors(items: Any, name: str, width: int) -> Array:
+    """(items, width) of one property of a collection's items, in Blender's own order."""
+    values = np.empty((len(items), width), dtype=np.float32)
+    items.foreach_get(name, values.ravel())
     return values
 
 
 def read_bone_rows(bones: Any) -> Array:
-    return np.hstack([read_bones(bones, name, at.stop - at.start) for name, at in COLUMNS.items()])
+    return np.hstack(
+        [read_vectors(bones, name, at.stop - at.start) for name, at in COLUMNS.items()]
+    )
 
 
 def write_bone_rows(obj: Any, rows: Array) -> None:

@@ -14,6 +14,7 @@ from bpy.types import ID, Object, Scene
 
 from .data_blocks import all_data, is_local
 from .restoring import RigState, SceneState, animated_poses, plain
+from .timing import is_showing, show_frame
 
 Data = TypeVar("Data", bound=ID)
 
@@ -90,6 +91,17 @@ def frame_borrowed(but: Sequence[Object] = ()) -> Iterator[None]:
         for each in poses:
             each.restore_pose()
         context.view_layer.update()
+
+
+@contextmanager
+def at_frame(frame: int, but: Sequence[Object] = ()) -> Iterator[None]:
+    """Read the scene as it is in one frame, wherever the playhead is."""
+    if is_showing(frame):
+        yield
+        return
+    with frame_borrowed(but):
+        show_frame(frame)
+        yield
 
 
 def made(data: Data) -> Data:

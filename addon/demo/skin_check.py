@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -13,11 +12,12 @@ from ...core.ground.corridor import Corridor
 from ...core.maths.arrays import Array, dot, norm
 from ..blender.armature import Armature
 from ..blender.safeguard import frame_borrowed
+from ..blender.timing import show_frame
 from ..ground.mesh_ground import MeshGround
-from ..ground.meshes import read_ground
+from ..ground.scene_ground import ground_now
 from ..props.root import settings_of
 from ..rig.measuring import read_spec, standing
-from ..rig.skin import skin_positions
+from ..rig.skin import skin_as_rendered, skin_positions
 
 SOLE_BAND = 0.06  # leg lengths above a foot's lowest point
 SOLE_POINTS = 48
@@ -27,7 +27,7 @@ def measure_walk(obj: Object) -> Footing:
     """For a skinned character on mesh ground, over its present action."""
     rig, soles, hips = record_soles(obj)
     body = hips.mean(axis=0)
-    ground = read_ground(settings_of(obj).walk.ground, Corridor(body[:, :2], 3 * rig.size))
+    ground = _ground_near(obj, body, rig.size)
     clearances = [ground.clearance(s.reshape(-1, 3), rig.size).reshape(s.shape[:2]) for s in soles]
     return footing(soles, clearances, body, rig.size)
 
@@ -38,7 +38,7 @@ def measure_climb(obj: Object) -> Footing:
     body = hips.mean(axis=0)
     clearances = []
     normals = []
-    ground = read_ground(settings_of(obj).walk.ground, Corridor(body[:, :2], 3 * rig.size))
+    ground = _ground_near(obj, body, rig.size)
     for sole, hip in zip(soles, hips, strict=True):
         points = sole.reshape(-1, 3)
         nearest, faces = ground.nearest(points, 1e18)
@@ -52,6 +52,10 @@ def measure_climb(obj: Object) -> Footing:
         clearances.append(np.where(inside.reshape(gaps.shape), -gaps, gaps))
         normals.append(faces.reshape(sole.shape))
     return footing(soles, clearances, body, rig.size, normals)
+
+
+def _ground_near(obj: Object, body: Array, size: float) -> MeshGround:
+    return ground_now(settings_of(obj).walk.ground, Corridor(body[:, :2], 3 * size), size)
 
 
 def _crossings(ground: MeshGround, starts: Array, ends: Array, nudge: float) -> Array:
@@ -71,7 +75,6 @@ def _crossings(ground: MeshGround, starts: Array, ends: Array, nudge: float) -> 
 def record_soles(obj: Object) -> tuple[Rig, list[Array], Array]:
     """Points (frames, points, 3) of each sole, and the hips (legs, frames, 3)."""
     armature = Armature(obj)
-    scene: Any = bpy.context.scene
     with standing(armature, read_spec(obj)) as stood:
         rig = stood.rig
         skin = skin_positions(obj)
@@ -87,9 +90,9 @@ def record_soles(obj: Object) -> tuple[Rig, list[Array], Array]:
     frames = []
     hips = []
     hip_bones = [leg.bones.chain[0] for leg in rig.legs]
-    with frame_borrowed():
+    with frame_borrowed(), skin_as_rendered(obj):
         for frame in range(first, last + 1):
-            scene.frame_set(frame)
+            show_frame(frame)
             skin = skin_positions(obj)
             frames.append([skin[chosen] for chosen in vertices])
             hips.append((armature.world @ armature.matrices()[hip_bones])[:, :3, 3])

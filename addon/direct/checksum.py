@@ -5,9 +5,13 @@ import zlib
 from bpy.types import Object
 
 from ...core.ik.settings import WEIGHTS
-from ..actions.keyed_settings import setting_curves
-from ..actions.keys import SETTINGS_PREFIX, key_points
+from ...core.maths.arrays import Array
+from ..actions.keyed_settings import animated_settings, setting_curves
+from ..actions.keys import key_points
+from ..actions.worlds import keyed_basis
+from ..blender.timing import first_frame
 from ..props.root import settings_of, values_of
+from ..scene.dependencies import may_move
 from .waypoints import places_of
 
 
@@ -15,15 +19,15 @@ def checksum(obj: Object) -> int:
     """Changes with the route, the settings and their keys, styles, corrections and injuries."""
     settings = settings_of(obj)
     curves = [curve for curve in setting_curves(obj) if not curve.mute]
-    keyed = {curve.data_path for curve in curves}
+    keyed = animated_settings(obj)
 
     values: list[object] = [getattr(settings.solver, name) for name in WEIGHTS]
     values += [(curve.data_path, key_points(curve).tolist()) for curve in curves]
     for index, effector in enumerate(settings.effectors):
         if effector.in_walk:
-            is_keyed = f"{SETTINGS_PREFIX}effectors[{index}].influence" in keyed
+            is_keyed = f"effectors[{index}].influence" in keyed
             values.append(values_of(effector, ("influence",) if is_keyed else ()))
-    return zlib.crc32(repr(values).encode(), route_checksum(obj, with_keyed=False))
+    return zlib.crc32(repr(values).encode(), route_checksum(obj, with_keyed=False, steady=True))
 
 
 def matches(obj: Object, stored: int) -> bool:
@@ -35,12 +39,11 @@ def matches(obj: Object, stored: int) -> bool:
     )
 
 
-def route_checksum(obj: Object, *, with_keyed: bool) -> int:
+def route_checksum(obj: Object, *, with_keyed: bool, steady: bool = False) -> int:
     """A keyed setting's present value depends on the frame."""
     settings = settings_of(obj)
     lists = (settings.waypoints, settings.styles)
-    paths = (curve.data_path for curve in setting_curves(obj) if not curve.mute)
-    keyed = tuple(path.removeprefix(f"{SETTINGS_PREFIX}walk.") for path in paths if not with_keyed)
+    keyed = tuple(name.removeprefix("walk.") for name in animated_settings(obj) if not with_keyed)
 
     values = [values_of(settings.walk, ("footprints", *keyed))]
     values += [values_of(item, ("colour",)) for items in lists for item in items]
@@ -50,4 +53,14 @@ def route_checksum(obj: Object, *, with_keyed: bool) -> int:
         for leg in settings.legs
         if leg.injury != "NONE"
     ]
-    return zlib.crc32(places_of(obj)[1].tobytes() + repr((values, settings.route.closed)).encode())
+    places = _steady_places(obj) if steady else places_of(obj)[1]
+    return zlib.crc32(places.tobytes() + repr((values, settings.route.closed)).encode())
+
+
+def _steady_places(obj: Object) -> Array:
+    """Of the waypoints. One that moves is taken in its parent's space, in the first frame."""
+    indices, places = places_of(obj)
+    for row, index in enumerate(indices):
+        if may_move(point := settings_of(obj).waypoints[index].point):
+            places[row] = keyed_basis(point, [first_frame()])[0, :3, 3]
+    return places

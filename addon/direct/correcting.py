@@ -4,7 +4,6 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import bpy
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
@@ -20,6 +19,7 @@ from ..actions.bakes import LAYERS, playing, record_of
 from ..actions.trace import Trace, other_maker
 from ..blender.armature import Armature, evaluate
 from ..blender.safeguard import on_success
+from ..blender.timing import current_frame
 from ..props.root import highlighted, settings_of, unused_name
 from ..rig.measuring import read_spec, standing
 from ..walk.baking import bake_walk
@@ -42,8 +42,7 @@ def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
     """Store how the pose differs from the bake, and bake again. Returns a summary and warnings."""
     trace = walk_trace(obj)
     settings = settings_of(obj)
-    scene: Any = bpy.context.scene
-    rig, example = _posed_example(obj, trace, scene.frame_current)
+    rig, example = _posed_example(obj, trace, current_frame())
     item = highlighted(settings, "field")
     if item and item.mute:
         raise SurefootError(f'The field "{item.name}" is muted. Unmute it, or highlight another.')
@@ -53,7 +52,7 @@ def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
     if item is None:
         item = add_field(obj, Field(telling_features(example), [], not example.change))
     stored = stored or item.examples.add()
-    stored.name = stored.name or f"Frame {scene.frame_current}"
+    stored.name = stored.name or f"Frame {current_frame()}"
     stored.data = example_text(rig, whole)
     stored.strength = 1.0
     item.active_example = list(item.examples).index(stored)

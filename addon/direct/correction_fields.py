@@ -5,7 +5,6 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
-import bpy
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
@@ -16,6 +15,7 @@ from ...core.maths.arrays import Array, norm
 from ..actions.trace import Trace, trace_of
 from ..blender.restoring import fill, plain
 from ..blender.selection import unusable
+from ..blender.timing import show_frame
 from ..props.root import settings_of, unused_name, values_of
 from .records import Reader, bones_of, parse, situation_of
 
@@ -97,7 +97,6 @@ def walk_trace(obj: Object) -> Trace:
 def jump_to_example(obj: Object, item: Any, example: Any) -> None:
     """Go to the frame of this walk that is most like it."""
     trace = walk_trace(obj)
-    scene = bpy.context.scene
     if not features_of(item):
         raise SurefootError(f'The field "{item.name}" has no feature. Choose one.')
     try:
@@ -107,8 +106,7 @@ def jump_to_example(obj: Object, item: Any, example: Any) -> None:
         raise SurefootError(f'The correction "{example.name}" {error}.') from error
     gaps = norm(state_of(trace.situations, features_of(item), leg) - state)
     gaps += 0.05 * norm(trace.situations - whole)  # among equals, the frame that it was taught on
-    assert scene is not None
-    scene.frame_set(trace.first + int(gaps.argmin()))
+    show_frame(trace.first + int(gaps.argmin()))
 
 
 def copy_fields(source: Object, targets: list[Any]) -> None:

@@ -22,6 +22,7 @@ from .waypoints import follows_waypoints
 
 DELAY = 0.15  # seconds between looks at whether the edit is over
 _tried: dict[int, tuple[int, str]] = {}  # by session_uid: the last checksum, and its message
+_undone: set[int] = set()  # those that have not been edited since an undo
 
 
 def message(obj: Object) -> str:
@@ -50,7 +51,9 @@ def stale_rigs(scene: Any) -> list[Object]:
         current = trace and (trace.checksum == now or matches(obj, trace.checksum))
         own = trace and not other_maker(obj)
         # Any other action is left alone until the next edit.
-        if current or (not own and playing(obj) and tried is None):
+        if now != tried:
+            _undone.discard(obj.session_uid)
+        if current or obj.session_uid in _undone or (not own and playing(obj) and tried is None):
             _tried[obj.session_uid] = now, trouble * (tried == now)
         elif now != tried or (own and not trouble):
             found.append(obj)
@@ -61,14 +64,18 @@ def update() -> float | None:
     """As a timer: returns when to try again."""
     if live.is_dragging() or live.is_busy():
         return DELAY
-    for obj in stale_rigs(bpy.context.scene):
+    for obj in (rigs := stale_rigs(bpy.context.scene)):
         with live.paused():
             try:
                 with guarded([obj]):
                     trouble = "".join(finish(bake_walk(obj)).warnings[:1])
             except SurefootError as error:
                 trouble = str(error)
-        _tried[obj.session_uid] = checksum(obj), trouble
+            _tried[obj.session_uid] = checksum(obj), trouble
+    if rigs and not bpy.app.background:  # a script makes its own undo steps, as with any operator
+        manager: Any = bpy.context.window_manager
+        with live.paused(), bpy.context.temp_override(window=manager.windows[0]):
+            bpy.ops.ed.undo_push(message="Live Update")
     return None
 
 
@@ -85,11 +92,12 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
 
 @persistent  # type: ignore[untyped-decorator]
 def _after_undo(*_: Any) -> None:
-    """An undo is no edit, so the action that it brings back stays, unless that is a stale walk."""
+    """An undo is no edit, so the action that it brings back stays until the next one."""
     for obj in _watched(bpy.context.scene):
         with live.paused():
             evaluate()
             accept(obj)
+        _undone.add(obj.session_uid)
 
 
 _HANDLERS = {
@@ -106,5 +114,6 @@ def register() -> None:
 def unregister() -> None:
     remove_handlers(_HANDLERS)
     _tried.clear()
+    _undone.clear()
     if bpy.app.timers.is_registered(update):
         bpy.app.timers.unregister(update)

@@ -13,7 +13,8 @@ from ...core.course.spline import through
 from ...core.maths.arrays import Array, norm
 from ..blender.armature import evaluate
 from ..blender.safeguard import guarded
-from ..ground.meshes import is_character
+from ..ground.characters import Characters
+from ..props.ground import ground_of
 from ..props.root import settings_of
 from .waypoints import add_waypoint, moving_style, places_of, remove_waypoint
 
@@ -26,14 +27,24 @@ def ground_hit(obj: Object, origin: Vector, direction: Vector) -> Vector | None:
     context: Any = bpy.context
     collection = settings_of(obj).walk.ground
     depsgraph = context.view_layer.depsgraph
+    characters = Characters()
+    roles = {rule.object: rule.role for rule in ground_of(context.scene).rules}
     for _ in range(MOST_LAYERS):
         found, place, _, _, other, _ = context.scene.ray_cast(depsgraph, origin, direction)
         if not found:
             break
-        if not is_character(other) and (not collection or other.name in collection.all_objects):
+        counts = roles[other] != "IGNORED" if other in roles else not characters.carry(other)
+        if counts and (not collection or other.name in collection.all_objects):
             return Vector(place)
         origin = place + 1e-4 * max((place - origin).length, 1) * direction
     return None
+
+
+def point_under(obj: Object, origin: Vector, direction: Vector, floor: float) -> Vector | None:
+    """On the ground, or else on a level floor at this height."""
+    hit = ground_hit(obj, origin, direction)
+    reach = (floor - origin.z) / (direction.z or -1e-9)
+    return origin + reach * direction if hit is None and reach > 0 else hit
 
 
 @dataclass(eq=False)
@@ -50,9 +61,7 @@ class Placer:
         (indices, places) = places_of(self.obj)
         settings = settings_of(self.obj)
         floor = float(places[-1, 2]) if indices else self.obj.matrix_world.translation.z
-        hit = ground_hit(self.obj, origin, direction)
-        reach = (floor - origin.z) / (direction.z or -1e-9)
-        hit = origin + reach * direction if hit is None and reach > 0 else hit
+        hit = point_under(self.obj, origin, direction, floor)
         self.cursor = None if hit is None else np.array(hit)
         if self.dragging:
             if hit is not None and self.over is not None:

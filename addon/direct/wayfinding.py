@@ -10,23 +10,27 @@ from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
 from ...core.errors import SurefootError
+from ...core.ground.corridor import Corridor
 from ...core.ground.surfaces import ScaledGround, Solid
-from ...core.maths.arrays import Array, norm, transform
+from ...core.maths.arrays import Array, affine, norm, scaling, transform
 from ...core.progress import Job
 from ...core.wayfinding.build import Build, Threat
 from ...core.wayfinding.planner import NoRoute, find_route
 from ..actions.worlds import worlds_now
 from ..blender.armature import Armature
 from ..blender.objects import in_scene
-from ..ground.indexing import joined
-from ..ground.meshes import read_pieces
+from ..blender.safeguard import at_frame
+from ..blender.timing import first_frame
+from ..ground.indexing import indexed
+from ..ground.pieces import Piece, Shape
+from ..ground.scene_ground import pieces_now
 from ..props.root import settings_of
 from ..rig.measuring import read_spec, standing
 from ..walk.start_place import first_place
 from .waypoints import add_waypoint, remove_waypoint
 
 MOST_GOALS = 100
-OPEN_FLOOR = 100.0  # leg lengths round the goals, where there is no ground
+ROAMING = 60.0  # leg lengths beyond the farthest goal, within which a way round is sought
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,11 @@ class Planned:
 
 def plan_route(obj: Object, goal: Sequence[float] | None) -> Job[Planned]:
     """To `goal`; or through the rig's own goals; or to the 3D cursor."""
+    with at_frame(first_frame()):
+        return (yield from _plan_route(obj, goal))
+
+
+def _plan_route(obj: Object, goal: Sequence[float] | None) -> Job[Planned]:
     settings = settings_of(obj)
     planner = settings.planner
     goals, names = _goals(planner, goal)
@@ -128,20 +137,21 @@ def _ground(obj: Object, rig: Rig, stops: Array) -> tuple[Solid, Array]:
     """In leg lengths, with its bounds. Markers that are meshes are not in the way."""
     settings = settings_of(obj)
     markers = {item.point for item in (*settings.planner.goals, *settings.planner.threats)}
-    pieces = [piece for piece in read_pieces(settings.walk.ground) if piece[0] not in markers]
-    meshes = joined(pieces, None)
-    ground = ScaledGround(meshes, rig.size)
-    bounds = meshes.bounds / rig.size
-    if settings.walk.ground or np.isfinite(ground.cast_down(stops[:1] + (0, 0, 1e3), 2e3)[0][0]):
-        return ground, bounds
-    # As in a bake, there is a level floor. Whatever stands on it is still in the way.
-    floor = (
-        np.array([(x, y, 0) for x in (-1, 1) for y in (-1, 1)])
-        * (OPEN_FLOOR + np.abs(stops - stops[0]).max())
-        + stops[0]
-    )
-    meshes = joined([*pieces, (obj, floor * rig.size, np.array([(0, 2, 3), (0, 3, 1)]))], None)
-    return ScaledGround(meshes, rig.size), meshes.bounds / rig.size
+    radius = ROAMING + np.abs(stops - stops[0]).max()
+    corridor = Corridor(stops[:1, :2] * rig.size, radius * rig.size)
+    pieces = [x for x in pieces_now(settings.walk.ground, corridor) if x.owner not in markers]
+    meshes = indexed(pieces, corridor, rig.size)
+
+    above = (stops[:1] + (0, 0, 1e3)) * rig.size
+    if not settings.walk.ground and np.isnan(meshes.cast_down(above, 2e3 * rig.size)[0][0]):
+        # As in a bake, there is a level floor. Whatever stands on it is still in the way.
+        corners = np.array([(x, y, 0) for x in (-1, 1) for y in (-1, 1)]) * radius
+        floor = Shape.from_triangles(corners.astype("f"), np.array([(0, 2, 3), (0, 3, 1)]))
+        place = scaling(rig.size) @ affine(np.eye(3), stops[0])
+        meshes = indexed([*pieces, Piece(obj, obj, floor, place[None])], corridor, rig.size)
+
+    known = stops[0] + np.outer((-1, 1), (radius, radius, np.inf))
+    return ScaledGround(meshes, rig.size), np.clip(meshes.bounds / rig.size, *known)
 
 
 def _why_not(error: NoRoute, names: list[str], build: Build, size: float) -> str:

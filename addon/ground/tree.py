@@ -10,11 +10,12 @@ import numpy as np
 from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 
+from ...core.ground.deforming import Found
 from ...core.ground.grid import MISS
 from ...core.maths.arrays import UP, Array, norm
 
 DOWN = Vector((0.0, 0.0, -1.0))
-NOWHERE = (np.nan, np.nan, np.nan, 0.0, 0.0, 1.0)
+NOWHERE = (np.nan, np.nan, np.nan, 0.0, 0.0, 1.0, 0)
 NUDGE = np.array([1.3e-7, 0.7e-7, 0])  # of the mesh's size
 
 
@@ -35,20 +36,21 @@ class TriangleTree:
         faces = np.fromiter(map(itemgetter(2), hits), float, len(origins))  # a miss is NaN
         return np.asarray(np.fmax(faces, MISS), int)
 
-    def cast(self, origins: Array, spans: Array) -> tuple[Array, Array]:
+    def cast(self, origins: Array, spans: Array) -> Found:
         starts = _rows(origins - self._centre + self._nudge + self._nudge[1] * UP)
         return self._hits(map(self._tree.ray_cast, starts, _rows(spans), norm(spans).tolist()))
 
-    def nearest(self, points: Array, reach: float) -> tuple[Array, Array]:
+    def nearest(self, points: Array, reach: float) -> Found:
         places = _rows(points - self._centre)
         return self._hits(map(self._tree.find_nearest, places, repeat(reach)))
 
-    def _hits(self, found: Iterable[Any]) -> tuple[Array, Array]:
+    def _hits(self, found: Iterable[Any]) -> Found:
         rows = [
-            NOWHERE if at is None else (at.x, at.y, at.z, n.x, n.y, n.z) for at, n, _, _ in found
+            NOWHERE if at is None else (at.x, at.y, at.z, n.x, n.y, n.z, face)
+            for at, n, face, _ in found
         ]
-        table = np.array(rows).reshape(-1, 6)
-        return table[:, :3] + self._centre, table[:, 3:]
+        table = np.array(rows).reshape(-1, 7)
+        return table[:, :3] + self._centre, table[:, 3:6], table[:, 6].astype(int)
 
 
 def _rows(values: Array) -> Iterator[tuple[Any, ...]]:

@@ -21,6 +21,14 @@ from .training import Lesson, adopt
 
 INTERVAL = 1.0  # seconds between looks at its progress
 MOST_THREADS = 6
+# The child ignores Python's variables as Blender does, so it is told where the core and numpy are.
+START = """
+import pathlib, sys
+core, numpy, folder = sys.argv[1:]
+sys.path = [core, *sys.path, numpy]
+from core.learning.worker import main
+main(pathlib.Path(folder))
+"""
 
 
 class Training:
@@ -35,13 +43,12 @@ class Training:
         write_task(folder, lesson.data, lesson.recipe, lesson.path, lesson.resume)
         # One core is left to Blender, since threads that wait for each other are very slow.
         threads = str(np.clip((os.cpu_count() or 2) - 1, 1, MOST_THREADS))
-        home = {"PYTHONPATH": str(Path(np.__file__).parents[1]), "PYTHONSAFEPATH": ""}
+        places = [str(Path(__file__).parents[2]), str(Path(np.__file__).parents[1])]
         try:
             with (folder / "log").open("wb") as log:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-B", "-m", "core.learning.worker", str(folder)],
-                    cwd=Path(__file__).parents[2],
-                    env={"OPENBLAS_NUM_THREADS": threads, **os.environ, **home},
+                    [sys.executable, *bpy.app.python_args, "-B", "-c", START, *places, str(folder)],
+                    env={"OPENBLAS_NUM_THREADS": threads, **os.environ},
                     stdin=subprocess.PIPE,
                     stdout=log,
                     stderr=log,

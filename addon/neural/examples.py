@@ -22,6 +22,7 @@ from ...core.neural.capture import RATE, STYLES, Capture, speeds_of
 from ...core.neural.joints import Joints
 from ...core.neural.labels import LABELS, labelled
 from ...core.progress import Job, part
+from ..blender import compat
 from ..blender.timing import scene_fps
 from ..props.root import refill, settings_of
 from ..walk.character import Character
@@ -135,7 +136,7 @@ def read_capture(
     character: Character, joints: Joints, action: Action, fps: float
 ) -> Job[tuple[Capture, Array]]:
     """Labelled, and with the action's frame for each of its own."""
-    first, last = action.frame_range[:]
+    first, last = compat.frame_range(action, character.object)
     step = max(round(fps / RATE), 1)
     frames = np.arange(round(first), round(last) + 1.0, step)
     parts = []
@@ -153,7 +154,7 @@ def _check(items: dict[int, Any]) -> None:
     for index, item in items.items():
         if not item.action:
             raise SurefootError(f"Clip {index + 1} has no action. Choose one, or remove the clip.")
-        frames = float(np.ptp(item.action.frame_range[:]))
+        frames = float(np.ptp(compat.frame_range(item.action, item.id_data)))
         seconds += frames / (fps := item.fps or scene_fps())
         if frames < 3 or frames / fps < 0.2:
             raise SurefootError(

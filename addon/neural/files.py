@@ -118,13 +118,13 @@ def _scene_kept() -> Iterator[None]:
 
 def _poses(action: Action, obj: Object) -> bool:
     moves = any(curve.data_path.startswith("pose.") for curve in compat.curves_of(action, obj))
-    return moves and bool(np.ptp(action.frame_range[:]) >= 3)
+    return moves and bool(np.ptp(compat.frame_range(action, obj)) >= 3)
 
 
 def _record(source: Object, action: Action, name: str, fps: float) -> Recording:
     evaluate()
     armature = Armature(source)
-    (first, last) = action.frame_range[:]
+    first, last = compat.frame_range(action, source)
     if last - first > MOST_FRAMES:
         raise SurefootError(f"it has more than {MOST_FRAMES:,} frames")
     frames = np.arange(first, last + 0.01)

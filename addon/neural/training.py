@@ -15,8 +15,9 @@ from ...core.learning.export import check_export, export_features
 from ...core.learning.training import Progress, Recipe, time_left, train
 from ...core.neural.model import load_model
 from ...core.progress import Job, finish, part
-from ..actions.bakes import playing, protect
+from ..actions.bakes import assigned, protect
 from ..blender import compat
+from ..blender.timing import extend_scene, show_frame
 from ..props.root import settings_of
 from ..props.training import SHAPES
 from .examples import Material, read_material
@@ -81,13 +82,13 @@ def adopt(obj: Object, filepath: str) -> None:
 
 
 def show_clip(obj: Object, clip: Any) -> None:
-    scene: Any = bpy.context.scene
-    before = playing(obj)
+    before = assigned(obj)
     compat.assign(obj, clip.action)
     protect({before})
     found = clip.found[clip.active_found] if clip.active_found < len(clip.found) else None
-    scene.frame_end = max(scene.frame_end, round(clip.action.frame_range[1]))
-    scene.frame_set(found.start if found else round(clip.action.frame_range[0]))
+    first, last = compat.frame_range(clip.action, obj)
+    extend_scene(round(last))
+    show_frame(found.start if found else round(first))
 
 
 def export(obj: Object, filepath: str) -> Job[int]:

@@ -3,12 +3,12 @@
 from contextlib import suppress
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ...core.corrections.situations import state_of
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
+from ..blender.timing import current_frame
 from ..direct.correction_fields import example_state, features_of, walk_trace
 from ..props.direct import FEATURES
 from ..props.root import settings_of
@@ -31,7 +31,6 @@ def draw(obj: Any) -> None:
     if not settings.show_plot or settings.active_field >= len(settings.fields):
         return
     item = settings.fields[settings.active_field]
-    scene: Any = bpy.context.scene
     if not (features := features_of(item)):
         return
     states = {}
@@ -46,7 +45,7 @@ def draw(obj: Any) -> None:
     with suppress(SurefootError):
         trace = walk_trace(obj)
         trail = _flat(state_of(trace.situations, features, leg))
-        row = trace.row(scene.frame_current)
+        row = trace.row(current_frame())
     half = SIZE / 2 * pen.pixel()
     centre = np.array(CORNER) * pen.pixel() + half
     scale = half / (1.15 * np.abs(np.vstack([trail, *states.values(), (1, 1)])).max())

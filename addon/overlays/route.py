@@ -15,8 +15,9 @@ from ..actions.trace import trace_of
 from ..blender.objects import in_scene
 from ..direct.markers import height_of
 from ..direct.placing import at_work, ground_hit
+from ..direct.sketching import sketches
 from ..direct.waypoints import moving_weights, places_of, weights_of
-from ..ground.meshes import is_character
+from ..ground.characters import Characters
 from ..pose.live import is_busy
 from ..props.direct import COLOURS
 from ..props.root import settings_of
@@ -62,6 +63,8 @@ def draw_lines(obj: Any) -> None:
         if (proposed := placer.preview(indices, places)) is not None:
             line = through(proposed, settings.route.closed)[0]
             pen.lines(_draped(obj.name, line.tobytes()), PREVIEW, 2, "LINE_STRIP")
+    for sketch in sketches:
+        pen.lines(np.array(sketch.points).reshape(-1, 3), WHITE, 3, "LINE_STRIP")
 
 
 def draw_numbers(obj: Any) -> None:
@@ -94,7 +97,8 @@ def _mixed(obj: Any, weights: dict[str, float]) -> Array:
 def _on_update(_: Any, depsgraph: Any) -> None:
     updates = depsgraph.updates if _draped.cache_info().currsize else ()
     changed = (u.id.original for u in updates if u.is_updated_geometry or u.is_updated_transform)
-    if any(getattr(each, "type", "") == "MESH" and not is_character(each) for each in changed):
+    characters = Characters()
+    if any(getattr(each, "type", "") == "MESH" and not characters.carry(each) for each in changed):
         _draped.cache_clear()
 
 

@@ -1,7 +1,5 @@
 """Bake Reach and Bake Three-Point Body."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.types import Action, Object
@@ -15,7 +13,7 @@ from ..actions.on_top import Layer, scene_range
 from ..blender.armature import Armature
 from ..blender.objects import in_scene
 from ..blender.safeguard import frame_borrowed
-from ..blender.timing import scene_fps
+from ..blender.timing import extend_scene, first_frame, last_frame, scene_fps, show_frame
 from ..props.root import settings_of
 from .effectors import read_weights
 from .whole_body import WholeBody
@@ -27,7 +25,6 @@ TOO_TALL = 0.3
 def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     armature = Armature(obj)
     settings = settings_of(obj).reach
-    scene: Any = bpy.context.scene
     for number, item in enumerate(settings.targets, start=1):
         if not in_scene(item.target):
             raise SurefootError(f"Reach target {number} has no object. Choose one, or remove it.")
@@ -40,8 +37,8 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     layer = Layer(armature, "last_reach")
     fps = scene_fps()
     timing = ReachTiming(settings.wait, settings.travel, settings.press)
-    first = scene.frame_start
-    last = max(first + int(longest_duration(timing, holds) * fps) + 2, scene.frame_end)
+    first = first_frame()
+    last = max(first + int(longest_duration(timing, holds) * fps) + 2, last_frame())
     sample = yield from part(layer.sample(objects, first, last), 0, 0.3)
     buttons = [
         Button(
@@ -56,12 +53,12 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     job = reach(performer, given, hand, buttons, timing, settings.look, fps, read_weights(obj))
     reached = yield from part(job, 0.3, 0.95)
     action = layer.write(whole.motion(sample.given, reached.state), first, sample.rows)
-    scene.frame_end = max(scene.frame_end, first + reached.end)
+    extend_scene(first + reached.end)
     warnings = layer.warnings
     finger = reached.finger
     for each, frame in zip(objects, reached.presses, strict=True):
         with frame_borrowed():  # for Blender's own pose, which constraints may have changed
-            scene.frame_set(first + frame)
+            show_frame(first + frame)
             tip = transform(
                 armature.world @ armature.matrices()[finger.bone], np.array(finger.point)
             )

@@ -16,6 +16,7 @@ from ...core.ik.settings import Solution
 from ...core.ik.solve import follow, solve_pose
 from ...core.maths.arrays import Array, norm, transform
 from ...core.progress import Job, part
+from ..actions.auto_keying import key_automatically
 from ..actions.keys import bone_path
 from ..actions.on_top import Layer
 from ..actions.sampling import sample_now
@@ -91,10 +92,11 @@ def auto_key(obj: Object) -> None:
     if scene.tool_settings.use_keyframe_insert_auto:
         armature = Armature(obj)
         forest = read_forest(armature)
-        for slots, turns in ((forest.hinge_slots, True), (forest.slide_slots, False)):
-            for bone in (armature.bones[forest.bones[slot]] for slot in np.unique(slots)):
-                name = rotation_property(bone.rotation_mode) if turns else "location"
-                on_success(partial(bone.keyframe_insert, name, group=bone.name))
+        turned = [armature.bones[forest.bones[slot]] for slot in np.unique(forest.hinge_slots)]
+        moved = [armature.bones[forest.bones[slot]] for slot in np.unique(forest.slide_slots)]
+        channels = [(bone, rotation_property(bone.rotation_mode)) for bone in turned]
+        channels += [(bone, "location") for bone in moved]
+        on_success(partial(key_automatically, obj, channels))
 
 
 def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]:

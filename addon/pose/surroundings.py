@@ -14,7 +14,7 @@ from ...core.posture.bulk import Bulk
 from ...core.posture.given import Given
 from ...core.posture.support import Support
 from ..blender.armature import Armature
-from ..ground.meshes import read_ground
+from ..ground.scene_ground import ground_now
 from ..props.root import settings_of
 from ..rig.measuring import read_spec
 from ..rig.skin import read_skin
@@ -50,6 +50,6 @@ class Surroundings:
         centre = places.mean(axis=0)
         if self._ground is None or norm(centre - self._centre) > reach / 2:
             corridor = Corridor(places, 2 * reach)
-            self._ground = read_ground(settings_of(armature.object).walk.ground, corridor)
+            self._ground = ground_now(settings_of(armature.object).walk.ground, corridor, reach)
             self._centre = centre
         return self._ground

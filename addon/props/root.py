@@ -6,7 +6,7 @@ from typing import Any, cast
 import bpy
 
 from ...core.errors import SurefootError
-from . import direct, joint_record, joints, planner_and_crowd, pose, training, versioning
+from . import direct, ground, joint_record, joints, planner_and_crowd, pose, training, versioning
 from .declaring import (
     FIXED,
     CollectionProperty,
@@ -159,6 +159,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         *direct.CLASSES,
         *planner_and_crowd.CLASSES,
         *training.CLASSES,
+        *ground.CLASSES,
         SurefootSettings,
     )
 )
@@ -171,10 +172,13 @@ def register() -> None:
     versioning.register()
     cast(Any, bpy.types.Object).surefoot = PointerProperty(type=SurefootSettings)
     cast(Any, bpy.types.Scene).surefoot_crowd = PointerProperty(type=SurefootCrowd)
+    cast(Any, bpy.types.Scene).surefoot_ground = PointerProperty(type=ground.SurefootGround)
 
 
 def unregister() -> None:
-    del cast(Any, bpy.types.Object).surefoot, cast(Any, bpy.types.Scene).surefoot_crowd
+    del cast(Any, bpy.types.Object).surefoot
+    del cast(Any, bpy.types.Scene).surefoot_crowd
+    del cast(Any, bpy.types.Scene).surefoot_ground
     versioning.unregister()
     joint_record.unregister()
     joints.unregister()

@@ -27,7 +27,8 @@ def too_new(settings: Any) -> str:
 
 def _owners() -> Iterator[tuple[Any, str]]:
     data: Any = bpy.data
-    for owners, name in ((data.objects, "surefoot"), (data.scenes, "surefoot_crowd")):
+    on_scenes = [(data.scenes, name) for name in ("surefoot_crowd", "surefoot_ground")]
+    for owners, name in ((data.objects, "surefoot"), *on_scenes):
         yield from (
             (each, name) for each in owners if not each.library and each.is_property_set(name)
         )

@@ -190,14 +190,14 @@ class SurefootWalk(bpy.types.PropertyGroup):
     correction: share("Correction", "How far the network may bend the way ahead to suit it", 0.6)
     path: PointerProperty(
         name="Path",
-        description="The curve to follow, or any animated object. "
+        description="The curve or Grease Pencil stroke to follow, or any animated object. "
         "Empty takes the waypoints, or walks straight ahead",
         type=bpy.types.Object,
         poll=_can_lead,
     )
     ground: PointerProperty(
         name="Ground",
-        description="What to walk on. Empty uses every visible mesh, or else a level floor",
+        description="What to walk on. Empty uses all that is rendered, or else a level floor",
         type=bpy.types.Collection,
     )
     idle_action: PointerProperty(

@@ -81,7 +81,7 @@ def _own_actions(obj: Any, meaning: str, or_unnamed: bool = True) -> list[Action
 
 def _movement(armature: Armature, action: Action, start: Start, world: Array) -> Movement:
     scene: Any = bpy.context.scene
-    first, last = action.frame_range[:]
+    first, last = compat.frame_range(action, armature.object)
     margin = max(last - first - LONGEST_SAMPLED * scene.render.fps, 0) / 2
     rows = rows_at(
         action, armature, np.linspace(first + margin, last - margin, SAMPLES), start.rows

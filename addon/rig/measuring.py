@@ -16,6 +16,8 @@ from ...core.maths.arrays import Array
 from ..actions.bakes import Start, playing, record_of, start_of, walk_beneath
 from ..blender.armature import Armature
 from ..blender.rows import read_object_row, write_object_row
+from ..blender.safeguard import at_frame
+from ..blender.timing import first_frame
 from ..props.root import settings_of
 from .evidence import gather
 from .forward import forward_in, stored_forward
@@ -92,8 +94,9 @@ def standing(
 
 @contextmanager
 def at_start(armature: Armature) -> Iterator[Start]:
-    start = start_of(armature, walk_beneath(playing(armature.object)))
-    with armature.borrowed():
+    """In the scene's first frame, and where the armature was before any bake took it away."""
+    with at_frame(first_frame()), armature.borrowed():
+        start = start_of(armature, walk_beneath(playing(armature.object)))
         if not np.array_equal(start.object_row, read_object_row(armature.object)):
             write_object_row(armature.object, start.object_row)
         yield start

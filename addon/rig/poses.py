@@ -8,6 +8,7 @@ from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
 from ..actions.bakes import Start
 from ..actions.keys import rows_at
+from ..blender import compat
 from ..blender.armature import Armature, evaluate
 from ..blender.rows import REST_ROW
 from .skin import read_skin
@@ -19,7 +20,8 @@ def rest_rows(armature: Armature, start: Start) -> Array:
 
 
 def first_frame_rows(action: Action, armature: Armature, start: Start) -> Array:
-    return np.asarray(rows_at(action, armature, [action.frame_range[0]], start.rows)[0])
+    first, _ = compat.frame_range(action, armature.object)
+    return np.asarray(rows_at(action, armature, [first], start.rows)[0])
 
 
 def figure_in(armature: Armature, rows: Array, with_skin: bool = False) -> Figure:

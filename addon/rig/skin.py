@@ -1,5 +1,6 @@
 """Read the skin of a character as Blender evaluates it."""
 
+from contextlib import AbstractContextManager
 from itertools import chain
 from typing import Any
 
@@ -10,6 +11,8 @@ from bpy.types import Object
 from ...core.anatomy.figure import Skin
 from ...core.maths.arrays import Array, transform
 from ..blender.armature import Armature
+from ..scene.dependencies import Dependencies
+from ..scene.rendered import as_rendered, rendered_objects
 
 INFLUENCES = 4
 MOST_VERTICES = 12_000  # of one mesh; weights can only be read one vertex at a time
@@ -28,23 +31,30 @@ def carrying_bone(obj: Object, armature: Object) -> str:
     return obj.parent_bone if obj.parent == armature and obj.parent_type == "BONE" else ""
 
 
-def skin_objects(armature: Object) -> list[Object]:
+def skin_objects(armature: Object, rendered: bool = True) -> list[Object]:
+    """Those that are rendered; or if none is, or that does not matter, those that are enabled."""
     layer: Any = bpy.context.view_layer
-    return [
+    moved = [
         obj
-        for obj in layer.objects
-        if obj and obj.type == "MESH" and not obj.hide_viewport
-        if is_skinned_to(obj, armature) or carrying_bone(obj, armature)
+        for obj in bpy.data.objects
+        if obj.type == "MESH" and (is_skinned_to(obj, armature) or carrying_bone(obj, armature))
     ]
+    if rendered and (skins := rendered_objects(among=moved)):
+        return [obj for obj in moved if obj in skins]
+    return [obj for obj in moved if not obj.hide_viewport and layer.objects.get(obj.name) == obj]
+
+
+def skin_as_rendered(armature: Object) -> AbstractContextManager[None]:
+    """To hold it so while it is read in several poses."""
+    return as_rendered(skin_objects(armature), Dependencies())
 
 
 def read_skin(armature: Armature, below: float = np.inf) -> Skin | None:
     """The vertices lower than a height. None if the armature moves no mesh."""
-    depsgraph = bpy.context.evaluated_depsgraph_get()
-    parts = [
-        _read_mesh(obj.evaluated_get(depsgraph), obj, armature, below)
-        for obj in skin_objects(armature.object)
-    ]
+    skins = skin_objects(armature.object)
+    with as_rendered(skins, Dependencies()):
+        depsgraph = bpy.context.evaluated_depsgraph_get()
+        parts = [_read_mesh(obj.evaluated_get(depsgraph), obj, armature, below) for obj in skins]
     if not any(len(part) for part in parts):
         return None
     points, bones, weights = zip(*((p.points, p.bones, p.weights) for p in parts), strict=True)
@@ -53,8 +63,10 @@ def read_skin(armature: Armature, below: float = np.inf) -> Skin | None:
 
 def skin_positions(armature: Object) -> Array:
     """Every vertex that the armature moves, in world space."""
-    depsgraph = bpy.context.evaluated_depsgraph_get()
-    return np.vstack([_world_positions(o.evaluated_get(depsgraph)) for o in skin_objects(armature)])
+    skins = skin_objects(armature)
+    with as_rendered(skins, Dependencies()):
+        depsgraph = bpy.context.evaluated_depsgraph_get()
+        return np.vstack([_world_positions(obj.evaluated_get(depsgraph)) for obj in skins])
 
 
 def _world_positions(evaluated: Any) -> Array:

@@ -1,10 +1,9 @@
 """Explain what will look wrong in a baked walk."""
 
 import numpy as np
-from bpy.types import Object
 
 from ...core.bake import Bake
-from ..actions.bakes import hidden_by_solo, playing
+from ..actions.bakes import hidden_by_solo
 from ..rig.bypass import bypass_warnings
 from .character import Character
 
@@ -20,13 +19,4 @@ def bake_warnings(character: Character, baked: Bake, first_frame: int) -> list[s
             "The armature is scaled unevenly, so its limbs change shape as they turn. "
             "Apply the scale for the best walk."
         )
-    carrier: Object | None = obj
-    while carrier:
-        animated = carrier != obj and playing(carrier)
-        if animated or any(each.enabled and each.influence for each in carrier.constraints):
-            warnings.append(
-                f'"{carrier.name}" has animation or a constraint. If that moves the armature, '
-                "the feet will slide: turn it off and bake again."
-            )
-        carrier = carrier.parent
     return warnings

@@ -1,9 +1,7 @@
 """Bake Walk, Bake Cycle and Lock Feet: ask, bake, and write one action."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Action, Object
 
@@ -17,15 +15,19 @@ from ..actions.baked_pose import key_checksums
 from ..actions.keys import Fresh
 from ..actions.trace import store_trace
 from ..actions.walk_action import inherit, make_cyclic
-from ..blender.timing import first_frame, scene_fps
+from ..blender.safeguard import at_frame
+from ..blender.timing import extend_scene, first_frame, scene_fps
 from ..direct.checksum import checksum
 from ..direct.correction_fields import fields_record
-from ..ground.platforms import SceneGround
+from ..ground.scene_ground import SceneGround
+from ..ground.survey import Survey
 from ..props.root import settings_of
-from . import clips, footprints
+from . import footprints
 from .advice import bake_warnings
+from .carrier import carrier_reader
 from .character import Character
 from .requests import Asked, ask_cycle, ask_walk, plain_request
+from .takes import Playing, read_take, take_to_lock
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,14 @@ class Baked:
 
 
 def bake_walk(obj: Object) -> Job[Baked]:
-    asked = yield from part(ask_walk(obj), 0, 0.1)
-    yield 0.1
-    return write_route(asked, (yield from part(bake(asked.request), 0.1, 0.95)))
+    with at_frame(first_frame(), but=[obj]):
+        asked = yield from part(ask_walk(obj), 0, 0.1)
+        yield 0.1
+        return write_route(asked, (yield from part(bake(asked.request), 0.1, 0.95)))
 
 
 def write_route(asked: Asked, baked: Bake, kind: str = "Walk", in_crowd: bool = False) -> Baked:
     """Until this, nothing in the file has changed."""
-    scene: Any = bpy.context.scene
     character = asked.character
     obj = character.object
     first = first_frame()
@@ -67,12 +69,17 @@ def write_route(asked: Asked, baked: Bake, kind: str = "Walk", in_crowd: bool = 
         store_trace(action, character.rig, baked.plan, baked.situations, first, notes)
 
     action = character.write(baked, [foot.planted for foot in baked.plan.feet], first, kind, finish)
-    scene.frame_end = max(scene.frame_end, last)
+    extend_scene(last)
     strays = footprints.show(obj, character.rig, baked.plan, pinned=kind == "Walk")
     return Baked(action, asked.warnings + strays + bake_warnings(character, baked, first))
 
 
 def bake_cycle(obj: Object, root_motion: bool, style: str = "") -> Job[Baked]:
+    with at_frame(first_frame(), but=[obj]):
+        return (yield from _bake_cycle(obj, root_motion, style))
+
+
+def _bake_cycle(obj: Object, root_motion: bool, style: str) -> Job[Baked]:
     asked = ask_cycle(obj, root_motion, style)
     baked = yield from part(bake(asked.request), 0, 0.95)
     first = first_frame()
@@ -88,24 +95,31 @@ def bake_cycle(obj: Object, root_motion: bool, style: str = "") -> Job[Baked]:
 
 
 def lock_feet(obj: Object) -> Job[Baked]:
-    """Pin the feet of the action that is playing, in a new action."""
-    source = clips.take_to_lock(obj)
-    character = Character.read(obj, source)
+    """Pin the feet of whatever the armature plays, in a new action."""
+    playing = take_to_lock(obj)
+    with at_frame(first_frame(), but=[obj]):
+        return (yield from _lock_feet(obj, playing))
+
+
+def _lock_feet(obj: Object, playing: Playing) -> Job[Baked]:
+    character = Character.read(obj, playing.action)
     rig = character.rig
-    take = yield from part(clips.read_whole(character.armature, character.stood, source), 0, 0.4)
-    first = round(take.frames[0])
+    take = yield from part(read_take(character, playing), 0, 0.4)
+    first = playing.frames[0]
 
     request = plain_request(
         character,
         Locked(take, character.carried),
-        SceneGround(settings_of(obj).walk.ground, rig.size).frozen(),
+        SceneGround(Survey(settings_of(obj).walk.ground, first), rig.size),
         Controller(GaitStepper(), GeneratedMover(rig)),
         WalkSettings(scene_fps()),
     )
-    baked = yield from part(bake(replace(request, first_frame=first)), 0.4, 0.95)
+    request = replace(request, first_frame=first, carrier=carrier_reader(character, first))
+    baked = yield from part(bake(request), 0.4, 0.95)
 
     def finish(action: Action, _: Fresh) -> None:
-        inherit(action, obj, source)
+        if playing.action:
+            inherit(action, obj, playing.action, is_whole=playing.is_whole)
 
     planted = [foot.planted for foot in baked.plan.feet]
     action = character.write(baked, planted, first, "Locked", finish)

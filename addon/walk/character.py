@@ -68,6 +68,11 @@ class Character:
             return replace(self, clip=clips.read_clip(self.armature, self.stood))
 
     @property
+    def clip_warnings(self) -> list[str]:
+        action = settings_of(self.object).walk.source_action
+        return clips.doubts_about(action, self.armature) if self.clip else []
+
+    @property
     def object(self) -> Object:
         return self.armature.object
 

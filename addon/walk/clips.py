@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from bpy.types import Action, Object
@@ -14,16 +15,15 @@ from ...core.clip.soles import flat_feet
 from ...core.clip.take import Take
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
-from ...core.motion import MOST_FRAMES
 from ...core.progress import Job, finish
-from ..actions.bakes import SOURCE, is_untouched, playing
-from ..actions.keys import key_points, object_rows_at, rows_at
+from ..actions.keys import object_rows_at, other_values, rows_at, unplayed_turns
 from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.playback import played
 from ..blender.timing import scene_fps
 from ..props.root import settings_of
 from ..rig.measuring import Standing, read_spec, standing
+from ..scene.animation import in_muted_group, is_live
 
 MOST_SURVEYED = 1200  # frames from the middle of a long action, in which a cycle is sought
 
@@ -95,32 +95,36 @@ def analyse(obj: Object) -> None:
         leg.clip_lift = (land + duty) % 1
 
 
-def take_to_lock(obj: Object) -> Action:
-    """The action that is playing, or the one that it was locked from."""
-    action = playing(obj)
-    if action and action == settings_of(obj).last_locked and is_untouched(action, obj):
-        action = action.get(SOURCE) or action
-    if action is None or not 2 <= np.ptp(action.frame_range[:]) < MOST_FRAMES:
-        raise SurefootError(
-            f"Lock Feet needs the armature to play an action of 3 to {MOST_FRAMES:,} frames. "
-            "Choose the take in the Action Editor."
+def doubts_about(action: Action, armature: Armature) -> list[str]:
+    """Where the clip may not be read as the user thinks that it is."""
+    obj = armature.object
+    doubts = []
+    if len(slots := compat.likeliest_slots(action, obj)) > 1:
+        doubts.append(
+            f'Several slots of "{action.name}" fit this rig, and "{slots[0].name_display}" was '
+            f'taken. To use another, name it "{obj.name}".'
         )
-    deltas = (c for c in compat.curves_of(action, obj) if c.data_path.startswith("delta_"))
-    if any(len(np.unique(key_points(curve)[:, 1])) > 1 for curve in deltas if not curve.mute):
-        raise SurefootError(
-            f'"{action.name}" moves the object by its Delta Transform, which Lock Feet cannot '
-            "read. Key its ordinary transform instead."
+    curves: Any = compat.curves_of(action, obj)
+    if muted := next((c for c in curves if is_live(c) and in_muted_group(c)), None):
+        doubts.append(
+            f'The group "{muted.group.name}" of "{action.name}" is muted, but this Blender plays '
+            "it all the same, and so does the walk. Mute its curves to leave it out."
         )
-    return action
+    if bones := unplayed_turns(action, armature):
+        doubts.append(_other_mode(action, bones[0]))
+    return doubts
 
 
-def read_whole(armature: Armature, stood: Standing, action: Action) -> Job[Take]:
-    first, last = action.frame_range[:]
-    return sample(armature, stood, action, np.arange(round(first), round(last) + 1.0))
+def _other_mode(action: Action, bone: str) -> str:
+    return (
+        f'"{action.name}" turns "{bone}" in another rotation mode than the bone has, so Blender '
+        "does not play those keys. Set the bones back to the mode that they were keyed in, "
+        "Quaternion or Euler."
+    )
 
 
 def _survey(armature: Armature, stood: Standing, action: Action) -> Take:
-    first, last = action.frame_range[:]
+    first, last = compat.frame_range(action, armature.object)
     margin = max(last - first - MOST_SURVEYED, 0) // 2
     frames = np.linspace(
         first + margin, last - margin, max(round(last - first - 2 * margin), 1) + 1
@@ -131,8 +135,12 @@ def _survey(armature: Armature, stood: Standing, action: Action) -> Take:
 def sample(armature: Armature, stood: Standing, action: Action, frames: Array) -> Job[Take]:
     rig = stood.rig
     obj = armature.object
+    legs = {rig.figure.names[bone] for bone in rig.leg_bones}
+    if unplayed := legs.intersection(unplayed_turns(action, armature)):
+        raise SurefootError(_other_mode(action, min(unplayed)))
+
     # A loop may leave out its closing frame, so past its end the motion is carried on.
-    last = action.frame_range[1]
+    last = compat.frame_range(action, obj)[1]
     held = np.minimum(frames, last)
     mirrored = np.minimum(frames, 2 * last - frames)
     rows = rows_at(action, armature, held, stood.rows)
@@ -144,9 +152,14 @@ def sample(armature: Armature, stood: Standing, action: Action, frames: Array) -
             object_rows[past] += object_rows[past] - before
     pose = armature.pose(rows)
     worlds = np.tile(rig.figure.world, (len(frames), 1, 1))
-    if armature.constrained or object_rows is not None:  # only Blender knows the result
-        matrices, moved = yield from played(armature, rows, len(rows), object_rows=object_rows)
-        worlds = worlds if object_rows is None else moved
+    moves = object_rows is not None or any(
+        curve.data_path.startswith("delta_") for curve in compat.curves_of(action, obj)
+    )
+    if armature.constrained or moves:  # only Blender knows the result
+        others = other_values(action, obj, held)
+        job = played(armature, rows, len(rows), object_rows=object_rows, others=others)
+        matrices, moved = yield from job
+        worlds = moved if moves else worlds
     else:
         matrices = armature.skeleton.matrices(pose)
     return Take(rig, frames, pose, matrices, rig.to_body @ worlds)

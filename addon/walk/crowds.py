@@ -2,12 +2,12 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -15,14 +15,19 @@ from ...core.bake import Bake, bake
 from ...core.conflicts import Conflict, ruling_out
 from ...core.crowd.member import Member
 from ...core.crowd.traffic import Outline, Traffic, Trail
-from ...core.direct.director import keeps_to_the_map
+from ...core.direct.director import keeps_to_the_map, line_of
 from ...core.errors import SurefootError
+from ...core.ground.corridor import Corridor
 from ...core.maths.arrays import Array, norm, unit
+from ...core.maths.series import distances_along, resample
 from ...core.progress import Job, part
 from ...core.request import Guided, Path, Way
+from ..blender.armature import evaluate
+from ..blender.safeguard import at_frame
 from ..blender.selection import unusable
+from ..blender.timing import first_frame
 from ..direct.waypoints import follows_waypoints, has_deadlines, places_of
-from ..ground.meshes import SharedGround
+from ..ground.survey import Survey
 from ..props.root import crowd_of, settings_of
 from ..props.versioning import too_new
 from .baking import write_route
@@ -34,6 +39,7 @@ from .ways import follows_object
 MOST_WALKERS = 1000
 PACE_RANGE = 0.25  # the most by which a walker is faster or slower, at full variation
 FAR_SHORT = 3.0  # leg lengths
+LANES_ROOM = 3.0  # times the room that a walker takes; a survey reads twice as far
 LEAST_WAIT = 0.3  # seconds
 MORE_WAIT = 1.2  # at full variation
 
@@ -77,11 +83,21 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
     """Nothing is keyed until every walk is ready. Returns warnings."""
     if len(rigs) > MOST_WALKERS:
         raise SurefootError(f"{len(rigs):,} rigs are selected, and the most is {MOST_WALKERS:,}.")
-    rigs = sorted(rigs, key=lambda obj: obj.name)  # the order decides who gives way
-    entrants = yield from part(_read_all(rigs), 0, 0.2)
+    with at_frame(first_frame(), but=rigs):
+        # The order decides who gives way.
+        return (yield from _bake_all(sorted(rigs, key=lambda obj: obj.name), crowd))
+
+
+def _bake_all(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
+    surveys = cache(lambda collection: Survey(collection, first_frame()))
+    entrants = yield from part(_read_all(rigs, surveys), 0, 0.15)
     _keep_formation(entrants)
     for entrant in entrants:
         _vary(entrant, crowd)
+        surveys(settings_of(entrant.obj).walk.ground).expect(_corridor(entrant, crowd))
+    for entrant in entrants:
+        with _blaming(entrant.obj):
+            entrant.hindrance = yield from part(_hindrance(entrant), 0.15, 0.15)
 
     traffic = Traffic()
     bakes = []
@@ -133,38 +149,52 @@ def _blaming(obj: Object) -> Iterator[None]:
         raise SurefootError(f"{obj.name}: {error}") from error
 
 
-def _read_all(rigs: list[Object]) -> Job[list[_Entrant]]:
-    ground = SharedGround()
-    depsgraph = bpy.context.evaluated_depsgraph_get()
+def _read_all(rigs: list[Object], surveys: Callable[[Any], Survey]) -> Job[list[_Entrant]]:
+    evaluate()
     lines = {}
     for obj in (obj for obj in rigs if settings_of(obj).walk.path and not follows_object(obj)):
         with _blaming(obj):
-            lines[obj] = read_path(settings_of(obj).walk.path, depsgraph)
+            lines[obj] = read_path(settings_of(obj).walk.path)
 
     entrants: list[_Entrant] = []
     for obj in rigs:
         done = len(entrants) / len(rigs)
         with _blaming(obj):
-            entrants.append((yield from part(_read(obj, ground, lines.get(obj)), done, done)))
+            job = _read(obj, surveys(settings_of(obj).walk.ground), lines.get(obj))
+            entrants.append((yield from part(job, done, done)))
         yield done
     return entrants
 
 
-def _read(obj: Object, ground: SharedGround, line: Array | None) -> Job[_Entrant]:
+def _read(obj: Object, ground: Survey, line: Array | None) -> Job[_Entrant]:
     if reason := unusable(obj):
         raise SurefootError(f"{reason}.")
     asked = yield from ask_walk(obj, ground, line)
     rig = asked.request.rig
-    features = features_of(obj)
-    if "FOLLOWING" not in features and not (yield from keeps_to_the_map(asked.request)):
-        features.add("OFF_THE_MAP")
-
     start, heading = rig.placement
     line = np.array([start, start + heading]) if line is None else line
     if follows_waypoints(obj) and len(places := places_of(obj)[1]) > 1:
         line = places
     onward = line[(norm(line - line[0]) > 1e-6 * rig.size).argmax()] - line[0]
-    return _Entrant(asked, line[0], unit(onward), ruling_out("GIVE_WAY", features))
+    return _Entrant(asked, line[0], unit(onward))
+
+
+def _corridor(entrant: _Entrant, crowd: CrowdSettings) -> Corridor:
+    """With room for its lanes."""
+    request = entrant.asked.request
+    rig = request.rig
+    radius = LANES_ROOM * (Outline.of(rig).radius + crowd.gap) + 1
+    line = line_of(request)[:, :2]
+    along = distances_along(line)
+    points = resample(np.linspace(0, along[-1], int(2 * along[-1] / radius) + 2), along, line)
+    return Corridor(points * rig.size, radius * rig.size)
+
+
+def _hindrance(entrant: _Entrant) -> Job[Conflict | None]:
+    features = features_of(entrant.obj)
+    if "FOLLOWING" not in features and not (yield from keeps_to_the_map(entrant.asked.request)):
+        features.add("OFF_THE_MAP")
+    return ruling_out("GIVE_WAY", features)
 
 
 def _vary(entrant: _Entrant, crowd: CrowdSettings) -> None:

@@ -4,9 +4,7 @@ import time
 from contextlib import ExitStack
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -25,9 +23,10 @@ from ...core.progress import Job, at_once, finish
 from ..actions.key_writer import object_channels
 from ..blender.armature import evaluate
 from ..blender.rows import write_object_row
-from ..blender.safeguard import frame_borrowed, guarded
-from ..blender.timing import scene_seconds
-from ..ground.platforms import SceneGround
+from ..blender.safeguard import at_frame, frame_borrowed, guarded
+from ..blender.timing import first_frame, scene_seconds, show_frame
+from ..ground.scene_ground import SceneGround
+from ..ground.survey import Survey
 from ..props.root import settings_of
 from .baking import Baked, write_route
 from .character import Character
@@ -82,6 +81,20 @@ class Drive:
 
     @staticmethod
     def begin(obj: Object) -> "Drive":
+        with at_frame(first_frame()):
+            drive = Drive._read(obj)
+        drive._borrowed.enter_context(drive.asked.character.armature.borrowed())
+        drive._borrowed.enter_context(frame_borrowed())
+        try:
+            drive._showing = _Preview(Steering(), 0, drive._plan_ahead(Steering()))
+            drive._show()
+        except BaseException:
+            drive.close()
+            raise
+        return drive
+
+    @staticmethod
+    def _read(obj: Object) -> "Drive":
         walk = settings_of(obj).walk
         character = read_character(obj, whole_skin=True)
         rig = character.rig
@@ -91,7 +104,8 @@ class Drive:
 
         place = first_place(character.armature, rig)
         climbs = walk.climb == "ALWAYS" or (walk.climb == "AUTO" and rig.sprawl >= 0.5)
-        scenery = finish(SceneGround(walk.ground, rig.size).near(None, scene_seconds()))
+        ground = SceneGround(Survey(walk.ground, first_frame()), rig.size)
+        scenery = finish(ground.anywhere(place[:3, 3], scene_seconds()))
         if not walk.ground and not has_ground(scenery, place[None, :3, 3], climbs):
             scenery = replace(scenery, still=LevelFloor(rig.placement[0][2] / rig.size))
 
@@ -109,16 +123,7 @@ class Drive:
         )
         _check_keepable(character, climbs)
 
-        drive = Drive(asked, take, replace(controller, stepper=copy(controller.stepper)))
-        drive._borrowed.enter_context(character.armature.borrowed())
-        drive._borrowed.enter_context(frame_borrowed())
-        try:
-            drive._showing = _Preview(Steering(), 0, drive._plan_ahead(Steering()))
-            drive._show()
-        except BaseException:
-            drive.close()
-            raise
-        return drive
+        return Drive(asked, take, replace(controller, stepper=copy(controller.stepper)))
 
     @property
     def steering(self) -> Steering:
@@ -150,7 +155,8 @@ class Drive:
         self.close()
         if not self.frames:
             raise SurefootError("Nothing was driven, so there is no take to keep.")
-        with guarded([self.asked.character.object]):
+        obj = self.asked.character.object
+        with guarded([obj]), at_frame(first_frame(), but=[obj]):
             whole = finish(bake(replace(self.asked.request, way=self.take.whole())))
             baked = write_route(self.asked, whole, "Drive")
         baked.action.use_fake_user = True  # it cannot be made again, so the next never replaces it
@@ -182,13 +188,12 @@ class Drive:
             self._coming = None
 
     def _show(self) -> None:
-        scene: Any = bpy.context.scene
         armature = self.asked.character.armature
         stood = self.asked.character.stood
         assert self._showing
         row = self.frames - self._showing.since
         rows = armature.rows_with(self._showing.finished().cut(slice(row, row + 1)), stood.rows)
-        scene.frame_set(scene.frame_start + self.frames)
+        show_frame(first_frame() + self.frames)
         armature.write_rows(rows)
         write_object_row(armature.object, stood.start.object_row)
         evaluate()
@@ -201,9 +206,10 @@ class Drive:
             way=self.take.preview(steering),
             controller=self.previewer,
             moves_object=False,
-            # These two play the scene, which must not be seen.
+            # These may play the scene, which must not be seen.
             play=request.play and at_once(request.play),
             targets=request.targets and at_once(request.targets),
+            carrier=request.carrier and at_once(request.carrier),
         )
         yield 0.1
         return (yield from bake(preview)).motion

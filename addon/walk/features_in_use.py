@@ -2,7 +2,7 @@
 
 from bpy.types import Object
 
-from ..actions.keyed_settings import keyed_curve
+from ..actions.keyed_settings import animated_settings
 from ..blender.constraints import active_constraints
 from ..blender.timing import first_frame
 from ..direct.waypoints import follows_waypoints, weights_of
@@ -16,8 +16,9 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
     settings = settings_of(obj)
     walk = settings.walk
     neural = walk.controller == "NEURAL"
-    keyed_speed = keyed_curve(obj, "walk.speed")
-    keyed_facing = keyed_curve(obj, "walk.facing")
+    animated = animated_settings(obj)
+    keyed_speed = "walk.speed" in animated
+    keyed_facing = "walk.facing" in animated
     hurt = [leg for leg in settings.legs if leg.injury != "NONE"]
     amounts = (name for name in walk.amounts.__annotations__ if name != "ease")
     hips = (obj.pose.bones.get(leg.hip) for leg in settings.legs) if obj.pose else ()

@@ -1,4 +1,7 @@
-"""Read the scene once, into the request that Bake Walk, Bake Cycle, a crowd or Drive makes."""
+"""Read the scene once, into the request that Bake Walk, Bake Cycle, a crowd or Drive makes.
+
+The scene must be on its first frame, and stay there until the request has been baked.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -22,12 +25,13 @@ from ...core.request import Cycle, Request, Way
 from ..blender.timing import first_frame, scene_seconds
 from ..direct.correction_fields import read_fields
 from ..direct.waypoints import follows_waypoints
-from ..ground.meshes import SharedGround
-from ..ground.platforms import SceneGround
+from ..ground.scene_ground import SceneGround
+from ..ground.survey import Survey
 from ..neural.models import read_learned
 from ..pose.effectors import read_weights
 from ..props.root import settings_of
 from ..rig.skin import is_skinned_to, skin_objects
+from .carrier import carrier_reader, carrier_warnings
 from .character import Character
 from .features_in_use import features_of
 from .footprints import read_pins
@@ -43,9 +47,7 @@ class Asked:
     warnings: list[str]
 
 
-def ask_walk(
-    obj: Object, shared: SharedGround | None = None, line: Array | None = None
-) -> Job[Asked]:
+def ask_walk(obj: Object, shared: Survey | None = None, line: Array | None = None) -> Job[Asked]:
     """A crowd has its ground `shared`, and the `line` of each path read beforehand."""
     walk = settings_of(obj).walk
     whole_skin = bool(shared) or follows_waypoints(obj) or walk.controller == "REACTIVE"
@@ -54,8 +56,13 @@ def ask_walk(
     settings, warnings = read_settings(character, features_of(obj))
     controller = read_controller(character, walk.controller)
 
-    # The ground first, since reading a path leaves the scene in need of an update.
-    ground = SceneGround(walk.ground, rig.size, shared, not_ground(obj, rig), route_carrier(obj))
+    ground = SceneGround(
+        shared or Survey(walk.ground, first_frame()),
+        rig.size,
+        without=not_ground(obj, rig),
+        carrier=route_carrier(obj),
+        is_shared=bool(shared),
+    )
     way, faults = yield from read_way(obj, rig, settings, line)
     asked = ask(character, way, ground, controller, settings, warnings + faults)
     return replace(asked, request=replace(asked.request, climb=walk.climb))
@@ -102,7 +109,9 @@ def ask(
         fields=fields,
         targets=target_reader(character, moves_object, goes_along=isinstance(way, Cycle)),
         moves_object=moves_object,
+        carrier=None if isinstance(way, Cycle) else carrier_reader(character, first_frame()),
     )
+    faults += carrier_warnings(obj, moves_object) + character.clip_warnings
     return Asked(character, request, warnings + faults)
 
 
@@ -143,7 +152,7 @@ def read_settings(character: Character, features: set[str]) -> tuple[WalkSetting
 
     settings = read_walk_settings(obj, rig.size, with_keys="CYCLE" not in features)
     settings = replace(settings, pins=read_pins(obj, rig))
-    if "CYCLE" in features:  # it takes a keyed setting's present value
+    if "CYCLE" in features:  # it takes a keyed setting's value in the first frame
         left_out -= {"KEYED_SPEED", "KEYED_FACING"}
     if features & {"CYCLE", "CLOSED"}:
         settings = hurt_throughout(settings)

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from bpy.types import Object
 
-from ...core.gait.settings import Signal
 from ...core.ik.forest import Effector
 from ...core.ik.methods import METHODS
 from ...core.maths.arrays import Array, inverse_affine, scaling, transform
@@ -15,15 +14,15 @@ from ...core.maths.rotations import orthonormal
 from ...core.progress import Job
 from ...core.skeleton import lineage
 from ...core.solve.targets import TRAVEL, Handle, Target, Targets
-from ..actions.keyed_settings import keyed
-from ..actions.sampling import sample_worlds
-from ..actions.worlds import keyed_basis, worlds_now
+from ..actions.keyed_settings import setting_over
+from ..actions.worlds import keyed_basis, sample_worlds, worlds_now
 from ..blender.objects import in_scene
-from ..blender.timing import first_frame, scene_fps
+from ..blender.timing import first_frame
 from ..pose.effectors import read_effector
 from ..pose.whole_body import without_control
 from ..props.root import settings_of
 from ..rig.skin import carrying_bone
+from .carrier import carrier_reader
 from .character import Character
 
 
@@ -53,7 +52,6 @@ def _read(
     shown = range(first_frame() + frames.start, first_frame() + frames.stop)
     if goes_along:
         shown = range(first_frame(), first_frame() + 1)
-    times = (np.resize(shown, len(frames)) - first_frame()) / scene_fps()
 
     targets = []
     for index, effector in effectors.items():
@@ -62,8 +60,10 @@ def _read(
         for each in (item.target, item.pole if in_scene(item.pole) else item.target):
             travels = goes_along or (moves_object and each in obj.children_recursive)
             handles.append((yield from _handle(character, each, shown, travels=travels)))
-        influence = keyed(obj, f"effectors[{index}].influence") or Signal.of(item.influence)
-        targets.append(Target(effector, handles[0], handles[1], np.clip(influence(times), 0, 1)))
+        influence = np.resize(
+            setting_over(obj, f"effectors[{index}].influence", shown), len(frames)
+        )
+        targets.append(Target(effector, handles[0], handles[1], influence))
 
     fixed = (
         set() if character.controls is None else without_control(character.rig, character.controls)
@@ -84,6 +84,9 @@ def _handle(character: Character, each: Object, frames: range, *, travels: bool)
             on_bone = inverse_affine(armature.world @ armature.matrices()[bone]) @ worlds
             return Handle(rig.standing[bone] @ on_bone, bone)
         worlds = rig.figure.world @ inverse_affine(armature.world) @ worlds
+        if not travels and (carrier := carrier_reader(character, first_frame())):
+            since_first = range(frames.start - first_frame(), frames.stop - first_frame())
+            worlds = (yield from carrier(since_first)) @ worlds
 
     if travels:
         return Handle(rig.to_body @ worlds, TRAVEL)

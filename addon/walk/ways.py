@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -16,8 +15,9 @@ from ...core.maths.arrays import Array, apply, inverse_affine
 from ...core.motion import MOST_FRAMES
 from ...core.progress import Job
 from ...core.request import Cycle, Guided, Path
-from ..actions.sampling import sample_worlds
+from ..actions.worlds import sample_worlds
 from ..blender.objects import in_scene
+from ..blender.timing import first_frame, last_frame
 from ..direct.styles import read_styles
 from ..direct.waypoints import (
     follows_waypoints,
@@ -104,10 +104,9 @@ def _first_moving_style(obj: Object) -> dict[str, float]:
 
 def _after(obj: Object, rig: Rig, settings: WalkSettings) -> Job[tuple[Guided, list[str]]]:
     """Over the scene's frame range."""
-    scene: Any = bpy.context.scene
     walk = settings_of(obj).walk
     leader = walk.path
-    frames = range(scene.frame_start, max(scene.frame_end, scene.frame_start + 1) + 1)
+    frames = range(first_frame(), max(last_frame(), first_frame() + 1) + 1)
     if not in_scene(leader):
         raise SurefootError(f'The object "{leader.name}" was deleted. Choose another to follow.')
     if _carries(obj, leader):

@@ -36,15 +36,20 @@ NEVER_INSIDE = ("ear", "fin", "fore", "pie", "roll", "cola", "pole")  # too many
 FALSE_FRIENDS = re.compile("armature|swing|detail")
 
 
+def tokens(name: str) -> list[str]:
+    """The words of a name, in small letters."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
+    return re.findall(r"[^\W\d_]+", FALSE_FRIENDS.sub(" ", spaced.lower()))
+
+
 @lru_cache(maxsize=8192)
 def meanings(name: str) -> frozenset[str]:
     """The keys of `WORDS` that a name has a word of."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
-    tokens = re.findall(r"[^\W\d_]+", FALSE_FRIENDS.sub(" ", spaced.lower()))
+    own = tokens(name)
     return frozenset(
         meaning
         for meaning, words in WORDS.items()
-        if any(_says(token, word) for token in tokens for word in words.split())
+        if any(_says(token, word) for token in own for word in words.split())
     )
 
 

@@ -74,6 +74,8 @@ def footing(
 
     slide = np.zeros(len(frames) - 1)
     down = np.flatnonzero(np.maximum(clearance[1:], clearance[:-1]) < TOUCH)
+    if foot.carried is not None:  # two footholds may each move their own way
+        down = down[foot.hold[down] == foot.hold[down + 1]]
     touching = (heights[:-1] + heights[1:]).argmin(axis=1)[down]
     above_lowest = [heights[each, touching] - least[each] for each in (down, down + 1)]
     stays = np.maximum(above_lowest[0] + clearance[down], above_lowest[1] + clearance[down + 1])

@@ -8,7 +8,8 @@ from ..anatomy.rig import Rig
 from ..body.carriage import sink_to_reach
 from ..errors import SurefootError
 from ..ground.placed import PlacedGround
-from ..ground.surfaces import Ground, Solid
+from ..ground.scenery import Scenery, rigid
+from ..ground.surfaces import Ground
 from ..maths.arrays import UP, Array, affine, apply, inverse_affine, scaling, unit
 from ..maths.rotations import between, yaw_of
 from ..maths.series import blur, smooth_cover
@@ -28,10 +29,33 @@ from ..steps.footholds import RAY_HEIGHT, RAY_REACH, Footholds
 from .take import Take, free_bones, taken_poses
 
 SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
+UNDER_HIPS = 2.0  # leg lengths within which a take's ground is looked for
 
 
-def plan_locking(rig: Rig, take: Take, ground: Solid, fps: float, carried: list[int]) -> Plan:
+def ground_of_take(scenery: Scenery, hips: Array, times: Array) -> tuple[PlacedGround, list[str]]:
+    """A take is locked as the platform that it is mostly on sees it. Returns warnings too."""
+    hits = scenery.cast(hips, -UNDER_HIPS * UP, times)
+    carriers, counts = np.unique(hits.carriers[hits.found], return_counts=True)
+    if not carriers.any():
+        return PlacedGround(scenery, times), []
+
+    carrier = np.full(len(times), carriers[counts.argmax()])
+    placements = rigid(scenery.carrying(carrier, 0 * times, times))
+    warnings = [
+        "The take crosses ground whose parts move differently, and Lock Feet holds the feet to one "
+        "of them. Use the take as the Clip of a walk instead."
+    ]
+    return PlacedGround(scenery, times, placements), warnings * (len(carriers) > 1)
+
+
+def plan_locking(
+    rig: Rig, take: Take, placed: PlacedGround, fps: float, carried: list[int]
+) -> Plan:
     """Feet go onto whatever ground is under them, and stay on the take's own floor elsewhere."""
+    to_course = scaling(1 / rig.size) @ inverse_affine(rig.to_body)
+    seen_from_ground = placed.from_world(to_course @ take.to_body)
+    take = replace(take, to_body=inverse_affine(to_course) @ seen_from_ground)
+    ground = placed.at(0)
     planted = planted_feet(take.soles, take.hips, fps)
     if not any(mask.any() for mask in planted):
         raise SurefootError(
@@ -40,9 +64,8 @@ def plan_locking(rig: Rig, take: Take, ground: Solid, fps: float, carried: list[
         )
     lows = [sole[mask][..., 2].min(axis=1) for sole, mask in zip(take.soles, planted, strict=True)]
     floor = float(np.median(np.concatenate(lows)))
-    to_world = inverse_affine(rig.to_body)
-    take = replace(take, to_body=scaling(1 / rig.size) @ to_world @ take.to_body)
-    floor += to_world[2, 3] / rig.size
+    take = replace(take, to_body=seen_from_ground)
+    floor += to_course[2, 3]
 
     locked = [_lock(take, i, mask, floor, ground, fps) for i, mask in enumerate(planted)]
     feet = [foot for foot, _ in locked]
@@ -55,10 +78,9 @@ def plan_locking(rig: Rig, take: Take, ground: Solid, fps: float, carried: list[
     pose, evaluated = taken_poses(take, lambda samples, _: samples)
     body = lift @ take.motion(rig.body_bone)
     travel = moves[lineage(rig.figure.skeleton.parents, rig.body_bone)[-1]]
-    times = np.arange(len(take.frames)) / fps
     return Plan(
-        times=times,
-        ground=PlacedGround.still(ground, times),
+        times=placed.times,
+        ground=placed,
         pose=pose,
         travel=travel,
         body=body,

@@ -17,14 +17,21 @@ from .guide import Guide
 from .profile import MARGIN, Profile, trace, traced_stations
 from .route import Route
 from .schedule import Schedule
-from .seating import FARTHEST, has_ground, meant_storey, on_ground, on_surfaces, wants_to_climb
+from .seating import (
+    FARTHEST,
+    has_ground,
+    meant_storey,
+    on_ground,
+    on_surfaces,
+    start_of,
+    wants_to_climb,
+)
 from .timeline import Timing
 from .travel import Travel
 from .unrolling import Unrolled, unroll
 
 STRIP_SPACING = 0.25  # leg lengths
 SPARE_TIME = 1.5  # the scenery is read for this many times as long as is known to be needed
-START_POINTS = np.array([0.0, 0.1, 0.2])  # stations at which the start may find its ground
 
 # From a course as it would be walked alone, to a route and a travel that keep clear of others.
 GiveWay = Callable[[Course], tuple[Route, Travel]]
@@ -68,7 +75,7 @@ class Site:
             self._seconds = -np.inf
             yield from self.read_until(times[-1])
 
-        start = resample(START_POINTS, distances_along(line), line)
+        start = start_of(line)
         if not self._source.required and not has_ground(self.scenery, start, self.climbs):
             self._floor = LevelFloor(self._rig.placement[0][2] / self._rig.size)
             self.scenery = replace(self.scenery, still=self._floor)

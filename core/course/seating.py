@@ -18,6 +18,7 @@ CLOSE = 0.6
 WALL = np.cos(np.radians(60))
 WALL_RUN = 0.8  # the length of guide along a wall that means climbing, and not a step
 LOOK_BACK = 0.5
+START_POINTS = np.array([0.0, 0.1, 0.2])  # stations at which the start may find its ground
 BESIDE = 3.0  # a character this near the start of its route is on the same storey
 
 
@@ -25,6 +26,11 @@ def meant_storey(rig: Rig, start: Array) -> float:
     """The height of a route's start (3,), or of the character if that stands beside it."""
     place = rig.placement[0] / rig.size
     return float(place[2] if norm(place[:2] - start[:2]) < BESIDE else start[2])
+
+
+def start_of(line: Array) -> Array:
+    """A few points (n, 3), since the very first may be over the gap between two planks."""
+    return resample(START_POINTS, distances_along(line), line)
 
 
 def has_ground(scenery: Scenery, points: Array, climbs: bool) -> bool:
@@ -112,7 +118,7 @@ def on_ground(rig: Rig, scenery: Scenery, guide: Guide, storey: float) -> Hits:
     points = guide.points
     times = guide.times
     at_start = Atlas(scenery, np.eye(4)[None], np.zeros(1))
-    height = first_surface(at_start, points[:1, :2], storey)
+    height = first_surface(at_start, start_of(points)[:, :2], storey)
     if np.isnan(height):
         raise PathOffGround(
             "There is no ground under the start of the walk. Move it over the ground, or add the "

@@ -136,7 +136,7 @@ def _riding(scenery: Scenery, seats: Hits, times: Array, climbs: bool) -> Array:
     places = seats.points[:-1]
     spins = to_vector(rigid(changes)[:, :3, :3]) * (climbs, climbs, 1)
     shifts = transform(changes, places) - places
-    boarding = smooth_cover(np.r_[0.0, np.diff(seats.carriers[:-1]) != 0], 2 * BOARDING * RATE)
+    boarding = smooth_cover(np.r_[0.0, np.diff(seats.platforms[:-1]) != 0], 2 * BOARDING * RATE)
     spins, shifts = (
         lerp(each, blur_vectors(each, BOARDING * RATE), boarding[:, None])
         for each in (spins, shifts)

@@ -90,7 +90,7 @@ def through_waypoints(request: Request, script: Script) -> Job[Directed]:
     director = _Director(request, script, site)
     directed = yield from part(director.direct(LAPS, loops=True), 0.1, 0.8)
     first, last = director.laps[1:3]
-    if not directed.plan.rides and site.route_motion is None:
+    if not directed.plan.rides and site.route_motion is None and not request.carrier:
         lap = spliced([directed.plan.cut(np.r_[first:last, first])])
         return replace(directed, plan=lap, loops=True)
 
@@ -100,11 +100,18 @@ def through_waypoints(request: Request, script: Script) -> Job[Directed]:
     return directed
 
 
+def line_of(request: Request) -> Array:
+    """(n, 3) along its route."""
+    way = request.way
+    if isinstance(way, Script):
+        return line_through(way, request.rig, climbs=True)[0]
+    assert isinstance(way, Path | Guided)
+    return way.line + way.shift if isinstance(way, Path) else way.guide.points
+
+
 def keeps_to_the_map(request: Request) -> Job[bool]:
     """Whether a path or a route of waypoints neither climbs nor is carried."""
-    way = request.way
-    assert isinstance(way, Path | Script)
-    line = way.line if isinstance(way, Path) else line_through(way, request.rig, climbs=True)[0]
+    line = request.way.line if isinstance(request.way, Path) else line_of(request)
     site = Site(request.rig, request.ground, line, WIDE)
     yield from site.survey(request.climb)
     return not site.climbs and not request.ground.carries_route

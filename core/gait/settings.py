@@ -1,6 +1,8 @@
 """What the user asks of a walk."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,9 @@ class Signal:
 
     times: Array  # seconds from the start of the walk
     values: Array
+    # One with no last key, such as a driver's, is only known for so long, and can be read on.
+    known: float = np.inf
+    read_until: Callable[[float], "Signal | None"] | None = None
 
     def __call__(self, times: Array) -> Array:
         return np.asarray(np.interp(times, self.times, self.values))
@@ -83,6 +88,18 @@ class WalkSettings:
     tempo: float = 1.0  # a factor on every speed, by which the members of a crowd differ
     wait: float = 0.0  # seconds before it sets off
     amounts: Amounts = field(default_factory=Amounts)
+
+    def outlasted(self, seconds: float) -> bool:
+        """Whether an animated setting is not known for so long."""
+        return any(Signal.of(each or 0.0).known < seconds for each in (self.speed, self.facing))
+
+    def read_until(self, seconds: float) -> "WalkSettings":
+        longer: dict[str, Any] = {
+            name: signal.read_until(seconds)
+            for name, signal in vars(self).items()
+            if isinstance(signal, Signal) and signal.read_until
+        }
+        return replace(self, **longer)
 
     def from_time(self, start: float) -> "WalkSettings":
         """For a part of the walk that begins `start` seconds into it."""

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..maths.arrays import UP, Array, affine, apply, dot, inverse_affine, transform
+from ..maths.arrays import UP, Array, affine, apply, dot, inverse_affine, norm, transform
 from .scenery import Hits, Scenery
 
 PITCH = 1000.0  # leg lengths from one patch to the next, along X
+ON_GROUND = 0.1  # leg lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,16 @@ class Atlas:
         patches = self._patches(origins)
         down = apply(self.charts[patches, :3, :3], -reach * UP)
         return self.scenery.cast(self.to_world(origins), down, self.times[patches])
+
+    def carriers_of(self, places: Array) -> Array:
+        """Of footholds, whose middle may be over the gap between two planks."""
+        hits = self.feel(places + ON_GROUND * UP, 2 * ON_GROUND)
+        points = self.to_world(places)
+        gaps = ~(norm(hits.points - points) < ON_GROUND / 2)
+        if self.scenery.platforms and gaps.any():
+            times = self.times[self._patches(places[gaps])]
+            hits.fill(gaps, self.scenery.nearest(points[gaps], 2 * ON_GROUND, times))
+        return hits.carriers
 
     def to_world(self, points: Array) -> Array:
         return transform(self.charts[self._patches(points)], points)

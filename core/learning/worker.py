@@ -1,7 +1,7 @@
-"""Train in a process of its own: `python -m core.learning.worker FOLDER`.
+"""Train in a process of its own, which imports only the core.
 
-It is run from the add-on's folder. It reads its task from FOLDER, and reports there. It stops,
-keeping its place, when its input closes, as it does if Blender ends.
+It reads its task from a folder, and reports there. It stops, keeping its place, when its input
+closes, as it does if Blender ends.
 """
 
 import json
@@ -51,7 +51,3 @@ def main(folder: Path) -> None:
                     sys.exit("Stopped")
     except SurefootError as error:
         sys.exit(str(error))
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))

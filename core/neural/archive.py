@@ -57,11 +57,14 @@ def read_archive(path: Path, most_bytes: int) -> tuple[dict[str, Any], dict[str,
     try:
         if not path.is_file():
             raise SurefootError(f"There is no file {path}.")
-        if path.stat().st_size > most_bytes:
-            raise too_large
         with zipfile.ZipFile(path) as archive:
             entries = archive.infolist()
-            if len(entries) > MOST_ARRAYS or sum(x.file_size for x in entries) > most_bytes:
+            if len(entries) > MOST_ARRAYS or "record.npy" not in archive.namelist():
+                raise SurefootError(
+                    f"{path.name} is not a Surefoot model, but some other archive. Choose the "
+                    "file that Train Controller saved."
+                )
+            if sum(x.file_size for x in entries) > most_bytes:
                 raise too_large
             arrays = {x.filename.removesuffix(".npy"): _array(archive, x) for x in entries}
         text = arrays.pop("record")

@@ -77,7 +77,7 @@ def pose_leg(
 
     down = np.flatnonzero(foot.planted)
     frames = eased_frames(foot.planted) if leg.is_block and len(down) else np.arange(len(hip))
-    rolls_freely = (plan.recorded_feet or leg.is_block) and foot.carried is None
+    rolls_freely = (plan.recorded_feet or leg.is_block) and plan.ground.placements is None
     ground = plan.ground.scenery.still if rolls_freely else None
 
     # The first guess is near enough to show what the skin does.

@@ -133,7 +133,7 @@ def find_on_atlas(rig: Rig, course: Course, all_steps: list[Steps]) -> list[Char
         found = find_footholds(atlas, rig, charted, or_air=course.placement.must_finish)
     except NoFoothold as error:
         raise NoFoothold(rig, error.leg, atlas.to_world(error.place[None])[0]) from error
-    carriers = [atlas.feel(holds.places + 0.1 * UP, 0.3).carriers for holds in found]
+    carriers = [atlas.carriers_of(holds.places) for holds in found]
     legs = zip(charted, found, patches, carriers, strict=True)
     return [ChartedLeg(course, steps, holds, atlas, rows, on) for steps, holds, rows, on in legs]
 

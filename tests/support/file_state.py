@@ -20,6 +20,7 @@ KINDS = (
     "curves",
     "armatures",
     "materials",
+    "node_groups",
 )
 JOINT = ("ik_", "lock_ik_", "use_ik_limit_", "surefoot_")
 
@@ -82,6 +83,7 @@ def everything():
         scene.frame_end,
         scene.render.fps,
     )
+    state["ground"] = dump(scene.surefoot_ground)
     state["active"] = context.object.name, context.mode
     for obj in scene.objects:
         data = obj.animation_data

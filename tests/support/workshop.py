@@ -16,6 +16,7 @@ def furnish(parts=PERSON, name="Rig"):
     operators, scene = bpy.ops.surefoot, bpy.context.scene
     scene.frame_end = 20
     floor(14)
+    scene.surefoot_ground.rules.add()
     obj = creature(parts)
     obj.name, settings = name, ready(obj=obj, length=1.2, use_markers=True).surefoot
     leg, other = settings.legs

@@ -66,11 +66,11 @@ class Hands:
             assert time.monotonic() < deadline, "It never happened"
             yield 0.05
 
-    def press(self, operator, wait=True):
+    def press(self, operator, wait=True, across=0.3):
         """Click an operator's button, which is found by hovering down the sidebar."""
         side, manager = self.region(), bpy.context.window_manager
         for down in range(ROW, side.height, ROW):
-            yield from self.point(side.x + 0.3 * side.width, side.y + side.height - down)
+            yield from self.point(side.x + across * side.width, side.y + side.height - down)
             with self.context("UI"):
                 if not bpy.ops.ui.copy_python_command_button.poll():
                     continue

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from mathutils import Euler
+from mathutils import Euler, Vector
 
 sys.path.insert(0, str(Path(__file__).parent))
 from hands import module, perform
@@ -68,6 +68,72 @@ def stage(hands):
     points = np.array([(0, 0, 0), (2, 0.6, 0), (4, 0, 0)])
     rig().surefoot.walk.path = demo.bezier_path("Path", points, scene.collection)
     yield from edited(hands)
+
+
+def draw_a_path(hands):
+    walk = rig().surefoot.walk
+    path = walk.path.name
+    walk.path.hide_set(True)
+    hit = module("addon.direct.placing").ground_hit
+    above = (Vector((x, np.sin(x), 5)) for x in np.linspace(0, 4, 20))
+    places = [hit(rig(), each, Vector((0, 0, -1))) for each in above]
+    for ending in ("ESC", "LEFTMOUSE"):
+        before = state()
+        yield from hands.press("draw_path", wait=False)
+        yield from hands.point_at(places[0])
+        yield from hands.send("LEFTMOUSE", "PRESS")
+        for place in places:
+            yield from hands.point_at(place)
+        yield from hands.send(ending, "PRESS" if ending == "ESC" else "RELEASE")
+        assert not hands.running() and (ending != "ESC" or state() == before)
+        yield from hands.send("LEFTMOUSE", "RELEASE")
+
+    points = walk.path.data.splines[0].bezier_points
+    assert (points[-1].co - places[-1]).length < 0.05 and len(points) < 10
+    yield from hands.photograph("draw-path", hands.area)
+    yield from undone_and_redone(hands, before)
+    bpy.data.objects.remove(rig().surefoot.walk.path)
+    rig().surefoot.walk.path = bpy.data.objects[path]
+    bpy.data.objects[path].hide_set(False)
+    yield from edited(hands)
+
+
+def ground_rules(hands):
+    with hands.context():
+        bpy.ops.mesh.primitive_plane_add(size=6, location=(1, 0, 0.22))
+    water = bpy.context.object
+    water.name = "Water"
+    water.data.materials.append(bpy.data.materials.new("Water"))
+    water.data.materials[0].diffuse_color = 0.1, 0.35, 0.8, 0.6
+    rig().select_set(True)
+    bpy.context.view_layer.objects.active = rig()
+    yield from hands.unfold("walk", only="ground")
+    yield from hands.press("add_ground_rule", across=0.85)
+    assert [rule.object for rule in bpy.context.scene.surefoot_ground.rules] == [water]
+    yield from hands.press("bake_walk")
+    root_at(70)
+    yield from hands.photograph("ground", hands.area)
+    yield from hands.press("remove_ground_rule", across=0.85)
+    bpy.data.objects.remove(water)
+
+
+def live_update(hands):
+    """It is an undo step of its own, and what an undo brings back stays."""
+    rig().surefoot.route.live_update = True
+    yield 0.5
+    yield from edited(hands)
+    before = last_frame()
+    rig().surefoot.waypoints[3].point.location.y += 1
+    yield from edited(hands)
+    yield from hands.until(lambda: last_frame() != before)
+    after = last_frame()
+
+    yield from hands.point_at((0, 0, 0))
+    for shift, expected in ((False, before), (False, before), (True, before), (True, after)):
+        yield from hands.tap("Z", ctrl=True, shift=shift)
+        yield 0.6
+        assert last_frame() == expected
+    rig().surefoot.route.live_update = False
 
 
 def first_bake(hands):
@@ -311,7 +377,7 @@ def save(hands):
 
 
 perform(
-    stage, first_bake, go_to_a_fault, escape_from_a_long_bake,
-    escape_while_a_control_rig_is_played, solver_weights, own_clip, drive, waypoints, correction,
-    planned_route, crowd, imported_clips, solve_pose, training, save,
+    stage, draw_a_path, first_bake, go_to_a_fault, ground_rules, escape_from_a_long_bake,
+    escape_while_a_control_rig_is_played, solver_weights, own_clip, drive, waypoints, live_update,
+    correction, planned_route, crowd, imported_clips, solve_pose, training, save,
 )  # fmt: skip

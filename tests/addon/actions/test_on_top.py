@@ -111,14 +111,13 @@ def test_a_manual_frame_range_does_not_cut_the_bake_short():
 
 def test_playback_that_would_not_show_the_bake_is_refused():
     obj, _ = nodding()
-    data, render = obj.animation_data, bpy.context.scene.render
+    data = obj.animation_data
     track = data.nla_tracks.new()
     track.strips.new("Nod", 1, data.action.copy())
     for owner, setting, value, message in (
         (data, "action_blend_type", "COMBINE", "blended with the NLA"),
         (data, "action_influence", 0.5, "blended with the NLA"),
         (track, "is_solo", True, "is soloed"),
-        (render, "frame_map_new", 200, "Time Stretching"),
     ):
         usual = getattr(owner, setting)
         setattr(owner, setting, value)

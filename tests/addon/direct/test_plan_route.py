@@ -9,8 +9,9 @@ from support.scenery import box, floor, ground, path, stepped
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.direct.waypoints import places_of
-from surefoot.addon.ground.meshes import read_ground
+from surefoot.addon.ground.scene_ground import ground_now
 from surefoot.core.course.spline import through
+from surefoot.core.ground.corridor import Corridor
 from surefoot.core.progress import finish
 from surefoot.core.wayfinding.build import Build
 from surefoot.core.wayfinding.planner import find_route
@@ -135,7 +136,7 @@ def test_ants_cost_within_a_tenth_of_the_exact_route(seed):
         centre, half = random.uniform(-5, 5, 2), random.permutation([0.15, random.uniform(1, 2.5)])
         box((*centre - half, 0), (*centre + half, 2))
     bpy.context.view_layer.update()
-    meshes, build = read_ground(None, None), Build(0.75, 1.8, 0.3, 0.6)
+    meshes, build = ground_now(None, Corridor(np.zeros((1, 2)), 100), 1), Build(0.75, 1.8, 0.3, 0.6)
     found = finish(find_route(meshes, meshes.bounds, build, stops, [], True, seed))
     assert 14 * 2**0.5 < found.exact_cost <= found.ant_cost + 1e-9 < 1.1 * found.exact_cost
     line = through(found.waypoints)[0] + (0, 0, 1)

@@ -5,8 +5,15 @@ import pytest
 
 from surefoot.addon.ground.mesh_ground import MeshGround
 from surefoot.addon.ground.tree import TriangleTree
+from surefoot.core.ground import grid
 
 REACH = 3.0
+
+
+@pytest.fixture(autouse=True, params=["tight", "loose"])
+def both_kinds_of_grid(request, monkeypatch):
+    if request.param == "loose":
+        monkeypatch.setattr(grid, "MANY_FACES", 1)
 
 
 def soup(seed):

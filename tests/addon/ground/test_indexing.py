@@ -6,7 +6,7 @@ from support.playback import joints, keys
 from support.scenery import TERRAINS, ground, path
 from support.walking import bake, ready
 from surefoot.addon.demo.creatures import DOG
-from surefoot.addon.ground import indexing, mesh_ground
+from surefoot.addon.ground import assembly, indexing
 
 
 @pytest.fixture
@@ -14,12 +14,13 @@ def indexed(monkeypatch):
     """The size of each ground that is indexed from here on."""
     sizes = []
 
-    def counted(vertices, triangles):
-        sizes.append(len(triangles))
-        return mesh_ground.MeshGround(vertices, triangles)
+    def counted(*arguments):
+        made = assembly.assembled(*arguments)
+        sizes.append(made.faces)
+        return made
 
     indexing.forget()
-    monkeypatch.setattr(indexing, "MeshGround", counted)
+    monkeypatch.setattr(indexing, "assembled", counted)
     return sizes
 
 

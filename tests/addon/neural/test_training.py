@@ -50,7 +50,9 @@ def test_training_is_seeded_and_a_stopped_one_resumes_to_the_same_weights(pupil,
     assert not np.array_equal(load_model(path)[0].network.weights, whole.network.weights)
 
 
-def test_a_child_process_trains_stops_and_resumes(pupil, tmp_path):
+def test_a_child_process_trains_stops_and_resumes(pupil, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONHOME", str(tmp_path))  # which Blender's own Python ignores
+
     def run(effort, until):
         pupil.surefoot.training.effort = effort
         training = background.start(pupil, finish(prepare_lesson(pupil, path, True)), path)

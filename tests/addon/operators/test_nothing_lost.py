@@ -25,8 +25,8 @@ from surefoot.core.errors import SurefootError
 from surefoot.operators import base
 
 ADDON = str(Path(surefoot.__file__).parent / "addon")
-# The first two need a window, and the others change only files. Each has a test of its own.
-ELSEWHERE = {"drive", "place_waypoints", "stop_training", "add_walk_preset"}
+# The first three need a window, and the others change only files. Each has a test of its own.
+ELSEWHERE = {"drive", "place_waypoints", "draw_path", "stop_training", "add_walk_preset"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point"}
@@ -106,6 +106,13 @@ def stages(fail_at=None):
     """A stage is a call to one of the add-on's functions. They end where the work is committed."""
     seen, counts, begun = [], Counter(), []
 
+    in_callback = []
+
+    def until_it_returns(frame, event, _):
+        if event == "return":
+            in_callback.pop()
+        return until_it_returns
+
     def on_call(frame, event, _):
         code = frame.f_code
         if code.co_qualname == "_Ledger.commit":
@@ -113,14 +120,19 @@ def stages(fail_at=None):
         elif code.co_name == "guarded":
             begun.append(code)
         elif code.co_filename.endswith(("live.py", "route.py", "props/direct.py")):
-            pass  # callbacks, whose errors Blender swallows
+            if code.co_name.startswith("_on_"):  # Blender swallows the errors of all that it calls
+                in_callback.append(code)
+                return until_it_returns
         elif code.co_filename.endswith("safeguard.py") or code.co_name == "all_data":
             pass  # the net itself
+        elif in_callback:
+            pass
         elif begun and code.co_filename.startswith(ADDON) and is_starting(frame):
             counts[code] += 1
             seen.append((code, counts[code]))
             if seen[-1] == fail_at:
                 raise Injected
+        return None
 
     sys.settrace(on_call)
     try:

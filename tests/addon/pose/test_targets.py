@@ -8,7 +8,7 @@ from mathutils import Matrix
 from support.file_state import refused
 from support.playback import play
 from support.posing import animate, arm, every_method, miss, using
-from support.scenery import link
+from support.scenery import animated, link
 
 
 def parent_to_bone(child, obj, bone):
@@ -36,12 +36,22 @@ def test_a_hidden_target_is_followed(how):
     assert obj.pose.bones[-1].tail[:] == pytest.approx(wanted, abs=4e-3)
 
 
-def test_a_disabled_target_that_a_constraint_moves_is_refused():
-    _, target = arm()
-    target.constraints.new("COPY_LOCATION").target = link("Leader")
+@pytest.mark.parametrize("stretched", [100, 300])
+def test_a_disabled_target_that_a_constraint_moves_is_followed(stretched):
+    obj, target = arm()
+    scene = bpy.context.scene
+    leader = animated(link("Leader"), f1=(1, 1, 2), f20=(-1, 1, 2))
+    target.constraints.new("COPY_LOCATION").target = leader
     target.hide_viewport = True
-    with refused("is disabled in the viewport"):
-        bpy.ops.surefoot.bake_ik()
+    scene.render.frame_map_new = stretched
+    scene.frame_end = 20 * stretched // 100
+    bpy.ops.surefoot.bake_ik()
+
+    assert target.hide_viewport
+    target.hide_viewport = False
+    for playhead in (6, 15, scene.frame_end):
+        scene.frame_set(playhead)
+        assert miss(obj) < 0.02
 
 
 def test_a_target_may_ride_on_a_bone_only_above_its_chain():

@@ -219,12 +219,3 @@ def test_lock_feet_keeps_a_trimmed_range_and_marks_each_footfall_once():
     locked = obj.animation_data.action
     lands = sorted(each.frame for each in locked.pose_markers if each.name == "foot.L")
     assert locked.frame_range[:] == (40, 100) and np.diff(lands).min() > 25
-
-
-def test_lock_feet_says_that_it_cannot_read_a_delta_transform():
-    obj = ready()
-    bpy.ops.surefoot.bake_cycle(root_motion=False)
-    for frame, obj.delta_location.y in ((1, 0), (33, -1.2)):
-        obj.keyframe_insert("delta_location", frame=frame)
-    with refused("Delta Transform"):
-        bpy.ops.surefoot.lock_feet()

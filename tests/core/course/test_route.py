@@ -18,6 +18,9 @@ def test_a_route_keeps_near_any_line_and_its_corridor_holds_all_that_is_near_it(
     assert np.abs(np.diff(route.headings)).max() < 0.25
     corridor, places = Corridor(route.points, radius), random.uniform(-15, 15, (2000, 3))
     gaps = arrays.norm(places[:, None, :2] - route.points).min(axis=1)
-    held = corridor.touches(places, np.arange(2000).repeat(3).reshape(-1, 3))
+    held = corridor.touches(places[:, None])
+    specks = np.arange(2000).repeat(3).reshape(-1, 3)
+    inside = corridor.triangles_in(np.eye(4), places, np.arange(2000), specks)
+    assert np.array_equal(inside, np.flatnonzero(held))
     assert held[gaps < radius].all() and not held[gaps > 2 * radius].any()
     assert corridor.widened(1.1).covers(corridor) and not corridor.covers(corridor.widened(2))

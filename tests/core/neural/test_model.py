@@ -26,19 +26,31 @@ def test_a_failed_write_leaves_the_old_model(tmp_path, monkeypatch):
 
 
 def test_an_oversized_model_is_refused_before_it_is_unpacked(tmp_path):
-    with (tmp_path / "large.npz").open("wb") as file:
-        file.truncate(MOST_BYTES + 1)
     with zipfile.ZipFile(tmp_path / "packed.npz", "w") as archive:
-        archive.writestr("weights.npy", b"")
+        archive.writestr("record.npy", b"")
         archive.filelist[0].file_size = MOST_BYTES + 1
     header = io.BytesIO()
     claim = {"descr": "<f4", "fortran_order": False, "shape": (2**40,)}
     np.lib.format.write_array_header_1_0(header, claim)
     with zipfile.ZipFile(tmp_path / "boast.npz", "w") as archive:
-        archive.writestr("weights.npy", header.getvalue())
-    for name, message in (("large", "larger"), ("packed", "larger"), ("boast", "damaged")):
+        archive.writestr("record.npy", header.getvalue())
+    for name, message in (("packed", "larger"), ("boast", "damaged")):
         with pytest.raises(SurefootError, match=message):
             load_model(tmp_path / f"{name}.npz")
+
+
+@pytest.mark.parametrize("arrays", [1, 100])
+def test_a_foreign_archive_is_called_what_it_is(arrays, tmp_path):
+    np.savez(tmp_path / "other.npz", *np.zeros((arrays, 3)))
+    with pytest.raises(SurefootError, match="not a Surefoot model, but some other archive"):
+        load_model(tmp_path / "other.npz")
+
+
+def test_a_huge_file_that_is_no_archive_is_not_read(tmp_path):
+    with (tmp_path / "large.npz").open("wb") as file:
+        file.truncate(MOST_BYTES + 1)
+    with pytest.raises(SurefootError, match="is not a Surefoot model"):
+        load_model(tmp_path / "large.npz")
 
 
 def test_no_change_to_a_file_raises_anything_but_a_message(tmp_path):

@@ -1,0 +1,1 @@
+"""Read the scene as Blender plays and renders it."""
