@@ -30,7 +30,8 @@ def stage(count):
     for number in range(count):
         obj = bpy.context.view_layer.objects.active = creatures.spider(scene.collection)
         bpy.ops.surefoot.setup_rig()
-        x, way = 2.2 * number, 1 if number % 2 else -1
+        x = 2.2 * number
+        way = 1 if number % 2 else -1
         ends = np.array([(x, -4 * way, 0), (x - 2.2 * way, 4 * way, 0)])
         obj.surefoot.walk.path = bezier_path("Path", ends, scene.collection)
     bpy.context.view_layer.update()
@@ -39,7 +40,8 @@ def stage(count):
 
 def bake(count):
     stage(count)
-    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    start = time.process_time()
     bpy.ops.surefoot.bake_crowd()
     seconds = time.process_time() - start
     grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before

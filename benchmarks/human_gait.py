@@ -74,7 +74,8 @@ def captured(file):
         filepath=str(file)
     )
     obj = next(obj for obj in bpy.data.objects if obj.type == "ARMATURE")
-    joints, fps = record(obj, CAPTURED), bpy.context.scene.render.fps
+    joints = record(obj, CAPTURED)
+    fps = bpy.context.scene.render.fps
     try:
         return cycle(joints, fps)
     except ValueError:  # a short take may hold a whole cycle of the other leg only
@@ -105,10 +106,8 @@ def main():
     parser.add_argument("--gait", choices=("WALK", "RUN"), default="WALK")
     parser.add_argument("--output", type=Path, default=Path("build/gait.png"))
     arguments = parser.parse_args()
-    references, (ours, timing) = (
-        [captured(file) for file in arguments.captures],
-        baked(arguments.gait),
-    )
+    references = [captured(file) for file in arguments.captures]
+    ours, timing = baked(arguments.gait)
     theirs = np.array([curves for curves, _ in references])
     figure = Figure(figsize=(13, 7), layout="tight")
     print("| Curve | Range, baked | Range, captured | Correlation with the captures' mean |")
@@ -116,7 +115,8 @@ def main():
         axes.plot(SHARES, theirs[:, i].T, color="0.6")
         axes.plot(SHARES, ours[i], color="C3", linewidth=2)
         axes.set_title(CURVES[i])
-        ranges, fit = np.ptp(theirs[:, i], axis=1), np.corrcoef(ours[i], theirs[:, i].mean(0))[0, 1]
+        ranges = np.ptp(theirs[:, i], axis=1)
+        fit = np.corrcoef(ours[i], theirs[:, i].mean(0))[0, 1]
         print(f"| {CURVES[i]} | {np.ptp(ours[i]):.1f} | {span(ranges)} | {fit:.2f} |")
     timings = np.array([each for _, each in references])
     for i, name in enumerate(("cycle, s", "foremost to hindmost", "stride, leg lengths")):

@@ -38,12 +38,16 @@ class Bench:
     def __init__(self, joints):
         bpy.ops.wm.read_homefile(use_empty=True)
         bpy.ops.object.armature_add(enter_editmode=True)
-        self.obj, parent, count = bpy.context.object, None, len(joints)
+        self.obj = bpy.context.object
+        parent = None
+        count = len(joints)
         bones = self.obj.data.edit_bones
         bones.remove(bones[0])
         for i in range(count):
             bone = bones.new(f"link{i:02}")
-            bone.head, bone.tail, bone.parent = (0, i / count, 0), (0, (i + 1) / count, 0), parent
+            bone.head = (0, i / count, 0)
+            bone.tail = (0, (i + 1) / count, 0)
+            bone.parent = parent
             parent = bone
         bpy.ops.object.mode_set(mode="POSE")
         self.bones = list(self.obj.pose.bones)
@@ -93,10 +97,8 @@ class Bench:
             start = time.perf_counter()
             iterations = solve(goal)
             bpy.context.view_layer.update()
-            seconds, error = (
-                time.perf_counter() - start,
-                (self.bones[-1].tail - Vector(goal)).length,
-            )
+            seconds = time.perf_counter() - start
+            error = (self.bones[-1].tail - Vector(goal)).length
             results.append((error < 1e-3 and self.within_limits(), error, iterations, seconds))
         reached, *others = np.array(results, dtype=float).T
         return reached.mean(), *np.median(others, axis=1)
@@ -138,12 +140,12 @@ def blender_row(bench, goals, path, solver):
 
 
 def ikpy_row(bench, goals, path):
-    links, step, last = [OriginLink()], (0, 1 / len(bench.bones), 0), bench.bones[0]
+    links = [OriginLink()]
+    step = (0, 1 / len(bench.bones), 0)
+    last = bench.bones[0]
     for bone, axis, limits in bench.hinges:
-        bounds, shift = (
-            None if limits is None else tuple(limits),
-            step if bone != last else (0, 0, 0),
-        )
+        bounds = None if limits is None else tuple(limits)
+        shift = step if bone != last else (0, 0, 0)
         links.append(URDFLink(bone.name, shift, (0, 0, 0), np.eye(3)[axis], bounds=bounds))
         last = bone
     links.append(URDFLink("tip", step, (0, 0, 0), joint_type="fixed"))
@@ -162,7 +164,8 @@ def ikpy_row(bench, goals, path):
 
 
 def measure(name, targets, frames):
-    bench, random = Bench(CHAINS[name]), np.random.default_rng(7)
+    bench = Bench(CHAINS[name])
+    random = np.random.default_rng(7)
     low, high = bench.ranges.T
     goals = [bench.pose(angles) for angles in random.uniform(low, high, (targets, len(low)))]
     waves = np.sin(

@@ -44,7 +44,9 @@ def character(file):
 def scene(file, frames, whole):
     """Five effectors, and the paths (effectors, frames, 3) of their targets."""
     obj, body = character(file)
-    rig, random, paths = body.rig, np.random.default_rng(0), []
+    rig = body.rig
+    random = np.random.default_rng(0)
+    paths = []
     ends = [(arm.wrist, 3) for arm in rig.trunk.arms] + [(leg.bones.foot, 3) for leg in rig.legs]
     for bone, depth in [*ends, (body.head, len(body.neck))]:
         name = rig.figure.skeleton.bones[bone].name
@@ -64,7 +66,8 @@ def constrain(obj):
     for effector in obj.surefoot.effectors:
         bone = obj.pose.bones[effector.bone]
         constraint = bone.constraints.new("IK")
-        constraint.target, constraint.chain_count = effector.target, effector.depth
+        constraint.target = effector.target
+        constraint.chain_count = effector.depth
         for each in [bone, *bone.parent_recursive][: effector.depth]:
             compat.select(each, True)
 
@@ -85,9 +88,11 @@ def dragging(obj, paths, solve):
 
 def newton_alone(obj, paths):
     """The same drag, timing only the solver: without reading, writing or evaluating the rig."""
-    armature, settings = Armature(obj), read_solver(obj)
+    armature = Armature(obj)
+    settings = read_solver(obj)
     sample = sample_now(armature, handles(obj), armature.rows())
-    problem, goals = problem_of(read_forest(armature), sample), np.swapaxes(paths, 0, 1)
+    problem = problem_of(read_forest(armature), sample)
+    goals = np.swapaxes(paths, 0, 1)
     q = np.zeros_like(problem.lower)
 
     def drag():
@@ -101,7 +106,8 @@ def newton_alone(obj, paths):
 def measure(file, frames, whole):
     obj, paths = scene(file, frames, whole)
     alone = newton_alone(obj, paths)
-    solve, error = dragging(obj, paths, bpy.ops.surefoot.solve_pose), obj.surefoot.solver.error
+    solve = dragging(obj, paths, bpy.ops.surefoot.solve_pose)
+    error = obj.surefoot.solver.error
     obj, paths = scene(file, frames, whole)
     constrain(obj)
     evaluation = dragging(obj, paths, lambda: None)
@@ -122,7 +128,8 @@ def main():
     parser.add_argument("file", nargs="?")
     parser.add_argument("--frames", type=int, default=1000)
     arguments = parser.parse_args()
-    frames, rows = max(arguments.frames, len(THERE_AND_BACK)), []
+    frames = max(arguments.frames, len(THERE_AND_BACK))
+    rows = []
     whole, limbs = (measure(arguments.file, frames, each) for each in (True, False))
     for name, ours, peer in (
         ("Whole body | Whole body", whole, whole),

@@ -31,7 +31,8 @@ from surefoot.core.neural.capture import RATE
 from surefoot.core.neural.model import load_model
 from surefoot.core.progress import finish
 
-FPS, CONTACT = 60, 2.5
+FPS = 60
+CONTACT = 2.5
 STYLES = ("SIT", "LIE", "SNEAK", "EAT", "HYDRATE")
 
 
@@ -57,16 +58,20 @@ def skate(tips):
 def own_skate(capture):
     """Of the tail of each leg's last bone, before any fitting."""
     capture, rig = capture.at(np.arange(0, len(capture) - 1, RATE / FPS)), capture.joints.rig
-    ends, tails = [leg.bones.all[-1] for leg in rig.legs], transform(rig.to_body, rig.figure.tails)
+    ends = [leg.bones.all[-1] for leg in rig.legs]
+    tails = transform(rig.to_body, rig.figure.tails)
     return skate(rig.size * np.stack([transform(capture.motion(b), tails[b]) for b in ends], 1))
 
 
 def played(obj):
     """Each frame's hips (legs, 3), the tips of the feet, and the highest end of the neck."""
-    legs, bones = obj.surefoot.legs, obj.pose.bones
-    hips, ends = ([bones[x.hip] for x in legs], [bones[x.toe or x.foot or x.shin] for x in legs])
+    legs = obj.surefoot.legs
+    bones = obj.pose.bones
+    hips = [bones[x.hip] for x in legs]
+    ends = [bones[x.toe or x.foot or x.shin] for x in legs]
     rig = Character.read(obj).rig
-    head, seen = bones[rig.figure.skeleton.bones[rig.trunk.beyond[-1]].name], []
+    head = bones[rig.figure.skeleton.bones[rig.trunk.beyond[-1]].name]
+    seen = []
     for frame in range(1, round(obj.animation_data.action.frame_range[1]) + 1):
         bpy.context.scene.frame_set(frame)
         seen.append([b.head[:] for b in hips] + [b.tail[:] for b in (*ends, head)])
@@ -106,7 +111,8 @@ def cues(obj, style, hold=3.0):
         bpy.ops.surefoot.add_waypoint(location=(2 * x, 0, 0), style=name, hold=held)
     bpy.ops.surefoot.bake_walk()
     hips, tips, nose = played(obj)
-    x, fore = hips[..., 0].mean(axis=1), hips[0, :, 0] > hips[0, :, 0].mean()
+    x = hips[..., 0].mean(axis=1)
+    fore = hips[0, :, 0] > hips[0, :, 0].mean()
     heights = {
         "SIT": hips[:, ~fore, 2].mean(axis=1), "LIE": hips[:, fore, 2].mean(axis=1),
         "SNEAK": hips[..., 2].mean(axis=1), "EAT": nose[:, 2], "HYDRATE": tips[..., 2].max(axis=1),
@@ -114,7 +120,8 @@ def cues(obj, style, hold=3.0):
     heights = np.convolve(np.pad(heights, 15, "edge"), np.ones(31) / 31, "valid")
     there = np.flatnonzero(np.abs(x - (5 if style == "SNEAK" else 4)) < 0.2)
     middle = (there[0] + there[-1]) // 2
-    usual, reached = np.median(heights[x < 2]), heights[middle]
+    usual = np.median(heights[x < 2])
+    reached = heights[middle]
     spans = runs((heights - usual) / (reached - usual) > 0.5)
     start, end = spans[(spans[:, 0] <= middle) & (spans[:, 1] > middle)][0]
     # A hold has 1.2 s at each end to get into and out of; a sneak is half on between waypoints.
@@ -155,7 +162,8 @@ def main():
         bpy.ops.surefoot.import_clips(directory=str(arguments.folder))
         bpy.ops.wm.save_as_mainfile(filepath=str(keep / "clips.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(keep / "clips.blend"))
-    obj, bpy.context.scene.render.fps = bpy.context.object, FPS
+    obj = bpy.context.object
+    bpy.context.scene.render.fps = FPS
     lesson = finish(prepare_lesson(obj, str(keep / "model.npz"), True))
     own = trained(lesson.data, Recipe(effort=arguments.effort), keep / "model.npz")
     plain = trained(lesson.data, Recipe(1, effort=arguments.effort), keep / "plain.npz")
@@ -170,7 +178,8 @@ def main():
     ]
 
     walk = obj.surefoot.walk
-    walk.controller, walk.model_path = "NEURAL", str(keep / "model.npz")
+    walk.controller = "NEURAL"
+    walk.model_path = str(keep / "model.npz")
     row = "{:22}{:8.1f}{:8.1f}{:8.1f}{:8.3f}{:8.3f}{:8.1f}".format
     lines += [f"{'':22} minutes    path  at end     raw  locked  longest stance, s"]
     lines += [row(name, *walk_route(obj, lap, arguments.minutes)) for name, lap in ROUTES.items()]

@@ -20,7 +20,8 @@ START, GOAL = np.array([(-2.0, -13.0), (24.0, 13.0)])
 def cost_ratio(seed):
     """None if the map has no route."""
     bpy.ops.wm.read_homefile(use_empty=True)
-    scene, random = bpy.context.scene, np.random.default_rng(seed)
+    scene = bpy.context.scene
+    random = np.random.default_rng(seed)
     hills(22, width=15)
     for _ in range(30):
         centre = random.uniform(START, GOAL)

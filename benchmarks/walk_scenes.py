@@ -29,8 +29,10 @@ def walker(make, frames, triangles=None):
     for last in (False, False, False, True):
         bpy.ops.wm.read_homefile(use_empty=True)
         scene = bpy.context.scene
-        scene.render.fps, scene.frame_end = 30, 2
-        obj, x = make(scene.collection), np.linspace(0, length, int(length / 4) + 2)
+        scene.render.fps = 30
+        scene.frame_end = 2
+        obj = make(scene.collection)
+        x = np.linspace(0, length, int(length / 4) + 2)
         hills(length, cell=np.sqrt(20 * (length + 8) / triangles) if last and triangles else 0.2)
         obj.surefoot.walk.path = bezier_path("Path", np.c_[x, np.sin(x), 0 * x], scene.collection)
         bpy.ops.surefoot.setup_rig()
@@ -44,27 +46,34 @@ def constrained_copy(original):
 
     Returns the scene, the copy, and the action that moves its body.
     """
-    window, last = compat.current_window(), bpy.context.scene.frame_end
+    window = compat.current_window()
+    last = bpy.context.scene.frame_end
     scene = window.scene = bpy.data.scenes.new("Peer")
-    obj, scene.frame_end = original.copy(), last
-    obj.data, obj.surefoot.walk.path, obj.surefoot.last_walk = obj.data.copy(), None, None
+    obj = original.copy()
+    scene.frame_end = last
+    obj.data = obj.data.copy()
+    obj.surefoot.walk.path = None
+    obj.surefoot.last_walk = None
     scene.collection.objects.link(obj)
     bpy.context.view_layer.objects.active = obj
     obj.select_set(True)
     bpy.context.view_layer.update()
-    bones, legs = obj.pose.bones, obj.surefoot.legs
+    bones = obj.pose.bones
+    legs = obj.surefoot.legs
     paths = []
     for frame in range(scene.frame_start, scene.frame_end + 1):
         scene.frame_set(frame)
         paths.append([obj.matrix_world @ bones[leg.shin].tail for leg in legs])
-    action, baked = obj.animation_data.action.copy(), {obj.surefoot.body, "root"}
+    action = obj.animation_data.action.copy()
+    baked = {obj.surefoot.body, "root"}
     for leg, path in zip(legs, np.swapaxes(paths, 0, 1), strict=True):
         target = bpy.data.objects.new("Target", None)
         scene.collection.objects.link(target)
         animate(target, path)
         line = [leg.shin, *(bone.name for bone in bones[leg.shin].parent_recursive)]
         constraint = bones[leg.shin].constraints.new("IK")
-        constraint.target, constraint.chain_count = target, line.index(leg.hip) + 1
+        constraint.target = target
+        constraint.chain_count = line.index(leg.hip) + 1
         baked.update(line[: constraint.chain_count])
     kept = tuple(bone_path(name) for name in (obj.surefoot.body, "root"))
     curves = compat.channels(action, obj).fcurves

@@ -63,9 +63,13 @@ def race(obj, rounds):
 
     They take turns, so that a busy machine slows all alike. Each figure is a median.
     """
-    window, last, times = compat.current_window(), bpy.context.scene.frame_end, []
-    ours, (theirs, rival, action) = window.scene, constrained_copy(obj)
-    point, shifts = obj.surefoot.walk.path.data.splines[0].bezier_points[2], cycle((0.2, -0.2))
+    window = compat.current_window()
+    last = bpy.context.scene.frame_end
+    times = []
+    ours = window.scene
+    theirs, rival, action = constrained_copy(obj)
+    point = obj.surefoot.walk.path.data.splines[0].bezier_points[2]
+    shifts = cycle((0.2, -0.2))
 
     def edit():
         point.co.y += next(shifts)
@@ -73,7 +77,8 @@ def race(obj, rounds):
 
     for _ in range(rounds):
         window.scene = ours
-        first, again = first_bake(obj, 2), best_time(edit, bpy.ops.surefoot.bake_walk, 2)
+        first = first_bake(obj, 2)
+        again = best_time(edit, bpy.ops.surefoot.bake_walk, 2)
         window.scene = theirs
         bpy.ops.object.mode_set(mode="POSE")
         work = partial(bake_action, last, ("LOCATION", "ROTATION"))
@@ -94,12 +99,14 @@ def against_peer():
 
 def stages():
     """Each stage's time is less that of the stages within it."""
-    spent, within = Counter(), []
+    spent = Counter()
+    within = []
 
     def timed(name, work):
         def wrapped(*arguments):
             within.append(name)
-            start, result = time.perf_counter(), work(*arguments)
+            start = time.perf_counter()
+            result = work(*arguments)
             spent[within.pop()] += (seconds := time.perf_counter() - start)
             spent[within[-1] if within else ""] -= seconds
             return result
@@ -130,7 +137,8 @@ def stages():
 def with_peak(job):
     """Its result, and the most bytes that it held."""
     tracemalloc.start()
-    result, peak = finish(job), tracemalloc.get_traced_memory()[1]
+    result = finish(job)
+    peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return result, peak
 
@@ -175,14 +183,17 @@ def by_length():
 
 def furry(collection):
     """The dog, with strands of skinned bones along its back that make up a thousand."""
-    parts, random = list(creatures.DOG), np.random.default_rng(0)
+    parts = list(creatures.DOG)
+    random = np.random.default_rng(0)
     back = max(parts, key=lambda part: min(part.radii))
     while len(parts) < 1000:
-        parent, head = back.name, np.add(back.head, random.uniform(-0.1, 0.1, 3) + (0, 0, 0.15))
+        parent = back.name
+        head = np.add(back.head, random.uniform(-0.1, 0.1, 3) + (0, 0, 0.15))
         for _ in range(min(4, 1000 - len(parts))):
             tail = head + (0, 0.01, 0.02)
             parts.append(Part(f"hair{len(parts)}", parent, (*head,), (*tail,), (0.004, 0.004)))
-            parent, head = parts[-1].name, tail
+            parent = parts[-1].name
+            head = tail
     return build("Furry", parts, (0.5, 0.5, 0.5), collection)
 
 
@@ -193,7 +204,8 @@ def by_size():
         ("1,000 bones", furry, None),
     ):
         obj = walker(make, 1000, triangles)
-        measured, (_, first, again) = measure_walk(obj), race(obj, 3)
+        measured = measure_walk(obj)
+        _, first, again = race(obj, 3)
         ratios = f"{first:.1f}", f"{again:.1f}"
         yield name, *ratios, f"{measured.slide:.2f}%", f"{measured.sink:.2f}%"
 
@@ -202,7 +214,8 @@ def main():
     tables = {"peer": against_peer, "stages": stages, "length": by_length, "size": by_size}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables)
-    only, lines = parser.parse_args().only, [f"Blender {bpy.app.version_string}"]
+    only = parser.parse_args().only
+    lines = [f"Blender {bpy.app.version_string}"]
     for name in [only] if only else tables:
         lines += ["", *(f"| {' | '.join(map(str, row))} |" for row in tables[name]())]
     print(*lines, sep="\n")

@@ -27,7 +27,8 @@ def encode(frames: Array, fps: int) -> bytes:
         changed = np.abs(frame - shown).max(axis=2) > UNNOTICED
         shown[changed] = frame[changed]
         rows = np.full((height, width + 1), CLEAR, dtype=np.uint8)
-        rows[:, 0], rows[:, 1:][changed] = 0, _nearest(frame[changed], palette)  # 0 is no filter
+        rows[:, 0] = 0
+        rows[:, 1:][changed] = _nearest(frame[changed], palette)  # 0 is no filter
         data = zlib.compress(rows.tobytes(), 9)
         over = number > 0
         control = struct.pack(">5I2H2B", number, width, height, 0, 0, 1, fps, 0, over)

@@ -5,8 +5,7 @@ import sys
 import tomllib
 from graphlib import TopologicalSorter
 
-from support.commands import succeeds
-from support.paths import LAYERS, ROOT, SOURCES
+from support.checkout import LAYERS, ROOT, SOURCES, succeeds
 
 TESTS = ROOT / "tests"
 WITHOUT_BLENDER = """

@@ -47,7 +47,8 @@ class SceneState:
         self._window = compat.current_window()
         self._objects = context.view_layer.objects
         self._scene = scene = context.scene
-        self._active, self._selected = self._objects.active, set(self._objects.selected)
+        self._active = self._objects.active
+        self._selected = set(self._objects.selected)
         self._mode = self._active.mode if self._active else "OBJECT"
         self._timing = scene.render.fps, scene.render.fps_base, scene.frame_start, scene.frame_end
         self._time = scene.frame_current, scene.frame_subframe
@@ -87,7 +88,8 @@ class PoseState:
 
     def __init__(self, obj: Any) -> None:
         self._obj = obj
-        self._place, self._pose = read_object_row(obj), self._posed()
+        self._place = read_object_row(obj)
+        self._pose = self._posed()
 
     def restore_pose(self) -> None:
         with suppress(ReferenceError):  # it has been deleted since
@@ -109,7 +111,8 @@ def animated_poses(but: Sequence[Object]) -> list[PoseState]:
 class RigState(PoseState):
     def __init__(self, obj: Any) -> None:
         super().__init__(obj)
-        self._settings, self._playback = plain(settings_of(obj)), self._played()
+        self._settings = plain(settings_of(obj))
+        self._playback = self._played()
 
     def restore_settings(self) -> bool:
         """Returns whether its action had to be put back."""

@@ -22,9 +22,10 @@ from ..props.root import settings_of
 from .evidence import gather
 from .forward import forward_in, stored_forward
 from .poses import figure_in, first_frame_rows, rest_rows
-from .skin import read_skin
+from .skin import read_skin, sinks_in_viewport
 
 SOLE_FIELDS = ("sole_depth", "sole_heel", "sole_toe", "sole_width")
+PLAIN_SINK = 0.015  # leg lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Standing:
     rig: Rig
     start: Start  # before any bake
     rows: Array  # the standing pose's raw values
+    warnings: tuple[str, ...] = ()
 
 
 def read_spec(obj: Object) -> RigSpec:
@@ -89,7 +91,18 @@ def standing(
         if np.isfinite(below) and rig.trunk.upright and not rig.trunk.arms:
             # Only its skin shows where an arm of one or two bones ends.
             rig = measured_rig(replace(figure, skin=read_skin(armature)), spec)
-        yield Standing(rig, start, rows)
+        yield Standing(rig, start, rows, _skin_warnings(armature.object, rig))
+
+
+def _skin_warnings(obj: Object, rig: Rig) -> tuple[str, ...]:
+    name, depth = sinks_in_viewport(obj, rig.figure.skin)
+    if depth < PLAIN_SINK * rig.size:
+        return ()
+    return (
+        f"The feet stand on the ground in a render, but sink by {depth / rig.size:.0%} of a leg in "
+        f'the viewport, which shows "{name}" with other modifiers. Show it as it is rendered to '
+        "judge them.",
+    )
 
 
 @contextmanager

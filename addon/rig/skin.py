@@ -12,7 +12,7 @@ from ...core.anatomy.figure import Skin
 from ...core.maths.arrays import Array, transform
 from ..blender.armature import Armature
 from ..scene.dependencies import Dependencies
-from ..scene.rendered import as_rendered, rendered_objects
+from ..scene.rendered import as_rendered, is_shown_as_rendered, rendered_objects
 
 INFLUENCES = 4
 MOST_VERTICES = 12_000  # of one mesh; weights can only be read one vertex at a time
@@ -59,6 +59,21 @@ def read_skin(armature: Armature, below: float = np.inf) -> Skin | None:
         return None
     points, bones, weights = zip(*((p.points, p.bones, p.weights) for p in parts), strict=True)
     return Skin(np.vstack(points), np.vstack(bones), np.vstack(weights))
+
+
+def sinks_in_viewport(armature: Object, skin: Skin | None) -> tuple[str, float]:
+    """The mesh that the viewport shows lowest, and by how much that is under the rendered skin."""
+    dependencies = Dependencies()
+    shown = (obj for obj in skin_objects(armature) if obj.visible_get() and len(obj.modifiers) > 1)
+    coarse = [obj for obj in shown if not is_shown_as_rendered(obj, dependencies)]
+    if skin is None or not coarse:
+        return "", 0.0
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    heights = (_world_positions(obj.evaluated_get(depsgraph))[:, 2] for obj in coarse)
+    lowest, name = min(
+        (z.min(initial=np.inf), obj.name) for z, obj in zip(heights, coarse, strict=True)
+    )
+    return name, float(skin.points[:, 2].min() - lowest)
 
 
 def skin_positions(armature: Object) -> Array:

@@ -12,6 +12,7 @@ def bake_warnings(character: Character, baked: Bake, first_frame: int) -> list[s
     obj = character.object
     rig = character.rig
     warnings = baked.warnings + ([reason] if (reason := hidden_by_solo(obj)) else [])
+    warnings += character.stood.warnings
     warnings += bypass_warnings(obj, character.influences)
     warnings += [fault.message(first_frame) for fault in baked.verdict.faults]
     if np.linalg.cond(rig.figure.world[:3, :3]) > 1.05:

@@ -26,13 +26,13 @@ from ..blender.armature import evaluate
 from ..blender.safeguard import at_frame
 from ..blender.selection import unusable
 from ..blender.timing import first_frame
+from ..direct.path import read_path
 from ..direct.waypoints import follows_waypoints, has_deadlines, places_of
 from ..ground.survey import Survey
 from ..props.root import crowd_of, settings_of
 from ..props.versioning import too_new
 from .baking import write_route
 from .features_in_use import features_of
-from .path import read_path
 from .requests import Asked, ask_walk
 from .ways import follows_object
 

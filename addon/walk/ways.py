@@ -18,6 +18,7 @@ from ...core.request import Cycle, Guided, Path
 from ..actions.worlds import sample_worlds
 from ..blender.objects import in_scene
 from ..blender.timing import first_frame, last_frame
+from ..direct.path import CURVE_TYPES, read_path
 from ..direct.styles import read_styles
 from ..direct.waypoints import (
     follows_waypoints,
@@ -27,7 +28,6 @@ from ..direct.waypoints import (
     weights_of,
 )
 from ..props.root import settings_of
-from .path import CURVE_TYPES, read_path
 
 STRAIGHT_AHEAD = 10.0  # leg lengths walked when there is no path
 DECK = 2.5  # leg lengths across

@@ -40,7 +40,8 @@ def tilt(yaw: Array, pitch: Array, roll: Array) -> Array:
     (cy, cp, cr) = np.cos(angles)
     (sy, sp, sr) = np.sin(angles)
     ahead = cy * cp, sy * cp, sp
-    x, y = -cy * sp, -sy * sp  # of the upright, before it rolls
+    x = -cy * sp
+    y = -sy * sp  # of the upright, before it rolls
     left = x * sr - sy * cr, y * sr + cy * cr, cp * sr
     up = x * cr + sy * sr, y * cr - cy * sr, cp * cr
     return np.array([ahead, left, up]).transpose(*range(2, cy.ndim + 2), 1, 0)

@@ -6,16 +6,18 @@ import bpy
 import numpy as np
 import pytest
 
-from support.commands import python, succeeds
+from support.checkout import python, succeeds
 from support.playback import frames, keys
 from support.walking import bake, ready
 
 
 def test_bake_command_matches_the_button_and_leaves_its_input(tmp_path):
-    obj, file = ready(speed=1.0), tmp_path / "my scène.blend"
+    obj = ready(speed=1.0)
+    file = tmp_path / "my scène.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(file))
     bake(obj)
-    expected, before = keys(obj), file.read_bytes()
+    expected = keys(obj)
+    before = file.read_bytes()
     succeeds("-m", "surefoot", "bake", file.name, cwd=tmp_path)
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "my scène-baked.blend"))
     assert keys(bpy.data.objects["Rig"]) == expected and file.read_bytes() == before
@@ -52,5 +54,6 @@ def test_import_and_train_commands(tmp_path):
     assert "effort must be from" in python(*train, "nan", cwd=tmp_path).stderr
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
     walk = bpy.context.object.surefoot.walk
-    walk.controller, walk.model_path = "NEURAL", "//a.npz"
+    walk.controller = "NEURAL"
+    walk.model_path = "//a.npz"
     assert np.ptp(bake(bpy.context.object).frame_range) > 100

@@ -42,6 +42,7 @@ def with_any_rolls(obj, seed):
     for bone in obj.data.edit_bones:
         bone.use_connect = False
     for bone in obj.data.edit_bones:
-        bone.tail, bone.roll = bone.head + Vector(random.normal(0, 0.1, 3)), random.uniform(-3, 3)
+        bone.tail = bone.head + Vector(random.normal(0, 0.1, 3))
+        bone.roll = random.uniform(-3, 3)
     bpy.ops.object.mode_set(mode="OBJECT")
     return obj

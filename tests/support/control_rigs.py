@@ -17,6 +17,8 @@ def hand_made(foot_parent):
     for side in "LR":
         ik = obj.pose.bones[f"shin.{side}"].constraints.new("IK")
         ik.target = ik.pole_target = obj
-        ik.subtarget, ik.pole_subtarget, ik.chain_count = f"goal.{side}", f"pole.{side}", 2
+        ik.subtarget = f"goal.{side}"
+        ik.pole_subtarget = f"pole.{side}"
+        ik.chain_count = 2
         ik.pole_angle = -np.pi / 2
     return obj

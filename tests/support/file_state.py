@@ -27,7 +27,8 @@ JOINT = ("ik_", "lock_ik_", "use_ik_limit_", "surefoot_")
 
 def snapshot():
     bpy.context.view_layer.update()
-    scene, state = bpy.context.scene, []
+    scene = bpy.context.scene
+    state = []
     for obj in scene.objects:
         action = obj.animation_data and obj.animation_data.action
         state += [
@@ -75,7 +76,8 @@ def dump(value):
 def everything():
     context = bpy.context
     context.view_layer.update()
-    scene, state = context.scene, {kind: getattr(bpy.data, kind).keys() for kind in KINDS}
+    scene = context.scene
+    state = {kind: getattr(bpy.data, kind).keys() for kind in KINDS}
     state["scene"] = (
         scene.name,
         scene.frame_current,

@@ -14,7 +14,8 @@ def chain(count, limits=()):
     for i in range(count):
         settings = {}
         if limits:
-            axis, bounds = (0, 2, 1, 0, 2)[i % 5], np.tile([-np.inf, np.inf], (3, 1))
+            axis = (0, 2, 1, 0, 2)[i % 5]
+            bounds = np.tile([-np.inf, np.inf], (3, 1))
             bounds[axis] = np.radians(limits[i % len(limits)])
             settings = {"locked": tuple(k != axis for k in range(3)), "limits": bounds}
         bones.append(

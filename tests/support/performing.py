@@ -7,7 +7,8 @@ from mathutils import Euler, Matrix, Vector
 from support.scenery import link
 from surefoot.addon.rig.skin import skin_positions
 
-STANDING, AT_EASE = (0, -0.025, 1.63), (0.25, -0.3, -0.45)
+STANDING = (0, -0.025, 1.63)
+AT_EASE = (0.25, -0.3, -0.45)
 
 
 def with_buttons(obj, places, hand=""):
@@ -30,7 +31,8 @@ def touches(obj, places):
 
 def with_trackers(obj, stops, grip=(0, 0, 0)):
     """Each stop is the head's place and yaw, and the left hand from it. The right hand mirrors."""
-    bpy.context.scene.frame_end, settings = 30 * len(stops) - 29, obj.surefoot.three_point
+    bpy.context.scene.frame_end = 30 * len(stops) - 29
+    settings = obj.surefoot.three_point
     trackers = settings.head, settings.left_hand, settings.right_hand = [link(n) for n in "HLR"]
     for number, (place, yaw, hand) in enumerate(stops):
         turn = Matrix.Rotation(yaw, 3, "Z")

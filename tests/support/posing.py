@@ -34,7 +34,8 @@ def miss(obj, index=0):
 def mess_up(obj, random, **flags):
     bpy.ops.object.mode_set(mode="EDIT")
     for i, bone in enumerate(obj.data.edit_bones):
-        bone.roll, bone.tail = random.uniform(-3, 3), bone.tail + Vector(random.normal(0, 0.3, 3))
+        bone.roll = random.uniform(-3, 3)
+        bone.tail = bone.tail + Vector(random.normal(0, 0.3, 3))
         bone.use_connect = i == 5
         for name, value in flags.items() if i in (0, 2, 4) else ():
             setattr(bone, name, value)
@@ -43,16 +44,12 @@ def mess_up(obj, random, **flags):
         bone.rotation_mode = mode
         bone.location, bone.rotation_euler = random.normal(0, 0.2, (2, 3))
         bone.rotation_quaternion = (1.5, *random.normal(0, 0.2, 3))
-        bone.rotation_axis_angle, bone.scale = (
-            random.normal(0, 0.4, 4),
-            random.uniform(0.75, 1.3, 3),
-        )
+        bone.rotation_axis_angle = random.normal(0, 0.4, 4)
+        bone.scale = random.uniform(0.75, 1.3, 3)
     obj.parent = link("Parent")
-    obj.parent.rotation_euler, obj.parent.scale, obj.scale = (
-        (1, 0.4, 2),
-        (2, 1, 1.5),
-        (0.01, 0.02, -0.015),
-    )
+    obj.parent.rotation_euler = (1, 0.4, 2)
+    obj.parent.scale = (2, 1, 1.5)
+    obj.scale = (0.01, 0.02, -0.015)
 
 
 def animate(target, shake=0.0):

@@ -61,7 +61,8 @@ def random_body(seed):
 
 
 def upright(body):
-    height, width = body.between(0.6, 1.5), body.between(0.1, 0.3)
+    height = body.between(0.6, 1.5)
+    width = body.between(0.1, 0.3)
     lean = body.between(0, 0.2)
     spine = [(0, -lean * share**2, 1.03 + height * share) for share in (0, 0.25, 0.55, 0.8, 0.9)]
     back = body.chain("spine", "root", spine, 0.8 * width, "")
@@ -100,7 +101,8 @@ def level(body):
 
 
 def four_legs(body):
-    half, width = body.between(0.4, 1.1), body.between(0.12, 0.35)
+    half = body.between(0.4, 1.1)
+    width = body.between(0.12, 0.35)
     spine = [(0, y, 1.08) for y in np.linspace(half, -half, 4)]
     spine.append((0, -half - 0.35, body.between(1.1, 1.7)))
     back = body.chain("spine", "root", spine, 0.2, "")
@@ -117,19 +119,22 @@ def four_legs(body):
 
 
 def sprawled(body):
-    pairs, height = body.pick(2, 3, 4, 5), body.between(0.12, 0.35)
+    pairs = body.pick(2, 3, 4, 5)
+    height = body.between(0.12, 0.35)
     half = 0.07 * pairs
     spine = [(0, half, height), (0, -half, height), (0, -half - 0.1, height)]
     back = body.chain("spine", "root", spine, 0.09, "")
     head(body, back[-1], spine[-1], (0, -1, 0), 0.06)
     body.chain("belly", back[0], [(0, half + 0.1, height), (0, half + 0.45, height)], 0.11, "")
 
-    fan, knee = body.between(0.5, 1.0), height + body.between(0.1, 0.3)
+    fan = body.between(0.5, 1.0)
+    knee = height + body.between(0.1, 0.3)
     profile = body.pick(
         ((0, height), (0.35, knee), (0.75, 0.02)),
         ((0, height), (0.3, knee), (0.58, 0.7 * knee), (0.72, 0.02)),
     )
-    anchored, loose = body.has("anchors", 0.4), body.has("loose feet", 0.2)
+    anchored = body.has("anchors", 0.4)
+    loose = body.has("loose feet", 0.2)
     for pair, along in enumerate(np.linspace(-1, 1, pairs)):
         way = body.between(0.9, 1.1) * np.array([np.cos(fan * along), np.sin(fan * along), 0])
         points = [(0.12, half * along, z) + out * way for out, z in profile]
@@ -183,7 +188,8 @@ def upright_legs(body, ends):
         body.pick("shin", "shin", "shin", "root", "IK bone") if "feet" in foot_kind else "shin"
     )
     ankle = 0.04 if foot_kind == "pegs" else body.between(0.07, 0.13)
-    radius, stub = body.between(0.04, 0.08), body.pick("no stub", "no stub", "pelvis stub")
+    radius = body.between(0.04, 0.08)
+    stub = body.pick("no stub", "no stub", "pelvis stub")
 
     for pair, (parent, x, y, knees) in enumerate(ends):
         points = [(x, y, 1.0), (x, y, ankle)] if kneeless else leg_joints(body, x, y, ankle, knees)
@@ -199,7 +205,8 @@ def upright_legs(body, ends):
 
 
 def leg_joints(body, x, y, ankle, knees):
-    knee, bend = body.pick(*knees), body.between(0.02, 0.16)
+    knee = body.pick(*knees)
+    bend = body.between(0.02, 0.16)
     middle = ankle + (1 - ankle) * body.between(0.42, 0.58)
     inner = {
         "straight": [(x, y, middle)],
@@ -234,7 +241,8 @@ def foot(body, kind, pair, parent, ankle):
 
 
 def disguise(body):
-    obj, skin = body.obj, body.obj.children[0]
+    obj = body.obj
+    skin = body.obj.children[0]
     size = body.leg_length = float(np.exp(body.between(-2, 3)))
     # A body with nothing to show its front can only be expected to keep to the convention.
     is_plain = "pegs" in body.oddities and body.plan == "upright"
@@ -271,7 +279,8 @@ def disguise(body):
 
 def misreadings(body):
     """How what Set Up Rig stored differs from what was built."""
-    settings, modelled = body.obj.surefoot, {new: old for old, new in body.names.items()} | {"": ""}
+    settings = body.obj.surefoot
+    modelled = {new: old for old, new in body.names.items()} | {"": ""}
     found = sorted((modelled[leg.hip], modelled[leg.foot]) for leg in settings.legs)
     built = sorted(body.legs + [tuple(x.replace(".L", ".R") for x in leg) for leg in body.legs])
     wrong = [] if found == built else [f"legs {found}, not {built}"]

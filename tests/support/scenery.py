@@ -36,7 +36,8 @@ def ground(height=TERRAINS["flat"], xs=None, width=4):
 
 
 def stepped(edges, rises):
-    edges, levels = np.array(edges, float), np.r_[0, np.cumsum(rises)]
+    edges = np.array(edges, float)
+    levels = np.r_[0, np.cumsum(rises)]
     return ground(
         lambda x, y: levels[np.searchsorted(edges, x)], np.r_[-3, 30, edges - 1e-4, edges + 1e-4]
     )

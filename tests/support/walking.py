@@ -1,12 +1,14 @@
-"""Set a creature up, bake its walk, and judge its footing."""
+"""Set a creature up, bake or drive its walk, and judge its footing."""
 
 import bpy
+import numpy as np
 
 from support.bodies import SPIDER, creature
 from support.scenery import animated, link, path
 from surefoot.addon.demo.creatures import PERSON
 from surefoot.addon.demo.skin_check import measure_climb, measure_walk
 from surefoot.addon.walk.baking import bake_walk
+from surefoot.addon.walk.drive_session import Drive
 from surefoot.core.progress import finish
 
 
@@ -54,3 +56,15 @@ def assert_holds_ground(obj):
 def assert_clings(obj):
     measured = measure_climb(obj)
     assert measured.slide < 1 and measured.sink < 2 and measured.contact > 35, measured
+
+
+def steer(obj, *moves):
+    """Hold each set of keys for some frames. Returns where the root was seen in each, too."""
+    drive = Drive.begin(obj)
+    seen = []
+    for pressed, count in moves:
+        drive.held = set(pressed.split())
+        for _ in range(count):
+            drive.pass_time(1.000001 / 30)
+            seen.append((obj.matrix_world @ obj.pose.bones["root"].head)[:])
+    return drive, np.array(seen)

@@ -13,22 +13,27 @@ BAKES = ("bake_walk", "bake_cycle", "lock_feet", "bake_ik", "solve_pose", "plan_
 
 def furnish(parts=PERSON, name="Rig"):
     """Returns the rig, in Pose Mode, with a pose that is not keyed."""
-    operators, scene = bpy.ops.surefoot, bpy.context.scene
+    operators = bpy.ops.surefoot
+    scene = bpy.context.scene
     scene.frame_end = 20
     floor(14)
     scene.surefoot_ground.rules.add()
     obj = creature(parts)
-    obj.name, settings = name, ready(obj=obj, length=1.2, use_markers=True).surefoot
+    obj.name = name
+    settings = ready(obj=obj, length=1.2, use_markers=True).surefoot
     leg, other = settings.legs
     settings.walk.source_action = bake(obj)
     operators.add_clip()
     operators.add_label()
     settings.training.clips[0].labels[0].end = 3
-    settings.training.size, settings.training.width = "CUSTOM", 8
-    settings.training.effort, settings.training.make_styles = 0.001, False
+    settings.training.size = "CUSTOM"
+    settings.training.width = 8
+    settings.training.effort = 0.001
+    settings.training.make_styles = False
     settings.walk.source_action.name = "Clip"
     operators.analyse_clip()
-    settings.walk.path, settings.walk.show_footprints = None, True
+    settings.walk.path = None
+    settings.walk.show_footprints = True
     for place in ((0, 0, 0), (0, -0.7, 0), (0.2, -1.4, 0)):
         operators.add_waypoint(location=place)
     for y in (-1, -2):
@@ -62,7 +67,8 @@ def furnish(parts=PERSON, name="Rig"):
     second = obj.copy()
     scene.collection.objects.link(second)
     second.surefoot.waypoints.clear()
-    second.location.x, second.surefoot.walk.end_turn = -2, 0.5
+    second.location.x = -2
+    second.surefoot.walk.end_turn = 0.5
     second.select_set(True)
     obj.select_set(True)
     bpy.ops.object.mode_set(mode="POSE")

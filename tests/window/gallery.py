@@ -11,7 +11,8 @@ from hands import perform
 
 def every_panel(hands):
     obj = bpy.data.objects["Dog"]
-    settings, operators = obj.surefoot, bpy.ops.surefoot
+    settings = obj.surefoot
+    operators = bpy.ops.surefoot
     hands.area.spaces.active.show_region_ui = True
     yield 0.5
     hands.region().active_panel_category = "Surefoot"
@@ -20,7 +21,8 @@ def every_panel(hands):
             getattr(operators, add)()
         operators.add_style()
         operators.label_clips()
-    settings.legs[0].injury, obj.data.bones.active = "LAME", obj.data.bones["hock.L"]
+    settings.legs[0].injury = "LAME"
+    obj.data.bones.active = obj.data.bones["hock.L"]
     settings.walk.controller = "GAIT"
     families = (
         "rig",

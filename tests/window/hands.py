@@ -20,8 +20,12 @@ def module(name):
 
 class Hands:
     def __init__(self, panels, pictures):
-        self.panels, self.pictures, self.drawn, self.faults = panels, pictures, set(), []
-        self._mouse, self._registered = (0, 0), panels
+        self.panels = panels
+        self.pictures = pictures
+        self.drawn = set()
+        self.faults = []
+        self._mouse = (0, 0)
+        self._registered = panels
 
     @property
     def window(self):
@@ -68,7 +72,8 @@ class Hands:
 
     def press(self, operator, wait=True, across=0.3):
         """Click an operator's button, which is found by hovering down the sidebar."""
-        side, manager = self.region(), bpy.context.window_manager
+        side = self.region()
+        manager = bpy.context.window_manager
         for down in range(ROW, side.height, ROW):
             yield from self.point(side.x + across * side.width, side.y + side.height - down)
             with self.context("UI"):
@@ -115,7 +120,8 @@ class Hands:
         """
         for panel in reversed(self._registered):
             bpy.utils.unregister_class(panel)
-        family, self._registered = {f"SUREFOOT_PT_{name}" for name in names}, []
+        family = {f"SUREFOOT_PT_{name}" for name in names}
+        self._registered = []
         for panel in self.panels:
             parent = getattr(panel, "bl_parent_id", "")
             wanted = only is None or panel.__name__ == f"SUREFOOT_PT_{only}"

@@ -18,7 +18,8 @@ def rig():
 
 def state():
     bpy.context.view_layer.update()
-    obj, scene = rig(), bpy.context.scene
+    obj = rig()
+    scene = bpy.context.scene
     action = obj.animation_data and obj.animation_data.action
     pose = np.array([bone.matrix_basis for bone in obj.pose.bones]).round(5).tolist()
     names = bpy.data.actions.keys(), bpy.data.objects.keys()
@@ -53,11 +54,14 @@ def undone_and_redone(hands, before):
 
 
 def stage(hands):
-    scene, demo = bpy.context.scene, module("addon.demo.scene")
+    scene = bpy.context.scene
+    demo = module("addon.demo.scene")
     bpy.data.batch_remove(bpy.data.objects)
     scene.collection.objects.link(demo.terrain())
-    scene.render.fps, view = 30, hands.region("WINDOW").data
-    view.view_location, view.view_distance = (2.6, 0, 0), 9
+    scene.render.fps = 30
+    view = hands.region("WINDOW").data
+    view.view_location = (2.6, 0, 0)
+    view.view_distance = 9
     view.view_rotation = Euler((1.1, 0, -0.3)).to_quaternion()
     hands.area.spaces.active.show_region_ui = True
     yield 0.5
@@ -143,10 +147,12 @@ def first_bake(hands):
         yield from hands.press("turn_round")
         assert round(rig().surefoot.forward[1]) == facing
     view = hands.region("WINDOW").data
-    view.view_location, view.view_distance = (0, 0.1, 0.35), 3.2
+    view.view_location = (0, 0.1, 0.35)
+    view.view_distance = 3.2
     view.view_rotation = Euler((1.3, 0, 1.15)).to_quaternion()
     yield from hands.photograph("anatomy", hands.area)
-    view.view_location, view.view_distance = (2.6, 0, 0), 9
+    view.view_location = (2.6, 0, 0)
+    view.view_distance = 9
     view.view_rotation = Euler((1.1, 0, -0.3)).to_quaternion()
     rig().surefoot.show_anatomy = False
     yield from edited(hands)
@@ -174,7 +180,8 @@ def go_to_a_fault(hands):
 
 
 def escape_from_a_long_bake(hands):
-    walk, before = rig().surefoot.walk, state()
+    walk = rig().surefoot.walk
+    before = state()
     walk.speed = 0.0015
     yield from hands.press("bake_walk", wait=False)
     assert hands.running() == ["SUREFOOT_OT_bake_walk"]
@@ -185,9 +192,13 @@ def escape_from_a_long_bake(hands):
 
 
 def escape_while_a_control_rig_is_played(hands):
-    head, (skin,), before = rig().pose.bones["head"], rig().children, state()
-    constraint, rig().surefoot.walk.speed = head.constraints.new("COPY_SCALE"), 0.02
-    constraint.target, constraint.subtarget = rig(), "root"
+    head = rig().pose.bones["head"]
+    (skin,) = rig().children
+    before = state()
+    constraint = head.constraints.new("COPY_SCALE")
+    rig().surefoot.walk.speed = 0.02
+    constraint.target = rig()
+    constraint.subtarget = "root"
     skin.select_set(True)
     with hands.context():
         bpy.ops.view3d.localview(frame_selected=False)
@@ -262,7 +273,8 @@ def drive(hands, picture="drive"):
 
 
 def waypoints(hands):
-    rig().surefoot.walk.path, places = None, [(0, 0, 0), (0.5, -2, 0), (3, -1.5, 0.3), (4, 1, 0.1)]
+    rig().surefoot.walk.path = None
+    places = [(0, 0, 0), (0.5, -2, 0), (3, -1.5, 0.3), (4, 1, 0.1)]
     hands.region("WINDOW").data.view_location = (2.6, 0, 0)
     yield from edited(hands)
     before = state()
@@ -277,7 +289,9 @@ def waypoints(hands):
     assert np.allclose(
         [item.point.location.xy for item in items], np.array(places)[:, :2], atol=0.6
     )
-    items[1].weights[0].style, items[2].weights[0].style, items[2].hold = "SNEAK", "EAT", 2
+    items[1].weights[0].style = "SNEAK"
+    items[2].weights[0].style = "EAT"
+    items[2].hold = 2
     yield from hands.unfold("walk")
     yield from hands.press("bake_walk")
     assert (root_at(last_frame()).xy - items[3].point.location.xy).length < 0.1
@@ -337,7 +351,8 @@ def solve_pose(hands):
     rig().surefoot.route.show_route = rig().surefoot.show_plot = False
     yield from hands.unfold("pose")
     yield from hands.press("pin_body")
-    rig().surefoot.solver.live, effector = False, rig().surefoot.effectors[0]
+    rig().surefoot.solver.live = False
+    effector = rig().surefoot.effectors[0]
     effector.target.location.z += 0.1
     yield from edited(hands)
     before = state()
@@ -346,13 +361,17 @@ def solve_pose(hands):
     assert (reached - effector.target.location).length < 0.02
     yield from undone_and_redone(hands, before)
     view = hands.region("WINDOW").data
-    view.view_location, view.view_distance = reached, 3
+    view.view_location = reached
+    view.view_distance = 3
     yield from hands.photograph("posing", hands.area)
 
 
 def training(hands):
-    settings, background = rig().surefoot.training, module("addon.neural.background")
-    settings.size, settings.effort, settings.make_styles = "SMALL", 0.3, False
+    settings = rig().surefoot.training
+    background = module("addon.neural.background")
+    settings.size = "SMALL"
+    settings.effort = 0.3
+    settings.make_styles = False
     yield from hands.unfold("training")
     yield from hands.press("train_controller", wait=False)
     yield from hands.choose_folder(tempfile.mkdtemp())

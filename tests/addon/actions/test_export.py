@@ -20,7 +20,8 @@ def test_a_centimetre_rig_walks_alike_and_exports_with_its_feet_in_place(kind, t
     expected = joints(plain, ["toe.L", "toe.R"])
     bpy.data.batch_remove([plain, *plain.children, *bpy.data.actions])
 
-    obj, names = creature(), ["rig1:toe.L", "rig1:toe.R"]
+    obj = creature()
+    names = ["rig1:toe.L", "rig1:toe.R"]
     into_centimetres = Matrix.Rotation(-np.pi / 2, 4, "X") @ Matrix.Scale(100, 4)
     obj.data.transform(into_centimetres)
     obj.children[0].data.transform(into_centimetres)
@@ -31,7 +32,8 @@ def test_a_centimetre_rig_walks_alike_and_exports_with_its_feet_in_place(kind, t
     over = frames(obj)
     assert np.abs(joints(obj, names) - expected).max() < 1e-3
 
-    file, bpy.context.scene.frame_end = str(tmp_path / f"walk.{kind}"), over[-1]
+    file = str(tmp_path / f"walk.{kind}")
+    bpy.context.scene.frame_end = over[-1]
     if kind == "glb":
         bpy.ops.export_scene.gltf(filepath=file)
     else:

@@ -50,7 +50,8 @@ def test_bakes_on_top_of_one_take_outlive_a_bake_on_another():
     for first in (1, 10, 20):
         bpy.ops.surefoot.bake_ik(frame_start=first, frame_end=first + 4)
     beneath = obj.animation_data.action["surefoot_source"]
-    expected, names = keys(obj, beneath), set(bpy.data.actions.keys())
+    expected = keys(obj, beneath)
+    names = set(bpy.data.actions.keys())
     bake(obj).name = "Two"
     bpy.ops.surefoot.lock_feet()
     bpy.ops.surefoot.bake_ik(frame_start=1, frame_end=5)
@@ -60,7 +61,8 @@ def test_bakes_on_top_of_one_take_outlive_a_bake_on_another():
 def test_bake_ik_over_part_of_a_cycle_leaves_the_rest_moving():
     obj = ready()
     bpy.ops.surefoot.bake_cycle(root_motion=False)
-    bpy.context.scene.frame_end, others = 100, [*range(1, 13), *range(18, 101)]
+    bpy.context.scene.frame_end = 100
+    others = [*range(1, 13), *range(18, 101)]
     before = joints(obj, ["hand.L"], others)
     bpy.ops.surefoot.add_effector(bone="hand.L", depth=3)
     bpy.ops.surefoot.bake_ik(frame_start=14, frame_end=16)
@@ -69,7 +71,8 @@ def test_bake_ik_over_part_of_a_cycle_leaves_the_rest_moving():
 
 def test_bake_ik_over_part_of_a_strip_says_how_to_keep_the_rest_moving():
     obj = ready(length=2)
-    walk, data = bake(obj), obj.animation_data
+    walk = bake(obj)
+    data = obj.animation_data
     data.nla_tracks.new().strips.new("Walk", 1, walk)
     data.action = None
     before = joints(obj, ["hand.L"], [60, 20])
@@ -82,7 +85,8 @@ def test_bake_ik_over_part_of_a_strip_says_how_to_keep_the_rest_moving():
 
 def nodding():
     obj, target = arm(3)
-    target.location, bone = (1, 0.5, 2), obj.pose.bones[1]
+    target.location = (1, 0.5, 2)
+    bone = obj.pose.bones[1]
     for frame, angle in ((1, 0), (50, 1), (100, 0)):
         bone.rotation_quaternion = Quaternion((1, 0, 0), angle)
         bone.keyframe_insert("rotation_quaternion", frame=frame)
@@ -103,8 +107,11 @@ def test_ranges_leave_the_rest_of_the_action_and_each_other_alone():
 
 def test_a_manual_frame_range_does_not_cut_the_bake_short():
     obj, _ = nodding()
-    action, bpy.context.scene.frame_end = obj.animation_data.action, 120
-    action.use_frame_range, action.frame_start, action.frame_end = True, 1, 20
+    action = obj.animation_data.action
+    bpy.context.scene.frame_end = 120
+    action.use_frame_range = True
+    action.frame_start = 1
+    action.frame_end = 20
     bpy.ops.surefoot.bake_ik()
     assert obj.animation_data.action.frame_range[:] == (1, 120)
 

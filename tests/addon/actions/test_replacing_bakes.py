@@ -17,7 +17,8 @@ def own_action(obj):
 
 def test_the_users_action_is_unchanged_and_survives_saving(tmp_path):
     obj = ready()
-    name, before = own_action(obj).name, keys(obj)
+    name = own_action(obj).name
+    before = keys(obj)
     bake(obj)
     baked = keys(obj)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "saved.blend"))
@@ -32,10 +33,12 @@ def test_baking_a_then_b_then_a_gives_the_same_keys_in_one_action():
     ground(TERRAINS["hills"])
     obj = ready(DOG)
     obj.pose.bones["head"].rotation_quaternion.x = 0.1
-    name, first = bake(obj).name, keys(obj)
+    name = bake(obj).name
+    first = keys(obj)
     for travel, speed in (("OBJECT", 2), ("ROOT", 0)):
         bpy.context.scene.frame_set(33)
-        obj.surefoot.walk.travel, obj.surefoot.walk.speed = travel, speed
+        obj.surefoot.walk.travel = travel
+        obj.surefoot.walk.speed = speed
         bpy.ops.surefoot.setup_rig()
         bake(obj)
     assert keys(obj) == first and [action.name for action in bpy.data.actions] == [name]
@@ -64,14 +67,16 @@ def test_a_bake_that_was_edited_or_is_in_use_is_kept(edit):
     obj = ready()
     old = bake(obj)
     EDITS[edit](obj, old, compat.curves_of(old, obj)[0])
-    name, before = old.name, keys(obj)
+    name = old.name
+    before = keys(obj)
     assert bake(obj) != old
     assert old.name == name and old.users > 0 and keys(obj, old) == before
 
 
 @pytest.mark.parametrize("kind", ["bake_walk", "bake_ik"])
 def test_a_bake_whose_keyed_settings_are_not_carried_over_is_kept(kind):
-    obj, bpy.context.scene.frame_end = ready(length=1), 3
+    obj = ready(length=1)
+    bpy.context.scene.frame_end = 3
     bpy.ops.surefoot.add_effector(bone="hand.L")
     getattr(bpy.ops.surefoot, kind)()
     keyed = obj.animation_data.action

@@ -8,7 +8,8 @@ from support.walking import bake, ready
 
 
 def test_a_refusal_keeps_data_that_a_handler_made_meanwhile():
-    shown, leader = ground(), link("Leader")
+    shown = ground()
+    leader = link("Leader")
     leader.driver_add("location", 0).driver.expression = "100 + frame / 30"
     obj = ready(controller="REACTIVE", path=leader, ground=empty_collection())
     obj.surefoot.walk.ground.objects.link(shown)
@@ -24,7 +25,8 @@ def test_a_refusal_keeps_data_that_a_handler_made_meanwhile():
 
 
 def test_empties_that_others_depend_on_stay_and_a_deleted_active_one_gives_way_to_the_rig():
-    obj, child = ready(length=2, show_footprints=True), link("Child")
+    obj = ready(length=2, show_footprints=True)
+    child = link("Child")
     bake(obj)
     child.parent, active = obj.surefoot.walk.footprints.objects[:2]
     bpy.context.view_layer.objects.active = active

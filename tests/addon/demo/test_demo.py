@@ -4,7 +4,7 @@ import zlib
 import bpy
 import numpy as np
 
-from support.commands import succeeds
+from support.checkout import succeeds
 from support.playback import frames
 from surefoot.core import animated_png
 
@@ -26,7 +26,8 @@ def test_the_animated_picture_replays_as_its_frames(tmp_path):
     (tmp_path / "a.png").write_bytes(file)
     first = np.reshape(bpy.data.images.load(str(tmp_path / "a.png")).pixels, (20, 30, 4))
     assert np.abs(255 * first[::-1, :, :3] - frames[0]).max() < 3
-    palette, shown = np.frombuffer(file.split(b"PLTE")[1][:768], np.uint8).reshape(-1, 3), frames[0]
+    palette = np.frombuffer(file.split(b"PLTE")[1][:768], np.uint8).reshape(-1, 3)
+    shown = frames[0]
     for frame, chunk in zip(frames[1:], file.split(b"fdAT")[1:], strict=True):
         rows = np.frombuffer(zlib.decompressobj().decompress(chunk[4:]), np.uint8).reshape(20, 31)
         shown = np.where(rows[:, 1:, None] == 255, shown, palette[rows[:, 1:]])

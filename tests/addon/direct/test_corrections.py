@@ -40,7 +40,8 @@ def leans(obj, *places):
 
 def taught(auto_key=False):
     """A person who has been shown to lean on a slope of 15°, and the ground."""
-    floor, obj = ramps(15), ready(length=9)
+    floor = ramps(15)
+    obj = ready(length=9)
     bake(obj)
     go_to(obj, 6.5)
     turn(obj, "spine", (1, 0, 0), LEAN)
@@ -78,7 +79,8 @@ def test_a_lean_taught_on_one_slope_shows_on_another_and_not_on_the_level_or_dow
 
 def test_revise_weaken_mute_jump_and_delete():
     obj, _ = taught()
-    field, frame = obj.surefoot.fields[0], bpy.context.scene.frame_current
+    field = obj.surefoot.fields[0]
+    frame = bpy.context.scene.frame_current
     bpy.context.scene.frame_set(1)
     bpy.ops.surefoot.jump_to_example()
     assert bpy.context.scene.frame_current == frame
@@ -96,7 +98,8 @@ def test_revise_weaken_mute_jump_and_delete():
 
 def test_fields_add_and_a_lowered_body_keeps_its_feet():
     obj, _ = taught()
-    before, lean = joints(obj, ["pelvis", "toe.L"]), leans(obj, 6.5)
+    before = joints(obj, ["pelvis", "toe.L"])
+    lean = leans(obj, 6.5)
     bpy.ops.surefoot.add_field()
     go_to(obj, 6.5)
     frame = bpy.context.scene.frame_current
@@ -154,7 +157,8 @@ def test_they_are_saved_and_can_be_copied_to_a_rig_with_the_same_bones(tmp_path)
     expected = keys(obj)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "taught.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "taught.blend"))
-    obj, twin = bpy.data.objects["Rig"], ready(length=9)
+    obj = bpy.data.objects["Rig"]
+    twin = ready(length=9)
     bpy.context.view_layer.objects.active = obj
     twin.select_set(True)
     bpy.ops.surefoot.copy_corrections()
@@ -177,7 +181,8 @@ def test_a_bone_that_is_gone_is_named_and_works_again_when_it_is_back():
 def test_damaged_examples_are_left_out_with_a_warning():
     obj, _ = taught()
     example = obj.surefoot.fields[0].examples[0]
-    obj.surefoot.walk.path, record = path((0, 0), (1, 0)), json.loads(example.data)
+    obj.surefoot.walk.path = path((0, 0), (1, 0))
+    record = json.loads(example.data)
     junk = [
         None,
         "x",
@@ -199,7 +204,9 @@ def test_damaged_examples_are_left_out_with_a_warning():
 def test_no_change_to_a_stored_correction_or_style_raises_anything_but_a_message():
     obj, _ = taught()
     bpy.ops.surefoot.add_style()
-    reader, random, outcomes = Reader(Character.read(obj).rig), np.random.default_rng(0), []
+    reader = Reader(Character.read(obj).rig)
+    random = np.random.default_rng(0)
+    outcomes = []
     scraps = [
         "",
         *'"[]{}:,-e9',
@@ -313,9 +320,11 @@ def test_a_loop_can_be_corrected_in_any_lap():
 
 
 def test_copying_replaces_only_its_own_unedited_copies():
-    (obj, _), twin = taught(), ready()
+    obj, _ = taught()
+    twin = ready()
     bpy.ops.surefoot.add_field()
-    fields, bpy.context.view_layer.objects.active = twin.surefoot.fields, obj
+    fields = twin.surefoot.fields
+    bpy.context.view_layer.objects.active = obj
     twin.select_set(True)
     for strength in (1, 0.5):
         obj.surefoot.fields[0].examples[0].strength = strength
@@ -332,7 +341,8 @@ def test_bones_that_start_at_one_point_are_mirrored_onto_their_own_twins(body):
     parts = list(BODIES[body])
     back = next(part for part in parts if part.parent == "root")
     for number, y in enumerate((-0.1, 0.1)):
-        top, tip = (0.1, y, back.head[2] + 0.1), (0.15, y, back.head[2] + 0.2)
+        top = (0.1, y, back.head[2] + 0.1)
+        tip = (0.15, y, back.head[2] + 0.2)
         fin = [Part(f"stay{number}.L", back.name, back.head, top, (0.01, 0.01))]
         parts += mirrored([*fin, Part(f"fin{number}.L", fin[0].name, top, tip, (0.01, 0.01))])
     rig = Character.read(ready(parts)).rig

@@ -20,7 +20,8 @@ def test_live_update_follows_edits_and_reports_trouble():
         obj.surefoot.waypoints[1].point.location = place
         bpy.context.view_layer.update()
         assert np.allclose(track(obj)[-1], place, atol=0.01) and len(bpy.data.actions) == 1
-    action, before = obj.animation_data.action, keys(obj)
+    action = obj.animation_data.action
+    before = keys(obj)
     bpy.ops.object.empty_add()
     assert obj.animation_data.action == action
     obj.surefoot.waypoints[1].weights[0].style = "HYDRATE"

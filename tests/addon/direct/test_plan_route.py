@@ -66,7 +66,8 @@ def test_only_a_low_body_goes_under_a_low_roof():
 
 
 def test_steps_and_slopes_have_limits():
-    obj, stairs = ready(PERSON), stepped([2, 2.4, 2.8], [0.17] * 3)
+    obj = ready(PERSON)
+    stairs = stepped([2, 2.4, 2.8], [0.17] * 3)
     assert planned(obj)[-1, 2] == pytest.approx(0.51, abs=1e-3)
     obj.surefoot.planner.step_height = 0.1
     with refused("no route to the goal for a body that .* steps up 0.1 "):
@@ -101,14 +102,16 @@ def test_a_thin_post_and_a_hole_are_avoided():
 
 
 def test_goals_are_visited_in_order_and_threats_kept_out_of():
-    obj, cursor = ready(DOG), bpy.context.scene.cursor
+    obj = ready(DOG)
+    cursor = bpy.context.scene.cursor
     for cursor.location in [(6, 4, 0), (6, 0, 0)]:
         bpy.ops.surefoot.add_goal()
     bpy.ops.surefoot.move_goal(direction="UP")
     cursor.location = 3, 0.2, 0
     bpy.ops.surefoot.add_threat()
     zone = obj.surefoot.planner.threats[0].point
-    zone.empty_display_size, zone.scale = 1, (1.5, 1.5, 1.5)
+    zone.empty_display_size = 1
+    zone.scale = (1.5, 1.5, 1.5)
     line = planned(obj, None)
     assert np.linalg.norm(line - zone.location, axis=1).min() > 1.6
     assert np.linalg.norm(line - (6, 0, 0), axis=1).min() < 0.01 and line[-1, 1] == pytest.approx(4)
@@ -130,13 +133,16 @@ def test_no_route_says_so_and_keeps_the_old_one():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_ants_cost_within_a_tenth_of_the_exact_route(seed):
-    random, stops = np.random.default_rng(seed), np.array([(-7.0, -7, 0), (7, 7, 0)])
+    random = np.random.default_rng(seed)
+    stops = np.array([(-7.0, -7, 0), (7, 7, 0)])
     floor(9)
     for _ in range(14):
-        centre, half = random.uniform(-5, 5, 2), random.permutation([0.15, random.uniform(1, 2.5)])
+        centre = random.uniform(-5, 5, 2)
+        half = random.permutation([0.15, random.uniform(1, 2.5)])
         box((*centre - half, 0), (*centre + half, 2))
     bpy.context.view_layer.update()
-    meshes, build = ground_now(None, Corridor(np.zeros((1, 2)), 100), 1), Build(0.75, 1.8, 0.3, 0.6)
+    meshes = ground_now(None, Corridor(np.zeros((1, 2)), 100), 1)
+    build = Build(0.75, 1.8, 0.3, 0.6)
     found = finish(find_route(meshes, meshes.bounds, build, stops, [], True, seed))
     assert 14 * 2**0.5 < found.exact_cost <= found.ant_cost + 1e-9 < 1.1 * found.exact_cost
     line = through(found.waypoints)[0] + (0, 0, 1)

@@ -95,11 +95,13 @@ def test_a_style_that_does_not_suit_the_body_says_so(body, style):
 @pytest.mark.parametrize("body", ["person", "dog"])
 def test_sneaking_is_lower_and_slower_by_its_weight_and_running_leaves_the_ground(body):
     ground()
-    obj, found = directed(body, (0, 0), (12, 0)), {}
+    obj = directed(body, (0, 0), (12, 0))
+    found = {}
     feet = [leg.toe or leg.foot for leg in obj.surefoot.legs]
     for style, weight in (("WALK", 1), ("SNEAK", 0.5), ("SNEAK", 1), ("RUN", 1)):
         for waypoint in obj.surefoot.waypoints:
-            waypoint.weights[0].style, waypoint.weights[0].weight = style, weight
+            waypoint.weights[0].style = style
+            waypoint.weights[0].weight = weight
         bake(obj)
         assert_holds_ground(obj)
         moved = joints(obj, ["pelvis", *feet])
@@ -180,22 +182,16 @@ def test_a_control_rig_sits_sneaks_and_jumps():
 @pytest.mark.parametrize("after_a_bake", [False, True])
 def test_a_saved_pose_is_held_at_a_waypoint(after_a_bake, tmp_path):
     ground()
-    obj, names = (
-        directed("person", (0, 0), (3, 0), (3, 3)),
-        ["root", "hand.L", "head", "foot.R", "foot.L"],
-    )
+    obj = directed("person", (0, 0), (3, 0), (3, 3))
+    names = ["root", "hand.L", "head", "foot.R", "foot.L"]
     if after_a_bake:
         bake(obj)
         bpy.context.scene.frame_set(frames(obj)[-1])
     bones = obj.pose.bones
-    bones["upper_arm.L"].rotation_quaternion, bones["chest"].rotation_quaternion.x = (
-        (1, 0.5, 0, 0.2),
-        0.2,
-    )
-    bones["thigh.R"].rotation_quaternion, bones["shin.R"].rotation_quaternion = (
-        (1, -0.5, 0, 0),
-        (1, 0.5, 0, 0),
-    )
+    bones["upper_arm.L"].rotation_quaternion = (1, 0.5, 0, 0.2)
+    bones["chest"].rotation_quaternion.x = 0.2
+    bones["thigh.R"].rotation_quaternion = (1, -0.5, 0, 0)
+    bones["shin.R"].rotation_quaternion = (1, 0.5, 0, 0)
     bpy.context.view_layer.update()
     posed = np.array(
         [(bones["root"].matrix.inverted() @ bones[name].matrix).translation for name in names]
@@ -205,7 +201,8 @@ def test_a_saved_pose_is_held_at_a_waypoint(after_a_bake, tmp_path):
         for bone in bones:
             bone.matrix_basis.identity()
     waypoint = obj.surefoot.waypoints[1]
-    waypoint.weights[0].style, waypoint.hold = 'Wave "hello"', 2
+    waypoint.weights[0].style = 'Wave "hello"'
+    waypoint.hold = 2
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "style.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "style.blend"))
     obj = bpy.data.objects["Rig"]
@@ -222,7 +219,8 @@ def test_a_saved_pose_can_keep_walking_and_a_damaged_one_is_named():
     obj.pose.bones["neck"].rotation_quaternion.x = 0.3
     bpy.ops.surefoot.add_style()
     style = obj.surefoot.styles["Pose 1"]
-    style.moving, obj.surefoot.waypoints[1].weights[0].style = True, "Pose 1"
+    style.moving = True
+    obj.surefoot.waypoints[1].weights[0].style = "Pose 1"
     bake(obj)
     change = np.linalg.norm(joints(obj, ["muzzle"]) - plain, axis=2)[:, 0]
     assert change[0] < 0.01 < change[len(change) // 2] < change[-1] and change[-1] > 0.15
@@ -239,7 +237,8 @@ def test_a_raised_foot_keeps_the_angle_that_it_was_saved_with():
     posed = joints(obj, ["foot.R", "toe.R"], [1])[0, :, 2]
     bpy.ops.surefoot.add_style(name="Kick")
     obj.pose.bones["thigh.R"].matrix_basis.identity()
-    obj.surefoot.waypoints[0].weights[0].style, obj.surefoot.waypoints[0].hold = "Kick", 3
+    obj.surefoot.waypoints[0].weights[0].style = "Kick"
+    obj.surefoot.waypoints[0].hold = 3
     bake(obj)
     assert joints(obj, ["foot.R", "toe.R"], [75])[0, :, 2] == pytest.approx(posed, abs=0.005)
 
@@ -257,7 +256,8 @@ def test_waypoints_follow_a_renamed_style_and_a_taken_name_is_put_back():
 
 def test_a_short_thigh_with_a_pole_sits_without_flipping():
     ground()
-    obj, knee = hand_made("goal.L"), 0.62
+    obj = hand_made("goal.L")
+    knee = 0.62
     bpy.ops.object.mode_set(mode="EDIT")
     for side in "LR":
         obj.data.edit_bones[f"thigh.{side}"].tail.z = knee

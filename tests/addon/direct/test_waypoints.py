@@ -18,7 +18,9 @@ def test_the_walk_goes_through_the_waypoints_at_their_speeds_and_facings():
     ground(TERRAINS["hills"])
     obj = directed("person", (0, 0), (4, 1), (9, -1), (14, 0), (18, 0))
     first, second, third = obj.surefoot.waypoints[1:4]
-    first.speed, second.speed, third.facing = 0.6, 1.5, 1.0
+    first.speed = 0.6
+    second.speed = 1.5
+    third.facing = 1.0
     bake(obj)
     assert_holds_ground(obj)
     root = play(obj, ["root"])[:, 0]
@@ -45,7 +47,8 @@ def test_a_hold_is_as_long_as_it_says():
 @pytest.mark.parametrize("jumps", [False, True])
 def test_arrival_times_are_met(jumps):
     obj = directed("person", (0, 0), (3, 0, "JUMP" if jumps else "WALK"), (10, 0), (14, 0))
-    obj.surefoot.waypoints[2].arrival, obj.surefoot.waypoints[3].arrival = 13, 19
+    obj.surefoot.waypoints[2].arrival = 13
+    obj.surefoot.waypoints[3].arrival = 19
     assert warnings_of(obj) == []
     assert np.abs(track(obj)[:, 0] - 10).argmin() / 30 == pytest.approx(13, abs=0.25)
     assert passing(obj, (14, 0))[0] / 30 == pytest.approx(19, abs=0.35)
@@ -70,7 +73,8 @@ def test_a_closed_route_is_a_seamless_loop(style, fps):
     obj.surefoot.route.closed = True
     assert bake(obj).use_cyclic
     assert_holds_ground(obj)
-    last, names = frames(obj)[-1], ["pelvis", "head", "fore_paw.L", "hind_paw.R", "shin.L"]
+    last = frames(obj)[-1]
+    names = ["pelvis", "head", "fore_paw.L", "hind_paw.R", "shin.L"]
     seam = joints(obj, names, range(last - 3, last + 4))
     assert np.allclose(seam[3:], joints(obj, names, range(1, 5)), atol=1e-5)
     usual = np.abs(np.diff(joints(obj, names, range(1, 40)), 2, axis=0)).max()
@@ -172,7 +176,8 @@ def test_a_clip_and_a_travelling_object_are_directed_too():
     ground(TERRAINS["hills"])
     obj = directed("dog", (0, 0), (3, 0, "SIT", 1), (5, 0, "JUMP"), (10, 1, "SNEAK"))
     bpy.ops.surefoot.bake_cycle()
-    obj.surefoot.walk.source_action, obj.surefoot.walk.travel = obj.animation_data.action, "OBJECT"
+    obj.surefoot.walk.source_action = obj.animation_data.action
+    obj.surefoot.walk.travel = "OBJECT"
     bake(obj)
     assert_holds_ground(obj)
     assert np.allclose(obj.location[:2], (10, 1), atol=0.1) or np.allclose(
@@ -214,15 +219,19 @@ def test_an_inserted_waypoint_keeps_the_moving_style_that_is_in_use():
     for x, style in enumerate(("Proud", "RUN", "SNEAK", "Proud")):
         bpy.ops.surefoot.add_waypoint(location=(x, 0, 0), style=style)
     waypoints = obj.surefoot.waypoints
-    waypoints[1].enabled, waypoints[2].weights[0].weight, obj.surefoot.active_waypoint = False, 0, 2
+    waypoints[1].enabled = False
+    waypoints[2].weights[0].weight = 0
+    obj.surefoot.active_waypoint = 2
     bpy.ops.surefoot.insert_waypoint()
     assert waypoints[3].weights[0].style == "Proud"
 
 
 def test_a_climber_pauses_warns_and_refuses_at_waypoints_as_a_walker_does():
     ground()
-    obj, lengths = directed("dog", (0, 0), (2, 0, "IDLE"), (4, 0)), []
-    obj.surefoot.walk.controller, obj.surefoot.waypoints[2].arrival = "REACTIVE", 0.5
+    obj = directed("dog", (0, 0), (2, 0, "IDLE"), (4, 0))
+    lengths = []
+    obj.surefoot.walk.controller = "REACTIVE"
+    obj.surefoot.waypoints[2].arrival = 0.5
     for obj.surefoot.walk.climb in ("NEVER", "ALWAYS"):
         assert "Waypoint 3 cannot be reached at 0.5 s" in warnings_of(obj)[0]
         lengths.append(len(passing(obj, (2, 0))))

@@ -25,10 +25,12 @@ def indexed(monkeypatch):
 
 
 def test_ground_is_indexed_again_only_if_it_changes_or_the_route_leaves_it(indexed):
-    hills, obj = ground(TERRAINS["hills"], width=12), ready(DOG)
+    hills = ground(TERRAINS["hills"], width=12)
+    obj = ready(DOG)
     walk = obj.surefoot.walk
     bake(obj)
-    walk.speed, walk.path = 0.8, path((0, 0), (2, 0.1), (5, 0))
+    walk.speed = 0.8
+    walk.path = path((0, 0), (2, 0.1), (5, 0))
     bake(obj)
     assert len(indexed) == 1 and indexed[0] < len(hills.data.loop_triangles) / 10
     for aside in (2, 3, 1):
@@ -48,7 +50,8 @@ CHANGES = {
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_any_change_to_the_ground_is_seen(change):
-    hills, obj = ground(), ready(DOG, length=2)
+    hills = ground()
+    obj = ready(DOG, length=2)
     bake(obj)
     before = joints(obj, ["root"], [40])
     CHANGES[change](hills)

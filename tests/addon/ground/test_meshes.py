@@ -23,20 +23,24 @@ def test_the_paths_height_does_not_matter_and_a_roof_is_not_the_floor(height):
 
 @pytest.mark.parametrize("kind", ["modifier", "collection instance", "geometry nodes", "disabled"])
 def test_ground_is_what_blender_evaluates(kind):
-    slab, chosen = ground(lambda x, y: 0.4 + 0 * x), bpy.data.collections.new("Chosen")
+    slab = ground(lambda x, y: 0.4 + 0 * x)
+    chosen = bpy.data.collections.new("Chosen")
     bpy.context.scene.collection.children.link(chosen)
     owner = slab
     if kind == "modifier":
-        slab.modifiers.new("Lift", "DISPLACE").strength, slab.location.z = 0.6, -0.3
+        slab.modifiers.new("Lift", "DISPLACE").strength = 0.6
+        slab.location.z = -0.3
     elif kind == "disabled":
         slab.hide_viewport = True
     else:
-        slab.location.z, source = 0, bpy.data.collections.new("Source")
+        slab.location.z = 0
+        source = bpy.data.collections.new("Source")
         source.objects.link(slab)
         bpy.context.scene.collection.objects.unlink(slab)
         owner = link("Owner", bpy.data.meshes.new("Empty") if kind == "geometry nodes" else None)
         if kind == "collection instance":
-            owner.instance_type, owner.instance_collection = "COLLECTION", source
+            owner.instance_type = "COLLECTION"
+            owner.instance_collection = source
         else:
             tree = bpy.data.node_groups.new("Nodes", "GeometryNodeTree")
             tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
@@ -57,6 +61,7 @@ def test_stairs_on_an_enormous_plane_are_felt_where_they_are():
         box((2 + 0.3 * step, -1, 0), (5, 1, 0.15 * (step + 1)))
     obj = ready(length=4.5)
     bake(obj)
-    expected, plane.scale = joints(obj, ["foot.L", "foot.R"]), (1e5, 1e5, 1)
+    expected = joints(obj, ["foot.L", "foot.R"])
+    plane.scale = (1e5, 1e5, 1)
     bake(obj)
     assert joints(obj, ["foot.L", "foot.R"]) == pytest.approx(expected, abs=1e-3)

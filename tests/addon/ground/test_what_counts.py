@@ -8,11 +8,10 @@ import pytest
 from mathutils import Matrix
 
 from support.bodies import creature
-from support.driving import steer
 from support.playback import joints, keys, tips
 from support.production import collection_of, instance_of, mesh_object, scattered, sheet
 from support.scenery import box, floor, link, path
-from support.walking import assert_holds_ground, bake, ready, warnings_of
+from support.walking import assert_holds_ground, bake, ready, steer, warnings_of
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.ground.scene_ground import ground_now
 from surefoot.core.ground.corridor import Corridor

@@ -36,7 +36,8 @@ def test_it_holds_rough_ground_and_bakes_the_same_again(dog, terrain):
 
 
 def test_five_minutes_neither_freeze_nor_drift(dog):
-    turn, bpy.context.scene.render.fps = np.linspace(0, 28 * np.pi, 900), 15
+    turn = np.linspace(0, 28 * np.pi, 900)
+    bpy.context.scene.render.fps = 15
     dog.surefoot.walk.path = path(*3 * np.column_stack([np.cos(turn), np.sin(turn)]))
     dog.surefoot.walk.speed = 0.85
     bake(dog)
@@ -98,7 +99,8 @@ def test_more_control_keeps_nearer_to_the_route(dog):
 
 def test_the_model_fits_a_scaled_rig(dog):
     floor()
-    dog.scale, dog.rotation_euler.z = (2, 2, 2), 1.0
+    dog.scale = (2, 2, 2)
+    dog.rotation_euler.z = 1.0
     bake(dog)
     assert_holds_ground(dog)
 
@@ -108,7 +110,8 @@ def test_it_is_driven(dog):
     before = snapshot()
     Drive.begin(dog).close()
     assert snapshot() == before
-    drive, seen = Drive.begin(dog), []
+    drive = Drive.begin(dog)
+    seen = []
     for drive.held in [{"W"}] * 50 + [{"W", "A"}] * 30:
         drive.pass_time(1.000001 / 30)
         seen.append([dog.pose.bones[name].head[:] for name in ("root", "hind_paw.L")])
@@ -122,6 +125,7 @@ def test_it_is_driven(dog):
 
 
 def test_a_speed_far_beyond_the_clips_is_warned_of(dog, capfd):
-    dog.surefoot.walk.path, dog.surefoot.walk.speed = path((0, 0), (60, 0)), 12
+    dog.surefoot.walk.path = path((0, 0), (60, 0))
+    dog.surefoot.walk.speed = 12
     bake(dog)
     assert "train on faster clips" in capfd.readouterr().out

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from support.bodies import changed
+from support.checkout import RELEASED_MODEL
 from support.file_state import refused
-from support.paths import RELEASED_MODEL
 from support.playback import frames
 from support.scenery import floor
 from support.walking import bake, ready

@@ -23,15 +23,20 @@ def pupil(monkeypatch):
     monkeypatch.setattr(examples, "PRACTICE_MINUTES", 0.2)
     obj = ready(PERSON)
     training = obj.surefoot.training
-    training.make_styles, training.size, training.effort = False, "CUSTOM", TINY.effort
-    training.experts, training.width = TINY.experts, TINY.width
+    training.make_styles = False
+    training.size = "CUSTOM"
+    training.effort = TINY.effort
+    training.experts = TINY.experts
+    training.width = TINY.width
     return obj
 
 
 def test_training_is_seeded_and_a_stopped_one_resumes_to_the_same_weights(pupil, tmp_path):
-    data, path = finish(prepare_lesson(pupil, str(tmp_path / "x"), True)).data, tmp_path / "a.npz"
+    data = finish(prepare_lesson(pupil, str(tmp_path / "x"), True)).data
+    path = tmp_path / "a.npz"
     finish(train(data, TINY, path))
-    whole, written = load_model(path)[0], path.read_bytes()
+    whole = load_model(path)[0]
+    written = path.read_bytes()
     assert whole.losses[-1, 1] < whole.losses[0, 1]
 
     trainer = Trainer(data, TINY)

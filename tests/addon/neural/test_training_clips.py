@@ -42,7 +42,8 @@ def test_styles_are_found_and_can_be_corrected(parts):
     stretches = found(obj)
     long = [style for style, start, end in stretches if end - start > 45 and style != "IDLE"]
     assert long == ["MOVE", "SIT", "MOVE", "LIE", "MOVE"]
-    before, clip = minutes(obj), obj.surefoot.training.clips[0]
+    before = minutes(obj)
+    clip = obj.surefoot.training.clips[0]
     assert sum(before.values()) == pytest.approx(len(frames(obj)) / 1800, abs=1e-3)
     clip.active_found = [each[0] for each in stretches].index("LIE")
     bpy.ops.surefoot.add_label()
@@ -68,7 +69,8 @@ def test_contacts_and_the_mirror_image_agree_with_the_walk_that_turns_the_other_
     obj = directed(DOG, (0, 0, "WALK", 0), (2, 0, "WALK", 0), (3, 2, "WALK", 0))
     material = finish(read_material(obj))
     own = material.pieces[0].capture
-    image, names = material.mirror(own), own.joints.names
+    image = material.mirror(own)
+    names = own.joints.names
     for name in (name for name in names if name.endswith(".L")):
         twin = transform(own.joints.rig.to_body, joints(obj, [name[:-1] + "R"], [40])[0, 0])
         assert image.points[39, names.index(name)] == pytest.approx(twin * (1, -1, 1), abs=0.01)
@@ -118,7 +120,8 @@ def test_whole_clips_are_held_out_and_features_are_exported(tmp_path):
         bpy.ops.surefoot.export_features(filepath=str(tmp_path / name))
     with np.load(tmp_path / "features.npz") as file, (tmp_path / "features.csv").open() as text:
         header, *rows = csv.reader(text)
-        held, clips = file["held_out"], file["clip"]
+        held = file["held_out"]
+        clips = file["clip"]
         assert held.any() and not {*clips[held]} & {*clips[~held]}
         table = np.column_stack([clips, held, file["inputs"], file["outputs"]])
         assert len(header) == len({*header}) == table.shape[1]
@@ -152,7 +155,8 @@ def test_clips_that_teach_nothing_are_refused_with_the_cause(tmp_path):
 def exported(tmp_path):
     """One walk: in centimetres with Z up, and as FBX and glTF. Returns where its joints go."""
     obj = directed(DOG, (0, 0, "IDLE", 1), (0, -2, "WALK", 0), (1, -3, "WALK", 0))
-    scene, names = bpy.context.scene, ["head", "hock.L", "fore_paw.R"]
+    scene = bpy.context.scene
+    names = ["head", "hock.L", "fore_paw.R"]
     scene.frame_end = len(frames(obj))
     obj.select_set(True)
     bpy.ops.export_anim.bvh(filepath=str(tmp_path / "a.bvh"), global_scale=100)
@@ -168,8 +172,10 @@ def exported(tmp_path):
 
 @pytest.mark.parametrize("new_rig", [False, True])
 def test_a_folder_is_imported_whatever_its_units_axes_and_rates(exported, tmp_path, new_rig, capfd):
-    (names, expected), scene = exported, bpy.context.scene
-    scene.render.fps, objects = 24, len(bpy.data.objects)
+    names, expected = exported
+    scene = bpy.context.scene
+    scene.render.fps = 24
+    objects = len(bpy.data.objects)
     bpy.ops.surefoot.import_clips(directory=str(tmp_path), new_rig=new_rig)
     obj = bpy.context.object
     told = capfd.readouterr().out
@@ -198,7 +204,8 @@ def bvh_lines(tmp_path):
 
 
 def test_a_bvh_file_is_read_in_any_marked_encoding(bvh_lines, tmp_path, capfd):
-    obj, text = bpy.context.object, "\n".join(bvh_lines).replace("head", "tête")
+    obj = bpy.context.object
+    text = "\n".join(bvh_lines).replace("head", "tête")
     for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252"):
         (tmp_path / f"{encoding}.bvh").write_text(text, encoding=encoding, newline="\r\n")
     bpy.ops.surefoot.import_clips(directory=str(tmp_path))

@@ -37,7 +37,8 @@ def assert_did_its_work(name, obj, action_before):
     if name == "solve_pose":
         assert miss(obj) < 3e-3
     elif name == "plan_route":
-        end, goal = settings.waypoints[-1].point, settings.planner.goals[-1].point
+        end = settings.waypoints[-1].point
+        goal = settings.planner.goals[-1].point
         assert (end.matrix_world.translation - goal.matrix_world.translation).length < 0.01
     elif name == "label_clips":
         assert "MOVE" in [stretch.style for stretch in settings.training.clips[0].found]
@@ -62,7 +63,8 @@ def test_after_any_deletion_an_operator_works_or_says_why_not(kind):
         bpy.data.batch_remove({*getattr(bpy.data, kind)} - {obj})
     for name in OPERATORS:
         operator = getattr(bpy.ops.surefoot, name)
-        before, action = everything(), obj.animation_data.action
+        before = everything()
+        action = obj.animation_data.action
         if name in REFUSALS[kind]:
             with pytest.raises(RuntimeError, match=REFUSALS[kind][name]) as caught:
                 operator()

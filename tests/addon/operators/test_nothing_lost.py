@@ -13,10 +13,9 @@ import pytest
 from mathutils import Vector
 
 import surefoot
-from support.driving import steer
 from support.file_state import everything
 from support.scenery import floor, link
-from support.walking import ready
+from support.walking import ready, steer
 from support.workshop import furnish
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.direct.placing import Placer
@@ -61,7 +60,8 @@ def folder(tmp_path_factory):
     obj.surefoot.walk.source_action.copy().name = "Idle"
     bpy.data.actions["Idle"].use_fake_user = True
     del bpy.data.actions["Idle"]["surefoot_bake"]
-    obj.surefoot.walk.source_action, obj.surefoot.walk.stride = None, 5.0
+    obj.surefoot.walk.source_action = None
+    obj.surefoot.walk.stride = 5.0
     obj.surefoot.waypoints.clear()
     bpy.ops.surefoot.bake_walk()
     for name in ("use_idle", "jump_to_fault"):
@@ -104,7 +104,9 @@ def is_starting(frame):
 @contextmanager
 def stages(fail_at=None):
     """A stage is a call to one of the add-on's functions. They end where the work is committed."""
-    seen, counts, begun = [], Counter(), []
+    seen = []
+    counts = Counter()
+    begun = []
 
     in_callback = []
 
@@ -229,7 +231,8 @@ def test_a_click_that_fails_to_place_or_delete_a_waypoint_changes_nothing(folder
         placer.hover(100 * np.array([x, y]), Vector((x, y, 9)), Vector((0, 0, -1)))
         return getattr(placer, act)
 
-    click, before = hovering(), everything()
+    click = hovering()
+    before = everything()
     with stages() as seen:
         click()
     assert seen and everything() != before

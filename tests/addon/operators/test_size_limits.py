@@ -44,7 +44,8 @@ def test_too_many_legs_are_refused():
 
 
 def test_too_many_waypoints_are_refused():
-    obj, point = ready(DOG, path=None), path((0, 0), (1, 0))
+    obj = ready(DOG, path=None)
+    point = path((0, 0), (1, 0))
     for _ in range(MOST_WAYPOINTS):
         obj.surefoot.waypoints.add().point = point
     with refused("2,000 waypoints, which is the most"):

@@ -28,7 +28,8 @@ def test_the_drawing_follows_the_pose():
     for start, tip, *_ in (drawn.facing[0], drawn.knees[0]):
         assert (tip - start)[0] > 0.99 * np.linalg.norm(tip - start)
 
-    obj.surefoot.legs[0].hip, obj.surefoot.sketch = "gone", "{"
+    obj.surefoot.legs[0].hip = "gone"
+    obj.surefoot.sketch = "{"
     assert [*map(len, vars(strokes(obj)).values())] == [1, 1, 0, 1]
 
 
@@ -40,7 +41,8 @@ def test_the_overlay_has_the_route_on_the_ground_in_its_colours_and_the_steps():
     line, colours = coloured_line(obj)
     assert np.allclose(line[:, 2], TERRAINS["hills"](*line[:, :2].T), atol=0.01)
     assert np.allclose(colours[[0, -1], :3], [obj.surefoot.route.colours.walk, (0, 0, 1)])
-    prints, arcs = trace_of(obj).prints.mean(axis=1), trace_of(obj).arcs[:, 0]
+    prints = trace_of(obj).prints.mean(axis=1)
+    arcs = trace_of(obj).arcs[:, 0]
     assert len(prints) > 10 and np.allclose(
         prints[:, 2], TERRAINS["hills"](*prints[:, :2].T), atol=0.02
     )
@@ -48,7 +50,8 @@ def test_the_overlay_has_the_route_on_the_ground_in_its_colours_and_the_steps():
 
 
 def test_the_drawn_route_follows_an_edit_of_the_ground():
-    floor, obj = ground(), directed("dog", (0, 0), (3, 0))
+    floor = ground()
+    obj = directed("dog", (0, 0), (3, 0))
     for floor.location.z in (0, 0.2):
         bpy.context.view_layer.update()
         assert np.allclose(coloured_line(obj)[0][:, 2], floor.location.z, atol=1e-4)
@@ -60,7 +63,8 @@ def test_the_overlay_shows_a_knee_from_straight_to_folded_in_any_pose():
     bpy.ops.surefoot.set_anatomical_limits()
     for turn in (0, 0.3):
         obj.pose.bones["shin.L"].rotation_quaternion.x = turn
-        knee, points = head_of(obj, "shin.L"), fans(obj)[0]
+        knee = head_of(obj, "shin.L")
+        points = fans(obj)[0]
         (fan,) = points[np.linalg.norm(points[:, 0] - knee, axis=1) < 1e-5]
         thigh = Vector(knee - head_of(obj, "thigh.L"))
         ends = sorted(np.degrees(thigh.angle(fan[i] - knee)) for i in (1, -1))

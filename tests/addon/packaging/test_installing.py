@@ -5,8 +5,7 @@ import shutil
 import subprocess
 import zipfile
 
-from support.commands import succeeds
-from support.paths import ROOT, SOURCES
+from support.checkout import ROOT, SOURCES, succeeds
 
 SHIPPED = {path.relative_to(ROOT).as_posix() for path in SOURCES} | {"__init__.py", "__main__.py"}
 

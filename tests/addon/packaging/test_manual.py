@@ -8,8 +8,7 @@ from io import StringIO
 import bpy
 import pytest
 
-from support.commands import succeeds
-from support.paths import ROOT
+from support.checkout import ROOT, succeeds
 from support.settings import visible_settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

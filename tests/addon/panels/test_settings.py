@@ -12,7 +12,8 @@ from surefoot.panels.walk import MOVED_PARTS
 @pytest.mark.parametrize("body", ["person", "dog", "spider"])
 def test_an_amount_is_dimmed_just_where_it_would_change_nothing(body):
     obj = ready(BODIES[body], path=path((0, 0), (2, 0), (3, 2)))
-    usual, amounts = keys(obj, bake(obj)), obj.surefoot.walk.amounts
+    usual = keys(obj, bake(obj))
+    amounts = obj.surefoot.walk.amounts
     for name in amounts.__annotations__:
         setattr(amounts, name, 0.5)
         now = keys(obj, bake(obj))

@@ -27,7 +27,8 @@ def test_the_pose_follows_the_target_only_while_live_is_on():
     for x in (1.1, 1.5, -2):
         target.location.x = x
         assert miss(obj) < 4e-3
-    obj.surefoot.solver.live, target.location.x = False, 2
+    obj.surefoot.solver.live = False
+    target.location.x = 2
     assert miss(obj) > 3
 
 
@@ -46,7 +47,8 @@ def test_a_drag_that_comes_back_gives_the_same_pose():
 
 def test_moving_the_armature_or_a_bone_keeps_the_pin():
     obj, target = live_arm()
-    obj.surefoot.effectors[0].depth, target.location = 3, (1, 0, 3)
+    obj.surefoot.effectors[0].depth = 3
+    target.location = (1, 0, 3)
     obj.location.x = 0.5
     assert miss(obj) < 3e-3
     obj.pose.bones[0].rotation_quaternion.x = 0.1
@@ -58,17 +60,23 @@ def test_frame_changes_and_renders_show_the_keys(tmp_path):
     animate(target)
     for bone in obj.pose.bones:
         bone.keyframe_insert("rotation_quaternion", frame=1)
-    rest, scene = pose(obj), bpy.context.scene
-    obj.surefoot.solver.live, target.location.x = True, 1
+    rest = pose(obj)
+    scene = bpy.context.scene
+    obj.surefoot.solver.live = True
+    target.location.x = 1
     assert miss(obj) < 4e-3
     for frame in (5, 20):
         scene.frame_set(frame)
         bpy.ops.object.empty_add()  # an edit that has nothing to do with it
         assert np.array_equal(pose(obj), rest)
     bpy.ops.object.camera_add()
-    scene.camera, scene.frame_end, scene.render.engine = bpy.context.object, 2, "CYCLES"
-    scene.render.resolution_percentage, scene.cycles.samples = 1, 1
-    scene.render.filepath, scene.cycles.use_denoising = f"{tmp_path}/", False
+    scene.camera = bpy.context.object
+    scene.frame_end = 2
+    scene.render.engine = "CYCLES"
+    scene.render.resolution_percentage = 1
+    scene.cycles.samples = 1
+    scene.render.filepath = f"{tmp_path}/"
+    scene.cycles.use_denoising = False
     bpy.ops.render.render(animation=True)
     assert np.array_equal(pose(obj), rest)
 

@@ -62,7 +62,8 @@ def test_bones_of_no_length(method, collapsed):
         ]
     )
     bpy.ops.surefoot.add_effector(bone="b4", depth=0)
-    obj.surefoot.effectors[0].use_tail, obj.surefoot.solver.method = False, method
+    obj.surefoot.effectors[0].use_tail = False
+    obj.surefoot.solver.method = method
     assert np.isfinite(solved(obj, (1, 0.5, 1.8))).all()
     if len(collapsed) == 1:
         assert (obj.pose.bones["b4"].head - Vector((1, 0.5, 1.8))).length < 5e-3
@@ -71,7 +72,8 @@ def test_bones_of_no_length(method, collapsed):
 @every_method
 def test_an_orbit_adds_no_twist_and_comes_back_to_the_same_pose(method):
     obj, _ = using(method)
-    poses, length = [], len(obj.pose.bones)
+    poses = []
+    length = len(obj.pose.bones)
     for angle in np.linspace(0, 4 * np.pi, 65):
         poses.append(solved(obj, length * Vector((0.5 * np.cos(angle), 0.5 * np.sin(angle), 0.6))))
         assert miss(obj) < 1e-3 * length
@@ -142,7 +144,8 @@ def test_fabrik_keeps_to_cones():
 
 
 def test_the_pseudoinverse_returns_spare_joints_toward_the_input_pose():
-    problem, start = reach_for(chain(5), [(0.3, 0.7, 0.2)]), np.full((1, 15), 0.5)
+    problem = reach_for(chain(5), [(0.3, 0.7, 0.2)])
+    start = np.full((1, 15), 0.5)
     loose, kept = (
         METHODS["PSEUDOINVERSE"].descend(problem, SolverSettings(pose_pull=pull), start)
         for pull in (0, 0.5)
@@ -164,8 +167,12 @@ def test_softness_takes_the_snap_out_of_a_straightening_knee():
 def test_two_bone_bends_a_hinge_the_way_that_its_limits_allow():
     obj, _ = using("TWO_BONE")
     knee = obj.pose.bones[1]
-    knee.rotation_mode, knee.lock_ik_x, knee.lock_ik_y = "XYZ", True, True
-    knee.use_ik_limit_z, knee.ik_min_z, knee.ik_max_z = True, -2.5, 0
+    knee.rotation_mode = "XYZ"
+    knee.lock_ik_x = True
+    knee.lock_ik_y = True
+    knee.use_ik_limit_z = True
+    knee.ik_min_z = -2.5
+    knee.ik_max_z = 0
     solved(obj, (0, 1, 1))
     assert miss(obj) < 1e-5 and np.allclose(knee.rotation_euler, (0, 0, -np.pi / 2), atol=1e-5)
 

@@ -45,7 +45,8 @@ def test_each_button_is_pressed_and_held_in_turn_and_the_body_returns(seed):
 
 def test_the_head_looks_unless_told_not_to():
     obj = with_buttons(creature(), [(0.45, -0.4, 1.2)])
-    errors, rest = [], np.array(obj.pose.bones["head"].matrix)[:3, :3]
+    errors = []
+    rest = np.array(obj.pose.bones["head"].matrix)[:3, :3]
     for look in (1, 0):
         obj.surefoot.reach.look = look
         bpy.ops.surefoot.bake_reach()
@@ -72,9 +73,11 @@ def test_reordering_moving_and_baking_again_on_top_of_the_users_action():
         for name in ("hand.R", "chest"):
             obj.pose.bones[name].rotation_quaternion.y = turn
             obj.pose.bones[name].keyframe_insert("rotation_quaternion", frame=frame)
-    own, before = obj.animation_data.action, keys(obj)
+    own = obj.animation_data.action
+    before = keys(obj)
     bpy.ops.surefoot.bake_reach()
-    count, moved = len(bpy.data.actions), [(0.1, -0.5, 1.5), *WALL[1:]]
+    count = len(bpy.data.actions)
+    moved = [(0.1, -0.5, 1.5), *WALL[1:]]
     bpy.data.objects["Button 0"].location = moved[0]
     bpy.ops.surefoot.move_reach_target(direction="UP")
     bpy.ops.surefoot.bake_reach()
@@ -186,9 +189,11 @@ def test_a_rig_whose_legs_and_spine_are_all_roots_reaches():
 
 @pytest.mark.parametrize("first", [59, 67, 75])
 def test_trackers_that_start_in_mid_stride_leave_the_feet_of_a_walk_alone(first):
-    obj, scene = ready(), bpy.context.scene
+    obj = ready()
+    scene = bpy.context.scene
     bake(obj)
-    scene.frame_start, scene.frame_end = first, first + 50
+    scene.frame_start = first
+    scene.frame_end = first + 50
     over = range(first, first + 51)
     feet, places = (joints(obj, x, over) for x in (["foot.L"], ["head", "hand.L", "hand.R"]))
     for slot, track in zip(("head", "left_hand", "right_hand"), places.swapaxes(0, 1), strict=True):
@@ -199,7 +204,8 @@ def test_trackers_that_start_in_mid_stride_leave_the_feet_of_a_walk_alone(first)
 
 
 def test_one_hop_does_not_make_the_rest_of_a_take_crouch():
-    obj, aloft = creature(), np.add(STANDING, (0, 0, 0.3))
+    obj = creature()
+    aloft = np.add(STANDING, (0, 0, 0.3))
     with_trackers(obj, [(aloft if stop == 4 else STANDING, 0, AT_EASE) for stop in range(7)])
     bpy.ops.surefoot.bake_three_point()
     assert joints(obj, ["head"], [5])[0, 0, 2] == pytest.approx(STANDING[2], abs=0.02)

@@ -63,7 +63,8 @@ def test_two_hands_share_the_spine_and_other_bones_stay():
 
 def test_the_solve_works_with_the_target_active():
     obj, target = arm()
-    target.location, bpy.context.view_layer.objects.active = (1, 1, 2), target
+    target.location = (1, 1, 2)
+    bpy.context.view_layer.objects.active = target
     bpy.ops.surefoot.solve_pose()
     assert miss(obj) < 1e-3
 
@@ -71,8 +72,12 @@ def test_the_solve_works_with_the_target_active():
 def test_locks_and_limits_hold():
     obj, target = arm()
     for bone in obj.pose.bones:
-        bone.rotation_mode, bone.lock_ik_y, bone.lock_ik_z = "XYZ", True, True
-        bone.use_ik_limit_x, bone.ik_min_x, bone.ik_max_x = True, -0.1, 0.4
+        bone.rotation_mode = "XYZ"
+        bone.lock_ik_y = True
+        bone.lock_ik_z = True
+        bone.use_ik_limit_x = True
+        bone.ik_min_x = -0.1
+        bone.ik_max_x = 0.4
     obj.pose.bones[1].rotation_euler = (1.0, 0, 0.2)
     target.location = (0, -2, 0)
     bpy.ops.surefoot.solve_pose()
@@ -87,19 +92,24 @@ def test_a_stiff_bone_turns_less_and_a_strong_regularizer_holds_the_pose():
         obj, target = arm()
         bone = obj.pose.bones[1]
         bone.ik_stiffness_x = bone.ik_stiffness_z = stiffness
-        target.location, obj.surefoot.solver.regularizer_weight = (1.5, 1, 3), regularizer
+        target.location = (1.5, 1, 3)
+        obj.surefoot.solver.regularizer_weight = regularizer
         bpy.ops.surefoot.solve_pose()
         return bone.rotation_quaternion.angle, miss(obj)
 
-    plain, stiff, held = solved(0, 0.001), solved(0.95, 0.001), solved(0, 1000)
+    plain = solved(0, 0.001)
+    stiff = solved(0.95, 0.001)
+    held = solved(0, 1000)
     assert stiff[0] < 0.3 * plain[0] and stiff[1] < 4e-3 and held[1] > 1
 
 
 def test_normal_aims_the_chosen_axis():
     obj, target = arm()
     effector = obj.surefoot.effectors[0]
-    effector.normal_weight, effector.normal_axis = 1, "Z"
-    target.location, target.rotation_euler = (1, 1, 2), (0.4, 0.9, 0)
+    effector.normal_weight = 1
+    effector.normal_axis = "Z"
+    target.location = (1, 1, 2)
+    target.rotation_euler = (0.4, 0.9, 0)
     bpy.ops.surefoot.solve_pose()
     assert miss(obj) < 4e-3
     assert obj.pose.bones[-1].z_axis.angle(target.matrix_world.col[2].xyz) < 0.01
@@ -107,7 +117,8 @@ def test_normal_aims_the_chosen_axis():
 
 def test_the_root_slides_only_along_the_chosen_world_axes():
     obj, target = arm()
-    obj.rotation_euler.z, target.location = 1.0, (9, 0.5, 3)
+    obj.rotation_euler.z = 1.0
+    target.location = (9, 0.5, 3)
     obj.surefoot.solver.root_translation = (True, False, False)
     bpy.ops.surefoot.solve_pose()
     head = obj.matrix_world @ obj.pose.bones[0].head
@@ -152,7 +163,8 @@ def test_bake_ik_follows_the_target_on_top_of_the_users_action():
         for bone in obj.pose.bones[:2]:
             bone.rotation_quaternion.x = x / 4
             bone.keyframe_insert("rotation_quaternion", frame=frame)
-    own, before = obj.animation_data.action, keys(obj)
+    own = obj.animation_data.action
+    before = keys(obj)
     bpy.context.scene.frame_set(5)
     bpy.ops.surefoot.bake_ik()
     first = keys(obj)
@@ -175,12 +187,14 @@ def test_bake_ik_follows_a_target_however_it_is_moved(mover):
     obj, target = arm()
     leader = link("Leader")
     animate(leader)
-    target.location, obj.parent = (0, 0, 0), link("Platform")
+    target.location = (0, 0, 0)
+    obj.parent = link("Platform")
     for frame in (1, 40):
         obj.parent.rotation_euler.z = frame / 20
         obj.parent.keyframe_insert("rotation_euler", frame=frame)
     if mover == "parent":
-        target.parent, target.delta_location.x = leader, 0.2
+        target.parent = leader
+        target.delta_location.x = 0.2
     elif mover == "constraint":
         target.constraints.new("COPY_LOCATION").target = leader
     elif mover == "driver":
@@ -218,7 +232,8 @@ def test_inertia_steadies_a_shaking_target(weight):
 @pytest.mark.parametrize("operator", ["solve_pose", "bake_ik"])
 def test_bad_effectors_are_refused(operator):
     obj, target = arm(depth=1)
-    run, bone = getattr(bpy.ops.surefoot, operator), obj.pose.bones[-1]
+    run = getattr(bpy.ops.surefoot, operator)
+    bone = obj.pose.bones[-1]
     bone.lock_ik_x = bone.lock_ik_y = bone.lock_ik_z = True
     with refused("locked for IK"):
         run()
@@ -235,6 +250,7 @@ def test_bad_effectors_are_refused(operator):
 
 def test_a_driver_in_the_chain_is_named():
     obj, target = arm()
-    obj.pose.bones[1].rotation_mode, target.location = "XYZ", (1, 1, 2)
+    obj.pose.bones[1].rotation_mode = "XYZ"
+    target.location = (1, 1, 2)
     obj.pose.bones[1].driver_add("rotation_euler", 0).driver.expression = "0.1"
     assert '"b1" has a driver' in "".join(solve_current_pose(obj))

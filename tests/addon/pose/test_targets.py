@@ -12,7 +12,9 @@ from support.scenery import animated, link
 
 
 def parent_to_bone(child, obj, bone):
-    child.parent, child.parent_type, child.parent_bone = obj, "BONE", bone
+    child.parent = obj
+    child.parent_type = "BONE"
+    child.parent_bone = bone
     child.matrix_basis = Matrix()
 
 
@@ -66,7 +68,8 @@ def test_a_target_may_ride_on_a_bone_only_above_its_chain():
 
 
 def test_a_live_rig_follows_a_target_that_another_carries():
-    (follower, carried), (leader, target) = arm(), arm()
+    follower, carried = arm()
+    leader, target = arm()
     follower.surefoot.solver.live = leader.surefoot.solver.live = True
     parent_to_bone(carried, leader, "b3")
     bpy.context.view_layer.update()
@@ -85,7 +88,8 @@ def test_a_very_far_target_straightens_the_chain_toward_it(method):
 @every_method
 def test_two_orbits_over_the_root_bake_without_a_flip(method):
     obj, target = using(method)
-    count, bpy.context.scene.frame_end = len(obj.pose.bones), 96
+    count = len(obj.pose.bones)
+    bpy.context.scene.frame_end = 96
     for frame in range(1, 97):
         angle = frame / 48 * 2 * np.pi
         target.location = np.array([0.2, np.sin(angle), np.cos(angle)]) * count * 2 / 3

@@ -38,8 +38,11 @@ def drag(target, by, steps=8):
 @pytest.mark.parametrize("mirrored", [False, True])
 def test_orientation_turns_the_bone_with_its_target(mirrored):
     obj, target = arm()
-    obj.scale.x, obj.surefoot.effectors[0].orientation_weight = -1 if mirrored else 1, 1
-    target.location, target.rotation_euler, target.scale = (1, 1, 2), (0.4, 0.9, 1.3), (3, 2, 1)
+    obj.scale.x = -1 if mirrored else 1
+    obj.surefoot.effectors[0].orientation_weight = 1
+    target.location = (1, 1, 2)
+    target.rotation_euler = (0.4, 0.9, 1.3)
+    target.scale = (3, 2, 1)
     bpy.ops.surefoot.solve_pose()
     axes = np.array(obj.matrix_world @ obj.pose.bones[-1].matrix)[:3, :2]
     assert miss(obj) < 4e-3
@@ -49,7 +52,9 @@ def test_orientation_turns_the_bone_with_its_target(mirrored):
 def test_look_at_aims_an_axis_and_ignores_the_distance():
     obj, target = arm(depth=2)
     effector = obj.surefoot.effectors[0]
-    effector.weight, effector.look_weight, effector.normal_axis = 0, 1, "NEGATIVE_Z"
+    effector.weight = 0
+    effector.look_weight = 1
+    effector.normal_axis = "NEGATIVE_Z"
     target.location = (6, 9, 1)
     bpy.ops.surefoot.solve_pose()
     bone = obj.pose.bones[-1]
@@ -62,7 +67,8 @@ def test_above_ground_keeps_the_skin_out(floor):
     height = (lambda x, y: 0.3 * np.maximum(-y - 0.3, 0)) if floor else (lambda x, y: 0 * x)
     if floor:
         ground(height, width=3)
-    depths, solver = [], obj.surefoot.solver
+    depths = []
+    solver = obj.surefoot.solver
     drag(targets(obj)["pelvis"], (0, 0, -0.5))
     drag(targets(obj)["hand.R"], (0.3, 0, -0.7))
     drag(targets(obj)["hand.L"], (-0.5, -0.6, -1.55))
@@ -130,7 +136,8 @@ def test_a_hinge_folds_the_way_that_it_is_bent():
     for name, ahead in (("shin.L", 1), ("hock.L", -1)):
         bpy.ops.surefoot.set_joint_type(type="HINGE", bone=name)
         bpy.ops.surefoot.add_effector(bone=name, depth=1)
-        effector, bone = obj.surefoot.effectors[0], obj.pose.bones[name]
+        effector = obj.surefoot.effectors[0]
+        bone = obj.pose.bones[name]
         effector.target.location = bone.head + Vector((0, -ahead, 0))
         bpy.ops.surefoot.solve_pose()
         assert bone.vector.angle(bone.parent.vector) < 0.02  # straight, and no further
@@ -142,7 +149,8 @@ def test_a_hinge_folds_the_way_that_it_is_bent():
 def test_knees_and_elbows_bend_only_their_own_way_whatever_the_rolls(seed, turned):
     obj = creature() if seed is None else with_any_rolls(creature(), seed)
     if turned:
-        obj.rotation_euler.z, obj.scale = np.pi, (-1, 1, 1)
+        obj.rotation_euler.z = np.pi
+        obj.scale = (-1, 1, 1)
     obj = pinned(obj=obj)
     ahead = 1 if turned else -1
     assert joint_type(obj, "shin.L") == joint_type(obj, "forearm.R") == "HINGE"
@@ -165,7 +173,8 @@ def test_pinning_moves_nothing_and_the_feet_stay_as_the_hips_are_dragged(name):
     bpy.ops.surefoot.solve_pose()
     assert np.abs(skin_positions(obj) - before).max() < 1e-4
     let_go(obj, "hand.L", "hand.R")
-    hips, low = targets(obj)[obj.surefoot.body], before[:, 2] < 0.01
+    hips = targets(obj)[obj.surefoot.body]
+    low = before[:, 2] < 0.01
     drag(hips, (0.03, 0.03, -0.07))
     assert np.allclose(head_of(obj, obj.surefoot.body), hips.location, atol=0.01)
     assert low.any() and np.abs(skin_positions(obj) - before)[low].max() < 0.012
@@ -218,7 +227,9 @@ def test_a_far_hand_takes_the_whole_body_but_not_the_feet():
 
 def test_an_arm_goes_up_in_front_and_down_at_the_side_without_a_jump():
     obj = pinned()
-    hand, shoulder, elbows = targets(obj)["hand.L"], Vector((0.2, 0, 1.43)), []
+    hand = targets(obj)["hand.L"]
+    shoulder = Vector((0.2, 0, 1.43))
+    elbows = []
     stops = [(1, 0, 0), (0.2, -0.1, -1), (0, -1, 0), (0.1, -0.15, 1), (1, -0.1, 0), (0.2, 0, -1)]
     for start, end in zip(stops, stops[1:], strict=False):
         for share in np.linspace(0, 1, 20):
@@ -230,7 +241,8 @@ def test_an_arm_goes_up_in_front_and_down_at_the_side_without_a_jump():
 
 def test_pinning_again_keeps_targets_and_the_users_limits_and_replaces_lost_ones():
     obj = creature()
-    obj.pose.bones["shin.L"].use_ik_limit_x, obj.pose.bones["shin.L"].ik_max_x = True, 0.25
+    obj.pose.bones["shin.L"].use_ik_limit_x = True
+    obj.pose.bones["shin.L"].ik_max_x = 0.25
     kept = targets(pinned(obj=obj))
     bpy.data.objects.remove(kept.pop("hand.L"))
     again = targets(pinned(obj=obj))
@@ -243,7 +255,8 @@ def test_pinning_again_keeps_targets_and_the_users_limits_and_replaces_lost_ones
 def test_a_rig_with_constraints_is_not_pinned_and_keeps_its_chains_settings():
     obj = creature()
     constraint = obj.pose.bones["shin.L"].constraints.new("IK")
-    constraint.target, constraint.chain_count = link("Goal"), 2
+    constraint.target = link("Goal")
+    constraint.chain_count = 2
     constraint.target.location = obj.pose.bones["shin.L"].tail
     with refused('"thigh.L" is moved by a constraint'):
         bpy.ops.surefoot.pin_body()

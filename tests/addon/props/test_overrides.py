@@ -21,7 +21,8 @@ def override_of(obj, folder):
     bpy.ops.wm.read_homefile(use_empty=True)
     with bpy.data.libraries.load(str(folder / "library.blend"), link=True) as (_, wanted):
         wanted.collections = ["Character"]
-    scene, layer = bpy.context.scene, bpy.context.view_layer
+    scene = bpy.context.scene
+    layer = bpy.context.view_layer
     wanted.collections[0].override_hierarchy_create(scene, layer, do_fully_editable=True)
     layer.objects.active = scene.objects["Rig"]
     return scene.objects["Rig"]
@@ -36,7 +37,8 @@ def reopened(folder):
 def scramble(group, random, added, with_data=True):
     """Give every property, hidden or not, a new value; and every list more items."""
     for prop in group.bl_rna.properties:
-        name, value = prop.identifier, getattr(group, prop.identifier)
+        name = prop.identifier
+        value = getattr(group, prop.identifier)
         if name in ("rna_type", "format", "joint_record"):
             continue
         if isinstance(value, bpy.types.PropertyGroup):
@@ -68,14 +70,16 @@ def another_value(prop, value, random):
         return str(random.choice([x.identifier for x in prop.enum_items if x.identifier != value]))
     if prop.type == "BOOLEAN":
         return np.logical_not(value).tolist()
-    low, high = max(prop.hard_min, -50), min(prop.hard_max, 50)
+    low = max(prop.hard_min, -50)
+    high = min(prop.hard_max, 50)
     values = random.uniform(low, high, np.shape(value))
     return (values.round().astype(int) if prop.type == "INT" else values).tolist()
 
 
 @pytest.mark.parametrize("in_library", [0, 2])
 def test_every_setting_and_list_survives(tmp_path, in_library):
-    random, obj = np.random.default_rng(1), creature()
+    random = np.random.default_rng(1)
+    obj = creature()
     scramble(obj.surefoot, random, in_library, with_data=False)
     obj = override_of(obj, tmp_path)
 
@@ -143,7 +147,8 @@ def test_a_joint_that_the_shot_left_alone_follows_the_library(tmp_path):
 def test_a_damaged_record_of_joints_is_ignored(tmp_path, record):
 
     obj = override_of(creature(), tmp_path)
-    obj.surefoot.joint_record, before = record, joints(obj)
+    obj.surefoot.joint_record = record
+    before = joints(obj)
     joint_record.restore(obj)
     assert joints(obj) == before
 
@@ -154,7 +159,8 @@ def test_a_newer_format_is_remembered(tmp_path):
 
 
 def test_a_library_override_is_set_up_baked_and_saved(tmp_path):
-    obj, character = creature(), bpy.data.collections.new("Character")
+    obj = creature()
+    character = bpy.data.collections.new("Character")
     for each in (obj, *obj.children):
         character.objects.link(each)
     bpy.ops.surefoot.setup_rig()

@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 import surefoot
+from support.checkout import DATA
 from support.file_state import dump, refused
-from support.paths import DATA
 from support.playback import joints, keys
 from support.walking import bake
 from support.workshop import furnish
@@ -31,7 +31,8 @@ def vary(group):
     for prop in (
         each for each in group.bl_rna.properties if each.is_runtime and not each.is_hidden
     ):
-        name, value = prop.identifier, getattr(group, prop.identifier)
+        name = prop.identifier
+        value = getattr(group, prop.identifier)
         if isinstance(value, bpy.types.PropertyGroup):
             vary(value)
         elif prop.type == "COLLECTION":
@@ -92,7 +93,8 @@ def test_a_released_file_opens_whole_and_bakes_as_it_did(format_number):
     bpy.ops.wm.open_mainfile(filepath=str(RELEASED[format_number - 1]))
     scene = bpy.context.scene
     assert_holds(stored(), json.loads(scene["expected"]))
-    obj, actions = scene.objects["Rig"], bpy.data.actions.keys()
+    obj = scene.objects["Rig"]
+    actions = bpy.data.actions.keys()
     assert len(trace_of(obj).fields) == 1
     was = joints(obj, ["head", "foot.L"], range(1, 60))
     bake(obj)

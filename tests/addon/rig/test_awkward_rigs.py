@@ -35,7 +35,8 @@ def test_quotes_backslashes_and_other_scripts_in_every_name(tmp_path):
     obj.surefoot.waypoints[1].weights[0].style = AWKWARD
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "足 'a'.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "足 'a'.blend"))
-    obj, bpy.context.scene.frame_end = bpy.data.objects[AWKWARD], 5
+    obj = bpy.data.objects[AWKWARD]
+    bpy.context.scene.frame_end = 5
     for name in ("bake_ik", "bake_reach", "pin_body", "label_clips", *BAKES):
         assert getattr(bpy.ops.surefoot, name)() == {"FINISHED"}
         for data_path, _ in keys(obj):
@@ -58,11 +59,13 @@ def test_renaming_the_rig_and_all_that_it_uses_changes_no_key():
 def test_a_duplicate_leaves_the_original_alone_and_outlives_it(linked):
     obj = furnish()
     bpy.ops.object.mode_set(mode="OBJECT")
-    expected, prints = keys(obj, bake(obj)), obj.surefoot.walk.footprints.objects.keys()
+    expected = keys(obj, bake(obj))
+    prints = obj.surefoot.walk.footprints.objects.keys()
     for each in bpy.context.scene.objects:
         each.select_set(each in (obj, *obj.children))
     bpy.ops.object.duplicate(linked=linked)
-    twin, before = bpy.context.object, dump(obj.surefoot)
+    twin = bpy.context.object
+    before = dump(obj.surefoot)
     assert twin != obj and keys(twin, bake(twin)) == expected
     bpy.ops.surefoot.remove_waypoint()
     bpy.ops.surefoot.clear_footprints()
@@ -76,7 +79,8 @@ def test_a_duplicate_leaves_the_original_alone_and_outlives_it(linked):
 @pytest.mark.parametrize("how", ["appended", "overridden"])
 def test_a_rig_from_another_file_bakes_the_same_keys(tmp_path, how):
     obj = furnish()
-    expected, character = keys(obj, bake(obj)), bpy.data.collections.new("Character")
+    expected = keys(obj, bake(obj))
+    character = bpy.data.collections.new("Character")
     for each in (obj, *obj.children, bpy.data.objects["Floor"]):
         character.objects.link(each)
     for item in (
@@ -89,8 +93,10 @@ def test_a_rig_from_another_file_bakes_the_same_keys(tmp_path, how):
     bpy.ops.object.mode_set(mode="OBJECT")
     bpy.data.libraries.write(str(tmp_path / "library.blend"), {character})
     bpy.ops.wm.read_homefile(use_empty=True)
-    scene, layer = bpy.context.scene, bpy.context.view_layer
-    scene.render.fps, scene.frame_end = 30, 5
+    scene = bpy.context.scene
+    layer = bpy.context.view_layer
+    scene.render.fps = 30
+    scene.frame_end = 5
     with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=how != "appended") as (
         _,
         to,

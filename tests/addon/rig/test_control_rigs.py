@@ -56,7 +56,8 @@ def test_a_clip_on_the_controls_is_fitted_too():
 
 @pytest.mark.parametrize("foot_parent", ["goal.L", "shin.L"])
 def test_a_reach_crouches_on_the_controls(foot_parent):
-    obj, low = hand_made(foot_parent), (0.2, -0.55, 0.5)
+    obj = hand_made(foot_parent)
+    low = (0.2, -0.55, 0.5)
     with_buttons(obj, [low])
     bpy.ops.surefoot.bake_reach()
     pressed = touches(obj, [low])[0]
@@ -67,7 +68,8 @@ def test_a_reach_crouches_on_the_controls(foot_parent):
 
 @pytest.mark.parametrize("name", ["bake_walk", "lock_feet", "bake_ik"])
 def test_the_skin_is_not_deformed_for_each_frame_and_is_shown_again(name):
-    obj, deformed = ready(obj=hand_made("goal.L")), []
+    obj = ready(obj=hand_made("goal.L"))
+    deformed = []
     bake(obj)
     bpy.ops.surefoot.add_effector(bone="hand.L", depth=3)
     (skin,) = skin_objects(obj)
@@ -85,7 +87,8 @@ def test_the_skin_is_not_deformed_for_each_frame_and_is_shown_again(name):
     assert 0 < len(deformed) < 20 and len(frames(obj)) > 100
     assert skin.visible_get() and skin.select_get()
 
-    before, job = everything(), bake_walk(obj)
+    before = everything()
+    job = bake_walk(obj)
     while not skin.hide_viewport:
         next(job)
     job.close()
@@ -96,7 +99,8 @@ def test_a_control_rig_may_be_the_child_of_its_own_skin():
     ground()
     obj = ready(obj=hand_made("goal.L"), length=2)
     (skin,) = skin_objects(obj)
-    skin.parent, obj.parent = None, skin
+    skin.parent = None
+    obj.parent = skin
     bake(obj)
     assert_holds_ground(obj)
 
@@ -104,21 +108,22 @@ def test_a_control_rig_may_be_the_child_of_its_own_skin():
 def on_ik(obj, bone, target, count):
     for side in "LR":
         ik = obj.pose.bones[f"{bone}.{side}"].constraints.new("IK")
-        ik.target, ik.subtarget, ik.chain_count = obj, f"{target}.{side}", count
+        ik.target = obj
+        ik.subtarget = f"{target}.{side}"
+        ik.chain_count = count
 
 
 def copying(obj, bone, target, kind):
     for side in "LR":
         copy = obj.pose.bones[f"{bone}.{side}"].constraints.new(kind)
-        copy.target, copy.subtarget = obj, f"{target}.{side}"
+        copy.target = obj
+        copy.subtarget = f"{target}.{side}"
 
 
-ANKLE, BALL, HEEL, TIP = (
-    (0.09, 0.01, 0.09),
-    (0.09, -0.12, 0.025),
-    (0.09, 0.06, 0),
-    (0.09, -0.17, 0.018),
-)
+ANKLE = (0.09, 0.01, 0.09)
+BALL = (0.09, -0.12, 0.025)
+HEEL = (0.09, 0.06, 0)
+TIP = (0.09, -0.17, 0.018)
 
 
 def without_pole():
@@ -152,7 +157,9 @@ def with_a_foot_roll():
     copying(obj, "toe", "on_tip", "DAMPED_TRACK")
     for side in "LR":
         ik = obj.pose.bones[f"shin.{side}"].constraints[0]
-        ik.pole_target, ik.pole_subtarget, ik.pole_angle = obj, f"pole.{side}", -np.pi / 2
+        ik.pole_target = obj
+        ik.pole_subtarget = f"pole.{side}"
+        ik.pole_angle = -np.pi / 2
     return obj
 
 
@@ -210,7 +217,8 @@ def test_other_hand_made_rigs_walk_on_their_controls(make):
 
 
 def test_a_rig_in_a_disabled_collection_is_played_for_all_that():
-    obj, hidden = hand_made("goal.L"), bpy.data.collections.new("Rig")
+    obj = hand_made("goal.L")
+    hidden = bpy.data.collections.new("Rig")
     bpy.context.scene.collection.children.link(hidden)
     ready(obj=obj)
     hidden.objects.link(obj)
@@ -224,7 +232,8 @@ def following_an_object():
     floor()
     obj = ready()
     ik = obj.pose.bones["shin.L"].constraints.new("IK")
-    ik.target, ik.chain_count = link("Goal"), 2
+    ik.target = link("Goal")
+    ik.chain_count = 2
     ik.target.location = (0.09, 0.01, 0.09)
     return obj, ik
 

@@ -17,8 +17,13 @@ def test_legs_entered_by_hand_with_a_sole_of_their_own():
     obj = creature()
     for side in "LR":
         leg = obj.surefoot.legs.add()
-        leg.hip, leg.foot, leg.sole_from_skin = f"thigh.{side}", f"foot.{side}", False
-        leg.sole_depth, leg.sole_heel, leg.sole_toe, leg.sole_width = 0.25, 0.05, 0.2, 0.1
+        leg.hip = f"thigh.{side}"
+        leg.foot = f"foot.{side}"
+        leg.sole_from_skin = False
+        leg.sole_depth = 0.25
+        leg.sole_heel = 0.05
+        leg.sole_toe = 0.2
+        leg.sole_width = 0.1
     bake(obj)
     assert joints(obj, ["foot.L"], [1])[0, 0, 2] == pytest.approx(0.25 * 0.84, abs=0.003)
 
@@ -32,7 +37,8 @@ def test_add_leg_from_selected_bones_and_correct_the_knee_and_forward():
         bpy.ops.surefoot.add_leg()
     leg = obj.surefoot.legs[0]
     assert (leg.hip, leg.shin, leg.foot, leg.toe) == LEFT_LEG
-    leg.knee, obj.surefoot.walk.path = "BACKWARD", path((0, 0), (4, 0))
+    leg.knee = "BACKWARD"
+    obj.surefoot.walk.path = path((0, 0), (4, 0))
     bake(obj)
     assert bend(joints(obj, LEFT_LEG[:3])).max() < 0
     obj.surefoot.walk.path = None
@@ -60,7 +66,8 @@ def test_legs_that_stick_straight_out_are_explained_and_can_be_set_by_hand():
         bpy.ops.surefoot.setup_rig()
     for name in ("leg0.{}.L", "leg1.{}.L", "leg0.{}.R", "leg1.{}.R"):
         leg = obj.surefoot.legs.add()
-        leg.hip, leg.shin = name.format(0), name.format(1)
+        leg.hip = name.format(0)
+        leg.shin = name.format(1)
     bpy.ops.surefoot.set_forward(direction="-Y")
     ground()
     obj.surefoot.walk.path = path((0, 0), (3, 0))

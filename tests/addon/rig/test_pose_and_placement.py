@@ -33,21 +33,22 @@ def test_names_rolls_tails_and_placement_do_not_change_the_walk(body, seed):
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.render.fps = 30
     random = np.random.default_rng(seed)
-    hills, obj, route = ground(TERRAINS["hills"]), creature(BODIES[body]), path((0, 0), (4, 0))
+    hills = ground(TERRAINS["hills"])
+    obj = creature(BODIES[body])
+    route = path((0, 0), (4, 0))
     bpy.ops.object.mode_set(mode="EDIT")
     for bone in obj.data.edit_bones:
-        bone.tail, bone.roll = np.add(bone.head, random.normal(0, 0.1, 3)), random.uniform(-3, 3)
+        bone.tail = np.add(bone.head, random.normal(0, 0.1, 3))
+        bone.roll = random.uniform(-3, 3)
     bpy.ops.object.mode_set(mode="OBJECT")
     renamed = [f'r"ig\\{n}:脚.{"LR"[n % 2]}' for n in random.permutation(len(names))]
     for old, new in zip(names, renamed, strict=True):
         obj.data.bones[old].name = new
     stage = hills.parent = obj.parent = route.parent = link("Stage")
     size = (0.01, 80)[seed]
-    stage.scale, stage.rotation_euler.z, stage.location = (
-        (size,) * 3,
-        random.uniform(-3, 3),
-        size * random.normal(0, 9, 3),
-    )
+    stage.scale = (size,) * 3
+    stage.rotation_euler.z = random.uniform(-3, 3)
+    stage.location = size * random.normal(0, 9, 3)
     bpy.ops.surefoot.setup_rig()
     obj.surefoot.walk.path = route
     bake(obj)
@@ -70,7 +71,8 @@ def test_uneven_bone_scale(bone, scale):
 
 def test_applying_rotation_or_scale_later_is_followed():
     obj = creature()
-    obj.rotation_euler.z, obj.scale = np.pi / 2, (0.5, 0.5, 0.5)
+    obj.rotation_euler.z = np.pi / 2
+    obj.scale = (0.5, 0.5, 0.5)
     ready(obj=obj, length=2)
     for each in (obj, *obj.children):
         each.select_set(True)

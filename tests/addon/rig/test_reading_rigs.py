@@ -76,7 +76,8 @@ def test_its_own_walk_shows_which_way_it_faces():
     bpy.ops.surefoot.turn_round()
     bpy.ops.surefoot.bake_cycle()
     walk = obj.animation_data.action
-    walk.name, obj.animation_data.action = "Walk", None
+    walk.name = "Walk"
+    obj.animation_data.action = None
     del walk["surefoot_bake"]
     for bone in obj.pose.bones:
         bone.matrix_basis.identity()
@@ -111,7 +112,8 @@ def idle_action(obj, turn, name="Idle"):
     root = obj.pose.bones["root"]
     root.matrix_basis = turn
     root.keyframe_insert("rotation_quaternion", frame=1)
-    action, obj.animation_data.action = obj.animation_data.action, None
+    action = obj.animation_data.action
+    obj.animation_data.action = None
     action.name = name
     root.matrix_basis.identity()
     return action
@@ -136,7 +138,8 @@ def test_the_rigs_own_idle_is_offered():
 
 
 def test_the_rigs_own_idle_is_taken_where_nothing_else_stands():
-    obj, nose_down = creature(DOG), Matrix.Rotation(np.pi / 2, 4, "X")
+    obj = creature(DOG)
+    nose_down = Matrix.Rotation(np.pi / 2, 4, "X")
     for data in (obj.data, obj.children[0].data):
         data.transform(nose_down)
     bpy.context.view_layer.update()
@@ -179,7 +182,8 @@ def test_make_leg_moves_the_hip_of_a_leg_that_is_there():
 
 
 def test_a_thigh_and_a_shin_of_two_bones_each_bend_only_at_the_knee():
-    kink, calf = (0.09, -0.03, 0.84), (0.09, -0.002, 0.3)
+    kink = (0.09, -0.03, 0.84)
+    calf = (0.09, -0.002, 0.3)
     halves = mirrored([
         Part("b.L", "thigh.L", kink, (0.09, -0.015, 0.51), (0.07, 0.055)),
         Part("c.L", "shin.L", calf, (0.09, 0.01, 0.09), (0.045, 0.036)),

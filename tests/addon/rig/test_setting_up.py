@@ -49,7 +49,8 @@ def test_sprawled_legs_of_any_number(pairs):
 @pytest.mark.parametrize("body", BODIES)
 @pytest.mark.parametrize("angle", [0.9, np.pi])
 def test_forward_comes_from_the_body_not_the_axes(body, angle):
-    obj, turn = creature(BODIES[body]), Matrix.Rotation(angle, 4, "Z")
+    obj = creature(BODIES[body])
+    turn = Matrix.Rotation(angle, 4, "Z")
     obj.data.transform(turn)
     obj.children[0].data.transform(turn)
     found(obj)

@@ -57,7 +57,8 @@ def test_a_connected_hip_is_hitched_by_its_pelvis_bone():
     stub = Part("stub.L", "pelvis", (0, 0, 0.82), BLOCK.head)
     obj = creature(changed(mirrored([*TRUNK, stub, BLOCK]), leg={"parent": "stub.L"}))
     bpy.ops.object.mode_set(mode="EDIT")
-    obj.data.edit_bones["pelvis"].head.z, obj.data.edit_bones["pelvis"].tail.z = 1.0, 0.82
+    obj.data.edit_bones["pelvis"].head.z = 1.0
+    obj.data.edit_bones["pelvis"].tail.z = 0.82
     for name in ("stub.L", "stub.R", "leg.L", "leg.R"):
         obj.data.edit_bones[name].use_connect = True
     bpy.ops.object.mode_set(mode="OBJECT")

@@ -203,3 +203,15 @@ def test_skin_is_read_as_it_is_rendered(state):
         bpy.context.scene.frame_set(30)
         rendered = np.unique(rendered_triangles(lambda x: x == skin).reshape(-1, 3), axis=0)
         assert_same_points(skin_positions(obj), rendered)
+
+
+def test_feet_that_only_sink_in_the_viewport_are_explained():
+    floor()
+    obj = ready(length=1)
+    modifier = obj.children[0].modifiers.new("Shrink", "DISPLACE")
+    modifier.strength = -0.1
+    modifier.show_viewport = False
+    (warning,) = warnings_of(obj)
+    assert "in a render, but sink by 3% of a leg in the viewport" in warning
+    modifier.show_viewport = True
+    assert warnings_of(obj) == []

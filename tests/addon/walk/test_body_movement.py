@@ -85,7 +85,8 @@ def circle(radius):
 
 
 def test_a_runner_leans_into_a_turn():
-    obj, leans = ready(path=circle(4), gait="RUN"), []
+    obj = ready(path=circle(4), gait="RUN")
+    leans = []
     for obj.surefoot.walk.amounts.lean in (1, 0):
         bake(obj)
         radii = np.linalg.norm(joints(obj, ["pelvis", "head"], STEADY)[..., :2] - (0, 4), axis=-1)
@@ -95,7 +96,8 @@ def test_a_runner_leans_into_a_turn():
 
 @pytest.mark.parametrize(("amount", "bone"), [("spine_bend", "pelvis"), ("tail", "tail.3")])
 def test_spine_and_tail_lie_along_a_curve(amount, bone):
-    obj, turns = ready(DOG, path=circle(1.2)), []
+    obj = ready(DOG, path=circle(1.2))
+    turns = []
     for value in (1, 0):
         setattr(obj.surefoot.walk.amounts, amount, value)
         bake(obj)

@@ -39,7 +39,8 @@ def test_floor_to_wall_to_ceiling_whichever_way_the_normals_face(flipped, contro
     obj = walker(controller, SPIDER, *UP_AND_OVER)
     bake(obj)
     assert_clings(obj)
-    back, body = back_direction(obj), joints(obj, ["thorax"])[:, 0]
+    back = back_direction(obj)
+    body = joints(obj, ["thorax"])[:, 0]
     assert back[0, 2] > 0.99 and back[:, 0].min() < -0.99 and back[-1, 2] < -0.99
     assert np.abs(body[-1] - (0, 0, 2.78)).max() < 0.1
     assert (body > np.add(ROOM[0], 0.1)).all() and (body < np.subtract(ROOM[1], 0.1)).all()

@@ -20,12 +20,15 @@ def own_clip(obj, root_motion=False, **settings):
     walk = obj.surefoot.walk
     for name, value in settings.items():
         setattr(walk, name, value)
-    walk.amounts.arm_swing, walk.amounts.twist = 2.0, 1.8
+    walk.amounts.arm_swing = 2.0
+    walk.amounts.twist = 1.8
     bpy.ops.surefoot.bake_cycle(root_motion=root_motion)
     clip = obj.animation_data.action
     clip.name = "Mine"
     walk.amounts.arm_swing = walk.amounts.twist = 1.0
-    walk.speed, walk.gait, walk.source_action = 0, "AUTO", clip
+    walk.speed = 0
+    walk.gait = "AUTO"
+    walk.source_action = clip
     return clip
 
 
@@ -47,7 +50,8 @@ def test_cycle_speed_and_contacts_are_found(gait, speed, duty, travel):
     own_clip(obj, travel != "in place", gait=gait, speed=speed)
     length = len(frames(obj)) - 1
     bpy.ops.surefoot.analyse_clip()
-    found, (left, right) = obj.surefoot.walk.clip, obj.surefoot.legs
+    found = obj.surefoot.walk.clip
+    left, right = obj.surefoot.legs
     assert found.length == length and found.speed == pytest.approx(speed, rel=0.06)
     assert (left.clip_lift - left.clip_land) % 1 == pytest.approx(duty, abs=0.09)
     assert (right.clip_land - left.clip_land) % 1 == pytest.approx(0.5, abs=0.03)
@@ -59,7 +63,10 @@ def test_a_cycle_is_found_in_a_long_take_that_goes_another_way():
     take.name = "Take"
     ground()
     walk = obj.surefoot.walk
-    walk.source_action, walk.speed, walk.stride, walk.path = take, 0, 0, path((0, 0), (5, 0))
+    walk.source_action = take
+    walk.speed = 0
+    walk.stride = 0
+    walk.path = path((0, 0), (5, 0))
     bpy.ops.surefoot.analyse_clip()
     assert walk.clip.length == 32 and walk.clip.speed == pytest.approx(1.2, rel=0.06)
     bake(obj)
@@ -81,7 +88,8 @@ def test_corrections_are_used():
 
 
 def test_on_level_ground_at_its_own_speed_the_upper_body_is_unchanged():
-    obj, names = ready(length=9), ["spine", "chest", "head", "upper_arm.L", "forearm.R"]
+    obj = ready(length=9)
+    names = ["spine", "chest", "head", "upper_arm.L", "forearm.R"]
     own_clip(obj)
 
     def channels(over):
@@ -179,7 +187,9 @@ def test_lock_feet_stops_a_take_sliding_and_keeps_its_route(terrain):
         f"{bone_path('root')}.location", np.pad(root.T, ((0, 0), (0, 1))) + wobble, "root"
     )
     ground(TERRAINS[terrain])
-    before, route, sliding = keys(obj), joints(obj, ["pelvis", "hand.L"]), measure_walk(obj).slide
+    before = keys(obj)
+    route = joints(obj, ["pelvis", "hand.L"])
+    sliding = measure_walk(obj).slide
     for _ in range(2):
         bpy.ops.surefoot.lock_feet()
     assert sliding > 5 and assert_holds_ground(obj).contact > 55
@@ -195,7 +205,8 @@ def test_lock_feet_needs_an_action():
 
 def test_lock_feet_keeps_the_markers_and_other_keys_of_a_take():
     obj = ready(length=2)
-    take, head = bake(obj), obj.pose.bones["head"]
+    take = bake(obj)
+    head = obj.pose.bones["head"]
     take.pose_markers.new("Hit").frame = 9
     for frame, obj["smile"], head["blink"] in ((3, 0.0, 1.0), (20, 1.0, 0.0)):
         obj.keyframe_insert('["smile"]', frame=frame)
@@ -211,10 +222,13 @@ def test_lock_feet_keeps_the_markers_and_other_keys_of_a_take():
 
 def test_lock_feet_keeps_a_trimmed_range_and_marks_each_footfall_once():
     obj = ready(length=3, use_markers=True)
-    take, obj["smile"] = bake(obj), 0.0
+    take = bake(obj)
+    obj["smile"] = 0.0
     for frame in (1, 130):
         obj.keyframe_insert('["smile"]', frame=frame)
-    take.use_frame_range, take.frame_start, take.frame_end = True, 40, 100
+    take.use_frame_range = True
+    take.frame_start = 40
+    take.frame_end = 100
     bpy.ops.surefoot.lock_feet()
     locked = obj.animation_data.action
     lands = sorted(each.frame for each in locked.pose_markers if each.name == "foot.L")

@@ -6,13 +6,12 @@ import bpy
 import numpy as np
 import pytest
 
+from support.checkout import ROOT
 from support.control_rigs import hand_made
-from support.driving import steer
 from support.file_state import refused
-from support.paths import ROOT
 from support.playback import joints
 from support.scenery import animated, box, floor, link, path
-from support.walking import ready, warnings_of
+from support.walking import ready, steer, warnings_of
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.walk import crowds
 from surefoot.addon.walk.baking import bake_cycle

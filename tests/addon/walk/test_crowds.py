@@ -86,7 +86,8 @@ def test_they_take_turns_at_a_door_and_keep_out_of_the_wall():
 
 def test_a_directed_walker_that_is_held_up_still_sits_in_its_place():
     floor()
-    person, dog = walker(PERSON, (0, -2), (0, 4), speed=0.5), walker(DOG, (-3, 0))
+    person = walker(PERSON, (0, -2), (0, 4), speed=0.5)
+    dog = walker(DOG, (-3, 0))
     dog.surefoot.walk.path = None
     for x, style in [(-3, "WALK"), (2, "SIT"), (3, "WALK")]:
         bpy.ops.surefoot.add_waypoint(location=(x, 0, 0), style=style, hold=style == "SIT")
@@ -123,7 +124,8 @@ def test_walkers_who_cannot_keep_clear_are_named(capfd):
 
 def test_one_bad_rig_or_a_stop_changes_none():
     rigs = [walker(DOG, (0, y), (2, y)) for y in (0, 2, 4)]
-    before, job = snapshot(), crowds.bake_crowd(rigs, crowds.CrowdSettings(0, 0.5, 0.1, True))
+    before = snapshot()
+    job = crowds.bake_crowd(rigs, crowds.CrowdSettings(0, 0.5, 0.1, True))
     while next(job) < 0.85:
         pass
     job.close()
@@ -172,7 +174,8 @@ def test_the_others_avoid_one_that_crosses_a_platform_whatever_their_names(contr
 def test_variation_leaves_arrival_times_alone(climb):
     floor()
     obj = directed("dog", (0, 0), (4, 0))
-    obj.surefoot.walk.controller, obj.surefoot.walk.climb = "REACTIVE", climb
+    obj.surefoot.walk.controller = "REACTIVE"
+    obj.surefoot.walk.climb = climb
     obj.surefoot.waypoints[1].arrival = 6
     for seed in (0, 1):
         finish(crowds.bake_crowd([obj], crowds.CrowdSettings(seed, 1, 0.1, True)))
@@ -186,7 +189,8 @@ def test_a_correction_keeps_a_walker_in_its_place_in_the_crowd():
     obj = rigs[1]
     obj.surefoot.walk.path = rigs[0].surefoot.walk.path
     bake_crowd(rigs)
-    before, (root, head) = keys(obj), joints(obj, ["root", "head"], [50])[0]
+    before = keys(obj)
+    root, head = joints(obj, ["root", "head"], [50])[0]
     turn(obj, "neck", (1, 0, 0), 0.5)
     assert bpy.ops.surefoot.add_correction() == {"FINISHED"} and keys(obj) == before
     bake_crowd(rigs)

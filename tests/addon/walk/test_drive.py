@@ -3,12 +3,11 @@ import numpy as np
 import pytest
 
 from support.bodies import SPIDER
-from support.driving import steer
 from support.file_state import refused, snapshot
 from support.playback import frames, joints, keys, tips
 from support.posing import turn
 from support.scenery import animated, box, floor, ground, link, path
-from support.walking import assert_clings, assert_holds_ground, bake, ready
+from support.walking import assert_clings, assert_holds_ground, bake, ready, steer
 from support.waypoints import directed, settled
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.pose import live
@@ -90,7 +89,8 @@ def test_a_correction_leaves_the_take_alone_and_shows_in_the_next():
     floor()
     obj = ready(DOG)
     take = steer(obj, ("W", 40))[0].keep().action
-    before, head = keys(obj), joints(obj, ["head"], [30])
+    before = keys(obj)
+    head = joints(obj, ["head"], [30])
     turn(obj, "neck", (1, 0, 0), 0.5)
     assert bpy.ops.surefoot.add_correction() == {"FINISHED"}
     assert obj.animation_data.action == take and keys(obj) == before
@@ -105,8 +105,10 @@ def test_a_correction_leaves_the_take_alone_and_shows_in_the_next():
 
 def test_a_take_owes_nothing_to_the_waypoints():
     floor()
-    obj, takes = directed("dog", (0, 0), (2, 0)), []
-    obj.surefoot.legs[0].injury, obj.surefoot.legs[0].injury_frame = "LOST", 200
+    obj = directed("dog", (0, 0), (2, 0))
+    takes = []
+    obj.surefoot.legs[0].injury = "LOST"
+    obj.surefoot.legs[0].injury_frame = 200
     for obj.surefoot.route.closed in (False, True):
         drive, seen = steer(obj, ("W", 30))
         takes.append(np.array([bone.matrix for bone in obj.pose.bones]))

@@ -95,6 +95,7 @@ def test_it_says_when_what_it_follows_is_still_and_when_it_goes_through_a_wall(c
     bake(obj)
     assert "goes through a wall" in capfd.readouterr().out
     bpy.context.scene.frame_end = 40
-    obj.surefoot.walk.controller, obj.surefoot.walk.path = controller, link("Post")
+    obj.surefoot.walk.controller = controller
+    obj.surefoot.walk.path = link("Post")
     bake(obj)
     assert '"Post" stays still' in capfd.readouterr().out and len(frames(obj)) == 40

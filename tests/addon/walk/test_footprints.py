@@ -24,11 +24,13 @@ def test_a_moved_footprint_is_stepped_in_until_it_is_cleared():
     ground(TERRAINS["hills"])
     obj = ready(show_footprints=True)
     bake(obj)
-    first, count = keys(obj), len(prints_of(obj))
+    first = keys(obj)
+    count = len(prints_of(obj))
     bake(obj)
     assert keys(obj) == first and len(prints_of(obj)) == count > 8
     moved = bpy.data.objects["foot.L 003"]
-    moved.location.x, moved.location.y = moved.location.x + 0.12, moved.location.y + 0.15
+    moved.location.x = moved.location.x + 0.12
+    moved.location.y = moved.location.y + 0.15
     moved.rotation_euler.z += 0.5
     bpy.context.view_layer.objects.active = moved
     for _ in range(2):
@@ -47,7 +49,8 @@ def test_a_moved_footprint_is_stepped_in_until_it_is_cleared():
 def test_a_duplicated_rig_gets_footprints_of_its_own():
     obj = ready(show_footprints=True)
     bake(obj)
-    before, twin = prints_of(obj), obj.copy()
+    before = prints_of(obj)
+    twin = obj.copy()
     bpy.context.scene.collection.objects.link(twin)
     bake(twin)
     assert (

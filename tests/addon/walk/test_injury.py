@@ -16,7 +16,8 @@ pytestmark = pytest.mark.parametrize("controller", ["GAIT", "REACTIVE"])
 
 def hurt(obj, injury, *legs, frame=70):
     for index in legs:
-        obj.surefoot.legs[index].injury, obj.surefoot.legs[index].injury_frame = injury, frame
+        obj.surefoot.legs[index].injury = injury
+        obj.surefoot.legs[index].injury_frame = frame
     bake(obj)
 
 
@@ -36,7 +37,8 @@ def test_the_body_stays_over_its_feet_when_legs_are_lost(controller, body, legs)
     floor()
     obj = ready(BODIES[body], controller=controller)
     hurt(obj, "LOST", *legs)
-    feet, centre = tips(obj), joints(obj, [leg.hip for leg in obj.surefoot.legs]).mean(axis=1)
+    feet = tips(obj)
+    centre = joints(obj, [leg.hip for leg in obj.surefoot.legs]).mean(axis=1)
     planted = feet[..., 2] < 0.02
     assert planted[:69, legs].any(axis=0).all() and not planted[72:, legs].any()
     assert max(map(widest_gap, feet, planted, centre)) < np.pi
@@ -62,7 +64,8 @@ def test_a_lame_leg_is_spared(controller, parts):
     floor()
     obj = ready(parts, length=8, controller=controller)
     hurt(obj, "LAME", 0)
-    measured, names = measure_walk(obj), [leg.hip for leg in obj.surefoot.legs]
+    measured = measure_walk(obj)
+    names = [leg.hip for leg in obj.surefoot.legs]
     assert measured.slide < 1 and measured.sink < 2
     twin = names.index(names[0].translate(str.maketrans("LR", "RL")))
     shares = down(tips(obj))[100:-50].mean(axis=0)
@@ -88,7 +91,8 @@ def test_a_hidden_leg_is_gone_from_its_frame(controller):
 
 def test_a_limping_cycle_loops(controller):
     obj = ready(DOG, controller=controller)
-    obj.surefoot.legs[0].injury, obj.surefoot.legs[0].injury_frame = "LOST", 500
+    obj.surefoot.legs[0].injury = "LOST"
+    obj.surefoot.legs[0].injury_frame = 500
     bpy.ops.surefoot.bake_cycle()
     feet = tips(obj)
     assert len(frames(obj)) > 10 and np.abs(feet[0] - feet[-1]).max() < 0.005
@@ -118,7 +122,8 @@ def test_an_injury_does_not_hold_up_an_earlier_jump_and_is_prepared_for_in_time(
     bake(obj)
     leap = np.flatnonzero(tips(obj)[..., 2].min(axis=1) > 0.02)
     hurt(obj, "LOST", 0, 1, frame=frame)
-    feet, centre = tips(obj), joints(obj, [leg.hip for leg in obj.surefoot.legs]).mean(axis=1)
+    feet = tips(obj)
+    centre = joints(obj, [leg.hip for leg in obj.surefoot.legs]).mean(axis=1)
     planted = feet[..., 2] < 0.02
     stands = planted.any(axis=1)
     assert np.flatnonzero(~stands)[0] == leap[0] and len(feet) > frame

@@ -17,7 +17,8 @@ from surefoot.addon.demo.creatures import DOG
 
 @pytest.mark.parametrize("body", BODIES)
 def test_it_holds_hills_and_stairs(body):
-    obj, hills = walker("REACTIVE", BODIES[body]), ground(TERRAINS["hills"])
+    obj = walker("REACTIVE", BODIES[body])
+    hills = ground(TERRAINS["hills"])
     bake(obj)
     assert_holds_ground(obj)
     bpy.data.objects.remove(hills)

@@ -71,7 +71,9 @@ def test_rotations_are_continuous_in_each_mode_round_a_loop(mode, travel):
     turn = np.linspace(0, 2.6 * np.pi, 80)
     obj = ready(travel=travel, path=path(*np.c_[1.2 * np.sin(turn), 1.2 - 1.2 * np.cos(turn)]))
     obj.parent = link("Parent")
-    obj.parent.location, obj.parent.rotation_euler.z, obj.delta_location.x = (1, 2, 0), 0.5, 0.3
+    obj.parent.location = (1, 2, 0)
+    obj.parent.rotation_euler.z = 0.5
+    obj.delta_location.x = 0.3
     for holder in (obj, *obj.pose.bones):
         holder.rotation_mode = mode
     bake(obj)
@@ -95,8 +97,10 @@ def test_any_curve(kind):
     obj = ready()
     if kind == "bevelled Bezier circle":
         bpy.ops.curve.primitive_bezier_circle_add(radius=1, location=(3, 0, 0))
-        route, end = bpy.context.object, (1, 0)
-        route.scale, route.data.bevel_depth = (2, 2, 2), 0.3
+        route = bpy.context.object
+        end = (1, 0)
+        route.scale = (2, 2, 2)
+        route.data.bevel_depth = 0.3
     else:
         end = (2, 2) if kind == "sharp corner" else (0, 0)
         route = path((0, 0), (2, 0), end)
@@ -115,7 +119,8 @@ def test_any_curve(kind):
 
 def test_with_nothing_set_it_walks_straight_ahead_on_a_level_floor():
     obj = creature()
-    obj.location, obj.rotation_euler.z = (1, 2, 3), np.pi / 2
+    obj.location = (1, 2, 3)
+    obj.rotation_euler.z = np.pi / 2
     bpy.ops.surefoot.setup_rig()
     bake(obj)
     start, end = joints(obj, ["pelvis"], [1, frames(obj)[-1]])[:, 0]
@@ -184,7 +189,9 @@ def test_a_narrow_bridge_draws_a_spiders_feet_in():
 @pytest.mark.parametrize(("fps", "base", "start"), [(24, 1, 1), (30, 1.001, 101), (60, 1, 0)])
 def test_the_same_motion_in_seconds_whatever_the_frame_rate_start_and_nla(fps, base, start):
     ground(TERRAINS["hills"])
-    obj, seconds, scene = ready(), np.arange(0, 5, 0.5), bpy.context.scene
+    obj = ready()
+    seconds = np.arange(0, 5, 0.5)
+    scene = bpy.context.scene
     bake(obj)
     expected = joints(obj, ["toe.L", "hand.R"], 1 + 30 * seconds)
     wave = bpy.data.actions.new("Wave")
@@ -194,7 +201,9 @@ def test_the_same_motion_in_seconds_whatever_the_frame_rate_start_and_nla(fps, b
             data_path, np.array([[0.0, 0, 0], [0.5, 2, 2]]) + ("scale" in data_path), "Wave"
         )
     obj.animation_data.nla_tracks.new().strips.new("Wave", 500, wave)
-    scene.render.fps, scene.render.fps_base, scene.frame_start = fps, base, start
+    scene.render.fps = fps
+    scene.render.fps_base = base
+    scene.frame_start = start
     bake(obj)
     assert frames(obj)[0] == start and scene.frame_end >= frames(obj)[-1]
     assert (

@@ -11,12 +11,14 @@ from surefoot.core.maths.series import distances_along
 def test_a_route_keeps_near_any_line_and_its_corridor_holds_all_that_is_near_it(seed):
     random = np.random.default_rng(seed)
     corners = np.cumsum(random.normal(size=(random.integers(2, 9), 3)) * 3, axis=0)
-    route, radius = Route.along(corners), random.uniform(0.5, 3)
+    route = Route.along(corners)
+    radius = random.uniform(0.5, 3)
     stations = distances_along(corners[:, :2])
     assert arrays.norm(route.position(stations) - corners[:, :2]).max() < 0.15
     assert arrays.norm(route.points[[0, -1]] - corners[[0, -1], :2]).max() < 1e-9
     assert np.abs(np.diff(route.headings)).max() < 0.25
-    corridor, places = Corridor(route.points, radius), random.uniform(-15, 15, (2000, 3))
+    corridor = Corridor(route.points, radius)
+    places = random.uniform(-15, 15, (2000, 3))
     gaps = arrays.norm(places[:, None, :2] - route.points).min(axis=1)
     held = corridor.touches(places[:, None])
     specks = np.arange(2000).repeat(3).reshape(-1, 3)

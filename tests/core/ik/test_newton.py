@@ -85,13 +85,16 @@ OBJECTIVES = {
 @pytest.mark.parametrize("seed", range(3))
 def test_gradient_and_hessian_match_finite_differences(name, seed):
     random = np.random.default_rng(seed)
-    problem, frames = awkward_tree(random), np.arange(2)
+    problem = awkward_tree(random)
+    frames = np.arange(2)
     objectives = [OBJECTIVES[name](problem, random)]
     q = random.uniform(-2.8, 2.8, problem.lower.shape)
     exact = newton.Energy(objectives, Kinematics(problem, q), frames)
-    slopes, curves = [], []
+    slopes = []
+    curves = []
     for nudge in 1e-5 * np.eye(q.shape[1]):
-        above, below = Kinematics(problem, q + nudge), Kinematics(problem, q - nudge)
+        above = Kinematics(problem, q + nudge)
+        below = Kinematics(problem, q - nudge)
         slopes.append(
             newton.energy(objectives, above, frames) - newton.energy(objectives, below, frames)
         )
@@ -116,7 +119,8 @@ def test_chains_merge_and_the_bone_between_is_carried():
 
 def test_cholesky_names_the_indefinite_matrices_and_solves_the_rest():
     random = np.random.default_rng(0)
-    roots, right = random.normal(size=(4, 6, 6)), random.normal(size=(4, 6))
+    roots = random.normal(size=(4, 6, 6))
+    right = random.normal(size=(4, 6))
     matrices = roots @ roots.swapaxes(1, 2) + np.eye(6)
     matrices[2, 3, 3] = -1
     lower, usable = cholesky.factor(matrices)
@@ -166,8 +170,10 @@ def test_batched_inertia_matches_solving_frame_by_frame():
     batched = finish(sequence.solve_sequence(problem, settings)).q
     q = batched[[0, 0]]
     for frame in range(1, len(t)):
-        rows, guess = np.maximum(np.arange(frame - 2, frame + 1), 0), q[[-2, -1, -1]]
-        one, points = problem[[frame]], Kinematics(problem[rows], guess).points
+        rows = np.maximum(np.arange(frame - 2, frame + 1), 0)
+        guess = q[[-2, -1, -1]]
+        one = problem[[frame]]
+        points = Kinematics(problem[rows], guess).points
         q = np.vstack(
             [
                 q,
@@ -211,9 +217,11 @@ def test_lanes_join_without_a_seam(monkeypatch):
 
 @pytest.mark.parametrize("weight", ["inertia_weight", "effector_inertia_weight"])
 def test_lag_free_inertia_steadies_without_delay(weight):
-    goals, inner = wandering(260), slice(30, -30)
+    goals = wandering(260)
+    inner = slice(30, -30)
     shaken = goals + 0.01 * (-1.0) ** np.arange(len(goals))[:, None]
-    problem, heavy = reach_for(chain(4), shaken), {weight: 30.0 if "effector" in weight else 1500.0}
+    problem = reach_for(chain(4), shaken)
+    heavy = {weight: 30.0 if "effector" in weight else 1500.0}
     delays = []
     for lag_free in (False, True):
         q = finish(solve_range(problem, SolverSettings(lag_free=lag_free, **heavy))).q

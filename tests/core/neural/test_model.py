@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from support.paths import RELEASED_MODEL
+from support.checkout import RELEASED_MODEL
 from surefoot.core.errors import SurefootError
 from surefoot.core.neural.model import MOST_BYTES, load_model
 
@@ -54,7 +54,9 @@ def test_a_huge_file_that_is_no_archive_is_not_read(tmp_path):
 
 
 def test_no_change_to_a_file_raises_anything_but_a_message(tmp_path):
-    random, whole, path = np.random.default_rng(0), RELEASED_MODEL.read_bytes(), tmp_path / "m.npz"
+    random = np.random.default_rng(0)
+    whole = RELEASED_MODEL.read_bytes()
+    path = tmp_path / "m.npz"
     marks = [i for i in range(len(whole) - 4) if whole[i : i + 2] == b"PK"]
     refusals = 0
     for trial in range(400):

@@ -6,10 +6,13 @@ from surefoot.core.neural.network import Network, Shape
 
 @pytest.mark.parametrize("experts", [1, 3])
 def test_backpropagation_matches_finite_differences(experts):
-    random, shape = np.random.default_rng(0), Shape(7, 4, np.array([1, 2, 5]), experts, 6)
+    random = np.random.default_rng(0)
+    shape = Shape(7, 4, np.array([1, 2, 5]), experts, 6)
     network = Network(shape, 0.4 * random.standard_normal(shape.size))
-    inputs, wanted = random.standard_normal((5, 7)), random.standard_normal((5, 4))
-    kept, gradient = random.choice([0, 1.25], (5, 6), p=[0.2, 0.8]), np.zeros(shape.size)
+    inputs = random.standard_normal((5, 7))
+    wanted = random.standard_normal((5, 4))
+    kept = random.choice([0, 1.25], (5, 6), p=[0.2, 0.8])
+    gradient = np.zeros(shape.size)
 
     def loss(into):
         return network.learn(inputs, wanted, into, lambda _: kept)

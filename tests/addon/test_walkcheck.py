@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 import pytest
 
-from support.paths import ROOT
+from support.checkout import ROOT
 from support.scenery import box, path
 from support.walking import assert_clings, bake
 
@@ -47,7 +47,9 @@ def test_reactive_walks_are_within_limits(referee, name, terrain):
 @pytest.mark.parametrize("place", ["room", "sphere"])
 def test_the_spider_keeps_the_same_limits_along_any_surface(referee, place):
     character = load(referee, "spider")
-    obj, size, turn = character.armature, character.leg_length, np.linspace(0, 2 * np.pi, 60)
+    obj = character.armature
+    size = character.leg_length
+    turn = np.linspace(0, 2 * np.pi, 60)
     if place == "room":
         ground = box(size * np.array((-3, -3, 0)), size * np.array((3, 3, 4)))
         points = np.array([(0, 0, 0), (3, 0, 0), (3, 0, 4), (0, 0, 4)])
@@ -60,7 +62,8 @@ def test_the_spider_keeps_the_same_limits_along_any_surface(referee, place):
     bpy.context.view_layer.objects.active = obj
     walk = obj.surefoot.walk
     walk.idle_action = bpy.data.actions.get(character.entry["stand"])
-    walk.path, walk.ground = path(*size * points), bpy.data.collections.new("Ground")
+    walk.path = path(*size * points)
+    walk.ground = bpy.data.collections.new("Ground")
     bpy.context.scene.collection.children.link(walk.ground)
     walk.ground.objects.link(ground)
     bpy.ops.surefoot.setup_rig()

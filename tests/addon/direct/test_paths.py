@@ -11,8 +11,8 @@ from support.production import OUT_OF_SIGHT, Nodes, all_settings
 from support.scenery import TERRAINS, ground, link
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.blender import compat
+from surefoot.addon.direct.path import read_path
 from surefoot.addon.direct.sketching import Sketch
-from surefoot.addon.walk.path import read_path
 from surefoot.core.errors import SurefootError
 
 

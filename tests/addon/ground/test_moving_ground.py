@@ -63,7 +63,8 @@ def test_waypoints_ride_with_their_parent_and_a_followed_deck_is_stood_on(contro
     floor()
     deck = animated(box((-2, -2, -0.3), (4, 2, 0)), f1=(0, 0, 1), f60=(0, 3, 1))
     obj = walker(controller, PERSON, path=None)
-    obj.location.z, bpy.context.scene.frame_end = 1, 60
+    obj.location.z = 1
+    bpy.context.scene.frame_end = 60
     for x in (0, 2):
         bpy.ops.surefoot.add_waypoint(location=(x, 0, 0))
         obj.surefoot.waypoints[-1].point.parent = deck

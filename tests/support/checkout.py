@@ -1,7 +1,14 @@
-"""Run Python in a process of its own. Needs no Blender."""
+"""Where things are in the checkout, and running Python there. Needs no Blender."""
 
 import subprocess
 import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+LAYERS = ("core", "addon", "operators", "panels")
+SOURCES = sorted(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
+DATA = ROOT / "tests/data"
+RELEASED_MODEL = DATA / "model-format-1.npz"
 
 
 def python(*arguments, cwd):
