@@ -30,7 +30,7 @@ MOVED_PARTS = {
     "arms_down": "arms", "arm_swing": "arms", "tail": "tail", "steady_head": "neck",
     "counter_turn": "spine", "spine_bend": "back", "foot_roll": "feet",
 }  # fmt: skip
-ROLE_ICONS = {"IGNORED": "CANCEL", "SOLID": "CHECKMARK", "SURFACE": "MESH_GRID"}
+ROLE_ICONS = {"IGNORED": "CANCEL", "GROUND": "CHECKMARK", "SOLID": "CUBE", "SURFACE": "MESH_GRID"}
 FIGURES = {
     "slide": ("Slide", ".1%"),
     "sink": ("Sink", ".1%"),

@@ -96,7 +96,9 @@ class KeyWriter:
         self.write(rotation, to_channels(turns, mode, home_row[COLUMNS[rotation]]), group)
 
     def copy(self, source: FCurve) -> None:
-        """Add a curve from another action, as it is."""
+        """Add a curve from another action, as it is, unless this one has keyed that already."""
+        if self._holder.fcurves.find(source.data_path, index=source.array_index):
+            return
         group = source.group.name if source.group else "Surefoot"
         curve = self._new_curve(source.data_path, source.array_index, group, in_muted_group(source))
         copy_curve(source, curve)
@@ -120,8 +122,8 @@ def object_channels(
     turns = inverse(delta) @ basis[:, :3, :3] / scale
     if norm((turns - orthonormal(turns)).reshape(-1, 9)).max() > 1e-3:
         raise SurefootError(
-            "The armature's parent is scaled unevenly, so the object cannot turn without "
-            "shearing. Set Travel to Root Bone, or apply the parent's scale."
+            "The armature's parent is scaled unevenly, or changes its scale, which the object's "
+            "keys cannot make up for. Set Travel to Root Bone."
         )
     return basis[:, :3, 3] - np.array(obj.delta_location), orthonormal(turns)
 

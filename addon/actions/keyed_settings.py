@@ -24,6 +24,20 @@ def setting_curves(obj: Object) -> list[Any]:
     return [curve for curve in curves if curve.data_path.startswith(SETTINGS_PREFIX)]
 
 
+def input_curves(obj: Any) -> list[Any]:
+    """Those that a new walk takes over: the settings', and those of its custom properties.
+
+    Drivers may take a speed or move the ground by such a property. One that the rig's own bones
+    go by is left out, since the walk is made for one value of it.
+    """
+    if not (animation := obj.animation_data):
+        return []
+    custom = [c for c in compat.assigned_curves(animation) if c.data_path.startswith('["')]
+    drivers = [c.driver for c in animation.drivers if custom and c.data_path.startswith("pose.")]
+    for_bones = {t.data_path for each in drivers for x in each.variables for t in x.targets}
+    return setting_curves(obj) + [curve for curve in custom if curve.data_path not in for_bones]
+
+
 def animated_settings(obj: Object) -> set[str]:
     """Names such as "walk.speed"."""
     paths = (path for path in animated_paths(obj) if path.startswith(SETTINGS_PREFIX))

@@ -18,7 +18,7 @@ from ..rig.measuring import Standing
 from ..scene.animation import strip_paths
 from .bakes import SOURCE, new_bake
 from .key_writer import KeyWriter
-from .keyed_settings import setting_curves
+from .keyed_settings import input_curves
 from .keys import SETTINGS_PREFIX, Fresh, bone_path
 
 LAST_FRAME = 1_048_574
@@ -41,7 +41,7 @@ def write_walk(
         raise SurefootError(
             f"The walk would end after frame {LAST_FRAME:,}, Blender's last. Start it earlier."
         )
-    keyed_settings = setting_curves(obj)
+    inputs = input_curves(obj)
     beneath = strip_paths(obj)
     # Bones at rest are keyed too, so that no other action shows through. On a control rig that
     # would key the mechanism, so there it is only done where something would show.
@@ -72,7 +72,7 @@ def write_walk(
             action.frame_start = first_frame
             action.frame_end = first_frame + motion.frames - 1
         finish(action, writer.fresh)
-        for curve in keyed_settings:
+        for curve in inputs:
             writer.copy(curve)
     write_object_row(obj, start.object_row)
     return action
@@ -89,13 +89,10 @@ def inherit(action: Any, obj: Object, source: Action, *, is_whole: bool) -> None
     if is_whole and source.use_frame_range:
         action.use_frame_range = True
         action.frame_start, action.frame_end = source.frame_range[:]
-    written = {(curve.data_path, curve.array_index) for curve in compat.curves_of(action, obj)}
     for curve in compat.curves_of(source, obj):
         path = curve.data_path
         is_pose = path.rpartition(".")[2] in COLUMNS or path.startswith("delta_")
-        if not (
-            is_pose or path.startswith(SETTINGS_PREFIX) or (path, curve.array_index) in written
-        ):
+        if not (is_pose or path.startswith(SETTINGS_PREFIX)):
             writer.copy(curve)
     feet = {marker.name for marker in action.pose_markers}
     for marker in (each for each in source.pose_markers if each.name not in feet):

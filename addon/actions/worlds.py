@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from ...core.maths.arrays import Array
 from ...core.progress import Job
-from ..blender.armature import evaluate, world_matrices
+from ..blender.armature import world_matrices
 from ..blender.rows import object_basis, read_object_row
 from ..blender.safeguard import frame_borrowed
 from ..blender.timing import show_frame
@@ -20,17 +20,21 @@ from .keys import curve_rows
 
 
 def worlds_now(objects: Sequence[Object]) -> Array:
-    """(objects, 4, 4). It changes nothing if keys place them, so drawing can use it."""
+    """(objects, 4, 4). One that is disabled may have to be enabled for a moment."""
+    with shown([obj for obj in objects if not (obj.visible_get() or only_keyed(obj))]):
+        return worlds_as_known(objects)
+
+
+def worlds_as_known(objects: Sequence[Object]) -> Array:
+    """For drawing and for handlers, which must change nothing.
+
+    One that is disabled has a stale matrix, which is only made good if keys alone place it.
+    """
     scene: Any = bpy.context.scene
     worlds = world_matrices(objects)
-    for row in (row for row, obj in enumerate(objects) if not obj.visible_get()):
-        obj = objects[row]
-        if only_keyed(obj):  # one that is disabled has a stale matrix
+    for row, obj in enumerate(objects):
+        if not obj.visible_get() and only_keyed(obj):
             worlds[row] = keyed_world(obj, [scene.frame_current_final])[0]
-        elif not _is_only_hidden(obj):
-            with shown([obj]):
-                evaluate()
-                worlds[row] = world_matrices([obj])[0]
     return worlds
 
 
@@ -75,9 +79,3 @@ def keyed_world(obj: Object, frames: Sequence[float]) -> Array:
     if obj.parent:
         world = keyed_world(obj.parent, frames) @ np.array(obj.matrix_parent_inverse) @ world
     return world
-
-
-def _is_only_hidden(obj: Object) -> bool:
-    """By the eye, so that Blender still moves it."""
-    layer: Any = bpy.context.view_layer
-    return obj.hide_get() and not obj.hide_viewport and obj.evaluated_get(layer.depsgraph) != obj

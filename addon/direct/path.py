@@ -17,7 +17,7 @@ from ..blender import compat
 from ..blender.rows import read_vectors
 from ..blender.safeguard import at_frame
 from ..scene.rendered import shown
-from ..scene.wire import wire_group
+from ..scene.wire import wire_group, without_sweep
 
 CURVE_TYPES = ("CURVE", "CURVES", compat.GREASE_PENCIL)
 RESOLUTION = 32  # at least, between two control points
@@ -80,13 +80,21 @@ def _resolution(spline: Any) -> int:
 
 def _evaluated_lines(obj: Object) -> list[Array]:
     """With as many of its modifiers as leave it a line."""
-    with _bare_copy(obj) as bare, _wire_of(bare) as read:
-        for modifier in (None, *reversed(bare.modifiers)):
-            if modifier:
+    with ExitStack() as undo, _bare_copy(obj) as bare, _wire_of(bare) as read:
+        lines: list[Array] = read()
+        for modifier in reversed(bare.modifiers):
+            if (
+                not lines
+                and modifier.type == "NODES"
+                and (group := without_sweep(modifier.node_group))
+            ):
+                undo.callback(bpy.data.node_groups.remove, group)
+                modifier.node_group = group
+                lines = read()
+            if not lines:
                 modifier.show_viewport = False
-            if lines := read():
-                return lines  # type: ignore[no-any-return]
-    return []
+                lines = read()
+    return lines
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from ...core.course.spline import through
 from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
-from ..actions.worlds import worlds_now
+from ..actions.worlds import worlds_as_known, worlds_now
 from ..blender.objects import in_scene
 from ..props.root import move_highlighted, remove_item, settings_of
 from .markers import discard_marker, height_of, new_marker
@@ -77,7 +77,7 @@ def places_of(obj: Object) -> tuple[list[int], Array]:
     """The indices of the waypoints that the route goes through, and their places (n, 3)."""
     items = settings_of(obj).waypoints
     used = [i for i, item in enumerate(items) if item.enabled and in_scene(item.point)]
-    return used, worlds_now([items[i].point for i in used])[:, :3, 3]
+    return used, worlds_as_known([items[i].point for i in used])[:, :3, 3]
 
 
 def weights_of(item: Any) -> dict[str, float]:
@@ -90,7 +90,8 @@ def weights_of(item: Any) -> dict[str, float]:
 def read_waypoints(obj: Object, size: float) -> tuple[list[Waypoint], list[str]]:
     """In leg lengths of `size`. Returns warnings too."""
     items = settings_of(obj).waypoints
-    (indices, places) = places_of(obj)
+    indices, _ = places_of(obj)
+    places = worlds_now([items[index].point for index in indices])[:, :3, 3]
     lost = [i + 1 for i, item in enumerate(items) if item.enabled and i not in indices]
     if lost and not indices:
         raise SurefootError(

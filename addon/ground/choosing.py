@@ -5,19 +5,24 @@ from functools import cached_property
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import ID, Collection, Object
 
+from ...core.anatomy.figure import path_length
 from ...core.errors import SurefootError
+from ..blender.objects import in_scene
+from ..blender.rows import read_vectors
 from ..direct.markers import height_of
+from ..direct.path import CURVE_TYPES, read_path
 from ..props.ground import ground_of
 from ..props.root import settings_of
 from ..props.versioning import too_new
 from ..scene.dependencies import Dependencies
-from ..scene.rendered import rendered_objects
+from ..scene.rendered import as_rendered, rendered_objects
 from .characters import Characters
 
 WITH_FACES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
-ROAD = 0.5  # of a rig's height: a path whose surface is this far across, or round, is walked on
+ROAD = 0.3  # of a rig's height: a sheet this wide is walked on, or a solid half as wide
 
 
 class GroundChoice:
@@ -56,11 +61,9 @@ class GroundChoice:
             in_sight = (obj for obj in scene.objects if obj.visible_get())
             owners = self._usable(self.rendered | ruled) or self._usable(in_sight)
 
-        # What is not rendered may only be there to be instanced, or to cut a hole.
-        unrendered = {obj for obj in owners if obj not in self.rendered}
-        parts = (part for obj in owners for part in self.dependencies.parts(obj))
-        helpers = unrendered and unrendered.intersection(self.dependencies.of(parts))
-        owners = [obj for obj in owners if obj not in helpers]
+        if unrendered := {obj for obj in owners if obj not in self.rendered}:
+            helpers = unrendered & self._helpers(owners)
+            owners = [obj for obj in owners if obj not in helpers]
 
         if self.collection and not owners:
             raise SurefootError(
@@ -76,13 +79,41 @@ class GroundChoice:
             return False
         if source != owner and source in self._roles:
             return bool(self._roles[source] != "IGNORED")
-        if owner in self._roles:
-            return bool(self._roles[owner] == "SOLID")
-        return source == owner or source not in self._characters
+        if self._roles.get(owner) == "SURFACE":
+            return False
+        return (
+            source == owner or self._roles.get(owner) == "SOLID" or source not in self._characters
+        )
 
     def is_solid(self, owner: Object, source: Object) -> bool:
-        """Whether the user has said that it is ground, whatever it looks like."""
+        """Whether the user has said that it is no scatter, whatever it looks like."""
+        return self._roles.get(owner) == "SOLID" or (source != owner and source in self._roles)
+
+    def is_ruled(self, owner: Object, source: Object) -> bool:
         return owner in self._roles or source in self._roles
+
+    def source_of(self, owner: Object, mesh_name: str) -> Object:
+        """Nodes that instance another object's mesh do not say whose it is, but keep its name."""
+        parts: Any = self.dependencies.of([owner])
+        others = (x for x in parts[1:] if isinstance(x, Object) and x.data and x.data != owner.data)
+        return next((each for each in others if each.data.name == mesh_name), owner)  # type: ignore[union-attr]
+
+    def merges_what_is_left_out(self, owner: Object) -> bool:
+        """Whether it makes instances real, of which some should not count."""
+        parts = self.dependencies.of([owner])
+        groups = (each for each in parts if isinstance(each, bpy.types.NodeTree))
+        if not any(x.type == "REALIZE_INSTANCES" and not x.mute for g in groups for x in g.nodes):
+            return False
+        objects = [each for each in parts if isinstance(each, Object)]
+        unwanted = (self._roles.get(each) == "IGNORED" for each in objects)
+        return self._roles.get(owner) == "SURFACE" or any(unwanted)
+
+    def _helpers(self, owners: list[Any]) -> set[ID]:
+        """What is only there to be instanced, or to cut a hole."""
+        parts = self.dependencies.of(owners)
+        holders = [x for x in parts if isinstance(x, Collection | bpy.types.ParticleSettings)]
+        cutters = {m.object for obj in owners for m in obj.modifiers if m.type == "BOOLEAN"}
+        return cutters | set(self.dependencies.of(holders))
 
     @cached_property
     def _from_members(self) -> set[ID]:
@@ -111,7 +142,8 @@ class GroundChoice:
         rigs: list[Any] = [obj for obj in bpy.data.objects if obj.pose]
         shapes = {bone.custom_shape for rig in rigs for bone in rig.pose.bones}
         paths = {settings_of(rig).walk.path: rig for rig in rigs}
-        return shapes | {path for path, rig in paths.items() if path and _is_a_line(path, rig)}
+        lines = (path for path, rig in paths.items() if in_scene(path) and _is_a_line(path, rig))
+        return shapes.union(lines)
 
 
 def _is_instanced_by_parent(obj: Any) -> bool:
@@ -124,15 +156,20 @@ def _has_nodes(obj: Any) -> bool:
 
 def _is_a_line(path: Any, rig: Object) -> bool:
     """As opposed to a road that is made from it."""
-    if path.type != "CURVE":
-        return bool(path.type != "MESH" and path.instance_type == "NONE")
-    if not (path.data.bevel_mode == "OBJECT" and path.data.bevel_object or _has_nodes(path)):
+    if path.type not in CURVE_TYPES or path.instance_type != "NONE":
+        return False
+    curve = path.data if path.type == "CURVE" else None
+    is_shaped = curve and (curve.bevel_mode != "ROUND" or curve.extrude or curve.dimensions == "2D")
+    if not (is_shaped or path.modifiers):
         return True
 
-    area = 0.0
-    instances: Any = bpy.context.evaluated_depsgraph_get().object_instances
-    for each in instances:
-        if each.is_instance and each.parent.original == path and each.object.type == "MESH":
-            area += sum(face.area for face in each.object.data.polygons)
-    length = sum(spline.calc_length() for spline in path.data.splines)
-    return bool(area * path.matrix_world.median_scale < ROAD * height_of(rig) * length)
+    covered = 0.0  # twice the area, for a closed surface, as seen from above
+    with as_rendered([path], Dependencies()):
+        instances: Any = bpy.context.evaluated_depsgraph_get().object_instances
+        for each in instances:
+            if each.is_instance and each.parent.original == path and each.object.type == "MESH":
+                faces = each.object.data.polygons
+                areas = read_vectors(faces, "area", 1) * read_vectors(faces, "normal", 3)
+                x, y, _ = np.array(each.matrix_world)[:3, :3]
+                covered += np.abs(areas @ np.cross(x, y)).sum()
+    return not covered or covered < ROAD * height_of(rig) * path_length(read_path(path))

@@ -18,9 +18,14 @@ ADVICE = "Under Walk > Ground, add it as Not Ground; or as Ground, to end this w
 
 def doubt_about(owner: Object, source: Object, choice: GroundChoice, among_rendered: bool) -> str:
     """Nothing if there is none. `among_rendered` is whether other ground near it is rendered."""
-    if choice.is_solid(owner, source):
-        return ""
     stands = f'The feet stand on "{source.name}"'
+    if owner.modifiers and choice.merges_what_is_left_out(owner):
+        return (
+            f"{stands}, whose instances are made real, so its rule cannot tell them from the "
+            "ground. Mute its Realize Instances node while you bake."
+        )
+    if choice.is_ruled(owner, source):
+        return ""
     materials = [slot.material for slot in source.material_slots if slot.material]
 
     if _is_fluid(source, materials):

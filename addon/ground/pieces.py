@@ -116,8 +116,9 @@ def shown_pieces(
         sieve.sift()
     shapes: dict[Any, Shape] = {}
     pieces = []
-    for (owner, source, mesh), group in groups.items():
+    for (owner, _, mesh), group in groups.items():
         if group and group.kept:
+            source = group.source
             shapes[mesh] = shapes.get(mesh) or Shape.of(mesh)
             identities, matrices = zip(*group.kept, strict=True)
             is_solid = choice.is_solid(owner, source)
@@ -137,6 +138,7 @@ def shown_pieces(
 
 @dataclass(eq=False)
 class _Group:
+    source: Object
     sieve: "_Sieve"
     box: tuple[float, ...]  # its lowest and its highest corner, in the mesh's own space
     count: int = 0
@@ -179,10 +181,12 @@ class _Sieve:
 def _group_for(instance: Any, owner: Object, choice: GroundChoice, sieve: _Sieve) -> _Group | None:
     shown = instance.object
     source = shown.original
+    if source == owner and instance.is_instance and owner.modifiers:
+        source = choice.source_of(owner, shown.data.name)
     # A curve's or a text's own faces come as an instance, of no depth.
     is_made = source == owner and owner.type != "MESH" and instance.persistent_id[1] == NO_MORE
     is_own_surface = not instance.is_instance or is_made
     if not shown.data.polygons or not choice.takes(owner, source, is_own_surface=is_own_surface):
         return None
     box = shown.bound_box
-    return _Group(sieve, box[0][:] + box[6][:])
+    return _Group(source, sieve, box[0][:] + box[6][:])

@@ -12,8 +12,9 @@ from ...core.ground.growing import GrowingGround
 from ...core.ground.scenery import Doubt, Platform, RigidPlatform, Scenery
 from ...core.ground.source import GroundSource, Strip
 from ...core.ground.surfaces import ScaledGround, Solid
-from ...core.maths.arrays import Array, scaling
+from ...core.maths.arrays import Array, inverse_affine, scaling
 from ...core.progress import Job
+from ..actions.worlds import sample_worlds, worlds_now
 from ..blender.timing import scene_fps
 from ..scene.dependencies import may_move
 from .choosing import GroundChoice
@@ -21,7 +22,7 @@ from .doubts import doubt_about
 from .indexing import indexed
 from .mesh_ground import MeshGround
 from .pieces import Piece, rendered_pieces
-from .survey import Survey, Surveyed, motions_of, moves
+from .survey import Survey, Surveyed, moves
 from .tree import TriangleTree
 
 ROAMING = 60.0  # leg lengths round its start, in which Drive knows of ground that moves
@@ -81,7 +82,10 @@ class SceneGround(GroundSource):
         if not (self._carrier and self.carries_route):
             return None
         first = self._survey.first
-        (motion,) = yield from motions_of([self._carrier], range(first, first + _frames(seconds)))
+        (worlds,) = yield from sample_worlds(
+            [self._carrier], range(first, first + _frames(seconds))
+        )
+        motion = worlds @ inverse_affine(worlds_now([self._carrier]))
         return self._in_leg_lengths(motion) if moves(motion) else None
 
     def _corridor(self, strip: Strip) -> Corridor:

@@ -17,6 +17,7 @@ from .pieces import Piece, rendered_pieces
 from .tracking import Changing, track
 
 ROOM = 2.0  # times a corridor's radius, so that a wider look at the same route needs no reading
+SAME_SIZE = 1e-3
 MOST_PLACES = 100  # of a moving object, at which it is tested for being near
 
 
@@ -107,11 +108,17 @@ class Survey:
 
     def _read_animated(self, region: Corridor, count: int, size: float) -> Job[Surveyed]:
         frames = range(self.first, self.first + count)
-        job = track(self.choice, self._reshaping, region, size, frames)
-        tracked = yield from part(job, 0, 0.7)
-        all_motions = yield from part(motions_of(self._movers, frames), 0.7, 1)
-        motions = {obj: x for obj, x in zip(self._movers, all_motions, strict=True) if moves(x)}
+        worlds = yield from part(sample_worlds(self._movers, frames), 0, 0.3)
+        motions = {}
+        scaled = []
+        for obj, now, own in zip(self._movers, worlds_now(self._movers), worlds, strict=True):
+            if not _keeps_size(now, own):
+                scaled.append(obj)
+            elif moves(motion := own @ inverse_affine(now)):
+                motions[obj] = motion
 
+        job = track(self.choice, self._reshaping + scaled, region, size, frames)
+        tracked = yield from part(job, 0.3, 1)
         changed = {each.owner for each in tracked.changing}
         near = {
             obj: partial(_comes_near, region, motions[obj]) if obj in motions else region.touches
@@ -128,11 +135,11 @@ class Survey:
         return Surveyed(still, moving, tracked.changing, tracked.untraceable)
 
 
-def motions_of(objects: list[Object], frames: range) -> Job[Array]:
-    """(objects, frames, 4, 4) from where each is now to where it will be."""
-    now = worlds_now(objects)
-    worlds = yield from sample_worlds(objects, frames)
-    return np.asarray(worlds @ inverse_affine(now)[:, None])
+def _keeps_size(now: Array, worlds: Array) -> bool:
+    linear = np.vstack([now[None], worlds])[:, :3, :3]
+    metrics = linear.swapaxes(1, 2) @ linear
+    is_steady = np.ptp(metrics, axis=0).max() <= SAME_SIZE * metrics.max()
+    return bool(is_steady and np.linalg.det(now))
 
 
 def moves(motion: Array) -> bool:

@@ -13,6 +13,7 @@ from ...core.maths.arrays import Array, transform
 from ...core.progress import Job, part
 from ..blender.safeguard import frame_borrowed
 from ..blender.timing import show_frame
+from ..scene.animation import action_curves, strips_of
 from ..scene.dependencies import may_move
 from ..scene.rendered import as_rendered
 from .assembly import near_loops, scatter_of
@@ -20,6 +21,7 @@ from .choosing import GroundChoice
 from .pieces import Kind, Piece, Shape, shown_pieces
 
 GLANCES = (7, 11, 5)  # frames from one look to the next. Uneven, so that no rhythm is missed
+GROWN = 1.8  # times as large, and what was scatter is judged again
 PLENTY = 50  # instances of a mesh; if all are scatter, so are the rest
 SMALL = 20_000  # triangles; all of such a mesh is followed, wherever it goes
 MOST_POSITIONS = 50_000_000  # vertices × frames of one object
@@ -71,20 +73,31 @@ class Tracked:
 def track(
     choice: GroundChoice, owners: Sequence[Object], region: Corridor, size: float, frames: range
 ) -> Job[Tracked]:
-    """Most that might change does not, or only in its grass, and a glance now and then shows it."""
-    simulated = [obj for obj in owners if choice.dependencies.is_simulated(obj)]
-    others = [obj for obj in owners if obj not in simulated]
+    """Blender lists every blade of grass in each frame, which is slow. So where nothing is keyed,
+    and some glances show only the grass to move, the rest is taken to be still.
+    """
+    dependencies = choice.dependencies
+    unkeyed = [
+        obj
+        for obj in owners
+        if not (dependencies.is_simulated(obj) or dependencies.has(obj, _is_keyed) or may_move(obj))
+    ]
     steps = np.cumsum(np.resize(GLANCES, len(frames)))
     glances = [frames[0], *(frames[step] for step in steps[steps < len(frames) - 1]), frames[-1]]
-
-    glanced = _Watch(choice, others, region, size)
+    glanced = _Watch(choice, unkeyed, region, size)
     yield from part(glanced.play(glances), 0, 0.2)
-    watch = _Watch(choice, simulated + glanced.changed, region, size)
+
+    settled = glanced.grassy - {*glanced.changed, *glanced.untraceable}
+    watch = _Watch(choice, [obj for obj in owners if obj not in settled], region, size)
     yield from part(watch.play(frames), 0.2, 1)
 
     changing = [watch.changing(obj, frames) for obj in watch.changed]
     still = [piece for obj in watch.changed for piece in watch.still(obj)]
-    return Tracked(changing, still, glanced.untraceable | watch.untraceable)
+    return Tracked(changing, still, watch.untraceable)
+
+
+def _is_keyed(data: Any) -> bool:
+    return bool(action_curves(data) or strips_of(data))
 
 
 class _Watch:
@@ -98,6 +111,8 @@ class _Watch:
         self._tracks: dict[Object, dict[Any, _Track | None]] = {obj: {} for obj in owners}
         self._scatter: set[Kind] = set()  # which is not looked at again
         self._first = 0
+        self._sizes: dict[Any, float] = {}  # at which each instance was judged
+        self.grassy: set[Object] = set()
         self.untraceable: set[Object] = set()
 
     def play(self, frames: Sequence[int]) -> Job[None]:
@@ -145,11 +160,18 @@ class _Watch:
     def _see(self, frame: int, piece: Piece, frames: int) -> None:
         tracks = self._tracks[piece.owner]
         keys = [(piece.source, identity) for identity in piece.identities]
-        if new := [row for row, key in enumerate(keys) if key not in tracks]:
+        sizes = np.abs(piece.matrices[:, :3, :3]).sum(axis=(1, 2)).tolist()
+        judged = (self._sizes.get((piece.owner, key), -1) for key in keys)
+        grown = (size > GROWN * before for size, before in zip(sizes, judged, strict=True))
+        if new := [
+            row for row, is_grown in enumerate(grown) if is_grown and not tracks.get(keys[row])
+        ]:
+            self._sizes.update(((piece.owner, keys[row]), sizes[row]) for row in new)
             begun = self._begin(replace(piece, matrices=piece.matrices[new]))
             tracks.update(zip((keys[row] for row in new), begun, strict=True))
-        if len(keys) >= PLENTY and not any(map(tracks.get, keys)):
-            self._scatter.add((piece.source, len(piece.shape.vertices)))
+        if len(keys) >= PLENTY and all(sizes) and not any(map(tracks.get, keys)):
+            self._scatter |= {(x, len(piece.shape.vertices)) for x in (piece.source, piece.owner)}
+            self.grassy.add(piece.owner)
 
         for key, matrix in zip(keys, piece.matrices, strict=True):
             if not (track := tracks[key]):

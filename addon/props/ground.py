@@ -13,8 +13,14 @@ from .versioning import format_property
 # Files store the numbers of enum items, so these never change.
 ROLES = [
     ("IGNORED", "Not Ground", "Feet go through it, and through all that it instances", 0),
-    ("SOLID", "Ground", "Feet stand on all of it, and on all that it instances, however small", 1),
-    ("SURFACE", "Surface Only", "Feet stand on it, but go through all that it instances", 2),
+    ("GROUND", "Ground", "Feet stand on it with no warning, but still go through its grass", 1),
+    (
+        "SOLID",
+        "Solid Ground",
+        "Feet stand on all of it and all that it instances, however small",
+        2,
+    ),
+    ("SURFACE", "Surface Only", "Feet stand on it, but go through all that it instances", 3),
 ]
 
 

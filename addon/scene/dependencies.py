@@ -38,18 +38,23 @@ def may_be_carried(obj: Any, seen: frozenset[Object] = frozenset()) -> bool:
     if obj.constraints and any(path.startswith("constraints") for path in animated_paths(obj)):
         return True
 
-    leaders = []
-    for constraint in (each for each in obj.constraints if each.enabled):
-        if constraint.type in FOOTAGE_CONSTRAINTS:
-            return True
-        for holder in (constraint, *getattr(constraint, "targets", ())):
-            leaders.append(getattr(holder, "target", None))
+    if any(each.enabled and each.type in FOOTAGE_CONSTRAINTS for each in obj.constraints):
+        return True
+
+    leaders = constraint_targets(obj)
     if obj.parent and (obj.parent_type != "OBJECT" or obj.parent.type == "CURVE"):
         leaders.append(obj.parent)  # by a bone, by vertices or along a path
-    return may_move(obj.parent, seen) or any(_may_lead(each, seen) for each in leaders if each)
+    return may_move(obj.parent, seen) or any(may_lead(each, seen) for each in leaders)
 
 
-def _may_lead(obj: Any, seen: frozenset[Object]) -> bool:
+def constraint_targets(owner: Any) -> list[Object]:
+    """Of an object or a bone."""
+    enabled = [each for each in owner.constraints if each.enabled]
+    holders = enabled + [x for each in enabled for x in getattr(each, "targets", ())]
+    return [each.target for each in holders if getattr(each, "target", None)]
+
+
+def may_lead(obj: Any, seen: frozenset[Object] = frozenset()) -> bool:
     """Whether any of its bones or vertices may move."""
     keys = getattr(obj.data, "shape_keys", None)
     posed = obj.pose and any(bone.constraints for bone in obj.pose.bones)
@@ -166,4 +171,4 @@ def _changes(data: Any) -> bool:
         return True
     if not isinstance(data, Object):
         return False
-    return _may_lead(data, frozenset()) if data.type == "ARMATURE" else may_move(data)
+    return may_lead(data) if data.type == "ARMATURE" else may_move(data)

@@ -11,6 +11,7 @@ import bpy
 from bpy.types import ID, Object
 
 from ..blender.armature import evaluate
+from ..blender.restoring import PoseState
 from .animation import action_curves, animated_paths
 from .dependencies import Dependencies
 
@@ -75,6 +76,9 @@ def shown(objects: Sequence[Object]) -> Iterator[None]:
     scene: Any = bpy.context.scene
     hidden = [obj for obj in dict.fromkeys(objects) if not obj.visible_get()]
     with ExitStack() as undo:
+        for obj in _left_behind() if hidden else ():
+            undo.callback(PoseState(obj).restore_pose)
+            obj.update_tag(refresh={"TIME"})
         undo.enter_context(changed([x for obj in objects for x in _enabling(obj)]))
         if hidden:
             holder = bpy.data.collections.new("Surefoot")
@@ -86,6 +90,7 @@ def shown(objects: Sequence[Object]) -> Iterator[None]:
             for obj in [each for each in hidden if each.hide_get()]:
                 undo.callback(obj.hide_set, True)
                 obj.hide_set(False)
+            evaluate()
         yield
 
 
@@ -129,6 +134,13 @@ def _viewport_links(data: Any) -> list[Any]:
     links: Any = data.links if isinstance(data, bpy.types.NodeTree) else ()
     asking = (each for each in links if each.from_node.type == "IS_VIEWPORT")
     return [each for each in asking if not (each.is_muted or each.from_node.mute)]
+
+
+def _left_behind() -> list[Object]:
+    """Animated objects that Blender is not playing. Enabling one does not bring it to the frame."""
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    animated = (obj for obj in bpy.data.objects if obj.animation_data)
+    return [obj for obj in animated if not obj.evaluated_get(depsgraph).is_evaluated]
 
 
 def _enabling(obj: Object) -> list[Change]:

@@ -22,7 +22,7 @@ def wire_group(obj: Object) -> Any:
     geometry = source.outputs["Geometry"]
     if obj.type == "GREASEPENCIL":
         geometry = node("GeometryNodeGreasePencilToCurves", geometry)[0]
-    geometry = node("GeometryNodeRealizeInstances", geometry)[0]
+        geometry = node("GeometryNodeRealizeInstances", geometry)[0]  # each layer is an instance
 
     has_faces = node("GeometryNodeInputMeshEdgeNeighbors")[0]
     is_loose = node("FunctionNodeBooleanMath", has_faces)[0]
@@ -35,3 +35,18 @@ def wire_group(obj: Object) -> Any:
 
     node("NodeGroupOutput", node("GeometryNodeCurveToMesh", joined[0])[0])
     return group
+
+
+def without_sweep(group: Any) -> Any:
+    """A copy that gives the curve which its Curve to Mesh node is given, if it has just one.
+
+    The caller removes the copy.
+    """
+    if not group or sum(node.type == "CURVE_TO_MESH" for node in group.nodes) != 1:
+        return None
+    copy = group.copy()
+    sweep = next(node for node in copy.nodes if node.type == "CURVE_TO_MESH")
+    for output in (node for node in copy.nodes if node.type == "GROUP_OUTPUT"):
+        for link in sweep.inputs[0].links:
+            copy.links.new(link.from_socket, output.inputs[0])
+    return copy

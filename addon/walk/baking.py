@@ -27,7 +27,7 @@ from .advice import bake_warnings
 from .carrier import carrier_reader
 from .character import Character
 from .requests import Asked, ask_cycle, ask_walk, plain_request
-from .takes import Playing, read_take, take_to_lock
+from .takes import read_take, take_to_lock
 
 
 @dataclass(frozen=True)
@@ -96,12 +96,12 @@ def _bake_cycle(obj: Object, root_motion: bool, style: str) -> Job[Baked]:
 
 def lock_feet(obj: Object) -> Job[Baked]:
     """Pin the feet of whatever the armature plays, in a new action."""
-    playing = take_to_lock(obj)
     with at_frame(first_frame(), but=[obj]):
-        return (yield from _lock_feet(obj, playing))
+        return (yield from _lock_feet(obj))
 
 
-def _lock_feet(obj: Object, playing: Playing) -> Job[Baked]:
+def _lock_feet(obj: Object) -> Job[Baked]:
+    playing = take_to_lock(obj)
     character = Character.read(obj, playing.action)
     rig = character.rig
     take = yield from part(read_take(character, playing), 0, 0.4)

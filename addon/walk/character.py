@@ -23,7 +23,7 @@ from ..props.root import settings_of
 from ..rig.bypass import Influences, influenced, switched_back_on, switched_off
 from ..rig.control_playback import play_controls
 from ..rig.controls import NoControl, with_controls
-from ..rig.measuring import Standing
+from ..rig.measuring import Standing, at_start
 from . import clips
 
 
@@ -88,7 +88,7 @@ class Character:
     def play(self, poser: Poser, plan: Plan, watched: list[int]) -> Job[Played]:
         assert self.controls is not None
         job = play_controls(self.armature, self.stood, self.controls, poser, plan, watched)
-        with influenced(self.object, self.influences):
+        with influenced(self.object, self.influences), at_start(self.armature):
             return (yield from job)
 
     def write(

@@ -111,7 +111,7 @@ def ask(
         moves_object=moves_object,
         carrier=None if isinstance(way, Cycle) else carrier_reader(character, first_frame()),
     )
-    faults += carrier_warnings(obj, moves_object) + character.clip_warnings
+    faults += carrier_warnings(character, moves_object) + character.clip_warnings
     return Asked(character, request, warnings + faults)
 
 

@@ -15,7 +15,7 @@ from ..actions.on_top import playing_instead
 from ..actions.sampling import play_range
 from ..blender import compat
 from ..props.root import settings_of
-from ..scene.animation import action_curves, plays_as_keyed, strips_of
+from ..scene.animation import action_curves, strip_paths, strips_of
 from ..scene.dependencies import TRANSFORM, may_be_carried
 from . import clips
 from .character import Character
@@ -36,9 +36,9 @@ def take_to_lock(obj: Object) -> Playing:
     if action and action == settings_of(obj).last_locked and is_untouched(action, obj):
         action = action.get(SOURCE) or action
 
-    is_whole = not strips_of(obj) or plays_as_keyed(obj, POSE)
+    is_whole = not _strips_show(obj)
     ends = list(compat.frame_range(action, obj)) if action else []
-    if not (is_whole or _fills_the_pose(obj)):
+    if not is_whole:
         ends += [end for strip in strips_of(obj) for end in (strip.frame_start, strip.frame_end)]
     if not ends or not 2 <= np.ptp(ends) < MOST_FRAMES:
         raise SurefootError(
@@ -65,9 +65,11 @@ def read_take(character: Character, playing: Playing) -> Job[Take]:
     return Take(rig, frames, given.pose, given.matrices, rig.to_body @ given.world)
 
 
-def _fills_the_pose(obj: Object) -> bool:
-    """Whether the action hides the strips beneath it, rather than being added to them."""
-    animation: Any = obj.animation_data
+def _strips_show(obj: Any) -> bool:
+    """Whether NLA strips have a part in the pose, rather than being hidden by the action."""
+    if not (beneath := {path for path in strip_paths(obj) if path.startswith(POSE)}):
+        return False
+    animation = obj.animation_data
     replaces = animation.action_blend_type == "REPLACE" and animation.action_influence == 1
-    moving = [c for c in action_curves(obj) if c.data_path.startswith("pose")]
-    return replaces and len(moving) >= 3 * len(settings_of(obj).legs) * 2
+    is_soloed = any(track.is_solo for track in animation.nla_tracks)
+    return is_soloed or not replaces or not beneath <= {c.data_path for c in action_curves(obj)}

@@ -8,7 +8,7 @@ from mathutils import Vector
 from support.file_state import refused
 from support.playback import joints
 from support.production import OUT_OF_SIGHT, Nodes, all_settings
-from support.scenery import TERRAINS, ground, link
+from support.scenery import TERRAINS, ground, link, path
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.blender import compat
 from surefoot.addon.direct.path import read_path
@@ -106,6 +106,14 @@ def test_any_curve_is_read_as_it_is_drawn(seed):
     assert max(farthest(line, expected), farthest(expected, line)) < 2e-3
     assert line[[0, -1]] == pytest.approx(expected[[0, -1]], abs=2e-3)
     assert farthest(line[1:2], expected[:3]) < 2e-3  # so it goes the same way round
+
+
+def test_a_line_that_nodes_bend_and_then_thicken_is_read_bent():
+    obj = path((0, 0), (4, 0))
+    nodes = Nodes(obj)
+    moved = nodes("SetPosition", nodes.input, Offset=(0, 2, 0))[0]
+    nodes.give(nodes("CurveToMesh", moved, nodes("CurvePrimitiveCircle")[0])[0])
+    assert read_path(obj)[[0, -1]] == pytest.approx(np.array([(0, 2, 0), (4, 2, 0)]))
 
 
 def pencil(points, frame, cyclic=False):

@@ -98,6 +98,10 @@ def inside_an_instance():
     instance_of(collection_of(lift, in_scene=False))
 
 
+def by_scale():
+    animated(box((-2, -2, -0.2), (6, 2, 0.1)), "scale", f1=(1, 1, 1), f130=(1.1, 1.2, 3))
+
+
 def by_cloth():
     deck = bridge()
     pins = deck.vertex_groups.new(name="Pins")
@@ -113,6 +117,7 @@ KINDS = [
     by_nodes,
     planks_on_a_line,
     inside_an_instance,
+    by_scale,
     by_cloth,
 ]
 

@@ -111,6 +111,7 @@ def test_the_user_can_overrule_any_object_or_instancer():
 
     for given, expected in (
         ({}, 0.5),
+        ({meadow: "GROUND"}, 0.5),
         ({meadow: "SOLID"}, 0.77),
         ({meadow: "IGNORED"}, 0.15),
         ({meadow: "IGNORED", soil: "SURFACE"}, 0),
@@ -158,6 +159,39 @@ def test_the_deck_that_a_character_is_parented_to_is_ground():
     assert highest() == pytest.approx(0.1)
 
 
+def test_a_railed_bridge_that_shares_a_parent_with_a_character_is_ground():
+    points = [
+        (x, y, z) for x in (-1.4, 1.4) for y, z in ((-0.5, 1.3), (-0.5, 0), (0.5, 0), (0.5, 1.3))
+    ]
+    bridge = mesh_object("Bridge", points, [(0, 4, 5, 1), (1, 5, 6, 2), (2, 6, 7, 3)])
+    bridge.parent = creature(PERSON).parent = link("Top")
+    assert highest() == 0
+
+
+def test_the_deck_of_a_ship_whose_rig_has_limbs_is_ground():
+    ship = creature(DOG)
+    for number, bone in enumerate(ship.data.bones):
+        bone.name = f"Bone.{number}"
+    box((-3, -3, 0), (3, 3, 0.1)).parent = ship
+    assert highest() == pytest.approx(0.1)
+
+
+def test_boots_that_follow_a_bone_by_a_constraint_are_not_ground():
+    floor()
+    boot = box((-0.3, -0.3, 0), (0.3, 0.3, 0.3))
+    target = boot.constraints.new("ARMATURE").targets.new()
+    target.target = creature(PERSON)
+    target.subtarget = "shin.L"
+    assert highest() == 0
+
+
+def test_a_rule_that_cannot_apply_to_real_instances_says_so():
+    soil = sheet((-2, -2), (6, 2))
+    scattered(soil, rock(0.05), 1, realized=True)
+    rule(soil, "SURFACE")
+    assert any("Mute its Realize Instances" in each for each in warnings_of(ready(length=2)))
+
+
 @pytest.mark.parametrize("sign", ["name", "material", "unrendered", "displacement", "keyed"])
 def test_doubtful_ground_is_named_if_it_is_stood_on_and_the_advice_works(sign):
     bed = floor()
@@ -180,7 +214,7 @@ def test_doubtful_ground_is_named_if_it_is_stood_on_and_the_advice_works(sign):
 
     (warning,) = warnings_of(obj)
     assert f'The feet stand on "{pond.name}"' in warning
-    for role, height in (("SOLID", 0.1), ("IGNORED", 0)):
+    for role, height in (("GROUND", 0.1), ("IGNORED", 0)):
         bpy.context.scene.surefoot_ground.rules.clear()
         rule(pond, role)
         assert warnings_of(obj) == []
@@ -201,8 +235,10 @@ def test_a_thickened_path_is_not_ground_but_a_road_made_from_it_is():
 
     curve.bevel_mode = "OBJECT"
     curve.bevel_object = path((-1, 0.1), (1, 0.1))
-    bake(obj)
-    assert joints(obj, ["root"], [50])[0, 0, 2] == pytest.approx(0.1, abs=0.01)
+    for is_disabled in (False, True):
+        obj.surefoot.walk.path.hide_viewport = is_disabled
+        bake(obj)
+        assert joints(obj, ["root"], [50])[0, 0, 2] == pytest.approx(0.1, abs=0.01)
 
 
 @pytest.mark.parametrize("work", ["bake_walk", "bake_crowd", "plan_route", "drive"])

@@ -107,13 +107,21 @@ def carried_by_constraint(obj, way, random):
     animate(target, "location", 1, way, random)
 
 
+def carried_by_its_root(obj, way, random):
+    target = link("Carrier")
+    obj.pose.bones["root"].constraints.new("CHILD_OF").target = target
+    animate(target, "location", 1, way, random)
+
+
 def moved_itself(obj, way, random):
     animate(obj, "location", 0, way, random)
 
 
 @pytest.mark.parametrize("travel", ["ROOT", "OBJECT"])
 @pytest.mark.parametrize("way", ["keys", "meta strip", "driver"])
-@pytest.mark.parametrize("carry", [carried_by_parent, carried_by_constraint, moved_itself])
+@pytest.mark.parametrize(
+    "carry", [carried_by_parent, carried_by_constraint, carried_by_its_root, moved_itself]
+)
 def test_a_rig_that_is_carried_about_walks_in_the_world(carry, way, travel):
     floor()
     obj = ready(length=2, travel=travel)
@@ -121,14 +129,43 @@ def test_a_rig_that_is_carried_about_walks_in_the_world(carry, way, travel):
     for _ in range(2):
         bpy.context.scene.frame_set(25)
         warnings = warnings_of(obj)
-    if (carry, way, travel) == (moved_itself, "driver", "OBJECT"):
-        assert "a driver" in warnings[0] and "Set Travel to Root Bone" in warnings[0]
+    overridden = carry == carried_by_its_root or (carry, way) == (moved_itself, "driver")
+    if overridden and travel == "OBJECT":
+        assert " driver" in warnings[0] and "Set Travel to Root Bone" in warnings[0]
         obj.surefoot.walk.travel = "ROOT"
         warnings = warnings_of(obj)
 
     assert warnings == []
     assert joints(obj, ["pelvis"], frames(obj)[-1:])[0, 0, :2] == pytest.approx((2, 0), abs=0.05)
     assert_holds_ground(obj)
+
+
+@pytest.mark.parametrize("hiding", OUT_OF_SIGHT)
+def test_a_keyed_lift_is_ridden_though_it_is_out_of_sight(hiding):
+    lift = animated(box((-3, -3, -1), (8, 3, 0)), f1=(0, 0, 0), f101=(0, 0, 1))
+    obj = ready(length=2)
+    bpy.context.scene.frame_set(60)
+    OUT_OF_SIGHT[hiding](lift)
+    bpy.context.scene.frame_set(20)
+    assert warnings_of(obj) == []
+    assert joints(obj, ["root"], [1, 51])[:, 0, 2] == pytest.approx((0, 0.5), abs=0.01)
+
+
+def test_keys_on_a_custom_property_that_drives_the_ground_are_kept():
+    lift = box((-3, -3, -1), (8, 3, 0))
+    obj = ready(length=2)
+    obj["height"] = 0.0
+    keyed(obj, '["height"]', 0, (0, 0.5), (1, 50))
+    driver = lift.driver_add("location", 2).driver
+    driver.type = "SUM"
+    target = driver.variables.new().targets[0]
+    target.id = obj
+    target.data_path = '["height"]'
+    for _ in range(2):
+        assert warnings_of(obj) == []
+        assert joints(obj, ["root"], [55])[0, 0, 2] == pytest.approx(0.5, abs=0.01)
+        bpy.context.scene.frame_set(55)
+        assert lift.location.z == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize("operator", ["bake_walk", "bake_cycle", "bake_crowd", "lock_feet"])

@@ -208,8 +208,9 @@ def test_skin_is_read_as_it_is_rendered(state):
 def test_feet_that_only_sink_in_the_viewport_are_explained():
     floor()
     obj = ready(length=1)
-    modifier = obj.children[0].modifiers.new("Shrink", "DISPLACE")
-    modifier.strength = -0.1
+    modifier = obj.children[0].modifiers.new("Raise", "DISPLACE")
+    modifier.direction = "Z"
+    modifier.strength = 0.05
     modifier.show_viewport = False
     (warning,) = warnings_of(obj)
     assert "in a render, but sink by 3% of a leg in the viewport" in warning
