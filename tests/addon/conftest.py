@@ -17,6 +17,7 @@ def pytest_configure():
 def empty_file():
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.context.scene.render.fps = 30
+    bpy.context.preferences.edit.use_keyframe_insert_available = False  # on by default in 5.2
     compat.renew_context()
 
 

@@ -213,7 +213,8 @@ def test_other_hand_made_rigs_walk_on_their_controls(make):
         (ball - ankle)[:, :2], axis=1, keepdims=True
     )
     bulge = (knee - (hip + ankle) / 2)[:, :2]
-    assert np.abs(np.cross(bulge, along_foot)).mean() < 0.02, "the knee points sideways"
+    sideways = bulge[:, 0] * along_foot[:, 1] - bulge[:, 1] * along_foot[:, 0]
+    assert np.abs(sideways).mean() < 0.02, "the knee points sideways"
 
 
 def test_a_rig_in_a_disabled_collection_is_played_for_all_that():
