@@ -205,7 +205,7 @@ def by_size():
     ):
         obj = walker(make, 1000, triangles)
         measured = measure_walk(obj)
-        _, first, again = race(obj, 3)
+        _, first, again = race(obj, 9)
         ratios = f"{first:.1f}", f"{again:.1f}"
         yield name, *ratios, f"{measured.slide:.2f}%", f"{measured.sink:.2f}%"
 

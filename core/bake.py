@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .anatomy.chains import chains_of
 from .check.causes import Circumstances
 from .check.doubts import doubts_underfoot
 from .check.readings import Readings, read
@@ -16,12 +17,15 @@ from .corrections.situations import situations
 from .direct.cycle import plan_cycle
 from .direct.director import WIDE, Directed, after_guide, along_path, through_waypoints
 from .direct.script import Script
+from .gait.manner import Manner
 from .gait.settings import WalkSettings
 from .ground.source import Strip
 from .ik.settings import SolverSettings
 from .layers.corrections import Corrections
+from .layers.follow_through import FollowThrough
 from .layers.injury import injury_layers, with_legs_hidden
 from .layers.layer import Layer
+from .layers.moods import MoodyCarriage
 from .maths.arrays import Array, inverse_affine, norm, scaling, transform
 from .motion import Motion
 from .plan.plan import Plan
@@ -84,10 +88,18 @@ def plan_route(request: Request) -> Job[Directed]:
 
 def layers_of(request: Request, directed: Directed, seen: Array | None) -> list[Layer]:
     """In the order in which they are applied."""
+    settings = request.settings.from_time(directed.start)
+    walks = directed.plan.gait is not None
+
     layers = list(request.layers)
+    if settings.moods and walks:
+        layers.append(MoodyCarriage(Manner(settings)))
     if request.fields and seen is not None:
         layers.append(Corrections(request.fields, seen))
-    return layers + injury_layers(request.settings.from_time(directed.start).injuries)
+    layers += injury_layers(settings.injuries)
+    if walks:
+        layers.append(FollowThrough(Manner(settings), directed.loops))
+    return layers
 
 
 def _bake(request: Request) -> Job[Bake]:
@@ -95,7 +107,7 @@ def _bake(request: Request) -> Job[Bake]:
     mover = request.controller.mover
     request, directed = yield from part(_plan_whole(request), 0, 0.4)
     plan = directed.plan
-    warnings = directed.warnings + mover.warnings(plan)
+    warnings = directed.warnings + mover.warnings(plan) + (chains_of(rig)[1] if plan.gait else [])
 
     natural_speed = mover.speeds(WalkSettings(request.settings.fps)).walk
     seen = situations(rig, plan, natural_speed, directed.loops) if plan.gait else None
@@ -130,8 +142,8 @@ def _plan_whole(request: Request) -> Job[tuple[Request, Directed]]:
         seconds = directed.start + directed.plan.times[-1]
         if seconds > LONGEST_ENDLESS and request.settings.outlasted(seconds):
             directed.warnings.append(
-                "Speed or Facing never stops changing, and the walk has not reached its end after "
-                f"{LONGEST_ENDLESS / 60:.0f} minutes. Check their drivers and modifiers."
+                "A keyed setting never stops changing, and the walk has not reached its end after "
+                f"{LONGEST_ENDLESS / 60:.0f} minutes. Check its drivers and modifiers."
             )
         if seconds > LONGEST_ENDLESS or not request.settings.outlasted(seconds):
             return request, directed

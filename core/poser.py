@@ -33,7 +33,7 @@ class Poser:
         self._turned: dict[int, tuple[Mount, Array]] = {}  # whose channel is not worked out yet
         self.locations: dict[int, Array] = {}
         self._to_armature = inverse_affine(world)
-        self._is_even = _is_even(skeleton, base, standing, world)
+        self.is_even = _is_even(skeleton, base, standing, world)
         self._mounts: dict[int, Mount] = {}
         self._matrices: dict[int, Array] = {}
         self._children: dict[int, set[int]] = {}
@@ -97,7 +97,7 @@ class Poser:
             self._matrix(bone)[:, :3, :3],
             inverse(self.standing[bone, :3, :3]),
         )
-        return linear if self._is_even else orthonormal(linear)
+        return linear if self.is_even else orthonormal(linear)
 
     def pose(self, frames: int) -> Pose:
         """Every bone's channels."""
@@ -137,14 +137,14 @@ class Poser:
         mount = self._mount(bone)
         scale = self.base.scale[:, bone]
         location = self.locations.get(bone, self.base.location[:, bone])
-        if self._is_even and bone in self._turned and self._turned[bone][0] is mount:
+        if self.is_even and bone in self._turned and self._turned[bone][0] is mount:
             return affine(self._turned[bone][1], mount.head(location))  # it is as it was wanted
         return mount.matrix(location, self._rotation(bone), scale)
 
     def _rotation(self, bone: int) -> Array:
         if bone in self._turned:
             mount, wanted = self._turned.pop(bone)
-            if self._is_even:  # there is no shear to take out, and a transpose undoes the frame
+            if self.is_even:  # there is no shear to take out, and a transpose undoes the frame
                 turned = compose(mount.rotation_frame.swapaxes(-1, -2), wanted)
                 self._rotations[bone] = turned * (1 / norm(turned[0, 0]))
             else:

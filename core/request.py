@@ -1,7 +1,7 @@
 """Everything that a bake needs. Walk, Cycle, Crowd, Drive and Lock Feet differ only in this."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -97,3 +97,7 @@ class Request:
     scene_seconds: float = 0.0
     give_way: GiveWay | None = None
     play: Play | None = None  # for a control rig
+
+    def repeatable(self) -> "Request":
+        """For a loop, in which nothing is left to chance."""
+        return replace(self, settings=replace(self.settings, irregularity=0.0))

@@ -6,14 +6,18 @@ from typing import Any
 import bpy
 from bl_operators.presets import AddPresetBase
 
+from ..core.gait.moods import MOODS
 from ..core.gait.settings import Amounts
 
 PRESET_FOLDER = "surefoot/walk"
-SAVED = ("speed", "stride", "step_height", "gait", "facing", "end_turn", "travel", "use_markers")
+SAVED = (
+    "speed", "stride", "step_height", "stance_width", "gait", "facing", "end_turn", "irregularity",
+    "seed", "travel", "use_markers",
+)  # fmt: skip
 
 
 class SUREFOOT_OT_add_walk_preset(AddPresetBase, bpy.types.Operator):  # type: ignore[misc]
-    """Save or remove a preset of the walk's speed, gait, steps and body movement"""
+    """Save or remove a preset of the walk's speed, gait, steps, moods and body movement"""
 
     bl_idname = "surefoot.add_walk_preset"
     bl_label = "Add Walk Preset"
@@ -24,6 +28,7 @@ class SUREFOOT_OT_add_walk_preset(AddPresetBase, bpy.types.Operator):  # type: i
     preset_values = [
         *(f"walk.{name}" for name in SAVED),
         *(f"walk.amounts.{field.name}" for field in fields(Amounts)),
+        *(f"walk.moods.{name}" for name in MOODS),
     ]
 
     @classmethod

@@ -1,11 +1,12 @@
 """Find a character's anatomy, and correct it."""
 
-from bpy.props import EnumProperty
+from bpy.props import EnumProperty, StringProperty
 from bpy.types import Object
 
 from ..addon.blender import compat
-from ..addon.props.root import settings_of
+from ..addon.props.root import highlighted, remove_highlighted, settings_of
 from ..addon.rig import setting_up
+from ..addon.rig.loose_chains import add_chains
 from .base import ArmatureOperator, chosen_bones, lacks_legs
 
 DIRECTIONS = {"-Y": (0, -1, 0), "+Y": (0, 1, 0), "-X": (-1, 0, 0), "+X": (1, 0, 0)}
@@ -101,6 +102,41 @@ class SUREFOOT_OT_remove_leg(ArmatureOperator):
         setting_up.remove_leg(obj, settings_of(obj).active_leg)
 
 
+class SUREFOOT_OT_add_chain(ArmatureOperator):
+    """Let the selected bones follow through on springs, as a tail or an ear does"""
+
+    bl_idname = "surefoot.add_chain"
+    bl_label = "Add Loose Chain"
+
+    bone: StringProperty(
+        name="Bone",
+        description="Its first bone. Empty takes the selected ones",
+        options={"SKIP_SAVE"},
+    )
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return lacks_legs(obj)
+
+    def run(self, obj: Object) -> None:
+        selected = compat.selected_bones(obj) if obj.mode == "POSE" else []
+        add_chains(obj, [self.bone] if self.bone else selected)
+
+
+class SUREFOOT_OT_remove_chain(ArmatureOperator):
+    """Let the highlighted chain move rigidly with the body"""
+
+    bl_idname = "surefoot.remove_chain"
+    bl_label = "Remove Loose Chain"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return "" if highlighted(settings_of(obj), "chain") else "Highlight a chain in the list"
+
+    def run(self, obj: Object) -> None:
+        remove_highlighted(settings_of(obj), "chain")
+
+
 class SUREFOOT_OT_set_forward(ArmatureOperator):
     """Say which way the standing character faces in the scene"""
 
@@ -125,5 +161,7 @@ CLASSES = (
     SUREFOOT_OT_use_idle,
     SUREFOOT_OT_add_leg,
     SUREFOOT_OT_remove_leg,
+    SUREFOOT_OT_add_chain,
+    SUREFOOT_OT_remove_chain,
     SUREFOOT_OT_set_forward,
 )

@@ -86,4 +86,31 @@ class SUREFOOT_PT_legs(SidebarPanel):
             column.prop(leg, name)
 
 
-CLASSES = (SUREFOOT_UL_legs, SUREFOOT_PT_start, SUREFOOT_PT_rig, SUREFOOT_PT_legs)
+class SUREFOOT_UL_chains(BoneList):
+    def describe(self, item: Any) -> tuple[str, str, bool]:
+        return item.bone, "FORCE_HARMONIC", True
+
+
+class SUREFOOT_PT_chains(SidebarPanel):
+    bl_label = "Tails and Ears"
+    bl_parent_id = "SUREFOOT_PT_rig"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        settings = settings_of(obj)
+        if not settings.chains_listed:
+            paragraph(layout, "Set Up Rig lists the ones that it finds.", "INFO")
+        if chain := editable_list(layout, "SUREFOOT_UL_chains", settings, "chain"):
+            bone_field(layout, chain, "bone", obj)
+            layout.prop(chain, "stiffness")
+            layout.prop(chain, "thickness")
+
+
+CLASSES = (
+    SUREFOOT_UL_legs,
+    SUREFOOT_UL_chains,
+    SUREFOOT_PT_start,
+    SUREFOOT_PT_rig,
+    SUREFOOT_PT_legs,
+    SUREFOOT_PT_chains,
+)

@@ -12,6 +12,7 @@ from ..addon.props.root import settings_of
 from ..addon.walk.features_in_use import features_of
 from ..core.check.verdict import LIMITS
 from ..core.direct.script import STYLES
+from ..core.gait.moods import MOODS
 from ..core.gait.settings import Amounts
 from ..core.ik.settings import WEIGHTS
 from ..operators.presets import PRESET_FOLDER
@@ -125,6 +126,7 @@ class SUREFOOT_PT_steps(WalkSubPanel):
         in_use = features_of(obj)
         natural_at_zero(unless_ruled_out(layout, in_use, "STRIDE"), walk, "stride")
         natural_at_zero(unless_ruled_out(layout, in_use, "STEP_HEIGHT"), walk, "step_height")
+        unless_ruled_out(layout, in_use, "STANCE_WIDTH").prop(walk, "stance_width", text="Width")
         unless_ruled_out(layout, in_use, "FACING", "KEYED_FACING").prop(walk, "facing")
         unless_ruled_out(layout, in_use, "END_TURN").prop(walk, "end_turn")
         layout.prop(walk, "climb")
@@ -151,6 +153,21 @@ class SUREFOOT_PT_ground(WalkSubPanel):
         if rule:
             layout.prop(rule, "object")
             layout.prop(rule, "role")
+
+
+class SUREFOOT_PT_moods(WalkSubPanel):
+    bl_label = "Mood"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        walk = settings_of(obj).walk
+        layout.use_property_split = False
+        column = layout.column(align=True)
+        for name in MOODS:
+            column.prop(walk.moods, name)
+
+        column = unless_ruled_out(layout, features_of(obj), "IRREGULARITY").column(align=True)
+        column.prop(walk, "irregularity")
+        column.prop(walk, "seed")
 
 
 class SUREFOOT_PT_body(WalkSubPanel):
@@ -228,6 +245,7 @@ CLASSES = (
     SUREFOOT_MT_cycle_styles,
     SUREFOOT_PT_walk,
     SUREFOOT_PT_steps,
+    SUREFOOT_PT_moods,
     SUREFOOT_UL_ground_rules,
     SUREFOOT_PT_ground,
     SUREFOOT_PT_body,

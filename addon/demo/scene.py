@@ -44,6 +44,10 @@ SHELTER = (
 )
 CLIMB = ((7.0, 0.3), (8.95, 0.3), (8.95, 1.65), (6.55, 1.65), (6.55, 2.35), (8.6, 2.35))
 SHELTER_Y = (5.1, 6.7)
+# A level meadow in front, where a dog waits, and then gallops over a log.
+MEADOW_EDGE = -2.75
+GALLOP = ((-3.0, -3.6, 8.98), (15.5, -3.6, 0))  # X, Y and seconds held
+LOG = (4.3, -3.6, 0.17)  # X, Y and radius
 
 
 def add_demo_scene() -> list[Object]:
@@ -71,18 +75,15 @@ def add_demo_scene() -> list[Object]:
             walkers.append(walker)
         walkers.append(_directed_dog(scene.collection, ground))
         walkers.append(_climber(scene.collection, ground))
+        walkers.append(_runner(scene.collection, ground))
     _add_view(scene)
     return walkers
 
 
 def _climber(collection: Collection, ground: Collection) -> Object:
-    count = len(SHELTER)
-    mesh = bpy.data.meshes.new("Demo Shelter")
-    sides = [(i, (i + 1) % count, count + (i + 1) % count, count + i) for i in range(count)]
-    ends = [tuple(range(count))[::-1], tuple(range(count, 2 * count))]
-    mesh.from_pydata([(x, y, z) for y in SHELTER_Y for x, z in SHELTER], [], [*sides, *ends])
-    mesh.materials.append(material("Plaster", (0.75, 0.7, 0.6)))
-    ground.objects.link(bpy.data.objects.new(mesh.name, mesh))
+    shelter = _prism("Demo Shelter", np.array(SHELTER), SHELTER_Y, "Plaster", (0.75, 0.7, 0.6))
+    ground.objects.link(shelter)
+
     spider = build("Climber", creatures.spider_parts(), (0.8, 0.06, 0.04), collection)
     spider.scale = (0.6, 0.6, 0.6)
     walk = settings_of(spider).walk
@@ -105,16 +106,49 @@ def _directed_dog(collection: Collection, ground: Collection) -> Object:
     return dog
 
 
+def _runner(collection: Collection, ground: Collection) -> Object:
+    x, y, radius = LOG
+    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    section = np.column_stack([x + radius * np.cos(angles), radius * (0.9 + np.sin(angles))])
+    ground.objects.link(_prism("Demo Log", section, (y - 0.7, y + 0.7), "Bark", (0.25, 0.13, 0.06)))
+
+    dog = build("Runner", creatures.DOG, (0.12, 0.1, 0.09), collection)
+    walk = settings_of(dog).walk
+    walk.ground = ground
+    walk.gait = "GALLOP"
+    _set_up(dog)
+    for x, y, hold in GALLOP:
+        add_waypoint(dog, (x, y, 0.0), "WALK", hold)
+    finish(baking.bake_walk(dog))
+    return dog
+
+
+def _prism(
+    name: str, section: Array, ys: tuple[float, float], stuff: str, colour: tuple[float, ...]
+) -> Object:
+    """`section` (n, 2) is its outline from the side."""
+    count = len(section)
+    sides = [(i, (i + 1) % count, count + (i + 1) % count, count + i) for i in range(count)]
+    ends = [tuple(range(count))[::-1], tuple(range(count, 2 * count))]
+
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata([(x, y, z) for y in ys for x, z in section], [], [*sides, *ends])
+    mesh.materials.append(material(stuff, colour))
+    return bpy.data.objects.new(name, mesh)
+
+
 def _height(x: Array, y: Array) -> Array:
     hills = 0.26 * np.sin(1.1 * x - 1.6) + 0.16 * np.sin(0.9 * y + 0.7 * x) + 0.12
     hills = hills * smoothstep((x - 0.8) / 2) * smoothstep((7.4 - x) / 2)
-    return np.asarray(hills + RISE * np.searchsorted(RISERS, x))
+    hills = hills * smoothstep((y - MEADOW_EDGE + 0.2) / 1.2)
+    return np.asarray(hills + RISE * np.searchsorted(RISERS, x) * (y > MEADOW_EDGE))
 
 
 def terrain() -> Object:
-    """Hills, then a flight of stairs up to a terrace."""
+    """Hills, then a flight of stairs up to a terrace, behind a meadow."""
     xs = np.sort(np.r_[np.arange(-4, 7.6, 0.15), RISERS - 1e-4, RISERS + 1e-4, LENGTH + 4])
-    x, y = np.meshgrid(xs, np.arange(-6, 5.1, 0.2), indexing="ij")
+    ys = np.sort(np.r_[np.arange(-6, 5.1, 0.2), MEADOW_EDGE - 1e-4, MEADOW_EDGE + 1e-4])
+    x, y = np.meshgrid(xs, ys, indexing="ij")
     z = _height(x, y)
     index = np.arange(x.size).reshape(x.shape)
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
@@ -124,7 +158,7 @@ def terrain() -> Object:
     )
     mesh.materials.append(material("Grass", (0.2, 0.33, 0.12)))
     mesh.materials.append(material("Stone", (0.5, 0.46, 0.4)))
-    paved = (x[1:, 1:] > RISERS[0]).ravel()
+    paved = ((x > RISERS[0]) & (y > MEADOW_EDGE))[1:, 1:].ravel()
     mesh.polygons.foreach_set("material_index", paved.astype(np.int32))
     mesh.polygons.foreach_set("use_smooth", ~paved)
     return bpy.data.objects.new(mesh.name, mesh)
@@ -147,9 +181,9 @@ def bezier_path(name: str, points: Array, collection: Collection, handles: str =
 
 def _add_view(scene: Any) -> None:
     camera = scene.camera = bpy.data.objects.new("Demo Camera", bpy.data.cameras.new("Demo Camera"))
-    camera.location = (4.6, -9.0, 3.2)
+    camera.location = (4.4, -12.6, 3.4)
     camera.rotation_euler = (
-        (camera.location - Vector((6.8, 0, 0.93))).to_track_quat("Z", "Y").to_euler()
+        (camera.location - Vector((6.7, 0, 0.5))).to_track_quat("Z", "Y").to_euler()
     )
     light: Any = bpy.data.lights.new("Demo Sun", "SUN")
     light.energy = 3.0

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...core.anatomy.legs.leg import lower_skin
+from ...core.anatomy.legs.measuring import lower_skin
 from ...core.anatomy.rig import Rig
 from ...core.check.metrics import Footing, footing
 from ...core.ground.corridor import Corridor

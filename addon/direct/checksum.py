@@ -11,8 +11,11 @@ from ..actions.keys import key_points
 from ..actions.worlds import keyed_basis
 from ..blender.timing import first_frame
 from ..props.root import settings_of, values_of
+from ..props.walk import IRREGULARITY
 from ..scene.dependencies import may_move
 from .waypoints import places_of
+
+AFTER_FORMAT_1 = ("moods", "stance_width", "irregularity", "seed")  # they count once they are set
 
 
 def checksum(obj: Object) -> int:
@@ -23,6 +26,7 @@ def checksum(obj: Object) -> int:
 
     values: list[object] = [getattr(settings.solver, name) for name in WEIGHTS]
     values += [(curve.data_path, key_points(curve).tolist()) for curve in curves]
+    values += [values_of(chain) for chain in settings.chains]
     for index, effector in enumerate(settings.effectors):
         if effector.in_walk:
             is_keyed = f"effectors[{index}].influence" in keyed
@@ -43,9 +47,16 @@ def route_checksum(obj: Object, *, with_keyed: bool, steady: bool = False) -> in
     """A keyed setting's present value depends on the frame."""
     settings = settings_of(obj)
     lists = (settings.waypoints, settings.styles)
-    keyed = tuple(name.removeprefix("walk.") for name in animated_settings(obj) if not with_keyed)
+    names = (name for name in animated_settings(obj) if name.startswith("walk.") and not with_keyed)
+    keyed = tuple(name.rpartition(".")[2] for name in names)
 
-    values = [values_of(settings.walk, ("footprints", *keyed))]
+    values = [values_of(settings.walk, ("footprints", *AFTER_FORMAT_1, *keyed))]
+    later = values_of(settings.walk.moods, keyed)
+    later += [
+        getattr(settings.walk, name) for name in ("stance_width", "seed") if name not in keyed
+    ]
+    later += [settings.walk.irregularity - IRREGULARITY]
+    values += [later] * any(later)
     values += [values_of(item, ("colour",)) for items in lists for item in items]
     values += [values_of(field, ("name",)) for field in settings.fields]
     values += [

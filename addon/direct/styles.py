@@ -3,7 +3,7 @@
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
-from ...core.direct.script import STYLES, OwnStyle
+from ...core.direct.script import RESERVED, OwnStyle
 from ...core.errors import SurefootError
 from ...core.maths.arrays import scaling
 from ...core.posture.posture import Posture
@@ -17,7 +17,7 @@ def save_style(obj: Object, name: str) -> None:
     """Store the present pose. A style of that name is replaced."""
     armature = Armature(obj)
     styles = settings_of(obj).styles
-    if not (name := name.strip()) or name.upper() in STYLES:
+    if not (name := name.strip()) or name.upper() in RESERVED:
         raise SurefootError(f'A style cannot be called "{name}". Give it a name of its own.')
     shown = armature.world @ armature.matrices()
     with standing(armature, read_spec(obj), avoid_pose=True) as stood:

@@ -43,7 +43,9 @@ class _Sorted:
         placed = matrices[rows, :3, :3] @ shape.vertices.T + matrices[rows, :3, 3:]
         vertices = placed.swapaxes(0, 1).reshape(3, -1).T
         starts = len(shape.vertices) * np.arange(len(rows), dtype=np.int32)
-        triangles = shape.triangles + starts[:, None, None]
+        triangles = shape.triangles[None]
+        if len(rows) != 1:
+            triangles = triangles + starts[:, None, None]
         if wanted is None:
             return vertices, triangles.reshape(-1, 3)
         return compacted(vertices, triangles[wanted[rows][:, shape.parts.labels]])

@@ -33,6 +33,7 @@ class Shape:
     corners: Array  # the vertex at each corner of each face
     loops: Array  # (triangles, 3) of corners
     in_one_piece: bool = False  # as far as Euler's formula can tell
+    by_vertex: bool = False  # each vertex is its own corner
 
     @staticmethod
     def of(mesh: Any) -> "Shape":
@@ -48,12 +49,12 @@ class Shape:
 
     @staticmethod
     def from_triangles(vertices: Array, triangles: Array, in_one_piece: bool = False) -> "Shape":
-        """Each vertex is its own corner."""
-        return Shape(vertices, np.arange(len(vertices), dtype=np.int32), triangles, in_one_piece)
+        corners = np.arange(len(vertices), dtype=np.int32)
+        return Shape(vertices, corners, triangles, in_one_piece, by_vertex=True)
 
     @cached_property
     def triangles(self) -> Array:
-        return self.corners.take(self.loops)
+        return self.loops if self.by_vertex else self.corners.take(self.loops)
 
     @cached_property
     def parts(self) -> Parts:

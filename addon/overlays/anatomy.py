@@ -8,8 +8,8 @@ import bpy
 import numpy as np
 
 from ...core.anatomy.figure import path_length
+from ...core.anatomy.legs.bones import resolve
 from ...core.anatomy.legs.knees import bending_joints, knee_vector
-from ...core.anatomy.legs.leg import resolve
 from ...core.errors import SurefootError
 from ...core.maths.arrays import UP, Array, cross, transform
 from ..blender.armature import Armature

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ...core.direct.script import STYLES
+from ...core.direct.script import RESERVED, STYLES
 from .declaring import (
     FIXED,
     CollectionProperty,
@@ -26,6 +26,7 @@ COLOURS = {
     "IDLE": (0.8, 0.8, 0.8), "EAT": (1.0, 0.6, 0.1), "HYDRATE": (0.95, 0.9, 0.2),
     "SIT": (0.2, 0.6, 1.0), "LIE": (0.1, 0.8, 0.8), "STAND": (0.75, 0.5, 0.3),
     "JUMP": (1.0, 0.3, 0.8),
+    "LEAP": (1.0, 0.1, 0.4),
 }  # fmt: skip
 # Files store the numbers of enum items, so these never change.
 FEATURES = [
@@ -64,7 +65,7 @@ def _style_renamed(style: Any, context: Any) -> None:
     old = style.known_as
     if style.name == old:
         return
-    taken = style.name.upper() in STYLES or settings.styles.keys().count(style.name) > 1
+    taken = style.name.upper() in RESERVED or settings.styles.keys().count(style.name) > 1
     if old and (taken or not style.name.strip()):
         style.name = old
         return

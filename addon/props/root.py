@@ -9,7 +9,9 @@ from ...core.errors import SurefootError
 from . import direct, ground, joint_record, joints, planner_and_crowd, pose, training, versioning
 from .declaring import (
     FIXED,
+    BoolProperty,
     CollectionProperty,
+    FloatProperty,
     FloatVectorProperty,
     PointerProperty,
     StringProperty,
@@ -20,7 +22,14 @@ from .direct import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoin
 from .planner_and_crowd import SurefootCrowd, SurefootPlanner
 from .pose import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
 from .training import SurefootTraining
-from .walk import SurefootAmounts, SurefootClip, SurefootLeg, SurefootWalk
+from .walk import (
+    SurefootAmounts,
+    SurefootChain,
+    SurefootClip,
+    SurefootLeg,
+    SurefootMoods,
+    SurefootWalk,
+)
 
 
 class SurefootSettings(bpy.types.PropertyGroup):
@@ -46,6 +55,10 @@ class SurefootSettings(bpy.types.PropertyGroup):
     sketch: StringProperty(options={"HIDDEN"})
     # What Set Up Rig did not find. It only dims the settings that would move those parts.
     lacks: StringProperty(options={"HIDDEN"})
+    chains: CollectionProperty(type=SurefootChain)
+    active_chain: highlight("Chain")
+    chains_listed: BoolProperty(options={"HIDDEN"})  # until they are, each bake finds them
+    arm_spread: FloatProperty(options={"HIDDEN"})
     joint_record: StringProperty(options={"HIDDEN"})
     walk: PointerProperty(type=SurefootWalk)
     waypoints: CollectionProperty(type=SurefootWaypoint)
@@ -153,6 +166,8 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         SurefootLeg,
         SurefootAmounts,
+        SurefootMoods,
+        SurefootChain,
         SurefootClip,
         SurefootWalk,
         *pose.CLASSES,

@@ -14,10 +14,12 @@ from .declaring import (
     IntProperty,
     PointerProperty,
     StringProperty,
-    length,
+    seed,
     share,
     switch,
 )
+
+IRREGULARITY = 0.25
 
 # Files store the numbers of enum items, so these never change.
 KNEES = [
@@ -35,7 +37,9 @@ GAITS = [
     ("TROT", "Trot", "Four legs: diagonal pairs move together", 3),
     ("PACE", "Pace", "Four legs: each side moves together", 4),
     ("CANTER", "Canter", "Four legs: three beats", 5),
-    ("GALLOP", "Gallop", "Four legs: four beats and a leap", 6),
+    ("GALLOP", "Gallop", "Four legs: whichever gallop suits the animal", 6),
+    ("ROTARY", "Rotary Gallop", "Four legs: the feet fall round the body, as a dog's do", 12),
+    ("TRANSVERSE", "Transverse Gallop", "Four legs: both pairs lead alike, as a horse's do", 13),
     ("BOUND", "Bound", "Four legs: the hind pair, then the front pair", 7),
     ("TRIPOD", "Tripod", "Six or more legs: two sets take turns", 8),
     ("RIPPLE", "Ripple", "Six or more legs: overlapping waves down each side", 9),
@@ -68,11 +72,19 @@ TRAVELS = [
 ]
 
 
-def _amount(name: str, description: str, high: float = 3.0, low: float = 0.0) -> Any:
+def _amount(name: str, description: str, high: float = 3.0) -> Any:
     return FloatProperty(
-        name=name, description=description, default=1.0, min=low, max=high,
-        soft_max=min(high, 2.0), subtype="FACTOR", options=FIXED,
+        name=name, description=description, default=1.0, min=0.0, max=high,
+        soft_max=min(high, 2.0), subtype="FACTOR",
     )  # fmt: skip
+
+
+def _mood(name: str, description: str) -> Any:
+    return FloatProperty(name=name, description=description, min=0.0, max=1.0, subtype="FACTOR")
+
+
+def _step_length(name: str, description: str) -> Any:
+    return FloatProperty(name=name, description=description, min=0.0, max=1e6, unit="LENGTH")
 
 
 class SurefootLeg(bpy.types.PropertyGroup):
@@ -130,9 +142,26 @@ class SurefootAmounts(bpy.types.PropertyGroup):
     lean: _amount("Lean", "Lean into turns, slopes and speed")
     spine_bend: _amount("Spine Bend", "Bend a long back along the path and over the ground", 1.0)
     tail: _amount("Tail", "Let the tail follow the path and swing")
-    ease: _amount(
-        "Start and Stop", "Time taken to reach full speed from standing, and to stop", low=0.5
-    )
+    ease: FloatProperty(
+        name="Start and Stop",
+        description="Time taken to reach full speed from standing, and to stop",
+        default=1.0, min=0.5, max=3.0, soft_max=2.0, subtype="FACTOR", options=FIXED,
+    )  # fmt: skip
+
+
+class SurefootMoods(bpy.types.PropertyGroup):
+    tired: _mood("Tired", "Slow and slumped, with dragging feet")
+    proud: _mood("Proud", "Head and tail high, with long, lifted steps")
+    heavy: _mood("Heavy", "Slow and wide, sinking into each step")
+    timid: _mood("Timid", "Drawn in and crouching, with short, careful steps")
+    bouncy: _mood("Bouncy", "Quick and springy, with high feet")
+
+
+class SurefootChain(bpy.types.PropertyGroup):
+    bone: StringProperty(name="Bone", description="The first bone of a tail, an ear or the like")
+    stiffness: share("Stiffness", "0 swings loosely, and 1 only keeps out of the ground", 0.5)
+    thickness: share("Thickness", "From its bones to its skin, in leg lengths", most=2.0)
+    is_added: BoolProperty(options={"HIDDEN"})  # by the user, so Set Up Rig keeps it
 
 
 class SurefootClip(bpy.types.PropertyGroup):
@@ -221,8 +250,10 @@ class SurefootWalk(bpy.types.PropertyGroup):
         max=1e6,
         unit="VELOCITY",
     )
-    stride: length("Stride", "Distance between two footfalls of one foot. 0 suits it to the speed")
-    step_height: length("Step Height", "How far a sole clears the ground. 0 is natural")
+    stride: _step_length(
+        "Stride", "Distance between two footfalls of one foot. 0 suits it to the speed"
+    )
+    step_height: _step_length("Step Height", "How far a sole clears the ground. 0 is natural")
     gait: EnumProperty(
         name="Gait", description="The order in which the feet fall", items=GAITS, options=FIXED
     )
@@ -259,3 +290,16 @@ class SurefootWalk(bpy.types.PropertyGroup):
     )
     footprints: PointerProperty(type=bpy.types.Collection, options={"HIDDEN"})
     amounts: PointerProperty(type=SurefootAmounts)
+    moods: PointerProperty(type=SurefootMoods)
+    stance_width: FloatProperty(
+        name="Stance Width",
+        description="How much farther apart the left and right feet walk. Less than 0 is narrower",
+        min=-1e6,
+        max=1e6,
+        step=1,
+        unit="LENGTH",
+    )
+    irregularity: share(
+        "Irregularity", "How much each step differs from the last. Loops have none", IRREGULARITY
+    )
+    seed: seed("Another number gives other irregularities")

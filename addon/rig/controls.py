@@ -60,7 +60,8 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     if legs != [leg.spec for leg in rig.legs]:
         forward = np.linalg.solve(rig.figure.world[:3, :3], rig.placement[1])
         body = rig.figure.skeleton.bones[rig.body].name if rig.body >= 0 else ""
-        rig = build_rig(rig.figure, RigSpec(tuple(legs), body, tuple(forward)))
+        spec = RigSpec(tuple(legs), body, tuple(forward), rig.arm_spread, rig.chains)
+        rig = build_rig(rig.figure, spec)
     return replace(rig, movable=movable), controls
 
 

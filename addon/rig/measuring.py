@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from ...core.anatomy.figure import path_length
 from ...core.anatomy.rig import Rig, measured_rig, resolve_legs
-from ...core.anatomy.spec import LegSpec, RigSpec, SoleBox
+from ...core.anatomy.spec import ChainSpec, LegSpec, RigSpec, SoleBox
 from ...core.anatomy.standing import stands_as_well
 from ...core.detection.reading import read_body
 from ...core.maths.arrays import Array
@@ -47,7 +47,13 @@ def read_spec(obj: Object) -> RigSpec:
         )
         for leg in settings.legs
     ]  # fmt: skip
-    return RigSpec(tuple(legs), settings.body, stored_forward(obj))
+    listed = tuple(
+        ChainSpec(each.bone, each.stiffness, each.thickness, each.is_added)
+        for each in settings.chains
+        if each.bone
+    )
+    chains = listed if listed or settings.chains_listed else None
+    return RigSpec(tuple(legs), settings.body, stored_forward(obj), settings.arm_spread, chains)
 
 
 def known_spec(armature: Armature) -> RigSpec:
@@ -78,10 +84,11 @@ def standing(
             rest, posed = (figure_in(armature, each) for each in candidates)
             rows = candidates[stands_as_well(posed, rest, legs)]
         figure = figure_in(armature, rows)
-        # Only skin near the ground matters here, and reading weights is slow.
+        # Reading weights is slow, and once a rig is set up only skin near the ground matters.
+        is_set_up = bool(spec.body) and spec.chains is not None
         below = max(
             figure.joints[leg.foot, 2] + 0.1 * path_length(figure.joints[leg.all])
-            if leg.foot >= 0 and spec.body and not whole_skin
+            if leg.foot >= 0 and is_set_up and not whole_skin
             else np.inf
             for leg in legs
         )

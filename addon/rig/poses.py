@@ -1,5 +1,8 @@
 """The poses that a character may stand in, and the character as Blender evaluates it in one."""
 
+from typing import Any, cast
+
+import bpy
 import numpy as np
 from bpy.types import Action
 
@@ -33,4 +36,5 @@ def figure_in(armature: Armature, rows: Array, with_skin: bool = False) -> Figur
     if not np.isfinite(world).all() or np.linalg.cond(world[:3, :3]) > 1e6:
         raise SurefootError("The armature is scaled to zero along an axis. Give it a scale.")
     skin = read_skin(armature) if with_skin else None
-    return Figure(armature.anatomy, pose, armature.matrices(), world, armature.deforms, skin)
+    unit = cast(Any, bpy.context.scene).unit_settings.scale_length
+    return Figure(armature.anatomy, pose, armature.matrices(), world, armature.deforms, skin, unit)

@@ -7,7 +7,8 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.anatomy.figure import descendants
-from ...core.anatomy.legs.leg import resolve
+from ...core.anatomy.girth import arm_spread
+from ...core.anatomy.legs.bones import resolve
 from ...core.anatomy.rig import Rig, build_rig
 from ...core.anatomy.spec import LegSpec, RigSpec
 from ...core.anatomy.symmetry import symmetries
@@ -22,6 +23,7 @@ from ..props.root import remove_item, settings_of
 from . import sketch
 from .evidence import gather, own_idle
 from .forward import store_forward
+from .loose_chains import store_chains
 from .measuring import SOLE_FIELDS, at_start, read_spec, standing
 from .poses import figure_in
 
@@ -176,6 +178,9 @@ def _store_measures(obj: Object, rig: Rig, doubts: list[str]) -> None:
         item.lift = (walk.landings[index] + walk.duties[index]) % 1
         for field, value in zip(SOLE_FIELDS, astuple(leg.sole_box), strict=True):
             setattr(item, field, value if item.sole_from_skin else getattr(item, field))
+
+    settings.arm_spread = arm_spread(rig)
+    store_chains(obj, rig)
 
     has = {part: bool(getattr(rig.trunk, part)) for part in ("tail", "neck", "spine")}
     has["arms"] = bool(rig.trunk.all_arms)

@@ -7,7 +7,9 @@ from ..blender.constraints import active_constraints
 from ..blender.timing import first_frame
 from ..direct.waypoints import follows_waypoints, weights_of
 from ..props.root import settings_of
+from ..props.walk import IRREGULARITY
 from .footprints import has_moved_prints
+from .reading_settings import MANNER
 from .ways import follows_object
 
 
@@ -25,6 +27,9 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
 
     directed = follows_waypoints(obj)
 
+    def is_set(name: str, usual: float = 0) -> bool:
+        return f"walk.{name}" in animated or walk.path_resolve(name) != usual
+
     used = {
         occasion: True,
         "CLIP": walk.source_action,
@@ -36,9 +41,13 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
         "KEYED_FACING": keyed_facing,
         "END_TURN": walk.end_turn,
         "GAIT": walk.gait != "AUTO",
-        "STRIDE": walk.stride,
-        "STEP_HEIGHT": walk.step_height,
-        "BODY_MOVEMENT": any(getattr(walk.amounts, name) != 1 for name in amounts),
+        "STRIDE": is_set("stride"),
+        "STEP_HEIGHT": is_set("step_height"),
+        "STANCE_WIDTH": is_set("stance_width"),
+        "IRREGULARITY": walk.irregularity > IRREGULARITY,
+        "BODY_MOVEMENT": any(is_set(f"amounts.{name}", usual=1) for name in amounts),
+        "KEYED_MANNER": animated & {f"walk.{name}" for name in MANNER},
+        "LEAP": directed and occasion == "WALK" and _leaps(obj),
         "FOOTPRINTS": has_moved_prints(obj),
         "INJURY_FRAME": any(leg.injury_frame > first_frame() for leg in hurt),
         "HIDE_LEG": any(leg.injury == "LOST" and leg.hide_lost for leg in hurt),
@@ -54,3 +63,9 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
             "JUMP": directed and any(weights_of(each).get("JUMP") for each in waypoints),
         }
     return {name for name, value in used.items() if value}
+
+
+def _leaps(obj: Object) -> bool:
+    settings = settings_of(obj)
+    asked = any(weights_of(each).get("LEAP") for each in settings.waypoints if each.enabled)
+    return asked and "LEAP" not in settings.styles

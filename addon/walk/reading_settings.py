@@ -6,12 +6,23 @@ from dataclasses import fields, replace
 from bpy.types import Object
 
 from ...core.errors import SurefootError
-from ...core.gait.settings import Amounts, Injury, WalkSettings
-from ..actions.keyed_settings import keyed
+from ...core.gait.moods import MOODS
+from ...core.gait.settings import Amounts, Injury, Keyable, WalkSettings
+from ..actions.keyed_settings import animated_settings, keyed
 from ..blender.timing import first_frame, scene_fps
 from ..props.root import settings_of
 
 LONG_AGO = -1e3  # seconds
+AMOUNTS = [each.name for each in fields(Amounts) if each.name != "ease"]
+
+# What can be keyed, besides Speed and Facing
+MANNER = [
+    "stride",
+    "step_height",
+    "stance_width",
+    *(f"amounts.{name}" for name in AMOUNTS),
+    *(f"moods.{name}" for name in MOODS),
+]
 
 # What each feature of the table of conflicts is set to, where it must give way.
 WITHOUT: dict[str, dict[str, object]] = {
@@ -22,6 +33,8 @@ WITHOUT: dict[str, dict[str, object]] = {
     "END_TURN": {"end_turn": 0.0},
     "GAIT": {"gait": "AUTO"},
     "STRIDE": {"stride": None},
+    "STANCE_WIDTH": {"stance_width": 0.0},
+    "IRREGULARITY": {"irregularity": 0.0},
     "FOOTPRINTS": {"pins": ()},
 }
 
@@ -29,28 +42,37 @@ WITHOUT: dict[str, dict[str, object]] = {
 def read_walk_settings(obj: Object, size: float, with_keys: bool = True) -> WalkSettings:
     """The user's settings, with lengths in leg lengths of `size`."""
     walk = settings_of(obj).walk
-    for group in (walk, walk.amounts):
+    for group in (walk, walk.amounts, walk.moods):
         for name in group.__annotations__:
             if (value := getattr(group, name)) != value:
                 label = group.bl_rna.properties[name].name
                 raise SurefootError(f"The walk's {label} is not a number. Enter it again.")
 
-    speed = keyed(obj, "walk.speed", 1 / size) if with_keys else None
-    facing = keyed(obj, "walk.facing") if with_keys else None
-    if speed is None and walk.speed < 0:
+    animated = animated_settings(obj) if with_keys else set()
+
+    def read(name: str, scale: float = 1.0) -> Keyable:
+        signal = keyed(obj, f"walk.{name}", scale) if f"walk.{name}" in animated else None
+        return signal or float(walk.path_resolve(name)) * scale
+
+    speed = read("speed", 1 / size)
+    if isinstance(speed, float) and speed < 0:
         raise SurefootError(
             "The speed is negative. To walk backward, keep it positive and set Facing to 180°."
         )
     return WalkSettings(
         fps=scene_fps(),
-        speed=speed or walk.speed / size or None,
-        stride=walk.stride / size or None,
-        step_height=walk.step_height / size or None,
+        speed=speed or None,
+        stride=read("stride", 1 / size) or None,
+        step_height=read("step_height", 1 / size) or None,
+        stance_width=read("stance_width", 1 / size),
         gait=walk.gait,
-        facing=facing or walk.facing,
+        facing=read("facing"),
         end_turn=walk.end_turn,
         injuries=_injuries(obj),
-        amounts=Amounts(**{f.name: getattr(walk.amounts, f.name) for f in fields(Amounts)}),
+        amounts=Amounts(**{x: read(f"amounts.{x}") for x in AMOUNTS}, ease=walk.amounts.ease),
+        moods={name: weight for name in MOODS if (weight := read(f"moods.{name}"))},
+        irregularity=walk.irregularity,
+        seed=walk.seed,
     )
 
 

@@ -72,9 +72,12 @@ def ask_cycle(obj: Object, root_motion: bool, style: str) -> Asked:
     walk = settings_of(obj).walk
     character = read_character(obj, whole_skin=bool(style) or follows_waypoints(obj))
     rig = character.rig
+    cycle, faults = read_cycle(obj, rig, root_motion, style)
     features = features_of(obj, "CYCLE")
     if not style and has_other_styles(obj):
         features.add("OTHER_STYLES")
+    if "LEAP" in cycle.weights and "LEAP" not in cycle.own_styles:
+        features.add("LEAP")
     settings, warnings = read_settings(character, features)
 
     # At a steady pace, reactive steps fall into the gait's own order.
@@ -84,7 +87,6 @@ def ask_cycle(obj: Object, root_motion: bool, style: str) -> Asked:
             "The Neural controller has no model, so the cycle is the Gait controller's."
         )
 
-    cycle, faults = read_cycle(obj, rig, root_motion, style)
     floor = GroundSource(Scenery(LevelFloor(rig.placement[0][2] / rig.size)))
     return ask(
         character, cycle, floor, read_controller(character, kind), settings, warnings + faults
@@ -150,11 +152,12 @@ def read_settings(character: Character, features: set[str]) -> tuple[WalkSetting
     conflicts = conflicts_among(features - {"CONTROL_RIG"} | known)
     left_out = {each.feature for each in conflicts}
 
-    settings = read_walk_settings(obj, rig.size, with_keys="CYCLE" not in features)
+    loops = bool(features & {"CYCLE", "CLOSED"})
+    settings = read_walk_settings(obj, rig.size, with_keys=not loops)
     settings = replace(settings, pins=read_pins(obj, rig))
     if "CYCLE" in features:  # it takes a keyed setting's value in the first frame
         left_out -= {"KEYED_SPEED", "KEYED_FACING"}
-    if features & {"CYCLE", "CLOSED"}:
+    if loops:
         settings = hurt_throughout(settings)
     return without(settings, left_out), [each.message for each in conflicts]
 

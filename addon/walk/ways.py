@@ -97,7 +97,8 @@ def _waypoints(obj: Object) -> list[Any]:
 
 
 def _first_moving_style(obj: Object) -> dict[str, float]:
-    weights = next(filter(None, (moving_weights(obj, each) for each in _waypoints(obj))), {})
+    moving = (moving_weights(obj, each) for each in _waypoints(obj))
+    weights = next((each for each in moving if each and "LEAP" not in each), {})
     total = max(sum(weights.values()), 1.0)
     return {name: weight / total for name, weight in weights.items()}
 

@@ -26,6 +26,10 @@ class Arm:
         return self.wrist >= 0
 
     @property
+    def side(self) -> float:
+        return 1.0 if self.points[:2, 1].sum() >= 0 else -1.0
+
+    @property
     def bones(self) -> list[int]:
         return [bone for bone in (self.shoulder, self.elbow, self.wrist) if bone >= 0]
 

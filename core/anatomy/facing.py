@@ -12,8 +12,9 @@ import numpy as np
 from ..maths.arrays import UP, Array, cross, dot, norm, reject, unit, wrap
 from ..skeleton import lineage
 from .figure import Figure, descendants
-from .legs.leg import LegBones, as_limb
+from .legs.bones import LegBones
 from .legs.limb import Limb, sole_skin
+from .legs.measuring import as_limb
 from .symmetry import Symmetry
 from .words import named
 

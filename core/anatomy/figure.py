@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..ik.euler_joint import EulerJoint
-from ..maths.arrays import Array, inverse_affine, norm, transform, unit
+from ..maths.arrays import Array, dot, inverse_affine, norm, transform, unit
 from ..skeleton import Pose, Skeleton
 
 LEAST_WEIGHT = 0.2  # of some vertex, for a bone to count as carrying skin
@@ -35,7 +35,7 @@ class Skin:
 
     def share(self, bones: Array) -> Array:
         """How much of each vertex follows the bones in a mask."""
-        return np.asarray((self.weights * bones.take(self.bones)) @ np.ones(self.bones.shape[1]))
+        return dot(self.weights, 1.0 * bones.take(self.bones))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,7 @@ class Figure:
     world: Array  # (4, 4) of the armature
     deforms: Array  # (bones,) whether a bone is meant to move skin
     skin: Skin | None = None
+    unit_metres: float = 1.0  # the length of one of the world's units
 
     def limits(self, bone: int, to_body: Array) -> EulerJoint | None:
         """A bone's IK locks and limits, if it has any. `to_body` (4, 4) is from world space."""

@@ -1,6 +1,6 @@
 """Build the measured rig that the walk uses from the user's editable description."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,10 @@ from ..maths.arrays import UP, Array, affine, cross, inverse_affine, norm, rejec
 from ..skeleton import Skeleton, lineage
 from .facing import find_facing
 from .figure import Figure, descendants, path_length
-from .legs.leg import Leg, LegBones, as_limb, measure, resolve
-from .spec import RigSpec
+from .legs.bones import LegBones, resolve
+from .legs.leg import Leg
+from .legs.measuring import as_limb, measure
+from .spec import ChainSpec, RigSpec
 from .symmetry import symmetries
 from .trunk import Trunk, find_body, find_trunk
 
@@ -31,6 +33,8 @@ class Rig:
     trunk: Trunk
     underside: Array  # (n, 3) low points of a body that rides near the ground
     movable: frozenset[int] | None = None  # on a control rig, the bones that have a control
+    arm_spread: float = 0.0  # as in its spec
+    chains: tuple[ChainSpec, ...] | None = None
 
     @cached_property
     def joints(self) -> Array:
@@ -86,6 +90,12 @@ class Rig:
     def biped(self) -> bool:
         return len(self.legs) <= 2
 
+    @cached_property
+    def is_beast(self) -> bool:
+        """Whether it has four legs with knees, under its body."""
+        under = all(leg.sprawl < 0.5 and leg.folding.bends for leg in self.legs)
+        return len(self.legs) == 4 and under
+
     @property
     def placement(self) -> tuple[Array, Array]:
         """Where the figure stands and which way it faces, in world space."""
@@ -118,7 +128,7 @@ def measured_rig(figure: Figure, spec: RigSpec) -> Rig:
     """As `build_rig`, but the last is used again if all that it was built from is the same."""
     arrays = [figure.matrices, figure.world, figure.deforms, *vars(figure.pose).values()]
     arrays += vars(figure.skin).values() if figure.skin else ()
-    inputs = spec, figure.skeleton.bones, [each.tobytes() for each in arrays]
+    inputs = spec, figure.unit_metres, figure.skeleton.bones, [each.tobytes() for each in arrays]
     if not _latest or _latest[0][0] != inputs:
         _latest[:] = [(inputs, build_rig(figure, spec))]
     return _latest[0][1]
@@ -158,7 +168,9 @@ def build_rig(figure: Figure, spec: RigSpec) -> Rig:
     ]
     body = _chosen_body(skeleton, spec.body, leg_bones) if spec.body else find_body(figure, limbs)
     trunk = find_trunk(figure, to_body, legs, body)
-    return Rig(figure, size, to_body, legs, body, trunk, _underside(figure, leg_bones, to_body))
+    underside = _underside(figure, leg_bones, to_body)
+    rig = Rig(figure, size, to_body, legs, body, trunk, underside)
+    return replace(rig, arm_spread=spec.arm_spread, chains=spec.chains)
 
 
 def _chosen_body(skeleton: Skeleton, name: str, legs: list[LegBones]) -> int:

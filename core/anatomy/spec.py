@@ -28,7 +28,20 @@ class LegSpec:
 
 
 @dataclass(frozen=True)
+class ChainSpec:
+    """Loose bones that follow through, from this one to the farthest tip below it."""
+
+    bone: str
+    stiffness: float = 0.5  # from 0 to 1
+    thickness: float = 0.0  # leg lengths from its bones to its skin
+    is_added: bool = False  # by the user
+
+
+@dataclass(frozen=True)
 class RigSpec:
     legs: tuple[LegSpec, ...]
     body: str = ""  # the bone that carries legs and trunk; empty finds it
     forward: tuple[float, ...] = (0.0, 0.0, 0.0)  # in the armature's space; zero finds it
+    # These need the whole skin, which is slow to read, so they are kept.
+    arm_spread: float = 0.0  # radians out from the body, at which hanging hands clear it
+    chains: tuple[ChainSpec, ...] | None = None  # None finds them

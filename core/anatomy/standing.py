@@ -4,7 +4,7 @@ import numpy as np
 
 from ..maths.arrays import norm
 from .figure import Figure, path_length
-from .legs.leg import LegBones
+from .legs.bones import LegBones
 
 
 def stands_as_well(posed: Figure, rest: Figure, legs: list[LegBones]) -> bool:

@@ -13,6 +13,7 @@ from .legs.limb import Limb
 from .tree import Tree
 from .words import named
 
+RUMP = 0.05  # leg lengths ahead of the hindmost hips
 MOST_OF_TRUNK = 0.97  # of its skin, that the body bone must carry
 # The sine of the back's slope, from the hips to the head.
 UPRIGHT = 0.7
@@ -27,6 +28,7 @@ class Trunk:
     tail: list[int]
     all_arms: list[Arm]
     upright: bool
+    to_head: list[int]  # the start of `beyond`, as far as the head itself
 
     @property
     def arms(self) -> list[Arm]:
@@ -74,6 +76,8 @@ def find_trunk(figure: Figure, to_body: Array, legs: list[Leg], body: int) -> Tr
     hips = np.array([leg.joints[0] for leg in legs])
     rise = {chain[0]: joints[chain[-1]] - hips.mean(axis=0) for chain in chains}
     heads = [c for c in chains if rise[c[0]][0] + 2 * max(rise[c[0]][2], 0) > 0.1]
+    if len(legs) > 2:  # a tail that is held high is no head
+        heads = [c for c in heads if joints[c[0], 0] > hips[:, 0].min() + RUMP]
     # A lone bone that lies farther out is a prop or a target.
     head = max(heads, key=lambda c: (len(c) > 1, rise[c[0]][0] + rise[c[0]][2]), default=[])
     behind = hips[:, 0].min() - (0.15 if len(legs) <= 2 else 0.08)  # a biped's may be a cloak
@@ -91,7 +95,17 @@ def find_trunk(figure: Figure, to_body: Array, legs: list[Leg], body: int) -> Tr
     holders = [*head, *(back or [-1]), *(c[0] for c in chains if c is not head and c is not tail)]
     chest, arms = _arms(figure, tree, holders, waist) if has_torso else (-1, [])
     shoulders = head.index(chest) + 1 if chest in head else len(head) // 2 * upright
-    return Trunk(back, head[:shoulders], head[shoulders:], tail, arms, upright)
+    beyond = head[shoulders:]
+    to_head = _to_head(figure, tree, beyond)
+    return Trunk(back, head[:shoulders], beyond, tail, arms, upright, to_head)
+
+
+def _to_head(figure: Figure, tree: Tree, beyond: list[int]) -> list[int]:
+    """The head is called so, or else is the last bone with a pair of ears, eyes or horns."""
+    called = named(figure.names, "head")
+    heads = [bone for bone in beyond if called[bone]][:1]
+    heads = heads or [bone for bone in beyond[1:] if tree.paired(bone)][-1:]
+    return beyond[: beyond.index(heads[0]) + 1] if heads else beyond[:3]
 
 
 def _arms(figure: Figure, tree: Tree, holders: list[int], waist: float) -> tuple[int, list[Arm]]:

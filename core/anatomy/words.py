@@ -23,6 +23,9 @@ WORDS = {
     "twist": "twist roll 捩",
     "front": "front fore head neck eye jaw nose mouth snout muzzle beak tongue teeth tooth fang "
     "kopf cabeza tete 頭 目",
+    "head": "head skull kopf cabeza tete testa 頭",
+    "loose": "ear antenna antennae feeler whisker tentacle hair ponytail pigtail braid tail ohr "
+    "oreille oreja 耳 髪 尻尾",
     "back": "back hind rear tail schwanz queue cola 尻尾",
     "left": "l left lf lft 左",
     "right": "r right rt rgt 右",

@@ -1,77 +1,105 @@
 """The rhythm of the legs, as the waves with which the rest of the body moves."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..anatomy.rig import Rig
 from ..course.timeline import Timeline
-from ..maths.arrays import Array
+from ..gait.pace import Pace
+from ..gait.profiles import GaitProfile, Value
+from ..maths.arrays import Array, smoothstep
+from ..maths.springs import lag_behind
 
-# Which legs a wave follows: the pair at one end of the body, or all.
-HIND = -1
-ALL = 0
-FORE = 1
+UNEVEN_AMOUNT = 0.25  # at full irregularity
+WANDERING = ("bounce", "sway", "arm_swing", "tail")
 
-LEAD_LAG = -0.31  # cycles from the middle of a foot's stance to when it is farthest ahead
-GATHER_LEAD = 1.3  # radians by which the legs are gathered before the middle of a hind stance
-BOUNCE_LEAD = 0.3  # radians of its own wave by which a bounce comes before the middle of a stance
-SPRING_SINK = 1.2  # a running hip's dip over its own leg, relative to its dip at every step
+# In seconds
+READINESS = 0.45  # by which the weight shifts before the body sets off
+ANTICIPATION = 0.12  # and by which it leans before a change of speed
+STIRRING = 0.25  # at each end of the walk, in which all that fades
+
+MOST_SURGE = 0.3  # of gravity
+SETTLING_RATE = 1.3  # cycles a second, at which the trunk rocks after a stop
+SETTLING_DAMPING = 0.45
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """The two legs at one end of the body. Each method plays a `wave` of a profile, by frame."""
+
+    left_less_right: Array  # as turning complex numbers, which are real in mid-stance
+    both: Array
+    doubled: Array
+
+    @staticmethod
+    def of(turns: Array, sides: Array, vigour: Array) -> "Pair":
+        scale = vigour / len(turns)
+        return Pair(scale * (sides @ turns), scale * sum(turns), scale * sum(turns * turns))
+
+    def side_to_side(self, wave: Value) -> Array:
+        return np.asarray((self.left_less_right * np.conj(wave)).real)
+
+    def each_stride(self, wave: Value) -> Array:
+        """It is flat if the legs take even turns."""
+        return np.asarray((self.both * np.conj(wave)).real)
+
+    def each_step(self, wave: Value) -> Array:
+        return np.asarray((self.doubled * np.conj(wave)).real)
 
 
 @dataclass(frozen=True, eq=False)
 class Beat:
-    angles: Array  # (legs, frames) round the cycle; 0 in the middle of a leg's stance
-    vigour: Array  # (frames,)
-    running: Array  # (frames,) from 0 at a walk to 1 at a run
-    forward: Array  # (frames,) the cosine of the facing
-    sides: Array  # (legs,) 1 for left, -1 for right
-    ahead: Array  # (legs,) how far each foot stands ahead of the body's middle
+    """By frame."""
+
+    line: Timeline
+    times: Array
+    profile: GaitProfile
+    hind: Pair
+    fore: Pair
+    vigour: Array
+    stirring: Array  # 0 at each end of the walk, and 1 elsewhere
+    readiness: Array  # a factor on the waves that begin before it sets off
+    forward: Array  # the cosine between the feet and the way ahead
+    surge: Array  # its acceleration ahead, as a share of gravity, as the trunk answers it
 
     @staticmethod
     def of(rig: Rig, line: Timeline, times: Array) -> "Beat":
-        from_mid_stance = line.phases - line.duties / 2
+        vigour = line.at(line.vigour, times)
+        stirring = smoothstep((np.minimum(times, times[-1] - times) - times[1]) / STIRRING)
+        soon = line.at(line.vigour, times + READINESS) * stirring
+        sides = np.array([leg.side for leg in rig.legs])
+
+        def pair(legs: Array) -> Pair:
+            phases = [line.at(line.phases[leg] - line.duties[leg] / 2, times) for leg in legs]
+            return Pair.of(np.exp(2j * np.pi * np.array(phases)), sides[legs], vigour + 1e-9)
+
+        order = np.argsort([leg.contact[0] for leg in rig.legs])
+        hind = pair(order[:2])
         return Beat(
-            angles=np.array([2 * np.pi * line.at(phases, times) for phases in from_mid_stance]),
-            vigour=line.at(line.vigour, times),
-            running=line.running(times),
+            line=line,
+            times=times,
+            profile=line.profile(rig, times),
+            hind=hind,
+            fore=hind if rig.biped else pair(order[-2:]),
+            vigour=vigour,
+            stirring=stirring,
+            readiness=np.maximum(soon, vigour) / (vigour + 1e-9),
             forward=np.cos(line.at(line.crabbing, times)),
-            sides=np.array([leg.side for leg in rig.legs]),
-            ahead=np.array([leg.contact[0] for leg in rig.legs]),
+            surge=_surge(rig, line, times) * stirring,
         )
 
-    def support(self, end: float = ALL, lag: Array | float = 0.0) -> Array:
-        """From 1 while the left side bears the weight to -1 for the right, `lag` cycles late.
+    def amount(self, name: str) -> Value:
+        """One of the user's `Amounts`."""
+        manner = self.line.manner
+        amount = manner.amount(name, self.times)
+        if name in WANDERING:
+            return amount * (1 + UNEVEN_AMOUNT * manner.chance(name, self.times))
+        return amount
 
-        `end` picks the legs: `FORE`, `HIND` or `ALL`.
-        """
-        cosine, sine = self._waves[end]
-        return np.asarray(cosine * np.cos(2 * np.pi * lag) + sine * np.sin(2 * np.pi * lag))
 
-    @cached_property
-    def _waves(self) -> dict[float, Array]:
-        """By end, the cosine and sine parts (2, frames) of its support."""
-        waves = self.sides[:, None] * np.array([np.cos(self.angles), np.sin(self.angles)])
-        legs = {
-            HIND: np.argsort(self.ahead)[:2],
-            ALL: np.arange(len(self.ahead)),
-            FORE: np.argsort(-self.ahead)[:2],
-        }
-        return {end: self.vigour * waves[:, own].mean(axis=1) for end, own in legs.items()}
-
-    def lead(self, end: float = ALL, lag: Array | float = 0.0) -> Array:
-        """From 1 while the left foot is farthest ahead to -1 for the right."""
-        return np.asarray(self.forward * self.support(end, lag + LEAD_LAG))
-
-    def gather(self) -> Array:
-        """From 1 when hind and front legs are drawn together, as in a gallop, to -1 when spread."""
-        inward = -np.sign(self.ahead - self.ahead.mean())[:, None]
-        reach = (inward * np.cos(self.angles + GATHER_LEAD)).mean(axis=0)
-        return np.asarray(self.vigour * self.running * self.forward * reach)
-
-    def bounce(self) -> Array:
-        """(legs, frames): each hip rises over a stiff leg, and sinks on a springy one."""
-        vault = np.cos(2 * self.angles + BOUNCE_LEAD)
-        spring = -vault - SPRING_SINK * np.cos(self.angles)
-        return np.asarray(self.vigour * ((1 - self.running) * vault + self.running * spring))
+def _surge(rig: Rig, line: Timeline, times: Array) -> Array:
+    ahead = np.gradient(line.speeds, line.times[1]) * np.cos(line.facing) / Pace.of(rig).gravity
+    surge = np.clip(line.at(ahead, times + ANTICIPATION), -MOST_SURGE, MOST_SURGE)
+    lag = lag_behind(surge[:, None], 1 / times[1], SETTLING_RATE, SETTLING_DAMPING)
+    return np.asarray(surge + lag[:, 0])

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..course.course import Course
-from ..maths.arrays import UP, Array, affine, lerp, norm, transform, vectors_of
+from ..maths.arrays import UP, Array, affine, inverse, lerp, norm, transform, vectors_of
 from ..maths.rotations import about
 from ..maths.series import blur, smooth_cover
 from ..steps.foot_placing import route_height
 from ..steps.foot_plan import FootPlan
 from ..steps.probing import stand_off
-from .unfolding import SWING_SLACK, rises
+from .unfolding import rises, swing_slack
 
 DEEPEST_CROUCH = 0.45  # of the hips' height
 # From how far a body sinks and tips nose down, to the motions that put it so or where its hips are.
@@ -53,7 +53,8 @@ def fit_plane(rig: Rig, heights: Array) -> Array:
     spread = feet - feet.mean(axis=0)
     if rig.biped:
         return np.array([heights.mean(axis=0), 0 * heights[0], 0 * heights[0]])
-    slopes = np.linalg.solve(spread.T @ spread + 0.01 * np.eye(2), spread.T @ heights)
+    moments = np.pad(spread.T @ spread, (0, 1)) + 0.01 * np.eye(3)
+    slopes = inverse(moments)[:2, :2] @ spread.T @ heights
     return np.vstack([heights.mean(axis=0) - feet.mean(axis=0) @ slopes, slopes])
 
 
@@ -146,8 +147,7 @@ def leg_drop(offsets: Array, reach: Array | float) -> Array:
 def _drops(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array:
     drops = []
     for leg, hip, foot in zip(rig.legs, hips, feet, strict=True):
-        # In the middle of its swing a foot may fall short; the body should not duck for that.
-        slack = SWING_SLACK * (1 - smooth_cover(1.0 * foot.planted, 0.085 * cycle))
+        slack = swing_slack(foot, cycle)
         limit = DEEPEST_CROUCH * max(leg.joints[0, 2], 0.2)
         limit *= 1 - 0.7 * leg.sprawl  # sinking does little for a leg that reaches out
         drops.append(np.minimum(leg_drop(hip - foot.ankle, foot.longest + slack), limit))

@@ -4,16 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..anatomy.back import Back
 from ..anatomy.rig import Rig
 from ..course.course import Course
-from ..gait.profiles import SPRAWLED, GaitProfile, gait_profile
-from ..gait.settings import WalkSettings
-from ..maths.arrays import UP, Array, affine, apply, lerp, vectors_of
+from ..gait.bodies import SPRAWLED
+from ..gait.pace import Pace
+from ..maths.arrays import UP, Array, affine, apply, compose, dot, smoothstep, vectors_of
+from ..maths.rotations import about
 from ..maths.series import blur
 from ..skeleton import lineage
 from ..steps.foot_plan import FootPlan
-from .beat import FORE, HIND, Beat
-from .carriage import Carriage, along_body, belly_lift, fit_plane, in_reach, tilt
+from .attitudes import trunk_waves
+from .beat import Beat
+from .carriage import Carriage, along_body, belly_lift, in_reach, tilt
 
 # An animal that sits on folded legs gets up to walk. Lengths are in leg lengths.
 LEAST_ROOM = 0.1  # left for a leg to fold
@@ -22,14 +25,20 @@ HIP_PER_JOINT = 1.7  # how far a hip rises to lift such a joint by 1
 MOST_GETTING_UP = 0.2
 GETTING_UP_HASTE = 3  # it is up by a third of its full vigour
 
+WAKING = 0.2  # seconds in which it begins to sink for its first step
+
 MOST_BANK = 0.35  # radians
 BANK_SMOOTHING = 0.4  # seconds
 BANK_PIVOT = 0.5  # how far below the hips the body banks, as a share of their height
 
-MOST_SQUARING = np.radians(11)  # an idle pose's hips are turned this far toward the path at most
-NARROW_HIPS = 0.1  # from the midline; wider hips twist and drop less than the profile says
-SHORTEST_HALF_BACK = 0.05
-SLOPE_ARCH = 0.5  # the share of a change of slope that the back follows
+STEEPEST_DESCENT = 0.15  # radians; a steeper slope leans the trunk no farther back
+STOOP_SMOOTHING = 0.4  # seconds
+# Radians for an acceleration of 1 g
+SURGE_STOOP = 0.6  # of a trunk over two legs
+SURGE_DIVE = 0.15  # of a long body
+
+MOST_BLADE_SWING = np.radians(30)
+MOST_BLADE_SLIDE = 0.09  # leg lengths by which that moves the shoulder
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +48,7 @@ class BodyMotion:
     yaw: Array  # the body's steady attitude, without its rhythm
     pitch: Array
     roll: Array
-
-
-@dataclass(frozen=True, eq=False)
-class _Attitude:
-    """Of one bone of the back, in radians at each frame."""
-
-    yaw: Array
-    arch: Array | float  # added to the body's pitch
-    drop: Array  # added to its roll
+    stoop: Array  # of the chest, forward from that
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,53 +62,35 @@ class _Back:
 
 
 def move_body(
-    rig: Rig,
-    course: Course,
-    carriage: Carriage,
-    beat: Beat,
-    feet: list[FootPlan],
-    times: Array,
-    settings: WalkSettings,
-    gravity: float,
+    rig: Rig, course: Course, carriage: Carriage, beat: Beat, feet: list[FootPlan]
 ) -> BodyMotion:
-    """`gravity` is in leg lengths per second²."""
-    amounts = settings.amounts
-    fps = settings.fps
-    profile = gait_profile(rig, beat.running)
+    times = beat.times
+    fps = 1 / times[1]
     lively = 1 - SPRAWLED.body_damping * rig.sprawl
+    lean = beat.amount("lean")
+    stoop = _stoop(course, beat) * lean * rig.biped
+    waves = trunk_waves(rig, course, beat, stoop)
 
-    heave, rock, _ = fit_plane(rig, beat.bounce() * (profile.bounce * amounts.bounce * lively))
     raised, tipped_up = _getting_up(rig, beat.vigour)
-    heave = heave + raised + (SPRAWLED.rise * rig.sprawl - profile.crouch * lively) * beat.vigour
-    rock = rock + tipped_up
+    crouch = (beat.profile.crouch * lively - SPRAWLED.rise * rig.sprawl) * beat.vigour
+    rock = tipped_up - SURGE_DIVE * beat.surge * lean * lively * (not rig.biped)
+    bank = _bank(course, times, Pace.of(rig).gravity, fps) * lean * lively
 
-    bank = _bank(course, times, gravity, fps) * amounts.lean * lively
-    sway = (profile.sway + profile.width_sway * _half_width(rig)) * amounts.sway * lively
     hip_height = rig.hips[:, 2].mean()
-    aside = sway * beat.support(lag=profile.sway_lag) - BANK_PIVOT * hip_height * bank
-
     left = vectors_of(-np.sin(carriage.yaw), np.cos(carriage.yaw), 0 * times)
-    centre = carriage.place + left * aside[:, None]
-    centre[:, 2] += hip_height + heave + belly_lift(rig, course, carriage, times, fps)
+    centre = carriage.place + left * (waves.sway - BANK_PIVOT * hip_height * bank)[:, None]
+    centre[:, 2] += hip_height + waves.rise + raised - crouch
+    centre[:, 2] += belly_lift(rig, course, carriage, times, fps)
     pitch = carriage.pitch + rock
     roll = carriage.roll + bank
-
-    bones = rig.trunk.back if rig.body >= 0 else [-1]
-    if rig.biped:
-        pelvis = _pelvis_attitude(rig, course, beat, profile, times, settings)
-        attitudes = dict.fromkeys(bones, pelvis)
-    else:
-        attitudes = {
-            bone: _back_attitude(rig, bone, course, beat, profile, times, settings)
-            for bone in bones
-        }
+    swings = _blade_swings(rig, carriage, beat, feet)
 
     def posed(tipped: Array | float) -> _Back:
         turns = {
             bone: tilt(attitude.yaw, pitch - tipped + attitude.arch, roll + attitude.drop)
-            for bone, attitude in attitudes.items()
+            for bone, attitude in waves.attitudes.items()
         }
-        return _place_back(rig, turns, centre, tipped)
+        return _with_blades(rig, _place_back(rig, turns, centre, tipped), swings)
 
     back = posed(0.0)
 
@@ -119,15 +102,46 @@ def move_body(
 
     sunk, tipped = in_reach(rig, hips, feet, fps * course.timeline.cycle)
     hips(sunk, tipped)  # leaves `back` posed for the final tip
+    back.motion[:, 2, 3] -= np.interp(times * smoothstep(times / WAKING), times, sunk)
 
-    back.motion[:, 2, 3] -= sunk
     turns = {bone: turn for bone, turn in back.turns.items() if bone != rig.body}
-    return BodyMotion(back.motion, turns, carriage.yaw, pitch - tipped - rock, roll)
+    return BodyMotion(back.motion, turns, carriage.yaw, pitch - tipped - rock, roll, stoop)
 
 
-def _half_width(rig: Rig) -> float:
-    """The hips' mean distance from the midline."""
-    return float(np.abs(rig.hips[:, 1]).mean())
+def _stoop(course: Course, beat: Beat) -> Array:
+    """In radians."""
+    profile = beat.profile
+    uphill = np.arctan(course.profile.slope(course.station(beat.times))) * beat.forward
+    stoop = np.radians(profile.stoop) * np.maximum(
+        np.cos(beat.line.at(beat.line.facing, beat.times)), 0
+    )
+    stoop = stoop + profile.slope_stoop * np.maximum(uphill, -STEEPEST_DESCENT)
+    stoop = blur(stoop * beat.vigour, STOOP_SMOOTHING / beat.times[1]) * beat.stirring
+    return np.asarray(stoop + SURGE_STOOP * beat.surge)
+
+
+def _blade_swings(
+    rig: Rig, carriage: Carriage, beat: Beat, feet: list[FootPlan]
+) -> dict[int, Array]:
+    """By leg, the turn (frames, 3, 3) with which its shoulder blade follows the foot."""
+    swings = {}
+    ahead = vectors_of(np.cos(carriage.yaw), np.sin(carriage.yaw), 0 * carriage.yaw)
+    for index, blade in ({} if rig.biped else Back.of(rig).blades).items():
+        hip, *_, ankle = rig.legs[index].joints
+        lead = dot(feet[index].ankle - carriage.place, ahead) - ankle[0]
+        angle = beat.profile.fore.blade_swing * beat.vigour * np.arctan(lead / (hip - ankle)[2])
+        most = min(MOST_BLADE_SWING, MOST_BLADE_SLIDE / blade.lever)
+        swings[index] = about(blade.axis, most * np.tanh(angle / MOST_BLADE_SWING))
+    return swings
+
+
+def _with_blades(rig: Rig, back: _Back, swings: dict[int, Array]) -> _Back:
+    for index, swing in swings.items():
+        blade = Back.of(rig).blades[index]
+        still = back.turns[blade.bone]
+        back.turns[blade.bone] = compose(still, swing)
+        back.hips[index] += apply(back.turns[blade.bone] - still, blade.link)
+    return back
 
 
 def _getting_up(rig: Rig, vigour: Array) -> tuple[Array, Array]:
@@ -152,65 +166,6 @@ def _bank(course: Course, times: Array, gravity: float, fps: float) -> Array:
 
     bank = -np.arctan(turn_rate * speed / gravity) * forward
     return blur(np.clip(bank, -MOST_BANK, MOST_BANK), BANK_SMOOTHING * fps)
-
-
-def _pelvis_attitude(
-    rig: Rig, course: Course, beat: Beat, profile: GaitProfile, times: Array, settings: WalkSettings
-) -> _Attitude:
-    """On two legs, every bone between the hips turns alike."""
-    amounts = settings.amounts
-    across = (rig.hips[0] - rig.hips[-1]) * rig.legs[0].side
-    askew = np.clip(np.arctan2(across[0], across[1]), -MOST_SQUARING, MOST_SQUARING)
-    narrow = NARROW_HIPS / max(_half_width(rig), NARROW_HIPS)
-
-    lead = beat.lead(lag=profile.twist_lag)
-    twist = -np.radians(profile.twist) * narrow**0.5 * amounts.twist * lead
-
-    support = beat.support(lag=profile.pelvis_drop_lag)
-    drop = np.radians(profile.pelvis_drop) * narrow * amounts.sway * support
-    return _Attitude(yaw=course.yaw(times) + twist + askew * beat.vigour, arch=0.0, drop=drop)
-
-
-def _back_attitude(
-    rig: Rig,
-    bone: int,
-    course: Course,
-    beat: Beat,
-    profile: GaitProfile,
-    times: Array,
-    settings: WalkSettings,
-) -> _Attitude:
-    """A bone of a long back follows the fore or the hind legs, by how near it is to each."""
-    amounts = settings.amounts
-    lively = 1 - SPRAWLED.back_damping * rig.sprawl
-    half_length = max(float(np.ptp(rig.hips[:, 0])) / 2, SHORTEST_HALF_BACK)
-    ahead = float(np.clip(_ahead(rig, bone), -half_length, half_length))
-    fore_share = (1 + ahead / half_length) / 2
-
-    lag = profile.twist_lag
-    lead = lerp(beat.lead(HIND, lag), beat.lead(FORE, lag), fore_share)
-    twist = -np.radians(profile.twist) * amounts.twist * lively * lead
-
-    lag = profile.pelvis_drop_lag
-    support = lerp(beat.support(HIND, lag), beat.support(FORE, lag), fore_share)
-    drop = np.radians(profile.pelvis_drop) * amounts.sway * lively * support
-
-    # The back arches over a crest and dips through a hollow, and flexes in a gallop.
-    slope_here = np.arctan(course.profile.slope(course.station(times, ahead)))
-    slope_at_middle = np.arctan(course.profile.slope(course.station(times, 0.0)))
-    arch = SLOPE_ARCH * course.bend * (slope_here - slope_at_middle) * beat.forward
-    arch -= np.radians(profile.back_flexion) * course.bend * ahead / half_length * beat.gather()
-    return _Attitude(yaw=course.yaw(times, ahead) + twist, arch=arch, drop=drop)
-
-
-def _ahead(rig: Rig, bone: int) -> float:
-    """Where along the back a bone takes its turn from. A rigid back turns as its middle does."""
-    if len(rig.trunk.back) < 2 or rig.sprawl > 0.5:
-        return 0.0
-
-    while rig.movable is not None and bone not in rig.movable and bone != rig.body:
-        bone = rig.figure.skeleton.parents[bone]
-    return float(rig.joints[bone, 0]) if bone >= 0 else 0.0
 
 
 def _place_back(rig: Rig, turns: dict[int, Array], centre: Array, tipped: Array | float) -> _Back:

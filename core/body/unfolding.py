@@ -4,12 +4,15 @@ import numpy as np
 
 from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..maths.arrays import Array, norm
-from ..maths.series import smooth_cover
+from ..maths.arrays import Array, lerp, norm, smoothstep
+from ..maths.series import blur, smooth_cover
 from ..steps.foot_plan import FootPlan
 
 LEAST_CLIMB = 0.05  # leg lengths up or down, in one step
 SWING_SLACK = 0.3  # by which a foot may fall short in the middle of its swing
+RUNNING_SLACK = 2.0
+WALKING_DUTY = 0.47  # a foot that is down for less of the time begins to run
+RUNNING_RANGE = 0.1
 LEAST_CRAMP = 0.01  # leg lengths; less is not worth a rise
 FULL_SPRAWL = 0.9  # a leg that sprawls more folds as it likes
 VAULT_SHARE = 0.7  # of what a leg could gain on its toes; the rest is kept in hand
@@ -46,6 +49,17 @@ def rises(rig: Rig, hips: Array, feet: list[FootPlan], cycle: float) -> Array | 
     return lifts
 
 
+def swing_slack(foot: FootPlan, cycle: float) -> Array:
+    """How far a foot may fall short in the air, so that the body need not duck for it.
+
+    A runner's, which is seldom down, may do so at once and by any length.
+    """
+    down = 1.0 * foot.planted
+    running = smoothstep((WALKING_DUTY - blur(down, 2 * cycle)) / RUNNING_RANGE)
+    walking = SWING_SLACK * (1 - smooth_cover(down, SLACK_SMOOTHING * cycle))
+    return lerp(walking, RUNNING_SLACK * (1 - down), running)
+
+
 def _cramp(leg: Leg, offsets: Array, foot: FootPlan) -> Array:
     """How far the hip is too low. `offsets` (frames, 3) go from the ankle to the hip.
 
@@ -75,8 +89,7 @@ def _spare(leg: Leg, offsets: Array, foot: FootPlan, cycle: float) -> Array:
         if leg.folding.bends
         else STIFF_REACH * leg.folding.reach
     )
-    in_air = 1 - smooth_cover(1.0 * foot.planted, SLACK_SMOOTHING * cycle)
-    highest = _hip_height(reach + SWING_SLACK * in_air, offsets)
+    highest = _hip_height(reach + swing_slack(foot, cycle), offsets)
     return np.asarray(np.maximum(highest - offsets[:, 2], 0))
 
 

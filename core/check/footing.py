@@ -13,6 +13,7 @@ from ..maths.arrays import (
     inverse_affine,
     norm,
     pick,
+    product,
     reject,
     transform,
 )
@@ -49,7 +50,7 @@ def footing(
     places = pick(holds.places, foot.hold)
     # A foot in the air takes the last row, which is of the foothold's plane alone.
     levels = np.vstack([holds.relief, 0 * holds.relief[:1]])
-    heights = apply(skinning.swapaxes(1, 2), normals) @ bound
+    heights = product(apply(skinning.swapaxes(1, 2), normals), bound)
     heights -= levels[np.where(foot.planted, foot.hold, -1)]
     lowest = heights.argmin(axis=1)
     least = heights[frames, lowest]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..gait.gaits import Gait
+from ..gait.gaits import Gait, gait
 from ..gait.pace import Pace
 from ..gait.striding import Rhythm
 from .analysis import Contacts
@@ -38,11 +38,16 @@ class Clip:
     @property
     def _usual_stride(self) -> float:
         pace = Pace.of(self.take.rig)
-        duty = self.contacts.duties.max()
-        return float(pace.stride(np.array(pace.speed(0.15 if duty > 0.5 else 1.0)), duty))
+        return pace.natural_stride(self._gait, pace.speed(self._gait.froude))
+
+    @property
+    def _gait(self) -> Gait:
+        contacts = self.contacts
+        if contacts.duties.max() > 0.5:
+            return Gait("WALK", contacts.lands, contacts.duties, froude=0.15)
+        return Gait(gait(self.take.rig, "RUN").name, contacts.lands, contacts.duties, froude=1.0)
 
     def rhythm(self, fps: float) -> Rhythm:
         contacts = self.contacts
         frames = float(np.ptp(self.take.frames))
-        gait = Gait(contacts.lands, contacts.duties, froude=0.0)
-        return Rhythm(gait, contacts.stride * fps / frames, contacts.stride, frames)
+        return Rhythm(self._gait, contacts.stride * fps / frames, contacts.stride, frames)

@@ -143,14 +143,13 @@ class ClipFootwork:
         steps: Steps,
         swings: Swings,
         line: Timeline,
-        height: float | None,
     ) -> None:
         self.foot = foot
         self.steps = steps
         self.line = line
         self.flat = leg.flat_ankle
-        gain = max(LEAST_CLEARANCE, 4 * (height or 0))
-        self.clearance = np.full((len(steps.lifts), len(SHARES)), gain)
+        height = line.manner.or_natural("step_height", steps.lifts, 0 * steps.lifts)
+        self.clearance = np.outer(np.maximum(LEAST_CLEARANCE, 4 * height), np.ones(len(SHARES)))
         usual = line.at(line.duties[index] / line.cadence, steps.moments)
         down = np.r_[steps.lifts, np.inf] - np.r_[-np.inf, steps.lands]
         # Short steps and steps up or down roll and kick less than the clip's full ones.

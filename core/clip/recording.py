@@ -8,6 +8,7 @@ from ..maths.arrays import UP, Array, norm
 from ..skeleton import Skeleton
 
 AXES = np.vstack([np.eye(3)[::-1], -np.eye(3)[::-1]])
+PAUSE = 0.1  # of its usual pace
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,10 @@ def find_up(recording: Recording) -> Array:
     if len(points) < 3:
         return UP
     moves = norm(np.diff(points, axis=0))
-    heights = points[1:] @ AXES.T
+    paces = moves.mean(axis=1)
+    is_moving = paces >= PAUSE * np.percentile(paces, 90)  # in a pause, all of it is still
+    moves = moves[is_moving]
+    heights = points[1:][is_moving] @ AXES.T
     slips = np.take_along_axis(moves, heights.argmin(axis=1), axis=1).mean(axis=0)
     wander = np.ptp(np.percentile(heights.min(axis=1), (5, 60), axis=0), axis=0)
     size = np.median(np.ptp(heights, axis=1).max(axis=1))

@@ -41,7 +41,8 @@ class ClipMover(Mover):
         stance = super().stance
         if not self.clip.own_steps:
             return stance
-        return replace(stance, walking=np.array([foot.place for foot in self._feet]))
+        walking = np.array([foot.place for foot in self._feet])
+        return replace(stance, walking=walking, is_recorded=True)
 
     def passing(self, leg: int, settings: WalkSettings) -> float:
         return 0.5 if self.clip.own_steps else super().passing(leg, settings)
@@ -52,7 +53,7 @@ class ClipMover(Mover):
         if not self.clip.own_steps:
             return super().footwork(line, settings, leg, steps, swings)
         own = self.rig.legs[leg]
-        return ClipFootwork(self._feet[leg], own, leg, steps, swings, line, settings.step_height)
+        return ClipFootwork(self._feet[leg], own, leg, steps, swings, line)
 
     def warnings(self, plan: Plan) -> list[str]:
         marching = f"The clip's feet barely push along the ground. {GENERATED_STEPS}"

@@ -1,13 +1,14 @@
 """A controller is a stepper, which times the feet, and a mover, which moves the body over them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
+from ..air.leap import with_feet_in_air, with_leap
 from ..anatomy.rig import Rig
 from ..body.carriage import Carriage, carry
 from ..course.course import Course
-from ..course.timeline import Timeline, Timing
-from ..gait.pace import Pace
+from ..course.timeline import Timeline
+from ..course.timing import Timing
 from ..gait.settings import WalkSettings
 from ..gait.speeds import Speeds
 from ..gait.stance import Stance, find_stance
@@ -44,8 +45,9 @@ class Mover:
         """Those that it performs by itself. Any others are layered on."""
         return frozenset()
 
-    def spine_bend(self, settings: WalkSettings) -> float:
-        """From 0 for a straight back, to 1 for one that follows the route."""
+    @property
+    def bends(self) -> float:
+        """From 0 for a straight back, to 1 for one that can follow the route."""
         return 0.0
 
     @property
@@ -59,7 +61,7 @@ class Mover:
     def footwork(
         self, line: Timeline, settings: WalkSettings, leg: int, steps: Steps, swings: Swings
     ) -> Footwork:
-        return GeneratedFootwork(self.rig, leg, steps, swings, line, settings, Pace.of(self.rig))
+        return GeneratedFootwork(self.rig, leg, steps, swings, line)
 
     def warnings(self, plan: Plan) -> list[str]:
         return []
@@ -77,6 +79,7 @@ class Stepping:
 
 class Stepper:
     keeps_up = False  # with any speed, rather than refuse one that its steps are too short for
+    can_leap = True
     # Drive plans the moment ahead again and again. What was done by this time of the bake stays.
     keeps_until: float | None = None
 
@@ -91,7 +94,9 @@ class Controller:
 
     def timing(self, settings: WalkSettings) -> Timing:
         rhythm = self.mover.rhythm(settings.fps)
-        return Timing(self.mover.rig, settings, rhythm, self.stepper.keeps_up)
+        return Timing(
+            self.mover.rig, settings, rhythm, self.stepper.keeps_up, self.stepper.can_leap
+        )
 
     def plan(self, course: Course, settings: WalkSettings) -> Job[Plan]:
         rig = self.mover.rig
@@ -103,7 +108,15 @@ class Controller:
         placed = yield from part(job, 0.5, 0.9)
 
         carriage = carry(rig, placed.course, placed.times, placed.rises)
+        leaps = placed.course.timeline.travel.leaps
+        for leap in leaps:  # so that the body does not stoop for feet that it is about to carry
+            ground = placed.course.ground(placed.times)
+            feet = with_feet_in_air(rig, placed.feet, carriage.travel, ground, placed.times, leap)
+            placed = replace(placed, feet=feet)
+
         plan = mover.plan(placed, carriage, settings)
+        for leap in leaps:
+            plan = with_leap(rig, plan, leap)
         if course.climbs:  # it may have sunk to reach its feet
             body_world = plan.ground.to_world(plan.body)
             plan = plan.lowered(-stand_off(rig, course, body_world, plan.times))

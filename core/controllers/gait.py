@@ -5,7 +5,6 @@ from ..body.carriage import Carriage
 from ..body.trunk_motion import move_body
 from ..body.upper_body import move_upper_body
 from ..course.course import Course
-from ..gait.pace import Pace
 from ..gait.settings import WalkSettings
 from ..plan.plan import GaitState, Plan
 from ..progress import Job, done
@@ -24,18 +23,17 @@ class GaitStepper(Stepper):
 
 
 class GeneratedMover(Mover):
-    def spine_bend(self, settings: WalkSettings) -> float:
+    @property
+    def bends(self) -> float:
         rig = self.rig
-        return settings.amounts.spine_bend * (1 - rig.sprawl) * (len(rig.trunk.back) > 1)
+        return (1 - rig.sprawl) * (len(rig.trunk.back) > 1)
 
     def plan(self, placed: PlacedFeet, carriage: Carriage, settings: WalkSettings) -> Plan:
         rig = self.rig
         course = placed.course
         times = placed.times
         beat = Beat.of(rig, course.timeline, times)
-        gravity = Pace.of(rig).gravity
-
-        body = move_body(rig, course, carriage, beat, placed.feet, times, settings, gravity)
+        body = move_body(rig, course, carriage, beat, placed.feet)
         return Plan(
             times=times,
             ground=course.ground(times),
@@ -43,6 +41,6 @@ class GeneratedMover(Mover):
             travel=carriage.travel,
             body=body.motion,
             feet=placed.feet,
-            turns=body.turns | move_upper_body(rig, course, body, beat, times, settings),
+            turns=body.turns | move_upper_body(rig, course, body, beat),
             gait=GaitState.of(course.timeline, times),
         )

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..body.carriage import Carriage
 from ..course.course import Course
-from ..course.timeline import Timeline, Timing
+from ..course.timeline import Timeline
+from ..course.timing import Timing
 from ..gait.gaits import gait
 from ..gait.pace import Pace
 from ..gait.settings import WalkSettings
@@ -41,7 +42,7 @@ class NetworkMover(Mover):
         """Only to time the route by."""
         speed = self.speeds(WalkSettings()).walk
         walk = gait(self.rig, "WALK")
-        stride = float(Pace.of(self.rig).stride(np.array(speed), walk.duties.max()))
+        stride = Pace.of(self.rig).natural_stride(walk, speed)
         return Rhythm(walk, speed, stride, fps * stride / speed)
 
     def speeds(self, settings: WalkSettings) -> Speeds:
@@ -75,6 +76,7 @@ class NetworkMover(Mover):
 
 class NetworkStepper(Stepper):
     keeps_up = True
+    can_leap = False
 
     def __init__(self, learned: Learned) -> None:
         self._learned = learned

@@ -26,7 +26,8 @@ class ReactiveStepper(Stepper):
     def step(self, course: Course, mover: Mover, settings: WalkSettings) -> Job[Stepping]:
         line = course.timeline
         table = line.travel.timetable
-        if table and table.lap is not None:  # reflexes never repeat exactly, and a loop must
+        # Reflexes never repeat exactly, as a loop must, and cannot foresee a take-off.
+        if (table and table.lap is not None) or line.travel.leaps:
             return (yield from GaitStepper().step(course, mover, settings))
 
         probe = Probe(mover.rig, course)

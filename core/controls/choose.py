@@ -30,9 +30,8 @@ def walked_bones(rig: Rig) -> list[int]:
     limbs = [bone for limb in _limbs(rig) for bone in (*limb.chain, limb.end)]
     toes = [leg.bones.toe for leg in rig.legs if leg.bones.toe >= 0]
     limbs += [bone for arm in trunk.all_arms for bone in arm.bones]
-    return sorted(
-        {*trunk.back, *trunk.spine, *trunk.neck, *trunk.tail, *limbs, *toes, *rig.sockets}
-    )
+    middle = (*trunk.back, *trunk.spine, *trunk.neck, *trunk.to_head, *trunk.tail)
+    return sorted({*middle, *limbs, *toes, *rig.sockets})
 
 
 def choose_controls(

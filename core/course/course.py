@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..gait.profiles import Value
 from ..gait.settings import RATE
 from ..ground.placed import PlacedGround
 from ..ground.scenery import Scenery, rigid
@@ -32,7 +33,7 @@ class Course:
     timeline: Timeline
     scenery: Scenery  # whose time 0 is the timeline's
     placement: Placement | None = None  # the identity, on still and ordinary ground
-    bend: float = 0.0  # 1 if each part of the body follows the route, 0 if the body stays straight
+    bends: float = 0.0  # 1 if its back can follow the route, and 0 if it stays straight
 
     @property
     def climbs(self) -> bool:
@@ -46,9 +47,13 @@ class Course:
             return stations
         return np.asarray(stations + ahead * np.cos(line.at(line.facing, times)))
 
+    def bend(self, times: Array) -> Value:
+        """How far each part of the body follows the route."""
+        return self.bends * self.timeline.manner.amount("spine_bend", times)
+
     def yaw(self, times: Array, ahead: float = 0.0) -> Array:
         line = self.timeline
-        heading = self.route.heading(self.station(times, self.bend * ahead))
+        heading = self.route.heading(self.station(times, ahead and self.bend(times) * ahead))
         return np.asarray(heading + line.at(line.facing + line.travel.spin, times))
 
     def to_world(self, times: Array) -> Array:

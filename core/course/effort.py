@@ -3,16 +3,17 @@
 import numpy as np
 
 from ..anatomy.rig import Rig
+from ..gait.bodies import body_profile
 from ..gait.pace import Pace
-from ..gait.profiles import body_profile
-from ..maths.arrays import Array
+from ..gait.settings import RATE
+from ..maths.arrays import Array, smoothstep, wrap
 from ..maths.series import blur, smooth_cover
 from .profile import Profile
 from .route import Route
 from .stairs import Flight, find_flights
 
 TREADS_PER_STRIDE = (6, 4, 3, 2, 1, 0.5, 0.25)
-LONGEST_STAIR_STRIDE = 0.85  # of a level stride, if it takes more than one tread
+LONGEST_STAIR_STRIDE = 0.93  # of a level stride, if it takes more than one tread
 MOST_SQUARED_SLOPE = 0.5  # a steeper slope takes no more steps
 
 # In leg lengths along the route
@@ -24,6 +25,13 @@ STAIRS_END_EARLY = 0.2
 # More steps, as a share of those forward
 SIDEWAYS_EFFORT = 1.6
 BACKWARD_EFFORT = 0.3
+
+# Too fast for a sidestep, two legs turn toward the way ahead and cross. The chest keeps its facing.
+FASTEST_SIDESTEP = 0.42  # of the walking speed
+CROSSING_RANGE = 0.3
+SWIVEL_SHARE = 0.72  # of the facing
+FARTHEST_AHEAD = np.radians(110)  # at a greater facing, they go backward
+SWIVEL_EASE = 0.4  # seconds
 
 
 def ground_effort(
@@ -55,11 +63,12 @@ def ground_effort(
 
 def _treads_per_stride(rig: Rig, flight: Flight, stride: float) -> float:
     """The most that are neither too long nor too high."""
+    highest = body_profile(rig).stair_stretch * highest_step(rig)
     for count in TREADS_PER_STRIDE:
         length = count * flight.tread
         rise = count * flight.rise
         if count > 1:
-            fits = length <= LONGEST_STAIR_STRIDE * stride and rise <= highest_step(rig)
+            fits = length <= LONGEST_STAIR_STRIDE * stride and rise <= highest
         else:
             fits = length <= stride
         if fits:
@@ -77,3 +86,14 @@ def facing_effort(facing: Array) -> Array:
     sideways = np.sin(facing) ** 2
     backward = np.maximum(-np.cos(facing), 0)
     return np.asarray(1 + SIDEWAYS_EFFORT * sideways + BACKWARD_EFFORT * backward)
+
+
+def strafing_swivel(facing: Array, speeds: Array) -> Array:
+    """Radians by sample. `speeds` are shares of the walking speed."""
+    crossing = smoothstep((speeds * np.abs(np.sin(facing)) - FASTEST_SIDESTEP) / CROSSING_RANGE)
+    if not crossing.any():
+        return crossing
+
+    aside = wrap(facing)
+    aside = np.where(np.abs(aside) < FARTHEST_AHEAD, aside, wrap(facing + np.pi))
+    return blur(-SWIVEL_SHARE * aside * crossing, SWIVEL_EASE * RATE)

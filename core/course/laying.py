@@ -1,24 +1,27 @@
 """Lay a route or a guide on the scenery, as a course."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from ..anatomy.rig import Rig
 from ..ground.scenery import Scenery
 from ..ground.source import GroundSource, Strip
-from ..ground.surfaces import LevelFloor
+from ..ground.surfaces import LevelFloor, Solid
 from ..maths.arrays import Array, norm, transform
 from ..maths.series import distances_along, resample
 from ..progress import Job
 from .course import Course
 from .guide import Guide
-from .profile import MARGIN, Profile, trace, traced_stations
+from .hurdles import find_hurdles
+from .leaping import asked_leaps, choose_leaps
+from .profile import MARGIN, Profile, check_no_gaps, trace, traced_stations
 from .route import Route
 from .schedule import Schedule
 from .seating import (
     FARTHEST,
+    check_seated,
     has_ground,
     meant_storey,
     on_ground,
@@ -26,7 +29,7 @@ from .seating import (
     start_of,
     wants_to_climb,
 )
-from .timeline import Timing
+from .timing import Timing
 from .travel import Travel
 from .unrolling import Unrolled, unroll
 
@@ -116,7 +119,7 @@ def _swept(points: Array, motions: Array, radius: float) -> Array:
 class CourseBuilder:
     site: Site
     timing: Timing
-    bend: float
+    bends: float  # 1 if its back can follow the route, and 0 if it stays straight
     start: float = 0.0  # seconds into the bake
     give_way: GiveWay | None = None
 
@@ -147,27 +150,50 @@ class CourseBuilder:
     def _scenery(self) -> Scenery:
         return replace(self.site.scenery, start=self.start)
 
+    @property
+    def _still(self) -> Solid | None:
+        """The ground, unless the route moves over it."""
+        return self.site.scenery.still if self.site.route_motion is None else None
+
     def _timed(self, route: Route, plan: Travel | Schedule | None, lands: bool) -> Course:
+        timing = self.timing
         profile = self._profile(route, plan, lands)
-        timeline = self.timing.of(route, profile, plan)
-        return Course(route, profile, timeline, self._scenery, bend=self.bend)
+        timeline = timing.of(route, profile, plan)
+
+        asked = asked_leaps(timeline.travel)
+        if timing.can_leap and (asked or timeline.running.max() > 0.5):
+            hurdles = [] if self.site.climbs else find_hurdles(self._still, route, profile)
+            if hurdles or asked:
+                unhindered = timing.of(route, profile.bridging([x.span for x in hurdles]), plan)
+                leaps = choose_leaps(timing.rig, route, profile, unhindered, hurdles)
+                profile = profile.bridging(leaps)
+                timeline = timing.of(route, profile, plan, leaps)
+
+        if self.site.is_ordinary:
+            check_no_gaps(profile, route, timing.rig.size)
+        return Course(route, profile, timeline, self._scenery, bends=self.bends)
 
     def _profile(self, route: Route, plan: Travel | Schedule | None, lands: bool) -> Profile:
         if self.site.is_ordinary:
             storey = self._storey(np.append(route.points[0], route.start_height), lands)
-            return trace(self.site.scenery.still, route, storey, self.timing.rig.size)
+            return trace(self.site.scenery.still, route, storey)
         if self.site.climbs:
             return Profile.level(route)
 
         # Ground that moves is traced as a walker would find it who was not slowed by it.
         travel = self.timing.of(route, Profile.level(route), plan).travel
-        unrolled = self._unrolled(self._guide(route, travel), lands)
+        guide = self._guide(route, travel)
+        seats, found = on_ground(self._scenery, guide, self._storey(guide.points[0], lands))
+        unrolled = unroll(self.timing.rig, self._scenery, guide, seats, climbs=False)
         heights = np.interp(
             unrolled.travel.stations, unrolled.profile.stations, unrolled.profile.heights
         )
         stations = traced_stations(route)
         passed = np.maximum.accumulate(travel.stations)
-        return Profile.of(stations, np.interp(stations, passed, heights))
+        in_gap = np.interp(stations, passed, found) < 1
+        return Profile.with_holes(
+            stations, np.where(in_gap & ~in_gap.all(), np.nan, np.interp(stations, passed, heights))
+        )
 
     def _guide(self, route: Route, travel: Travel) -> Guide:
         guide = Guide.along(route, travel, self.start)
@@ -185,11 +211,14 @@ class CourseBuilder:
         elif self.site.climbs:
             seats = on_surfaces(rig, self._scenery, guide)
         else:
-            seats = on_ground(rig, self._scenery, guide, self._storey(guide.points[0], lands))
+            seats, found = on_ground(self._scenery, guide, self._storey(guide.points[0], lands))
+            check_seated(rig, guide, found)
         return unroll(rig, self._scenery, guide, seats, self.site.climbs)
 
     def _placed(self, unrolled: Unrolled) -> Course:
         route = unrolled.route
-        profile = unrolled.profile
-        timeline = replace(self.timing, keeps_up=True).of(route, profile, unrolled.travel)
-        return Course(route, profile, timeline, self._scenery, unrolled.placement, self.bend)
+        travel = unrolled.travel
+        flights = (np.interp(astuple(x), travel.times, travel.stations) for x in travel.leaps)
+        profile = unrolled.profile.bridging([(start, end) for start, end in flights])
+        timeline = replace(self.timing, keeps_up=True).of(route, profile, travel)
+        return Course(route, profile, timeline, self._scenery, unrolled.placement, self.bends)

@@ -1,7 +1,7 @@
 """Trace the ground along a route, staying on one storey."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import SurefootError
 from ..ground.surfaces import Ground
 from ..maths.arrays import Array
-from ..maths.series import blur
+from ..maths.series import blur, runs
 from .route import Route
 
 SPACING = 0.1  # leg lengths between rays
@@ -18,7 +18,11 @@ HEADROOM = 0.8  # rays start this far above the last ground, so a roof is never 
 DEEPEST_DROP = 0.9
 WIDEST_GAP = 0.6
 RAMP = 0.8  # leg lengths to each side over which stairs are smoothed into a ramp
-BATCH = 24
+BATCH = 160  # rays
+NEAR_GUESS = 0.15
+
+
+Span = tuple[float, float]  # two stations
 
 
 class PathOffGround(SurefootError):
@@ -30,6 +34,7 @@ class Profile:
     stations: Array
     heights: Array  # as traced, with narrow gaps bridged
     smooth: Array  # with stairs turned into ramps
+    gaps: tuple[Span, ...] = ()  # those that are too wide to step over, from edge to edge
 
     @staticmethod
     def of(stations: Array, heights: Array) -> "Profile":
@@ -40,6 +45,24 @@ class Profile:
     def level(route: Route) -> "Profile":
         stations = traced_stations(route)
         return Profile(stations, 0 * stations, 0 * stations)
+
+    @staticmethod
+    def with_holes(stations: Array, heights: Array) -> "Profile":
+        """For heights that are NaN where there is no ground."""
+        found = np.isfinite(heights)
+        edges = np.r_[-np.inf, stations, np.inf][runs(~found) + (0, 1)]
+        gaps = [(a, b) for a, b in edges.tolist() if a >= -SPACING and b - a > WIDEST_GAP + SPACING]
+        bridged = np.interp(stations, stations[found], heights[found])
+        return replace(Profile.of(stations, bridged), gaps=tuple(gaps))
+
+    def bridging(self, spans: Sequence[Span]) -> "Profile":
+        """Straight across each, for a body that is in the air there."""
+        kept = np.ones(len(self.stations), dtype=bool)
+        for start, end in spans:
+            kept[1:-1] &= (self.stations[1:-1] <= start) | (self.stations[1:-1] >= end)
+        heights = np.interp(self.stations, self.stations[kept], self.heights[kept])
+        gaps = (x for x in self.gaps if not any(a < x[1] and x[0] < b for a, b in spans))
+        return replace(Profile.of(self.stations, heights), gaps=tuple(gaps))
 
     def height(self, stations: Array) -> Array:
         return np.asarray(np.interp(stations, self.stations, self.smooth))
@@ -57,8 +80,8 @@ def traced_stations(route: Route) -> Array:
     return np.asarray(SPACING * np.arange(-round(MARGIN / SPACING), end))
 
 
-def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
-    """Start on the surface nearest to the height `storey`. `size` is only for messages."""
+def trace(ground: Ground, route: Route, storey: float) -> Profile:
+    """Start on the surface nearest to the height `storey`."""
     before = round(MARGIN / SPACING)
     stations = traced_stations(route)
     points = route.position(stations)
@@ -72,19 +95,21 @@ def trace(ground: Ground, route: Route, storey: float, size: float) -> Profile:
         _heights(ground, points[:before][::-1], start)[::-1],
         _heights(ground, points[before:], start),
     ]
-    found = np.isfinite(heights)
-    known = np.r_[stations[found], np.inf]
-    gaps = np.flatnonzero((np.diff(known) > WIDEST_GAP + SPACING) & (known[:-1] >= -SPACING))
-    if known[gaps[0]] < route.length - 2 * SPACING:
-        where = max(float(known[gaps[0]]), 0.0)
-        x, y = route.position(np.array(where)) * size
-        raise SurefootError(
-            f"The path leaves the ground {where / route.length:.0%} of the way along, near "
-            f"X {x:.2f}, Y {y:.2f}: there is a hole, an edge or a drop too deep to step down. "
-            "Keep the path over the ground, or add the missing ground."
-        )
-    heights = np.interp(stations, stations[found], heights[found])
-    return Profile.of(stations, heights)
+    return Profile.with_holes(stations, heights)
+
+
+def check_no_gaps(profile: Profile, route: Route, size: float) -> None:
+    """`size` is only for the message."""
+    if not profile.gaps or profile.gaps[0][0] >= route.length - 2 * SPACING:
+        return
+
+    where = max(profile.gaps[0][0], 0.0)
+    x, y = route.position(np.array(where)) * size
+    raise SurefootError(
+        f"The path leaves the ground {where / route.length:.0%} of the way along, near "
+        f"X {x:.2f}, Y {y:.2f}: there is a hole, an edge or a drop too deep to step down. "
+        "Keep the path over the ground, add the missing ground, or cross a gap at a run."
+    )
 
 
 def first_surface(ground: Ground, points: Array, storey: float) -> float:
@@ -105,28 +130,35 @@ def first_surface(ground: Ground, points: Array, storey: float) -> float:
     return np.nan
 
 
-def follow(cast: Callable[[slice, float], Array], count: int, height: float) -> Array:
-    """The heights at `count` places in a row. `cast` finds those of some, from a given height.
+def follow(cast: Callable[[slice, Array], Array], count: int, height: float) -> Array:
+    """The heights at `count` places in a row. `cast` finds those of some, from given heights.
 
-    Each ray starts just above the last hit. Rays go in batches while the ground stays near.
+    Each ray starts just above the last hit. So that many can go at once, those are guessed, and
+    the hits are kept as far as the guesses were near.
     """
     heights = np.full(count, np.nan)
+    before = np.full(count + 1, height)  # the last hit before each place
     done = 0
     while done < count:
-        hits = cast(slice(done, done + BATCH), height + HEADROOM)
-        moved = np.abs(hits - height) > 0.15
-        hits = hits[: 1 + int(moved.argmax())] if moved.any() else hits
-        heights[done : done + len(hits)] = hits
-        done += len(hits)
-        height = [height, *hits[np.isfinite(hits)].tolist()][-1]
+        rows = slice(done, min(done + BATCH, count))
+        guessed = before[rows].copy()
+        heights[rows] = hits = cast(rows, guessed + HEADROOM)
+
+        seen = np.concatenate([guessed[:1], hits])
+        latest = np.maximum.accumulate(np.arange(len(seen)) * np.isfinite(seen))
+        before[done : rows.stop + 1] = seen[latest]
+        before[rows.stop :] = before[rows.stop]
+
+        is_wrong = np.abs(before[rows] - guessed) > NEAR_GUESS
+        done += int(is_wrong.argmax()) if is_wrong.any() else len(hits)
     return heights
 
 
 def _heights(ground: Ground, points: Array, height: float) -> Array:
     origins = np.pad(points, ((0, 0), (0, 1)))
 
-    def cast(rows: slice, top: float) -> Array:
-        origins[rows, 2] = top
+    def cast(rows: slice, tops: Array) -> Array:
+        origins[rows, 2] = tops
         return ground.cast_down(origins[rows], HEADROOM + DEEPEST_DROP)[0]
 
     return follow(cast, len(points), height)

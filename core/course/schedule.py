@@ -22,6 +22,7 @@ class Mark:
     starts_lap: bool = False
     styles: tuple[tuple[str, float], ...] = ()  # weights, for a controller that has learned them
     own_speed: bool = False  # it keeps its speed, whatever the schedule's throttle says
+    leaper: int = 0  # the number of the waypoint that asks for a leap from here, if one does
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from ..errors import SurefootError
 from ..ground.atlas import Atlas
 from ..ground.scenery import Hits, Scenery
 from ..maths.arrays import UP, Array, dot, norm, reject, unit
-from ..maths.series import distances_along, resample
+from ..maths.series import distances_along, resample, runs
 from .effort import highest_step
 from .guide import Guide
 from .profile import DEEPEST_DROP, HEADROOM, WIDEST_GAP, PathOffGround, first_surface, follow
@@ -113,8 +113,11 @@ def on_surfaces(rig: Rig, scenery: Scenery, guide: Guide) -> Hits:
     return hits
 
 
-def on_ground(rig: Rig, scenery: Scenery, guide: Guide, storey: float) -> Hits:
-    """The ground under each sample, staying on one storey. Narrow gaps are bridged."""
+def on_ground(scenery: Scenery, guide: Guide, storey: float) -> tuple[Hits, Array]:
+    """The ground under each sample, staying on one storey, and whether there is any.
+
+    Gaps are bridged.
+    """
     points = guide.points
     times = guide.times
     at_start = Atlas(scenery, np.eye(4)[None], np.zeros(1))
@@ -128,8 +131,8 @@ def on_ground(rig: Rig, scenery: Scenery, guide: Guide, storey: float) -> Hits:
         np.full(points.shape, np.nan), np.tile(UP, (len(points), 1)), np.zeros(len(points), int)
     )
 
-    def cast(rows: slice, top: float) -> Array:
-        origins = points[rows] * (1, 1, 0) + top * UP
+    def cast(rows: slice, tops: Array) -> Array:
+        origins = points[rows] * (1, 1, 0) + np.outer(tops, UP)
         hits.fill(rows, scenery.cast(origins, -(HEADROOM + DEEPEST_DROP) * UP, times[rows]))
         return hits.points[rows, 2]
 
@@ -137,14 +140,25 @@ def on_ground(rig: Rig, scenery: Scenery, guide: Guide, storey: float) -> Hits:
     known = np.flatnonzero(hits.found)
     found = hits.found
     last = known[np.maximum(np.cumsum(found) - 1, 0)]
-    if (gaps := norm(points[:, :2] - points[last, :2]) > WIDEST_GAP).any():
-        x, y, _ = points[last[gaps.argmax()]] * rig.size
-        raise SurefootError(
-            f"The walk leaves the ground near X {x:.2f}, Y {y:.2f}: there is a hole, an edge or a "
-            "drop too deep to step down. Keep it over the ground, or add the missing ground."
-        )
     heights = np.interp(np.arange(len(points)), known, hits.points[known, 2])
-    return Hits(np.column_stack([points[:, :2], heights]), 0 * points + UP, hits.carriers[last])
+    seats = Hits(np.column_stack([points[:, :2], heights]), 0 * points + UP, hits.carriers[last])
+    return seats, found
+
+
+def check_seated(rig: Rig, guide: Guide, found: Array) -> None:
+    """Refuse a gap that is too wide to step over, unless it is leapt."""
+    leaps = guide.travel.leaps if guide.travel else ()
+    for start, end in runs(~found):
+        points = guide.points[max(start - 1, 0) : end]
+        first, last = guide.times[[start, end - 1]]
+        if any(leap.takeoff < last and first < leap.landing for leap in leaps):
+            continue
+        if norm(points[:, :2] - points[0, :2]).max() > WIDEST_GAP:
+            x, y, _ = points[0] * rig.size
+            raise SurefootError(
+                f"The walk leaves the ground near X {x:.2f}, Y {y:.2f}: there is a hole, an edge "
+                "or a drop too deep to step down. Keep it over the ground, or add what is missing."
+            )
 
 
 def _nearest(scenery: Scenery, points: Array, reach: float, times: Array) -> Hits:

@@ -5,24 +5,42 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import SurefootError
-from ..gait.pace import Pace
+from ..gait.pace import Pace, ordinary_walk
 from ..gait.settings import RATE, Signal, WalkSettings
 from ..maths.arrays import Array, smoothstep
 from ..maths.series import blur
 from ..motion import MOST_FRAMES
 from .effort import facing_effort
-from .route import Route
+from .route import ON_THE_SPOT, Route
 from .schedule import Schedule, Timetable
 
 # In seconds.
 WAIT = 0.05  # before the body starts to move
 LAST_STEPS = 6.0  # timed after the arrival, for the feet to settle in
 FACING_EASE = 0.3  # to each side of a change of facing
-TURN_EASE = 0.5  # that a turn on the spot takes, besides its angle's own time
-TURN_SLOWNESS = 1.5  # of a turn on the spot, against one that is walked
+TURN_EASE = 0.33  # that a turn on the spot takes, besides its angle's own time
+QUICKEST_RADIAN = 0.45  # of such a turn
+LONGEST_EASE = 3.0  # half the time to start or to stop
+GLANCE = 0.09  # in place of that where it only turns, so that the head can lead
+
+# The least that is, in cycles of a walk. Every foot must step before the body has left it behind.
+TWO_LEGS_EASE = 0.52  # a person stops from a walk in about a second
+MORE_LEGS_EASE = 0.8
+
+MOST_ACCELERATION = 0.42  # of gravity
+SPINNING_SWEEPS = 5.0  # by which the farthest foot can go round in a second
+
 TOO_LONG = (
     f"This walk would take more than {MOST_FRAMES:,} frames. Raise the speed or shorten the path."
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Leap:
+    """In seconds."""
+
+    takeoff: float
+    landing: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +53,7 @@ class Travel:
     timetable: Timetable | None = None
     spin: Array | float = 0.0  # radians turned on the spot, which no bend of the route shows
     drift: Array | float = 0.0  # radians between the route's heading and the way that the body goes
+    leaps: tuple[Leap, ...] = ()
 
 
 class TravelPlanner:
@@ -46,15 +65,16 @@ class TravelPlanner:
         self._natural = natural
         self._settings = settings
         self._facing = Signal.of(settings.facing)
-        turning_speed = min(natural, pace.speed(0.15))
-        self._seconds_per_radian = TURN_SLOWNESS * pace.turn_radius / turning_speed
-
+        self._gravity = pace.gravity
+        speed, stride = ordinary_walk(pace.rig)
+        self._least_ease = stride / speed * (TWO_LEGS_EASE if pace.rig.biped else MORE_LEGS_EASE)
+        self._seconds_per_radian = max(QUICKEST_RADIAN, pace.pivoting_sweeps / SPINNING_SWEEPS)
         # Any walker slows for a sharp corner.
         curvature = np.abs(np.gradient(route.headings, route.stations))
         self._cost = delay * np.maximum(1, pace.turn_radius * curvature) / settings.tempo
 
     def by_speed(self, ability: Signal) -> Travel:
-        """`ability` is the share of its natural speed that injuries leave to the walker."""
+        """`ability` is the share of its natural speed that injuries and moods leave it."""
         settings = self._settings
         if settings.speed is None:  # left to itself, it slows for sidesteps too
             speed = Signal(ability.times, self._natural * ability.values)
@@ -136,7 +156,12 @@ class TravelPlanner:
 
     def _ease(self, speed: float) -> float:
         """Half the seconds taken to start, or to stop."""
-        return float(np.clip(0.23 * speed**0.9, 0.85, 3.0) * self._settings.amounts.ease)
+        if self._route.length < ON_THE_SPOT:
+            return GLANCE
+        seconds = min(
+            max(speed / (MOST_ACCELERATION * self._gravity), self._least_ease), LONGEST_EASE
+        )
+        return float(seconds * self._settings.amounts.ease)
 
     def _eased(self, efforts: Array, covered: Array, ease: float) -> Array:
         """Stations, eased once for starts and stops, and again for stairs and corners."""

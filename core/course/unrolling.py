@@ -33,7 +33,7 @@ BOARDING = 0.3  # seconds to each side over which the body takes up a platform's
 CATCHING_UP = 1.5  # leg lengths to each side over which a longer way round is made up
 WALL_ROOM = 0.45  # between a wall and the hips
 STILL = 0.02  # leg lengths a second
-QUICKEST_TURN = 2.0  # times the rate at which a walker turns on the spot
+QUICKEST_TURN = 2.0  # times the rate at which a walker easily turns
 TIGHTEST_BEND = 0.9  # a radius
 TIPPING_LENGTH = 0.4  # of route for each radian round a corner, which takes more steps
 
@@ -203,7 +203,7 @@ def _headings(rig: Rig, moves: Array, ahead: Array | None, usual: Array) -> Arra
     """Toward `ahead`, or else the way that it moves, no faster than the body can turn."""
     pace = Pace.of(rig)
     speeds = norm(moves[:, :2]) * RATE
-    quickest = QUICKEST_TURN * pace.speed(0.15) / pace.turn_radius
+    quickest = QUICKEST_TURN * pace.easy_turning
     rates = np.maximum(quickest, 2 * speeds / pace.turn_radius)
     if ahead is None:  # it turns as it goes, so a tremble does not spin it round
         ahead = blur_vectors(moves, 0.3 * RATE)

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ..anatomy.figure import Figure
+from ..anatomy.legs.bones import LegBones
 from ..anatomy.legs.knees import CLEAR_BEND, bending_joints, first_knee
-from ..anatomy.legs.leg import LegBones, as_limb
 from ..anatomy.legs.limb import Limb
+from ..anatomy.legs.measuring import as_limb
 from ..anatomy.symmetry import Symmetry
 from ..anatomy.words import meanings
 from ..maths.arrays import UP, Array, cross, dot, inverse_affine, norm, reject, transform, unit

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..anatomy.facing import SURE, find_facing
 from ..anatomy.figure import Figure
-from ..anatomy.legs.leg import LegBones, as_limb, resolve
+from ..anatomy.legs.bones import LegBones, resolve
 from ..anatomy.legs.limb import Limb
+from ..anatomy.legs.measuring import as_limb
 from ..anatomy.spec import LegSpec, RigSpec
 from ..anatomy.standing import stands_as_well
 from ..anatomy.symmetry import Symmetry, symmetries
@@ -55,7 +56,7 @@ def read_body(evidence: Evidence) -> Reading:
     # A crouch or a stride hides which bone is the foot, so the rest pose shows that if it stands.
     standing = [first.figure, *(each.figure for each in others)]
     at_rest = {_bones(x): x for x in candidates[evidence.rest] if evidence.rest in standing}
-    options = [twins for x in support.legs for twins in _options(at_rest.get(_bones(x), x))]
+    options = [twins for x in support.legs for twins in _options(_plainer(x, at_rest))]
     specs = [spec for twins in options for spec in twins[0]]
     legs = [resolve(support.figure.skeleton, spec, "A leg") for spec in specs]
     figure = _standing_pose(evidence, legs, standing)
@@ -109,6 +110,12 @@ def _alike(pair: Pair, limbs: tuple[Limb, ...]) -> list[tuple[Limb, ...]]:
 
 def _bones(leg: Candidate) -> tuple[int, ...]:
     return tuple(bone for limb in leg.pair.limbs for bone in limb.bones)
+
+
+def _plainer(leg: Candidate, at_rest: dict[tuple[int, ...], Candidate]) -> Candidate:
+    """The same leg at rest; unless it sticks straight out there, as in a capture's zero pose."""
+    resting = at_rest.get(_bones(leg), leg)
+    return resting if resting.sprawl < leg.sprawl + 0.5 else leg
 
 
 def _options(leg: Candidate) -> list[Options]:

@@ -8,10 +8,12 @@ from ..anatomy.figure import Figure, descendants, path_length
 from ..anatomy.legs.limb import Limb, sole_length, sole_skin
 from ..anatomy.spec import LegSpec
 from ..anatomy.words import continues, named
-from ..maths.arrays import UP, dot, norm, reject, unit
+from ..maths.arrays import UP, Array, dot, norm, reject, unit
 from ..skeleton import lineage
 
 END_MARKER = 0.08  # of the limb's length: a last bone that is shorter is no segment
+LOWEST_HOCK = 0.19
+SHORT_BLADE = 0.2  # and a first one that is shorter may be a shoulder blade
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,9 @@ def _as_stub(
     direction = unit(limb.points[1] - limb.points[0])
     upright = limb.height > 0.45 * limb.length
     upright &= unit(limb.points[:2] - limb.points[-1])[:, 2].min() > 0.75
-    # How far it starts from its twin, over how far it ends.
-    starts, ends = (
-        norm(np.ptp(figure.rest_joints[[x.bones[i] for x in twins]], axis=0)) for i in (0, 1)
-    )
-    width = starts / max(ends, 1e-12) if len(twins) > 1 else 1.0
+    width = _starting_width(figure.rest_joints, twins)
+    if share < SHORT_BLADE:  # a capture's rest pose has no shoulders
+        width = min(width, _starting_width(figure.joints, twins))
     heights = limb.points[1:-1, 2] - limb.low
     long_bones = (limb.segments[1:] > 0.12) & ((heights > 0.2 * limb.height) | (not upright))
     solved = [chain for chain in ik_chains if len(set(limb.bones) & set(chain)) > 1]
@@ -76,6 +76,12 @@ def _as_stub(
         "bare": 0.7 * (figure.skin is not None and not len(figure.own_flesh[first])),
     }
     return float(sum(scores.values()))
+
+
+def _starting_width(joints: Array, twins: tuple[Limb, ...]) -> float:
+    """How far the first bone starts from its twin, over how far it ends."""
+    starts, ends = (norm(np.ptp(joints[[x.bones[i] for x in twins]], axis=0)) for i in (0, 1))
+    return float(starts / max(ends, 1e-12)) if len(twins) > 1 else 1.0
 
 
 def _runs_on(limb: Limb) -> bool:
@@ -130,11 +136,19 @@ def _foot(figure: Figure, limb: Limb) -> int:
         is_named = upright and called_foot[i] and heights[i] < 0.3 and is_last
         if not upright and (i == 1 or heights[i] > 0.16):
             continue  # all of a sprawled or folded leg is near the ground
+        if not has_sole and _is_hock(heights[i], directions[: i + 1]):
+            continue
         if is_twist and not (is_last and has_sole):
             continue
         if (is_low and (has_sole or upright)) or is_hoof or is_named:
             return i
     return 0
+
+
+def _is_hock(height: float, directions: Array) -> bool:
+    """Whether the last of these bones starts high up, and ends a zigzag."""
+    bends = dot(directions[:-1], directions[1:])[-2:]
+    return bool(height > LOWEST_HOCK and len(bends) == 2 and bends.max() < np.cos(np.radians(28)))
 
 
 def _is_toe(figure: Figure, limb: Limb, index: int) -> bool:

@@ -16,6 +16,7 @@ from .jump import LONGEST, USUAL_LENGTH
 from .script import Script, Waypoint, carried_through
 
 LEAST_HOLD = 1.0  # seconds, for a posture that was given none
+LEAP_SECONDS = 0.8  # for which a leap keeps its speed, whatever the next waypoint has
 LATE = 0.15  # seconds by which an arrival time may be missed without a warning
 
 
@@ -31,6 +32,7 @@ class Cue:
     hold: float = 0.0
     due: float | None = None
     starts_lap: bool = False
+    leaps: bool = False
 
     def passing(self, station: float) -> "Cue":
         """Only its way of moving, at another station."""
@@ -53,6 +55,7 @@ class Cue:
             starts_lap=self.starts_lap,
             styles=styles,
             own_speed=bool(self.waypoint.speed),
+            leaper=self.waypoint.number * self.leaps,
         )
 
 
@@ -82,14 +85,21 @@ def cues_at(
 ) -> Iterator[tuple[Cue, Cue]]:
     """Each waypoint as it is reached, and as it is left."""
     styles = carried_through([script.moving(each) for each in waypoints])
+    before = 0.0
     for i, (waypoint, ways) in enumerate(zip(waypoints, styles, strict=True)):
+        # A leap never slows its run up.
+        leaps = script.leaps_at(waypoint)
+        natural = [max(speeds.for_styles(script.pacing(way)), before * leaps) for way in ways]
         coming, going = (
-            Cue(waypoint, float(stations[i]), way, waypoint.speed or speeds.for_styles(way), {})
-            for way in ways
+            Cue(waypoint, float(stations[i]), way, waypoint.speed or speed, {})
+            for way, speed in zip(ways, natural, strict=True)
         )
+        before = going.speed
+
         held = script.held(waypoint)
         due = waypoint.arrival if i else None
-        yield replace(coming, held=held, hold=waypoint.hold, due=due, starts_lap=not i), going
+        coming = replace(coming, held=held, hold=waypoint.hold, due=due)
+        yield replace(coming, starts_lap=not i, leaps=leaps), going
 
 
 def missed_arrivals(cues: list[Cue], lateness: Array) -> dict[int, str]:
@@ -154,7 +164,10 @@ def stretches_of(
         waypoint = reaching.waypoint
         station = max(reaching.station, start)
         if laps and i % count == 0:
-            reaching = replace(reaching, due=None, starts_lap=True)
+            is_home = i == len(waypoints) - 1
+            reaching = replace(
+                reaching, due=None, starts_lap=True, leaps=reaching.leaps and not is_home
+            )
         cues.append(replace(reaching, station=station))
 
         if waypoint.weights.get("JUMP", 0) > 0:
@@ -165,6 +178,10 @@ def stretches_of(
             )
             jumper = waypoint.number
             cues = [leaving.passing(start)]
+        elif reaching.leaps:
+            following = float(stations[min(i + 1, len(stations) - 1)])
+            landing = min(station + LEAP_SECONDS * leaving.speed, following)
+            cues.append(leaving.passing(max(landing, station)))
         elif leaving.moving != reaching.moving:
             cues.append(leaving.passing(station))
     close(max(route.length, start), jumps=False)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..course.profile import Profile
 from ..course.route import Route
+from ..gait.manner import Manner
 from ..gait.settings import Signal
 from ..maths.arrays import UP, Array
 from ..maths.rotations import about
@@ -19,12 +20,16 @@ from .script import Script, Waypoint
 STEADY_CYCLES = 8  # planned, so that the middle one is far from starting and stopping
 SPARE_TIME = 2.0  # seconds more, for the start and the stop
 TRIAL_LENGTH = 40.0  # leg lengths
+RUN_UP = 1.5  # seconds
 HOLD = 2.0  # seconds for which a posture is held
 
 
 def plan_cycle(request: Request, cycle: Cycle) -> Job[Directed]:
     """A style that moves gives one stride. Any other goes from standing to standing."""
     script = Script([Waypoint(1, np.zeros(3), cycle.weights)], False, cycle.own_styles)
+    request = request.repeatable()
+    if script.leaps_at(script.waypoints[0]):
+        return _leap(request, cycle)
     if all(script.is_moving(style) for style in cycle.weights):
         return _stride(request, cycle)
     return _from_standing(request, cycle)
@@ -37,7 +42,8 @@ def _stride(request: Request, cycle: Cycle) -> Job[Directed]:
     styled = bool(cycle.weights.keys() - {"WALK"})
     if styled:
         speeds = request.controller.mover.speeds(settings)
-        settings = replace(settings, speed=speeds.for_styles(dict(cycle.weights)))
+        mood = 1.0 if settings.speed else float(Manner(settings).pace.values[0])
+        settings = replace(settings, speed=mood * speeds.for_styles(dict(cycle.weights)))
     request = replace(request, settings=settings)
     start, end = line = _straight(request, _steady_length(request))
 
@@ -64,6 +70,16 @@ def _from_standing(request: Request, cycle: Cycle) -> Job[Directed]:
     jumps = "JUMP" in cycle.weights
     start, end = _straight(request, USUAL_LENGTH if jumps else 0.0)
     ends = [Waypoint(1, start, cycle.weights, hold=HOLD * (not jumps)), Waypoint(1, end, {})]
+    directed = yield from through_waypoints(request, Script(ends, False, cycle.own_styles))
+    return replace(directed, kept=slice(0, len(directed.plan.times)))
+
+
+def _leap(request: Request, cycle: Cycle) -> Job[Directed]:
+    """With its run up and its run out."""
+    speed = request.controller.mover.speeds(request.settings).for_styles({"LEAP": 1.0})
+    start, end = _straight(request, speed * (2 * RUN_UP + 1))
+    takeoff = start + (end - start) * RUN_UP / (2 * RUN_UP + 1)
+    ends = [Waypoint(1, start, {}), Waypoint(1, takeoff, cycle.weights), Waypoint(1, end, {})]
     directed = yield from through_waypoints(request, Script(ends, False, cycle.own_styles))
     return replace(directed, kept=slice(0, len(directed.plan.times)))
 

@@ -13,6 +13,7 @@ from ..course.route import Route, check_path
 from ..course.schedule import Schedule
 from ..course.seating import along_walls
 from ..errors import SurefootError
+from ..gait.manner import Manner
 from ..gait.settings import Signal, WalkSettings
 from ..maths.arrays import Array
 from ..plan.plan import Plan
@@ -57,7 +58,8 @@ def along_path(request: Request, path: Path) -> Job[Directed]:
 
     route = Route.climbing(path.line) if site.climbs else Route.along(path.line)
     course = yield from part(_builder(request, site, request.settings).along(route), 0.2, 0.4)
-    return Directed((yield from part(request.controller.plan(course, request.settings), 0.4, 1)))
+    plan = yield from part(request.controller.plan(course, request.settings), 0.4, 1)
+    return Directed(plan, acted=bool(course.timeline.travel.leaps))
 
 
 def after_guide(request: Request, guided: Guided) -> Job[Directed]:
@@ -87,7 +89,7 @@ def through_waypoints(request: Request, script: Script) -> Job[Directed]:
             )
         return directed
 
-    director = _Director(request, script, site)
+    director = _Director(request.repeatable(), script, site)
     directed = yield from part(director.direct(LAPS, loops=True), 0.1, 0.8)
     first, last = director.laps[1:3]
     if not directed.plan.rides and site.route_motion is None and not request.carrier:
@@ -119,8 +121,8 @@ def keeps_to_the_map(request: Request) -> Job[bool]:
 
 def _builder(request: Request, site: Site, settings: WalkSettings) -> CourseBuilder:
     controller = request.controller
-    bend = controller.mover.spine_bend(settings)
-    return CourseBuilder(site, controller.timing(settings), bend, give_way=request.give_way)
+    timing = controller.timing(settings)
+    return CourseBuilder(site, timing, controller.mover.bends, give_way=request.give_way)
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,9 +196,8 @@ class _Director:
 
     def _depends_on_time(self, stretch: Stretch) -> bool:
         settings = self._request.settings
-        keyed = isinstance(settings.speed, Signal) or isinstance(settings.facing, Signal)
         due = any(cue.due for cue in stretch.cues)
-        return bool(keyed or due or settings.injuries or not self._site.is_ordinary)
+        return bool(settings.signals or due or settings.injuries or not self._site.is_ordinary)
 
     def _walk(self, stretch: Stretch, before: _Walked | None) -> Job[_Walked]:
         request = self._request
@@ -246,8 +247,11 @@ class _Director:
 
     @property
     def _throttle(self) -> Signal | None:
-        """A keyed Speed is that of the Walk style, and scales the other styles' too."""
-        speed = self._request.settings.speed
+        """A keyed Speed is that of the Walk style, and scales the others too. So do moods."""
+        settings = self._request.settings
+        speed = settings.speed
+        if speed is None and settings.moods:
+            return Manner(settings).pace
         if not isinstance(speed, Signal):
             return None
         factors = np.maximum(speed.values / self._speeds.walk, 0)

@@ -1,9 +1,11 @@
-"""A leap from one standing place to another: crouch, push, fly, land and rise."""
+"""A jump from one standing place to another: crouch, push, fly, land and rise."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..air.arc import Arc
+from ..air.tucking import on_toes, tucked
 from ..anatomy.rig import Rig
 from ..course.course import Course
 from ..errors import SurefootError
@@ -11,11 +13,13 @@ from ..gait.pace import Pace
 from ..ground.placed import PlacedGround
 from ..ground.surfaces import Ground
 from ..maths.arrays import (
+    FORWARD,
     LEFT,
     UP,
     Array,
     affine,
     apply,
+    cross,
     inverse_affine,
     lerp,
     norm,
@@ -24,7 +28,7 @@ from ..maths.arrays import (
     unit,
     wrap,
 )
-from ..maths.rotations import about, blend
+from ..maths.rotations import blend
 from ..maths.series import hermite
 from ..plan.change import TURN, Change, changed
 from ..plan.plan import Plan
@@ -34,40 +38,26 @@ from ..steps.foot_plan import FootPlan
 USUAL_LENGTH = 2.2  # leg lengths
 LONGEST = 5.0  # leg lengths
 HIGHEST = 2.5  # leg lengths
-CROUCH_TIME = 0.35  # seconds
-RISE_TIME = 0.45  # seconds
+CROUCH_TIME = 0.45  # seconds
+RISE_TIME = 0.5
 CLEARANCE = 0.1  # leg lengths between the feet and whatever they pass over
-CROUCHES = np.c_[[0, 1, 0.25, 0.25, 0.9, 0]]  # at each of a flight's knots
-TUCK = 1.2  # of the crouch's depth, by which the feet are drawn up in the air
-SPREAD = 0.12  # leg lengths that they trail, and then reach
-DANGLE = 0.6  # radians
 
+# How far the hips are from over the feet, in leg lengths, for a jump of the usual length
+PUSHING_LEAN = 0.3
+LANDING_LEAN = 0.2
+SITTING_BACK = 0.35  # of the crouch's depth
+HEEL_LIFT = np.radians(45)
+HIND_DELAY = 0.45  # the share of the landing crouch that passes before the hind feet are down
 
-@dataclass(frozen=True, eq=False)
-class Arc:
-    """Of the middle of the hips."""
-
-    start: Array
-    end: Array
-    apex: float
-    gravity: float
-
-    @property
-    def duration(self) -> float:
-        return float(
-            np.sqrt(2 * (self.apex - np.array([self.start[2], self.end[2]])) / self.gravity).sum()
-        )
-
-    def velocity(self, time: float) -> Array:
-        mean = (self.end - self.start) / self.duration
-        return np.asarray(mean + self.gravity * (self.duration / 2 - time) * UP)
-
-    def at(self, times: Array) -> Array:
-        return np.asarray(
-            self.start
-            + np.outer(times, self.velocity(0))
-            - np.outer(self.gravity * times**2 / 2, UP)
-        )
+# At each of a flight's knots. Angles are in radians, forward.
+CROUCHES = (0, 1, 0.2, 0.3, 0.9, 0)
+TIPTOES = (0, 0, 1, 0.3, 0, 0)
+DIVES = (0, -0.15, 1, -1, 0, 0)
+ARM_SWINGS = (0, -0.9, 2.0, 0.8, 0.9, 0)
+ELBOW_BENDS = (0, 0, 0.5, 0.5, 0.6, 0)
+PELVIS_STOOP = 0.45  # in a full crouch
+SPINE_STOOP = 0.3
+HEAD_UP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +76,9 @@ class _Flight:
     def eased(self) -> Array:
         return smoothstep(self.share)
 
-    @property
-    def flying(self) -> Array:
-        return np.asarray((self.share > 0) & (self.share < 1))
+    def keyed(self, values: tuple[float, ...]) -> Array:
+        """(frames, 1) eased from each knot's value to the next."""
+        return hermite(self.times, self.knots, np.c_[list(values)], np.zeros((len(values), 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,14 +114,12 @@ class Jump:
         plan = replace(
             plan.carried(body @ inverse_affine(plan.body)),
             ground=self._ground(flight),
-            feet=[self._foot(leg, foot, flight) for leg, foot in enumerate(plan.feet)],
             turns={bone: turn @ self._own_turn(bone, flight) for bone in before.turns},
             travel=travel,
         )
 
-        crouch = hermite(flight.times, flight.knots, CROUCHES, 0 * CROUCHES)
-        gestures = _gestures(self.rig, crouch, flight.share[:, None], float(norm(flight.way)))
-        return changed(self.rig, plan, gestures)
+        plan = changed(self.rig, plan, _gestures(self.rig, flight))
+        return replace(plan, feet=[self._foot(leg, plan, flight) for leg in range(len(plan.feet))])
 
     def _flight(self, frames: int | None) -> _Flight:
         rig = self.rig
@@ -141,14 +129,21 @@ class Jump:
         way = unit((end - start) * (1, 1, 0))
         depth = min(0.26 * pivot[2], max(0.55 * min(leg.folding.room for leg in rig.legs), 0.03))
 
-        # The legs do not quite straighten.
-        give = 0.3 * depth * way
-        slack = 0.15 * depth * UP
+        # It falls forward over its toes to take off, and lands with its feet ahead.
+        stretch = min(float(norm((end - start)[:2])) / USUAL_LENGTH, 1) * depth / 0.24
+        leans = np.array([PUSHING_LEAN, LANDING_LEAN]) * stretch * (1 - rig.sprawl)
+        slack = leans**2 / pivot[2] / 1.5 + np.array([0.02, 0.15]) * depth
+        takeoff = start + leans[0] * way - slack[0] * UP
+        landing = end - leans[1] * way - slack[1] * UP
+
+        gravity = Pace.of(rig).gravity
         apex = _apex(rig, start, end, self.after.ground.at(0), self.owner)
-        arc = Arc(start + give - slack, end - give - slack, apex, Pace.of(rig).gravity)
+        _, reared = Arc.through(takeoff, landing, apex, gravity).dive(rig)
+        arc = Arc.through(takeoff + reared * UP, landing + reared * UP, apex + reared / 2, gravity)
 
         step = self.before.times[1]
-        push, stop = (2 * (depth - slack[2]) / abs(arc.velocity(t)[2]) for t in (0, arc.duration))
+        rises = np.abs([arc.velocity(time)[2] for time in (0, arc.duration)])
+        push, stop = 2 * (depth - slack + reared) / np.maximum(rises, 0.5)
         spans = [CROUCH_TIME, max(push, 2 * step), arc.duration, max(1.3 * stop, 3 * step)]
         knots = np.cumsum([0, *spans, RISE_TIME])
         if frames is not None:
@@ -157,35 +152,36 @@ class Jump:
         times = step * np.arange(1, np.ceil(knots[-1] / step - 1e-6))
 
         still = np.zeros(3)
-        low = depth * UP + 1.5 * give
-        places = np.array([start, start - low, arc.start, arc.end, end + low * (1, 1, -1), end])
+        low = depth * (UP + SITTING_BACK * way * rig.trunk.upright)
+        places = np.array([start, start - low, arc.start, arc.end, end - low, end])
         speeds = np.array([still, still, arc.velocity(0), arc.velocity(arc.duration), still, still])
         share = np.clip((times - knots[2]) / (knots[3] - knots[2]), 0, 1)
         flying = ((share > 0) & (share < 1))[:, None]
         hips = np.where(flying, arc.at(share * arc.duration), hermite(times, knots, places, speeds))
         return _Flight(times, knots, arc, hips, share, depth, way)
 
-    def _foot(self, index: int, standing: FootPlan, flight: _Flight) -> FootPlan:
-        leg = self.rig.legs[index]
+    def _foot(self, index: int, plan: Plan, flight: _Flight) -> FootPlan:
+        """Forefeet are the first to leave the ground, and the first to meet it."""
+        rig = self.rig
+        leg = rig.legs[index]
         first = self.before.feet[index]
         last = self.after.feet[index]
-        flying = flight.flying
-        aloft = np.sin(np.pi * flight.share) ** 2
+        _, crouched, lift, land, lowest, _ = flight.knots
+        dives = flight.arc.dive(rig)[0] > 0.05
+        is_fore = dives and leg.joints[0, 0] > 0
+        if is_fore:
+            lift = (crouched + lift) / 2
+        elif dives:
+            land += HIND_DELAY * (lowest - land)
 
-        ends = first.ankle[-1] - flight.arc.start, last.ankle[0] - flight.arc.end
-        spread = np.sign(leg.contact[0]) * (not self.rig.biped) - np.cos(np.pi * flight.share)
-        tuck = TUCK * flight.depth * UP + SPREAD * spread[:, None] * flight.way
-        ankle = flight.hips + lerp(*ends, flight.eased[:, None]) + aloft[:, None] * tuck
-
-        foot = standing.copy()
-        foot.ankle[flying] = ankle[flying]
-        foot.planted[flying] = False
+        foot = plan.feet[index].copy()
+        foot.planted[(flight.times > lift) & (flight.times < land)] = False
         foot.yaw[:] = first.yaw[-1] + flight.eased * wrap(last.yaw[0] - first.yaw[-1])
-        dangle = about(LEFT, DANGLE * aloft * (1 - leg.sprawl))
-        for name in ("rotation", "toe_rotation"):
-            flat = blend(getattr(first, name)[-1], getattr(last, name)[0], flight.eased)
-            getattr(foot, name)[flying] = (flat @ dangle)[flying]
-        return foot
+
+        heel_lift = HEEL_LIFT * leg.suppleness * (1 - leg.sprawl) * (not is_fore)
+        foot = on_toes(leg, foot, heel_lift * flight.keyed(TIPTOES)[:, 0])
+        middle = int((flight.share < 0.5).sum())
+        return tucked(rig, index, foot, plan.body, plan.ground, middle, leads=is_fore or not dives)
 
     def _own_turn(self, bone: int, flight: _Flight) -> Array:
         """Of a bone on the body."""
@@ -219,9 +215,8 @@ def _apex(rig: Rig, start: Array, end: Array, ground: Ground, owner: str) -> flo
     half = min(max(abs(leg.contact[0]) for leg in rig.legs) / max(length, 1e-6), 0.3)
     tops = ground.cast_down(line + HIGHEST / 2 * UP, 2 * HIGHEST)[0]
     needs = np.nan_to_num(tops + height + CLEARANCE - line[:, 2], nan=0.0)
-    nearest = (
-        np.minimum(shares, 1 - shares) - half
-    )  # of a foot's passing, to the ends of the flight
+    # How near to an end of the flight a foot passes each place
+    nearest = np.minimum(shares, 1 - shares) - half
     inner = nearest > 0.08
     bulge = max(
         0.22 + 0.13 * length, (needs[inner] / (4 * nearest * (1 - nearest))[inner]).max(initial=0)
@@ -236,13 +231,20 @@ def _apex(rig: Rig, start: Array, end: Array, ground: Ground, owner: str) -> flo
     return apex
 
 
-def _gestures(rig: Rig, crouch: Array, share: Array, travels: float) -> Change:
+def _gestures(rig: Rig, flight: _Flight) -> Change:
     """Two legs lean into the crouch and swing their arms. A long body dives along its arc."""
-    if not rig.trunk.upright:
-        diving = -np.sin(2 * np.pi * share) * np.sin(np.pi * share) * travels * (1 - rig.sprawl)
-        return {TURN: (0.3 * diving) * LEFT}
-    change = {TURN: 0.35 * crouch * LEFT}
-    change |= {bone: 0.25 * crouch * LEFT / len(rig.trunk.spine) for bone in rig.trunk.spine}
-    change |= {bone: -0.4 * crouch * LEFT / len(rig.trunk.neck) for bone in rig.trunk.neck}
-    swing = crouch * lerp(0.8, -0.9, smoothstep(3 * share)) - 1.3 * np.sin(np.pi * share) ** 2
-    return change | {arm.shoulder: swing * LEFT for arm in rig.trunk.arms}
+    trunk = rig.trunk
+    crouch = flight.keyed(CROUCHES) * LEFT
+    if not trunk.upright:
+        dive = flight.arc.dive(rig)[0] * flight.keyed(DIVES) * LEFT
+        dip = PELVIS_STOOP / 2 * crouch * rig.biped
+        return {TURN: dip - dive} | dict.fromkeys(trunk.to_head[:1], dive / 2 - dip / 2)
+
+    change = {TURN: PELVIS_STOOP * crouch}
+    change |= {bone: SPINE_STOOP * crouch / len(trunk.spine) for bone in trunk.spine}
+    change |= {bone: -HEAD_UP * crouch / len(trunk.to_head) for bone in trunk.to_head}
+    for arm in trunk.arms:
+        hinge = unit(cross(arm.points[1] - arm.points[0], FORWARD))
+        change[arm.shoulder] = -flight.keyed(ARM_SWINGS) * LEFT
+        change[arm.elbow] = flight.keyed(ELBOW_BENDS) * hinge
+    return change

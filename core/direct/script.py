@@ -9,9 +9,10 @@ from ..errors import SurefootError
 from ..maths.arrays import Array
 from ..posture.posture import Posture
 
-MOVING = ("WALK", "RUN", "SNEAK")
+MOVING = ("WALK", "RUN", "SNEAK", "LEAP")
 HELD = ("IDLE", "EAT", "HYDRATE", "SIT", "LIE", "STAND")
 STYLES = (*MOVING, *HELD, "JUMP")
+RESERVED = frozenset(STYLES) - {"LEAP"}  # files have styles of their own by that name, which win
 MOST_WAYPOINTS = 2000
 
 
@@ -54,8 +55,20 @@ class Script:
                     f"Waypoint {waypoint.number} is at a place that is not a number."
                 )
 
+    @property
+    def paces(self) -> set[str]:
+        """The moving styles that have no posture."""
+        return {"WALK", "RUN", "LEAP"} - self.own_styles.keys()
+
     def is_moving(self, style: str) -> bool:
-        return style in MOVING or (style in self.own_styles and self.own_styles[style].moving)
+        return self.own_styles[style].moving if style in self.own_styles else style in MOVING
+
+    def pacing(self, weights: Mapping[str, float]) -> dict[str, float]:
+        """Those of the weights that may change the speed."""
+        return {style: w for style, w in weights.items() if style not in self.own_styles}
+
+    def leaps_at(self, waypoint: Waypoint) -> bool:
+        return "LEAP" in self.paces and waypoint.weights.get("LEAP", 0) > 0
 
     def moving(self, waypoint: Waypoint) -> dict[str, float]:
         """The weights of its styles that keep walking. Together they are 1 at most."""

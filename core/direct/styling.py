@@ -12,7 +12,7 @@ from ..ik.settings import SolverSettings
 from ..layers.act import LEARNED_TRANSITION, SETTLING, Act, transition_time
 from ..layers.layer import Layer
 from ..layers.postures import HeldStyles, MovingStyle, blended, over_walking_arms
-from ..maths.arrays import smoothstep
+from ..maths.arrays import Array, smoothstep
 from ..maths.series import blur, runs
 from ..plan.plan import Plan
 from ..posture.performer import Performer
@@ -59,9 +59,9 @@ class Stylist:
         acting = sum((smoothstep(act.progress(plan.times)) for act in acts), 0 * plan.times)
         free = (1 - acting) * stretch.clear_of_jumps(plan.times)
 
-        layers: list[Layer] = [HeldStyles(acts)]
+        layers: list[Layer] = [HeldStyles(acts, _out_of_postures(plan, stretch, table))]
         moving = {style for cue in stretch.cues for style in cue.moving}
-        for style in sorted(moving - {"WALK", "RUN"} - self._learned):
+        for style in sorted(moving - self._script.paces - self._learned):
             weights = [cue.moving.get(style, 0.0) for cue in stretch.cues]
             along = np.interp(plan.times, table.stays, np.repeat(weights, 2))
             weight = Signal(plan.times, blur(along, STYLE_EASE * plan.fps) * free)
@@ -102,6 +102,15 @@ class Stylist:
     @cached_property
     def _performer(self) -> Performer:
         return Performer.standing_in(self._rig)
+
+
+def _out_of_postures(plan: Plan, stretch: Stretch, table: Timetable) -> Array:
+    free = np.ones(len(plan.times))
+    for cue, start, end in zip(stretch.cues, table.arrivals, table.departures, strict=True):
+        if set(cue.held) - {"IDLE"}:
+            inside = np.minimum(plan.times - start, end - plan.times)
+            free *= 1 - smoothstep(0.5 + inside / (2 * ALL_BUT_STILL))
+    return free
 
 
 def _all_down(plan: Plan, start: float, end: float) -> tuple[float, float] | None:

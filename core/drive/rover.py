@@ -50,7 +50,7 @@ class Rover:
         self._scenery = scenery
         self._speeds = speeds
         self._climbs = climbs
-        self._turn_rate = 1.1 * pace.speed(0.15) / pace.turn_radius
+        self._turn_rate = pace.easy_turning
         self._step = highest_step(rig)
         soles = np.vstack([leg.contact + leg.outline for leg in rig.legs])
         self._feet = _ring(soles)

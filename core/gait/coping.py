@@ -200,7 +200,7 @@ def coping_gait(rig: Rig, gait: Gait, condition: Condition) -> Gait:
         places = np.array([leg.contact[:2] for leg in rig.legs]) + spread(rig, condition)
         relied_on = duties[remaining] - OVERLAP
         landings[remaining] = _steadiest(places[remaining], landings[remaining], relied_on)
-    return Gait(landings, duties, gait.froude)
+    return Gait(gait.name, landings, duties, gait.froude)
 
 
 def support_margins(feet: Array, planted: Array) -> Array:

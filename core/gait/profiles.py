@@ -1,247 +1,156 @@
-"""The tuned numbers that shape generated motion, by body type and gait.
+"""What shapes generated motion, by body type and gait.
 
-Lengths are in leg lengths and angles in degrees. A wave is given by its amplitude, which is half
-of its range, and a lag is in cycles. Every number is tuned by eye; where a published figure is
-known, it stands beside the number.
-
-`GaitProfile` names each number, and gives the default where all bodies share one. A body's walk
-lists its own numbers, and its run lists what differs from its walk.
+The numbers are in `two_legs` and `more_legs`. They are tuned beside capture, and then by eye.
+Lengths are in leg lengths and angles in degrees.
 """
 
-from dataclasses import dataclass, replace
-from typing import cast
+import cmath
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, is_dataclass
+from typing import Any, TypeAlias
 
-from ..anatomy.rig import Rig
-from ..maths.arrays import Array, lerp
+import numpy as np
 
-Value = float | Array  # a float in the tables; once blended, it may have one entry for each frame
+from ..maths.arrays import Array
+
+# In the tables a number, a `wave` or a `Growing`. Once blended, it may have one entry a frame.
+Value: TypeAlias = Any
+LEAST_HASTE = 0.55  # of the speed that a gait was tuned at; beyond these nothing grows further
+MOST_HASTE = 1.6
+
+
+def wave(size: float, lag: float) -> complex:
+    """A cosine that peaks `lag` of its own period after the middle of a (left) foot's stance.
+
+    `size` is half of its range. As complex numbers, the waves of two gaits blend smoothly.
+    """
+    return cmath.rect(size, 2 * cmath.pi * lag)
+
+
+@dataclass(frozen=True)
+class Growing:
+    """A number that grows with the speed, to this power."""
+
+    value: complex
+    power: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FootProfile:
+    heel_strike: Value  # degrees toes up, on landing
+    push_off: Value  # degrees toes down, on lifting
+    pushing: Value = 0.55  # the share of its time down in which the heel rises
+    rocking: Value = 0.0  # degrees to each side, by which a hoof or a toe tip rolls like a spoke
+    curl: Value = 0.0  # degrees further down, in the air
+    curl_peak: Value = 0.42  # the share of the swing at which that is deepest
+    step_height: Value
+    step_peak: Value = 0.45  # the share of the swing at which the sole is highest
+    step_narrowness: Value = 1.0  # 1 is a parabola. With more, the sole skims at each end
+    climbing_cut: Value = 0.65  # the share of the step height that a riser makes needless
+    trail: Value = 0.0  # leg lengths by which it lags early in its swing
+    reach: Value = 0.0  # and by which it leads late in it
+    behind: Value = 0.0  # the share of its sweep by which a stance is moved back
+    blade_swing: Value = 0.0  # the share of the leg's swing that its shoulder blade follows
+
+
+@dataclass(frozen=True, kw_only=True)
+class GirdleProfile:
+    """The waves of the pelvis, or of the chest. Each follows that end's own pair of legs."""
+
+    bounce: Value = 0.0  # up, at every step
+    heave: Value = 0.0  # up, once a stride, as far as the two legs move together
+    sway: Value = 0.0  # to the left
+    turn: Value = 0.0  # degrees to the left
+    roll: Value = 0.0  # degrees, left side up
 
 
 @dataclass(frozen=True, kw_only=True)
 class GaitProfile:
     """How one type of body moves in one gait."""
 
-    # Pelvis and back
-    bounce: Value  # leg lengths up and down
-    crouch: Value = 0.0  # leg lengths by which the hips ride lower
-    sway: Value = 0.014  # leg lengths toward the side that bears the weight
-    width_sway: Value = 0.08  # more sway, as a share of a hip's distance from the midline
-    sway_lag: Value = 0.04  # cycles
-    twist: Value  # degrees of yaw, which bring the leading leg's hip forward
-    twist_lag: Value = 0.0  # cycles
-    pelvis_drop: Value  # degrees of roll, down on the side that swings
-    pelvis_drop_lag: Value = 0.0  # cycles
-    back_flexion: Value = 0.0  # degrees at each end, times `Beat.gather`, which is 0 at a walk
+    froude: Value  # the speed that it was tuned at, as v²/gh
+    stride: Value  # the factor of Alexander's law
+    sweep: Value = 1.0  # times the easy one, that the body may move over a planted foot
+    duty: Value = 1.0  # times the gait's own
 
-    # Chest and head
+    hind: FootProfile
+    fore: FootProfile  # for a foot ahead of a body that is not upright
+    pelvis: GirdleProfile
+    chest: GirdleProfile  # over two legs it only turns and rolls
+
+    # Back
+    crouch: Value = 0.0  # leg lengths by which the hips ride lower
     stoop: Value = 0.0  # degrees forward
     slope_stoop: Value = 0.0  # more stoop, as a share of the slope's angle
-    counter_turn: Value = 0.0  # degrees of the chest's yaw, against the pelvis
-    counter_turn_lag: Value = 0.03  # cycles
-    nod: Value = 0.0  # degrees
+    flex: Value = 0.0  # degrees by which each end bends down, at every step
+    coil: Value = 0.0  # and once a stride, as a galloper's does
+
+    # Neck and head
+    neck_stretch: Value = 0.0  # the share of the way from its standing slope to a level one
+    neck_bob: Value = 0.0  # degrees up, at every step
+    neck_pump: Value = 0.0  # and once a stride
+    neck_sway: Value = 0.0  # degrees to the left
+    head_bob: Value = 0.0
+    head_pump: Value = 0.0
     head_pitch: Value = 0.6  # the share of the body's pitch that the head follows
     head_roll: Value = 0.5  # and of its roll
     head_stoop: Value = 0.3  # and of its stoop
 
-    # Arms
-    arm_swing: Value = 15.0  # degrees at the shoulder
-    arm_swing_lag: Value = 0.02  # cycles
+    # Arms. The waves are those of the left one
+    arm_swing: Value = wave(15, 0.21)  # degrees forward at the shoulder
     arm_back: Value = 3.0  # degrees by which the middle of the swing is behind the shoulder
     elbow_bend: Value = 10.0  # degrees, on average
-    elbow_swing: Value = 10.0  # degrees about that average
-    elbow_swing_lag: Value = 0.07  # cycles
-    carried_elbow: Value = 75.0  # degrees to which a straighter elbow is first drawn up
+    elbow_swing: Value = wave(10, 0.26)
+    carried_elbow: Value = 92.0  # degrees to which a straighter elbow is first drawn up
     carry: Value = 0.0  # the share of the way that it is drawn
 
     # Tail, at its tip
-    tail_wag: Value = 12.0  # degrees from side to side
-    tail_bob: Value = 3.0  # degrees up and down
-    tail_streaming: Value = 0.0  # degrees up
-
-    # Feet
-    heel_strike: Value  # degrees toes up, on landing
-    push_off: Value  # degrees toes down, on lifting
-    curl: Value  # degrees further down, in the air
-    fore_curl: Value = 45.0  # in place of `curl`, for a foot ahead of a body that is not upright
-    step_height: Value  # leg lengths
-    lifting_steepness: Value = 1.2  # of a step's arc; only its ratio to the next one counts
-    landing_steepness: Value
-    climbing_cut: Value = 0.0  # the share of the step height that a riser makes needless
-    trail: Value = 0.0  # leg lengths by which a foot lags behind in the air
+    tail_wag: Value = 9.0  # degrees from side to side
+    tail_streaming: Value = 0.0  # the share of the way from its standing slope to a level one
 
 
 @dataclass(frozen=True, kw_only=True)
 class BodyProfile:
     """A type of body: its gaits, and what holds in all of them."""
 
-    walking: GaitProfile
-    running: GaitProfile
-    leg_metres: float  # the length of leg for which it is timed, whatever its size in the scene
+    gaits: Mapping[str, GaitProfile]
+    leg_metres: float  # the length of leg for which it is timed, if its own is absurd
     slope_effort: float  # more steps, per square of the slope
     highest_step: float  # the share of a leg's reach that a foot comfortably climbs in a stride
+    stair_stretch: float  # and how many times that it climbs on stairs, where its body rises too
+    highest_leap: float  # leg lengths by which it can raise its hips in the air
     stair_lead: float  # leg lengths by which its stride fits the stairs earlier, and for longer
     foot_under_hip: float  # the share of the way that a walking ankle is drawn under its hip
     roll_sweep: float  # the share of a foot's rolling length that lengthens its stride
     roll_passing: float  # per leg length of rolling foot, how much earlier the body passes over it
 
 
-@dataclass(frozen=True, kw_only=True)
-class SprawlProfile:
-    """What changes when legs reach out sideways. Any body blends toward this by its sprawl."""
+class Blend:
+    """Reads as any one of its tables. A number is blended when it is first read, and then kept."""
 
-    # The share of a movement that is lost
-    body_damping: float  # of bounce, crouch, sway and banking
-    back_damping: float  # of twist and pelvis drop, with more than two legs
-    tail_damping: float
-    foot_roll_damping: float
-    turn_radius_cut: float
+    def __init__(self, tables: Sequence[Any], weights: Sequence[Value], hastes: Sequence[Array]):
+        self._tables = tables
+        self._weights = weights
+        self._hastes = hastes
 
-    rise: float  # leg lengths by which the body lifts itself to walk
-
-    # In place of the body's own numbers
-    step_height: float
-    head_pitch: float
-    head_roll: float
-    slope_effort: float  # with more than two legs
-
-
-_ANY_RUN = {
-    "crouch": 0.01,
-    "sway": 0.0098,
-    "width_sway": 0.056,
-    "arm_swing": 28.0,
-    "arm_back": 14.0,
-    "carry": 1.0,
-    "tail_streaming": 20.0,
-    "step_height": 0.12,
-}
-
-# Two legs under an upright trunk.
-_PERSON_WALKING = GaitProfile(
-    bounce=0.016,  # published: the pelvis rises 3 to 5 cm, and sways 4 to 7 cm
-    twist=7.7,
-    pelvis_drop=4.0,
-    pelvis_drop_lag=-0.14,
-    stoop=2.0,
-    slope_stoop=0.25,
-    counter_turn=4.5,
-    heel_strike=20.0,  # published: about 20
-    push_off=55.0,  # published: about 60
-    curl=0.0,
-    step_height=0.044,
-    landing_steepness=0.95,  # the foot skims the ground
-)
-PERSON = BodyProfile(
-    walking=_PERSON_WALKING,
-    running=replace(
-        _PERSON_WALKING,
-        **_ANY_RUN,
-        bounce=0.04,
-        twist_lag=-0.22,
-        stoop=9.0,
-        counter_turn=9.0,
-        heel_strike=10.0,
-        curl=45.0,
-        trail=0.12,
-    ),
-    leg_metres=0.95,
-    slope_effort=3.6,
-    highest_step=0.5,
-    stair_lead=0.2,
-    foot_under_hip=1.0,
-    roll_sweep=1.0,
-    roll_passing=0.4,
-)
-
-# Two legs under a level trunk.
-_BIRD_WALKING = GaitProfile(
-    bounce=0.016,
-    twist=7.7,
-    pelvis_drop=4.0,
-    pelvis_drop_lag=-0.14,
-    heel_strike=6.0,
-    push_off=35.0,
-    curl=20.0,
-    step_height=0.07,
-    landing_steepness=0.6,
-    climbing_cut=0.5,
-)
-BIRD = BodyProfile(
-    walking=_BIRD_WALKING,
-    running=replace(_BIRD_WALKING, **_ANY_RUN, bounce=0.04, twist_lag=-0.22),
-    leg_metres=0.85,
-    slope_effort=3.6,
-    highest_step=0.42,
-    stair_lead=0.0,
-    foot_under_hip=0.6,
-    roll_sweep=1.0,
-    roll_passing=0.4,
-)
-
-# Three legs or more.
-_BEAST_WALKING = GaitProfile(
-    bounce=0.009,
-    twist=3.5,
-    pelvis_drop=2.5,
-    back_flexion=11.0,
-    nod=1.5,
-    heel_strike=6.0,
-    push_off=35.0,
-    curl=20.0,
-    step_height=0.07,
-    landing_steepness=0.6,
-    climbing_cut=0.5,
-)
-BEAST = BodyProfile(
-    walking=_BEAST_WALKING,
-    running=replace(_BEAST_WALKING, **_ANY_RUN, bounce=0.02),
-    leg_metres=0.85,
-    slope_effort=2.5,
-    highest_step=0.42,
-    stair_lead=0.0,
-    foot_under_hip=0.6,
-    roll_sweep=0.7,
-    roll_passing=0.3,
-)
-
-SPRAWLED = SprawlProfile(
-    body_damping=0.8,
-    back_damping=0.6,
-    tail_damping=0.7,
-    foot_roll_damping=0.7,
-    turn_radius_cut=1 / 3,
-    rise=0.03,
-    step_height=0.11,
-    head_pitch=1.0,
-    head_roll=1.0,
-    slope_effort=0.8,
-)
-
-
-def body_profile(rig: Rig) -> BodyProfile:
-    if not rig.biped:
-        return BEAST
-    return PERSON if rig.trunk.upright else BIRD
-
-
-def gait_profile(rig: Rig, running: Array) -> GaitProfile:
-    """The rig's profile, from its walk where `running` is 0 to its run where it is 1.
-
-    Each number has the shape of `running`, or is a float if it is the same in both gaits.
-    """
-    return cast(GaitProfile, _Blend(body_profile(rig), running))
-
-
-class _Blend:
-    """Reads as a `GaitProfile`. A number is blended when it is first read, and then kept."""
-
-    def __init__(self, body: BodyProfile, running: Array) -> None:
-        self._body = body
-        self._running = running
+    @staticmethod
+    def of(body: BodyProfile, weights: Mapping[str, Value], froude: Array) -> Any:
+        """`weights` are by the gait's name, and sum to 1."""
+        tables = [body.gaits[name] for name in weights]
+        hastes = [
+            np.minimum(np.maximum(np.sqrt(froude / each.froude), LEAST_HASTE), MOST_HASTE)
+            for each in tables
+        ]
+        return Blend(tables, list(weights.values()), hastes)
 
     def __getattr__(self, name: str) -> Value:
-        walk: float = getattr(self._body.walking, name)
-        run: float = getattr(self._body.running, name)
-        value = walk if walk == run else lerp(walk, run, self._running)
+        entries = [getattr(table, name) for table in self._tables]
+        value: Value = 0.0
+        if is_dataclass(entries[0]) and not isinstance(entries[0], Growing):
+            value = Blend(entries, self._weights, self._hastes)
+        else:
+            for entry, weight, haste in zip(entries, self._weights, self._hastes, strict=True):
+                grown = entry.value * haste**entry.power if isinstance(entry, Growing) else entry
+                value = value + weight * grown
         setattr(self, name, value)
         return value

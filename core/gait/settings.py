@@ -1,8 +1,8 @@
 """What the user asks of a walk."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -32,21 +32,24 @@ class Signal:
         return Signal(self.times - start, self.values)
 
 
+Keyable: TypeAlias = float | Signal
+
+
 @dataclass(frozen=True)
 class Amounts:
     """How much of each natural movement to add: 0 is none, 1 is lifelike."""
 
-    foot_roll: float = 1.0
-    bounce: float = 1.0
-    sway: float = 1.0
-    twist: float = 1.0
-    counter_turn: float = 1.0
-    steady_head: float = 1.0
-    arms_down: float = 1.0
-    arm_swing: float = 1.0
-    lean: float = 1.0
-    spine_bend: float = 1.0
-    tail: float = 1.0
+    foot_roll: Keyable = 1.0
+    bounce: Keyable = 1.0
+    sway: Keyable = 1.0
+    twist: Keyable = 1.0
+    counter_turn: Keyable = 1.0
+    steady_head: Keyable = 1.0
+    arms_down: Keyable = 1.0
+    arm_swing: Keyable = 1.0
+    lean: Keyable = 1.0
+    spine_bend: Keyable = 1.0
+    tail: Keyable = 1.0
     ease: float = 1.0
 
 
@@ -76,9 +79,10 @@ class WalkSettings:
 
     fps: float = 30.0
     speed: float | Signal | None = None  # per second; negative goes back along the path
-    stride: float | None = None
+    stride: Keyable | None = None
     cadence: float | None = None  # cycles a second; overrides the stride
-    step_height: float | None = None
+    step_height: Keyable | None = None
+    stance_width: Keyable = 0.0  # more, between the left and the right feet
     gait: str = "AUTO"
     facing: float | Signal = 0.0  # radians from the direction of the path
     end_turn: float = 0.0  # radians turned on the spot at the end
@@ -88,25 +92,37 @@ class WalkSettings:
     tempo: float = 1.0  # a factor on every speed, by which the members of a crowd differ
     wait: float = 0.0  # seconds before it sets off
     amounts: Amounts = field(default_factory=Amounts)
+    moods: Mapping[str, Keyable] = field(default_factory=dict)  # weights, by name
+    irregularity: float = 0.0  # from 0 to 1
+    seed: int = 0
+    start: float = 0.0  # seconds into the whole walk, at which this part of it begins
+
+    @property
+    def signals(self) -> list[Signal]:
+        """The settings that are animated."""
+        values = [*vars(self).values(), *vars(self.amounts).values(), *self.moods.values()]
+        return [each for each in values if isinstance(each, Signal)]
 
     def outlasted(self, seconds: float) -> bool:
         """Whether an animated setting is not known for so long."""
-        return any(Signal.of(each or 0.0).known < seconds for each in (self.speed, self.facing))
+        return any(each.known < seconds for each in self.signals)
 
     def read_until(self, seconds: float) -> "WalkSettings":
-        longer: dict[str, Any] = {
-            name: signal.read_until(seconds)
-            for name, signal in vars(self).items()
-            if isinstance(signal, Signal) and signal.read_until
-        }
-        return replace(self, **longer)
+        return self._with_signals(lambda x: (x.read_until and x.read_until(seconds)) or x)
 
     def from_time(self, start: float) -> "WalkSettings":
         """For a part of the walk that begins `start` seconds into it."""
         return replace(
-            self,
-            speed=self.speed.from_time(start) if isinstance(self.speed, Signal) else self.speed,
-            facing=self.facing.from_time(start) if isinstance(self.facing, Signal) else self.facing,
+            self._with_signals(lambda each: each.from_time(start)),
             injuries=tuple(replace(each, time=each.time - start) for each in self.injuries),
             wait=max(self.wait - max(start, 0.0), 0.0),
+            start=self.start + start,
         )
+
+    def _with_signals(self, change: Callable[[Signal], Signal]) -> "WalkSettings":
+        def changed(values: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: change(x) for name, x in values.items() if isinstance(x, Signal)}
+
+        amounts = replace(self.amounts, **changed(vars(self.amounts)))
+        moods = {**self.moods, **changed(self.moods)}
+        return replace(self, **changed(vars(self)), amounts=amounts, moods=moods)

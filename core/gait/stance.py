@@ -9,12 +9,16 @@ from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
 from ..anatomy.twins import MIRROR, image_gaps
 from ..maths.arrays import Array, lerp, norm, unit, wrap
-from .profiles import body_profile
+from .bodies import body_profile
 
 # Lengths are in leg lengths.
 CROUCH = 0.05  # how far the hips may sink to lengthen a stride
+SHOULDER_DROP = 0.07  # and a four-legged body, to have this sweep
+BEAST_SWEEP = 0.76
+BEHIND_SHOULDER = 0.1
 BLOCK_SWEEP = 4.4  # times its tilt: half of it by tipping, and half by sliding at the hip
 LEAST_HALF_SWEEP = 0.2
+TIPTOE_SWEEP = 0.8  # of its height, that a foot adds by rolling over its tip
 
 # Two legs
 TOE_OUT = np.radians(6)
@@ -44,6 +48,7 @@ class Stance:
     standing: Array  # (legs, 3) x, y and heading of each foot
     walking: Array  # (legs, 3)
     sweep: float  # the farthest that the body can move over a planted foot
+    is_recorded: bool = False  # a clip has its feet just there, at any speed
 
 
 @lru_cache(maxsize=1)
@@ -88,7 +93,9 @@ def _under(rig: Rig, leg: Leg, place: Array, hip: Array) -> Array:
 
     x, y, heading = place
     ankle_to_sole = norm((leg.contact - leg.joints[-1])[:2])
-    x = lerp(x, hip[0] + ankle_to_sole, body_profile(rig).foot_under_hip)
+    drawn = lerp(x, hip[0] + ankle_to_sole, body_profile(rig).foot_under_hip)
+    # A foreleg swings from the top of its shoulder blade, which is behind the shoulder.
+    x = np.clip(x, drawn - BEHIND_SHOULDER, drawn) if rig.is_beast and hip[0] > 0 else drawn
     if not rig.biped:
         return np.array([x, y, heading])
 
@@ -157,10 +164,9 @@ def _sweep_and_fan(rig: Rig) -> tuple[float, float]:
 
 def _sweep(rig: Rig, leg: Leg, fan: float) -> float:
     """How far the body can move over this foot: a blend of a leg under it and one out from it."""
-    crouched_drop = _ankle_drop(leg) - CROUCH * leg.suppleness**0.5
-    half_sweep = np.sqrt(max(leg.folding.easy_reach**2 - crouched_drop**2, LEAST_HALF_SWEEP**2))
-    rolled = leg.rolling_length * leg.suppleness * body_profile(rig).roll_sweep
-    under = min(2 * half_sweep + rolled, BLOCK_SWEEP * leg.most_tilt * leg.folding.reach)
+    under = _sweep_under(rig, leg, CROUCH * leg.suppleness**0.5, leg.suppleness)
+    if rig.is_beast and not leg.folding.is_stiff:  # its shoulders drop, if its forelegs are short
+        under = max(under, min(_sweep_under(rig, leg, SHOULDER_DROP, 1.0), BEAST_SWEEP))
 
     out = SPRAWLED_SWEEP * leg.folding.reach
     for other in rig.legs:  # neighbours in line must not tread on each other
@@ -168,3 +174,11 @@ def _sweep(rig: Rig, leg: Leg, fan: float) -> float:
         if other is not leg and other.side == leg.side and abs(gap[1]) < IN_LINE:
             out = min(out, max(fan * abs(gap[0]), LEAST_SWEEP_IN_LINE))
     return float(lerp(under, out, leg.sprawl))
+
+
+def _sweep_under(rig: Rig, leg: Leg, crouch: float, rolling: float) -> float:
+    drop = _ankle_drop(leg) - crouch
+    half_sweep = np.sqrt(max(leg.folding.easy_reach**2 - drop**2, LEAST_HALF_SWEEP**2))
+    rolled = leg.rolling_length * rolling * body_profile(rig).roll_sweep
+    rolled += TIPTOE_SWEEP * leg.tiptoe * leg.flat_ankle[2]
+    return float(min(2 * half_sweep + rolled, BLOCK_SWEEP * leg.most_tilt * leg.folding.reach))

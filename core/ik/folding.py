@@ -5,7 +5,7 @@ the distance from hip to ankle. The pose is then a continuous function of the go
 flip, and no frame depends on another.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,9 @@ ACROSS = np.radians(70)
 FAR_SWING = np.radians(95)
 SAMPLES = 160
 STIFF = 0.85  # of its reach; a leg that cannot shorten to this needs help to swing
+STRAIGHT_WRIST = np.radians(25)  # it stands with no more bend than this
+WRIST_GIVE = np.radians(8)
+ELBOW_SHARE = 0.5  # of a swinging wrist's fold
 LEAST_FOLD = 0.55  # of its reach, that a leg should be able to shorten to
 
 
@@ -32,6 +35,8 @@ class Folding:
     reach: float
     easy_reach: float  # the longest that a walking leg should be; past it the knee snaps
     still_reach: float  # the same for a leg at rest, which may stand straighter
+    # A walking foreleg's wrist stays straight under the weight, and folds first in the air.
+    wrist: tuple["Folding", "Folding"] | None = None
 
     @staticmethod
     def of(joints: Array, axis: Array, signs: Array, ranges: Array, ease: Array) -> "Folding":
@@ -50,9 +55,31 @@ class Folding:
         simpler = Folding.of(joints, axis, signs * ~held, ranges, ease)
         return min(folding, simpler, key=lambda each: float(norm(each.ends[-1])))
 
+    def with_wrist(self, joints: Array, signs: Array, ranges: Array, ease: Array) -> "Folding":
+        """For a foreleg. Its last joint is a wrist, if that stands straight under an elbow."""
+        segments = np.diff(joints, axis=0)
+        bends = np.abs(signed_angle(segments[:-1], segments[1:], self.axis))
+        folding = np.flatnonzero(np.ptp(self.fold_ranges, axis=1) > 1e-6)
+        if len(folding) != 2 or signs[folding].sum() or bends[folding[1]] > STRAIGHT_WRIST:
+            return self
+
+        is_wrist = np.arange(len(signs)) == folding[1]
+        ranges = np.clip(ranges, self.fold_ranges[:, :1], self.fold_ranges[:, 1:])
+        held = np.where(is_wrist[:, None], np.clip(ranges, -WRIST_GIVE, WRIST_GIVE), ranges)
+        propped = Folding._tabulated(joints, self.axis, signs, held, ease)
+
+        shares = np.where(is_wrist, 1.0, ELBOW_SHARE)
+        aloft = Folding._tabulated(joints, self.axis, signs, ranges, ease, shares)
+        return replace(self, wrist=(propped, aloft))
+
     @staticmethod
     def _tabulated(
-        joints: Array, axis: Array, signs: Array, ranges: Array, ease: Array
+        joints: Array,
+        axis: Array,
+        signs: Array,
+        ranges: Array,
+        ease: Array,
+        shares: Array | None = None,
     ) -> "Folding":
         segments = np.diff(joints, axis=0)
         standing = signed_angle(segments[:-1], segments[1:], axis)
@@ -60,7 +87,7 @@ class Folding:
         amount = np.linspace(0, 1, SAMPLES)[:, None] * TIGHTEST
         # Joints keep their standing proportions; folded further, the straighter ones catch up.
         further = np.maximum(amount - bends.max(), 0) / TIGHTEST
-        shares = bends / bends.max()
+        shares = bends / bends.max() if shares is None else shares
         angles = amount * (shares + (1 - shares) * np.minimum(further, 0.6))
         changes = (signs * angles - standing) * ease / ease[signs != 0].max()
         changes = np.where(signs != 0, np.clip(changes, *ranges.T), 0.0)
@@ -128,13 +155,22 @@ class Folding:
         """It grows evenly with the knee's bend, even where the leg is nearly straight."""
         return np.asarray(np.sqrt(np.maximum(self.reach - distances, 0)))
 
-    def solve(self, offsets: Array, swivel: Array, longest: Array) -> Array:
+    def solve(
+        self, offsets: Array, swivel: Array, longest: Array, wrist: Array | None = None
+    ) -> Array:
         """Each segment's turn from standing (segments, frames, 3, 3) to put the ankle at `offsets`.
 
         `swivel` (frames, 3, 3) turns the whole leg first, and so decides where the knee points.
+        `wrist` (2, frames) weighs a wrist's two ways to fold. In a mix, the ankle is only near.
         """
-        slack = self.slack_at(self.softened(norm(offsets), longest))
-        ends = apply(swivel, unit(resample(slack, self.slack, self.ends)))
+        lengths = self.softened(norm(offsets), longest)
+        ends, folds = self._at(lengths)
+        if self.wrist and wrist is not None:
+            for table, share in zip(self.wrist, wrist, strict=True):
+                own_ends, own_folds = table._at(lengths)
+                ends = lerp(ends, own_ends, share[:, None])
+                folds = lerp(folds, own_folds, share)
+        ends = apply(swivel, unit(ends))
         # Near half a turn the shortest way is sideways, so a folded leg is swung round its hinge.
         axis = apply(swivel, self.axis)
         swing = signed_angle(ends, offsets, axis)
@@ -143,7 +179,13 @@ class Folding:
             ends = apply(swung, ends)
             swivel = compose(swung, swivel)
         aim = compose(between(ends, unit(offsets)), swivel)
-        folds = resample(slack, self.slack, self.turns[:, 1:]).T
         return np.array(
             [aim.T, *(compose(aim, about(self.axis, fold)).T for fold in folds)]
         ).transpose(0, 3, 2, 1)
+
+    def _at(self, lengths: Array) -> tuple[Array, Array]:
+        """From hip to ankle (frames, 3), and the turn of each lower segment (segments, frames)."""
+        slack = self.slack_at(lengths)
+        return resample(slack, self.slack, self.ends), resample(
+            slack, self.slack, self.turns[:, 1:]
+        ).T

@@ -32,6 +32,11 @@ class HeldStyles(Layer):
     """Postures that are taken up where the walk has stopped."""
 
     acts: list[Act]
+    free: Array  # by frame, how far it is out of these postures and of any that were learned
+
+    def apply(self, rig: Rig, plan: Plan) -> Plan:
+        gait = plan.gait and replace(plan.gait, free=self.free)
+        return replace(super().apply(rig, plan), gait=gait)
 
     def change(self, rig: Rig, plan: Plan) -> Change:
         return added(*(act.change(plan.times) for act in self.acts))

@@ -16,6 +16,7 @@ TINY = 1e-12
 # Of the body's frame. A positive turn about LEFT is nose down.
 FORWARD, LEFT, UP = (np.asarray(axis) for axis in np.eye(3))
 LAST_ROW = np.array([0.0, 0.0, 0.0, 1.0])  # of an affine matrix
+ONE_THREAD = 2**18  # multiplications in a product, from which OpenBLAS shares it out
 FEW = 900  # numbers; in smaller stacks the overhead counts for more than the order
 # Entry [i, j] of an adjugate is a·b − c·d, for these four entries of the flattened matrix.
 _COFACTOR_TERMS = np.array(
@@ -52,11 +53,8 @@ def compose(first: Array, *others: Array) -> Array:
             a = a @ b
         elif b.ndim <= a.ndim and b.size == b.shape[-1] * b.shape[-2]:
             rows = np.asfortranarray(a).T
-            a = (
-                (b.reshape(b.shape[-2:]).T @ rows.reshape(len(rows), -1))
-                .reshape(-1, *rows.shape[1:])
-                .T
-            )
+            flat = product(b.reshape(b.shape[-2:]).T, rows.reshape(len(rows), -1))
+            a = flat.reshape(-1, *rows.shape[1:]).T
         elif a.ndim <= b.ndim and a.size == a.shape[-1] * a.shape[-2]:
             columns = np.asfortranarray(b).T
             flat = a.reshape(a.shape[-2:]) @ columns.reshape(*columns.shape[:2], -1)
@@ -68,6 +66,20 @@ def compose(first: Array, *others: Array) -> Array:
             )
             a = np.einsum("kj...,ij...->ki...", columns, rows).T
     return a
+
+
+def product(left: Array, right: Array) -> Array:
+    """As `left @ right`, in parts. For a larger one BLAS starts threads, which slow all else."""
+    result = np.empty((len(left), right.shape[1]))
+    is_tall = left.size > right.size
+    size = max(ONE_THREAD // max(min(left.size, right.size), 1), 64)
+    for start in range(0, max(result.shape), size):
+        part = slice(start, start + size)
+        if is_tall:
+            np.matmul(left[part], right, out=result[part])
+        else:
+            np.matmul(left, right[:, part], out=result[:, part])
+    return result
 
 
 def sandwiched(left: Array, stack: Array, right: Array) -> Array:

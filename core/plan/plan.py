@@ -19,11 +19,12 @@ class GaitState:
 
     vigour: Array  # 0 standing, 1 at a natural walk or faster
     phases: Array  # (frames, legs) rising; a leg lands at whole numbers
+    free: Array  # 1 while it stands or walks, and 0 while a posture has its body
 
     @staticmethod
     def of(line: Timeline, times: Array) -> "GaitState":
         phases = np.column_stack([line.at(phase, times) for phase in line.phases])
-        return GaitState(line.at(line.vigour, times), phases)
+        return GaitState(line.at(line.vigour, times), phases, np.ones(len(times)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class Plan:
             moves={bone: some(values, frames) for bone, values in self.moves.items()},
             bends={bone: some(values, frames) for bone, values in self.bends.items()},
             stand_in_pose=self.stand_in_pose and self.stand_in_pose.cut(frames),
-            gait=self.gait and GaitState(self.gait.vigour[frames], self.gait.phases[frames]),
+            gait=self.gait and GaitState(*(each[frames] for each in vars(self.gait).values())),
         )
 
     def carried(self, motion: Array) -> "Plan":

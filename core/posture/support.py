@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.figure import descendants
-from ..anatomy.legs.leg import LegBones
+from ..anatomy.legs.bones import LegBones
 from ..ground.surfaces import Ground
 from ..ik.forest import Forest
 from ..ik.kinematics import Kinematics

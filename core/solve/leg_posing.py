@@ -31,15 +31,16 @@ from ..steps.contact import slip, stance_means
 from ..steps.foot_plan import FootPlan
 from .hitching import Hitch
 from .leg_newton import SMALL_STEP, Finished, LegNewton
-from .swinging import eased_frames, skin_lift, swung_clear, without_snaps
+from .swinging import eased_frames, let_down, skin_lift, swung_clear, without_snaps, wrist_folding
 from .swivel import leg_swivel
 from .vaulting import vaulted
 
 MOST_PASSES = 10
-NEAR_GUESS = 0.015  # in a leg's direction and slack: one step of Newton's method makes it up
 # In leg lengths.
 CLOSE_ENOUGH = 4e-4
 SURE_TO_CLOSE = 5e-3  # a pass leaves under a tenth of such an error, so it is not measured again
+PLAIN_SAG = 0.1  # for each radian that the ankle bends
+EVEN_SCALE = 1.02  # the most by which one axis is longer than another
 FARTHEST_AIM = 0.03  # from its goal, for a leg that could be aimed through its own hip
 
 
@@ -104,6 +105,10 @@ def pose_leg(
         shift = resample(frames, down, shift)
         goal = goal + shift
         aim = aim + shift + error
+        if remaining == MOST_PASSES - 1 and solver.sags:
+            lift = solver.skin_lift(aim)
+            goal = goal + lift
+            aim = aim + lift
         if plan.keeps_posed:
             aim = goal + unit(aim - goal) * np.minimum(norm(aim - goal), FARTHEST_AIM)[:, None]
 
@@ -135,12 +140,13 @@ class _LegSolver:
         self._plan = plan
         self._hitch = None if leg.folding.bends else Hitch(poser, leg, foot, plan)
         self.hip = poser.head(bones.chain[0])
-        self._last_guess: tuple[Array, Array] | None = None  # its direction and slack; its turns
         self.finished: Finished | None = None
         self.is_steady = False  # whether Newton has changed as much as it did the time before
 
         self._swivel = leg_swivel(leg, foot, plan, self.hip)
         self._manner = None if foot.posed is None or plan.keeps_posed else _manner(leg, foot.posed)
+        folds_wrist = leg.folding.wrist and foot.posed is None
+        self._wrist = wrist_folding(foot.planted, plan) if folds_wrist else None
         shin = poser.standing[bones.chain[-1]]
         self._ankle_on_shin = transform(inverse_affine(shin), leg.joints[-1])
 
@@ -163,15 +169,25 @@ class _LegSolver:
         if plan.keeps_posed:
             return foot.ankle
         if self._hitch or (swings_out and leg.folding.is_stiff):
-            goal = swung_clear(leg, foot, plan, self.hip)
-        else:
-            goal = without_snaps(leg, foot, plan, self.hip)
-        if leg.bones.foot < 0 or (foot.posed is None and not self._ankle_limits):
-            return goal
+            return swung_clear(leg, foot, plan, self.hip)
+        goal = without_snaps(leg, foot, plan, self.hip)
+        return let_down(leg, foot, plan, self.hip, goal) if foot.posed is None else goal
 
-        self.pose(goal, finish=False)
-        sole = leg.sole.posed([self._poser.matrix(bone) for bone in leg.sole.bones])
-        return goal + skin_lift(leg, foot, plan, sole)
+    @property
+    def sags(self) -> bool:
+        """Whether the skin of a swinging sole may hang lower than was planned."""
+        leg = self._leg
+        if leg.bones.foot < 0 or self._plan.keeps_posed:
+            return False
+        if self._foot.posed is not None or self._ankle_limits or leg.sole_sag > PLAIN_SAG:
+            return True
+        scales = np.linalg.svd(self._poser.standing[leg.bones.foot, :3, :3], compute_uv=False)
+        return bool(scales[0] > EVEN_SCALE * scales[-1])
+
+    def skin_lift(self, aim: Array) -> Array:
+        self.pose(aim, finish=False)
+        sole = self._leg.sole.posed([self._poser.matrix(bone) for bone in self._leg.sole.bones])
+        return skin_lift(self._leg, self._foot, self._plan, sole)
 
     def pose(self, aim: Array, *, finish: bool) -> Array:
         """By the first guess, and then by Newton's method if it is to `finish`.
@@ -182,7 +198,7 @@ class _LegSolver:
         poser = self._poser
         chain = self._leg.bones.chain
         hip = self._hitch.follow(aim) if self._hitch else self.hip
-        turns, offsets = self._guess(aim - hip, finish=finish)
+        turns, offsets = self._guess(aim - hip)
         if finish and self._hip_limits:
             allowed = self._hip_limits.holding(self._above, turns[0])
             beyond = to_vector(compose(turns[0], allowed.swapaxes(1, 2)))
@@ -207,11 +223,8 @@ class _LegSolver:
             ankle = ankle + up * heights.min(axis=1)[:, None]
         return ankle - finished.give if finished else ankle
 
-    def _guess(self, offsets: Array, *, finish: bool) -> tuple[Array, Array]:
-        """Turns, and the offsets from hip to ankle, softened where they near full reach.
-
-        If Newton's method is to `finish` it, the last guess may be near enough.
-        """
+    def _guess(self, offsets: Array) -> tuple[Array, Array]:
+        """Turns, and the offsets from hip to ankle, softened where they near full reach."""
         leg = self._leg
         foot = self._foot
         if self._plan.keeps_posed and foot.posed is not None and not self._hitch:
@@ -223,18 +236,10 @@ class _LegSolver:
             return turns, apply(turns, np.diff(leg.joints, axis=0)[:, None]).sum(axis=0)
 
         lengths = leg.folding.softened(norm(offsets), foot.longest)
-        directions = unit(offsets)
-        place = np.vstack([directions.T, leg.folding.slack_at(lengths)])
-        if (
-            self._last_guess is None
-            or not finish
-            or np.abs(place - self._last_guess[0]).max() > NEAR_GUESS
-        ):
-            self._last_guess = place, self._folded(offsets)
-        return self._last_guess[1], directions * lengths[:, None]
+        return self._folded(offsets), unit(offsets) * lengths[:, None]
 
     def _folded(self, offsets: Array) -> Array:
-        turns = self._leg.folding.solve(offsets, self._swivel, self._foot.longest)
+        turns = self._leg.folding.solve(offsets, self._swivel, self._foot.longest, self._wrist)
         return turns if self._manner is None else compose(turns, self._manner)
 
     def _pose_foot(self, shin: Array, ankle: Array, finished: Finished | None) -> None:

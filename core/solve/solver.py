@@ -6,15 +6,15 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..check.readings import Readings, read
-from ..controls.follow import stand_in
 from ..ik.settings import SolverSettings
-from ..maths.arrays import Array, compose, lerp, smoothstep, some
-from ..maths.rotations import blend, from_vector, orthonormal
+from ..maths.arrays import Array, lerp, smoothstep, some
+from ..maths.rotations import blend
 from ..plan.change import changed
 from ..plan.plan import Plan
+from ..plan.posing import pose_body, poser_for
 from ..poser import Poser
 from ..progress import Job, part
-from ..skeleton import Pose, Skeleton, lineage
+from ..skeleton import Skeleton
 from .leg_posing import pose_leg
 from .pelvis import as_change, helped
 from .targets import Targets, meet_targets
@@ -45,13 +45,10 @@ class Solver:
         A long plan is solved a window at a time, so that the working memory does not grow with it.
         """
         rig = self.rig
-        skeleton = self.skeleton
-        base = plan.pose
-        if rig.movable is not None:
-            skeleton = stand_in(rig.figure)
-            base = plan.stand_in_pose or Pose.rest(len(skeleton))[None]
+        poser = poser_for(rig, self.skeleton, plan, world)
+        skeleton = poser.skeleton
+        base = poser.base
 
-        poser = Poser(skeleton, base, rig.standing, world)
         count = len(plan.times)
         overlap = round(OVERLAP * plan.fps)
         window = max(WINDOW, 4 * overlap)
@@ -80,7 +77,7 @@ class Solver:
         planned = plan
         given = np.zeros((len(plan.times), 3))
         for attempt in range(ATTEMPTS):
-            _pose_body(rig, plan, poser)
+            pose_body(rig, plan, poser)
             legs = []
             for index in range(len(rig.legs)):
                 legs.append(pose_leg(rig, index, poser, plan, self.settings, helped=attempt > 0))
@@ -132,44 +129,3 @@ def _faded(earlier: Array, later: Array) -> Array:
     return (
         blend(earlier, later, shares) if later.ndim == 3 else lerp(earlier, later, shares[:, None])
     )
-
-
-def _pose_body(rig: Rig, plan: Plan, poser: Poser) -> None:
-    poser.clear()
-    skeleton = poser.skeleton
-    above_body = lineage(skeleton.parents, rig.body)[1:]
-    for index in skeleton.parents_first:
-        bone = skeleton.bones[index]
-        if index in rig.leg_bones and bone.parent >= 0:
-            continue
-        if index == rig.body or (bone.parent < 0 and index not in above_body):
-            poser.move(index, plan.body)
-        elif bone.parent < 0:
-            poser.move(index, plan.travel)
-        elif not bone.inherit_rotation and len(plan.pose.scale) == 1:  # or it would not turn
-            poser.turn(index, orthonormal(poser.motion(bone.parent)[:, :3, :3]))
-        if index in plan.moves:
-            poser.move(index, plan.moves[index])
-        if index in plan.turns:
-            poser.turn(index, plan.turns[index])
-
-    for index in (bone for bone in skeleton.parents_first if bone in plan.bends):
-        above, own = (_bone_turn(poser, bone) for bone in (skeleton.parents[index], index))
-        bend = compose(above, from_vector(plan.bends[index]), above.swapaxes(1, 2))
-        poser.turn(index, compose(bend, own))
-    _hold_limits(rig, plan, poser)
-
-
-def _bone_turn(poser: Poser, bone: int) -> Array:
-    """That of its own length, which uneven scale may shear away from its other axes."""
-    standing = orthonormal(poser.standing[bone, :3, :3])
-    return compose(orthonormal(poser.matrix(bone)[:, :3, :3]), standing.T)
-
-
-def _hold_limits(rig: Rig, plan: Plan, poser: Poser) -> None:
-    """Of the bones outside the legs that the plan turns."""
-    turned = (plan.turns.keys() | plan.bends.keys()) - {rig.body, *rig.leg_bones}
-    for bone in (each for each in poser.skeleton.parents_first if each in turned):
-        if limits := rig.figure.limits(bone, rig.to_body):
-            above = poser.turn_of(poser.skeleton.parents[bone])
-            poser.turn(bone, limits.holding(above, poser.turn_of(bone)))

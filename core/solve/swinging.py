@@ -3,15 +3,22 @@
 import numpy as np
 
 from ..anatomy.legs.leg import Leg
-from ..maths.arrays import Array, apply, dot, lerp, norm, smoothstep, unit
+from ..maths.arrays import UP, Array, apply, dot, lerp, norm, smoothstep, unit
 from ..maths.series import blur, smooth_cover
 from ..plan.plan import Plan
 from ..steps.clearance import midair
-from ..steps.contact import low_moves
+from ..steps.contact import clearances, low_moves
 from ..steps.foot_path import SCUFF_HEIGHT, SCUFF_SLOPE
 from ..steps.foot_plan import FootPlan
 
 LIFTING = 0.13  # of a swing, at each end, in which the foot is too low to go sideways
+NEAREST_SHARES = (0.45, 0.75)  # of its reach, within which its tightest fold counts
+LEAST_CRAMP = 0.02  # leg lengths
+SPARE_HEIGHT = 0.05
+LEAST_CLIMB = 0.1  # such a step needs its height, to clear the edge
+BREAKING_OVER = 0.12  # seconds
+MOST_BREAKING_OVER = 0.45  # of a stance
+LETTING_DOWN = 0.12  # seconds to each side
 NEARLY_STRAIGHT = 0.3  # as slack, the square root of the reach left unused
 
 
@@ -32,6 +39,29 @@ def without_snaps(leg: Leg, foot: FootPlan, plan: Plan, hip: Array) -> Array:
     aloft = np.maximum(1 - 2 * blur(1.0 * foot.planted, 0.07 * fps), 0)
     shortened = np.where(foot.planted, distances, reach - lerp(slack, filled, aloft) ** 2)
     return np.asarray(hip + unit(offsets) * shortened[:, None])
+
+
+def let_down(leg: Leg, foot: FootPlan, plan: Plan, hip: Array, goal: Array) -> Array:
+    """Lower a foot that swings so near its hip that the leg would whip round, if there is room."""
+    folding = leg.folding
+    nearest = np.clip(folding.tightest, *np.multiply(NEAREST_SHARES, folding.reach))
+    offsets = hip - goal
+    lowest = np.sqrt(np.maximum(nearest**2 - norm(offsets[:, :2]) ** 2, 0))
+    heights = foot.footholds.places[:, 2]
+    is_level = (np.abs(np.diff(heights, append=heights[-1])) < LEAST_CLIMB)[foot.hold]
+    needs = np.maximum(lowest - offsets[:, 2], 0) * (lowest > 0) * (is_level & ~foot.planted)
+    if needs.max() < LEAST_CRAMP or leg.sprawl > 0.5 or plan.ground.climbs:
+        return goal
+
+    needs = smooth_cover(needs, LETTING_DOWN * plan.fps)
+    frames = np.flatnonzero((needs > 0) & ~foot.planted)
+    points = (leg.sole.points - leg.joints[-1]) @ foot.rotation[frames].swapaxes(1, 2)
+    spares = np.zeros(len(goal))
+    spares[frames] = clearances(goal[frames, None] + points, plan.ground, frames) - SPARE_HEIGHT
+    drops = np.minimum(needs, np.maximum(spares, 0))
+    return np.asarray(
+        goal - np.outer(np.minimum(drops, blur(drops, LETTING_DOWN * plan.fps / 2)), UP)
+    )
 
 
 def swung_clear(leg: Leg, foot: FootPlan, plan: Plan, hip: Array) -> Array:
@@ -72,6 +102,19 @@ def skin_lift(leg: Leg, foot: FootPlan, plan: Plan, sole: Array) -> Array:
         clear = planned[down] + np.minimum(SCUFF_SLOPE * moves[move], SCUFF_HEIGHT)
         planned[aloft] = np.maximum(planned[aloft], clear)
     return np.asarray(up * (np.maximum(planned - lowest, 0) * ~foot.planted)[:, None])
+
+
+def wrist_folding(planted: Array, plan: Plan) -> Array:
+    """(2, frames) how far a wrist is propped straight, and how far it folds instead.
+
+    It gives way before its foot lifts, and is straight again to land.
+    """
+    shares = _swing_shares(planted)
+    lifting = np.r_[planted[:-1] & ~planted[1:], False]
+    late = smoothstep(1 - (1 - _swing_shares(~planted)) / MOST_BREAKING_OVER)
+    soon = np.minimum(smooth_cover(1.0 * lifting, BREAKING_OVER * plan.fps), late)
+    folding = np.where(planted, soon, np.maximum(midair(shares), shares < 0.5))
+    return np.array([plan.vigour, plan.vigour * folding])
 
 
 def eased_frames(planted: Array) -> Array:

@@ -22,6 +22,7 @@ ROUGHNESS_FADE = 0.25
 # Rays, in leg lengths
 SPACING = 0.025
 EVEN = 0.003  # the second difference of heights, two spacings apart
+EDGE = 0.06  # the least jump in height, from one share of a swing to the next
 RAY_HEIGHT = 0.6  # over the higher foothold
 RAY_DEPTH = 1.0  # under it
 
@@ -92,18 +93,19 @@ def find_detours(ground: Ground, along: Array, heights: Array, ends: Array, room
         return detour
 
     # Each blocked step is tried with every timing: arrays are (timings × blocked, SHARES).
-    tried = np.tile(blocked, len(TIMINGS))
-    timings = TIMINGS.repeat(len(blocked), axis=0)
+    choices = TIMINGS if section.has_edges else TIMINGS[:1]  # a slope is only skimmed higher
+    tried = np.tile(blocked, len(choices))
+    timings = choices.repeat(len(blocked), axis=0)
     spans = section.spans[tried, None]
     path = spans * progress(SHARES, timings[:, None])
     delays = path - spans * progress(SHARES, TIMINGS[0])
 
-    depths = section.depths(blocked, delays.reshape(len(TIMINGS), len(blocked), -1))
+    depths = section.depths(blocked, delays.reshape(len(choices), len(blocked), -1))
     lifts = _smoothest_above((depths + room[blocked]).reshape(len(tried), -1))
-    arcs = np.tile(heights[blocked].mean(axis=2), (len(TIMINGS), 1)) + lifts
+    arcs = np.tile(heights[blocked].mean(axis=2), (len(choices), 1)) + lifts
 
     strain = _bending(path) + VERTICAL_STRAIN * _bending(arcs)
-    best_timing = strain.reshape(len(TIMINGS), -1).argmin(axis=0)
+    best_timing = strain.reshape(len(choices), -1).argmin(axis=0)
     best = best_timing * len(blocked) + np.arange(len(blocked))
     detour.timings[blocked] = timings[best]
     detour.lifts[blocked] = lifts[best]
@@ -138,6 +140,7 @@ class _Section:
         riser = np.abs(rises) > SPACING  # it could be anywhere between the two rays
         self._floors = heights[:-1] + riser * np.maximum(rises, 0)
         self._rises = rises * ~riser
+        self.has_edges = bool(np.delete(riser, self._starts[1:] - 1).any())
 
     def depths(self, steps: Array | slice, shifts: Array) -> Array:
         """How deep the sole is in the ground (..., steps, SHARES), if moved along by `shifts`."""
@@ -152,6 +155,10 @@ class _Section:
         rays += self._starts[steps, None]
         floors *= self._rises[rays]
         floors += self._floors[rays]
+        if self.has_edges:  # a point may pass over one at any moment between two shares
+            higher = np.maximum(floors[..., 1:], floors[..., :-1])
+            higher[np.abs(np.diff(floors)) < EDGE] = -np.inf
+            floors[..., 1:-1] = np.max([floors[..., 1:-1], higher[..., 1:], higher[..., :-1]], 0)
         depths = (floors - self._soles[:, steps]).max(axis=-3)
 
         # Any overlap at the ends is roughness that the planted foot already rests on.

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ..maths.arrays import Array, lerp, norm, pick
+from ..ground.placed import PlacedGround
+from ..maths.arrays import UP, Array, lerp, norm, pick
 from ..maths.rotations import orthonormal
 from ..maths.series import blur, blur_vectors, resample, smooth_cover
 
 STILL = 0.6  # leg lengths a second; a low foot that is slower than this is planted
 LOW = 0.05  # over the lowest that the foot rests at about that time
 HIGHEST_STAIR = 0.25  # over the lowest foot
+
+RAY_HEIGHT = 0.7  # leg lengths over a sole in the air, and under it
 
 
 def low_moves(sole: Array, heights: Array) -> Array:
@@ -71,3 +74,15 @@ def through_swings(values: Array, planted: Array) -> Array:
     """Extend values (planted frames, n) over all frames, from each stance to the next."""
     frames = np.arange(len(planted))
     return resample(frames, frames[planted], values)
+
+
+def clearances(soles: Array, ground: PlacedGround, frames: Array) -> Array:
+    """Of `soles` (frames, points, 3), over the highest ground under their ends."""
+    rows = np.arange(len(soles))
+    ends = [f(soles[..., axis], axis=1) for axis in (0, 1) for f in (np.argmin, np.argmax)]
+    points = np.concatenate([soles[rows, end] for end in [*ends, soles[..., 2].argmin(axis=1)]])
+
+    rays = points + RAY_HEIGHT * UP
+    hits, _ = ground.at(np.resize(frames, len(rays))).cast_down(rays, 2 * RAY_HEIGHT)
+    floors = np.fmax.reduce(hits.reshape(-1, len(soles)))
+    return np.asarray(np.nan_to_num(soles[..., 2].min(axis=1) - floors, nan=RAY_HEIGHT))

@@ -1,29 +1,23 @@
 """Carry a foot from foothold to foothold, whatever it does on the way."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from ..anatomy.legs.leg import Leg
-from ..anatomy.rig import Rig
 from ..ground.surfaces import Ground
 from ..maths.arrays import (
     UP,
     Array,
     apply,
     compose,
-    cross,
-    dot,
     lerp,
     norm,
     pick,
-    smoothstep,
     unit,
-    vectors_of,
 )
 from ..maths.rotations import about
-from ..maths.series import smooth_cover
 from .clearance import SHARES, TIMINGS, Detour, arc_gains, directions, find_detours, progress
 from .foot_plan import FootPlan
 from .footholds import Footholds, Swings, foot_frames
@@ -108,24 +102,6 @@ def plan_foot(
         hold=hold,
         footholds=holds,
     )
-
-
-def pass_each_other(rig: Rig, feet: list[FootPlan], yaw: Array, fps: float) -> list[FootPlan]:
-    """Swing each of two feet round the other, where a turn would take it through."""
-    if len(feet) != 2:
-        return feet
-    ahead = vectors_of(np.cos(yaw), np.sin(yaw), 0 * yaw)
-    result = []
-    for leg, foot, other in zip(rig.legs, feet, feet[::-1], strict=True):
-        outward = leg.side * cross(UP, ahead)
-        gap = foot.ankle - other.ankle
-        abreast = 1 - smoothstep(np.abs(dot(gap, ahead)) / max(1.5 * leg.foot_length, 0.2))
-        overlap = np.maximum(leg.foot_width + 0.02 - dot(gap, outward), 0) * abreast
-        grounded = smooth_cover(1.0 * foot.planted, 0.07 * fps)
-        shift = smooth_cover(overlap * ~foot.planted, 0.15 * fps) * (1 - grounded)
-        outward = foot.along_slope(outward, fps)
-        result.append(replace(foot, ankle=foot.ankle + shift[:, None] * outward))
-    return result
 
 
 def _between(

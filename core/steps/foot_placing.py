@@ -12,15 +12,16 @@ from ..gait.settings import RATE, WalkSettings
 from ..maths.arrays import Array
 from ..maths.series import blur
 from ..progress import Job
-from .foot_path import Footwork, pass_each_other, plan_foot
+from .foot_path import Footwork, plan_foot
 from .foot_plan import FootPlan
 from .foot_search import find_footholds
 from .footholds import Footholds, Swings
 from .on_atlas import find_on_atlas
+from .passing import land_apart, pass_each_other
 from .pins import with_pins
 from .steps import Steps
 
-SETTLE_TIME = 0.35  # seconds from the last footfall to the last frame
+SETTLE_TIME = 0.25  # seconds from the last footfall to the last frame
 FOLLOWING_EASE = 0.5  # seconds to each side over which the body follows feet that have shifted
 
 FootworkOf = Callable[[int, Steps, Swings], Footwork]  # by the leg's index
@@ -52,6 +53,7 @@ def place_feet(
 ) -> Job[PlacedFeet]:
     table = course.timeline.travel.timetable
     lap = table.lap if table else None
+    all_steps = land_apart(rig, all_steps)
     pinned = [
         with_pins(steps, [pin for pin in settings.pins if pin.leg == index], lap)
         for index, steps in enumerate(all_steps)
@@ -86,7 +88,8 @@ def place_feet(
         else:
             rises.append(np.interp(times, steps.moments, holds[index].places[:, 2] - expected))
 
-    feet = pass_each_other(rig, feet, course.yaw(times), settings.fps)
+    yaw = course.yaw(times) + course.timeline.at(course.timeline.swivel, times)
+    feet = pass_each_other(rig, feet, yaw, settings.fps)
     return PlacedFeet(course, times, all_steps, feet, rises)
 
 

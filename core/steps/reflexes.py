@@ -21,6 +21,7 @@ SETTLING_STEP = 0.03  # and at rest
 BEHIND = 0.8  # the share of the usual lag at which a foot wants to step
 FARTHEST_LAG = 0.75  # of the sweep; past it a foot goes out of turn
 TOGETHER = 0.8  # a leg that follows another by more of a cycle than this goes with it instead
+MOST_HURRY = 0.6  # the share of its usual time that an overdue step still takes
 FIRST_LIFT = 0.1  # seconds
 FORESIGHT = 6  # samples by which a leg feels that it is about to be overstretched
 WINDOW = 90  # samples searched at a time
@@ -83,6 +84,8 @@ class Reflexes:
                 break
             cycle = float(line.at(line.cycles, np.array(now)))
             swing = 1 - line.duties[leg, self._sample(now)]
+            overdue = max(now - wishes[leg][1], 0) * line.cadence[self._sample(now)]
+            swing = max(swing - overdue, MOST_HURRY * swing)  # or else the others fall behind too
             land = float(np.interp(cycle + swing, line.cycles, line.times))
             falls[leg].append(self._fall(leg, int(self._aim(leg, np.array(cycle))), now, land))
             wishes[leg] = self._wish(leg, falls[leg][-1], land)

@@ -51,3 +51,8 @@ class Roll:
 
     def ankle_at(self, pitch: Array) -> Array:
         return resample(pitch, PITCHES, self.path)
+
+    def steepest(self, rise: float) -> float:
+        """The most that the toes can point down before the ankle is higher by `rise`."""
+        rises = self.path[:, 2] - np.interp(0, PITCHES, self.path[:, 2])
+        return float(-PITCHES[(PITCHES < 0) & (rises > rise)].max(initial=-np.inf))

@@ -8,13 +8,22 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..course.course import Course
 from ..course.timeline import FIRST_LIFT, Timeline
-from ..gait.stance import Stance
+from ..gait.bodies import body_profile, foot_profile
+from ..gait.manner import value_at
+from ..gait.stance import FOOT_GAP, Stance
 from ..maths.arrays import Array, lerp
 from ..maths.series import blur, resample
 
 UPHILL_SHIFT = 0.22
 BLOCK_UPHILL_SHIFT = 0.9  # it leans with the slope, which takes its hip that far downhill
 STEEP_DRAWING_IN = 0.35  # of the way to the hip, for each unit of slope
+SIDESTEP_ROOM = 0.14  # leg lengths outward
+TURNING_ROOM = 0.08  # for each radian that the body turns over the foot
+WANDER = (("ahead", 0.03), ("aside", 0.015), ("heading", 0.07))  # at full irregularity
+HEADING_LEVER = 0.3  # leg lengths that a turn of one radian counts as
+AT_REST = 0.01  # vigour
+CLOSING_STEP = 0.24
+CLOSING_REACH = 0.4  # of the sweep, that the body may still have to go as that foot lands
 SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
 
 
@@ -68,8 +77,23 @@ def gait_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     ]
 
     places, headings, inward = homes(rig, index, stance, course, moments)
+    marks = np.column_stack([places[:, :2], HEADING_LEVER * headings]).tolist()
+
+    # A foot that would land nearly where it is to rest goes straight there.
+    resting = line.at(line.vigour, moments) < AT_REST
+    passed = course.station(moments)
+    landed = course.station(lands)
+    near = min(CLOSING_STEP, stance.sweep / 3)
+    for i in range(len(marks) - 2, 0, -1):
+        in_reach = abs(passed[i + 1] - landed[i - 1]) < CLOSING_REACH * stance.sweep
+        if resting[i + 1] and not resting[i] and in_reach and dist(marks[i], marks[i + 1]) < near:
+            resting[i] = True
+            passed[i] = passed[i + 1]
+            marks[i] = marks[i + 1]
+            for values in (places, headings, inward):
+                values[i] = values[i + 1]
+
     kept = [0]
-    marks = np.column_stack([places[:, :2], 0.3 * headings]).tolist()
     for i in range(1, len(marks)):
         if dist(marks[i], marks[kept[-1]]) > SMALLEST_STEP:
             kept.append(i)
@@ -125,16 +149,17 @@ def homes(
     vigour[0] = 0
     x, y, heading = lerp(stance.standing[index], stance.walking[index], vigour[:, None]).T
     aside = resample(moments, line.times, line.coping.spread[index])
-    x = x + aside[:, 0]
-    y = y + aside[:, 1]
-    facing = line.at(line.facing, moments)
+    wander = [size * line.manner.chance(f"{name} {index}", moments) for name, size in WANDER]
+    x = x + aside[:, 0] + vigour * wander[0]
+    y = y + aside[:, 1] + vigour * (wander[1] + _outward(rig, index, y, course, moments))
+    heading = heading + vigour * wander[2]
+    if not stance.is_recorded:
+        x = x - vigour * _set_back(rig, index, line, moments)
+
+    swivel = line.at(line.swivel, moments)
+    facing = line.at(line.facing, moments) + swivel
     stations = course.station(moments)
-    if rig.sprawl < 0.5:  # feet need room to step sideways or turn without crossing
-        turn = np.abs(course.yaw(moments + 0.3) - course.yaw(moments - 0.3)) * rig.biped
-        room = 0.14 * np.minimum(
-            1.6 * np.abs(np.sin(line.at(line.crabbing, moments))), 1
-        ) + 0.12 * np.minimum(turn, 1.2)
-        y = y + rig.legs[index].side * vigour * room
+
     ahead = float(stance.walking[index, 0])
     slope = course.profile.slope(course.station(moments, ahead / 2)) * np.cos(facing)
     if not rig.biped:  # a body that tilts with the ground covers less of the map
@@ -149,10 +174,38 @@ def homes(
     drawn_in = STEEP_DRAWING_IN * np.minimum(np.abs(slope), 0.5) * vigour * leg.sprawl
     x = lerp(x, hip[0], drawn_in)
     y = lerp(y, hip[1], drawn_in)
-    chord = course.yaw(moments, ahead / 2)
-    yaw = course.yaw(moments, ahead)
+    chord = course.yaw(moments, ahead / 2) + swivel
+    yaw = course.yaw(moments, ahead) + swivel
     across = y[:, None] * np.column_stack([-np.sin(yaw), np.cos(yaw)])
     places = course.route.position(stations) + across
     places += x[:, None] * np.column_stack([np.cos(chord), np.sin(chord)])
     heights = course.profile.height(stations + x * np.cos(facing) - y * np.sin(facing))
     return np.column_stack([places, heights]), yaw + heading, -across
+
+
+def _outward(rig: Rig, index: int, y: Array, course: Course, moments: Array) -> Array:
+    """A move to the left, for the stance's width and for room to pass the other foot."""
+    leg = rig.legs[index]
+    line = course.timeline
+    wider = value_at(line.manner.settings.stance_width, moments) / 2
+    wider = wider + line.manner.offset("width", moments)
+    wider = np.maximum(wider, np.minimum(leg.foot_width / 2 + FOOT_GAP - np.abs(y), 0))
+
+    if rig.sprawl < 0.5:  # feet need room to step sideways or turn without crossing
+        sideways = np.minimum(1.6 * np.abs(np.sin(line.at(line.crabbing, moments))), 1)
+        turn = np.abs(course.yaw(moments + 0.3) - course.yaw(moments - 0.3))
+        wider = wider + SIDESTEP_ROOM * sideways + TURNING_ROOM * np.minimum(turn, 1.2)
+    return np.asarray(leg.side * wider)
+
+
+def _set_back(rig: Rig, index: int, line: Timeline, moments: Array) -> Array:
+    """A runner's foot lands nearly under its hip, and leaves far behind it.
+
+    Going backward, a foot still has its longer reach behind the body, where its heel is up.
+    """
+    leg = rig.legs[index]
+    forward = np.cos(line.at(line.crabbing, moments))
+    share = foot_profile(rig, leg, line.profile(rig, moments)).behind * np.maximum(forward, 0)
+    share = share + 2 * body_profile(rig).roll_passing * leg.rolling_length * (-forward).clip(0)
+    sweep = line.at(np.abs(line.speeds) * line.duties[index] / line.cadence, moments)
+    return np.asarray(share * sweep * (1 - leg.sprawl) * (not leg.folding.is_stiff))

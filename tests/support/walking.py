@@ -36,6 +36,15 @@ def follower(controller, parts, last, **places):
     return walker(controller, parts, path=animated(link("Lead"), **places))
 
 
+def key(obj, name, **by_frame):
+    """A setting of the walk, such as "moods.tired". Frames are given as f1=..., f30=..."""
+    owner, _, attribute = f"walk.{name}".rpartition(".")
+    for frame, value in by_frame.items():
+        setattr(obj.surefoot.path_resolve(owner), attribute, value)
+        obj.keyframe_insert(f"surefoot.walk.{name}", frame=int(frame[1:]))
+    bpy.context.scene.frame_set(1)
+
+
 def bake(obj):
     bpy.context.view_layer.objects.active = obj
     assert bpy.ops.surefoot.bake_walk() == {"FINISHED"}

@@ -8,7 +8,7 @@ from support.walking import bake, ready
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import PERSON
 
-BAKES = ("bake_walk", "bake_cycle", "lock_feet", "bake_ik", "solve_pose", "plan_route")
+BAKES = ("bake_walk", "lock_feet", "bake_cycle", "bake_ik", "solve_pose", "plan_route")
 
 
 def furnish(parts=PERSON, name="Rig"):
@@ -43,6 +43,7 @@ def furnish(parts=PERSON, name="Rig"):
     operators.add_threat()
     operators.add_effector(bone=leg.foot, depth=3)
     settings.effectors[0].target.location.z += 0.1
+    operators.add_chain(bone=next(x.name for x in parts if x.name.endswith("head")))
     trackers = settings.three_point
     for slot, place in (
         ("head", (0, 0, 1.6)),

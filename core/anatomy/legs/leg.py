@@ -5,19 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import SurefootError
 from ...ik.folding import Folding
-from ...maths.arrays import LEFT, UP, Array, distinct, inverse_affine, norm, transform, unit
+from ...maths.arrays import LEFT, UP, Array, distinct, norm, unit
 from ...maths.rotations import about
 from ...skeleton import Skeleton, lineage
-from ..figure import Figure, Skin, descendants, path_length
+from ..figure import path_length
 from ..spec import LegSpec, SoleBox
-from . import knees
-from .limb import Limb
+from .bones import LegBones
 from .socket import HipSocket
-from .sole import Sole, bind, box_corners, broad_sole, choose_points, foot_heading, guess_box
-
-REMEDY = "Choose the bone again in the Legs list, or press Set Up Rig."
+from .sole import Sole
 
 # Lengths are in leg lengths.
 SPRAWL_START = 0.5  # the sine of its lean, from which a leg counts as partly sprawled
@@ -31,32 +27,7 @@ ROLL_PER_BALL = 2.3  # a foot's rolling length, over the distance from its ankle
 LONGEST_ROLL = 0.3
 SIDE_VIEW_SPACING = 0.005
 
-AT_ANKLE = 0.05  # a bone that starts this near to it is a toe beside the foot
-TIP_DOWNWARD = 0.5  # added to a pointed leg's direction, so that its tip is found low down
-TIP_LAYER = 0.02  # the share of the last bone's skin, by length, that is its tip
-FOOT_LAYER = 0.15  # over its lowest point, the skin that may touch the ground
-TIP_RADIUS = 0.1  # and round the tip of a pointed leg
-LYING_SHIN = 0.2  # the sine of its slope
-SIDEWAYS_FOOT = np.pi / 3  # a foot that is turned out farther does not show where its knee points
 MOST_VAULT = np.radians(45)
-LEAST_FOLD_RANGE = np.radians(12)  # a joint whose IK limits allow less is no knee
-
-
-@dataclass(frozen=True)
-class LegBones:
-    chain: list[int]  # hip to shin
-    foot: int  # -1 for none
-    toe: int
-    beside: tuple[int, ...] = ()  # other toes that start at the ankle, as a bird's do
-
-    @property
-    def end(self) -> int:
-        """The bone that holds the ankle or the tip."""
-        return self.foot if self.foot >= 0 else self.chain[-1]
-
-    @property
-    def all(self) -> list[int]:
-        return [bone for bone in (*self.chain, self.foot, self.toe) if bone >= 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +82,19 @@ class Leg:
     @cached_property
     def foot_width(self) -> float:
         return max(float(np.ptp(self.outline[:, 1])), NARROWEST_FOOT * self.foot_length)
+
+    @cached_property
+    def sole_sag(self) -> float:
+        """How far skin that also follows the shin may leave the foot, for each radian between."""
+        on_shin = self.sole.bound[np.isin(self.sole.bones, self.bones.chain), 3].sum(axis=0)
+        return float((on_shin * norm((self.sole.points - self.joints[-1])[:, :2])).max())
+
+    @cached_property
+    def tiptoe(self) -> float:
+        """1 for a tall foot that stands on its very tip, and 0 for one with a sole to lie on."""
+        if self.bones.foot < 0:
+            return 0.0
+        return float(np.clip(2 - 2 * self.foot_length / max(self.flat_ankle[2], 1e-6), 0, 1))
 
     @cached_property
     def rolling_length(self) -> float:
@@ -179,193 +163,3 @@ class Leg:
             toe=float((high[0] - ankle[0]) / length),
             width=float((high[1] - low[1]) / length),
         )
-
-
-def resolve(skeleton: Skeleton, spec: LegSpec, label: str) -> LegBones:
-    hip = skeleton.index(spec.hip, label, REMEDY)
-    foot = skeleton.index(spec.foot, label, REMEDY) if spec.foot else -1
-    toe = skeleton.index(spec.toe, label, REMEDY) if spec.toe and spec.foot else -1
-    by_foot = foot >= 0 and not spec.shin
-    shin = skeleton.parents[foot] if by_foot else skeleton.index(spec.shin, label, REMEDY)
-
-    line = lineage(skeleton.parents, shin)
-    if hip not in line or foot in line:
-        raise SurefootError(
-            f'{label} needs a chain of bones from its hip "{spec.hip}" down to its shin, and then '
-            f"its foot. {REMEDY}"
-        )
-    if toe >= 0 and foot not in lineage(skeleton.parents, toe)[1:]:
-        raise SurefootError(f'{label}\'s toe "{spec.toe}" is not a child of its foot. {REMEDY}')
-
-    chain = line[: line.index(hip) + 1][::-1]
-    return LegBones(chain, foot, toe, _beside_foot(skeleton, chain, foot))
-
-
-def _beside_foot(skeleton: Skeleton, chain: list[int], foot: int) -> tuple[int, ...]:
-    """The shin's other children that start at the ankle."""
-    if foot < 0:
-        return ()
-
-    heads = skeleton.rests[:, :3, 3]
-    at_ankle = norm(heads - heads[foot]) < AT_ANKLE * path_length(heads[[*chain, foot]])
-    return tuple(
-        bone
-        for bone in np.flatnonzero(at_ankle).tolist()
-        if bone != foot and skeleton.parents[bone] == chain[-1]
-    )
-
-
-def lower_skin(figure: Figure, bones: LegBones) -> Skin:
-    """The skin below the knee, or if there is none, the last bone's own ends."""
-    flesh = figure.flesh
-    below_knee = descendants(figure.skeleton.parents, *(bones.all[1:] or bones.all))
-    skin = flesh[flesh.share(below_knee) > 0.5]
-    if len(skin):
-        return skin
-
-    last = bones.all[-1]
-    return Skin.rigid(np.array([figure.joints[last], figure.tails[last]]), np.array([last, last]))
-
-
-def as_limb(figure: Figure, bones: LegBones) -> Limb:
-    """The leg in world space, down to where it meets the floor."""
-    skin = lower_skin(figure, bones)
-    joints = figure.joints[bones.all]
-    if bones.foot >= 0:
-        end = skin.points[skin.points[:, 2].argmin()]
-    else:
-        end = _footless_end(figure, bones, skin)
-    return Limb(bones.all, np.vstack([joints, end]))
-
-
-def _footless_end(figure: Figure, bones: LegBones, skin: Skin) -> Array:
-    """In world space, the middle of a leg's broad sole, or else its tip."""
-    shin = bones.chain[-1]
-    on_shin = skin.share(descendants(figure.skeleton.parents, shin)) > 0.5
-    points = skin.points[on_shin] if on_shin.any() else skin.points
-
-    middle = broad_sole(points, hip=figure.joints[bones.chain[0]])
-    if middle is not None:
-        return middle
-
-    knee = figure.joints[shin]
-    direction = unit(unit(points.mean(axis=0) - knee) - TIP_DOWNWARD * UP)
-    along = (points - knee) @ direction
-    tip = points[along >= along.max() - TIP_LAYER * np.ptp(along)]
-    return np.asarray(tip.mean(axis=0))
-
-
-def measure(
-    figure: Figure, spec: LegSpec, bones: LegBones, limb: Limb, to_body: Array, hips: list[int]
-) -> Leg:
-    """`hips` are those of all the legs."""
-    biped = len(hips) <= 2
-    joints = transform(to_body, limb.points[: len(bones.chain) + 1])
-    if norm(joints[-1] - joints[0]) < 1e-3:
-        raise SurefootError(f'The leg from "{spec.hip}" ends where it starts. {REMEDY}')
-
-    foot = _measure_foot(figure, spec, bones, to_body, joints, biped=biped)
-    turn = about(UP, foot.heading)
-    contact = _middle_of_underside(foot.sole.points, turn) if bones.foot >= 0 else joints[-1]
-    ball = transform(to_body, figure.joints[bones.toe]) if bones.toe >= 0 else joints[-1]
-
-    ahead = turn[:, 0] if abs(foot.heading) < SIDEWAYS_FOOT else np.array([1.0, 0.0, 0.0])
-    bending = knees.bending_joints(joints, [figure.names[bone] for bone in bones.chain])
-    knee = spec.knee or knees.find_knee(joints, bending, ahead, biped)
-    axis, signs = knees.hinge(joints, bending, knee, ahead)
-
-    limits = [figure.limits(bone, to_body) for bone in bones.chain[1:]]
-    allowed = [each.fold_range(axis) if each else (-np.inf, np.inf) for each in limits]
-    ranges = np.reshape(allowed, (-1, 2))
-    signs = signs * (np.ptp(ranges, axis=1) > LEAST_FOLD_RANGE)
-
-    socket = HipSocket.of(figure.skeleton, bones.chain[0], hips)
-    if signs.any():
-        ease = np.array([figure.ease(bone, to_body, axis) for bone in bones.chain[1:]])
-        folding = Folding.of(joints, axis, signs, ranges, ease)
-    else:
-        play = socket.play(transform(to_body, figure.joints[socket.bone]), joints)
-        folding = Folding.without_knee(joints, axis, *play)
-
-    return Leg(
-        spec=spec,
-        bones=bones,
-        joints=joints,
-        ball=ball,
-        knee=knee,
-        folding=folding,
-        sole=foot.sole,
-        heading=foot.heading,
-        contact=contact,
-        outline=(foot.sole.points - contact) @ turn,
-        socket=socket,
-        is_block=foot.is_block,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class _Foot:
-    sole: Sole
-    heading: float
-    is_block: bool
-
-
-def _measure_foot(
-    figure: Figure, spec: LegSpec, bones: LegBones, to_body: Array, joints: Array, *, biped: bool
-) -> _Foot:
-    """The sole is the user's box, or is taken from the skin, or is guessed if there is none."""
-    has_foot = bones.foot >= 0
-    ankle = joints[-1]
-    skin = lower_skin(figure, bones)
-    points = transform(to_body, skin.points)
-    is_block = not has_foot and spec.sole is None and broad_sole(points, joints[0]) is not None
-
-    near = _near_ground(figure, bones, skin, points, joints, has_sole=has_foot or is_block)
-    skin = skin[near]
-    points = points[near]
-    heading = foot_heading(points, ankle, biped=biped) if has_foot else 0.0
-    turn = about(UP, heading)
-
-    box = spec.sole
-    if box is None and figure.skin is None and has_foot:
-        box = guess_box((points - ankle) @ turn / path_length(joints))
-
-    toe_bones = descendants(figure.skeleton.parents, bones.toe)
-    if box is None:
-        shin = bones.chain[-1]
-        chosen = choose_points(
-            skin, points, turn, shin=shin, toe_bones=toe_bones, is_block=is_block
-        )
-        skin = skin[chosen]
-    else:
-        corners = box_corners(box, ankle, turn, path_length(joints))
-        owners = np.repeat([bones.end, bones.all[-1]], 2)
-        skin = Skin.rigid(transform(inverse_affine(to_body), corners), owners)
-    return _Foot(bind(figure, skin, to_body, toe_bones), heading, is_block)
-
-
-def _near_ground(
-    figure: Figure, bones: LegBones, skin: Skin, points: Array, joints: Array, *, has_sole: bool
-) -> Array:
-    """A mask of the skin that may touch the ground. `points` are its own, in the body's frame."""
-    if not has_sole:
-        from_tip = norm(points - joints[-1])
-        return np.asarray(from_tip <= from_tip.min() + TIP_RADIUS)
-
-    near = points[:, 2] <= points[:, 2].min() + FOOT_LAYER
-
-    # A folded leg rests its shin on the ground too, but not once it walks.
-    shin = joints[-2] - joints[-1]
-    if bones.foot >= 0 and shin[2] < LYING_SHIN * norm(shin):
-        on_foot = skin.share(descendants(figure.skeleton.parents, bones.foot, *bones.beside)) > 0.5
-        if (near & on_foot).any():
-            near &= on_foot
-    return np.asarray(near)
-
-
-def _middle_of_underside(points: Array, turn: Array) -> Array:
-    """Of the box round `points` (n, 3) whose axes are `turn`'s columns."""
-    aligned = points @ turn
-    low = aligned.min(axis=0)
-    middle = (low + aligned.max(axis=0)) / 2
-    return np.asarray(turn @ (middle[0], middle[1], low[2]))

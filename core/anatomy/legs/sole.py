@@ -36,6 +36,10 @@ OFF_CENTRE = 0.05  # from the ankle to the foot's middle, for that to tell its d
 
 # The sole of a bare armature
 SHORTEST_TOE = 0.04  # leg lengths ahead of the ankle
+SHORTEST_BIPED_TOE = 0.16
+TOE_TIP = 0.02
+TALL_FOOT = 0.1
+STEEP_FOOT = 1.3  # its height over its length
 HEEL_PER_TOE = 0.3
 WIDTH_PER_TOE = 0.1
 
@@ -143,13 +147,17 @@ def foot_heading(points: Array, ankle: Array, *, biped: bool) -> float:
     return angle if toe > heel / 2 else angle + np.pi
 
 
-def guess_box(points: Array) -> SoleBox:
+def guess_box(points: Array, *, biped: bool) -> SoleBox:
     """A sole for a bare armature, from its foot's joints as offsets from the ankle.
 
     It is narrow, since nothing says which way up the foot is about its own length.
     """
     toe = max(float(points[:, 0].max()), SHORTEST_TOE)
     depth = max(-float(points[:, 2].min()), 0.0)
+    if depth > TALL_FOOT and depth > STEEP_FOOT * toe and not biped:  # on its tip, as a dog's is
+        return SoleBox(depth=depth, heel=TOE_TIP - toe, toe=toe, width=TOE_TIP)
+
+    toe = max(toe, SHORTEST_BIPED_TOE * biped)
     return SoleBox(depth=depth, heel=HEEL_PER_TOE * toe, toe=toe, width=WIDTH_PER_TOE * toe)
 
 

@@ -59,7 +59,7 @@ def test_a_long_stride_is_blamed_and_the_button_goes_to_its_frame():
 
 
 def test_high_steps_are_blamed_on_the_ground_and_not_on_the_stride():
-    stepped([2, 2.3, 2.6], [0.42] * 3)
+    stepped([2, 2.3, 2.6], [0.5] * 3)
     obj = ready(DOG, speed=0.6)
     warnings = warnings_of(obj)
     assert warnings and all("ground" in each and "Stride" not in each for each in warnings)

@@ -5,17 +5,22 @@ import bpy
 import numpy as np
 
 from support.checkout import succeeds
-from support.playback import frames
+from support.playback import frames, joints
+from surefoot.addon.demo.picture import STILL_FRAME
 from surefoot.core import animated_png
 
 
 def test_demo_command(tmp_path):
     output = succeeds("-m", "surefoot", "demo", "--output", "out", cwd=tmp_path)
-    rows = re.findall(r"^(Person|Dog|Spider|Scout|Climber) +(\S+) +(\S+)$", output, re.MULTILINE)
-    assert len(rows) == 5 and all(float(slide) < 1 and float(sink) < 2 for _, slide, sink in rows)
+    rows = re.findall(
+        r"^(Person|Dog|Spider|Scout|Climber|Runner) +(\S+) +(\S+)$", output, re.MULTILINE
+    )
+    assert len(rows) == 6 and all(float(slide) < 1 and float(sink) < 2 for _, slide, sink in rows)
     assert tuple(bpy.data.images.load(str(tmp_path / "out/demo.png")).size) == (1100, 580)
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "out/demo.blend"))
     assert len(frames(bpy.context.scene.objects["Spider"])) > 200
+    paws = joints(bpy.context.scene.objects["Runner"], ["fore_paw.L", "hind_paw.R"], [STILL_FRAME])
+    assert paws[..., 2].min() > 0.25, "the picture shows it in mid-leap"
 
 
 def test_the_animated_picture_replays_as_its_frames(tmp_path):

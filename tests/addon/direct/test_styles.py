@@ -119,12 +119,13 @@ def test_sneaking_is_lower_and_slower_by_its_weight_and_running_leaves_the_groun
 
 
 @pytest.mark.parametrize("scale", [0.01, 50])
-def test_styles_are_the_same_at_any_scale(scale):
+def test_styles_are_the_same_in_any_unit(scale):
     poses = []
     for size in (1, scale):
         bpy.ops.wm.read_homefile(use_empty=True)
         obj = directed("dog", (0, 0), (2 * size, 0, "SIT", 1), (4 * size, 0, "EAT", 1))
         obj.scale *= size
+        bpy.context.scene.unit_settings.scale_length = 1 / size
         bake(obj)
         poses.append(joints(obj, ["pelvis", "muzzle", "hind_paw.L"]) / size)
     assert np.allclose(*poses, atol=0.01)

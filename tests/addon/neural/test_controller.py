@@ -53,7 +53,7 @@ def test_five_minutes_neither_freeze_nor_drift(dog):
 @pytest.mark.parametrize(
     ("style", "bone", "change"),
     [("SIT", "thigh.L", -0.15), ("LIE", "upper_arm.L", -0.15), ("EAT", "head", -0.3),
-     ("HYDRATE", "hind_paw.L", 0.12), ("STAND", "upper_arm.L", 0.15)],
+     ("HYDRATE", "hind_paw.L", 0.16), ("STAND", "upper_arm.L", 0.15)],
 )  # fmt: skip
 def test_a_style_starts_and_ends_on_cue(dog, style, bone, change):
     """It was not taught to stand up, so that comes from the IK posture."""

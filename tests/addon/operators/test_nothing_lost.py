@@ -32,6 +32,7 @@ SLOW |= {"label_clips", "import_clips", "bake_three_point"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
 ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
 ARGUMENTS = {
+    "add_chain": {"bone": "hand.L"},
     "add_effector": {"bone": "hand.R"},
     "bake_ik": {"frame_start": 28, "frame_end": 33},
     "set_forward": {"direction": "+X"},

@@ -19,7 +19,7 @@ bpy.ops.preferences.addon_disable(module=module)
 assert not hasattr(bpy.types.Object, "surefoot") and not hasattr(bpy.types, "SUREFOOT_PT_walk")
 bpy.ops.preferences.addon_enable(module=module)
 assert bpy.ops.surefoot.add_demo_scene() == {"FINISHED"}
-assert len(bpy.data.actions) == 5 and "Cube" in bpy.data.scenes["Scene"].objects
+assert len(bpy.data.actions) == 6 and "Cube" in bpy.data.scenes["Scene"].objects
 assert "surefoot" not in sys.modules
 os._exit(0)
 """

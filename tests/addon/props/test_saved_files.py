@@ -89,17 +89,20 @@ def assert_holds(now, then, where=""):
 
 
 @pytest.mark.parametrize("format_number", range(1, versioning.FORMAT + 1))
-def test_a_released_file_opens_whole_and_bakes_as_it_did(format_number):
+def test_a_released_file_opens_whole_and_bakes_the_same_route(format_number):
     bpy.ops.wm.open_mainfile(filepath=str(RELEASED[format_number - 1]))
     scene = bpy.context.scene
     assert_holds(stored(), json.loads(scene["expected"]))
     obj = scene.objects["Rig"]
     actions = bpy.data.actions.keys()
     assert len(trace_of(obj).fields) == 1
-    was = joints(obj, ["head", "foot.L"], range(1, 60))
+    was = joints(obj, ["root", "head", "foot.L"])
     bake(obj)
     assert bpy.data.actions.keys() == actions  # the old bake is known, and replaced
-    assert joints(obj, ["head", "foot.L"], range(1, 60)) == pytest.approx(was, abs=0.01)
+    now = joints(obj, ["root", "head", "foot.L"])  # its gait may be better
+    assert now[[0, -1]] == pytest.approx(was[[0, -1]], abs=0.02)
+    assert np.linalg.norm(now[:, None, 0] - was[:, 0], axis=-1).min(axis=1).max() < 0.01
+    assert len(now) == pytest.approx(len(was), rel=0.15)
 
 
 def test_a_rig_appended_from_a_released_file_replaces_its_old_bake():

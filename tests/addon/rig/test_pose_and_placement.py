@@ -47,6 +47,7 @@ def test_names_rolls_tails_and_placement_do_not_change_the_walk(body, seed):
     stage = hills.parent = obj.parent = route.parent = link("Stage")
     size = (0.01, 80)[seed]
     stage.scale = (size,) * 3
+    bpy.context.scene.unit_settings.scale_length = 1 / size  # its real size sets its pace
     stage.rotation_euler.z = random.uniform(-3, 3)
     stage.location = size * random.normal(0, 9, 3)
     bpy.ops.surefoot.setup_rig()

@@ -144,7 +144,7 @@ def test_a_rig_without_skin_finds_the_same_legs_and_walks(body):
 def test_twin_legs_are_set_up_alike_when_one_foot_is_tipped():
     """The dog's hind leg ends in a hock that is only just low enough to be its foot."""
     parts = [part for part in DOG if not part.name.startswith("hind_paw")]
-    low = (0.085, 0.44, 0.165)
+    low = (0.085, 0.44, 0.135)
     obj = creature(changed(parts, shin={"tail": low}, hock={"head": low}))
     obj.pose.bones["hock.L"].rotation_mode = "XYZ"
     obj.pose.bones["hock.L"].rotation_euler.x = 0.6

@@ -78,7 +78,7 @@ def test_short_arms_come_down_from_a_t_pose(bones, holder):
     obj = ready(parts)
     bake(obj)
     along_arms = play(obj, ["arm.L", "arm.R"])[..., :3, 1]
-    assert along_arms[..., 2].max() < -0.8 and np.ptp(along_arms[:, 0, 0]) > 0.3
+    assert along_arms[..., 2].max() < -0.8 and np.ptp(along_arms[:, 0, 0]) > np.radians(15)
 
 
 @pytest.mark.parametrize("toy", TOYS)

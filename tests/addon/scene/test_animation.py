@@ -268,7 +268,8 @@ def test_lock_feet_takes_all_that_plays(how):
     route = joints(obj, ["pelvis"], range(1, last + 1))
 
     assert bpy.ops.surefoot.lock_feet() == {"FINISHED"}
-    assert joints(obj, ["pelvis"]) == pytest.approx(route, abs=0.03)
+    moved = np.abs(joints(obj, ["pelvis"]) - route)
+    assert moved[..., :2].max() < 0.03 and moved[..., 2].max() < 0.07  # it sinks, to reach
     assert_holds_ground(obj)
 
 

@@ -12,7 +12,7 @@ from support.bodies import creature
 from support.playback import frames, joints
 from support.posing import turn
 from support.scenery import animated, box
-from support.walking import ready
+from support.walking import key, ready
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.demo.skin_check import record_soles
 from surefoot.addon.walk import crowds
@@ -26,6 +26,7 @@ from surefoot.core.progress import finish
 CONTROLLERS = ["GAIT", "REACTIVE", "NEURAL"]
 PLACES = ["floor", "wall", "deck", "crowd", "cycle"]
 ROUTE = [(0, 0, 0), (1.6, 0, 0), (2.6, 0.6, 0), (1.6, 2.2, 0)]
+LEAPING_ROUTE = [(0, -4, 0), (1, 0, 0), (2, 4, 0), (2.5, 5, 0)]
 WATCHED = ["pelvis", "head", "fore_paw.L", "hind_paw.L", "fore_paw.R", "hind_paw.R"]
 
 
@@ -70,11 +71,6 @@ class Shot:
         self.settings.waypoints[waypoint].weights[0].style = style
         self.settings.waypoints[waypoint].hold = hold
 
-    def key(self, name, **by_frame):
-        for frame, value in by_frame.items():
-            setattr(self.walk, name, value)
-            self.dog.keyframe_insert(f"surefoot.walk.{name}", frame=int(frame[1:]))
-
     def footing(self):
         """Of the skin that Blender evaluates, as the slab sees it."""
         rig, soles, hips = record_soles(self.dog)
@@ -106,6 +102,16 @@ def sneaking(shot):
 
 def jump(shot):
     shot.set_style(1, "JUMP")
+
+
+def leap(shot):
+    shot.set_style(1, "LEAP")
+    for waypoint, place in zip(shot.settings.waypoints, LEAPING_ROUTE, strict=True):
+        waypoint.point.location = place
+
+
+def mood(shot):
+    shot.walk.moods.proud = shot.walk.moods.heavy = 0.8
 
 
 def closed_route(shot):
@@ -159,11 +165,11 @@ def effector(shot):
 
 
 def keyed_speed(shot):
-    shot.key("speed", f20=1, f60=0.5)
+    key(shot.dog, "speed", f20=1, f60=0.5)
 
 
 def keyed_facing(shot):
-    shot.key("facing", f20=0, f80=0.6)
+    key(shot.dog, "facing", f20=0, f80=0.6)
 
 
 def end_turn(shot):
@@ -174,6 +180,8 @@ FEATURES = {
     sitting: None,
     sneaking: None,
     jump: None,
+    leap: "LEAP",
+    mood: None,
     closed_route: "CLOSED",
     footprint: "FOOTPRINTS",
     lame_leg: None,
@@ -209,7 +217,7 @@ def test_it_shows_and_holds_the_ground_or_says_why_not(controller, place, featur
 
     in_use = features_of(shot.dog, "CYCLE" if place == "cycle" else "WALK")
     if conflict := ruling_out(FEATURES[feature], in_use):
-        assert warnings == [conflict.message]
+        assert [each.removeprefix("Rig: ") for each in warnings] == [conflict.message]
         return
     if feature is closed_route and place == "deck":
         warnings.remove(ruling_out("LOOP", ["MOVING_GROUND"]).message)

@@ -11,20 +11,13 @@ from support.control_rigs import hand_made
 from support.file_state import refused
 from support.playback import joints
 from support.scenery import animated, box, floor, link, path
-from support.walking import ready, steer, warnings_of
+from support.walking import key, ready, steer, warnings_of
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.walk import crowds
 from surefoot.addon.walk.baking import bake_cycle
 from surefoot.addon.walk.footprints import prints_of
 from surefoot.core.conflicts import CONFLICTS, left_out
 from surefoot.core.progress import finish
-
-
-def key(obj, name, **by_frame):
-    for frame, value in by_frame.items():
-        setattr(obj.surefoot.walk, name, value)
-        obj.keyframe_insert(f"surefoot.walk.{name}", frame=int(frame[1:]))
-    bpy.context.scene.frame_set(1)
 
 
 def setting(name, value):
@@ -86,6 +79,9 @@ TURN_ON = {
     "GAIT": setting("gait", "PACE"),
     "STRIDE": setting("stride", 0.4),
     "STEP_HEIGHT": setting("step_height", 0.15),
+    "STANCE_WIDTH": setting("stance_width", 0.1),
+    "IRREGULARITY": setting("irregularity", 1),
+    "KEYED_MANNER": lambda obj: key(obj, "moods.tired", f1=0, f30=1),
     "BODY_MOVEMENT": lambda obj: setattr(obj.surefoot.walk.amounts, "bounce", 2),
     "FOOTPRINTS": moved_footprint,
     "INJURY_FRAME": later_injury,
@@ -102,7 +98,7 @@ TURN_ON = {
     "DRIVE": lambda obj: None,
 }
 # These show in other ways, and have tests of their own.
-APART = {"REVERSING", "LOOP", "GIVE_WAY", "HIDE_LEG"}
+APART = {"REVERSING", "LOOP", "GIVE_WAY", "HIDE_LEG", "LEAP"}
 
 
 def baked(conflict, model, *, with_feature):

@@ -55,6 +55,7 @@ def misses(obj, effector):
 def test_a_hand_slides_along_a_rail_and_the_feet_stay_planted(depth, travel):
     ground(lambda x, y: 0.4 * TERRAINS["hills"](x, y))
     obj = ready(length=4, travel=travel)
+    obj.surefoot.walk.amounts.lean = 0
     effector = on_rail(obj, depth)
     assert warnings_of(obj) == []
     assert misses(obj, effector).max() < 0.01 * LEG

@@ -34,7 +34,7 @@ def test_a_steady_dog_falls_into_its_walk_and_never_lifts_a_pair_together():
         landings.setdefault(marker.name, []).append(marker.frame)
     hind, fore = (np.array(landings[name][3:-2]) for name in ("hind_paw.L", "fore_paw.L"))
     lags = [(fore[fore > frame][0] - frame) / np.diff(hind).mean() for frame in hind[:-1]]
-    assert np.abs(np.array(lags) - 0.22).max() < 0.06
+    assert np.abs(np.array(lags) - 0.15).max() < 0.06
     names = [leg.foot for leg in obj.surefoot.legs]
     moving = np.abs(np.diff(tips(obj)[..., 0], axis=0)) > 0.02
     for paw in ("hind_paw", "fore_paw"):

@@ -23,17 +23,21 @@ def test_feet_hold_the_ground(body, terrain):
     assert np.allclose(hips.mean(axis=0)[:2], (5, 1), atol=0.03)
 
 
-def test_a_person_stays_upright_on_a_slope_and_a_dog_pitches_with_it():
-    ground(TERRAINS["up"])
-    for parts, names, expected in (
-        (PERSON, ["pelvis", "neck"], 86),
-        (DOG, ["thigh.L", "upper_arm.L"], 18.5),
-    ):
-        obj = ready(parts)
+@pytest.mark.parametrize(
+    ("parts", "names", "change"),
+    [(PERSON, ["pelvis", "neck"], -4), (DOG, ["thigh.L", "upper_arm.L"], 18.5)],
+)
+def test_a_person_stays_upright_on_a_slope_and_a_dog_pitches_with_it(parts, names, change):
+    obj = ready(parts)
+
+    def pitch():
         bake(obj)
         low, high = joints(obj, names, frames(obj)[len(frames(obj)) // 2 :]).swapaxes(0, 1)
-        pitch = np.degrees(np.arctan2(*(high - low)[:, (2, 0)].T))
-        assert pitch.mean() == pytest.approx(expected, abs=4)
+        return np.degrees(np.arctan2(*(high - low)[:, (2, 0)].T)).mean()
+
+    on_the_level = pitch()
+    ground(TERRAINS["up"])
+    assert pitch() - on_the_level == pytest.approx(change, abs=4)
 
 
 def footfalls(obj, bone, over=None):
@@ -45,7 +49,7 @@ def footfalls(obj, bone, over=None):
 
 
 def test_speed_stride_and_step_height_are_as_set():
-    obj = ready(length=10, speed=1.1, stride=0.9, step_height=0.2)
+    obj = ready(length=10, speed=1.1, stride=0.9, step_height=0.2, irregularity=0)
     bake(obj)
     x = joints(obj, ["pelvis"], [90, 210])[:, 0, 0]
     assert (x[1] - x[0]) / 4 == pytest.approx(1.1, rel=0.01)

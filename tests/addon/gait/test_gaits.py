@@ -7,7 +7,7 @@ import pytest
 from support.bodies import BODIES
 from support.playback import frames, joints, keys, play
 from support.scenery import TERRAINS, ground, path
-from support.walking import assert_holds_ground, bake, ready
+from support.walking import assert_holds_ground, bake, key, ready
 from surefoot.addon.demo.creatures import DOG, PERSON
 
 PAWS = ("hind_paw.L", "fore_paw.L", "hind_paw.R", "fore_paw.R")
@@ -26,11 +26,13 @@ def landings(obj, names):
 @pytest.mark.parametrize(
     ("gait", "phases"),
     [
-        ("WALK", (0, 0.25, 0.5, 0.75)),
-        ("TROT", (0, 0.5, 0.5, 0)),
+        ("WALK", (0, 0.13, 0.5, 0.63)),
+        ("TROT", (0, 0.45, 0.5, 0.95)),
         ("PACE", (0, 0, 0.5, 0.5)),
         ("CANTER", (0, 0.3, 0.3, 0.6)),
-        ("GALLOP", (0, 0.5, 0.1, 0.6)),
+        ("GALLOP", (0, 0.45, 0.17, 0.26)),
+        ("ROTARY", (0, 0.45, 0.17, 0.26)),
+        ("TRANSVERSE", (0, 0.36, 0.16, 0.55)),
         ("BOUND", (0, 0.5, 0, 0.5)),
     ],
 )
@@ -57,19 +59,13 @@ def airborne(obj, names, over):
     return (joints(obj, names, over)[..., 2].min(axis=1) > 0.06).mean()
 
 
-def key_setting(obj, name, *pairs):
-    for frame, value in pairs:
-        setattr(obj.surefoot.walk, name, value)
-        obj.keyframe_insert(f"surefoot.walk.{name}", frame=frame)
-
-
 @pytest.mark.parametrize(
     ("body", "feet", "top"), [(PERSON, ["toe.L", "toe.R"], 4), (DOG, PAWS, 5.5)]
 )
 def test_the_gait_changes_with_keyed_speed_without_sliding(body, feet, top):
     ground()
     obj = ready(body, 27)
-    key_setting(obj, "speed", (90, 0.9), (210, top))
+    key(obj, "speed", f90=0.9, f210=top)
     bake(obj)
     assert_holds_ground(obj)
     assert airborne(obj, feet, range(30, 90)) == 0 and airborne(obj, feet, range(215, 260)) > 0.05
@@ -81,7 +77,7 @@ def test_the_gait_changes_with_keyed_speed_without_sliding(body, feet, top):
 def test_speed_through_zero_stops_backs_up_and_goes_on():
     ground()
     obj = ready(length=7)
-    key_setting(obj, "speed", (70, 1), (100, 0), (200, 0), (230, -0.6), (260, -0.6), (320, 1))
+    key(obj, "speed", f70=1, f100=0, f200=0, f230=-0.6, f260=-0.6, f320=1)
     bake(obj)
     assert_holds_ground(obj)
     assert np.ptp(joints(obj, ["toe.L", "toe.R", "pelvis"], range(150, 168)), axis=0).max() < 0.002
@@ -131,9 +127,10 @@ def test_feet_do_not_cross_in_a_hairpin():
 def test_presets_save_and_load():
     obj = ready(gait="RUN", stride=1.5)
     obj.surefoot.walk.amounts.sway = 0.25
+    obj.surefoot.walk.moods.proud = 0.5
     bpy.ops.surefoot.add_walk_preset(name='Jog "quoted"')
     other = ready()
     (file,) = Path(bpy.utils.preset_paths("surefoot/walk")[0]).glob("*.py")
     bpy.ops.script.execute_preset(filepath=str(file), menu_idname="SUREFOOT_MT_walk_presets")
     walk = other.surefoot.walk
-    assert (walk.gait, walk.stride, walk.amounts.sway) == ("RUN", 1.5, 0.25)
+    assert (walk.gait, walk.stride, walk.amounts.sway, walk.moods.proud) == ("RUN", 1.5, 0.25, 0.5)

@@ -1,0 +1,1 @@
+"""A body in the air: its arc, and what its feet do there."""
