@@ -11,7 +11,7 @@ from ...core.corrections.field import ALIKE, Example, Field
 from ...core.corrections.situations import state_of
 from ...core.corrections.teaching import example_from, on_top_of, telling_features
 from ...core.errors import SurefootError
-from ...core.maths.arrays import UP, norm, scaling
+from ...core.maths.arrays import UP, Array, norm, scaling
 from ...core.plan.change import SHIFT
 from ...core.progress import Job
 from ..actions.baked_pose import as_baked
@@ -42,7 +42,7 @@ def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
     """Store how the pose differs from the bake, and bake again. Returns a summary and warnings."""
     trace = walk_trace(obj)
     settings = settings_of(obj)
-    rig, example = _posed_example(obj, trace, current_frame())
+    rig, example, baked_rows = _posed_example(obj, trace, current_frame())
     item = highlighted(settings, "field")
     if item and item.mute:
         raise SurefootError(f'The field "{item.name}" is muted. Unmute it, or highlight another.')
@@ -56,6 +56,9 @@ def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
     stored.data = example_text(rig, whole)
     stored.strength = 1.0
     item.active_example = list(item.examples).index(stored)
+
+    # Bakes show it from now on. A control that no bake keys would add it a second time.
+    Armature(obj).write_rows(baked_rows)
     if maker := other_maker(obj):
         on_success(partial(live_route.accept, obj))
         return f"The next {maker} will show it", []
@@ -66,7 +69,8 @@ def add_correction(obj: Object) -> Job[tuple[str, list[str]]]:
     )
 
 
-def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example]:
+def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example, Array]:
+    """With the raw values that the bake has in that frame."""
     if (row := trace.row(frame)) is None:
         raise SurefootError("This frame is outside the baked walk. Go to one inside it.")
     armature = Armature(obj)
@@ -90,7 +94,7 @@ def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example]
             f"The body is {shift:.1f} leg lengths from where the walk has it, which is too far for "
             "a correction. If Live pulled it to its pins, turn that off and pose it again."
         )
-    return rig, example
+    return rig, example, rows
 
 
 def add_field(obj: Object, field: Field | None = None) -> Any:

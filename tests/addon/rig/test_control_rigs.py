@@ -11,6 +11,7 @@ from support.control_rigs import CONTROLS, hand_made
 from support.file_state import everything, refused
 from support.performing import touches, with_buttons
 from support.playback import frames, joints, keys
+from support.posing import turn
 from support.scenery import TERRAINS, floor, ground, link, path
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.blender.handlers import add_handlers, remove_handlers
@@ -311,3 +312,20 @@ def test_rigify_walks_hills_and_stairs_on_its_controls_without_stretch(kind):
     ]
     for leg in RIGIFY_LEGS[kind]:
         assert stretch(obj, [f"DEF-{name}.L" for name in leg.split()]) < 0.02
+
+
+def test_a_correction_on_a_control_that_no_bake_keys_is_applied_once():
+    obj, size = rigify("human")
+    floor()
+    ready(obj=obj, length=2 * size)
+    for control, bone in (("chest", "DEF-spine.003"), ("hips", "DEF-spine")):
+        obj.surefoot.fields.clear()
+        bake(obj)
+        bpy.context.scene.frame_set(40)
+        turn(obj, control, (1, 0, 0), np.radians(20))
+        posed = obj.pose.bones[bone].matrix.to_quaternion()
+
+        bpy.ops.surefoot.add_correction()
+        bpy.context.scene.frame_set(40)
+        miss = posed.rotation_difference(obj.pose.bones[bone].matrix.to_quaternion()).angle
+        assert miss < np.radians(2), control
