@@ -1,12 +1,14 @@
 """Walks by the gait controller, to learn from where little or nothing has been captured."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..controllers.controller import Controller, Mover
 from ..controllers.gait import GaitStepper
 from ..direct.director import through_waypoints
 from ..direct.script import Script, Waypoint
-from ..gait.settings import WalkSettings
+from ..gait.settings import Signal, WalkSettings
 from ..gait.speeds import Speeds
 from ..ground.scenery import Scenery
 from ..ground.source import GroundSource
@@ -21,12 +23,14 @@ from ..progress import Job, part
 from ..request import Request
 
 POSTURES = ("SIT", "LIE")
+# Radians by the second. A network that has never walked askew loses its feet when it must.
+CRABBING = Signal(4.0 * np.arange(8), np.array([0, 0.8, 0.4, -0.8, -0.4, 0.8, -0.8, 0]))
 
 
 def practise(
     joints: Joints, mover: Mover, settings: WalkSettings, minutes: float
 ) -> Job[list[Capture]]:
-    """Wander at many speeds, with turns, stops and postures."""
+    """Wander at many speeds, with turns, stops and postures, and now and then askew."""
     rig = joints.rig
     random = np.random.default_rng(0)
     speeds = mover.speeds(settings)
@@ -38,7 +42,8 @@ def practise(
     while (done := sum(map(len, captures)) / (minutes * 60 * RATE)) < 1:
         posture = postures[len(captures) % len(postures)]
         script = Script(_wandering(random, speeds, posture, len(captures) % 3 == 1), False, {})
-        request = Request(rig, rig.figure.skeleton, script, floor, controller, settings)
+        manner = replace(settings, facing=CRABBING) if len(captures) % 3 == 2 else settings
+        request = Request(rig, rig.figure.skeleton, script, floor, controller, manner)
         plan = (yield from part(through_waypoints(request, script), done, done)).plan
         capture = labelled(performed(joints, plan))
         # Short legs sit and lie much alike, but here it is known which was asked for.

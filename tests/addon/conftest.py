@@ -28,7 +28,7 @@ def dog_model(tmp_path_factory):
     obj = ready(DOG)
     file = str(tmp_path_factory.mktemp("model") / "dog.npz")
     obj.surefoot.training.size = "SMALL"
-    obj.surefoot.training.effort = 0.1
+    obj.surefoot.training.effort = 0.15
     assert bpy.ops.surefoot.train_controller(filepath=file) == {"FINISHED"}
     assert (obj.surefoot.walk.controller, obj.surefoot.walk.model_path) == ("NEURAL", file)
     return file

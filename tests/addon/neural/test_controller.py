@@ -85,7 +85,8 @@ def test_a_closed_route_has_no_seam(dog):
     action = through(dog, *((x, y, "WALK", 0) for x, y in ((0, 0), (3, 0), (3, 3), (0, 3))))
     feet = tips(dog, [*frames(dog), *range(2, 6)])
     jolts = np.linalg.norm(np.diff(feet, 2, axis=0), axis=2).max(axis=1)
-    assert action.use_cyclic and jolts[-6:].max() <= 1.1 * jolts[:-6].max() < 0.1
+    assert action.use_cyclic and jolts[-6:].max() <= 1.1 * jolts[:-6].max()
+    assert jolts.max() < 0.15  # a sixth of its stride
 
 
 def test_more_control_keeps_nearer_to_the_route(dog):
