@@ -1,7 +1,7 @@
 """Lay a route or a guide on the scenery, as a course."""
 
 from collections.abc import Callable
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -164,7 +164,7 @@ class CourseBuilder:
         if timing.can_leap and (asked or timeline.running.max() > 0.5):
             hurdles = [] if self.site.climbs else find_hurdles(self._still, route, profile)
             if hurdles or asked:
-                unhindered = timing.of(route, profile.bridging([x.span for x in hurdles]), plan)
+                unhindered = timing.of(route, profile.levelled([x.span for x in hurdles]), plan)
                 leaps = choose_leaps(timing.rig, route, profile, unhindered, hurdles)
                 profile = profile.bridging(leaps)
                 timeline = timing.of(route, profile, plan, leaps)
@@ -218,7 +218,6 @@ class CourseBuilder:
     def _placed(self, unrolled: Unrolled) -> Course:
         route = unrolled.route
         travel = unrolled.travel
-        flights = (np.interp(astuple(x), travel.times, travel.stations) for x in travel.leaps)
-        profile = unrolled.profile.bridging([(start, end) for start, end in flights])
+        profile = unrolled.profile.bridging(travel.flights)
         timeline = replace(self.timing, keeps_up=True).of(route, profile, travel)
         return Course(route, profile, timeline, self._scenery, unrolled.placement, self.bends)

@@ -64,6 +64,13 @@ class Profile:
         gaps = (x for x in self.gaps if not any(a < x[1] and x[0] < b for a, b in spans))
         return replace(Profile.of(self.stations, heights), gaps=tuple(gaps))
 
+    def levelled(self, spans: Sequence[Span]) -> "Profile":
+        """Without any rise or fall across them, since ground that is leapt slows nobody."""
+        rises = np.diff(self.heights)
+        for start, end in spans:
+            rises[(self.stations[1:] > start) & (self.stations[:-1] < end)] = 0
+        return Profile.of(self.stations, self.heights[0] + np.r_[0, rises.cumsum()])
+
     def height(self, stations: Array) -> Array:
         return np.asarray(np.interp(stations, self.stations, self.smooth))
 

@@ -17,6 +17,7 @@ ON_SURFACE = 0.02  # nearer than this, a guide does not say which side it means
 CLOSE = 0.6
 WALL = np.cos(np.radians(60))
 WALL_RUN = 0.8  # the length of guide along a wall that means climbing, and not a step
+WALL_ABOVE = 0.1
 LOOK_BACK = 0.5
 START_POINTS = np.array([0.0, 0.1, 0.2])  # stations at which the start may find its ground
 BESIDE = 3.0  # a character this near the start of its route is on the same storey
@@ -58,6 +59,9 @@ def wants_to_climb(rig: Rig, scenery: Scenery, line: Array, times: Array) -> boo
     )
     # A body with its legs under it may only be passing close by.
     along = rising if rig.sprawl < 0.5 and len(points) > 1 else on_wall
+    if along.any() and len(points) > 1:  # the side of a gap that it crosses has no wall above
+        higher = _nearest(scenery, points + WALL_ABOVE * UP, CLOSE, times)
+        along = rising | (along & (higher.points[:, 2] > points[:, 2] + WALL_ABOVE / 2))
     for mask, length in ((along, WALL_RUN), (rising, highest_step(rig) + 0.1)):
         run = round(length / 0.1)
         if np.convolve(mask, np.ones(run)).max() >= min(run, len(points)):

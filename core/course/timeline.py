@@ -56,6 +56,11 @@ class Timeline:
     def speeds(self) -> Array:
         return np.asarray(np.gradient(self.travel.stations, 1 / RATE))
 
+    @cached_property
+    def covered(self) -> Array:
+        """The distance gone, back or forth. It always rises a little, so it can be inverted."""
+        return np.asarray(np.cumsum(np.abs(self.speeds) + 1e-6) / RATE)
+
     @property
     def running(self) -> Array:
         """(samples,) 0 while it walks, and 1 while it bounds along."""

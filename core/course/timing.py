@@ -25,6 +25,7 @@ from .timeline import FIRST_LIFT, Timeline
 from .travel import Travel, TravelPlanner
 
 FEWEST_FRAMES_PER_CYCLE = 4
+LOWEST_USUAL_FPS = 20  # from which a natural gait takes longer strides, rather than be refused
 STAIR_CARE = 0.35  # steps on stairs take this much longer
 STANDING_DUTY = 0.6  # the least share planted, while barely moving
 EFFORT_SMOOTHING = 0.3  # seconds
@@ -55,6 +56,8 @@ class Timing:
     ) -> Timeline:
         """`plan` is a travel that something else has timed, or a schedule to keep."""
         settings = self.settings
+        if flights := [*leaps, *(plan.flights if isinstance(plan, Travel) else ())]:
+            profile = profile.levelled(flights)
         slopes, stairs = ground_effort(self.rig, self._pace, route, profile, self._full_stride)
         care = 1 + STAIR_CARE * smoothstep((stairs - 1) / 0.15)
         # A speed that the user set is held on slopes, by quicker steps. Nobody holds it on stairs.
@@ -172,7 +175,8 @@ class Timing:
         fps = self.settings.fps
         if self.settings.cadence is not None:
             cadence = np.full(len(cadence), self.settings.cadence)
-        if self.keeps_up:
+        is_natural = self.settings.speed is None and self.settings.stride is None
+        if self.keeps_up or (is_natural and fps >= LOWEST_USUAL_FPS):
             quickest = np.minimum(cadence, fps / FEWEST_FRAMES_PER_CYCLE)
             return quickest, duties * quickest / cadence
         if np.median(cadence) * FEWEST_FRAMES_PER_CYCLE > fps:

@@ -55,6 +55,12 @@ class Travel:
     drift: Array | float = 0.0  # radians between the route's heading and the way that the body goes
     leaps: tuple[Leap, ...] = ()
 
+    @property
+    def flights(self) -> list[tuple[float, float]]:
+        """The stations at which each leap takes off and lands."""
+        ends = (np.interp((x.takeoff, x.landing), self.times, self.stations) for x in self.leaps)
+        return [(start, end) for start, end in ends]
+
 
 class TravelPlanner:
     def __init__(

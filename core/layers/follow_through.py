@@ -1,16 +1,16 @@
-"""Loose chains lag behind the body on springs. They and the hands keep out of the ground."""
+"""Loose chains lag behind the body on springs. They, hands and a low head avoid the ground."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..anatomy.chains import Chain, chains_of
-from ..anatomy.figure import path_length
+from ..anatomy.chains import Chain, chains_of, distances_to
+from ..anatomy.figure import descendants, path_length
 from ..anatomy.rig import Rig
 from ..gait.manner import Manner
 from ..gait.pace import Pace
 from ..gait.profiles import Value
-from ..maths.arrays import UP, Array, apply, compose, norm, smoothstep, unit
+from ..maths.arrays import UP, Array, apply, compose, norm, smoothstep, transform, unit
 from ..maths.rotations import between, from_vector, to_vector
 from ..maths.series import distances_along, smooth_cover
 from ..maths.springs import lag_behind
@@ -31,10 +31,13 @@ SETTLING = 0.25  # seconds in which it comes to rest at the end
 CLEARANCE = 0.012
 HAND_CLEARANCE = 0.04
 LOW_HANDS = 0.45  # hands that hang higher never meet the ground
+LOW_HEAD = 0.3  # nor does a head that is higher after a nod
+SHORTEST_NECK = 0.1
 RAY_HEIGHT = 0.5
 RELIEF = 0.03  # between footholds; on ground with less, only what is low is looked under
 
 HAND = 0.6  # of the forearm's length
+NODDING = 0.6  # radians
 STEEPEST_GROUND = 0.9
 RAY_EVERY = 0.12  # seconds
 FLOOR_SMOOTHING = 0.2  # seconds
@@ -52,17 +55,17 @@ class FollowThrough(Layer):
     def apply(self, rig: Rig, plan: Plan) -> Plan:
         assert plan.gait
         chains = chains_of(rig)[0]
-        arms = _low_arms(rig)
-        if not chains and not arms:
+        held = _low_arms(rig) + _low_head(rig)  # these have muscles, and do not lag
+        if not chains and not held:
             return plan
 
-        poser = posed_above(rig, plan, [chain.bones[-1] for chain in chains + arms])
+        poser = posed_above(rig, plan, [chain.bones[-1] for chain in chains + held])
         bends = dict(plan.bends)
-        for chain in chains + arms:
+        for chain in chains + held:
             points = _posed_points(rig, poser, chain)
-            is_arm = chain in arms
-            wanted = points if is_arm else points + self._lags(rig, plan, chain, points)
-            turns = _turns(plan, chain, points, wanted, is_arm=is_arm)
+            is_held = chain in held
+            wanted = points if is_held else points + self._lags(rig, plan, chain, points)
+            turns = _turns(plan, chain, points, wanted, is_held=is_held)
             bends |= _bends(plan, poser, chain, turns)
         return replace(plan, bends=bends)
 
@@ -99,8 +102,38 @@ def _low_arms(rig: Rig) -> list[Chain]:
         points = np.array([shoulder, elbow, tip] if len(bones) == 2 else [shoulder, tip])
         is_movable = rig.movable is None or bones[-1] in rig.movable
         if is_movable and shoulder[2] - path_length(points) < LOW_HANDS:
-            chains.append(Chain(bones, points, 1.0, HAND_CLEARANCE))
+            chains.append(Chain(bones, points, 1.0, _hand_thickness(rig, bones[-1], points)))
     return chains
+
+
+def _low_head(rig: Rig) -> list[Chain]:
+    """From the root of a level neck to the lowest part of the head, if that is near the floor."""
+    figure = rig.figure
+    line = [x for x in rig.trunk.to_head if rig.movable is None or x in rig.movable]
+    line = [x for x in line if not (descendants(figure.skeleton.parents, x) & rig.in_legs).any()]
+    if rig.trunk.upright or not line:
+        return []
+
+    in_head = descendants(figure.skeleton.parents, rig.trunk.to_head[-1]) & figure.deforms
+    skin = figure.flesh.points[in_head[figure.flesh.owners]]
+    points = transform(rig.to_body, np.vstack([figure.tails[in_head], skin]))
+    root = rig.joints[line[0]]
+    levers = points[:, 0] - root[0]
+    gaps = points[:, 2] - NODDING * levers
+    gaps[(levers < SHORTEST_NECK) | (points[:, 2] < HAND_CLEARANCE)] = np.inf
+    if gaps.min(initial=np.inf) > LOW_HEAD:
+        return []
+    tip = points[gaps.argmin()]
+    return [Chain(line[:1], np.array([root, tip]), 1.0, HAND_CLEARANCE)]
+
+
+def _hand_thickness(rig: Rig, forearm: int, points: Array) -> float:
+    """A toy's may be as thick as its legs are long."""
+    flesh = rig.figure.flesh
+    skin = transform(rig.to_body, flesh.points[flesh.owners == forearm])
+    if rig.figure.skin is None or not len(skin):
+        return HAND_CLEARANCE
+    return max(float(np.median(distances_to(skin, points))), HAND_CLEARANCE)
 
 
 def _posed_points(rig: Rig, poser: Poser, chain: Chain) -> Array:
@@ -111,11 +144,11 @@ def _posed_points(rig: Rig, poser: Poser, chain: Chain) -> Array:
     return np.array([each.T for each in points]).swapaxes(1, 2)
 
 
-def _turns(plan: Plan, chain: Chain, points: Array, wanted: Array, *, is_arm: bool) -> list[Array]:
+def _turns(plan: Plan, chain: Chain, points: Array, wanted: Array, *, is_held: bool) -> list[Array]:
     """Of each bone in the world: toward the next wanted point, but out of the ground."""
     assert plan.gait
-    lay = plan.travel[:, :3, 0] * (FALLING_SIDE if is_arm else -FALLING_SIDE)
-    weight = plan.gait.free if is_arm else 1.0  # a posture may put a hand down
+    lay = plan.travel[:, :3, 0] * (FALLING_SIDE if is_held else -FALLING_SIDE)
+    weight = plan.gait.free if is_held else 1.0  # a posture may put a hand or a muzzle down
     turns = []
     joint = points[0]
     links = np.diff(points, axis=0)

@@ -24,6 +24,10 @@ HEADING_LEVER = 0.3  # leg lengths that a turn of one radian counts as
 AT_REST = 0.01  # vigour
 CLOSING_STEP = 0.24
 CLOSING_REACH = 0.4  # of the sweep, that the body may still have to go as that foot lands
+LONGEST_STANCE = 1.05  # of the distance that its gait has the body go over a foot
+SHORT_STANCE = 0.3  # leg lengths, which any may have
+WALKING = 0.01  # the most of any faster gait that is mixed into a walk
+FARTHEST_SHARE = 0.62  # of the longest, to either side of where the body passes the foot
 SMALLEST_STEP = 0.02  # a foot nearer than this to its next place stays where it is
 
 
@@ -72,9 +76,8 @@ def gait_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
     )
     lifts = np.interp(cycles, lifting, line.times)
     lands = np.interp(cycles + 1, phase, line.times)
-    moments = np.r_[
-        0, lerp(lands[:-1], lifts[1:], passing), np.full(min(len(lands), 1), line.times[-1])
-    ]
+    lifts[1:], between = _within_sweep(line, index, lands[:-1], lifts[1:], passing)
+    moments = np.r_[0, between, np.full(min(len(lands), 1), line.times[-1])]
 
     places, headings, inward = homes(rig, index, stance, course, moments)
     marks = np.column_stack([places[:, :2], HEADING_LEVER * headings]).tolist()
@@ -107,6 +110,30 @@ def gait_steps(rig: Rig, index: int, stance: Stance, course: Course, passing: fl
         inward[kept],
         np.zeros(len(kept), bool),
     )
+
+
+def _within_sweep(
+    line: Timeline, index: int, lands: Array, lifts: Array, passing: float
+) -> tuple[Array, Array]:
+    """For each stance, its lift and the moment at which the body passes over it.
+
+    A change of gait holds some legs back. They wait in the air, or they would be left behind.
+    """
+    speeds = np.abs(line.speeds)
+    covered = line.covered
+    start = line.at(covered, lands)
+    sweeps = speeds * line.duties[index] / line.cadence
+    during = lerp(lands, lifts, np.linspace(0, 1, 5)[:, None])
+    longest = np.maximum(LONGEST_STANCE * line.at(sweeps, during).max(axis=0), SHORT_STANCE)
+    longest[line.at(line.running, during).max(axis=0) < WALKING] = np.inf  # it needs its support
+
+    def when(distances: Array) -> Array:
+        return np.asarray(np.interp(distances, covered, line.times))
+
+    lifts = np.minimum(lifts, when(start + longest))
+    earliest = when(line.at(covered, lifts) - FARTHEST_SHARE * longest)
+    latest = when(start + FARTHEST_SHARE * longest)
+    return lifts, np.clip(lerp(lands, lifts, passing), earliest, latest)
 
 
 def steps_at(

@@ -136,3 +136,24 @@ def test_hands_pass_outside_a_wide_belly():
     middles = belly.mean(axis=1, keepdims=True)
     halves = np.ptp(belly[0], axis=0) / 2
     assert np.linalg.norm((hands - middles) / halves, axis=-1).min() > 1
+
+
+def test_a_toys_thick_arms_stay_out_of_the_floor():
+    arms = mirrored([Part("arm.L", "chest", (0.2, 0, 1.4), (1.6, 0, 1.4), (0.16, 0.16))])
+    limbs = ("shoulder", "upper_arm", "forearm", "hand")
+    obj = ready([x for x in PERSON if not x.name.startswith(limbs)] + arms, 3)
+    obj.surefoot.walk.moods.tired = 1
+    bake(obj)
+    assert -0.02 < skin_of(obj, "arm.L", "arm.R")[..., 2].min() < 0.2
+
+
+def test_a_tired_head_that_is_carried_low_stays_out_of_the_floor():
+    low_head = {
+        "neck": {"tail": (0, -0.75, 0.3)},
+        "head": {"head": (0, -0.75, 0.3), "tail": (0, -0.88, 0.22)},
+        "muzzle": {"head": (0, -0.88, 0.22), "tail": (0, -1.0, 0.16)},
+    }
+    obj = ready(changed([x for x in DOG if not x.name.startswith("ear")], **low_head), 2)
+    obj.surefoot.walk.moods.tired = obj.surefoot.walk.moods.timid = 1
+    bake(obj)
+    assert skin_of(obj, "head", "muzzle")[..., 2].min() > -0.01

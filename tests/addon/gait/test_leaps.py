@@ -208,3 +208,33 @@ def test_a_standing_jump_crouches_reaches_and_lands():
     assert hand[flight, 2].max() > head[flight, 2].max() - 0.2
     assert ankle[flight.stop, 0] > hips[flight.stop, 0] + 0.08
     assert hips[flight.stop :, 2].min() < hips[0, 2] - 0.15
+
+
+@pytest.mark.parametrize("far_height", [-0.45, 0.25])
+@pytest.mark.parametrize(("parts", "gait"), RUNNERS[:2])
+def test_a_gap_to_another_height_does_not_slow_the_runner(parts, gait, far_height):
+    gap(7, 7.9, far_height)
+    obj = ready(parts, 16, gait=gait)
+    assert warnings_of(obj) == []
+    assert_holds_ground(obj)
+    x = joints(obj, ["root"])[:, 0, 0]
+    speeds = np.diff(x[(x > 5) & (x < 10)])
+    assert speeds.min() > 0.9 * speeds.max()
+
+
+def test_a_crawler_does_not_take_the_side_of_a_gap_for_a_wall_to_climb():
+    gap(3, 4.2)
+    ready(SPIDER, 6)
+    with refused("The path leaves the ground"):
+        bpy.ops.surefoot.bake_walk()
+
+
+@pytest.mark.parametrize("scale", [1, 1.8])
+@pytest.mark.parametrize("takeoff", [4, 5.5, 7])
+def test_a_walker_changes_gait_for_a_leap_without_sinking(scale, takeoff):
+    leg = 0.72 * scale
+    obj = directed("dog", (0, 0), (takeoff * leg, 0, "LEAP"), ((takeoff + 8) * leg, 0))
+    obj.scale *= scale
+    assert warnings_of(obj) == []
+    soles = Soles(obj)
+    assert soles.body[0, 2] - soles.body[:, 2].min() < 0.22 * soles.rig.size

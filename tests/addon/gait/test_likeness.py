@@ -134,3 +134,13 @@ def test_any_scale_walks_at_a_sensible_pace(parts, scale):
     assert warnings_of(obj) == []
     assert 0.9 < np.median(np.diff(Soles(obj).landings(0))) / 30 < 1.7
     assert 1.0 < np.median(Soles(obj).strides()) / Soles(obj).rig.size < 1.7 and bake(obj)
+
+
+def test_a_small_galloper_is_not_refused_for_the_frame_rate():
+    bpy.context.scene.render.fps = 20
+    obj = creature(DOG)
+    obj.scale = [0.25] * 3
+    ready(obj=obj, length=6, gait="GALLOP")
+    obj.surefoot.walk.moods.bouncy = 1
+    bake(obj)
+    assert np.median(np.diff(Soles(obj).landings(0))) >= 4
