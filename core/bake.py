@@ -23,7 +23,7 @@ from .ground.source import Strip
 from .ik.settings import SolverSettings
 from .layers.corrections import Corrections
 from .layers.follow_through import FollowThrough
-from .layers.injury import injury_layers, with_legs_hidden
+from .layers.injury import hidden_legs, injury_layers, with_legs_hidden
 from .layers.layer import Layer
 from .layers.moods import MoodyCarriage
 from .maths.arrays import Array, inverse_affine, norm, scaling, transform
@@ -119,8 +119,6 @@ def _bake(request: Request) -> Job[Bake]:
         targets = yield from part(request.targets(_frames_of(directed)), 0.4, 0.45)
     motion, readings, misses = yield from part(_solve(request, directed, plan, targets), 0.45, 1)
 
-    injuries = request.settings.from_time(directed.start).injuries
-    motion = with_legs_hidden(rig, motion, plan.times, injuries)
     if directed.loops:
         motion = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
     if kept := directed.kept:
@@ -185,18 +183,19 @@ def _solve(
     readings = posed.readings
     effectors = [each.effector for each in targets.items] if targets else []
 
+    matrices = {each.bone: poser.matrix(each.bone) for each in effectors}
+    hidden = hidden_legs(plan.times, request.settings.from_time(directed.start).injuries)
     if request.play:  # Blender has the last word on a control rig
-        watched = [each.bone for each in effectors]
-        played = yield from part(request.play(poser, plan, watched), 0.3, 1)
-        motion = played.motion
-        matrices = {bone: world @ seen for bone, seen in played.seen.items()}
-        checked = with_feet_taken(rig, plan, targets) if targets else plan
-        readings = read(rig, checked, matrices.__getitem__, readings.miss)
-        readings = replace(readings, stray=played.strays)
+        driven = yield from part(request.play(poser, plan, list(matrices), hidden), 0.3, 1)
+        motion = driven.motion
+        if driven.seen is not None:
+            matrices = {bone: world @ seen for bone, seen in driven.seen.items()}
+            checked = with_feet_taken(rig, plan, targets) if targets else plan
+            readings = read(rig, checked, matrices.__getitem__, readings.miss)
+            readings = replace(readings, stray=driven.strays)
     else:
         motion = Motion(len(plan.times), poser.rotations, poser.locations)
-        motion = motion.over(plan.pose, rig.figure.pose)
-        matrices = {each.bone: poser.matrix(each.bone) for each in effectors}
+        motion = with_legs_hidden(rig, motion.over(plan.pose, rig.figure.pose), hidden)
 
     misses = np.zeros(posed.goals.shape[:2])
     for row, effector in enumerate(effectors):

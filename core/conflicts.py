@@ -3,8 +3,6 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .errors import SurefootError
-
 
 @dataclass(frozen=True)
 class Conflict:
@@ -12,11 +10,10 @@ class Conflict:
     label: str  # as the user knows it
     other: str
     reason: str
-    refuses: bool = False  # or else the bake goes on without the feature, and says so
 
     @property
     def message(self) -> str:
-        return f"{self.label} {'cannot be used' if self.refuses else 'is left out'}: {self.reason}."
+        return f"{self.label} is left out: {self.reason}."
 
 
 LABELS = {
@@ -37,7 +34,6 @@ LABELS = {
     "LEAP": "The leap",
     "FOOTPRINTS": "Each moved footprint",
     "INJURY_FRAME": "An injury's From Frame",
-    "HIDE_LEG": "Hide Leg",
     "OTHER_STYLES": "Each other style of the waypoints",
     "CLOSED": "Closing the route",
     "LOOP": "The seamless loop",
@@ -45,8 +41,8 @@ LABELS = {
 }
 
 
-def _all(features: str, other: str, reason: str, refuses: bool = False) -> list[Conflict]:
-    return [Conflict(name, LABELS[name], other, reason, refuses) for name in features.split()]
+def _all(features: str, other: str, reason: str) -> list[Conflict]:
+    return [Conflict(name, LABELS[name], other, reason) for name in features.split()]
 
 
 CONFLICTS = [
@@ -85,12 +81,6 @@ CONFLICTS = [
     *_all("GIVE_WAY", "JUMP", "a jump must land where it is told, so the others avoid it"),
     *_all("GIVE_WAY", "FOLLOWING", "the followed object times the walk, so the others avoid it"),
     *_all("GIVE_WAY", "OFF_THE_MAP", "lanes are laid on the map, not on a wall or a deck"),
-    *_all(
-        "HIDE_LEG",
-        "CONTROL_RIG",
-        "it only works on a plain skeleton. Turn it off, and hide the leg with a mask",
-        refuses=True,
-    ),
 ]
 
 
@@ -100,14 +90,8 @@ def ruling_out(feature: str, in_use: Collection[str]) -> Conflict | None:
 
 
 def conflicts_among(in_use: Collection[str]) -> list[Conflict]:
-    """One for each feature that must give way. Raises if any refuses."""
-    found = [
-        each for feature in LABELS if feature in in_use and (each := ruling_out(feature, in_use))
-    ]
-    for conflict in found:
-        if conflict.refuses:
-            raise SurefootError(conflict.message)
-    return found
+    """One for each feature that must give way."""
+    return [each for name in LABELS if name in in_use and (each := ruling_out(name, in_use))]
 
 
 def left_out(feature: str, other: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from .anatomy.rig import Rig
 from .clip.take import Take
 from .controllers.controller import Controller
+from .controls.driver import Driven
 from .corrections.field import Field
 from .course.guide import Guide
 from .course.laying import GiveWay
@@ -17,7 +18,6 @@ from .ground.source import GroundSource
 from .ik.settings import SolverSettings
 from .layers.layer import Layer
 from .maths.arrays import Array
-from .motion import Motion
 from .plan.plan import Plan
 from .poser import Poser
 from .progress import Job
@@ -57,18 +57,10 @@ class Locked:
     carried: list[int]  # controls that must go along with the body
 
 
-@dataclass(frozen=True, eq=False)
-class Played:
-    """What Blender makes of a control rig."""
-
-    motion: Motion  # of the controls
-    seen: dict[int, Array]  # the matrices that it then gives some bones, in armature space
-    strays: Array  # (legs, frames) from each foot to where it should be
-
-
 Way = Path | Script | Guided | Cycle | Locked
-# From a posed stand-in, its plan, and the bones to watch besides those that the check needs.
-Play = Callable[[Poser, Plan, list[int]], Job[Played]]
+# From a posed stand-in, its plan, the bones to watch besides those that the check needs, and the
+# frames in which legs are hidden.
+Play = Callable[[Poser, Plan, list[int], dict[int, Array]], Job[Driven]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,7 +56,7 @@ class SUREFOOT_PT_injury(WalkSubPanel):
                 if leg.injury == "LAME":
                     layout.prop(leg, "severity")
                 else:
-                    unless_ruled_out(layout, in_use, "HIDE_LEG").prop(leg, "hide_lost")
+                    layout.prop(leg, "hide_lost")
 
 
 class SUREFOOT_PT_planner(WaypointsSubPanel):

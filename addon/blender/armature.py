@@ -19,6 +19,7 @@ from ...core.skeleton import Pose, Skeleton
 from . import compat
 from .bones import read_skeleton
 from .constraints import constrained_bones, ik_solvers
+from .loans import loan
 from .rows import (
     COLUMNS,
     read_bone_rows,
@@ -108,6 +109,13 @@ class Armature:
         """(bones, 17) raw channel values."""
         return np.asarray(read_bone_rows(self._stored)[self._order].astype(float))
 
+    def locks(self) -> Array:
+        """(3, bones · 3) of location, rotation and scale, in Blender's own order."""
+        locks = np.empty((3, 3 * len(self._stored)), dtype=bool)
+        for name, values in zip(("location", "rotation", "scale"), locks, strict=True):
+            self._stored.foreach_get(f"lock_{name}", values)
+        return locks
+
     def write_rows(self, rows: Array) -> None:
         stored = np.empty_like(rows)
         stored[self._order] = rows
@@ -159,7 +167,8 @@ class Armature:
         rows = self.rows()
         object_row = read_object_row(self.object)
         try:
-            yield
+            with loan():
+                yield
         finally:
             # The object goes first: Blender notices if that is gone, but not if its bones are.
             if not np.array_equal(object_row, read_object_row(self.object)):

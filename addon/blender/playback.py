@@ -13,6 +13,7 @@ from ...core.maths.arrays import Array
 from ...core.progress import Job
 from ..rig.skin import skin_objects
 from .armature import Armature, evaluate
+from .loans import loan
 from .rows import write_object_row
 
 CUSTOM_PROPERTY = re.compile(r'(.*)\["((?:[^"\\]|\\.)*)"\]')  # its owner's path, and its name
@@ -38,7 +39,8 @@ def skin_disabled(rig: Object, but: Sequence[Object] = ()) -> Iterator[None]:
         if shown and not rig.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated:
             for each in shown:
                 each.hide_viewport = False
-        yield
+        with loan():
+            yield
     finally:
         for each in shown:
             each.hide_viewport = False

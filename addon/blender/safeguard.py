@@ -13,6 +13,7 @@ import bpy
 from bpy.types import ID, Object, Scene
 
 from .data_blocks import all_data, is_local
+from .loans import loan
 from .restoring import RigState, SceneState, animated_poses, plain
 from .timing import is_showing, show_frame
 
@@ -85,7 +86,8 @@ def frame_borrowed(but: Sequence[Object] = ()) -> Iterator[None]:
     frame = scene.frame_current
     subframe = scene.frame_subframe
     try:
-        yield
+        with loan():
+            yield
     finally:
         scene.frame_set(frame, subframe=subframe)
         for each in poses:

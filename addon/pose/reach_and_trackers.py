@@ -51,8 +51,9 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     hand = hand if hand >= 0 else nearer_hand(performer.body, given, buttons)
     hand = whole.body_part(hand)
     job = reach(performer, given, hand, buttons, timing, settings.look, fps, read_weights(obj))
-    reached = yield from part(job, 0.3, 0.95)
-    action = layer.write(whole.motion(sample.given, reached.state), first, sample.rows)
+    reached = yield from part(job, 0.3, 0.85)
+    motion = yield from part(whole.motion(sample, reached.state), 0.85, 0.95)
+    action = layer.write(motion, first, sample.rows)
     extend_scene(first + reached.end)
     warnings = layer.warnings
     finger = reached.finger
@@ -87,10 +88,11 @@ def bake_three_point(obj: Object) -> Job[tuple[Action, list[str]]]:
     job = follow_trackers(
         whole.performer, whole.given(sample.given), sample.objects, scene_fps(), read_weights(obj)
     )
-    followed = yield from part(job, 0.2, 0.95)
+    followed = yield from part(job, 0.2, 0.85)
     state = followed.state
     size = whole.performer.body.rig.size
-    action = layer.write(whole.motion(sample.given, state, followed.travel), first, sample.rows)
+    motion = yield from part(whole.motion(sample, state, followed.travel), 0.85, 0.95)
+    action = layer.write(motion, first, sample.rows)
     misses = norm(state.points - state.problem.goals_world)[:, 2:4]
     warnings = layer.warnings
     frame, hand = np.unravel_index(misses.argmax(), misses.shape)

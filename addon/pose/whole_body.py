@@ -1,20 +1,27 @@
 """Read a character for the features that pose all of it, and key what they solve."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from ...core.anatomy.rig import Rig
 from ...core.controls.choose import walked_bones
-from ...core.controls.control import Control
-from ...core.controls.follow import follow_changes, stand_in_pose
+from ...core.controls.control import STILL, TRAVEL, Control
+from ...core.controls.controls import Controls
+from ...core.controls.driver import Driver
+from ...core.controls.stand_in import stand_in_pose
+from ...core.controls.wanted import Wanted
 from ...core.ik.kinematics import Kinematics
 from ...core.maths.arrays import Array, inverse_affine
 from ...core.motion import Motion
 from ...core.posture.body import Body
 from ...core.posture.given import Given
 from ...core.posture.performer import Performer
+from ...core.progress import Job
+from ..actions.sampling import Sample
 from ..blender.armature import Armature
+from ..rig.control_playback import Playback
 from ..rig.controls import with_controls
 from ..rig.measuring import known_spec, standing
 
@@ -33,7 +40,7 @@ class WholeBody:
 
     armature: Armature
     performer: Performer
-    controls: list[Control] | None
+    controls: Controls | None
 
     @staticmethod
     def read(armature: Armature) -> "WholeBody":
@@ -48,21 +55,21 @@ class WholeBody:
                 None,
             )
         return WholeBody(
-            armature, Performer.standing_in(rig, without_control(rig, controls)), controls
+            armature, Performer.standing_in(rig, controls.fixed(rig)), controls.afresh()
         )
 
     def body_part(self, bone: int) -> int:
         """The bone itself; or for a control, the bone whose work it does."""
-        follows = {c.bone: c.follows for c in self.controls or () if c.follows >= 0}
-        return follows.get(bone, bone)
+        return self.controls.parts.get(bone, bone) if self.controls else bone
 
     def given(self, sampled: Given) -> Given:
         if self.controls is None:
             return sampled
         return replace(sampled, pose=stand_in_pose(self.performer.skeleton, sampled.matrices))
 
-    def motion(self, sampled: Given, state: Kinematics, travel: Array | None = None) -> Motion:
+    def motion(self, sample: Sample, state: Kinematics, travel: Array | None = None) -> Job[Motion]:
         """`travel` (frames, 4, 4) carried the animation through the world before it was solved."""
+        sampled = sample.given
         skeleton = self.performer.skeleton
         motion = state.motion
         given = (
@@ -83,27 +90,27 @@ class WholeBody:
         )
         carried = np.broadcast_to(np.eye(4), to_armature.shape)
         carried = carried if travel is None else to_armature @ travel @ sampled.world
-        changes = np.concatenate([solved, carried[:, None]], axis=1)
-        changes = changes[:, [forest.holder(bone) for bone in range(len(skeleton))]]
-        return follow_changes(
-            self.controls, self.armature.skeleton, sampled.pose, sampled.matrices, changes, carried
-        )
+
+        @cache
+        def change(bone: int) -> Array:
+            if bone == STILL:
+                return np.broadcast_to(np.eye(4), carried.shape)
+            slot = -1 if bone == TRAVEL else forest.holder(bone)
+            return carried if slot < 0 else solved[:, slot]
+
+        armature = self.armature
+        show = Playback(armature, sample.rows, sampled.pose).show
+        driver = Driver(self.performer.body.rig, armature.skeleton, self.controls, show, [])
+        wanted = Wanted(len(sampled), sampled.pose, sampled.matrices, change)
+        return (yield from driver.drive(wanted)).motion
 
 
-def _own_controls(rig: Rig, parents: list[int]) -> list[Control]:
+def _own_controls(rig: Rig, parents: list[int]) -> Controls:
     """Each bone of the body does its own work."""
     feet = [leg.bones.foot for leg in rig.legs]
     roots = [bone for bone, parent in enumerate(parents) if parent < 0]
-    return [
+    followers = [
         Control(bone, bone, True, bone in (rig.body, *feet, *roots), parents[bone])
         for bone in sorted({*walked_bones(rig), *rig.trunk.beyond, *roots})
     ]
-
-
-def without_control(rig: Rig, controls: list[Control]) -> set[int]:
-    """A limb whose end is placed by a control is bent by the rig's own IK."""
-    placed = {control.follows for control in controls if control.place}
-    limbs = [leg.bones.all for leg in rig.legs]
-    limbs += [[arm.shoulder, arm.elbow, arm.wrist] for arm in rig.trunk.arms]
-    moved = {bone for limb in limbs if placed.intersection(limb) for bone in limb}
-    return set(range(len(rig.joints))) - moved - {c.follows for c in controls if c.turn}
+    return Controls(followers, rig.body)

@@ -1,27 +1,30 @@
-"""Find the controls of a rig that has constraints, by nudging each and watching the bones."""
+"""Find the controls of a rig that has constraints, and keep them until the rig changes."""
 
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...core.anatomy.rig import Rig, build_rig
 from ...core.anatomy.spec import RigSpec
-from ...core.channels import to_channels
 from ...core.controls.choose import choose_controls, walked_bones
-from ...core.controls.control import Control
-from ...core.controls.probe import GROWTH, Probe
+from ...core.controls.control import TORSO
+from ...core.controls.controls import Controls
+from ...core.controls.linkage import bent_bones
+from ...core.controls.probe import Probe
 from ...core.errors import SurefootError
-from ...core.maths.arrays import Array, inverse, norm, unit
-from ...core.maths.rotations import about
+from ...core.maths.arrays import Array
 from ...core.skeleton import lineage
 from ..blender.armature import Armature, evaluate
 from ..blender.constraints import active_constraints
 from ..blender.playback import skin_disabled
-from ..blender.rows import COLUMNS, rotation_property
+from ..blender.rows import COLUMNS
+from .probing import Prober, dependencies
 
-# In the body's frame; a turn about no particular axis.
-TURN = about(unit(np.array([0.5, 0.7, 0.5])), 0.04)
-SHIFT = 0.015
+MOST_KNOWN = 8  # rigs
+MOMENT = 3000  # controls to try, times the bones of the rig: about a tenth of a second
+SCRAMBLE = 0.05  # the size of the changes to every channel, by which a rig is told from others
+SAME = 2e-5  # leg lengths
 
 
 class NoControl(SurefootError):
@@ -33,29 +36,41 @@ class NoControl(SurefootError):
         self.bones = bones
 
 
-def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[Control] | None]:
+@dataclass(eq=False)
+class _Known:
+    settings: tuple[object, ...]
+    poses: Array  # (2, bones, 4, 4) standing and scrambled, in the body's frame
+    bent: list[int]
+    untried: list[list[int]]  # the bones that the animator sees; and if those fail, the others
+    probes: list[Probe] = field(default_factory=list)
+    controls: Controls | None = None
+    fault: str = ""
+
+
+_known: list[_Known] = []  # the last used comes last
+
+
+def forget_controls() -> None:
+    _known.clear()
+
+
+def with_controls(
+    armature: Armature, rig: Rig, rows: Array, taught: Collection[int] = ()
+) -> tuple[Rig, Controls | None]:
     """The controls to key, or None for a plain skeleton; and the rig, less what none can move.
 
-    The armature must be holding the pose `rows`.
+    The armature must be borrowed, and `rows` is its standing pose. Corrections bend the `taught`
+    bones.
     """
-    parents = armature.skeleton.parents
-    constrained = armature.constrained
-    upstream = {above for bone in walked_bones(rig) for above in lineage(parents, bone)}
-    if not constrained & upstream:
+    known = _recall(armature, rig, rows, taught)
+    if known is None:
         return rig, None
-    free = sorted(_dependencies(armature, upstream) - constrained)
-    shown = [bone for bone in free if not armature.mechanism[bone]]
-    unpose = np.linalg.pinv(rig.standing)
-    for candidates in (shown, free):
-        with skin_disabled(armature.object):
-            probes = [_probe(armature, rig, rows, bone, unpose) for bone in candidates]
-        controls = choose_controls(rig, probes, armature.solvers, parents)
-        if not (fault := _fault(armature, rig, controls)):
-            break
-    else:
-        raise NoControl(fault, armature, upstream)
+    _study(known, Prober(armature, rig, rows, known.bent), len(armature.bones))
+    controls = known.controls
+    if known.fault or controls is None:
+        raise NoControl(known.fault, armature, _upstream(armature, rig))
 
-    movable = frozenset(control.follows for control in controls if not control.resize)
+    movable = controls.movable
     legs = [leg.spec if leg.bones.toe in movable else replace(leg.spec, toe="") for leg in rig.legs]
     if legs != [leg.spec for leg in rig.legs]:
         forward = np.linalg.solve(rig.figure.world[:3, :3], rig.placement[1])
@@ -65,76 +80,86 @@ def with_controls(armature: Armature, rig: Rig, rows: Array) -> tuple[Rig, list[
     return replace(rig, movable=movable), controls
 
 
-def _dependencies(armature: Armature, bones: set[int]) -> set[int]:
-    """These bones, and all that they depend on through parents and constraints."""
-    skeleton = armature.skeleton
-    found = set()
-    pending = list(bones)
-    while pending:
-        if (bone := pending.pop()) < 0 or bone in found:
-            continue
-        found.add(bone)
-        pending.append(skeleton.parents[bone])
-        pending += [
-            solver for solver in armature.ik_tips if bone in lineage(skeleton.parents, solver)[:3]
-        ]
-        for constraint in active_constraints(armature.bones[bone]):
-            holders = (constraint, *getattr(constraint, "targets", ()))
-            names = (
-                getattr(h, field, "") for h in holders for field in ("subtarget", "pole_subtarget")
-            )
-            pending += [skeleton.indices[name] for name in names if name in skeleton.indices]
-    return found
+def study_controls(armature: Armature, rig: Rig, rows: Array, taught: Collection[int]) -> bool:
+    """Do a moment's worth of what `with_controls` must learn. Returns whether there is more."""
+    known = _recall(armature, rig, rows, taught)
+    if known:
+        count = max(MOMENT // len(armature.bones), 1)
+        _study(known, Prober(armature, rig, rows, known.bent), count)
+    return bool(known and known.untried)
 
 
-def _probe(armature: Armature, rig: Rig, rows: Array, index: int, unpose: Array) -> Probe:
-    bone = armature.bones[index]
-    figure = rig.figure
-    skeleton = armature.skeleton
-    to_body = rig.to_body @ figure.world
-    parent = skeleton.parents[index]
-    from_body = inverse(to_body[:3, :3])
-    mount = skeleton.mount(index, figure.matrices[parent] if parent >= 0 else None)
-    standing = figure.matrices[index]
+def _upstream(armature: Armature, rig: Rig) -> set[int]:
+    parents = armature.skeleton.parents
+    return {above for bone in walked_bones(rig) for above in lineage(parents, bone)}
 
-    def response(name: str, values: Array) -> Array:
-        nudged = rows.copy()
-        nudged[index, COLUMNS[name]] = values
-        armature.write_rows(nudged)
-        evaluate()
-        return np.asarray(to_body @ armature.matrices() @ unpose)
 
-    # Toward the middle of the legs, so that straight limbs bend rather than stretch.
-    x, y, z = rig.joints[index]
-    shift = SHIFT * unit(
-        np.array([-0.2 * x, -y - np.copysign(0.15, y), 0.6 * rig.hips[:, 2].mean() - z])
+def _recall(armature: Armature, rig: Rig, rows: Array, taught: Collection[int]) -> _Known | None:
+    """A rig is known by how it acts, so a change to a constraint or a switch is noticed."""
+    upstream = _upstream(armature, rig)
+    if not armature.constrained & upstream:
+        return None
+
+    bent = bent_bones(rig, taught)
+    settings = (
+        [(bone.name, bone.parent, bone.rotation_mode) for bone in armature.skeleton.bones],
+        [(leg.bones, list(leg.sole.bones)) for leg in rig.legs],
+        [arm.bones for arm in rig.trunk.all_arms],
+        (rig.body, bent, rig.sockets, armature.constrained, armature.solvers),
+        (armature.mechanism.tobytes(), armature.locks().tobytes()),
     )
-    turned = shifted = None
-    if not all(bone.lock_rotation):
-        name = rotation_property(bone.rotation_mode)
-        rotation = mount.rotation_for(
-            from_body @ TURN @ (to_body @ standing)[:3, :3], figure.pose.scale[index]
-        )
-        turned = response(
-            name, to_channels(rotation[None], bone.rotation_mode, rows[index, COLUMNS[name]])[0]
-        )
-    if not all(bone.lock_location) and not skeleton.bones[index].connected:
-        shifted = response("location", mount.location_for(standing[:3, 3] + from_body @ shift))
-    grown = None
-    joints = rig.joints[[link for leg in rig.legs for link in leg.bones.chain]]
-    if not any(bone.lock_scale) and norm(joints - rig.joints[index]).min() < 1e-3:
-        grown = response("scale", GROWTH * rows[index, COLUMNS["scale"]])
-    return Probe(index, TURN, turned, shift, shifted, grown)
+    poses = np.array([rig.standing, rig.to_body @ rig.figure.world @ _scrambled(armature, rows)])
+    for known in _known:
+        if known.settings == settings and np.allclose(known.poses, poses, rtol=SAME, atol=SAME):
+            _known.remove(known)
+            break
+    else:
+        candidates = dependencies(armature, upstream.union(bent))
+        hidden = {bone for bone in candidates if armature.mechanism[bone]}
+        untried = [sorted(candidates - hidden), sorted(hidden - armature.constrained)]
+        known = _Known(settings, poses, bent, untried)
+    _known[:] = [*_known, known][-MOST_KNOWN:]
+    return known
 
 
-def _fault(armature: Armature, rig: Rig, controls: list[Control]) -> str:
+def _scrambled(armature: Armature, rows: Array) -> Array:
+    """The matrices in a pose that stirs every bone, and is always the same."""
+    changes = SCRAMBLE * np.random.default_rng(0).uniform(-1, 1, rows.shape)
+    changes[:, COLUMNS["location"]] *= [[bone.length] for bone in armature.skeleton.bones]
+    armature.write_rows(rows + changes)
+    evaluate()
+    return armature.matrices()
+
+
+def _study(known: _Known, prober: Prober, count: int) -> None:
+    """Try up to `count` bones of each group, and choose the controls when a group is finished."""
+    armature = prober.armature
+    while known.untried:
+        bones = known.untried[0]
+        with skin_disabled(armature.object):
+            known.probes += [prober.probe(bone) for bone in bones[:count]]
+        del bones[:count]
+        if bones:
+            return
+
+        probes = sorted(known.probes, key=lambda probe: probe.bone)
+        parents = armature.skeleton.parents
+        known.controls = choose_controls(prober.rig, probes, armature.solvers, parents, known.bent)
+        known.fault = _fault(armature, prober.rig, known.controls)
+        known.untried = known.untried[1:] if known.fault else []
+    known.probes = []
+
+
+def _fault(armature: Armature, rig: Rig, controls: Controls) -> str:
     """Why these controls cannot make the rig walk, if they cannot."""
-    placed = {control.follows for control in controls if control.place}
+    placed = controls.placed
     # A bone of an IK chain can be keyed, but its constraint has the last word.
-    turned = {c.follows for c in controls if c.turn and c.bone not in armature.constrained}
+    turned = {
+        c.follows for c in controls.followers if c.turn and c.bone not in armature.constrained
+    }
     stuck = (
         []
-        if rig.body in placed
+        if any(each.follows == TORSO for each in controls.followers)
         else lineage(armature.skeleton.parents, rig.legs[0].bones.chain[0])[1:]
     )
     for leg in rig.legs:

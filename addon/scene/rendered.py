@@ -11,6 +11,7 @@ import bpy
 from bpy.types import ID, Object
 
 from ..blender.armature import evaluate
+from ..blender.loans import loan
 from ..blender.restoring import PoseState
 from .animation import action_curves, animated_paths
 from .dependencies import Dependencies
@@ -81,6 +82,7 @@ def shown(objects: Sequence[Object]) -> Iterator[None]:
             obj.update_tag(refresh={"TIME"})
         undo.enter_context(changed([x for obj in objects for x in _enabling(obj)]))
         if hidden:
+            undo.enter_context(loan())
             holder = bpy.data.collections.new("Surefoot")
             undo.callback(evaluate)
             undo.callback(bpy.data.collections.remove, holder)
@@ -106,7 +108,8 @@ def changed(changes: Iterable[Change]) -> Iterator[None]:
     try:
         for owner, name, _, value in before:
             setattr(owner, name, value)
-        yield
+        with loan():
+            yield
     finally:
         for owner, name, value, _ in reversed(before):
             setattr(owner, name, value)
@@ -120,6 +123,7 @@ def _denying_viewport(groups: Iterable[Any]) -> Iterator[None]:
     """Whatever asks an Is Viewport node is told that it is not."""
     with ExitStack() as undo:
         for group in groups:
+            undo.enter_context(loan())
             undo.callback(evaluate)
             undo.callback(setattr, group.nodes, "active", group.nodes.active)
             false = group.nodes.new("FunctionNodeInputBool")

@@ -1,6 +1,7 @@
 """A character that has been read from the scene, ready to be walked and keyed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from bpy.types import Action, Object
@@ -8,30 +9,36 @@ from bpy.types import Action, Object
 from ...core.anatomy.rig import Rig
 from ...core.bake import Bake
 from ...core.clip.clip import Clip
-from ...core.controls.choose import for_clip
-from ...core.controls.control import Control
+from ...core.controls.controls import Controls
+from ...core.controls.driver import Driven, Driver
+from ...core.controls.hiding import hide_legs
+from ...core.controls.linkage import bent_bones
+from ...core.controls.wanted import Wanted
 from ...core.maths.arrays import Array
 from ...core.plan.plan import Plan
 from ...core.poser import Poser
-from ...core.progress import Job
-from ...core.request import Played
+from ...core.progress import Job, part
 from ..actions import checks
 from ..actions.keys import Fresh
 from ..actions.walk_action import mark_footfalls, write_walk
 from ..blender.armature import Armature
+from ..direct.correction_fields import read_fields
 from ..props.root import settings_of
 from ..rig.bypass import Influences, influenced, switched_back_on, switched_off
-from ..rig.control_playback import play_controls
-from ..rig.controls import NoControl, with_controls
-from ..rig.measuring import Standing, at_start
+from ..rig.control_playback import Playback
+from ..rig.controls import NoControl, study_controls, with_controls
+from ..rig.measuring import Standing, at_start, read_spec, standing
 from . import clips
+
+LEAST_TAUGHT = 0.01  # radians
+PLAINLY_TAUGHT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Character:
     armature: Armature
     stood: Standing
-    controls: list[Control] | None  # None for a plain skeleton
+    controls: Controls | None  # None for a plain skeleton
     clip: Clip | None = None
     influences: Influences = field(default_factory=dict)  # of the constraints that it keys
 
@@ -57,10 +64,28 @@ class Character:
         with influenced(obj, influences):
             armature = Armature(obj)
             with clips.standing_for(armature, action, whole_skin) as stood:
-                rig, controls = with_controls(armature, stood.rig, stood.rows)
+                taught = _taught(armature, stood.rig)
+                rig, controls = with_controls(armature, stood.rig, stood.rows, taught)
         if controls and action:
-            controls = for_clip(rig, controls)
-        return Character(armature, replace(stood, rig=rig), controls, influences=influences)
+            controls = controls.for_clip(rig)
+        warnings = (*stood.warnings, *_unteachable(rig, controls, taught))
+        stood = replace(stood, rig=rig, warnings=warnings)
+        return Character(armature, stood, controls, influences=influences)
+
+    @staticmethod
+    def study(obj: Object) -> Job[None]:
+        """Learn a control rig a little at a time, leaving the scene as it was in between."""
+        while True:
+            with influenced(obj, switched_back_on(obj)):
+                armature = Armature(obj)
+                if not armature.constrained:
+                    return
+                with standing(armature, read_spec(obj)) as stood:
+                    taught = _taught(armature, stood.rig)
+                    is_unfinished = study_controls(armature, stood.rig, stood.rows, taught)
+            yield 0.0
+            if not is_unfinished:
+                return
 
     def with_clip(self) -> "Character":
         """With the walk's Clip, which it must have been read for."""
@@ -83,13 +108,26 @@ class Character:
     @property
     def carried(self) -> list[int]:
         """Controls that must go along with the body, such as IK hands."""
-        return [control.bone for control in self.controls or () if control.follows == control.bone]
+        parts = self.controls.parts if self.controls else {}
+        return [control for control, bone in parts.items() if control == bone]
 
-    def play(self, poser: Poser, plan: Plan, watched: list[int]) -> Job[Played]:
+    def play(
+        self, poser: Poser, plan: Plan, watched: list[int], hidden: dict[int, Array]
+    ) -> Job[Driven]:
         assert self.controls is not None
-        job = play_controls(self.armature, self.stood, self.controls, poser, plan, watched)
+        armature = self.armature
+        rig = self.rig
+        show = Playback(armature, self.stood.rows, plan.pose, self._at_start).show
+        driver = Driver(rig, armature.skeleton, self.controls, show, armature.ik_tips, watched)
+        wanted = Wanted.posed(rig, poser, plan.travel)
+        driven = yield from driver.drive(wanted)
+        motion = yield from part(hide_legs(driver, wanted, driven.motion, hidden), 1, 1)
+        return replace(driven, motion=motion.over(plan.pose, rig.figure.pose))
+
+    @contextmanager
+    def _at_start(self) -> Iterator[None]:
         with influenced(self.object, self.influences), at_start(self.armature):
-            return (yield from job)
+            yield
 
     def write(
         self,
@@ -110,3 +148,19 @@ class Character:
             finish(action, fresh)
 
         return write_walk(self.armature, self.stood, motion, self.influences, first, kind, complete)
+
+
+def _taught(armature: Armature, rig: Rig) -> dict[int, float]:
+    """The bones of a control rig that corrections swing, and how far."""
+    fields = read_fields(armature.object, rig)[0] if armature.constrained else []
+    turns = sorted((turn, bone) for each in fields for bone, turn in each.turns(rig).items())
+    return {bone: turn for turn, bone in turns if turn > LEAST_TAUGHT}
+
+
+def _unteachable(rig: Rig, controls: Controls | None, taught: dict[int, float]) -> list[str]:
+    fixed = controls.fixed(rig).intersection(bent_bones(rig, taught)) if controls else set()
+    lost = [bone for bone, turn in taught.items() if bone in fixed and turn > PLAINLY_TAUGHT]
+    if not lost or controls is None:
+        return []
+    why = "the Clip has its controls" if controls.under_clip else "no control of the rig turns it"
+    return [f'A correction of "{rig.figure.names[lost[-1]]}" does not show: {why}.']

@@ -3,7 +3,6 @@
 from bpy.types import Object
 
 from ..actions.keyed_settings import animated_settings
-from ..blender.constraints import active_constraints
 from ..blender.timing import first_frame
 from ..direct.waypoints import follows_waypoints, weights_of
 from ..props.root import settings_of
@@ -23,7 +22,6 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
     keyed_facing = "walk.facing" in animated
     hurt = [leg for leg in settings.legs if leg.injury != "NONE"]
     amounts = (name for name in walk.amounts.__annotations__ if name != "ease")
-    hips = (obj.pose.bones.get(leg.hip) for leg in settings.legs) if obj.pose else ()
 
     directed = follows_waypoints(obj)
 
@@ -50,9 +48,7 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
         "LEAP": directed and occasion == "WALK" and _leaps(obj),
         "FOOTPRINTS": has_moved_prints(obj),
         "INJURY_FRAME": any(leg.injury_frame > first_frame() for leg in hurt),
-        "HIDE_LEG": any(leg.injury == "LOST" and leg.hide_lost for leg in hurt),
         "CLOSED": directed and settings.route.closed and occasion != "DRIVE",
-        "CONTROL_RIG": any(hip and any(active_constraints(hip)) for hip in hips),
     }
     if occasion == "WALK":
         waypoints = [each for each in settings.waypoints if each.enabled]

@@ -148,8 +148,7 @@ def read_settings(character: Character, features: set[str]) -> tuple[WalkSetting
     """Without whatever cannot combine with the other `features`, and with a warning for each."""
     obj = character.object
     rig = character.rig
-    known = set() if character.controls is None else {"CONTROL_RIG"}
-    conflicts = conflicts_among(features - {"CONTROL_RIG"} | known)
+    conflicts = conflicts_among(features)
     left_out = {each.feature for each in conflicts}
 
     loops = bool(features & {"CYCLE", "CLOSED"})

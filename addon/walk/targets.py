@@ -19,7 +19,6 @@ from ..actions.worlds import keyed_basis, sample_worlds, worlds_now
 from ..blender.objects import in_scene
 from ..blender.timing import first_frame
 from ..pose.effectors import read_effector
-from ..pose.whole_body import without_control
 from ..props.root import settings_of
 from ..rig.skin import carrying_bone
 from .carrier import carrier_reader
@@ -65,9 +64,7 @@ def _read(
         )
         targets.append(Target(effector, handles[0], handles[1], influence))
 
-    fixed = (
-        set() if character.controls is None else without_control(character.rig, character.controls)
-    )
+    fixed = character.controls.fixed(character.rig) if character.controls else set()
     return Targets(targets, tuple(settings.solver.root_translation), frozenset(fixed))
 
 
@@ -96,8 +93,8 @@ def _handle(character: Character, each: Object, frames: range, *, travels: bool)
 def _on_body(character: Character, effector: Effector) -> Effector:
     """One on a control moves the bone whose work that does, and a hand's its whole arm."""
     rig = character.rig
-    follows = {each.bone: each.follows for each in character.controls or () if each.follows >= 0}
-    bone = follows.get(effector.bone, effector.bone)
+    parts = character.controls.parts if character.controls else {}
+    bone = parts.get(effector.bone, effector.bone)
     if bone == effector.bone:
         return effector
 

@@ -1,6 +1,7 @@
 """Recover the anatomical hierarchy of a control rig's deforming bones."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,8 +44,13 @@ def anatomical(skeleton: Skeleton, deforms: Array) -> Skeleton:
     main = deforming[tops == np.bincount(tops, minlength=1).argmax()] if len(tops) else deforming
     for top in np.setdiff1d(tops, main).tolist():
         own = deforming[tops == top]
-        gaps = norm(np.vstack([heads[own], tails[own]])[:, None] - heads[main]).min(axis=0)
+        gaps = norm(np.stack([heads[own], tails[own]])[:, :, None] - heads[main]).min(axis=0)
         if len(own) > 2 and gaps.min() < 0.25 * bones[top].length:
-            parents[top] = int(main[gaps.argmin()])
+            nearest, holder = np.unravel_index(gaps.argmin(), gaps.shape)
+            line = [bone for bone in lineage(parents, int(own[nearest])) if bone in own]
+            for above, bone in pairwise(
+                [int(main[holder]), *line]
+            ):  # it may be rigged from its tip
+                parents[bone] = above
     pairs = zip(bones, parents, strict=True)
     return Skeleton(tuple(replace(b, parent=p) for b, p in pairs))

@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import SurefootError
 from ..maths.arrays import UP, Array, affine, cross, inverse_affine, norm, reject, transform, unit
 from ..skeleton import Skeleton, lineage
+from .arms import Arm
 from .facing import find_facing
 from .figure import Figure, descendants, path_length
 from .legs.bones import LegBones, resolve
@@ -19,6 +20,7 @@ from .trunk import Trunk, find_body, find_trunk
 
 MOST_LEGS = 100
 FLAT_LEG_DROP = 0.3  # how far below the hips the floor is put for legs that stick straight out
+SHORTEST_COLLAR = 0.04  # leg lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,19 @@ class Rig:
             width = max(abs(self.joints[arm.shoulder, 1]) for arm in arms) + 0.1
             points[:, 1] = np.clip(points[:, 1], -width, width)
         return np.vstack([points, *(leg.contact for leg in self.legs)])
+
+    def collar(self, arm: Arm) -> list[int]:
+        """The bone that leads out from the chest to an arm, if there is one."""
+        trunk = self.trunk
+        parents = self.figure.skeleton.parents
+        others = [each.shoulder for each in trunk.all_arms if each is not arm] + self.leg_bones
+        shared = {bone for other in others for bone in lineage(parents, other)}
+        shared.update(trunk.spine, trunk.beyond)
+        own = [bone for bone in lineage(parents, arm.shoulder)[1:] if bone not in shared]
+        widths = np.abs(self.joints[own, 1] - self.joints[arm.shoulder, 1])
+        return [bone for bone, width in zip(own, widths, strict=True) if width > SHORTEST_COLLAR][
+            :1
+        ]
 
     @property
     def biped(self) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..anatomy.arms import Arm
 from ..anatomy.rig import Rig
-from ..maths.arrays import FORWARD, LEFT, Array, compose, cross, lerp, norm, smoothstep, unit
+from ..maths.arrays import FORWARD, LEFT, UP, Array, compose, cross, lerp, norm, smoothstep, unit
 from ..maths.rotations import about, between, from_vector, to_vector
 from .beat import Beat
 
@@ -18,6 +18,8 @@ SPREAD_TOLERANCE = 0.25  # an arm that is posed no wider than this beyond its sp
 LOWERING_RANGE = 0.15  # and one that is this much wider again is wholly lowered
 HELD_OUT = 0.55  # the least sideways part of its direction, for an arm that holds nothing
 HANGING = 0.75  # the least downward part, for one whose hand is beside the body
+
+COLLAR_SHARE = 0.15  # of an arm's swing, by which its shoulder goes forward with it
 
 # Added to the direction of each part
 UPPER_ARM_BACK = 0.03
@@ -44,12 +46,14 @@ def swing_arm(rig: Rig, arm: Arm, chest: Array, beat: Beat) -> dict[int, Array]:
     lower = from_vector(np.multiply.outer(down, hanging.lower))
 
     swing = arm.side * legs.side_to_side(profile.arm_swing) * beat.forward * amount
+    collar = compose(chest, about(UP, -arm.side * COLLAR_SHARE * np.radians(swing)))
     swing -= profile.arm_back * beat.vigour * np.minimum(amount, 1)
     swung = compose(chest, about(LEFT, -np.radians(swing)))
     if hanging.tight:
         swung = compose(swung, about(FORWARD, arm.side * hanging.tight * beat.vigour))
 
-    turns = {arm.shoulder: compose(swung, lower)}
+    turns = {bone: collar for bone in rig.collar(arm) if rig.movable is None or bone in rig.movable}
+    turns[arm.shoulder] = compose(swung, lower)
     if arm.elbow < 0:
         return turns
 

@@ -1,19 +1,24 @@
 """Decide which control does the work of which bone, from how the rig answers a nudge."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise, product
 
 import numpy as np
 
-from ..anatomy.figure import path_length
-from ..anatomy.legs.leg import Leg
+from ..anatomy.figure import descendants
 from ..anatomy.rig import Rig
-from ..maths.arrays import Array, cross, norm, transform, unit
+from ..maths.arrays import Array, cross, norm, unit
 from ..maths.rotations import orthonormal
 from ..skeleton import lineage
-from .control import OBSERVED, STILL, TRAVEL, Control
+from .control import OBSERVED, STILL, TORSO, TRAVEL, Control
+from .controls import Controls
+from .limbs import trimmed_limbs
+from .linkage import link
 from .probe import ALIKE, Probe
+from .roll import find_roll
 from .solvers import Solver, aims, guides
+from .trim_memory import TrimMemory
+
+AT_JOINT = 0.03  # leg lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,46 +40,73 @@ def walked_bones(rig: Rig) -> list[int]:
 
 
 def choose_controls(
-    rig: Rig, probes: list[Probe], solvers: list[Solver], real_parents: list[int]
-) -> list[Control]:
-    """`probes` come outermost first, and the first that can do a job gets it."""
+    rig: Rig, probes: list[Probe], solvers: list[Solver], real_parents: list[int], bent: list[int]
+) -> Controls:
+    """`probes` come outermost first, and the first that can do a job gets it.
+
+    `bent` are the bones outside the limbs that need a control.
+    """
     chosen: dict[int, Control] = {}
+    linked: list[int] = []
     limbs = _limbs(rig)
 
+    def unused() -> list[Probe]:
+        return [probe for probe in probes if probe.bone not in chosen and probe.bone not in linked]
+
     def free() -> list[Probe]:
-        return [probe for probe in probes if probe.bone not in chosen]
+        return [probe for probe in unused() if probe.is_free]
 
     def adopt(*controls: Control) -> None:
         chosen.update({control.bone: control for control in controls})
 
-    adopt(*_root_and_torso(rig, probes, limbs[: len(rig.legs)]))
+    adopt(*_root_and_torso(rig, free(), limbs[: len(rig.legs)]))
+    torso = next((p for p in probes if p.bone in chosen and chosen[p.bone].follows == TORSO), None)
+    top = TRAVEL if len(chosen) > 1 else STILL
     for limb in limbs:
         adopt(*_end_and_pole(rig, free(), limb, real_parents))
-    unused = {probe.bone for probe in free()}
-    adopt(*aims(rig, solvers, list(chosen.values()), unused, real_parents))
-    # A bone that is free turns itself. Its parent could do that too, but about another point.
-    own = walked_bones(rig)
+    spare = {probe.bone for probe in free()}
+    adopt(*aims(rig, solvers, list(chosen.values()), spare, real_parents))
     sliding = rig.sockets
     for socket in (probe.bone for probe in free() if probe.bone in sliding):
         adopt(Control(socket, socket, turn=True, place=True))
+
+    bent = [bone for bone in bent if bone not in sliding]
+    stirring = [probe for probe in probes if torso and probe.bone >= torso.bone]
+    linkage = link(rig, bent, unused(), stirring, torso, top) if torso else None
+    linked += linkage.controls if linkage else []
+    on_ik = [
+        leg
+        for leg in rig.legs
+        if any(c.place and c.follows == leg.bones.foot for c in chosen.values())
+    ]
+    rolls = [roll for leg in on_ik if (roll := find_roll(rig, leg, free()))]
+    bending = [probe for probe in probes if probe.bone in linked]
+    linked += [roll.control for roll in rolls]
+
+    # A bone that is free turns itself. Its parent could do that too, but about another point.
+    own = walked_bones(rig)
     for probe in sorted(free(), key=lambda probe: probe.bone not in own):
         bone = _bone_turned(rig, probe)
-        if bone is not None and not any(c.turn and c.follows == bone for c in chosen.values()):
+        if bone is None or bone in bent:
+            continue
+        rivals = [p for p in probes if p.bone in chosen and chosen[p.bone].follows == bone]
+        if not any(chosen[p.bone].turn and not _holds_toes(rig, p, bone) for p in rivals):
             adopt(Control(probe.bone, bone, turn=True, place=bone in sliding))
-    for leg in rig.legs:
-        for probe, (bone, below) in product(free(), pairwise(leg.bones.all)):
-            if _resizes(rig, probe, leg, bone, below):
-                adopt(Control(probe.bone, bone, turn=False, place=False, resize=True))
-                break
-    adopt(*(guide for guide in guides(rig, solvers) if guide.bone not in chosen))
-    return _with_carriers(rig, chosen, [p for p in probes if p.bone in chosen], real_parents)
+    guiding = [guide for guide in guides(rig, solvers) if guide.bone not in chosen]
+    followers = [probe for probe in probes if probe.bone in chosen]
+    adopt(*guiding)
+
+    carried = _with_carriers(rig, chosen, followers, real_parents)
+    carried = [_on_trunk(each, real_parents[each.bone], bending, bent) for each in carried]
+    trimmed = trimmed_limbs(rig, carried, unused(), real_parents)
+    return Controls(carried, rig.body, linkage, rolls, trimmed, [TrimMemory() for _ in trimmed])
 
 
 def _root_and_torso(rig: Rig, probes: list[Probe], legs: list[_Limb]) -> list[Control]:
     hips = [leg.chain[0] for leg in legs]
     movers = [p for p in probes if all(p.carries(hip, rig.joints[hip]) for hip in hips)]
     has_root = len(movers) > 1 and all(movers[0].carries(leg.end, leg.tip) for leg in legs)
-    jobs = zip(movers, [TRAVEL, rig.body] if has_root else [rig.body], strict=False)
+    jobs = zip(movers, [TRAVEL, TORSO] if has_root else [TORSO], strict=False)
     return [Control(probe.bone, job, probe.turned is not None, place=True) for probe, job in jobs]
 
 
@@ -89,6 +121,7 @@ def _end_and_pole(
     for probe in (p for p in others if p.carries(top, rig.joints[top], share=0)):
         beyond = [bone for bone in limb.beyond if probe.carries(bone, rig.joints[bone])]
         pulls = not probe.carries(limb.chain[-1], limb.tip, share=0)
+        pulls = pulls and not _stretches(rig, probe, limb)
         if (beyond or probe.carries(limb.end, limb.tip)) and (pulls or detached):
             # A paw's control holds the toes, and the rig swings the bone above them itself.
             held = next((bone for bone in (limb.end, *beyond) if probe.turns(bone)), STILL)
@@ -101,29 +134,42 @@ def _end_and_pole(
     return controls + [Control(pole.bone, top, turn=False, place=True) for pole in poles[:1]]
 
 
+def _stretches(rig: Rig, probe: Probe, limb: _Limb) -> bool:
+    """Whether a control draws the shin out after it, as a tweak does, and leaves the knee."""
+    knee = limb.chain[len(limb.chain) // 2]
+    return (
+        len(limb.chain) > 1
+        and probe.carries(knee, rig.joints[knee], share=0)
+        and probe.carries(limb.chain[-1], limb.tip)
+    )
+
+
 def _bone_turned(rig: Rig, probe: Probe) -> int | None:
     """The one bone whose turning a control does, with all that hangs from that bone."""
     if probe.turned is None:
         return None
-    (following, ignoring) = probe.turn_errors
-    trunk = rig.trunk
-    turned = [bone for bone in walked_bones(rig) if following[bone] < ALIKE]
+    following = probe.turn_errors[0]
+    # A twist bone takes only the swing of the control at its joint.
+    here = norm(rig.joints - rig.joints[probe.bone]) < AT_JOINT
+    turned = [
+        bone
+        for bone in walked_bones(rig)
+        if following[bone] < ALIKE or (here[bone] and probe.swings(bone, rig.standing[bone, :3, 1]))
+    ]
     if not turned:
         return None
     top = min(turned, key=lambda bone: len(lineage(rig.figure.skeleton.parents, bone)))
-    # One that bends a spine a little at every joint does no single bone's work.
-    chains = trunk.back + trunk.spine + (trunk.tail if top in trunk.tail else [])
-    clean = all(min(following[bone], ignoring[bone]) < ALIKE for bone in chains)
     leg = next((leg.bones.all for leg in rig.legs if top in leg.bones.all), [probe.bone])
-    at_joint = norm(rig.joints[leg] - rig.joints[probe.bone]).min() < 0.03
-    return top if clean and at_joint else None
+    below = descendants(rig.figure.skeleton.parents, leg[0]) & rig.figure.deforms
+    joints = np.vstack([rig.joints[leg], rig.joints[below]])  # a heel pivots on the toes
+    at_joint = norm(joints - rig.joints[probe.bone]).min() < AT_JOINT
+    return top if at_joint else None
 
 
-def for_clip(rig: Rig, controls: list[Control]) -> list[Control]:
-    """Under a clip, only legs and travel are driven. What floats free is carried as it is."""
-    kept = [c for c in controls if c.follows in (TRAVEL, *rig.leg_bones, *rig.sockets)]
-    floating = [c for c in controls if c not in kept and c.place and c.carrier in (TRAVEL, STILL)]
-    return kept + [replace(control, follows=control.bone) for control in floating]
+def _holds_toes(rig: Rig, probe: Probe, foot: int) -> bool:
+    """Whether a control turns only what is under a foot, so that another may turn the foot."""
+    soles = [leg.sole.bones for leg in rig.legs if leg.bones.foot == foot]
+    return not probe.turns(foot) and any(probe.turns(bone) for sole in soles for bone in sole)
 
 
 def _limbs(rig: Rig) -> list[_Limb]:
@@ -148,16 +194,6 @@ def _swivels(probe: Probe, limb: _Limb, hip: Array) -> bool:
     turn = (upper - upper.T)[(2, 0, 1), (1, 2, 0)] / 2
     rigid = np.linalg.norm(upper - lower) < 0.3 * norm(turn)
     return bool(norm(turn) > 1e-3 and rigid and norm(cross(unit(turn), unit(limb.tip - hip))) < 0.3)
-
-
-def _resizes(rig: Rig, probe: Probe, leg: Leg, bone: int, below: int) -> bool:
-    """Whether scaling the control lengthens the leg from this bone on, and leaves the foot."""
-    if probe.grown is None or norm(rig.joints[probe.bone] - rig.joints[bone]) > 1e-3:
-        return False
-    points = rig.joints[[bone, below]]
-    longer = path_length(transform(probe.grown[[bone, below]], points)) > 1.03 * path_length(points)
-    strays = norm(transform(probe.grown[leg.sole.bones], leg.contact) - leg.contact)
-    return bool(longer and strays.min() < 0.01)
 
 
 def _with_carriers(
@@ -185,3 +221,13 @@ def _with_carriers(
             carrier = OBSERVED  # the rig's own IK swings the parent, as with a paw's heel
         controls.append(replace(control, carrier=carrier))
     return controls
+
+
+def _on_trunk(control: Control, parent: int, bending: list[Probe], bent: list[int]) -> Control:
+    """Where the torso carries a control, find the part of the trunk that does."""
+    if control.carrier != TORSO or not bending:
+        return control
+    turns = np.concatenate([p.axial[..., :3, :3] for p in bending if p.axial is not None])
+    options = np.concatenate([np.broadcast_to(np.eye(3), turns[:, :1].shape), turns[:, bent]], 1)
+    errors = np.abs(options - turns[:, parent, None]).sum(axis=(0, 2, 3)).round(3)
+    return replace(control, carrier=[TORSO, *bent][errors.argmin()])

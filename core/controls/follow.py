@@ -1,116 +1,78 @@
 """Turn the motion of a plain skeleton into channels for a rig's controls."""
 
-from collections.abc import Callable
 from itertools import product
 
 import numpy as np
 
-from ..anatomy.figure import Figure
 from ..anatomy.rig import Rig
-from ..maths.arrays import Array, affine, apply, compose, inverse, inverse_affine, norm
-from ..maths.rotations import about, orthonormal
+from ..maths.arrays import Array, affine, apply, compose, norm
+from ..maths.rotations import about, from_vector
 from ..motion import Motion
-from ..poser import Poser
-from ..skeleton import Bone, Pose, Skeleton
-from .control import OBSERVED, STILL, TRAVEL, Control
+from ..skeleton import Pose, Skeleton
+from .control import OBSERVED, TORSO
+from .controls import Controls
+from .trims import AIM, SIZE, SIZE_PLAY, SWIVEL, SWIVEL_PLAY, Limb
+from .wanted import Wanted
 
 STARTING_BEND = np.radians(45)
 
 
-def stand_in(figure: Figure) -> Skeleton:
-    """A skeleton without constraints, whose rest pose is the figure as Blender evaluated it."""
-    pairs = zip(figure.skeleton.bones, figure.matrices, strict=True)
-    return Skeleton(tuple(Bone(b.name, b.parent, _invertible(m), b.length) for b, m in pairs))
-
-
-def stand_in_pose(skeleton: Skeleton, matrices: Array) -> Pose:
-    """The pose that gives a stand-in these evaluated matrices (frames, bones, 4, 4)."""
-    with_world = np.concatenate([matrices, np.broadcast_to(np.eye(4), matrices[:, :1].shape)], 1)
-    mounts = with_world[:, skeleton.parents] @ skeleton.offsets
-    unmount = inverse(mounts[..., :3, :3])
-    linear = unmount @ matrices[..., :3, :3]
-    location = apply(unmount, matrices[..., :3, 3] - mounts[..., :3, 3])
-    return Pose(location, orthonormal(linear), norm(linear.swapaxes(-1, -2)))
-
-
-def _invertible(matrix: Array) -> Array:
-    """Rigs hide spare bones by scaling them to nothing."""
-    return matrix if abs(np.linalg.det(matrix)) > 1e-18 else np.eye(4)
-
-
 def follow(
-    controls: list[Control],
-    skeleton: Skeleton,
-    figure: Figure,
-    poser: Poser,
-    travel: Array,
-    observed: dict[int, Array],
-    aims: dict[int, Array],
+    rig: Rig, skeleton: Skeleton, controls: Controls, wanted: Wanted, trims: list[Array]
 ) -> Motion:
-    """`skeleton` is the real one, and `poser` has posed its stand-in.
-
-    `observed` has the matrices, in armature space, of those parents that had to be watched.
-    `aims` shifts some controls (frames, 3), in the poser's world.
-    """
-    to_armature = inverse_affine(poser.world)
-    still = compose(poser.world, figure.matrices[0], inverse_affine(poser.standing[0]))
+    """`skeleton` is the real one. `trims` has (frames, width) for each limb."""
+    motion = Motion(wanted.frames, {}, {})
+    changes = {}  # where the controls move otherwise than the bones
+    if controls.linkage:
+        changes[TORSO], rotations = controls.linkage.follow(wanted)
+        motion.rotations.update(rotations)
+    elif controls.body >= 0:
+        changes[TORSO] = wanted.change(controls.body)
+    for roll in controls.rolls:
+        changes[roll.foot], motion.rotations[roll.control] = roll.follow(wanted)
 
     def carried(bone: int, by: int) -> Array:
-        motion = {TRAVEL: travel, STILL: still}[by] if by < 0 else poser.motion(by)
-        if bone in aims:
-            motion = compose(affine(np.eye(3), aims[bone]), motion)
-        return compose(to_armature, motion, poser.standing[bone])
+        change = changes[by] if by in changes else wanted.change(by)
+        return compose(change, wanted.matrices[:, bone])
 
-    return _channels(controls, skeleton, len(travel), figure.pose[None], carried, observed)
+    aims: dict[int, Array] = {}
+    parents = {}
+    for limb, own in zip(controls.limbs, trims, strict=True):
+        _trim(limb, own, wanted.pose, motion, always=controls.under_clip)
+        if own[:, AIM].any():
+            aim = apply(limb.aim_frame(rig, wanted)[:, :3, :3], own[:, AIM])
+            aims |= dict.fromkeys(limb.aimed, aim)
+        for index, (control, parent) in enumerate(zip(limb.observed, limb.parents, strict=True)):
+            turn, shift = limb.parent_swing(rig, own, index)
+            swing = affine(from_vector(turn), shift)
+            unswung = compose(wanted.change(control.follows), wanted.matrices[:, parent])
+            parents[control.bone] = compose(unswung, swing)
 
-
-def follow_changes(
-    controls: list[Control],
-    skeleton: Skeleton,
-    pose: Pose,
-    matrices: Array,
-    changes: Array,
-    travel: Array,
-) -> Motion:
-    """`changes` (frames, bones, 4, 4) and `travel` move `matrices`, in armature space."""
-
-    def changed(bone: int, by: int) -> Array:
-        change = {TRAVEL: travel, STILL: np.eye(4)}[by] if by < 0 else changes[:, by]
-        return compose(change, matrices[:, bone])
-
-    # Nothing is observed: what the rig swings itself follows a foot, which keeps its own motion.
-    movers = [control for control in controls if not control.resize]
-    return _channels(movers, skeleton, len(matrices), pose, changed, {})
-
-
-def _channels(
-    controls: list[Control],
-    skeleton: Skeleton,
-    frames: int,
-    pose: Pose,
-    carried: Callable[[int, int], Array],
-    observed: dict[int, Array],
-) -> Motion:
-    """`carried` gives a bone's matrices, were it carried along by another."""
-    result = Motion(frames, {}, {})
-    for control in controls:
+    for control in controls.followers:
         bone = control.bone
-        parent = skeleton.parents[control.bone]
-        if control.carrier == OBSERVED and parent not in observed:
-            continue
-        parent_pose = observed.get(parent)
-        if parent_pose is None and parent >= 0:
-            parent_pose = carried(parent, control.carrier)
-        mount = skeleton.mount(bone, parent_pose)
-        wanted = carried(bone, control.follows)
+        parent = skeleton.parents[bone]
+        if parent >= 0 and bone not in parents:
+            by = control.follows if control.carrier == OBSERVED else control.carrier
+            parents[bone] = carried(parent, by)
+        mount = skeleton.mount(bone, parents.get(bone))
+        goal = carried(bone, control.follows)
         if control.turn:
-            result.rotations[bone] = mount.rotation_for(wanted[:, :3, :3], pose.scale[:, bone])
+            motion.rotations[bone] = mount.rotation_for(goal[:, :3, :3], wanted.pose.scale[:, bone])
         if control.place:
-            result.locations[bone] = mount.location_for(wanted[:, :3, 3])
-    return result
+            motion.locations[bone] = mount.location_for(goal[:, :3, 3] + aims.get(bone, 0.0))
+    return motion
 
 
-def bent_knees(rig: Rig, skeleton: Skeleton, ik_tips: list[int], frames: int) -> dict[int, Array]:
+def _trim(limb: Limb, trims: Array, base: Pose, motion: Motion, always: bool) -> None:
+    """Scale and swivel a limb. A control that has nothing to do is left out, unless `always`."""
+    if limb.sizer >= 0 and (always or np.abs(trims[:, SIZE]).max() > SIZE_PLAY):
+        motion.scales[limb.sizer] = base.scale[:, limb.sizer] * np.exp(trims[:, SIZE, None])
+    if limb.swiveller >= 0 and (always or np.abs(trims[:, SWIVEL]).max() > SWIVEL_PLAY):
+        swivel = about(np.eye(3)[1], trims[:, SWIVEL])
+        motion.rotations[limb.swiveller] = base.rotation[:, limb.swiveller] @ swivel
+
+
+def bent_knees(rig: Rig, skeleton: Skeleton, ik_tips: list[int]) -> dict[int, Array]:
     """Constant rotations that bend the knees of IK chains, from which their solver starts."""
     figure = rig.figure
     rotations = {}
@@ -120,8 +82,6 @@ def bent_knees(rig: Rig, skeleton: Skeleton, ik_tips: list[int], frames: int) ->
         if gap < 1e-3 and skeleton.parents[bone] >= 0:
             mount = skeleton.mount(bone, figure.matrices[skeleton.parents[bone]])
             bent = np.linalg.solve(to_body, about(leg.folding.axis, STARTING_BEND) @ to_body)
-            rotation = mount.rotation_for(
-                bent @ figure.matrices[bone, :3, :3], figure.pose.scale[bone]
-            )
-            rotations[bone] = np.tile(rotation, (frames, 1, 1))
+            linear = bent @ figure.matrices[bone, :3, :3]
+            rotations[bone] = mount.rotation_for(linear, figure.pose.scale[bone])
     return rotations

@@ -1,13 +1,14 @@
 """How a rig answers when one of its bones is nudged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..maths.arrays import Array, norm, transform
+from ..maths.arrays import Array, norm, transform, unit
 from ..maths.rotations import orthonormal
 
+ANGLE = 0.04  # radians
 GROWTH = 1.3  # a straight leg soaks up less than this without bending
 ALIKE = 0.2  # share of a nudge within which a bone counts as following it, or as ignoring it
 
@@ -21,7 +22,10 @@ class Probe:
     turned: Array | None  # (bones, 4, 4) every bone's motion; None if it is locked
     shift: Array  # (3,)
     shifted: Array | None
-    grown: Array | None = None  # after scaling it by GROWTH; tried only at the joints of legs
+    grown: Array | None = None  # after scaling it by GROWTH; tried only at the joints of limbs
+    axial: Array | None = None  # (3, bones, 4, 4) after turning it about each of its own axes
+    angles: Array = field(default_factory=lambda: np.full(3, ANGLE))  # by which
+    is_free: bool = True  # or else it has constraints, to which its channels may only add
 
     @cached_property
     def turn_errors(self) -> tuple[Array, Array]:
@@ -35,6 +39,13 @@ class Probe:
     def turns(self, bone: int) -> bool:
         """Whether a bone turns exactly as the control does."""
         return self.turned is not None and bool(self.turn_errors[0][bone] < 0.1 * ALIKE)
+
+    def swings(self, bone: int, along: Array) -> bool:
+        """Whether a direction on a bone turns as the control does."""
+        assert self.turned is not None
+        wanted = self.turn @ unit(along)
+        error = norm(unit(self.turned[bone, :3, :3] @ along) - wanted)
+        return bool(error < ALIKE * norm(wanted - unit(along)))
 
     def sways(self, bone: int) -> bool:
         """Whether a bone turns at all as the control does."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..anatomy.twins import MIRROR, image_gaps, twin_bones
-from ..maths.arrays import Array, norm
+from ..maths.arrays import Array, norm, reject, unit
 from ..plan.change import SHIFT, TURN, Change, mixed
 from .situations import state_of
 
@@ -46,6 +46,16 @@ class Field:
             return {}
         states, changes = zip(*known, strict=True)
         return mixed(changes, shares(state_of(situations, self.features, 0), np.array(states)))
+
+    def turns(self, rig: Rig) -> dict[int, float]:
+        """The bones that it bends, and the most that it swings each, in radians."""
+        changes = [example.change for example in self.examples]
+        changes += [_mirror(change, twin_bones(rig)) for change in changes if self.mirrored]
+        turns: dict[int, float] = {}
+        for bone, turn in (item for change in changes for item in change.items() if item[0] >= 0):
+            swing = norm(reject(turn, unit(rig.standing[bone, :3, 1])))
+            turns[bone] = max(turns.get(bone, 0.0), float(swing))
+        return turns
 
     def leg_change(self, rig: Rig, leg: int, situations: Array) -> Array:
         """(frames, 3, 3)"""

@@ -63,12 +63,17 @@ def injury_layers(injuries: Sequence[Injury]) -> list[Layer]:
     return [LostLeg(each) if each.lost else Limp(each) for each in in_order]
 
 
-def with_legs_hidden(rig: Rig, motion: Motion, times: Array, injuries: Sequence[Injury]) -> Motion:
+def hidden_legs(times: Array, injuries: Sequence[Injury]) -> dict[int, Array]:
+    """A mask of frames for each leg that is to be hidden."""
+    return {each.leg: times > each.time - 1e-6 for each in injuries if each.lost and each.hidden}
+
+
+def with_legs_hidden(rig: Rig, motion: Motion, hidden: dict[int, Array]) -> Motion:
     scales = dict(motion.scales)
     skeleton = rig.figure.skeleton
-    for injury in (each for each in injuries if each.lost and each.hidden):
-        bones = rig.legs[injury.leg].bones.all
-        size = np.where(times > injury.time - 1e-6, SHRUNK, 1.0)[:, None]
+    for leg, mask in hidden.items():
+        bones = rig.legs[leg].bones.all
+        size = np.where(mask, SHRUNK, 1.0)[:, None]
         for bone in bones:
             inherits = skeleton.bones[bone].inherit_scale not in ("NONE", "NONE_LEGACY")
             if skeleton.parents[bone] not in bones or not inherits:

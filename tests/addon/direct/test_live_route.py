@@ -6,11 +6,15 @@ import bpy
 import numpy as np
 import pytest
 
+from support.control_rigs import hand_made
+from support.file_state import everything
 from support.playback import keys
-from support.walking import bake
+from support.walking import bake, ready
 from support.waypoints import directed, settled, track
 from surefoot.addon.direct import live_route
 from surefoot.addon.direct.checksum import route_checksum
+from surefoot.addon.pose import live
+from surefoot.addon.rig.controls import forget_controls
 
 
 def test_live_update_follows_edits_and_reports_trouble():
@@ -94,3 +98,33 @@ def test_live_update_accepts_the_checksums_of_format_1(with_keyed):
     action["surefoot_trace"]["notes"] = json.dumps(notes)
     obj.surefoot.route.live_update = True
     assert settled(obj) == action
+
+
+@pytest.mark.parametrize("is_edited_again", [False, True])
+def test_between_slices_the_scene_is_as_the_user_left_it(monkeypatch, is_edited_again):
+    obj = ready(obj=hand_made("goal.L"))
+    obj.surefoot.walk.path = None
+    for place in ((0, 0, 0), (3, 0, 0)):
+        bpy.context.scene.cursor.location = place
+        bpy.ops.surefoot.add_waypoint()
+    bake(obj)
+    bpy.context.scene.frame_set(30)
+    point = obj.surefoot.waypoints[1].point
+    with live.paused():  # so that the slices are left to this test, as to a timer
+        obj.surefoot.route.live_update = True
+        point.location = (3, 1, 0)
+        bpy.context.view_layer.update()
+
+    forget_controls()
+    monkeypatch.setattr(live_route, "SLICE", 0)
+    before = everything()
+    action = obj.animation_data.action
+    slices = 0
+    while live_route.update() and obj.animation_data.action == action:
+        slices += 1
+        assert everything() == before
+        if is_edited_again and slices == 8:
+            point.location = (2, -1, 0)
+            bpy.context.view_layer.update()
+    assert slices >= 8 and bpy.context.scene.frame_current == 30
+    assert np.allclose(track(obj)[-1], point.location, atol=0.01)

@@ -1,36 +1,21 @@
-import re
 from dataclasses import replace
 
-import addon_utils
 import bpy
 import numpy as np
 import pytest
 
 from support.bodies import LEFT_LEG, changed, creature
-from support.control_rigs import CONTROLS, hand_made
+from support.control_rigs import CONTROLS, assert_hides_a_leg, hand_made, keyed_bones, stretch
 from support.file_state import everything, refused
 from support.performing import touches, with_buttons
 from support.playback import frames, joints, keys
-from support.posing import turn
 from support.scenery import TERRAINS, floor, ground, link, path
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.blender.handlers import add_handlers, remove_handlers
 from surefoot.addon.demo.creatures import PERSON
-from surefoot.addon.demo.modelling import Part, add_skin, mirrored
+from surefoot.addon.demo.modelling import Part, mirrored
 from surefoot.addon.rig.skin import skin_objects
 from surefoot.addon.walk.baking import bake_walk
-
-
-def keyed_bones(obj):
-    return {match[1] for path, _ in keys(obj) if (match := re.match(r'pose.bones\["(.*)"\]', path))}
-
-
-def stretch(obj, chain):
-    rest = np.linalg.norm(
-        np.diff([obj.data.bones[name].head_local for name in chain], axis=0), axis=1
-    )
-    lengths = np.linalg.norm(np.diff(joints(obj, chain, frames(obj)[::3]), axis=1), axis=2)
-    return np.abs(lengths - rest).max() / rest.sum()
 
 
 @pytest.mark.parametrize("foot_parent", ["goal.L", "shin.L"])
@@ -262,70 +247,18 @@ def test_a_leg_that_a_driver_holds_is_explained():
         bpy.ops.surefoot.bake_walk()
 
 
-RIGIFY_LEGS = {
-    "human": ["thigh shin foot"],
-    "wolf": ["thigh shin foot toe", "front_thigh front_shin front_foot front_toe"],
-    "horse": ["thigh lower_leg hind_foot r_toe", "upper_arm forearm forefoot f_toe"],
-    "cat": ["thigh shin foot r_toe", "upper_arm forearm hand f_toe"],
-}
-
-
-def rigify(kind):
-    """Generated without its face, which is slow and takes no part, and given a simple skin."""
-    addon_utils.enable("rigify", default_set=True)
-    getattr(bpy.ops.object, f"armature_{kind}_metarig_add")()
-    bpy.ops.object.mode_set(mode="EDIT")
-    bones = bpy.context.object.data.edit_bones
-    for bone in (*bones["face"].children_recursive, bones["face"]) if "face" in bones else ():
-        bones.remove(bone)
-    bpy.ops.object.mode_set(mode="OBJECT")
-    bpy.ops.pose.rigify_generate()
-    obj = bpy.context.object
-    size = obj.data.bones["DEF-thigh.L"].head_local.z
-    parts = [
-        Part(bone.name, "", bone.head_local[:], bone.tail_local[:], (0.025 * size,) * 2)
-        for bone in obj.data.bones
-        if bone.use_deform
-    ]
-    add_skin(obj, parts, (1, 1, 1), bpy.context.scene.collection)
-    return obj, size
-
-
-@pytest.mark.parametrize("kind", RIGIFY_LEGS)
-def test_rigify_walks_hills_and_stairs_on_its_controls_without_stretch(kind):
-    obj, size = rigify(kind)
-    risers = 4 + 0.36 * np.arange(4)
-    terrain = ground(
-        lambda x, y: (
-            TERRAINS["hills"](x, y) * np.clip(3.5 - x, 0, 1) + 0.17 * np.searchsorted(risers, x)
-        ),
-        np.r_[np.arange(-3, 10, 0.15), risers - 1e-4, risers + 1e-4],
-    )
-    terrain.scale = (size,) * 3
-    ready(obj=obj, length=6.5 * size)
-    assert len(obj.surefoot.legs) == 2 * len(RIGIFY_LEGS[kind])
-    bake(obj)
-    assert_holds_ground(obj)
-    assert {"root", "torso"} <= keyed_bones(obj)
-    assert not [
-        name for name in keyed_bones(obj) if re.match("MCH|ORG|DEF|VIS", name) or "tweak" in name
-    ]
-    for leg in RIGIFY_LEGS[kind]:
-        assert stretch(obj, [f"DEF-{name}.L" for name in leg.split()]) < 0.02
-
-
-def test_a_correction_on_a_control_that_no_bake_keys_is_applied_once():
-    obj, size = rigify("human")
+@pytest.mark.parametrize("foot_parent", ["goal.L", "shin.L"])
+def test_a_lost_leg_is_hidden_by_its_controls(foot_parent):
     floor()
-    ready(obj=obj, length=2 * size)
-    for control, bone in (("chest", "DEF-spine.003"), ("hips", "DEF-spine")):
-        obj.surefoot.fields.clear()
-        bake(obj)
-        bpy.context.scene.frame_set(40)
-        turn(obj, control, (1, 0, 0), np.radians(20))
-        posed = obj.pose.bones[bone].matrix.to_quaternion()
+    assert_hides_a_leg(ready(obj=hand_made(foot_parent), length=2), LEFT_LEG)
 
-        bpy.ops.surefoot.add_correction()
-        bpy.context.scene.frame_set(40)
-        miss = posed.rotation_difference(obj.pose.bones[bone].matrix.to_quaternion()).angle
-        assert miss < np.radians(2), control
+
+def test_what_was_learned_is_dropped_when_a_constraint_changes():
+    floor()
+    obj = ready(obj=hand_made("goal.L"), length=2)
+    bake(obj)
+    for side in "LR":
+        ik = obj.pose.bones[f"shin.{side}"].constraints[0]
+        ik.pole_target = None
+    assert not warnings_of(obj) and "thigh.L" in keyed_bones(obj)
+    assert_holds_ground(obj)

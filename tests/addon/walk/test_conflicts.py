@@ -7,8 +7,6 @@ import numpy as np
 import pytest
 
 from support.checkout import ROOT
-from support.control_rigs import hand_made
-from support.file_state import refused
 from support.playback import joints
 from support.scenery import animated, box, floor, link, path
 from support.walking import key, ready, steer, warnings_of
@@ -98,7 +96,7 @@ TURN_ON = {
     "DRIVE": lambda obj: None,
 }
 # These show in other ways, and have tests of their own.
-APART = {"REVERSING", "LOOP", "GIVE_WAY", "HIDE_LEG", "LEAP"}
+APART = {"REVERSING", "LOOP", "GIVE_WAY", "LEAP"}
 
 
 def baked(conflict, model, *, with_feature):
@@ -144,14 +142,6 @@ def test_a_walker_that_cannot_give_way_says_why_when_it_meets_another(other):
         TURN_ON[other](obj)
     warnings = finish(crowds.bake_crowd(rigs, crowds.CrowdSettings(0, 0, 0.1, True)))
     assert any(left_out("GIVE_WAY", other) in each for each in warnings)
-
-
-def test_a_leg_cannot_be_hidden_on_a_control_rig():
-    obj = ready(obj=hand_made("goal.L"))
-    obj.surefoot.legs[0].injury = "LOST"
-    obj.surefoot.legs[0].hide_lost = True
-    with refused("Hide Leg cannot be used"):
-        bpy.ops.surefoot.bake_walk()
 
 
 def test_the_manual_has_each_reason():
