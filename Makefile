@@ -22,7 +22,9 @@ benchmark: $(VENV)/ready
 	$(RUN) benchmarks/walk_speed.py
 	$(RUN) benchmarks/crowd.py
 	$(RUN) benchmarks/routes.py
+	$(RUN) benchmarks/control_rigs.py
 	$(RUN) benchmarks/ik_speed.py
+	$(RUN) benchmarks/hard_poses.py
 	$(RUN) -m pip install -q ikpy -e ".[headless]"
 	$(RUN) benchmarks/ik_methods.py
 

@@ -8,8 +8,10 @@ from bpy.types import Object
 
 from ..addon.actions.keyed_settings import forget_item
 from ..addon.actions.on_top import scene_range
+from ..addon.blender.armature import Armature
 from ..addon.blender.safeguard import on_success
 from ..addon.pose import effectors, pinning, solving
+from ..addon.pose.subject import Subject
 from ..addon.props.pose import DEPTH
 from ..addon.props.root import highlighted, remove_highlighted, settings_of
 from ..core.progress import Job
@@ -77,7 +79,8 @@ class SUREFOOT_OT_add_pole(ArmatureOperator):
         return _lacks_highlight(obj)
 
     def run(self, obj: Object) -> None:
-        effectors.add_pole(obj, settings_of(obj).active_effector)
+        subject = Subject.read(Armature(obj))
+        effectors.add_pole(subject.armature, subject.forest, settings_of(obj).active_effector)
 
 
 class SUREFOOT_OT_solve_pose(ArmatureOperator):

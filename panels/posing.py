@@ -86,6 +86,7 @@ class SUREFOOT_PT_solver(PoseSubPanel):
                 weight_slider(column, solver, name)
             elif name in uses:
                 column.prop(solver, name)
+        column.prop(solver, "whole_body")
         if "root_translation" not in uses:
             return
         row = layout.row(align=True, heading="Move Root")

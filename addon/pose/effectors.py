@@ -1,5 +1,6 @@
 """Add effectors, and read them and the solver's settings."""
 
+from collections.abc import Callable
 from dataclasses import fields
 from functools import lru_cache
 from typing import Any
@@ -53,10 +54,9 @@ def new_target(obj: Any, effector: Any) -> Object:
     return target
 
 
-def add_pole(obj: Object, index: int) -> None:
+def add_pole(armature: Armature, forest: Forest, index: int) -> None:
     """Give an effector a pole, where its elbow or knee points now."""
-    armature = Armature(obj)
-    forest = read_forest(armature)
+    obj = armature.object
     effector = settings_of(obj).effectors[index]
     limb = forest.limbs[index]
     matrices = armature.world @ armature.matrices()
@@ -93,16 +93,20 @@ def read_effector(item: Any, index: int, skeleton: Skeleton, uses: tuple[str, ..
     return Effector(bone, item.depth, item.weight, point=point, axis=axis, **weights)
 
 
-def read_forest(armature: Armature) -> Forest:
+def read_forest(
+    armature: Armature,
+    stand_in: Skeleton | None = None,
+    on_body: Callable[[Effector], Effector] = lambda effector: effector,
+) -> Forest:
     """Settings that the chosen method does not use are left out."""
     settings = settings_of(armature.object)
-    skeleton = armature.skeleton
+    skeleton = stand_in or armature.skeleton
     if not settings.effectors:
         raise SurefootError("There are no effectors. Select a bone and press Add Effector.")
     uses = METHODS[settings.solver.method].uses
     effectors = [read_effector(x, i, skeleton, uses) for i, x in enumerate(settings.effectors)]
     slides = [axis and "root_translation" in uses for axis in settings.solver.root_translation]
-    forest = _forest(skeleton, tuple(effectors), tuple(slides))
+    forest = _forest(skeleton, tuple(map(on_body, effectors)), tuple(slides))
     for item in settings.effectors:
         name = carrying_bone(item.target, armature.object)
         if name in skeleton.indices and forest.holder(skeleton.indices[name]) >= 0:

@@ -21,8 +21,7 @@ from ..blender.selection import unusable
 from ..direct.placing import at_work
 from ..props.root import settings_of, values_of
 from .effectors import handles
-from .solving import auto_key, pose_bones
-from .surroundings import Surroundings
+from .solving import Drag, auto_key, pose_bones
 
 RESULTS = ("error", "iterations", "last_solve", "show_limits")  # settings that change no pose
 
@@ -32,7 +31,7 @@ class _Watch:
     seen: tuple[Any, ...] | None = None  # what a solve depends on, as it last was
     unkeyed_since: bytes | None = None  # the targets, before a drag that has not been keyed
     message: str = ""
-    surroundings: Surroundings = field(default_factory=Surroundings)
+    drag: Drag = field(default_factory=Drag)
 
 
 @dataclass(eq=False)
@@ -132,11 +131,11 @@ def _follow(obj: Object, watch: _Watch, dragging: bool) -> None:
     try:
         if inputs != watch.seen:
             if watch.unkeyed_since is None or not dragging:
-                watch.surroundings = Surroundings()
+                watch.drag = Drag()
             watch.unkeyed_since = watch.unkeyed_since or (
                 watch.seen[0] if watch.seen else b"unseen"
             )
-            watch.message = "".join(pose_bones(obj, watch.surroundings, live=True))
+            watch.message = "".join(pose_bones(obj, watch.drag, live=True))
             watch.seen = _inputs(obj)
         if not dragging and watch.unkeyed_since:
             moved = watch.unkeyed_since != inputs[0]

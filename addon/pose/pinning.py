@@ -11,9 +11,11 @@ from ...core.skeleton import lineage
 from ..blender.armature import Armature
 from ..blender.objects import in_scene
 from ..props.root import settings_of
+from ..rig.controls import NoControl
 from ..rig.setting_up import set_up_rig
 from .effectors import new_target
 from .joints import limit_joints
+from .subject import read_physique
 from .whole_body import read_body
 
 TARGET_SIZE = 0.07  # leg lengths
@@ -22,7 +24,12 @@ TARGET_SIZE = 0.07  # leg lengths
 def pin_body(obj: Object) -> int:
     """Returns how many targets were added. A bone that has an effector already keeps it."""
     armature = Armature(obj)
-    body = read_body(armature)
+    try:
+        physique = read_physique(armature, afresh=True)
+    except NoControl:  # it is refused below, with the bone that is in the way
+        physique = None
+    is_driven = bool(physique and physique.controls)
+    body = physique.performer.body if physique and is_driven else read_body(armature)
     settings = settings_of(obj)
     rig = body.rig
     names = [bone.name for bone in armature.skeleton.bones]
@@ -33,7 +40,7 @@ def pin_body(obj: Object) -> int:
         for bone in (rig.body, body.head)
         if bone >= 0
     ]
-    for pin in (pin for group in groups for pin in group):
+    for pin in (pin for group in groups for pin in group if not is_driven):
         chain = lineage(armature.skeleton.parents, pin.bone)[: pin.depth]
         if held := armature.constrained.intersection(chain):
             raise SurefootError(
@@ -42,7 +49,8 @@ def pin_body(obj: Object) -> int:
             )
     if not settings.legs:
         set_up_rig(obj)
-    limit_joints(armature, body, keep=True)
+    if not is_driven:  # a stand-in has its own limits
+        limit_joints(armature, body, keep=True)
 
     kept = {item.bone for item in settings.effectors if in_scene(item.target)}
     targets = {g[0].bone: _add_pins(obj, names, g) for g in groups if names[g[0].bone] not in kept}
@@ -55,7 +63,9 @@ def pin_body(obj: Object) -> int:
         head.parent = hips
         head.matrix_parent_inverse = hips.matrix_basis.inverted()
     settings.solver.root_translation = (True, True, True)
+    settings.solver.whole_body = True
     settings.solver.live = True
+    read_physique(Armature(obj))  # now, so that the first drag does not wait for it
     return len(targets)
 
 

@@ -1,6 +1,7 @@
 """Solve Pose and Bake IK."""
 
 import zlib
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
+from ...core.controls.trims import Seen
 from ...core.ik.forest import Forest
 from ...core.ik.kinematics import Kinematics
 from ...core.ik.problem import Problem
@@ -15,48 +17,69 @@ from ...core.ik.ranges import solve_range
 from ...core.ik.settings import Solution
 from ...core.ik.solve import follow, solve_pose
 from ...core.maths.arrays import Array, norm, transform
-from ...core.progress import Job, part
+from ...core.motion import Motion
+from ...core.progress import Job, done, finish, part
 from ..actions.auto_keying import key_automatically
 from ..actions.keys import bone_path
 from ..actions.on_top import Layer
-from ..actions.sampling import sample_now
+from ..actions.sampling import Sample, sample_now
 from ..blender.armature import Armature, evaluate
 from ..blender.constraints import active_constraints
 from ..blender.rows import rotation_property
 from ..blender.safeguard import on_success
 from ..props.root import settings_of
-from .effectors import handles, problem_of, read_forest, read_solver
+from .effectors import handles, read_solver
 from .last_solve import LastSolve, recall, remember
+from .subject import Physique, Subject
 from .surroundings import Surroundings
 
 FAR_MISS = 0.01  # of a chain's length; a larger miss is reported
 NEARBY = 0.15  # of a chain's length; goals that have moved less are followed, not sought afresh
 
 
+@dataclass(eq=False)
+class Drag:
+    """What is kept from one live solve to the next, while a target is held."""
+
+    surroundings: Surroundings = field(default_factory=Surroundings)
+    physique: Physique | None = None
+    base: tuple[Array, Array] | None = None  # a control rig's input rows, and their matrices
+    last: tuple[Array, Array] | None = None  # the rows that were written, and their solution
+
+
 def solve_current_pose(obj: Object) -> list[str]:
     """Pose the bones for this frame, and key them if auto-keying is on. Returns warnings."""
-    warnings = pose_bones(obj, Surroundings(), live=False)
+    warnings = pose_bones(obj, Drag(), live=False)
     auto_key(obj)
     return warnings
 
 
-def pose_bones(obj: Object, surroundings: Surroundings, live: bool) -> list[str]:
+def pose_bones(obj: Object, drag: Drag, live: bool) -> list[str]:
     """While only the targets move, each solve starts from the same input pose as the last."""
     armature = Armature(obj)
-    forest = read_forest(armature)
+    subject = Subject.read(armature, drag.physique)
+    drag.physique = subject.physique
+    forest = subject.forest
     settings = read_solver(obj)
     rows = armature.rows()
-    checksum = zlib.crc32(repr(settings).encode(), forest.checksum)
+    checksum = zlib.crc32(repr(settings).encode(), forest.checksum + bool(subject.physique))
     last = recall(armature, rows)
     if last and not live and last.settings != checksum:
         last = None
-    sample = sample_now(armature, handles(obj), last.before if last else rows)
-    problem = problem_of(forest, sample)
-    support = surroundings.support(armature, sample.given, problem)
-    start = None
-    if live or (last and _nearby(last, problem)):
-        start = problem.unknowns_of(armature.pose(rows[None]))
 
+    shown = sample_now(armature, handles(obj), last.before if last else rows)
+    sample = _as_input(armature, shown, drag) if subject.controls else shown
+    given = subject.given(sample)
+    led = subject.problem(sample, given)
+    problem = led.problem
+    support = drag.surroundings.support(armature, given, problem)
+
+    start = None
+    if drag.last and np.array_equal(drag.last[0], rows) and drag.last[1].size == forest.size:
+        start = problem.clamp(drag.last[1])
+    elif live or (last and _nearby(last, problem)):
+        pose = subject.given(shown).pose if subject.controls else armature.pose(rows[None])
+        start = problem.unknowns_of(pose)
     solution = support.solve(
         problem,
         start,
@@ -66,17 +89,46 @@ def pose_bones(obj: Object, surroundings: Surroundings, live: bool) -> list[str]
         solution = support.solve(problem, solution.q, lambda each, q: solve_pose(each, settings, q))
 
     state = solution.state or Kinematics(problem, solution.q)
-    solved = armature.rows_with(state.motion, rows)
-    armature.check_rows(solved)
-    armature.write_rows(solved)
+    unmoved = sample.rows if subject.controls else rows
+    motion = finish(subject.motion(sample, led, state, partial(_show, armature, unmoved)))
+    solved = _write(armature, motion, unmoved).astype(np.float32).astype(float)
+    drag.last = solved, solution.q
+    bones = sorted({bone for each in subject.channels.values() for bone in each})
     goals = problem.goals_world[0]
-    remember(armature, forest.bones, LastSolve(sample.rows, solved, goals, checksum, live))
+    remember(armature, bones, LastSolve(sample.rows, solved, goals, checksum, live))
+
     tips = state.points
-    if _driven(armature, forest) or any(armature.bones[bone].constraints for bone in forest.bones):
+    has_constraints = any(armature.bones[bone].constraints for bone in forest.bones)
+    if subject.controls or has_constraints or _driven(armature, forest):
         evaluate()  # measured on Blender's own pose, which constraints have changed again
         held = armature.world @ armature.matrices()[[e.bone for e in forest.effectors]]
         tips = transform(held, forest.points)[None]
-    return _report(armature, problem, solution, tips, None)
+    return _report(subject, problem, solution, tips, None)
+
+
+def _as_input(armature: Armature, shown: Sample, drag: Drag) -> Sample:
+    """With the matrices that Blender gives its rows, which are not those that it shows."""
+    if drag.base is None or not np.array_equal(drag.base[0], shown.rows):
+        with armature.borrowed():
+            armature.write_rows(shown.rows)
+            evaluate()
+            drag.base = shown.rows, armature.matrices()[None]
+    return replace(shown, given=replace(shown.given, matrices=drag.base[1]))
+
+
+def _show(armature: Armature, rows: Array, motion: Motion, _: Array, bones: list[int]) -> Job[Seen]:
+    """Play one pose, and leave it there, since it may well be the last."""
+    _write(armature, motion, rows)
+    evaluate()
+    return done(dict(zip(bones, armature.matrices()[bones, None], strict=True)))
+
+
+def _write(armature: Armature, motion: Motion, rows: Array) -> Array:
+    solved = armature.rows_with(motion, rows)
+    armature.check_rows(solved)
+    if not np.array_equal(solved.astype(np.float32), armature.rows()):
+        armature.write_rows(solved)
+    return solved
 
 
 def _nearby(last: LastSolve, problem: Problem) -> bool:
@@ -91,28 +143,33 @@ def auto_key(obj: Object) -> None:
     scene: Any = bpy.context.scene
     if scene.tool_settings.use_keyframe_insert_auto:
         armature = Armature(obj)
-        forest = read_forest(armature)
-        turned = [armature.bones[forest.bones[slot]] for slot in np.unique(forest.hinge_slots)]
-        moved = [armature.bones[forest.bones[slot]] for slot in np.unique(forest.slide_slots)]
-        channels = [(bone, rotation_property(bone.rotation_mode)) for bone in turned]
-        channels += [(bone, "location") for bone in moved]
+        channels = [
+            (bone, rotation_property(bone.rotation_mode) if name == "rotation" else name)
+            for name, indices in Subject.read(armature).channels.items()
+            for bone in (armature.bones[index] for index in indices)
+        ]
         on_success(partial(key_automatically, obj, channels))
 
 
 def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]:
     """Solve a range on top of the present action, into a copy of it. Returns warnings too."""
     armature = Armature(obj)
-    forest = read_forest(armature)
+    subject = Subject.read(armature)
     settings = read_solver(obj)
     layer = Layer(armature, "last_ik", range(first, last + 1))
     sample = yield from part(layer.sample(handles(obj), first, last), 0, 0.3)
-    problem = problem_of(forest, sample)
-    support = Surroundings().support(armature, sample.given, problem)
+
+    given = subject.given(sample)
+    led = subject.problem(sample, given)
+    problem = led.problem
+    support = Surroundings().support(armature, given, problem)
     job = support.passes(problem, None, lambda each, _: solve_range(each, settings))
-    solution = yield from part(job, 0.3, 0.95)
+    solution = yield from part(job, 0.3, 0.9)
+
     state = Kinematics(problem, solution.q)
-    action = layer.write(state.motion, first, sample.rows)
-    warnings = _report(armature, problem, solution, state.points, first)
+    motion = yield from part(subject.motion(sample, led, state), 0.9, 0.95)
+    action = layer.write(motion, first, sample.rows)
+    warnings = _report(subject, problem, solution, state.points, first)
     return action, warnings + layer.holding_warnings(first, last)
 
 
@@ -128,15 +185,8 @@ def _driven(armature: Armature, forest: Forest) -> list[str]:
     return names
 
 
-def _report(
-    armature: Armature, problem: Problem, solution: Solution, points: Array, first: int | None
-) -> list[str]:
-    """Store the error and iterations for the panel, and explain any large miss."""
-    forest = problem.forest
-    solver = settings_of(armature.object).solver
-    misses = norm(points - problem.goals_world) * forest.firm
-    solver.error = misses.max()
-    solver.iterations = int(solution.iterations.max())
+def _overruled(armature: Armature, forest: Forest) -> list[str]:
+    """A warning, if something acts on the bones after the solve."""
     warnings = [
         f'"{bone.name}" has the constraint "{constraint.name}", which acts after the solve and '
         "may move it off. Turn the constraint off, or put the effector on its control."
@@ -147,7 +197,20 @@ def _report(
         f'"{name}" has a driver, which overrides the solve. Remove it, or lock that axis for IK.'
         for name in _driven(armature, forest)
     ]
-    del warnings[1:]
+    return warnings[:1]
+
+
+def _report(
+    subject: Subject, problem: Problem, solution: Solution, points: Array, first: int | None
+) -> list[str]:
+    """Store the error and iterations for the panel, and explain any large miss."""
+    armature = subject.armature
+    forest = problem.forest
+    solver = settings_of(armature.object).solver
+    misses = norm(points - problem.goals_world) * forest.firm
+    solver.error = misses.max()
+    solver.iterations = int(solution.iterations.max())
+    warnings = [] if subject.controls else _overruled(armature, forest)
     frame, worst = np.unravel_index((misses / problem.lengths).argmax(), misses.shape)
     if misses[frame, worst] > FAR_MISS * problem.lengths[worst] and not warnings:
         when = "" if first is None else f" at frame {first + frame}"

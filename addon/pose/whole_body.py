@@ -1,5 +1,6 @@
 """Read a character for the features that pose all of it, and key what they solve."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -9,16 +10,18 @@ from ...core.anatomy.rig import Rig
 from ...core.controls.choose import walked_bones
 from ...core.controls.control import STILL, TRAVEL, Control
 from ...core.controls.controls import Controls
-from ...core.controls.driver import Driver
+from ...core.controls.driver import Driver, Show
 from ...core.controls.stand_in import stand_in_pose
 from ...core.controls.wanted import Wanted
 from ...core.ik.kinematics import Kinematics
-from ...core.maths.arrays import Array, inverse_affine
+from ...core.maths.arrays import Array, affine, inverse_affine
+from ...core.maths.rotations import from_vector
 from ...core.motion import Motion
 from ...core.posture.body import Body
 from ...core.posture.given import Given
 from ...core.posture.performer import Performer
 from ...core.progress import Job
+from ...core.skeleton import lineage
 from ..actions.sampling import Sample
 from ..blender.armature import Armature
 from ..rig.control_playback import Playback
@@ -43,8 +46,9 @@ class WholeBody:
     controls: Controls | None
 
     @staticmethod
-    def read(armature: Armature) -> "WholeBody":
-        with standing(armature, known_spec(armature), whole_skin=True) as stood:
+    def read(armature: Armature, avoid_pose: bool = False) -> "WholeBody":
+        spec = known_spec(armature)
+        with standing(armature, spec, whole_skin=True, avoid_pose=avoid_pose) as stood:
             rig, controls = with_controls(armature, stood.rig, stood.rows)
         if controls is None and any(leg.detached_foot(armature.skeleton) for leg in rig.legs):
             controls = _own_controls(rig, armature.skeleton.parents)
@@ -67,15 +71,23 @@ class WholeBody:
             return sampled
         return replace(sampled, pose=stand_in_pose(self.performer.skeleton, sampled.matrices))
 
-    def motion(self, sample: Sample, state: Kinematics, travel: Array | None = None) -> Job[Motion]:
-        """`travel` (frames, 4, 4) carried the animation through the world before it was solved."""
+    def motion(
+        self,
+        sample: Sample,
+        state: Kinematics,
+        travel: Array | None = None,
+        bends: Mapping[int, Array] | None = None,
+        show: Show | None = None,
+    ) -> Job[Motion]:
+        """`travel` (frames, 4, 4) carried the animation through the world before it was solved.
+
+        On a control rig, `bends` turn more bones about their own axes, and `show` plays it.
+        """
         sampled = sample.given
         skeleton = self.performer.skeleton
         motion = state.motion
-        given = (
-            self.given(sampled) if travel is None else self.given(sampled).carried(skeleton, travel)
-        )
         if self.controls is None:
+            given = sampled if travel is None else sampled.carried(skeleton, travel)
             moved = travel is not None and np.abs(travel - np.eye(4)).max() > 1e-6
             roots = [bone for bone, parent in enumerate(skeleton.parents) if parent < 0 and moved]
             rotations = {bone: given.pose.rotation[:, bone] for bone in roots} | motion.rotations
@@ -96,10 +108,15 @@ class WholeBody:
             if bone == STILL:
                 return np.broadcast_to(np.eye(4), carried.shape)
             slot = -1 if bone == TRAVEL else forest.holder(bone)
-            return carried if slot < 0 else solved[:, slot]
+            result = carried if slot < 0 else solved[:, slot]
+            for bent in set(bends or ()).intersection(lineage(skeleton.parents, bone)):
+                base = sampled.matrices[:, bent]
+                turn = affine(from_vector((bends or {})[bent]), np.zeros(3))
+                result = result @ base @ turn @ inverse_affine(base)
+            return result
 
         armature = self.armature
-        show = Playback(armature, sample.rows, sampled.pose).show
+        show = show or Playback(armature, sample.rows, sampled.pose).show
         driver = Driver(self.performer.body.rig, armature.skeleton, self.controls, show, [])
         wanted = Wanted(len(sampled), sampled.pose, sampled.matrices, change)
         return (yield from driver.drive(wanted)).motion

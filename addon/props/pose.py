@@ -61,7 +61,7 @@ WEIGHT_TEXTS = {
     ),
     "effector_inertia_weight": (
         "Effector Inertia",
-        "How strongly effectors and swinging feet keep their velocity from frame to frame",
+        "How strongly effectors and swinging feet are steadied against sudden changes of speed",
     ),
 }
 
@@ -117,6 +117,11 @@ class SurefootEffector(bpy.types.PropertyGroup):
 class SurefootSolver(bpy.types.PropertyGroup):
     method: EnumProperty(name="Method", description="The solver", items=METHODS, options=FIXED)
     live: switch("Live", "Solve whenever a target is moved")
+    whole_body: switch(
+        "Whole Body",
+        "Lean, crouch and lift the heels to reach, and keep the arms out of the torso. "
+        "On a control rig, move its controls",
+    )
     show_limits: switch("Show Limits", "Draw each joint's range in the viewport")
     regularizer_weight: _solver_weight("regularizer_weight", useful=1.0)
     limiter_weight: _solver_weight("limiter_weight", useful=0.1)

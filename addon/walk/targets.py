@@ -1,18 +1,16 @@
 """Read the effectors that join a walk, and their targets over its frames."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from bpy.types import Object
 
+from ...core.controls.effectors import on_body
 from ...core.ik.forest import Effector
 from ...core.ik.methods import METHODS
-from ...core.maths.arrays import Array, inverse_affine, scaling, transform
-from ...core.maths.rotations import orthonormal
+from ...core.maths.arrays import inverse_affine, scaling
 from ...core.progress import Job
-from ...core.skeleton import lineage
 from ...core.solve.targets import TRAVEL, Handle, Target, Targets
 from ..actions.keyed_settings import setting_over
 from ..actions.worlds import keyed_basis, sample_worlds, worlds_now
@@ -32,7 +30,11 @@ def target_reader(
     items = settings_of(character.object).effectors
     skeleton = character.armature.skeleton
     effectors = {
-        index: _on_body(character, read_effector(item, index, skeleton, METHODS["NEWTON"].uses))
+        index: on_body(
+            character.rig,
+            character.controls,
+            read_effector(item, index, skeleton, METHODS["NEWTON"].uses),
+        )
         for index, item in enumerate(items)
         if item.in_walk
     }
@@ -88,28 +90,3 @@ def _handle(character: Character, each: Object, frames: range, *, travels: bool)
     if travels:
         return Handle(rig.to_body @ worlds, TRAVEL)
     return Handle(scaling(1 / rig.size) @ worlds)
-
-
-def _on_body(character: Character, effector: Effector) -> Effector:
-    """One on a control moves the bone whose work that does, and a hand's its whole arm."""
-    rig = character.rig
-    parts = character.controls.parts if character.controls else {}
-    bone = parts.get(effector.bone, effector.bone)
-    if bone == effector.bone:
-        return effector
-
-    line = lineage(rig.figure.skeleton.parents, bone)
-    limbs = [(arm.shoulder, arm.wrist) for arm in rig.trunk.arms]
-    limbs += [(leg.bones.chain[0], leg.bones.end) for leg in rig.legs]
-    whole_limb = max(
-        (line.index(top) + 1 for top, end in limbs if end == bone and top in line), default=1
-    )
-
-    change: Array = inverse_affine(rig.standing[bone]) @ rig.standing[effector.bone]
-    return replace(
-        effector,
-        bone=bone,
-        depth=effector.depth and max(effector.depth, whole_limb),
-        point=tuple(transform(change, np.array(effector.point)).tolist()),
-        axis=tuple((orthonormal(change[:3, :3]) @ effector.axis).tolist()),
-    )

@@ -41,6 +41,19 @@ class Controls:
     def movable(self) -> frozenset[int]:
         return frozenset({*self.parts.values(), *self.turned, *(roll.toe for roll in self.rolls)})
 
+    @property
+    def channels(self) -> dict[str, list[int]]:
+        """The controls whose rotation, location and scale a pose may set."""
+        followers = [each for each in self.followers if each.follows != TRAVEL]
+        turned = [each.bone for each in followers if each.turn]
+        turned += [roll.control for roll in self.rolls]
+        turned += [limb.swiveller for limb in self.limbs if limb.swiveller >= 0]
+        return {
+            "rotation": turned + (self.linkage.controls if self.linkage else []),
+            "location": [each.bone for each in followers if each.place],
+            "scale": [limb.sizer for limb in self.limbs if limb.sizer >= 0],
+        }
+
     def fixed(self, rig: Rig) -> set[int]:
         """The bones that cannot turn. A limb whose end is placed is bent by the rig's own IK."""
         limbs = [leg.bones.all for leg in rig.legs]

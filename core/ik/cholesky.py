@@ -17,7 +17,9 @@ def factor(matrices: Array) -> tuple[Array, Array]:
         if len(matrices) == 1:
             return np.eye(matrices.shape[1])[None], np.zeros(1, dtype=bool)
     # LAPACK does not say which matrix failed.
-    lowers, usable = zip(*(factor(matrix[None]) for matrix in matrices), strict=True)
+    size = int(np.sqrt(len(matrices)))
+    parts = (matrices[first : first + size] for first in range(0, len(matrices), size))
+    lowers, usable = zip(*map(factor, parts), strict=True)
     return np.concatenate(lowers), np.concatenate(usable)
 
 

@@ -83,6 +83,7 @@ class Forest:
         self.aimed = [
             name for name, each in self._weights.items() if name != "weight" and each.any()
         ]
+        self.stiffness = max(sum(float(each.sum()) for each in self._weights.values()), 1.0)
         self.checksum = zlib.crc32(repr((self.effectors, tuple(slide_axes))).encode())
         # The goals that are meant to be met. Far weaker ones only lean on the pose.
         self.firm = self.weights("weight") > 1e-3 * self.weights("weight").max()

@@ -103,6 +103,13 @@ class Kinematics:
             mounts[:, slot] = mount
         return mounts
 
+    def unmount(self, slots: int | slice) -> Array:
+        """The inverse of their mounts."""
+        mounts = self.mounts[:, slots]
+        if not self.problem.is_even:
+            return inverse(mounts)
+        return np.asarray(mounts.swapaxes(-1, -2) / (mounts[..., :1] ** 2).sum(-2, keepdims=True))
+
     @cached_property
     def axes(self) -> Array:
         """(frames, hinges, 3) each in its bone's mount."""
@@ -116,7 +123,7 @@ class Kinematics:
         slots = self.forest.hinge_slots
         hinges = self.forest.hinges
         skews = (self.axes @ SKEWS).reshape(len(self.q), hinges, 3, 3)
-        unmounts = inverse(self.mounts)
+        unmounts = self.unmount(slice(None))
         from_joint = np.concatenate([unmounts, -(unmounts @ self.matrices[..., :3, 3:])], axis=-1)
         result = np.zeros((*self.q.shape, 3, 4))
         result[:, :hinges] = (
@@ -155,6 +162,14 @@ class Kinematics:
             )
 
         return Tracked(placed[..., :3], jacobian, add_hessian)
+
+    def direction(self, slots: Array, local: Array) -> Tracked:
+        """As `track`, for directions that are then made unit length."""
+        tracked = self.track(slots, local, is_point=False)
+        if not self.problem.is_even:
+            return tracked.unit()
+        scale: Array = 1 / np.sqrt((tracked.value**2).sum(axis=-1, keepdims=True))
+        return tracked * scale
 
     def curvature(self, terms: HessianTerms) -> Array:
         """For a hinge i at or above j, the second derivative of a point is `G_i J_j`."""

@@ -7,6 +7,7 @@ error, which the next step will undo.
 """
 
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
@@ -17,7 +18,10 @@ from .objectives.base import Energy, Objective
 from .problem import Problem
 
 HALVINGS = 14
-MOST_FORGIVEN = 0.1  # of energy: the miss of a fiftieth of a chain that a long stride may cause
+PATIENCE = 10  # tries, in which a descent must lose
+HEADWAY = 0.003  # this share of its energy
+UNMET = 0.01  # if that is more than this; with less, its goals are met and it is only tidying up
+MOST_FORGIVEN = 0.1  # of energy at a weight of 1: a long stride may miss by a fiftieth of a chain
 SLACK = 1e-5  # of energy; about what the regularizer gains in one stride
 ALL = slice(None)
 
@@ -41,13 +45,25 @@ def minimise(
     descent = Descent(problem.clamp(start), smallest_step, max_iterations, warm)
     frames = np.arange(len(start))
     part = problem
-    while True:
+    record = np.full(len(start), np.inf)  # each frame's energy when it last made headway
+    recorded = np.zeros(len(start), dtype=int)
+    for tries in count(1):
         done = descent.step(Energy(objectives, Kinematics(part, descent.q[frames]), frames), frames)
+        if tries >= PATIENCE // 2:
+            is_lower = descent.energies < (1 - HEADWAY) * record
+            record[is_lower] = descent.energies[is_lower]
+            recorded[is_lower] = tries
+            # Only at its best, and not in mid-stride.
+            is_crawling = (tries - recorded >= PATIENCE) & (descent.energies <= record)
+            is_crawling &= record > UNMET
+            descent.give_up(frames[is_crawling[frames]])
+            done |= is_crawling[frames]
         if done.all():
-            return descent.q, descent.iterations
+            break
         if done.any():
             frames = frames[~done]
             part = problem[frames]
+    return descent.q, descent.iterations
 
 
 class Descent:
@@ -59,7 +75,7 @@ class Descent:
         self._most = max_iterations
         self._warm = warm
         self.iterations, self._halvings = np.zeros((2, len(q)), dtype=int)
-        self._before = np.full(len(q), np.inf)  # the energy at the origin
+        self.energies = np.full(len(q), np.inf)  # at the origin
         self._radius = np.full(len(q), LONGEST_STEP)  # how far a step is trusted
         self._origin, self._step, self._downhill = np.zeros((3, *q.shape))
         self._residuals = self._expected = np.empty((0, 0))  # at the origin, and after the step
@@ -68,8 +84,12 @@ class Descent:
         """Begin again, on a problem like the last."""
         self.q[rows] = q
         self.iterations[rows] = 0
-        self._before[rows] = np.inf
+        self.energies[rows] = np.inf
         self._radius[rows] = LONGEST_STEP
+
+    def give_up(self, rows: Array) -> None:
+        """Go back to the last pose that was judged."""
+        self.q[rows] = self._origin[rows]
 
     def step(self, total: Energy, rows: Array) -> Array:
         """Given the energy at `q[rows]`, move those on. Returns which of them have finished."""
@@ -89,16 +109,16 @@ class Descent:
         return done
 
     def _rose(self, total: Energy, rows: Array) -> Array:
-        rise = total.value - self._before[rows]
+        rise = total.value - self.energies[rows]
         expected = self._expected[rows]
         if (rise < 0).all():
             return np.zeros(len(rows), dtype=bool)
         now, then = (
             ((r - expected) ** 2).sum(axis=1) / 2 for r in (total.residuals, self._residuals[rows])
         )
-        return np.asarray(
-            ~((rise < 0) | (rise < np.minimum(now, MOST_FORGIVEN) - np.maximum(then - SLACK, 0)))
-        )
+        most = MOST_FORGIVEN * total.state.forest.stiffness
+        forgiven = np.minimum(now, most) - np.maximum(then - SLACK, 0)
+        return np.asarray(~((rise < 0) | (rise < forgiven)))
 
     def _stride(self, total: Energy, rows: Array, fell: Array, expected: Array | None) -> Array:
         step, exact = newton_step(total, expected)
@@ -113,7 +133,7 @@ class Descent:
         these = ALL if fell.all() else fell
         self._origin[mine] = total.state.q[these]
         self._step[mine] = step[these]
-        self._before[mine] = total.value[these]
+        self.energies[mine] = total.value[these]
         self._downhill[mine] = -total.gradient[these]
         self._residuals[mine] = total.residuals[these]
         self._expected[mine] = (total.residuals + apply(total.jacobian, step))[these]

@@ -11,6 +11,8 @@ from ..maths.rotations import euler_pair
 from ..skeleton import Pose
 from .forest import Forest
 
+EVEN = 1e-5  # the share by which the scales of two axes may differ, from rounding
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -18,6 +20,7 @@ class Problem:
 
     forest: Forest
     lengths: Array  # (effectors,) of each chain, in world units
+    is_even: bool  # whether no bone is scaled unevenly, so that a turn changes no length or angle
     pose: Pose  # the input, where q = 0
     base: Array  # (frames, slots, 3, 3) the rotation to which a bone's hinges add
     angles: Array  # (frames, slots, 3) each hinge's input angle, by place
@@ -31,15 +34,16 @@ class Problem:
     normals_world: Array  # (frames, effectors, 3)
     poles_world: Array  # (frames, effectors, 3)
     orientations_world: Array  # (frames, effectors, 3, 3)
+    guess: Array  # (frames, unknowns) near which a solution is looked for first
     extras: tuple[Any, ...] = field(default=())  # objectives, which can be indexed by frame too
 
     def __len__(self) -> int:
         return len(self.world)
 
     def __getitem__(self, frames: Array | slice | list[int]) -> "Problem":
-        forest, lengths, *by_frame, extras = vars(self).values()
+        forest, lengths, is_even, *by_frame, extras = vars(self).values()
         parts: Any = (*(part[frames] for part in by_frame), tuple(e[frames] for e in extras))
-        return Problem(forest, lengths, *parts)
+        return Problem(forest, lengths, is_even, *parts)
 
     def clamp(self, q: Array) -> Array:
         return np.asarray(np.minimum(np.maximum(q, self.lower), self.upper))
@@ -125,9 +129,17 @@ def prepare(
     lower = np.concatenate([forest.limits[:, 0] - start, -free], axis=1)
     upper = np.concatenate([forest.limits[:, 1] - start, free], axis=1)
     return Problem(
-        forest, lengths, own, base, angles, seats, scales, world, slides, lower, upper,
-        goals_world, normals, poles, orientations_world,
+        forest, lengths, _is_even(seats, scales), own, base, angles, seats, scales, world, slides,
+        lower, upper, goals_world, normals, poles, orientations_world, np.zeros_like(lower),
     )  # fmt: skip
+
+
+def _is_even(seats: Array, scales: Array) -> bool:
+    linear = seats[..., :3, :3]
+    squares = linear.swapaxes(-1, -2) @ linear
+    skew = np.abs(squares - squares[..., :1, :1] * np.eye(3)) <= EVEN * squares[..., :1, :1]
+    sizes = np.abs(scales)
+    return bool(skew.all() and (np.abs(sizes - sizes[..., :1]) <= EVEN * sizes[..., :1]).all())
 
 
 def _chain_lengths(forest: Forest, matrices_world: Array) -> Array:

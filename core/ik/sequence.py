@@ -44,8 +44,9 @@ def solve_sequence(problem: Problem, settings: SolverSettings) -> Job[Solution]:
 
 
 def with_inertia(
-    problem: Problem, settings: SolverSettings, before: Array, last: Array, coasting: Array
+    problem: Problem, settings: SolverSettings, before: Array, last: Array, points: Array
 ) -> list[Objective]:
+    """`points` (2, frames, effectors, 3) are where the effectors were in those two frames."""
     objectives = [
         *objectives_of(problem, settings),
         JointInertia(DRAG, last),
@@ -53,8 +54,17 @@ def with_inertia(
     ]
     if settings.effector_inertia_weight:
         weights = np.full(len(problem.lengths), settings.effector_inertia_weight)
-        objectives.append(Position(weights, coasting))
+        kept = _kept_speed(problem.forest.weights("weight") / weights)
+        objectives.append(Position(weights, points[1] + kept[:, None] * (points[1] - points[0])))
     return objectives
+
+
+def _kept_speed(pulls: Array) -> Array:
+    """The share of its speed with which an effector may coast, and not swing past its target.
+
+    That is critical damping. `pulls` are the targets' weights, over the inertia's.
+    """
+    return np.asarray((np.sqrt(1 + pulls) - np.sqrt(pulls)) ** 2)
 
 
 class Lanes:
@@ -105,8 +115,7 @@ class Lanes:
         frames = self._frames[self.running]
         part = self._problem[frames]
         (_, before, last) = self._history[:, lanes]
-        coasting = 2 * self._points[1, lanes] - self._points[0, lanes]
-        objectives = with_inertia(part, self._settings, before, last, coasting)
+        objectives = with_inertia(part, self._settings, before, last, self._points[:, lanes])
         if (pulls := self._pulls[lanes]).any():
             objectives.append(JointInertia(pulls[:, None], self.q[frames] + self._gaps[lanes]))
         total = Energy(objectives, Kinematics(part, self._descent.q[lanes]), ALL)

@@ -22,6 +22,7 @@ class SolverSettings:
     damping: float = 0.02  # chain lengths
     pose_pull: float = 0.5
     untwist: bool = True  # off while a range is solved, whose twist is taken out all at once
+    near_enough: float = FINE
     softness: float = 0.0  # a share of the limb's length
 
     def for_soft_goals(self, softness: float) -> "SolverSettings":

@@ -1,6 +1,6 @@
 """Solve frames that do not depend on each other, by any method."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,8 +12,22 @@ from .objectives.chosen import aims_of, objectives_of
 from .problem import Problem
 from .settings import TOLERANCE, Solution, SolverSettings
 
-RESTART_ROUNDS = 3
-RESTARTS_PER_ROUND = 16
+MISAIMED = 1e-3  # the energy of aims that is as bad as a miss of TOLERANCE
+MANY_UNKNOWNS = 24
+
+
+@dataclass(frozen=True)
+class _Restarts:
+    rounds: int
+    seeds: int
+    least_miss: float  # chain lengths
+    most_iterations: int | None = None  # with a cap, they go straight for the user's weights
+
+
+# A chain with tight limits has many dead ends, and a step costs little. A body has joints to spare,
+# so its first descent is nearly always the best.
+THOROUGH = _Restarts(rounds=3, seeds=16, least_miss=TOLERANCE)
+BRIEF = _Restarts(rounds=1, seeds=3, least_miss=0.01, most_iterations=16)
 
 
 def solve_pose(problem: Problem, settings: SolverSettings, known: Array | None = None) -> Solution:
@@ -28,30 +42,69 @@ def solve_pose(problem: Problem, settings: SolverSettings, known: Array | None =
             _keep_better(problem, settings, solution, stuck, fresh.q, fresh.iterations)
         return solution
     method = METHODS[settings.method]
-    random = np.random.default_rng(0)
-    solution = solve_near(problem, settings, np.zeros_like(problem.lower))
-    for _ in range(0 if method.closed_form else RESTART_ROUNDS):
-        state = Kinematics(problem, solution.q)
-        stuck = np.flatnonzero(missed(state) & ~_beyond_reach(state))
-        if not len(stuck):
-            break
-        copies = problem[np.repeat(stuck, RESTARTS_PER_ROUND)]
-        shares = np.tile(random.random((RESTARTS_PER_ROUND, problem.forest.size)), (len(stuck), 1))
-        lower, upper = (np.nan_to_num(b, posinf=1, neginf=-1) for b in (copies.lower, copies.upper))
-        tries = method.descend(copies, settings, lower + shares * (upper - lower))
-        best = _energy(copies, settings, tries.q).reshape(len(stuck), -1).argmin(axis=1)
-        best += RESTARTS_PER_ROUND * np.arange(len(stuck))
-        _keep_better(problem, settings, solution, stuck, tries.q[best], tries.iterations[best])
+    start = np.zeros_like(problem.lower)
+    if problem.forest.size > MANY_UNKNOWNS:
+        restarts = BRIEF
+        solution = method.descend(problem, settings, start)
+    else:
+        restarts = THOROUGH
+        solution = solve_near(problem, settings, start)
+
+    for number in range(0 if method.closed_form else restarts.rounds):
+        state = solution.state or Kinematics(problem, solution.q)
+        stuck = missed(state, restarts.least_miss)
+        if restarts.most_iterations:
+            stuck &= solution.iterations + 2 * restarts.most_iterations <= settings.max_iterations
+        if not stuck.any() or not (stuck := stuck & ~_beyond_reach(state)).any():
+            return replace(solution, state=state)
+        solution = replace(solution, state=None)
+        _restart(state, settings, solution, np.flatnonzero(stuck), restarts, number)
     return solution
+
+
+def _restart(
+    state: Kinematics,
+    settings: SolverSettings,
+    solution: Solution,
+    stuck: Array,
+    restarts: _Restarts,
+    number: int,
+) -> None:
+    """Scatter the hinges that only serve unmet goals. One seed just bends them instead."""
+    problem = state.problem
+    forest = problem.forest
+    is_met = (state.misses[stuck] <= restarts.least_miss) & forest.firm
+    is_met &= ~is_met.all(axis=1, where=forest.firm, keepdims=True)  # then an aim is unmet
+    is_loose = (is_met @ forest.carries[forest.effector_slots] == 0) & ~forest.sliding
+
+    rows = np.repeat(stuck, restarts.seeds)
+    copies = problem[rows]
+    shares = np.random.default_rng(number).random((restarts.seeds, forest.size))
+    lower, upper = (np.nan_to_num(b, posinf=1, neginf=-1) for b in (copies.lower, copies.upper))
+    scattered = lower + np.tile(shares, (len(stuck), 1)) * (upper - lower)
+    seeds = np.where(np.repeat(is_loose, restarts.seeds, axis=0), scattered, solution.q[rows])
+    seeds[:: restarts.seeds] = solution.q[stuck] + problem[stuck].preferred_bend(solution.q[stuck])
+
+    method = METHODS[settings.method]
+    if most := restarts.most_iterations:
+        brief = replace(settings, max_iterations=min(settings.max_iterations, most))
+        tries = (method.resume or method.descend)(copies, brief, seeds)
+    else:
+        tries = method.descend(copies, settings, seeds)
+    best = _energy(copies, settings, tries.q).reshape(len(stuck), -1).argmin(axis=1)
+    best += restarts.seeds * np.arange(len(stuck))
+    _keep_better(problem, settings, solution, stuck, tries.q[best], tries.iterations[best])
 
 
 def solve_near(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
     """For each frame, the solution that grows out of `start`."""
     method = METHODS[settings.method]
     solution = method.descend(problem, settings, start)
-    stuck = np.flatnonzero(missed(Kinematics(problem, solution.q)))
-    if len(stuck) and not method.closed_form:
-        _try_bending(problem, settings, solution, stuck, start)
+    state = Kinematics(problem, solution.q)
+    stuck = np.flatnonzero(missed(state))
+    if not len(stuck) or method.closed_form:
+        return replace(solution, state=state)
+    _try_bending(problem, settings, solution, stuck, start)
     return solution
 
 
@@ -64,25 +117,28 @@ def follow(problem: Problem, settings: SolverSettings, previous: Array) -> Solut
     solution = solve_near(problem, settings, np.zeros_like(previous))
     if missed(Kinematics(problem, solution.q))[0] and not method.closed_form:
         onward = method.descend(problem, settings, previous)
+        solution = replace(solution, state=None)
         _keep_better(problem, settings, solution, np.arange(1), onward.q, onward.iterations)
     return solution
 
 
 def follow_on(problem: Problem, settings: SolverSettings, previous: Array) -> Solution:
-    """Descend from one pose, and help any limb that is locked straight to fold."""
+    """Descend from the `previous` poses, and help any limb that is locked straight to fold."""
     method = METHODS[settings.method]
     solution = (method.resume or method.descend)(problem, settings, previous)
     state = Kinematics(problem, solution.q)
-    if state.misses.max() < TOLERANCE or not _cramped(state):
+    if state.misses.max() < TOLERANCE or not len(cramped := np.flatnonzero(_cramped(state))):
         return replace(solution, state=state)
-    _try_bending(problem, settings, solution, np.arange(1), solution.q)
+    _try_bending(problem, settings, solution, cramped, solution.q)
     return solution
 
 
-def missed(state: Kinematics) -> Array:
+def missed(state: Kinematics, tolerance: float = TOLERANCE) -> Array:
     """(frames,) whether any goal is unmet."""
-    misaimed = energy(aims_of(state.problem), state, ALL) > 1e-3
-    return np.asarray((state.misses.max(axis=1) > TOLERANCE) | misaimed)
+    unmet = state.misses.max(axis=1) > tolerance
+    if aims := aims_of(state.problem):
+        unmet |= energy(aims, state, ALL) > MISAIMED * (tolerance / TOLERANCE) ** 2
+    return np.asarray(unmet)
 
 
 def _try_bending(
@@ -109,15 +165,15 @@ def _keep_better(
     solution.iterations[rows] += spent
 
 
-def _cramped(state: Kinematics) -> bool:
-    """Whether a straight limb overshoots its goal."""
-    roots, middles = (state.heads[0, ends] for ends in state.forest.limb_slots)
-    tips = state.points[0]
+def _cramped(state: Kinematics) -> Array:
+    """(frames,) whether a straight limb overshoots its goal."""
+    roots, middles = (state.heads[:, ends] for ends in state.forest.limb_slots)
+    tips = state.points
     lengths = state.problem.lengths
     span = norm(tips - roots)
     straight = span > 0.995 * (norm(middles - roots) + norm(tips - middles))
-    excess = span - norm(state.problem.goals_world[0] - roots)
-    return bool((state.forest.firm & straight & (excess > TOLERANCE * lengths)).any())
+    excess = span - norm(state.problem.goals_world - roots)
+    return np.asarray((state.forest.firm & straight & (excess > TOLERANCE * lengths)).any(axis=1))
 
 
 def _beyond_reach(state: Kinematics) -> Array:

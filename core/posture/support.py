@@ -98,7 +98,7 @@ class Support:
             return (yield from solver(problem, start))
         extras = () if start is None else self._objectives(self.parts, Kinematics(problem, start))
         for done in range(PASSES + 1):
-            job = solver(replace(problem, extras=extras), start)
+            job = solver(replace(problem, extras=(*problem.extras, *extras)), start)
             solution = yield from part(job, done / (PASSES + 1), (done + 1) / (PASSES + 1))
             state = Kinematics(problem, solution.q)
             start = solution.q

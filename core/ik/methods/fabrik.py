@@ -9,9 +9,9 @@ from ...maths.rotations import about, between
 from ..forest import Forest
 from ..kinematics import Kinematics
 from ..problem import Problem
-from ..settings import FINE, Solution, SolverSettings
+from ..settings import Solution, SolverSettings
 from .sweeping import sweep_until_met
-from .turning import fitted, nodes_of, tree_of, with_rotations
+from .turning import fitted, nodes_of, tree_of, with_hinges_fitted, with_rotations
 
 
 def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solution:
@@ -21,11 +21,12 @@ def descend(problem: Problem, settings: SolverSettings, start: Array) -> Solutio
     passes = 1 if forest.restricted or branches else settings.max_iterations
     # Twist is kept where it is needed: to bring a hinge into line, or for the frames around.
     twists = tree_of(forest).has_locks or not settings.untwist
-    return sweep_until_met(problem, start, partial(_sweep, passes=passes, twists=twists), settings)
+    sweep = partial(_sweep, passes=passes, twists=twists, near_enough=settings.near_enough)
+    return sweep_until_met(problem, start, sweep, settings)
 
 
-def _sweep(state: Kinematics, passes: int, twists: bool) -> tuple[Array, int]:
-    wanted, spent = _reach(state, passes)
+def _sweep(state: Kinematics, passes: int, twists: bool, near_enough: float) -> tuple[Array, int]:
+    wanted, spent = _reach(state, passes, near_enough)
     forest = state.forest
     q = state.q.copy()
     if forest.size > forest.hinges:
@@ -36,6 +37,9 @@ def _sweep(state: Kinematics, passes: int, twists: bool) -> tuple[Array, int]:
             q[:, forest.hinges + j] += shift / state.problem.lengths.max()
         state = Kinematics(state.problem, q)
     for slots in tree_of(forest).levels:
+        if all((forest.hinge_slots == slot).sum() == 1 for slot in slots):
+            state = with_hinges_fitted(state, slots, wanted)
+            continue
         given = state.rotations if twists else state.problem.pose.rotation
         rotations = [_within_cone(forest, s, fitted(state, s, wanted, given[:, s])) for s in slots]
         state = with_rotations(state, slots, np.stack(rotations, axis=1))
@@ -50,7 +54,7 @@ def _tops(forest: Forest) -> list[int]:
     return [node for node in (*children, *tips.tolist()) if node not in hung]
 
 
-def _reach(state: Kinematics, passes: int) -> tuple[Array, int]:
+def _reach(state: Kinematics, passes: int, near_enough: float) -> tuple[Array, int]:
     """Where the nodes (frames, nodes, 3) are after some passes, of which the last is inward."""
     forest = state.forest
     goals = state.problem.goals_world
@@ -67,16 +71,14 @@ def _reach(state: Kinematics, passes: int) -> tuple[Array, int]:
     anchored[forest.slide_axes] = False
     if passes > 1 and anchored.all():
         _straighten(state, nodes, lengths)
-    pulled = forest.firm
+    shortest = state.problem.lengths[forest.firm].min(initial=np.inf)
     for spent in range(1, passes + 1):
         nodes[:, count:] = goals
         for slot in reversed(children):  # branches meet at the mean of where each wants the fork
             ends = nodes[:, children[slot]]
             nodes[:, slot] = (ends + unit(nodes[:, slot, None] - ends) * lengths[slot]).mean(axis=1)
         strays = norm((nodes - present)[:, tops] * anchored)
-        if spent == passes or strays.max(initial=0) < FINE / 2 * state.problem.lengths[pulled].min(
-            initial=np.inf
-        ):
+        if spent == passes or strays.max(initial=0) < near_enough / 2 * shortest:
             break
         nodes[:, tops] = np.where(anchored, present[:, tops], nodes[:, tops])
         for slot, below in children.items():

@@ -7,7 +7,7 @@ import numpy as np
 from ...maths.arrays import Array
 from ..kinematics import Kinematics
 from ..problem import Problem
-from ..settings import FINE, Solution, SolverSettings
+from ..settings import Solution, SolverSettings
 from .turning import finished, swivelled
 from .two_bone import solve_limbs
 
@@ -19,19 +19,18 @@ Sweep = Callable[[Kinematics], tuple[Array, int]]  # the new q, and the iteratio
 def sweep_until_met(
     problem: Problem, start: Array, sweep: Sweep, settings: SolverSettings
 ) -> Solution:
-    max_iterations = settings.max_iterations
     poled = np.flatnonzero(problem.forest.weights("pole_weight")).tolist()
     state = Kinematics(problem, problem.clamp(start))
     if not poled:
-        found = _repeat(state, sweep, max_iterations)
+        found = _repeat(state, sweep, settings)
         return Solution(finished(Kinematics(problem, found.q), settings), found.iterations)
     # Bent as a hinge first, a limb is not wrung when it is turned to its pole.
-    found = _repeat(solve_limbs(state, poled, 0.0)[0], sweep, max_iterations)
-    mended = _repeat(swivelled(Kinematics(problem, found.q)), sweep, max_iterations)
+    found = _repeat(solve_limbs(state, poled, 0.0)[0], sweep, settings)
+    mended = _repeat(swivelled(Kinematics(problem, found.q)), sweep, settings)
     return Solution(mended.q, found.iterations + mended.iterations)
 
 
-def _repeat(state: Kinematics, sweep: Sweep, max_iterations: int) -> Solution:
+def _repeat(state: Kinematics, sweep: Sweep, settings: SolverSettings) -> Solution:
     """Sweep until the goals are met, progress stalls or the iterations run out. Keeps the best."""
     weights = state.forest.weights("weight")
     frames = np.arange(len(state.q))
@@ -45,8 +44,8 @@ def _repeat(state: Kinematics, sweep: Sweep, max_iterations: int) -> Solution:
         better = errors < least[frames]
         best[frames[better]] = state.q[better]
         least[frames[better]] = errors[better]
-        going = (misses.max(axis=1) > FINE) & (idle[frames] < PATIENCE)
-        going &= iterations[frames] < max_iterations
+        going = (misses.max(axis=1) > settings.near_enough) & (idle[frames] < PATIENCE)
+        going &= iterations[frames] < settings.max_iterations
         if not going.any():
             return Solution(best, iterations)
         if not going.all():

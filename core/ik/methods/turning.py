@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...maths.arrays import Array, apply, cross, dot, inverse, norm, reject, unit
+from ...maths.arrays import Array, apply, dot, inverse, norm, reject, unit
 from ...maths.rotations import about, between, nearest_rotation, signed_angle, to_vector
 from ...maths.series import blur
 from ..forest import Forest
@@ -57,7 +57,7 @@ def with_rotations(state: Kinematics, slots: list[int], rotations: Array) -> Kin
     problem = state.problem
     turns = np.zeros_like(problem.angles)
     turns[:, slots] = problem.unknowns_for(slots, rotations)
-    mine = np.flatnonzero(np.isin(forest.hinge_slots, slots))
+    mine = np.flatnonzero((forest.hinge_slots == np.array(slots)[:, None]).any(axis=0))
     q = state.q.copy()
     q[:, mine] = turns[:, forest.hinge_slots[mine], forest.hinge_places[mine]]
     return Kinematics(problem, problem.clamp(q))
@@ -79,25 +79,44 @@ def swing(state: Kinematics, slot: int, start: Array, end: Array) -> Array:
 
 def fitted(state: Kinematics, slot: int, wanted: Array, reference: Array) -> Array:
     """The rotation, swung from `reference` without twist, that takes a slot's nodes to `wanted`."""
-    children = tree_of(state.forest).fitted[slot]
-    head = state.heads[:, slot, None]
-    unmount = inverse(state.mounts[:, slot]).swapaxes(1, 2)
-    arms = (nodes_of(state)[:, children] - head) @ unmount
+    arms, ends = _levers(state, slot, wanted)
     if norm(arms @ state.mounts[:, slot].swapaxes(1, 2)).max() < 1e-5 * state.problem.lengths.min():
         return np.asarray(reference)  # a bone of no length
     arms = arms @ state.rotations[:, slot] @ reference.swapaxes(1, 2)
-    ends = (wanted[:, children] - head) @ unmount
     if (axis := hinge_axis(state, slot)) is not None:
-        sine = dot(cross(arms, ends), axis[:, None])
-        cosine = dot(reject(arms, axis[:, None]), ends)
-        still = 1e-9 * dot(arms, arms).sum(axis=1)  # holds a hinge that points along its own chain
-        turned = about(axis, np.arctan2(sine.sum(axis=1), cosine.sum(axis=1) + still))
-        return np.asarray(turned @ reference)
+        return np.asarray(about(axis, _hinge_turn(arms, ends, axis)) @ reference)
     turn = swing(state, slot, arms.sum(axis=1), ends.sum(axis=1))
-    if len(children) > 1:
+    if arms.shape[1] > 1:
         spread = ends.swapaxes(1, 2) @ arms
         turn = nearest_rotation(spread + 1e-6 * np.abs(spread).max() * turn)
     return np.asarray(turn @ reference)
+
+
+def with_hinges_fitted(state: Kinematics, slots: list[int], wanted: Array) -> Kinematics:
+    """As `fitted`, for slots that have one hinge each, whose angles need not be found again."""
+    forest = state.forest
+    q = state.q.copy()
+    for slot in slots:
+        hinge = int((forest.hinge_slots == slot).argmax())
+        q[:, hinge] += _hinge_turn(*_levers(state, slot, wanted), state.axes[:, hinge])
+    return Kinematics(state.problem, state.problem.clamp(forest.unwound(q)))
+
+
+def _levers(state: Kinematics, slot: int, wanted: Array) -> tuple[Array, Array]:
+    """(frames, nodes, 3) in a slot's mount: from its head to its nodes, and to their goals."""
+    children = tree_of(state.forest).fitted[slot]
+    head = state.heads[:, slot, None]
+    unmount = state.unmount(slot).swapaxes(1, 2)
+    return (nodes_of(state)[:, children] - head) @ unmount, (wanted[:, children] - head) @ unmount
+
+
+def _hinge_turn(arms: Array, ends: Array, axis: Array) -> Array:
+    """The angle about `axis` (frames, 3) that brings the `arms` nearest to the `ends`."""
+    spread = ends.swapaxes(1, 2) @ arms
+    twist = (spread - spread.swapaxes(1, 2))[:, (2, 0, 1), (1, 2, 0)]
+    cosine = np.einsum("fii->f", spread) - dot(axis, apply(spread, axis))
+    still = 1e-9 * (arms**2).sum(axis=(1, 2))  # holds a hinge that points along its own chain
+    return np.asarray(np.arctan2(dot(twist, axis), cosine + still))
 
 
 def finished(state: Kinematics, settings: SolverSettings) -> Array:

@@ -23,7 +23,7 @@ class LookAt:
         used = np.flatnonzero(self.weights)
         slots = forest.effector_slots[used]
         near = NEAR * state.problem.lengths[used, None]
-        gaze = state.track(slots, forest.axes[used], is_point=False).unit()
+        gaze = state.direction(slots, forest.axes[used])
         away = state.track(slots, forest.points[used]) - self.goals_world[frames][:, used]
         errors = gaze - away.unit(near) * -np.ones(1)
         total.add_squares(errors * np.sqrt(self.weights[used, None]))

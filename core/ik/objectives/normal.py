@@ -19,6 +19,6 @@ class Normal:
     def add_to(self, total: Energy, state: Kinematics, frames: Array | slice) -> None:
         forest = state.forest
         used = np.flatnonzero(self.weights)
-        axes = state.track(forest.effector_slots[used], forest.axes[used], is_point=False).unit()
+        axes = state.direction(forest.effector_slots[used], forest.axes[used])
         errors = axes - self.normals_world[frames][:, used]
         total.add_squares(errors * np.sqrt(self.weights[used, None]))

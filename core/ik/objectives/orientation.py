@@ -24,10 +24,15 @@ class Orientation:
         used = np.flatnonzero(self.weights)
         slots = state.forest.effector_slots[used]
         scale = np.sqrt(self.weights[used, None])
-        x, y = (state.track(slots, axis, is_point=False) for axis in np.eye(3)[:2])
-        y = y.unit()
+        goals = self.orientations_world[frames][:, used]
+        if state.problem.is_even:  # X is square to Y already, so both go as one
+            axes = state.direction(slots.repeat(2), np.tile(np.eye(3)[:2], (len(used), 1)))
+            wanted = goals.swapaxes(2, 3)[:, :, :2].reshape(len(goals), -1, 3)
+            total.add_squares((axes - wanted) * scale.repeat(2, axis=0))
+            return
+
+        x = state.track(slots, np.eye(3)[0], is_point=False)
+        y = state.direction(slots, np.eye(3)[1])
         x = (x - y * x.dot(y)).unit()
         for column, axis in enumerate((x, y)):
-            total.add_squares(
-                (axis - self.orientations_world[frames][..., column][:, used]) * scale
-            )
+            total.add_squares((axis - goals[..., column]) * scale)

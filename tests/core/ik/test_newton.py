@@ -6,6 +6,7 @@ from surefoot.core.ik import cholesky, newton, sequence
 from surefoot.core.ik.forest import Effector, Forest
 from surefoot.core.ik.kinematics import Kinematics
 from surefoot.core.ik.objectives.balance import Balance
+from surefoot.core.ik.objectives.clearance import Clearance
 from surefoot.core.ik.objectives.ground import AboveGround
 from surefoot.core.ik.objectives.inertia import JointInertia
 from surefoot.core.ik.objectives.limiter import Limiter
@@ -26,7 +27,9 @@ from surefoot.core.skeleton import Bone, Pose, Skeleton
 
 def inertia_objectives(problem, settings, q, points):
     """Given `q` and the effectors' `points` from two frames before the problem's."""
-    return sequence.with_inertia(problem, settings, q[:-2], q[1:-1], 2 * points[1:-1] - points[:-2])
+    return sequence.with_inertia(
+        problem, settings, q[:-2], q[1:-1], np.array([points[:-2], points[1:-1]])
+    )
 
 
 def awkward_tree(random):
@@ -239,3 +242,33 @@ def test_the_shortest_ranges(frames, settings):
     problem = reach_for(chain(4), wandering(frames))
     q = finish(solve_range(problem, SolverSettings(**settings))).q
     assert Kinematics(problem, q).misses.max() < 1e-3
+
+
+@pytest.mark.parametrize("weight", [0.3, 3.0, 10.0])
+@pytest.mark.parametrize(("lag_free", "most"), [(False, 0.01), (True, 0.05)])
+def test_effector_inertia_steadies_a_jump_without_swinging_past(weight, lag_free, most):
+    goals = np.where(np.arange(120)[:, None] < 40, (0, 0.7, 0.2), (0.3, 0.7, 0.2))
+    problem = reach_for(chain(4), goals)
+    settings = SolverSettings(effector_inertia_weight=weight, lag_free=lag_free)
+    shares = Kinematics(problem, finish(solve_range(problem, settings)).q).points[:, 0, 0] / 0.3
+    assert shares.max() < 1 + most and np.diff(shares).max() < 0.85
+    assert shares[-1] == pytest.approx(1, abs=0.005)
+
+
+def test_the_gradient_of_clearance_matches_finite_differences():
+    random = np.random.default_rng(0)
+    problem = awkward_tree(random)
+    points = np.c_[random.normal(size=(3, 3)), np.ones(3)]
+    spheres = random.normal(0, 0.15, (2, 3, 4))
+    slots, holders = np.array([3, 4, 7]), np.array([0, 5])
+    objectives = [Clearance(2.0, slots, points, holders, spheres, np.ones((2, 2, 3)))]
+    q = random.uniform(-1, 1, problem.lower.shape)
+
+    exact = newton.Energy(objectives, Kinematics(problem, q), newton.ALL).gradient
+    above, below = (
+        np.transpose(
+            [newton.energy(objectives, Kinematics(problem, q + x), newton.ALL) for x in nudges]
+        )
+        for nudges in (1e-6 * np.eye(q.shape[1]), -1e-6 * np.eye(q.shape[1]))
+    )
+    assert np.abs(exact).max() > 1e-2 and np.allclose(exact, (above - below) / 2e-6, atol=1e-5)
