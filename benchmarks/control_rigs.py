@@ -7,9 +7,7 @@ bakes the same walk again, and a later bake follows another path over the same h
 """
 
 import argparse
-import time
 
-import addon_utils
 import bpy
 import numpy as np
 from common import best_time, run
@@ -19,12 +17,13 @@ from surefoot.addon.demo.modelling import Part, add_skin
 from surefoot.addon.rig.controls import forget_controls
 
 FRAMES = 380
+ROUNDS = 5
 
 
 def generated(kind, has_face):
     """With a simple skin. Returns the height of its hips too."""
     bpy.ops.wm.read_homefile(use_empty=True)
-    addon_utils.enable("rigify", default_set=True)
+    bpy.ops.preferences.addon_enable(module="rigify")
     getattr(bpy.ops.object, f"armature_{kind}_metarig_add")()
     metarig = bpy.context.object
     bpy.ops.object.mode_set(mode="EDIT")
@@ -81,25 +80,28 @@ def measure(kind, has_face):
     walk.path = add_path(10 * size, 0)
     length = 10 * size * FRAMES / bake()
     walk.path = add_path(length, 0)
-    first = best_time(forget_controls, bake, 3)
-    repeat = best_time(lambda: None, bake, 5)
-
     frames = range(1, bake() + 1)
-    with skin_disabled(obj):
-        peer = best_time(lambda: None, lambda: [scene.frame_set(frame) for frame in frames], 5)
-    scene.frame_set(1)
 
-    later = []
-    for number in range(1, 6):
+    def play():
+        with skin_disabled(obj):
+            seconds = best_time(lambda: None, lambda: [scene.frame_set(x) for x in frames], 1)
+        scene.frame_set(1)
+        return seconds
+
+    straight = walk.path
+    rounds = []  # each times them all, since a machine's speed drifts
+    for number in range(1, ROUNDS + 1):
+        walk.path = straight
+        times = [best_time(forget_controls, bake, 1), best_time(lambda: None, bake, 1), play()]
         walk.path = add_path(length, 0.012 * number * (-1) ** number)
-        start = time.perf_counter()
-        share = bake() / len(frames)
-        later.append((time.perf_counter() - start) / share)
-    bpy.ops.surefoot.bake_cycle()
-    cycle = best_time(lambda: None, bpy.ops.surefoot.bake_cycle, 5)
-
-    ratios = " | ".join(f"{each / peer:.2f}" for each in (first, repeat, np.median(later), cycle))
-    return f"| {kind} | {len(obj.pose.bones)} | {len(frames)} ({peer:.1f} s) | {ratios} |"
+        times.append(best_time(lambda: None, bake, 1))
+        times.append(best_time(lambda: None, bpy.ops.surefoot.bake_cycle, 1))
+        rounds.append(times)
+    first, repeat, peer, later, cycle = np.array(rounds).T
+    ratios = " | ".join(f"{np.median(each / peer):.2f}" for each in (first, repeat, later, cycle))
+    return (
+        f"| {kind} | {len(obj.pose.bones)} | {len(frames)} ({np.median(peer):.1f} s) | {ratios} |"
+    )
 
 
 def main():

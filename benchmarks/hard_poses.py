@@ -52,12 +52,9 @@ def main():
     pick_up, short = solve((0.5, 0, 0.12) + sides * (0, 0.18, 0), 5)
     places = np.random.default_rng(0).uniform((-0.7, -1, 0.1), (1, 1, 2.4), (arguments.poses, 2, 3))
     times, misses = np.array([solve(each, 3) for each in places]).T
-    print(
-        "| Easy pose | Pick-up | Its miss | Median | Worst | Reached |",
-        f"| {1000 * easy:.0f} ms | {pick_up / easy:.1f} | {short:.1%} | {np.median(times) / easy:.1f} "
-        f"| {times.max() / easy:.1f} | {(misses < REACHED).mean():.0%} |",
-        sep="\n",
-    )
+    ratios = " | ".join(f"{each / easy:.1f}" for each in (pick_up, np.median(times), times.max()))
+    print("| Easy pose | Pick-up | Median | Worst | Pick-up's miss | Reached |")
+    print(f"| {1000 * easy:.0f} ms | {ratios} | {short:.1%} | {(misses < REACHED).mean():.0%} |")
 
 
 if __name__ == "__main__":

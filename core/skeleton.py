@@ -24,6 +24,7 @@ from .maths.arrays import (
 from .maths.rotations import orthonormal
 
 MOST_STIFFNESS = 0.99
+NO_LIMITS = np.tile([-np.inf, np.inf], (3, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +40,10 @@ class Bone:
     rotation_mode: str = "QUATERNION"
     # Blender's IK settings, per axis. Limits are radians from rest, infinite where there is none.
     locked: tuple[bool, ...] = (False, False, False)
-    limits: Array = field(default_factory=lambda: np.tile([-np.inf, np.inf], (3, 1)))
+    limits: Array = field(default_factory=NO_LIMITS.copy)
     stiffness: tuple[float, ...] = (0.0, 0.0, 0.0)
     joint_order: str = ""  # of the Euler angles that those settings mean; by default the bone's own
-    joint_axes: Array = field(default_factory=lambda: np.eye(3))  # columns, in the bone's frame
+    joint_axes: Array = field(default_factory=np.eye(3).copy)  # columns, in the bone's frame
     joint_rest: Array = field(default_factory=lambda: np.zeros(3))  # those angles at rest
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, cast
 
 import bpy
@@ -43,6 +43,11 @@ def world_matrices(objects: Sequence[Any]) -> Array:
     for obj, values in zip(objects, columns, strict=True):
         obj.path_resolve("matrix_world", False).foreach_get(values)
     return columns.reshape(-1, 4, 4).swapaxes(1, 2).astype(float)
+
+
+@lru_cache(maxsize=8)
+def _anatomy(skeleton: Skeleton, deforms: bytes) -> Skeleton:
+    return anatomical(skeleton, np.frombuffer(deforms, dtype=bool))
 
 
 class Armature:
@@ -94,7 +99,9 @@ class Armature:
     @cached_property
     def anatomy(self) -> Skeleton:
         """The skeleton as a body: on a control rig, without the detours through its mechanism."""
-        return anatomical(self.skeleton, self.deforms) if self.constrained else self.skeleton
+        return (
+            _anatomy(self.skeleton, self.deforms.tobytes()) if self.constrained else self.skeleton
+        )
 
     @property
     def world(self) -> Array:

@@ -16,6 +16,10 @@ from .armature import Armature, evaluate
 from .loans import loan
 from .rows import write_object_row
 
+# Disabling the skin makes Blender rebuild its graph twice, which costs more than this.
+FEW_POSES = 50
+LIGHT_WORK = 500_000  # vertices times poses
+
 CUSTOM_PROPERTY = re.compile(r'(.*)\["((?:[^"\\]|\\.)*)"\]')  # its owner's path, and its name
 
 
@@ -62,7 +66,9 @@ def played(
     """
     matrices = []
     worlds = []
-    with armature.borrowed(), skin_disabled(armature.object), ExitStack() as undo:
+    with armature.borrowed(), ExitStack() as undo:
+        if count > FEW_POSES or count * _deforming_cost(armature.object) > LIGHT_WORK:
+            undo.enter_context(skin_disabled(armature.object))
         setters = [(_setter(armature.object, *key, undo), x) for key, x in (others or {}).items()]
         for index, rows in enumerate(poses):
             armature.write_rows(rows)
@@ -75,6 +81,14 @@ def played(
             worlds.append(armature.world)
             yield index / count
     return np.array(matrices), np.array(worlds)
+
+
+def _deforming_cost(rig: Object) -> float:
+    """The vertices of its skin; or if more than the armature works on that, infinity."""
+    skins: list[Any] = skin_objects(rig, rendered=False)
+    if any(x.children or any(each.type != "ARMATURE" for each in x.modifiers) for x in skins):
+        return np.inf
+    return sum(len(skin.data.vertices) for skin in skins)
 
 
 def _setter(obj: Any, path: str, index: int, undo: ExitStack) -> Callable[[float], None]:

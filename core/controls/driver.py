@@ -18,13 +18,13 @@ from ..skeleton import Skeleton
 from .controls import Controls
 from .follow import bent_knees, follow
 from .trim_memory import most_novel
-from .trims import AIM_PLAY, LOST, Seen, length_ratios, point_strays
+from .trims import AIM_PLAY, FINE, LOST, Seen, length_ratios, point_strays
 from .wanted import Wanted
 
 FEW_BONES = 150  # a rig with no more is quickly played in full
-FIRST_BATCH = 12  # frames
-BATCH_GROWTH = 1.5
-MOST_BATCHES = 7
+FIRST_BATCH = 10  # frames
+BATCH_GROWTH = 1.2
+MOST_BATCHES = 11
 ATTEMPTS = 4
 NEARLY = 2.5  # trims that are off by this many times their play are right after one correction
 
@@ -96,15 +96,15 @@ class Driver:
 
     def _play_all(self, wanted: Wanted, shapes: list[Array], trims: list[Array]) -> Job[Driven]:
         frames = np.arange(wanted.frames)
-        first, last = yield from part(self._settle(wanted, frames, trims, 1.0), 0, 0.7)
+        first, last = yield from part(self._settle(wanted, frames, trims, FINE), 0, 0.7)
         if self._is_lost(last):
             # Starting from a straight leg, the solver can overshoot a deep bend and stick.
             if knees := bent_knees(self.rig, self.skeleton, self.ik_tips):
                 job = replace(self, knees=knees)._settle(
-                    wanted, frames, [0 * x for x in trims], 1.0
+                    wanted, frames, [0 * x for x in trims], FINE
                 )
                 _, last = yield from part(job, 0.7, 1)
-        elif first.error > 1 >= last.error:
+        elif first.error > FINE and last.error <= 1:
             novel = most_novel(self.controls.memories, shapes, min(wanted.frames, 4 * FIRST_BATCH))
             self._learn(shapes, novel, replace(last, better=[own[novel] for own in last.better]))
         return Driven(last.motion, last.seen, self._strays(last)[: len(self.rig.legs)])

@@ -11,7 +11,7 @@ from ..motion import Motion
 from ..skeleton import Pose, Skeleton
 from .control import OBSERVED, TORSO
 from .controls import Controls
-from .trims import AIM, SIZE, SIZE_PLAY, SWIVEL, SWIVEL_PLAY, Limb
+from .trims import AIM, FINE, SIZE, SIZE_PLAY, SWIVEL, SWIVEL_PLAY, Limb
 from .wanted import Wanted
 
 STARTING_BEND = np.radians(45)
@@ -65,9 +65,9 @@ def follow(
 
 def _trim(limb: Limb, trims: Array, base: Pose, motion: Motion, always: bool) -> None:
     """Scale and swivel a limb. A control that has nothing to do is left out, unless `always`."""
-    if limb.sizer >= 0 and (always or np.abs(trims[:, SIZE]).max() > SIZE_PLAY):
+    if limb.sizer >= 0 and (always or np.abs(trims[:, SIZE]).max() > FINE * SIZE_PLAY):
         motion.scales[limb.sizer] = base.scale[:, limb.sizer] * np.exp(trims[:, SIZE, None])
-    if limb.swiveller >= 0 and (always or np.abs(trims[:, SWIVEL]).max() > SWIVEL_PLAY):
+    if limb.swiveller >= 0 and (always or np.abs(trims[:, SWIVEL]).max() > FINE * SWIVEL_PLAY):
         swivel = about(np.eye(3)[1], trims[:, SWIVEL])
         motion.rotations[limb.swiveller] = base.rotation[:, limb.swiveller] @ swivel
 

@@ -31,12 +31,13 @@ SWIVEL = 1  # radians
 AIM = slice(2, 5)  # leg lengths, in the frame of its socket
 FIRST_PARENT = 5
 
-# How far each may be off.
+# How far each may be off, in the frame where it is least sure.
 SIZE_PLAY = 0.0035
-SWIVEL_PLAY = np.radians(4)
+SWIVEL_PLAY = np.radians(5)
 AIM_PLAY = 0.003
-HOCK_PLAY = np.radians(3)
-FOOT_PLAY = np.radians(0.3)
+HOCK_PLAY = np.radians(4)
+FOOT_PLAY = np.radians(0.6)
+FINE = 0.35  # the share of that for which every frame is played again, if all are played anyway
 
 LEAST_SIZE = -0.03  # a limb that must stretch to its target is not helped by shrinking more
 LOST = 0.1  # leg lengths; a miss this large means that Blender's IK solver has lost its way

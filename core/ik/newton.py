@@ -18,8 +18,8 @@ from .objectives.base import Energy, Objective
 from .problem import Problem
 
 HALVINGS = 14
-PATIENCE = 10  # tries, in which a descent must lose
-HEADWAY = 0.003  # this share of its energy
+PATIENCE = 7  # tries, in which a descent must lose
+HEADWAY = 0.005  # this share of its energy
 UNMET = 0.01  # if that is more than this; with less, its goals are met and it is only tidying up
 MOST_FORGIVEN = 0.1  # of energy at a weight of 1: a long stride may miss by a fiftieth of a chain
 SLACK = 1e-5  # of energy; about what the regularizer gains in one stride

@@ -21,13 +21,14 @@ class _Restarts:
     rounds: int
     seeds: int
     least_miss: float  # chain lengths
+    most_spent: float = np.inf  # iterations; a descent that took more has looked round enough
     most_iterations: int | None = None  # with a cap, they go straight for the user's weights
 
 
 # A chain with tight limits has many dead ends, and a step costs little. A body has joints to spare,
 # so its first descent is nearly always the best.
 THOROUGH = _Restarts(rounds=3, seeds=16, least_miss=TOLERANCE)
-BRIEF = _Restarts(rounds=1, seeds=3, least_miss=0.01, most_iterations=16)
+BRIEF = _Restarts(rounds=1, seeds=3, least_miss=0.01, most_spent=30, most_iterations=12)
 
 
 def solve_pose(problem: Problem, settings: SolverSettings, known: Array | None = None) -> Solution:
@@ -53,8 +54,7 @@ def solve_pose(problem: Problem, settings: SolverSettings, known: Array | None =
     for number in range(0 if method.closed_form else restarts.rounds):
         state = solution.state or Kinematics(problem, solution.q)
         stuck = missed(state, restarts.least_miss)
-        if restarts.most_iterations:
-            stuck &= solution.iterations + 2 * restarts.most_iterations <= settings.max_iterations
+        stuck &= solution.iterations <= restarts.most_spent
         if not stuck.any() or not (stuck := stuck & ~_beyond_reach(state)).any():
             return replace(solution, state=state)
         solution = replace(solution, state=None)
