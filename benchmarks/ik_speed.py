@@ -108,6 +108,8 @@ def measure(file, frames, whole):
     alone = newton_alone(obj, paths)
     solve = dragging(obj, paths, bpy.ops.surefoot.solve_pose)
     error = obj.surefoot.solver.error
+    obj.surefoot.solver.live = True
+    live = dragging(obj, paths, lambda: None)
     obj, paths = scene(file, frames, whole)
     constrain(obj)
     evaluation = dragging(obj, paths, lambda: None)
@@ -120,7 +122,7 @@ def measure(file, frames, whole):
     compat.assign(obj, None)
     constrain(obj)
     peer_bake = best_time(lambda: compat.assign(obj, None), lambda: bake_action(frames), 3)
-    return solve, evaluation, bake, peer_bake, error, alone
+    return solve, evaluation, bake, peer_bake, error, alone, live
 
 
 def main():
@@ -137,12 +139,12 @@ def main():
         ("Separate limbs | Separate limbs", limbs, limbs),
     ):
         rows.append(
-            f"| {name} | {ours[5] / peer[1]:.1f} | "
+            f"| {name} | {ours[5] / peer[1]:.1f} | {ours[6] / peer[1]:.1f} | "
             f"{ours[0] / peer[1]:.1f} ({1000 * ours[0]:.1f} ms) "
             f"| {ours[2] / peer[3]:.2f} ({ours[2]:.2f} s) | {ours[4]:.1g} |"
         )
     print(
-        "| Surefoot | Peer | Newton alone | Solve Pose | Bake IK | Worst miss |",
+        "| Surefoot | Peer | Newton alone | Live | Solve Pose | Bake IK | Worst miss |",
         *rows,
         sep="\n",
     )

@@ -47,4 +47,5 @@ session() { # window height, script, and any file to open
         --python "$checkout/tests/window/$2" -- "$pictures"
 }
 session 800 tour.py
+session 800 rigify_tour.py
 session 1700 gallery.py "$pictures/tour.blend"
