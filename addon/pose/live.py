@@ -76,11 +76,15 @@ def _watched() -> list[tuple[Any, _Watch]]:
 
 def _inputs(obj: Any) -> tuple[Any, ...]:
     settings = settings_of(obj)
+    values = [values_of(group, RESULTS) for group in (settings.solver, *settings.effectors)]
+    return *_placing(obj), values
+
+
+def _placing(obj: Any) -> tuple[bytes, bytes]:
+    """Of the armature and its targets, and of its bones."""
     pose = np.empty(16 * len(obj.pose.bones), dtype=np.float32)
     obj.pose.bones.foreach_get("matrix_basis", pose)
-    places = world_matrices([obj, *handles(obj)])
-    values = [values_of(group, RESULTS) for group in (settings.solver, *settings.effectors)]
-    return places.tobytes(), pose.tobytes(), values
+    return world_matrices([obj, *handles(obj)]).tobytes(), pose.tobytes()
 
 
 def _accept() -> None:
@@ -136,7 +140,7 @@ def _follow(obj: Object, watch: _Watch, dragging: bool) -> None:
                 watch.seen[0] if watch.seen else b"unseen"
             )
             watch.message = "".join(pose_bones(obj, watch.drag, live=True))
-            watch.seen = _inputs(obj)
+            watch.seen = *_placing(obj), inputs[-1]
         if not dragging and watch.unkeyed_since:
             moved = watch.unkeyed_since != inputs[0]
             watch.unkeyed_since = None

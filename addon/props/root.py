@@ -140,17 +140,16 @@ def values_of(group: Any, without: tuple[str, ...] = ()) -> list[Any]:
     """A group's settings as plain values, for telling whether they have changed."""
 
     def comparable(value: Any) -> Any:
+        if type(value) in (bool, int, float, str) or value is None:
+            return value
         if isinstance(value, bpy.types.ID):
             return value.name
         if isinstance(value, bpy.types.PropertyGroup):
             return values_of(value, without)
-        return (
-            value
-            if isinstance(value, str) or not hasattr(value, "__len__")
-            else [*map(comparable, value)]
-        )
+        return [*map(comparable, value)] if hasattr(value, "__len__") else value
 
-    names = (name for name in group.__annotations__ if not name.startswith(("active_", *without)))
+    left_out = ("active_", *without)
+    names = [name for name in group.__annotations__ if not name.startswith(left_out)]
     return [comparable(getattr(group, name)) for name in names]
 
 

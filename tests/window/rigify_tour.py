@@ -107,9 +107,8 @@ def live_update(hands):
             yield 0.001
             ticks.append(time.monotonic())
             assert ticks[-1] - ticks[0] < 60 and bpy.context.scene.frame_current == 40
-        print(
-            f"It took {ticks[-1] - ticks[0]:.1f} s, and at most {np.diff(ticks).max():.2f} s at once"
-        )
+        longest = np.diff(ticks).max()
+        print(f"It took {ticks[-1] - ticks[0]:.1f} s, and at most {longest:.2f} s at once")
 
 
 perform(stage, drag_a_hand, live_update)
