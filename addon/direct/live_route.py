@@ -77,6 +77,8 @@ def update() -> float | None:
     if live.is_dragging() or live.is_busy():
         _drop()
         return DELAY
+    if _running:
+        evaluate()  # timers run before Blender announces an edit, which drops the bake
     if not _running:
         _running.extend((obj, _baking(obj)) for obj in stale_rigs(bpy.context.scene)[:1])
         return BREATH if _running else None

@@ -1,6 +1,6 @@
 """Import a folder of clips onto one rig, or make that rig from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,23 @@ from mathutils import Matrix
 from ...core.anatomy.rig import resolve_legs
 from ...core.clip.recording import AXES, Recording, find_unit, find_up
 from ...core.clip.retarget import matched_bones, retargeted
+from ...core.controls.driver import Driver
+from ...core.controls.wanted import Wanted
 from ...core.errors import SurefootError
-from ...core.maths.arrays import UP, Array, affine
+from ...core.maths.arrays import UP, Array, affine, inverse_affine
 from ...core.maths.rotations import between
-from ...core.progress import Job, part
+from ...core.motion import Motion
+from ...core.poser import Poser
+from ...core.progress import Job, finish, part
+from ...core.skeleton import Pose
 from ..actions.key_writer import new_action
 from ..blender.armature import Armature, evaluate
 from ..blender.data_blocks import all_data
 from ..blender.rows import REST_ROW
 from ..props.root import settings_of
-from ..rig.measuring import read_spec
+from ..rig.control_playback import Playback
+from ..rig.controls import with_controls
+from ..rig.measuring import read_spec, standing
 from .files import clip_files, read_file
 from .standing_up import stand_up
 
@@ -109,4 +116,34 @@ def _as_action(recording: Recording, rig: Object) -> Action:
         raise SurefootError(f'it is for another skeleton, with no bone "{bone.name}"')
     rest = np.tile(REST_ROW, (len(skeleton), 1))
     motion = retargeted(recording, skeleton, armature.world)
+    if legs and armature.constrained:
+        motion = _on_controls(recording, armature, motion)
     return new_action(armature, recording.name, motion, rest)
+
+
+def _on_controls(recording: Recording, armature: Armature, on_bones: Motion) -> Motion:
+    """Add the controls that make a control rig's bones move so, unless the file has them."""
+    with standing(armature, read_spec(armature.object)) as stood:
+        rig, controls = with_controls(armature, stood.rig, stood.rows)
+    skeleton = armature.skeleton
+    if controls is None or {*controls.parts} <= {*matched_bones(recording.skeleton, skeleton)}:
+        return on_bones
+
+    anatomy = armature.anatomy
+    moving = retargeted(recording, anatomy, armature.world)
+    rest = Pose.rest(len(anatomy))[None]
+    poser = Poser(anatomy, rest, rig.standing, np.tile(np.eye(4), (moving.frames, 1, 1)))
+    poser.set_channels(moving.rotations, moving.locations)
+    in_place = inverse_affine(rig.to_body @ rig.figure.world)
+    wanted = Wanted.posed(rig, poser, np.tile(in_place, (moving.frames, 1, 1)))
+
+    show = Playback(armature, stood.rows, rig.figure.pose[None]).show
+    driven = finish(Driver(rig, skeleton, controls, show, armature.ik_tips).drive(wanted)).motion
+    taken = armature.constrained | controls.movable  # the rest, such as fingers, move themselves
+    rotations, locations = (
+        {bone: values for bone, values in own.items() if bone not in taken}
+        for own in (on_bones.rotations, on_bones.locations)
+    )
+    return replace(
+        driven, rotations=rotations | driven.rotations, locations=locations | driven.locations
+    )

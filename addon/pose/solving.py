@@ -1,6 +1,7 @@
 """Solve Pose and Bake IK."""
 
 import zlib
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -10,30 +11,28 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.controls.trims import Seen
-from ...core.ik.forest import Forest
 from ...core.ik.kinematics import Kinematics
 from ...core.ik.problem import Problem
 from ...core.ik.ranges import solve_range
-from ...core.ik.settings import Solution
 from ...core.ik.solve import follow, solve_pose
-from ...core.maths.arrays import Array, norm, transform
+from ...core.maths.arrays import Array, norm
 from ...core.motion import Motion
 from ...core.progress import Job, done, finish, part
 from ..actions.auto_keying import key_automatically
-from ..actions.keys import bone_path
 from ..actions.on_top import Layer
 from ..actions.sampling import Sample, sample_now
 from ..blender.armature import Armature, evaluate
-from ..blender.constraints import active_constraints
 from ..blender.rows import rotation_property
-from ..blender.safeguard import on_success
+from ..blender.safeguard import at_frame, frame_borrowed, on_success
+from ..blender.timing import show_frame
 from ..props.root import settings_of
 from .effectors import handles, read_solver
 from .last_solve import LastSolve, recall, remember
+from .report import astray, is_overruled, report, shown_points
 from .subject import Physique, Subject
 from .surroundings import Surroundings
 
-FAR_MISS = 0.01  # of a chain's length; a larger miss is reported
+CHECKED_FRAMES = 9  # of a bake on a control rig
 NEARBY = 0.15  # of a chain's length; goals that have moved less are followed, not sought afresh
 
 
@@ -98,12 +97,11 @@ def pose_bones(obj: Object, drag: Drag, live: bool) -> list[str]:
     remember(armature, bones, LastSolve(sample.rows, solved, goals, checksum, live))
 
     tips = state.points
-    has_constraints = any(armature.bones[bone].constraints for bone in forest.bones)
-    if subject.controls or has_constraints or _driven(armature, forest):
+    if subject.controls or is_overruled(armature, forest):
         evaluate()  # measured on Blender's own pose, which constraints have changed again
-        held = armature.world @ armature.matrices()[[e.bone for e in forest.effectors]]
-        tips = transform(held, forest.points)[None]
-    return _report(subject, problem, solution, tips, None)
+        tips = shown_points(armature, forest)[None]
+    warnings = report(subject, problem, solution, tips, None)
+    return astray(subject, problem, state.points, tips, [None]) or warnings
 
 
 def _as_input(armature: Armature, shown: Sample, drag: Drag) -> Sample:
@@ -154,7 +152,8 @@ def auto_key(obj: Object) -> None:
 def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]:
     """Solve a range on top of the present action, into a copy of it. Returns warnings too."""
     armature = Armature(obj)
-    subject = Subject.read(armature)
+    with at_frame(first) if settings_of(obj).solver.whole_body else nullcontext():
+        subject = Subject.read(armature)
     settings = read_solver(obj)
     layer = Layer(armature, "last_ik", range(first, last + 1))
     sample = yield from part(layer.sample(handles(obj), first, last), 0, 0.3)
@@ -169,55 +168,14 @@ def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]
     state = Kinematics(problem, solution.q)
     motion = yield from part(subject.motion(sample, led, state), 0.9, 0.95)
     action = layer.write(motion, first, sample.rows)
-    warnings = _report(subject, problem, solution, state.points, first)
+    warnings = report(subject, problem, solution, state.points, first)
+    if subject.controls:
+        rows = np.unique(np.linspace(0, last - first, CHECKED_FRAMES).astype(int))
+        frames = (first + rows).tolist()
+        tips = []
+        with frame_borrowed():
+            for frame in frames:
+                show_frame(frame)
+                tips.append(shown_points(armature, subject.forest))
+        warnings += astray(subject, problem, state.points[rows], np.array(tips), frames)
     return action, warnings + layer.holding_warnings(first, last)
-
-
-def _driven(armature: Armature, forest: Forest) -> list[str]:
-    """The bones that the solve turns about an axis that a driver sets."""
-    data = armature.object.animation_data
-    names = []
-    for curve in (each for each in data.drivers if not each.mute) if data else ():
-        for bone in (armature.skeleton.bones[index] for index in forest.turning):
-            path = f"{bone_path(bone.name)}.{rotation_property(bone.rotation_mode)}"
-            locked = len(bone.rotation_mode) == 3 and bone.locked[curve.array_index % 3]
-            names += [bone.name] * (curve.data_path == path and not locked)
-    return names
-
-
-def _overruled(armature: Armature, forest: Forest) -> list[str]:
-    """A warning, if something acts on the bones after the solve."""
-    warnings = [
-        f'"{bone.name}" has the constraint "{constraint.name}", which acts after the solve and '
-        "may move it off. Turn the constraint off, or put the effector on its control."
-        for bone in (armature.bones[index] for index in forest.bones)
-        for constraint in active_constraints(bone)
-    ]
-    warnings += [
-        f'"{name}" has a driver, which overrides the solve. Remove it, or lock that axis for IK.'
-        for name in _driven(armature, forest)
-    ]
-    return warnings[:1]
-
-
-def _report(
-    subject: Subject, problem: Problem, solution: Solution, points: Array, first: int | None
-) -> list[str]:
-    """Store the error and iterations for the panel, and explain any large miss."""
-    armature = subject.armature
-    forest = problem.forest
-    solver = settings_of(armature.object).solver
-    misses = norm(points - problem.goals_world) * forest.firm
-    solver.error = misses.max()
-    solver.iterations = int(solution.iterations.max())
-    warnings = [] if subject.controls else _overruled(armature, forest)
-    frame, worst = np.unravel_index((misses / problem.lengths).argmax(), misses.shape)
-    if misses[frame, worst] > FAR_MISS * problem.lengths[worst] and not warnings:
-        when = "" if first is None else f" at frame {first + frame}"
-        advice = "lower the solver's weights" if solver.method == "NEWTON" else "try Newton"
-        warnings.append(
-            f'The target of "{armature.bones[forest.effectors[worst].bone].name}" is out of reach '
-            f"by {misses[frame, worst]:.3g}{when}. Move it closer, raise the depth, widen the IK "
-            f"limits or {advice}."
-        )
-    return warnings

@@ -6,10 +6,13 @@ A whole body with a control rig is solved as a plain stand-in, which its control
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ...core.anatomy.figure import descendants
+from ...core.anatomy.rig import Rig
 from ...core.controls.controls import Controls
 from ...core.controls.driver import Show
 from ...core.controls.effectors import on_body
-from ...core.ik.forest import Forest
+from ...core.errors import SurefootError
+from ...core.ik.forest import Effector, Forest
 from ...core.ik.kinematics import Kinematics
 from ...core.maths.rotations import from_vector
 from ...core.motion import Motion
@@ -46,10 +49,11 @@ _known: dict[int, tuple[object, Physique]] = {}  # by session_uid, with what it 
 
 def read_physique(armature: Armature, afresh: bool = False) -> Physique:
     obj = armature.object
-    source = armature.skeleton, read_spec(obj), armature.constrained
+    switches = [(x.enabled, x.influence) for bone in armature.bones for x in bone.constraints]
+    source = armature.skeleton, read_spec(obj), switches, armature.locks().tobytes()
     known = _known.pop(obj.session_uid, None)
     if afresh or known is None or known[0] != source:
-        whole = WholeBody.read(armature, avoid_pose=True)
+        whole = WholeBody.read(armature, is_posing=True)
         body = whole.performer.body
         controls = None if body.rig.movable is None else whole.controls
         torso = Torso.of(body) if body.rig.trunk.arms else None
@@ -75,7 +79,7 @@ class Subject:
             return Subject(armature, physique, read_forest(armature))
 
         performer = physique.performer
-        placed = partial(on_body, performer.body.rig, physique.controls)
+        placed = partial(_on_body, performer.body.rig, physique.controls)
         return Subject(armature, physique, read_forest(armature, performer.skeleton, placed))
 
     @property
@@ -122,3 +126,14 @@ class Subject:
     def _whole(self) -> WholeBody:
         assert self.physique
         return WholeBody(self.armature, self.physique.performer, self.controls)
+
+
+def _on_body(rig: Rig, controls: Controls, effector: Effector) -> Effector:
+    placed = on_body(rig, controls, effector)
+    figure = rig.figure
+    if not (descendants(figure.skeleton.parents, placed.bone) & figure.deforms).any():
+        raise SurefootError(
+            f'Whole Body cannot move "{rig.figure.names[effector.bone]}", which is no part of the '
+            "body. Put the effector on a deforming bone, or turn Whole Body off."
+        )
+    return placed

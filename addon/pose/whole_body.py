@@ -46,9 +46,11 @@ class WholeBody:
     controls: Controls | None
 
     @staticmethod
-    def read(armature: Armature, avoid_pose: bool = False) -> "WholeBody":
+    def read(armature: Armature, is_posing: bool = False) -> "WholeBody":
         spec = known_spec(armature)
-        with standing(armature, spec, whole_skin=True, avoid_pose=avoid_pose) as stood:
+        with standing(
+            armature, spec, whole_skin=True, avoid_pose=is_posing, in_this_frame=is_posing
+        ) as stood:
             rig, controls = with_controls(armature, stood.rig, stood.rows)
         if controls is None and any(leg.detached_foot(armature.skeleton) for leg in rig.legs):
             controls = _own_controls(rig, armature.skeleton.parents)

@@ -1,7 +1,7 @@
 """Stand a character up, and measure it as its saved settings describe it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -71,13 +71,14 @@ def standing(
     rows: Array | None = None,
     whole_skin: bool = False,
     avoid_pose: bool = False,
+    in_this_frame: bool = False,
 ) -> Iterator[Standing]:
     """Hold the character in its standing pose, or the one given, and measure it.
 
     With `avoid_pose`, a pose that the user has just made is not taken for the standing one.
     """
     legs = resolve_legs(armature.anatomy, spec)
-    with at_start(armature) as start:
+    with at_start(armature, in_this_frame) as start:
         candidates = _candidate_poses(armature, start) if rows is None else [rows]
         rows = candidates[0]
         if len(candidates) > 1 and not (avoid_pose and not record_of(playing(armature.object))):
@@ -113,9 +114,9 @@ def _skin_warnings(obj: Object, rig: Rig) -> tuple[str, ...]:
 
 
 @contextmanager
-def at_start(armature: Armature) -> Iterator[Start]:
+def at_start(armature: Armature, in_this_frame: bool = False) -> Iterator[Start]:
     """In the scene's first frame, and where the armature was before any bake took it away."""
-    with at_frame(first_frame()), armature.borrowed():
+    with nullcontext() if in_this_frame else at_frame(first_frame()), armature.borrowed():
         start = start_of(armature, walk_beneath(playing(armature.object)))
         if not np.array_equal(start.object_row, read_object_row(armature.object)):
             write_object_row(armature.object, start.object_row)

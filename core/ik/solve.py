@@ -43,7 +43,7 @@ def solve_pose(problem: Problem, settings: SolverSettings, known: Array | None =
             _keep_better(problem, settings, solution, stuck, fresh.q, fresh.iterations)
         return solution
     method = METHODS[settings.method]
-    start = np.zeros_like(problem.lower)
+    start = problem.guess
     if problem.forest.size > MANY_UNKNOWNS:
         restarts = BRIEF
         solution = method.descend(problem, settings, start)

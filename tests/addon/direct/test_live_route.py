@@ -124,7 +124,6 @@ def test_between_slices_the_scene_is_as_the_user_left_it(monkeypatch, is_edited_
         slices += 1
         assert everything() == before
         if is_edited_again and slices == 8:
-            point.location = (2, -1, 0)
-            bpy.context.view_layer.update()
+            point.location = (2, -1, 0)  # with no update, since a timer may come before that
     assert slices >= 8 and bpy.context.scene.frame_current == 30
     assert np.allclose(track(obj)[-1], point.location, atol=0.01)

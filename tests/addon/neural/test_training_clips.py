@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
+from support.control_rigs import hand_made
 from support.file_state import refused
 from support.playback import frames, joints, keys
 from support.walking import bake, ready
@@ -187,6 +188,19 @@ def test_a_folder_is_imported_whatever_its_units_axes_and_rates(exported, tmp_pa
         compat.assign(obj, clip.action)
         seen = joints(obj, names, [1 + round(clip.fps * second) for second in (0, 2, 4)])
         assert seen == pytest.approx(expected, abs=0.02), clip.action.name
+
+
+def test_a_clip_of_bare_bones_is_imported_onto_a_rigs_controls(tmp_path):
+    names = ["pelvis", "shin.L", "foot.R", "hand.L"]
+    plain = ready(length=2)
+    bake(plain)
+    expected = joints(plain, names, [20, 35, 50])
+    bpy.ops.export_anim.bvh(filepath=str(tmp_path / "a.bvh"), frame_start=1, frame_end=60)
+
+    obj = ready(obj=hand_made("goal.L"))
+    bpy.ops.surefoot.import_clips(directory=str(tmp_path), new_rig=False, up="-Y")
+    compat.assign(obj, obj.surefoot.training.clips[0].action)
+    assert joints(obj, names, [20, 35, 50]) == pytest.approx(expected, abs=0.02)
 
 
 def test_an_import_that_does_not_fit_changes_nothing(exported, tmp_path):

@@ -7,6 +7,7 @@ from mathutils import Vector
 
 from support.bodies import creature
 from support.control_rigs import hand_made, keyed_bones, rigify
+from support.file_state import refused
 from support.posing import head_of
 from support.scenery import animated
 from surefoot.addon.blender.armature import Armature
@@ -167,3 +168,27 @@ def test_bake_ik_moves_the_controls_of_a_pinned_rig():
         bpy.context.scene.frame_set(frame)
         assert np.allclose(person.at("hand.L"), hand.location, atol=0.004)
     assert "hand_ik.L" in keyed_bones(person.obj) and "DEF-hand.L" not in keyed_bones(person.obj)
+
+
+def test_the_switches_are_followed_as_they_stand_and_a_bake_across_one_says_so(capfd):
+    person = Person("rigify")
+    switch = person.obj.pose.bones["upper_arm_parent.L"]
+    for frame, value in ((1, 0.0), (10, 1.0)):
+        switch["IK_FK"] = value
+        switch.keyframe_insert('["IK_FK"]', frame=frame)
+    for frame in (1, 20):
+        bpy.context.scene.frame_set(frame)
+        assert person.reach((0.3, -0.3, 1.2), (-0.3, -0.3, 1.2)) < 0.005
+
+    bpy.context.scene.frame_end = 20
+    person.hand("L").location.z += 0.3
+    bpy.ops.surefoot.bake_ik()
+    assert 'The controls do not put "DEF-hand.L" where it was solved' in capfd.readouterr().out
+
+
+def test_an_effector_on_a_fingers_control_names_whole_body():
+    person = Person("rigify")
+    person.obj.surefoot.solver.live = False
+    bpy.ops.surefoot.add_effector(bone="f_index.03.L", depth=3)
+    with refused('Whole Body cannot move "f_index.03.L"'):
+        bpy.ops.surefoot.solve_pose()
