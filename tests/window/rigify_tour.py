@@ -75,11 +75,12 @@ def drag_a_hand(hands):
             yield from hands.redraw()
             assert (head_of(name) - bpy.context.object.location).length < 0.005
         assert head_of("DEF-spine").z < hips.z - 0.15
-        yield from hands.photograph("rigify-drag", hands.area)
         yield from hands.tap(ending)
         yield from hands.redraw()
         assert ((head_of("DEF-spine") - hips).length < 0.005) == (ending == "ESC")
 
+    yield from hands.photograph("rigify-drag", hands.area)
+    yield from hands.point_at(home)
     yield from hands.tap("Z", ctrl=True)
     yield from hands.redraw()
     assert (head_of("DEF-spine") - hips).length < 0.005
