@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from ...core.anatomy.rig import Rig
+from ...core.anatomy.stand_in import stand_in_pose
 from ...core.controls.choose import walked_bones
 from ...core.controls.control import STILL, TRAVEL, Control
 from ...core.controls.controls import Controls
 from ...core.controls.driver import Driver, Show
-from ...core.controls.stand_in import stand_in_pose
 from ...core.controls.wanted import Wanted
 from ...core.ik.kinematics import Kinematics
 from ...core.maths.arrays import Array, affine, inverse_affine

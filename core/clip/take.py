@@ -8,7 +8,7 @@ import numpy as np
 
 from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..controls.stand_in import stand_in, stand_in_pose
+from ..anatomy.stand_in import stand_in, stand_in_pose
 from ..maths.arrays import Array, transform
 from ..maths.rotations import orthonormal
 from ..skeleton import Pose, lineage

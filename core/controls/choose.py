@@ -1,6 +1,6 @@
 """Decide which control does the work of which bone, from how the rig answers a nudge."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from ..anatomy.rig import Rig
 from ..maths.arrays import Array, cross, norm, unit
 from ..maths.rotations import orthonormal
 from ..skeleton import lineage
-from .control import OBSERVED, STILL, TORSO, TRAVEL, Control
+from .carriers import on_trunk, with_carriers
+from .control import STILL, TORSO, TRAVEL, Control
 from .controls import Controls
 from .limbs import trimmed_limbs
-from .linkage import link
+from .linkage import Linkage, link
 from .probe import ALIKE, Probe
-from .roll import find_roll
+from .roll import Roll, find_roll
 from .solvers import Solver, aims, guides
 from .trim_memory import TrimMemory
 
@@ -46,60 +47,84 @@ def choose_controls(
 
     `bent` are the bones outside the limbs that need a control.
     """
-    chosen: dict[int, Control] = {}
-    linked: list[int] = []
+    choice = _Choice(rig, probes)
     limbs = _limbs(rig)
-
-    def unused() -> list[Probe]:
-        return [probe for probe in probes if probe.bone not in chosen and probe.bone not in linked]
-
-    def free() -> list[Probe]:
-        return [probe for probe in unused() if probe.is_free]
-
-    def adopt(*controls: Control) -> None:
-        chosen.update({control.bone: control for control in controls})
-
-    adopt(*_root_and_torso(rig, free(), limbs[: len(rig.legs)]))
-    torso = next((p for p in probes if p.bone in chosen and chosen[p.bone].follows == TORSO), None)
-    top = TRAVEL if len(chosen) > 1 else STILL
+    choice.adopt(_root_and_torso(rig, choice.free, limbs[: len(rig.legs)]))
     for limb in limbs:
-        adopt(*_end_and_pole(rig, free(), limb, real_parents))
-    spare = {probe.bone for probe in free()}
-    adopt(*aims(rig, solvers, list(chosen.values()), spare, real_parents))
-    sliding = rig.sockets
-    for socket in (probe.bone for probe in free() if probe.bone in sliding):
-        adopt(Control(socket, socket, turn=True, place=True))
+        choice.adopt(_end_and_pole(rig, choice.free, limb, real_parents))
+    spare = {probe.bone for probe in choice.free}
+    choice.adopt(aims(rig, solvers, list(choice.followers.values()), spare, real_parents))
+    sockets = [probe.bone for probe in choice.free if probe.bone in rig.sockets]
+    choice.adopt([Control(socket, socket, turn=True, place=True) for socket in sockets])
 
-    bent = [bone for bone in bent if bone not in sliding]
-    stirring = [probe for probe in probes if torso and probe.bone >= torso.bone]
-    linkage = link(rig, bent, unused(), stirring, torso, top) if torso else None
-    linked += linkage.controls if linkage else []
-    on_ik = [
-        leg
-        for leg in rig.legs
-        if any(c.place and c.follows == leg.bones.foot for c in chosen.values())
-    ]
-    rolls = [roll for leg in on_ik if (roll := find_roll(rig, leg, free()))]
-    bending = [probe for probe in probes if probe.bone in linked]
-    linked += [roll.control for roll in rolls]
+    bent = [bone for bone in bent if bone not in rig.sockets]
+    linkage = choice.link(bent)
+    bending = [probe for probe in probes if probe.bone in choice.others]
+    rolls = choice.find_rolls()
+    choice.adopt_turners(but=bent)
 
-    # A bone that is free turns itself. Its parent could do that too, but about another point.
-    own = walked_bones(rig)
-    for probe in sorted(free(), key=lambda probe: probe.bone not in own):
-        bone = _bone_turned(rig, probe)
-        if bone is None or bone in bent:
-            continue
-        rivals = [p for p in probes if p.bone in chosen and chosen[p.bone].follows == bone]
-        if not any(chosen[p.bone].turn and not _holds_toes(rig, p, bone) for p in rivals):
-            adopt(Control(probe.bone, bone, turn=True, place=bone in sliding))
-    guiding = [guide for guide in guides(rig, solvers) if guide.bone not in chosen]
-    followers = [probe for probe in probes if probe.bone in chosen]
-    adopt(*guiding)
+    tried = [probe for probe in probes if probe.bone in choice.followers]
+    choice.adopt([guide for guide in guides(rig, solvers) if guide.bone not in choice.followers])
+    followers = with_carriers(rig, choice.followers, tried, real_parents, walked_bones(rig))
+    followers = [on_trunk(each, real_parents[each.bone], bending, bent) for each in followers]
 
-    carried = _with_carriers(rig, chosen, followers, real_parents)
-    carried = [_on_trunk(each, real_parents[each.bone], bending, bent) for each in carried]
-    trimmed = trimmed_limbs(rig, carried, unused(), real_parents)
-    return Controls(carried, rig.body, linkage, rolls, trimmed, [TrimMemory() for _ in trimmed])
+    trimmed = trimmed_limbs(rig, followers, choice.unused, real_parents)
+    return Controls(followers, rig.body, linkage, rolls, trimmed, [TrimMemory() for _ in trimmed])
+
+
+@dataclass(eq=False)
+class _Choice:
+    """The controls that have been given a job so far."""
+
+    rig: Rig
+    probes: list[Probe]
+    followers: dict[int, Control] = field(default_factory=dict)
+    others: set[int] = field(default_factory=set)
+
+    @property
+    def unused(self) -> list[Probe]:
+        taken = self.others.union(self.followers)
+        return [probe for probe in self.probes if probe.bone not in taken]
+
+    @property
+    def free(self) -> list[Probe]:
+        return [probe for probe in self.unused if probe.is_free]
+
+    def adopt(self, controls: list[Control]) -> None:
+        self.followers.update({control.bone: control for control in controls})
+
+    def following(self, bone: int) -> list[Probe]:
+        own = {each.bone for each in self.followers.values() if each.follows == bone}
+        return [probe for probe in self.probes if probe.bone in own]
+
+    def link(self, bent: list[int]) -> Linkage | None:
+        if not (torsos := self.following(TORSO)):
+            return None
+        stirring = [probe for probe in self.probes if probe.bone >= torsos[0].bone]
+        top = TRAVEL if self.following(TRAVEL) else STILL
+        linkage = link(self.rig, bent, self.unused, stirring, torsos[0], top)
+        self.others.update(linkage.controls if linkage else ())
+        return linkage
+
+    def find_rolls(self) -> list[Roll]:
+        """For the feet that are on IK."""
+        placed = {each.follows for each in self.followers.values() if each.place}
+        legs = [leg for leg in self.rig.legs if leg.bones.foot in placed]
+        rolls = [roll for leg in legs if (roll := find_roll(self.rig, leg, self.free))]
+        self.others.update(roll.control for roll in rolls)
+        return rolls
+
+    def adopt_turners(self, but: list[int]) -> None:
+        """A bone that is free turns itself. Its parent would do so about another point."""
+        rig = self.rig
+        own = walked_bones(rig)
+        for probe in sorted(self.free, key=lambda probe: probe.bone not in own):
+            bone = _bone_turned(rig, probe)
+            if bone is None or bone in but:
+                continue
+            rivals = [each for each in self.following(bone) if self.followers[each.bone].turn]
+            if all(_holds_toes(rig, each, bone) for each in rivals):
+                self.adopt([Control(probe.bone, bone, turn=True, place=bone in rig.sockets)])
 
 
 def _root_and_torso(rig: Rig, probes: list[Probe], legs: list[_Limb]) -> list[Control]:
@@ -194,40 +219,3 @@ def _swivels(probe: Probe, limb: _Limb, hip: Array) -> bool:
     turn = (upper - upper.T)[(2, 0, 1), (1, 2, 0)] / 2
     rigid = np.linalg.norm(upper - lower) < 0.3 * norm(turn)
     return bool(norm(turn) > 1e-3 and rigid and norm(cross(unit(turn), unit(limb.tip - hip))) < 0.3)
-
-
-def _with_carriers(
-    rig: Rig, chosen: dict[int, Control], probes: list[Probe], real_parents: list[int]
-) -> list[Control]:
-    """Find what moves each control's parent, since its channels are relative to that."""
-    errors = {p.bone: p.turn_errors for p in probes if p.turned is not None and chosen[p.bone].turn}
-    walked = walked_bones(rig)
-    controls = []
-    guided = set(chosen) - {probe.bone for probe in probes}
-    for control in chosen.values():
-        parent = real_parents[control.bone]
-        others = {bone: e for bone, e in errors.items() if bone != control.bone and parent >= 0}
-        holders = [bone for bone, (following, _) in others.items() if following[parent] < ALIKE]
-        nearest = min(holders, key=lambda bone: (errors[bone][0] < ALIKE).sum(), default=None)
-        carrier = (
-            parent if parent in walked else STILL if nearest is None else chosen[nearest].follows
-        )
-        if control.bone in guided and parent in guided:
-            controls.append(replace(control, carrier=chosen[parent].follows))
-            continue
-        rest = [probe for probe in probes if probe.bone not in (control.bone, nearest)]
-        in_leg = any(control.follows in leg.bones.all for leg in rig.legs)
-        if in_leg and parent >= 0 and any(probe.parts(parent, nearest) for probe in rest):
-            carrier = OBSERVED  # the rig's own IK swings the parent, as with a paw's heel
-        controls.append(replace(control, carrier=carrier))
-    return controls
-
-
-def _on_trunk(control: Control, parent: int, bending: list[Probe], bent: list[int]) -> Control:
-    """Where the torso carries a control, find the part of the trunk that does."""
-    if control.carrier != TORSO or not bending:
-        return control
-    turns = np.concatenate([p.axial[..., :3, :3] for p in bending if p.axial is not None])
-    options = np.concatenate([np.broadcast_to(np.eye(3), turns[:, :1].shape), turns[:, bent]], 1)
-    errors = np.abs(options - turns[:, parent, None]).sum(axis=(0, 2, 3)).round(3)
-    return replace(control, carrier=[TORSO, *bent][errors.argmin()])

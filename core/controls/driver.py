@@ -84,9 +84,8 @@ class Driver:
             frames = most_novel(memories, shapes, count)
             trims = predicted()
             job = self._settle(wanted, frames, [own[frames] for own in trims], NEARLY)
-            first, last = yield from part(
-                job, batch / MOST_BATCHES / 2, (batch + 1) / MOST_BATCHES / 2
-            )
+            share = 0.5 / MOST_BATCHES
+            first, last = yield from part(job, batch * share, (batch + 1) * share)
             if first.error <= 1 and self._is_faithful(first):
                 return Driven(self._follow(wanted, trims), None, unseen)
             if first.error <= 1 or last.error > NEARLY or self._is_lost(last):
@@ -100,9 +99,8 @@ class Driver:
         if self._is_lost(last):
             # Starting from a straight leg, the solver can overshoot a deep bend and stick.
             if knees := bent_knees(self.rig, self.skeleton, self.ik_tips):
-                job = replace(self, knees=knees)._settle(
-                    wanted, frames, [0 * x for x in trims], FINE
-                )
+                untrimmed = [np.zeros_like(own) for own in trims]
+                job = replace(self, knees=knees)._settle(wanted, frames, untrimmed, FINE)
                 _, last = yield from part(job, 0.7, 1)
         elif first.error > FINE and last.error <= 1:
             novel = most_novel(self.controls.memories, shapes, min(wanted.frames, 4 * FIRST_BATCH))

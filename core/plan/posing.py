@@ -4,7 +4,7 @@ import numpy as np
 
 from ..anatomy.figure import with_ancestors
 from ..anatomy.rig import Rig
-from ..controls.stand_in import stand_in
+from ..anatomy.stand_in import stand_in
 from ..maths.arrays import Array, apply, compose
 from ..maths.rotations import from_vector, orthonormal
 from ..poser import Poser

@@ -7,7 +7,7 @@ import numpy as np
 from ..anatomy.figure import descendants
 from ..anatomy.legs.leg import Leg
 from ..anatomy.rig import Rig
-from ..controls.stand_in import stand_in
+from ..anatomy.stand_in import stand_in
 from ..ik.forest import Effector, Forest
 from ..ik.problem import Problem, prepare
 from ..maths.arrays import FORWARD, UP, Array, apply, transform, unit

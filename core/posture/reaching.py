@@ -55,39 +55,63 @@ def lead(body: Body, given: Given, problem: Problem) -> Led:
     rig = body.rig
     forest = problem.forest
     rows = {effector.bone: row for row, effector in enumerate(forest.effectors)}
-    arms = [arm for arm in rig.trunk.arms if arm.wrist in rows and forest.firm[rows[arm.wrist]]]
-    toes: dict[int, Array] = {
-        toe: np.zeros((len(problem), 3)) for toe in flat_toes(body) if toe not in forest.slots
-    }
-    if not (arms and rig.trunk.upright and rig.body in rows) or forest.firm[rows[rig.body]]:
-        return Led(problem, toes)
+    toes = [toe for toe in flat_toes(body) if toe not in forest.slots]
+    led = Led(problem, dict.fromkeys(toes, np.zeros((len(problem), 3))))
 
-    goals = problem.goals_world.copy()
-    orientations = problem.orientations_world.copy()
-    hips_row = rows[rig.body]
-    placed = given.placed([rig.body])[:, 0]
-    size = norm(placed[:, :3, 1])[:, None] / norm(rig.standing[rig.body, :3, 1])
-    turn = orientations[:, hips_row] @ orthonormal(placed[:, :3, :3]).swapaxes(1, 2)
-    if not forest.effectors[hips_row].orientation_weight:
-        turn = np.eye(3)
-    facing = apply(turn @ placed[:, :3, :3], np.array(body.direction(rig.body, FORWARD)))
+    arms = [arm for arm in rig.trunk.arms if arm.wrist in rows and forest.firm[rows[arm.wrist]]]
+    has_weak_hips = rig.body in rows and not forest.firm[rows[rig.body]]
+    if not (arms and has_weak_hips and rig.trunk.upright):
+        return led
 
     # Everything is measured from the hips' target, so a crouch that the user made counts.
-    hips = goals[:, hips_row].copy()
-    from_hips = given.heads([arm.shoulder for arm in arms]).swapaxes(0, 1) - placed[:, :3, 3]
-    from_hips = apply(turn, from_hips) / size
-    ways = (goals[:, [rows[arm.wrist] for arm in arms]].swapaxes(0, 1) - hips) / size - from_hips
-    lengths = np.array([[path_length(rig.joints[arm.bones])] for arm in arms])
-    beyond = np.maximum(norm(ways) - lengths, 0)
-    shortfalls = unit(ways) * (beyond**2 / (beyond + EASE_IN))[..., None]
-    lean, shift, lift = _posture(shortfalls, from_hips.mean(axis=0), unit(reject(facing, UP)))
+    hips_row = rows[rig.body]
+    hips = problem.goals_world[:, hips_row]
+    placed = given.placed([rig.body])[:, 0]
+    size = norm(placed[:, :3, 1])[:, None] / norm(rig.standing[rig.body, :3, 1])
+    turn: Array = np.eye(3)
+    if forest.effectors[hips_row].orientation_weight:
+        unturn = orthonormal(placed[:, :3, :3]).swapaxes(1, 2)
+        turn = problem.orientations_world[:, hips_row] @ unturn
+    facing = apply(turn @ placed[:, :3, :3], np.array(body.direction(rig.body, FORWARD)))
 
-    soles = [
-        leg for leg in rig.legs if leg.bones.foot in rows and "orientation_weight" in forest.aimed
-    ]
-    lowest = goals[:, [rows[leg.bones.foot] for leg in soles], 2].min(axis=1, initial=np.inf)
-    risen = np.zeros(len(problem))
-    for leg in soles:
+    # These are (arms, frames, 3), from the hips.
+    shoulders = given.heads([arm.shoulder for arm in arms]).swapaxes(0, 1) - placed[:, :3, 3]
+    shoulders = apply(turn, shoulders) / size
+    hands = (problem.goals_world[:, [rows[arm.wrist] for arm in arms]].swapaxes(0, 1) - hips) / size
+
+    lengths = np.array([[path_length(rig.joints[arm.bones])] for arm in arms])
+    beyond = np.maximum(norm(hands - shoulders) - lengths, 0)
+    shortfalls = unit(hands - shoulders) * (beyond**2 / (beyond + EASE_IN))[..., None]
+    lean, shift, lift = _posture(shortfalls, shoulders.mean(axis=0), unit(reject(facing, UP)))
+
+    led = _on_tiptoe(body, led, lift, size)
+    goals = led.problem.goals_world.copy()
+    orientations = led.problem.orientations_world.copy()
+    risen = (goals - problem.goals_world)[..., 2].max(axis=1, keepdims=True)
+
+    goals[:, hips_row] += size * shift + risen * UP
+    orientations[:, hips_row] = from_vector(PELVIS_SHARE * lean) @ orientations[:, hips_row]
+    if body.head in rows and not forest.firm[row := rows[body.head]]:
+        goals[:, row] = goals[:, hips_row] + apply(from_vector(lean), goals[:, row] - hips)
+        orientations[:, row] = from_vector(HEAD_SHARE * lean) @ orientations[:, row]
+
+    guess = _bent_knees(body, problem, (placed[:, 2, 3] - goals[:, hips_row, 2]) / size[:, 0])
+    problem = replace(problem, goals_world=goals, orientations_world=orientations, guess=guess)
+    return Led(problem, led.toes)
+
+
+def _on_tiptoe(body: Body, led: Led, lift: Array, size: Array) -> Led:
+    """Tip the goal of each planted foot about its ball. `size` (frames, 1) is a leg's length."""
+    rig = body.rig
+    effectors = led.problem.forest.effectors
+    rows = {each.bone: row for row, each in enumerate(effectors) if each.orientation_weight}
+    legs = [leg for leg in rig.legs if leg.bones.foot in rows]
+    goals = led.problem.goals_world.copy()
+    orientations = led.problem.orientations_world.copy()
+    toes = dict(led.toes)
+    lowest = goals[:, [rows[leg.bones.foot] for leg in legs], 2].min(axis=1, initial=np.inf)
+
+    for leg in legs:
         foot = leg.bones.foot
         row = rows[foot]
         axes = orientations[:, row] @ orthonormal(rig.standing[foot, :3, :3]).T
@@ -96,28 +120,14 @@ def lead(body: Body, given: Given, problem: Problem) -> Led:
         is_planted = 1 - smoothstep((goals[:, row, 2] - lowest) / (PLANTED * size[:, 0]) - 1)
         pitch = _pitch(ankle, lift * is_planted)
         tipped = about(unit(apply(axes, hinge)), pitch)
-        moved = size * (apply(tipped, ankle) - ankle)
 
         # A shin that the foot does not hang from has a pin of its own.
-        pinned = [
-            index for index, each in enumerate(forest.effectors) if each.bone in leg.bones.all
-        ]
-        goals[:, pinned] += moved[:, None]
+        pinned = [index for index, each in enumerate(effectors) if each.bone in leg.bones.all]
+        goals[:, pinned] += (size * (apply(tipped, ankle) - ankle))[:, None]
         orientations[:, row] = tipped @ orientations[:, row]
-        risen = np.maximum(risen, moved[:, 2])
         if leg.bones.toe in toes:
             toes[leg.bones.toe] = np.outer(-pitch, body.direction(leg.bones.toe, hinge))
-
-    goals[:, hips_row] += size * shift + risen[:, None] * UP
-    orientations[:, hips_row] = from_vector(PELVIS_SHARE * lean) @ orientations[:, hips_row]
-    if body.head in rows and not forest.firm[row := rows[body.head]]:
-        goals[:, row] = goals[:, hips_row] + apply(from_vector(lean), goals[:, row] - hips)
-        orientations[:, row] = from_vector(HEAD_SHARE * lean) @ orientations[:, row]
-    sunk = (placed[:, 2, 3] - goals[:, hips_row, 2]) / size[:, 0]
-    guess = _bent_knees(body, problem, sunk)
-    return Led(
-        replace(problem, goals_world=goals, orientations_world=orientations, guess=guess), toes
-    )
+    return Led(replace(led.problem, goals_world=goals, orientations_world=orientations), toes)
 
 
 def _bent_knees(body: Body, problem: Problem, sunk: Array) -> Array:

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..anatomy.figure import Figure
 from ..maths.arrays import Array, apply, inverse, norm
 from ..maths.rotations import orthonormal
 from ..skeleton import Bone, Pose, Skeleton
+from .figure import Figure
 
 
 @lru_cache(maxsize=1)
