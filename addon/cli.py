@@ -15,6 +15,7 @@ from .demo.skin_check import measure_climb, measure_walk
 from .neural.training import train_aloud
 from .pose import live
 from .props.root import settings_of
+from .shot.walk_list import each_walk
 from .walk.baking import bake_walk
 from .walk.crowds import CrowdSettings, bake_crowd
 
@@ -50,12 +51,13 @@ def bake(file: Path, output: Path | None, names: list[str]) -> None:
     rigs = open_rigs(file, names)
     crowd = [obj for obj in rigs.values() if other_maker(obj) == "Bake Crowd"]
     for name, obj in (pair for pair in rigs.items() if pair[1] not in crowd):
-        try:
-            with live.paused():
-                baked = finish(bake_walk(obj))
-        except SurefootError as error:
-            raise SurefootError(f"{name}: {error}") from error
-        print(f"{name}: {baked.summary}", *baked.warnings, sep="\n  ")
+        for _ in each_walk(obj):
+            try:
+                with live.paused():
+                    baked = finish(bake_walk(obj))
+            except SurefootError as error:
+                raise SurefootError(f"{name}: {error}") from error
+            print(f"{name}: {baked.summary}", *baked.warnings, sep="\n  ")
     if crowd:
         with live.paused():
             warnings = finish(bake_crowd(crowd, CrowdSettings.of(bpy.context.scene)))

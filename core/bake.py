@@ -15,7 +15,8 @@ from .controllers.clip import GENERATED_STEPS, ClipMover
 from .controllers.neural import NetworkMover
 from .corrections.situations import situations
 from .direct.cycle import plan_cycle
-from .direct.director import WIDE, Directed, after_guide, along_path, through_waypoints
+from .direct.director import WIDE, Directed, after_guide
+from .direct.in_shot import ends_of, in_shot
 from .direct.script import Script
 from .gait.manner import Manner
 from .gait.settings import WalkSettings
@@ -31,6 +32,8 @@ from .motion import Motion
 from .plan.plan import Plan
 from .progress import Job, part
 from .request import Cycle, Guided, Locked, Path, Request
+from .shot.decay import LONGEST
+from .shot.join import Join
 from .solve.solver import Solver, with_feet_taken
 from .solve.targets import Targets
 
@@ -74,19 +77,19 @@ def bake(request: Request) -> Job[Bake]:
 def plan_route(request: Request) -> Job[Directed]:
     """The steps and the body, with the postures of any styles."""
     match request.way:
-        case Path() as path:
-            return along_path(request, path)
-        case Script() as script:
-            return through_waypoints(request, script)
+        case Path() | Script() as way:
+            return in_shot(request, way)
         case Guided() as guided:
-            return after_guide(request, guided)
+            return after_guide(replace(request, settings=ends_of(request)), guided)
         case Cycle() as cycle:
             return plan_cycle(request, cycle)
         case Locked() as locked:
             return _plan_locked(request, locked)
 
 
-def layers_of(request: Request, directed: Directed, seen: Array | None) -> list[Layer]:
+def layers_of(
+    request: Request, directed: Directed, seen: Array | None, notes: list[Layer]
+) -> list[Layer]:
     """In the order in which they are applied."""
     settings = request.settings.from_time(directed.start)
     walks = directed.plan.gait is not None
@@ -94,6 +97,7 @@ def layers_of(request: Request, directed: Directed, seen: Array | None) -> list[
     layers = list(request.layers)
     if settings.moods and walks:
         layers.append(MoodyCarriage(Manner(settings)))
+    layers += notes
     if request.fields and seen is not None:
         layers.append(Corrections(request.fields, seen))
     layers += injury_layers(settings.injuries)
@@ -111,13 +115,19 @@ def _bake(request: Request) -> Job[Bake]:
 
     natural_speed = mover.speeds(WalkSettings(request.settings.fps)).walk
     seen = situations(rig, plan, natural_speed, directed.loops) if plan.gait else None
-    for layer in layers_of(request, directed, seen):
+    notes = []
+    if request.notes:
+        notes = yield from part(request.notes(_frames_of(directed), directed.loops), 0.4, 0.4)
+    layers = layers_of(request, directed, seen, notes)
+    for layer in layers:
+        warnings += layer.warnings(rig, plan)
         plan = layer.apply(rig, plan)
 
     targets = None
     if request.targets:
         targets = yield from part(request.targets(_frames_of(directed)), 0.4, 0.45)
-    motion, readings, misses = yield from part(_solve(request, directed, plan, targets), 0.45, 1)
+    job = _solve(request, directed, plan, targets, layers)
+    motion, readings, misses = yield from part(job, 0.45, 1)
 
     if directed.loops:
         motion = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
@@ -149,7 +159,7 @@ def _plan_whole(request: Request) -> Job[tuple[Request, Directed]]:
 
 
 def _frames_of(directed: Directed) -> range:
-    """Counted from the scene's first."""
+    """Counted from the walk's first."""
     plan = directed.plan
     first = round(directed.start * plan.fps) - ((directed.kept and directed.kept.start) or 0)
     return range(first, first + len(plan.times))
@@ -169,28 +179,36 @@ def _plan_locked(request: Request, locked: Locked) -> Job[Directed]:
 
 
 def _solve(
-    request: Request, directed: Directed, plan: Plan, targets: Targets | None
+    request: Request, directed: Directed, plan: Plan, targets: Targets | None, layers: list[Layer]
 ) -> Job[tuple[Motion, Readings, Array]]:
     """The channels, how they turned out, and how far each effector misses (effectors, frames)."""
     rig = request.rig
     carrier = np.eye(4)[None]
     if request.carrier:
         carrier = yield from part(request.carrier(_frames_of(directed)), 0, 0)
-    world, carried = _armature(request, directed, plan, carrier)
+    joins = [Join(rig, plan, match) for match in request.shot.matches]
+    world, carried = _armature(request, directed, plan, carrier, joins)
     job = Solver(rig, request.skeleton, request.solver).pose(plan, world, targets)
     posed = yield from part(job, 0, 0.3 if request.play else 1)
     poser = posed.poser
     readings = posed.readings
     effectors = [each.effector for each in targets.items] if targets else []
+    checked = with_feet_taken(rig, plan, targets) if targets else plan
+
+    travel = plan.travel
+    for join in joins:
+        join.pose(poser, request.solver)
+        travel = join.travel(travel)
+        readings = read(rig, checked, poser.matrix, readings.miss)
 
     matrices = {each.bone: poser.matrix(each.bone) for each in effectors}
     hidden = hidden_legs(plan.times, request.settings.from_time(directed.start).injuries)
     if request.play:  # Blender has the last word on a control rig
-        driven = yield from part(request.play(poser, plan, list(matrices), hidden), 0.3, 1)
+        playing = request.play(poser, replace(plan, travel=travel), list(matrices), hidden)
+        driven = yield from part(playing, 0.3, 1)
         motion = driven.motion
         if driven.seen is not None:
             matrices = {bone: world @ seen for bone, seen in driven.seen.items()}
-            checked = with_feet_taken(rig, plan, targets) if targets else plan
             readings = read(rig, checked, matrices.__getitem__, readings.miss)
             readings = replace(readings, stray=driven.strays)
     else:
@@ -201,11 +219,17 @@ def _solve(
     for row, effector in enumerate(effectors):
         points = transform(matrices[effector.bone], np.array(effector.point))
         misses[row] = norm(points - posed.goals[row]) * bool(effector.weight)
+
+    for layer in layers:
+        motion = layer.channels(rig, request.skeleton, plan, poser, motion)
+    for join in joins:
+        motion = join.channels(motion)
+        misses *= join.decay.inward > LONGEST  # or the match has the last word
     return replace(motion, world=carried), readings, misses
 
 
 def _armature(
-    request: Request, directed: Directed, plan: Plan, carrier: Array
+    request: Request, directed: Directed, plan: Plan, carrier: Array, joins: list[Join]
 ) -> tuple[Array, Array | None]:
     """Its matrices in the course's space; and if it is keyed to move, as its keys must put it.
 
@@ -224,6 +248,8 @@ def _armature(
         return travelling, rig.figure.world @ inverse_affine(start) @ travelling
 
     if request.moves_object:
+        for join in joins:
+            travelling = join.armature(travelling)
         world = scaling(rig.size) @ plan.ground.to_world(travelling)
         return travelling, inverse_affine(carrier) @ world
     return plan.ground.from_world(scaling(1 / rig.size) @ carrier @ rig.figure.world), None
@@ -235,10 +261,11 @@ def _circumstances(request: Request, directed: Directed) -> Circumstances:
     usual = SolverSettings()
     weights = ("regularizer_weight", "limiter_weight", "inertia_weight")
     heavy = any(getattr(request.solver, x) > HEAVY * getattr(usual, x) for x in weights)
+    posed = request.fields or request.shot.matches
     return Circumstances(
-        hurried=bool(settings.speed or settings.stride),
+        hurried=bool(settings.speed or settings.stride or request.shot.frames),
         from_clip=isinstance(mover, ClipMover),
-        acted=directed.acted or bool(request.fields) or isinstance(mover, NetworkMover),
+        acted=directed.acted or bool(posed) or isinstance(mover, NetworkMover),
         weighted=heavy or request.solver.effector_inertia_weight > HEAVY * usual.inertia_weight,
         targeted=request.targets is not None,
     )
@@ -258,8 +285,8 @@ def _target_warnings(request: Request, targets: Targets | None, misses: Array) -
     names = request.rig.figure.names
     return [
         f'"{names[target.effector.bone]}" misses its target by {own.max():.0%} of a leg, worst at '
-        f"frame {request.first_frame + own.argmax()}. Move the target closer, raise the effector's "
-        "Depth, or key its Influence down there."
+        f"frame {request.first_frame + own.argmax()}. Move the target closer, key its Influence "
+        "down there, or for an effector raise its Depth."
         for target, own in zip(targets.items if targets else [], misses, strict=True)
         if own.max() > TARGET_MISS
     ]

@@ -65,3 +65,15 @@ def nearest_channels(matrices: Array, mode: str, near: Array) -> Array:
     one, other = (wrap(angles - near) for angles in euler_pair(matrices, mode))
     swapped = np.abs(other).sum(axis=1) < np.abs(one).sum(axis=1)
     return np.asarray(near + np.where(swapped[:, None], other, one))
+
+
+def less_layer(wanted: Array, beneath: Array, shown: Array, mode: str) -> Array:
+    """The rotations that give `wanted`, under a layer that makes `shown` of `beneath`.
+
+    Blender's Combine multiplies quaternions, and adds any other channels.
+    """
+    if mode == "QUATERNION":
+        return np.asarray(wanted @ shown.swapaxes(1, 2) @ beneath)
+    own = to_channels(beneath, mode, np.zeros(3 if len(mode) == 3 else 4))
+    layered = nearest_channels(shown, mode, own)
+    return from_channels(own + nearest_channels(wanted, mode, layered) - layered, mode)

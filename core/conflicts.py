@@ -38,6 +38,11 @@ LABELS = {
     "CLOSED": "Closing the route",
     "LOOP": "The seamless loop",
     "GIVE_WAY": "Give Way",
+    "RANGE": "The frame range",
+    "ENDS": "Each Moving or Match end",
+    "ENTRY_PHASE": "The entry's Phase",
+    "EXIT_PHASE": "The exit's Phase",
+    "ACTION_OUTPUT": "Action output",
 }
 
 
@@ -77,6 +82,14 @@ CONFLICTS = [
     *_all(
         "LOOP", "MOVING_GROUND", "the ground does not repeat, so it goes round until the scene ends"
     ),
+    *_all(
+        "LOOP", "SHOT", "a walk with a range, or that is not standing at its ends, goes round once"
+    ),
+    *_all("RANGE ENDS", "DRIVE", "a take starts standing, in the scene's first frame"),
+    *_all("ENTRY_PHASE EXIT_PHASE", "FOLLOWING", "the followed object times the walk"),
+    *_all("EXIT_PHASE", "NEURAL", "the network takes its own steps"),
+    *_all("END_TURN", "OPEN_EXIT", "the walk does not end standing on its own"),
+    *_all("ACTION_OUTPUT", "SEVERAL_WALKS", "each of several walks needs a strip"),
     *_all("GIVE_WAY", "CLOSED", "a loop must keep its timing, so the others avoid it"),
     *_all("GIVE_WAY", "JUMP", "a jump must land where it is told, so the others avoid it"),
     *_all("GIVE_WAY", "FOLLOWING", "the followed object times the walk, so the others avoid it"),

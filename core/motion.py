@@ -55,6 +55,29 @@ class Motion:
             own[:count] = lerp(earlier.locations[bone], own[:count], shares[:, None])
         return whole
 
+    def on(self, base: Pose) -> Pose:
+        """A copy of `base` (frames, bones, ...) with these channels. Their last frame is held."""
+        pose = Pose(*(values.copy() for values in vars(base).values()))
+        whole = self._held(len(base.scale))
+        moving = whole.locations, whole.rotations, whole.scales
+        for channel, by_bone in zip(vars(pose).values(), moving, strict=True):
+            for bone, values in by_bone.items():
+                channel[:, bone] = values
+        return pose
+
+    def over_motion(self, beneath: "Motion") -> "Motion":
+        """With the channels that only another has. Its last frame is held."""
+        held = beneath._held(self.frames)
+        return replace(
+            self,
+            rotations=held.rotations | self.rotations,
+            locations=held.locations | self.locations,
+            scales=held.scales | self.scales,
+        )
+
+    def _held(self, frames: int) -> "Motion":
+        return self.cut(np.minimum(np.arange(frames), self.frames - 1))
+
     def over(self, base: Pose, standing: Pose) -> "Motion":
         """With the channels in which `base` (frames, bones, ...) leaves the standing pose."""
 

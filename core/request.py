@@ -21,6 +21,7 @@ from .maths.arrays import Array
 from .plan.plan import Plan
 from .poser import Poser
 from .progress import Job
+from .shot.shot import Shot
 from .skeleton import Skeleton
 from .solve.targets import Targets
 
@@ -65,7 +66,7 @@ Play = Callable[[Poser, Plan, list[int], dict[int, Array]], Job[Driven]]
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """Lengths are in leg lengths, and times in seconds from the scene's first frame.
+    """Lengths are in leg lengths, and times in seconds from the walk's first frame.
 
     How long a walk lasts is only known once it is planned. So what changes with time, the ground
     and the targets, is given as something to ask.
@@ -82,11 +83,13 @@ class Request:
     fields: list[Field] = field(default_factory=list)
     layers: tuple[Layer, ...] = ()  # besides those of the styles, the fields and the injuries
     targets: Callable[[range], Job[Targets]] | None = None  # over these frames, counted from 0
+    notes: Callable[[range, bool], Job[list[Layer]]] | None = None  # the same, and whether it loops
     moves_object: bool = False  # or else its root bone travels
     # The motions (frames, 4, 4), in Blender's units, by which its parents carry the armature.
     carrier: Callable[[range], Job[Array]] | None = None
     first_frame: int = 1  # as messages count them
     scene_seconds: float = 0.0
+    shot: Shot = field(default_factory=Shot)
     give_way: GiveWay | None = None
     play: Play | None = None  # for a control rig
 

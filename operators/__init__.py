@@ -14,6 +14,7 @@ from . import (
     presets,
     rig,
     roaming,
+    shot,
     training,
     walk,
     waypoints,
@@ -23,6 +24,7 @@ register, unregister = bpy.utils.register_classes_factory(
     (
         *rig.CLASSES,
         *walk.CLASSES,
+        *shot.CLASSES,
         *ground.CLASSES,
         *presets.CLASSES,
         *waypoints.CLASSES,

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty, StringProperty
+from bpy.props import FloatProperty, IntProperty, StringProperty
 from bpy.types import Object
 
 from ..addon.actions.keyed_settings import forget_item
@@ -110,6 +110,13 @@ class SUREFOOT_OT_bake_ik(LongOperator):
     frame_end: IntProperty(
         name="End", description="The last frame; by default the scene's", options={"SKIP_SAVE"}
     )
+    ease: FloatProperty(
+        name="Ease",
+        description="The time that it takes to come and go, where other motion lies beyond it",
+        default=solving.EASE,
+        min=0.0,
+        unit="TIME_ABSOLUTE",
+    )
 
     @classmethod
     def lacks(cls, obj: Object) -> str:
@@ -120,7 +127,7 @@ class SUREFOOT_OT_bake_ik(LongOperator):
         first, last = scene_range(scene)
         first = self.frame_start if self.properties.is_property_set("frame_start") else first
         last = self.frame_end if self.properties.is_property_set("frame_end") else last
-        action, warnings = yield from solving.bake_ik(obj, first, last)
+        action, warnings = yield from solving.bake_ik(obj, first, last, self.ease)
         self.conclude(f'Baked "{action.name}", frames {first} to {last}', warnings)
 
 

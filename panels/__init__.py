@@ -2,12 +2,13 @@
 
 import bpy
 
-from . import directing, performing, posing, rig, roaming, training, walk
+from . import directing, performing, posing, rig, roaming, shot, training, walk
 
 register, unregister = bpy.utils.register_classes_factory(
     (
         *rig.CLASSES,
         *walk.CLASSES,
+        *shot.CLASSES,
         *directing.CLASSES,
         *roaming.CLASSES,
         *training.CLASSES,

@@ -76,8 +76,12 @@ def _waypoint_fields(layout: Any, waypoint: Any) -> None:
     column = layout.column()
     column.prop(waypoint, "hold")
     natural_at_zero(column, waypoint, "speed")
-    natural_at_zero(column, waypoint, "arrival")
-    column.prop(waypoint, "facing")
+    natural_at_zero(column, waypoint, "frame")
+    if not waypoint.frame:
+        natural_at_zero(column, waypoint, "arrival")
+    column.prop(waypoint, "face_target")
+    if not waypoint.face_target:
+        column.prop(waypoint, "facing")
     column.prop(waypoint, "point")
 
 

@@ -28,7 +28,7 @@ class SUREFOOT_PT_reach(SidebarPanel):
             layout.prop(target, "hold")
         main_button(layout, "surefoot.bake_reach", "ACTION")
         column = layout.column(align=True)
-        for name in ("wait", "travel", "press", "look"):
+        for name in ("wait", "travel", "press", "look", "step"):
             column.prop(reach, name)
 
 

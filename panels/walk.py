@@ -10,6 +10,7 @@ from ..addon.blender.selection import working_armature
 from ..addon.props.ground import ground_of
 from ..addon.props.root import settings_of
 from ..addon.walk.features_in_use import features_of
+from ..addon.walk.footprints import FRAME, prints_of
 from ..core.check.verdict import LIMITS
 from ..core.direct.script import STYLES
 from ..core.gait.moods import MOODS
@@ -131,6 +132,9 @@ class SUREFOOT_PT_steps(WalkSubPanel):
         unless_ruled_out(layout, in_use, "END_TURN").prop(walk, "end_turn")
         layout.prop(walk, "climb")
         layout.prop(walk, "show_footprints")
+        chosen: Any = bpy.context.object
+        if chosen in prints_of(obj) and FRAME in chosen:
+            layout.prop(chosen, f'["{FRAME}"]', text="Lands In")
         layout.operator("surefoot.clear_footprints", icon="TRASH")
 
 

@@ -9,7 +9,9 @@ from bpy.types import Action, Object
 from ...core.maths.arrays import Array
 from ..blender import compat
 from ..blender.armature import Armature
-from .bakes import playing, start_of
+from ..blender.safeguard import frame_borrowed
+from ..blender.timing import show_frame
+from .bakes import playing, shown_bake, start_of
 from .keys import Fresh, bone_path, constant_rows, key_points, rows_at
 
 LEAST_CHANGE = 1e-3  # radians or leg lengths
@@ -33,6 +35,11 @@ def as_baked(armature: Armature, frame: int, checksums: dict[str, int]) -> tuple
     A bone whose keys differ from their checksum is judged from the frames around.
     """
     action: Any = playing(armature.object)
+    if action != shown_bake(armature.object):  # it is in a strip, with whatever layers are above it
+        with armature.borrowed(), frame_borrowed():
+            show_frame(frame)
+            return armature.rows(), LEAST_CHANGE
+
     base = start_of(armature, action).rows
     now = key_checksums(action, armature.object, {})
     paths = (bone_path(bone.name) for bone in armature.bones)

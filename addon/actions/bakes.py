@@ -2,10 +2,10 @@
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from bpy.types import Action, Object
@@ -15,14 +15,17 @@ from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.data_blocks import is_local
 from ..blender.rows import COLUMNS, REST_ROW, read_object_row
-from ..blender.safeguard import discard, on_success
+from ..blender.safeguard import discard, made, on_success
 from ..props.root import settings_of
+from ..scene.animation import strips_of
 from .key_writer import KeyWriter
 from .keys import KEY_FIELDS, SETTINGS_PREFIX, Fresh, key_points
 
 RECORD = "surefoot_bake"  # a custom property of the action, holding JSON
 SOURCE = "surefoot_source"  # and one that points at the action beneath a bake
+STRIP = "surefoot_strip"  # and one that marks a walk that was put in an NLA strip
 FORMAT = 1
+SET_HANDLES = (0, 3)  # Free and Aligned, as Blender stores them
 REMADE = ("last_walk", "last_cycle")  # the bakes that owe nothing to another action
 # The bakes that go on top of another action, and what each adds to its name.
 LAYERS = {"last_ik": "IK", "last_reach": "Reach", "last_three_point": "Three-Point"}
@@ -34,6 +37,14 @@ class Start:
 
     rows: Array  # (bones, 17)
     object_row: Array  # (17,)
+
+
+@dataclass(frozen=True)
+class Takeover:
+    """How a bake takes the place of the last. By default it becomes the rig's action."""
+
+    assign: Callable[[Action], None] | None = None
+    frees_strip: bool = False  # the last one's, once the work has succeeded
 
 
 def record_of(action: Action | None) -> dict[str, Any]:
@@ -52,6 +63,36 @@ def playing(obj: Object) -> Action | None:
 
 def assigned(obj: Object) -> Action | None:
     return obj.animation_data.action if obj.animation_data else None
+
+
+def shown_bake(obj: Object) -> Action | None:
+    """The action that is playing; or if that is no bake, the highlighted walk in its strip."""
+    action = playing(obj)
+    last = settings_of(obj).last_walk
+    return last if not record_of(action) and last in _walks_in_strips(obj) else action
+
+
+def posing_bake(obj: Object) -> Action | None:
+    """The bake that has taken the rig from the pose and the place that the user left it in."""
+    action = walk_beneath(shown_bake(obj))
+    if record_of(action) and record_of(action)["kind"] not in LAYERS:
+        return action
+    return next(iter(_walks_in_strips(obj)), action)
+
+
+def _walks_in_strips(obj: Object) -> list[Action]:
+    return [strip.action for strip in strips_of(obj) if STRIP in strip.action and not strip.mute]
+
+
+def plain_copy(source: Action, name: str) -> Action:
+    """Of its keys and markers, without what Surefoot or the asset browser knows of it."""
+    action = made(cast(Action, source.copy()))
+    action.name = name
+    action.use_fake_user = action.use_frame_range = action.use_cyclic = False
+    action.asset_clear()
+    for key in [key for key, _ in action.items() if key.startswith("surefoot_")]:
+        del action[key]
+    return action
 
 
 def hidden_by_solo(obj: Object) -> str:
@@ -89,7 +130,7 @@ def is_untouched(action: Action, obj: Object) -> bool:
     """Whether an action is a bake that the user has neither edited nor renamed."""
     record = record_of(action)
     same_name = bool(record) and record["name"] == action.name
-    return same_name and record["fingerprint"] == _fingerprint(action, obj, {})
+    return same_name and record["fingerprint"] == _fingerprint(action, obj, {}, "handles" in record)
 
 
 @contextmanager
@@ -102,6 +143,7 @@ def new_bake(
     *,
     moves_object: bool = False,
     slot: str = "",
+    takeover: Takeover = Takeover(),
 ) -> Iterator[KeyWriter]:
     """Let a fresh action be filled, then play it in place of the bake that `pointer` names."""
     obj = armature.object
@@ -119,17 +161,19 @@ def new_bake(
         return not keyed or keyed <= _keyed_settings(action, obj)
 
     replaceable = is_spent(previous)
-    compat.assign(obj, action, slot)
-    data: Any = obj.animation_data
-    data.action_blend_type = "REPLACE"
-    data.action_influence = 1.0
+    if takeover.assign:
+        takeover.assign(action)
+    else:
+        play_alone(obj, action, slot)
     setattr(settings, pointer, action)
     protect({displaced, previous} - {previous if replaceable else None})
-    if replaceable and previous.users == 0:
+    if replaceable and previous.users == takeover.frees_strip:
         beneath = previous.get(SOURCE)
         name = previous.name
         discard([previous])
-        if record_of(beneath).get("kind") in REMADE and beneath.users == 1 and is_spent(beneath):
+        is_remade = record_of(beneath).get("kind") in REMADE and beneath != action.get(SOURCE)
+        if is_remade and beneath.users == 1 and is_spent(beneath):
+            name = beneath.name if STRIP in beneath else name
             discard([beneath])  # it had been baked again, and was kept only for that one
         else:
             protect({beneath})
@@ -143,11 +187,19 @@ def new_bake(
             "format": FORMAT,
             "kind": pointer,
             "name": action.name,
-            "fingerprint": _fingerprint(action, obj, writer.fresh),
+            "fingerprint": _fingerprint(action, obj, writer.fresh, with_handles=True),
+            "handles": True,
             "bones": bones,
             "object": start.object_row.tolist() if moves_object else [],
         }
     )
+
+
+def play_alone(obj: Object, action: Action, slot: str = "") -> None:
+    compat.assign(obj, action, slot)
+    data: Any = obj.animation_data
+    data.action_blend_type = "REPLACE"
+    data.action_influence = 1.0
 
 
 def protect(actions: set[Any]) -> None:
@@ -167,7 +219,7 @@ def _keyed_settings(action: Action, obj: Object) -> set[tuple[str, bytes]]:
     return {(curve.data_path, key_points(curve).tobytes()) for curve in curves}
 
 
-def _fingerprint(action: Action, obj: Object, fresh: Fresh) -> int:
+def _fingerprint(action: Action, obj: Object, fresh: Fresh, with_handles: bool) -> int:
     """Changes with any edit to the keys. Keys on Surefoot's settings are input, not an edit."""
     digest = zlib.crc32(
         repr(
@@ -187,15 +239,26 @@ def _fingerprint(action: Action, obj: Object, fresh: Fresh) -> int:
             count = len(curve.keyframe_points)
             kinds = b"".join([kind * count for kind in usual])
         else:
-            kinds = _kinds(curve).tobytes()
+            found = _kinds(curve)
+            kinds = found.tobytes() + (_set_handles(curve, found) if with_handles else b"")
         state = repr((curve.mute, curve.extrapolation, len(curve.modifiers))).encode()
         for each in (state, kinds, points or key_points(curve).tobytes()):
             digest = zlib.crc32(each, digest)
     return digest
 
 
+def _set_handles(curve: Any, kinds: Array) -> bytes:
+    """Those that are not automatic can be moved without any other sign."""
+    if not np.isin(kinds[-2:], SET_HANDLES).any():
+        return b""
+    handles = np.empty((2, 2 * len(curve.keyframe_points)), dtype=np.float32)
+    for name, values in zip(("handle_left", "handle_right"), handles, strict=True):
+        curve.keyframe_points.foreach_get(name, values)
+    return handles.round(4).tobytes()
+
+
 def _kinds(curve: Any) -> Array:
-    """A handle cannot be moved without changing its type, and types are far quicker to read."""
+    """Moving an automatic handle changes its type, and types are far quicker to read."""
     keys = curve.keyframe_points
     kinds = np.empty((len(KEY_FIELDS), len(keys)), dtype=np.uint8)
     for field, values in zip(KEY_FIELDS, kinds, strict=True):

@@ -8,7 +8,7 @@ from bpy.types import Action, Object
 from ...core.check.verdict import Verdict
 from ...core.errors import SurefootError
 from ..blender.timing import show_frame
-from .bakes import LAYERS, playing, record_of
+from .bakes import LAYERS, record_of, shown_bake
 
 RECORD = "surefoot_check"  # a custom property of the action, holding JSON
 FORMAT = 1
@@ -27,7 +27,7 @@ def store(action: Action, verdict: Verdict, first_frame: int) -> None:
 
 def check_of(obj: Object) -> Check | None:
     """That of the bake that is playing. A bake on top of it is other motion, and has none."""
-    action = playing(obj)
+    action = shown_bake(obj)
     if action is None or record_of(action).get("kind") in LAYERS:
         return None
     try:

@@ -1,13 +1,12 @@
 """Write motion into an action's curves."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Action, FCurve, Object
 
-from ...core.channels import to_channels
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array, inverse, inverse_affine, norm
 from ...core.maths.rotations import orthonormal
@@ -16,11 +15,11 @@ from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.rows import COLUMNS, delta_rotation, object_basis, rotation_property
 from ..blender.safeguard import made
-from ..scene.animation import in_muted_group, is_live
+from ..scene.animation import in_muted_group
 from .copying import copy_curve, make_editable
-from .keys import Fresh, bone_path, key_points
-
-Span = tuple[float, ...]  # a first and a last frame
+from .keys import Fresh, bone_path
+from .reducing import Reduction, shape
+from .splicing import Kept, Span, guarded, splice
 
 
 class KeyWriter:
@@ -34,36 +33,49 @@ class KeyWriter:
         self.fresh: Fresh = {}
 
     def write(
-        self, path: str, values: Array, group: str, keep: tuple[Span, Array] | None = None
+        self,
+        path: str,
+        values: Array,
+        group: str,
+        kept: Kept | None = None,
+        reduction: Reduction | None = None,
     ) -> None:
-        """`values` is (frames, components).
-
-        To `keep` the motion outside them, give the frames that it spans and the unkeyed values.
-        """
+        """`values` is (frames, components)."""
         if not np.isfinite(values).all():
             raise SurefootError(
                 f'The motion of "{group}" is not a number. Check it for zero scale or length.'
             )
-        points = np.empty((values.shape[1], len(values), 2), dtype=np.float32)
-        points[..., 0] = np.arange(self._first, self._first + len(values))
-        points[..., 1] = values.T
+        fitted = reduction and reduction.fitted(values)
+        rows = fitted.frames if fitted else np.arange(len(values))
+        points = np.empty((values.shape[1], len(rows), 2), dtype=np.float32)
+        points[..., 0] = self._first + rows
+        points[..., 1] = (values[rows] if fitted else values).T
+
         for index, keys in enumerate(points):
             curve = self._curves.get((path, index))
+            if reduction and not curve and reduction.is_needless(values, index):
+                continue
+            is_still = (
+                not reduction.moving(values)[index] if reduction else _is_constant(keys[:, 1])
+            )
+            if is_still and len(keys) > 1:
+                keys = keys[[0, -1]]
             if curve:
                 make_editable(curve)
-            keys = keys if keep is None else _guarded(keys, curve, keep[0], keep[1][index])
+            keys = guarded(keys, curve, kept.span, kept.unkeyed[index]) if kept else keys
+
             if curve:
-                _splice(curve, keys)
-                continue
-            if len(keys) > 2 and _is_constant(keys[:, 1]):
-                keys = keys[:1]
-            curve = self._new_curve(path, index, group)
-            curve.auto_smoothing = "NONE"  # it is slow, and does nothing for a key on every frame
-            added = curve.keyframe_points
-            added.add(len(keys))
-            added.foreach_set("co", keys.ravel())
-            added.handles_recalc()
-            self.fresh[path, index] = keys.tobytes()
+                splice(curve, keys)
+            else:
+                keys = (
+                    keys[:1] if is_still and (len(keys) == 2 or _is_constant(keys[:, 1])) else keys
+                )
+                curve = self._new_curve(path, index, group)
+                _fill(curve, keys)
+                self.fresh[path, index] = keys.tobytes()
+            if reduction and fitted and not is_still:
+                shape(curve, self._first + rows, fitted.slopes[:, index], reduction.contacts[rows])
+                self.fresh.pop((path, index), None)
 
     def write_bones(
         self,
@@ -75,25 +87,15 @@ class KeyWriter:
     ) -> None:
         """Key the moving channels, and once each the other channels of the `still` bones."""
         bones = armature.skeleton.bones
-        values = {
-            (index, name): rows[None, index, COLUMNS[name]]
-            for index in still
-            for name in ("location", rotation_property(bones[index].rotation_mode), "scale")
-        }
-        values |= {(index, name): moving for index, name, moving in armature.channels(motion, rows)}
-        for index, name in sorted(values):
-            path = f"{bone_path(bones[index].name)}.{name}"
-            kept = keep and (keep, rows[index, COLUMNS[name]])
-            self.write(path, values[index, name], bones[index].name, kept or None)
+        for (index, name), values in bone_channels(armature, motion, rows, still).items():
+            kept = Kept(keep, rows[index, COLUMNS[name]]) if keep else None
+            self.write(f"{bone_path(bones[index].name)}.{name}", values, bones[index].name, kept)
 
-    def write_object(self, obj: Object, world: Array, home_world: Array, home_row: Array) -> None:
-        """Key the object to `world` (frames, 4, 4). `home_row` puts it at `home_world`."""
-        mode = obj.rotation_mode
-        rotation = rotation_property(obj.rotation_mode)
-        places, turns = object_channels(obj, world, home_world, home_row)
-        group = "Object Transforms"
-        self.write("location", places, group)
-        self.write(rotation, to_channels(turns, mode, home_row[COLUMNS[rotation]]), group)
+    def remove(self, is_spent: Callable[[str], bool]) -> None:
+        """The curves of some data paths."""
+        for key in [key for key in self._curves if is_spent(key[0])]:
+            self._holder.fcurves.remove(self._curves.pop(key))
+        self._groups = {(group.name, group.mute): group for group in self._holder.groups}
 
     def copy(self, source: FCurve) -> None:
         """Add a curve from another action, as it is, unless this one has keyed that already."""
@@ -110,6 +112,21 @@ class KeyWriter:
             self._groups[group, is_muted].mute = is_muted
         curve.group = self._groups[group, is_muted]
         return curve
+
+
+def bone_channels(
+    armature: Armature, motion: Motion, rows: Array, still: Iterable[int], near: Array | None = None
+) -> dict[tuple[int, str], Array]:
+    """(1 or frames, components) by bone and property. Rotations start `near` other rows."""
+    bones = armature.skeleton.bones
+    values = {
+        (index, name): rows[None, index, COLUMNS[name]]
+        for index in still
+        for name in ("location", rotation_property(bones[index].rotation_mode), "scale")
+    }
+    moving = armature.channels(motion, rows if near is None else near)
+    values |= {(index, name): each for index, name, each in moving}
+    return {key: values[key] for key in sorted(values)}
 
 
 def object_channels(
@@ -135,50 +152,15 @@ def new_action(armature: Armature, name: str, motion: Motion, rows: Array) -> Ac
     return action
 
 
+def _fill(curve: Any, keys: Array) -> None:
+    curve.auto_smoothing = "NONE"  # it is slow, and does nothing for a key on every frame
+    added = curve.keyframe_points
+    added.add(len(keys))
+    added.foreach_set("co", keys.ravel())
+    added.handles_recalc()
+
+
 def _is_constant(values: Array) -> bool:
     first = float(values[0])
     noise = 5e-7 * (1 + abs(first))
     return abs(float(values[len(values) // 2]) - first) < noise and bool(np.ptp(values) < noise)
-
-
-def _guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
-    """With keys to each side, out to the curve's next, that hold its motion there as it is."""
-    first = int(points[0, 0])
-    last = int(points[-1, 0])
-    plays = curve and is_live(curve)
-    own = key_points(curve)[:, 0] if plays else np.empty(0)
-    earlier = own[own < first]
-    later = own[own > last]
-    before = range(min(int(earlier.max()) + 1 if len(earlier) else first, first - 1), first)
-    after = range(last + 1, max(int(np.ceil(later.min())) if len(later) else last, last + 2))
-    if plays and any(not modifier.mute for modifier in curve.modifiers):  # they will be muted
-        before = range(min(int(span[0]), first - 1), first)
-        after = range(last + 1, max(int(np.ceil(span[1])), last + 1) + 1)
-    sides = [
-        [(f, curve.evaluate(f) if plays else unkeyed) for f in frames] for frames in (before, after)
-    ]
-    parts: Any = [sides[0] * (span[0] < first), points, sides[1] * (span[1] > last)]
-    return np.vstack([part for part in parts if len(part)]).astype(np.float32)
-
-
-def _splice(curve: Any, points: Array) -> None:
-    """Replace a curve's keys over the frames of `points`."""
-    first = points[0, 0]
-    last = points[-1, 0]
-    old = key_points(curve)[:, 0]
-    for modifier in curve.modifiers:  # what it added is in the new keys already
-        modifier.mute = True
-    if not is_live(curve) or ((old >= first) & (old <= last)).all():
-        curve.keyframe_points.clear()
-    else:
-        for index in np.flatnonzero((old >= first) & (old <= last))[::-1].tolist():
-            curve.keyframe_points.remove(curve.keyframe_points[index], fast=True)
-    kept = key_points(curve)
-    curve.keyframe_points.add(len(points))
-    curve.keyframe_points.foreach_set("co", np.vstack([kept, points]).ravel())
-    if in_muted_group(curve):  # the rest of its group stays as it plays
-        for other in curve.group.channels:
-            other.mute = not is_live(other)
-        curve.group.mute = False
-    curve.mute = False
-    curve.update()

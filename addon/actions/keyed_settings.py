@@ -44,12 +44,17 @@ def animated_settings(obj: Object) -> set[str]:
     return {path.removeprefix(SETTINGS_PREFIX) for path in paths}
 
 
-def keyed(obj: Object, name: str, scale: float = 1.0, seconds: float = 0.0) -> Signal | None:
-    """From the scene's first frame to its last change. One with no end is read for `seconds`."""
+def keyed(
+    obj: Object, name: str, scale: float = 1.0, seconds: float = 0.0, first: int | None = None
+) -> Signal | None:
+    """From the frame `first`, by default the scene's, to its last change.
+
+    One with no end is read for `seconds`.
+    """
     if name not in animated_settings(obj):
         return None
     path = SETTINGS_PREFIX + name
-    first = first_frame()
+    first = first_frame() if first is None else first
     fps = scene_fps()
 
     end = _end_of(obj, path)
@@ -61,7 +66,7 @@ def keyed(obj: Object, name: str, scale: float = 1.0, seconds: float = 0.0) -> S
 
     times = np.arange(len(values)) / fps
     if end is None:
-        return Signal(times, values, seconds, lambda longer: keyed(obj, name, scale, longer))
+        return Signal(times, values, seconds, lambda longer: keyed(obj, name, scale, longer, first))
     return Signal(times, values)
 
 

@@ -25,6 +25,12 @@ def bone_path(name: str) -> str:
     return f'pose.bones["{bpy.utils.escape_identifier(name)}"]'
 
 
+def owner_of(path: str) -> str | None:
+    """The path of the bone whose transform this is, or "" for the object's. None for any other."""
+    owner, _, name = path.rpartition(".")
+    return owner if name in COLUMNS else None
+
+
 def key_points(curve: FCurve) -> Array:
     points = np.empty((len(curve.keyframe_points), 2), dtype=np.float32)
     keys: Any = curve.keyframe_points

@@ -9,13 +9,13 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.errors import SurefootError
-from ...core.maths.arrays import Array
+from ...core.maths.arrays import Array, smoothstep
 from ...core.motion import MOST_FRAMES, Motion
 from ...core.progress import Job
 from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.safeguard import frame_borrowed, made
-from ..blender.timing import first_frame, key_frame, last_frame
+from ..blender.timing import first_frame, key_frame, last_frame, scene_fps
 from ..props.root import settings_of
 from ..scene.animation import strips_of
 from .bakes import (
@@ -111,6 +111,24 @@ class Layer:
         with frame_borrowed(but=[armature.object]):  # which shows the new action
             armature.write_rows(self._start.rows)  # or what only the last bake moved would stay so
         return action
+
+    def easing(self, first: int, last: int, seconds: float) -> Array:
+        """(frames,) the share of a change to key, so that it comes and goes within these frames.
+
+        It is only eased where the scene goes on with other motion.
+        """
+        ends = [*(self._span() or ())]
+        for strip in strips_of(self._armature.object):
+            ends += strip.frame_start, strip.frame_end
+        frames = np.arange(first, last + 1)
+        length = max(min(seconds * scene_fps(), (last - first) // 2 + 1), 1)
+
+        shares = np.ones(len(frames))
+        if first > max(min(ends, default=first), first_frame()):
+            shares *= smoothstep((frames - first + 1) / length)
+        if last < min(max(ends, default=last), last_frame()):
+            shares *= smoothstep((last + 1 - frames) / length)
+        return shares
 
     def _span(self) -> tuple[float, ...] | None:
         """The frames over which the action beneath moves. A modifier may make that all of them."""

@@ -11,7 +11,7 @@ from ...core.anatomy.rig import Rig
 from ...core.maths.arrays import Array, apply, transform
 from ...core.plan.plan import Plan
 from ...core.steps.footholds import print_frames
-from .bakes import playing, record_of, walk_beneath
+from .bakes import record_of, shown_bake, walk_beneath
 
 RECORD = "surefoot_trace"  # a custom property of the action
 FORMAT = 1
@@ -61,13 +61,14 @@ def store_trace(
         "first": first,
         "legs": len(rig.legs),
         "notes": json.dumps(notes),
+        "planted": np.array([foot.planted for foot in plan.feet]).tobytes(),
     }
     action[RECORD] = record | {n: values.astype("<f4").tobytes() for n, values in arrays.items()}
 
 
-def trace_of(obj: Object) -> Trace | None:
-    """Of the action that is playing, if that is a baked walk."""
-    action: Any = playing(obj)
+def trace_of(obj: Object, walk: Action | None = None) -> Trace | None:
+    """By default of the action that is playing, if that is a baked walk."""
+    action: Any = walk or shown_bake(obj)
     try:
         record = action[RECORD]
         situations, arcs, prints = (
@@ -83,8 +84,16 @@ def trace_of(obj: Object) -> Trace | None:
         return None
 
 
+def planted_in(action: Any) -> Array | None:
+    """(legs, frames) of a walk, if it has that on record."""
+    record = action.get(RECORD, {})
+    if "planted" not in record:
+        return None
+    return np.frombuffer(record["planted"], bool).reshape(record["legs"], -1)
+
+
 def other_maker(obj: Object) -> str:
     """The button that made the walk that is playing, if Bake Walk would make another."""
-    if record_of(walk_beneath(playing(obj))).get("kind") == "last_drive":
+    if record_of(walk_beneath(shown_bake(obj))).get("kind") == "last_drive":
         return "Drive"
     return "Bake Crowd" if (trace := trace_of(obj)) and trace.in_crowd else ""

@@ -113,6 +113,16 @@ def assign(obj: Object, action: Action | None, slot: str = "") -> None:
         data.action_slot = chosen
 
 
+def strip_slot(strip: Any) -> str:
+    return strip.action_slot.identifier if SLOTTED_ACTIONS and strip.action_slot else ""
+
+
+def assign_to_strip(strip: Any, obj: Object, action: Action, slot: str = "") -> None:
+    strip.action = action
+    if chosen := named_slot(action, slot) or slot_for(action, obj):
+        strip.action_slot = chosen
+
+
 def put_back(obj: Object, action: Action | None, slot: str) -> None:
     """As `assign`, but no slot means none."""
     assign(obj, action, slot)

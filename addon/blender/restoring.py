@@ -6,39 +6,14 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Object, bpy_prop_collection
+from bpy.types import Object
 
 from ...core.maths.arrays import Array
+from ..props.copying import fill, plain
 from ..props.ground import ground_of
 from ..props.root import settings_of
 from . import compat
 from .rows import read_bone_rows, read_object_row, write_bone_rows, write_object_row
-
-_SIMPLE = {bool, int, float, str, type(None)}
-
-
-def plain(value: Any) -> Any:
-    """A copy of a property's value: a group is a dict, a collection a list, a vector a tuple."""
-    if type(value) in _SIMPLE or isinstance(value, ID):
-        return value
-    if isinstance(value, bpy.types.PropertyGroup):
-        return {name: plain(getattr(value, name)) for name in ("name", *value.__annotations__)}
-    return [*map(plain, value)] if isinstance(value, bpy_prop_collection) else value[:]
-
-
-def fill(group: Any, values: dict[str, Any]) -> None:
-    """The inverse of `plain`. Only what differs is written."""
-    for name, value in values.items():
-        now = getattr(group, name)
-        if isinstance(value, dict):
-            fill(now, value)
-        elif isinstance(value, list):
-            while len(now) > len(value):
-                now.remove(len(now) - 1)
-            for index, item in enumerate(value):
-                fill(now[index] if index < len(now) else now.add(), item)
-        elif plain(now) != value:
-            setattr(group, name, value)
 
 
 class SceneState:
@@ -124,7 +99,8 @@ class RigState(PoseState):
         if self._playback:
             action, slot, *blending = self._playback
             compat.put_back(obj, action, slot)
-            obj.animation_data.action_blend_type, obj.animation_data.action_influence = blending
+            data = obj.animation_data
+            data.action_blend_type, data.action_influence, data.action_extrapolation = blending
         else:
             obj.animation_data_clear()
         return True
@@ -133,4 +109,10 @@ class RigState(PoseState):
         if not (data := self._obj.animation_data):
             return ()
         slot = compat.slot_name(self._obj)
-        return data.action, slot, data.action_blend_type, data.action_influence
+        return (
+            data.action,
+            slot,
+            data.action_blend_type,
+            data.action_influence,
+            data.action_extrapolation,
+        )

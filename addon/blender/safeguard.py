@@ -12,9 +12,10 @@ from typing import Any, TypeVar
 import bpy
 from bpy.types import ID, Object, Scene
 
+from ..props.copying import plain
 from .data_blocks import all_data, is_local
 from .loans import loan
-from .restoring import RigState, SceneState, animated_poses, plain
+from .restoring import RigState, SceneState, animated_poses
 from .timing import is_showing, show_frame
 
 Data = TypeVar("Data", bound=ID)

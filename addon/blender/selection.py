@@ -50,6 +50,8 @@ def _uses(armature: Object, other: Object) -> bool:
     trackers = settings.three_point
     return is_footprint or other in (
         settings.walk.path,
+        settings.walk.look_target,
+        *(arm.target for arm in settings.arms),
         *(waypoint.point for waypoint in settings.waypoints),
         *(marker.point for marker in (*settings.planner.goals, *settings.planner.threats)),
         *(handle for effector in settings.effectors for handle in (effector.target, effector.pole)),

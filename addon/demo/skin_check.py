@@ -23,9 +23,9 @@ SOLE_BAND = 0.06  # leg lengths above a foot's lowest point
 SOLE_POINTS = 48
 
 
-def measure_walk(obj: Object) -> Footing:
-    """For a skinned character on mesh ground, over its present action."""
-    rig, soles, hips = record_soles(obj)
+def measure_walk(obj: Object, over: range | None = None) -> Footing:
+    """For a skinned character on mesh ground, by default over its present action."""
+    rig, soles, hips = record_soles(obj, over)
     body = hips.mean(axis=0)
     ground = _ground_near(obj, body, rig.size)
     clearances = [ground.clearance(s.reshape(-1, 3), rig.size).reshape(s.shape[:2]) for s in soles]
@@ -72,7 +72,7 @@ def _crossings(ground: MeshGround, starts: Array, ends: Array, nudge: float) -> 
     return counts
 
 
-def record_soles(obj: Object) -> tuple[Rig, list[Array], Array]:
+def record_soles(obj: Object, over: range | None = None) -> tuple[Rig, list[Array], Array]:
     """Points (frames, points, 3) of each sole, and the hips (legs, frames, 3)."""
     armature = Armature(obj)
     with standing(armature, read_spec(obj)) as stood:
@@ -85,13 +85,15 @@ def record_soles(obj: Object) -> tuple[Rig, list[Array], Array]:
         points = points[np.argsort(points[:, 2])][:: len(points) // SOLE_POINTS + 1]
         vertices.append([np.abs(skin - point).sum(axis=1).argmin() for point in points])
 
-    data: Any = obj.animation_data
-    first, last = (round(frame) for frame in data.action.frame_range)
+    if over is None:
+        data: Any = obj.animation_data
+        first, last = (round(frame) for frame in data.action.frame_range)
+        over = range(first, last + 1)
     frames = []
     hips = []
     hip_bones = [leg.bones.chain[0] for leg in rig.legs]
     with frame_borrowed(), skin_as_rendered(obj):
-        for frame in range(first, last + 1):
+        for frame in over:
             show_frame(frame)
             skin = skin_positions(obj)
             frames.append([skin[chosen] for chosen in vertices])

@@ -1,6 +1,8 @@
 """Tell whether a walk still matches what it was baked from."""
 
 import zlib
+from collections.abc import Iterable
+from typing import Any
 
 from bpy.types import Object
 
@@ -10,12 +12,18 @@ from ..actions.keyed_settings import animated_settings, setting_curves
 from ..actions.keys import key_points
 from ..actions.worlds import keyed_basis
 from ..blender.timing import first_frame
-from ..props.root import settings_of, values_of
+from ..props.root import comparable, settings_of, values_of
 from ..props.walk import IRREGULARITY
 from ..scene.dependencies import may_move
 from .waypoints import places_of
 
-AFTER_FORMAT_1 = ("moods", "stance_width", "irregularity", "seed")  # they count once they are set
+# These count once they are set.
+AFTER_FORMAT_1 = ("moods", "stance_width", "irregularity", "seed")
+OF_THE_SHOT = (
+    "use_range", "frame_start", "frame_end", "entry", "exit", "entry_phase", "use_exit_phase",
+    "exit_phase", "key_spacing", "key_tolerance", "look_target", "look_weight", "masks",
+)  # fmt: skip
+OF_A_MARK = ("frame", "face_target")
 
 
 def checksum(obj: Object) -> int:
@@ -31,6 +39,14 @@ def checksum(obj: Object) -> int:
         if effector.in_walk:
             is_keyed = f"effectors[{index}].influence" in keyed
             values.append(values_of(effector, ("influence",) if is_keyed else ()))
+    values += _set_values(settings.walk, [x for x in OF_THE_SHOT if f"walk.{x}" not in keyed])
+    for index, arm in enumerate(settings.arms):
+        is_keyed = f"arms[{index}].influence" in keyed
+        values += [
+            (index, x) for x in _set_values(arm, ["mode", "target", "influence"][: 3 - is_keyed])
+        ]
+    for index, waypoint in enumerate(settings.waypoints):
+        values += [(index, each) for each in _set_values(waypoint, OF_A_MARK)]
     return zlib.crc32(repr(values).encode(), route_checksum(obj, with_keyed=False, steady=True))
 
 
@@ -50,14 +66,16 @@ def route_checksum(obj: Object, *, with_keyed: bool, steady: bool = False) -> in
     names = (name for name in animated_settings(obj) if name.startswith("walk.") and not with_keyed)
     keyed = tuple(name.rpartition(".")[2] for name in names)
 
-    values = [values_of(settings.walk, ("footprints", *AFTER_FORMAT_1, *keyed))]
+    values = [
+        values_of(settings.walk, ("footprints", "output", *AFTER_FORMAT_1, *OF_THE_SHOT, *keyed))
+    ]
     later = values_of(settings.walk.moods, keyed)
     later += [
         getattr(settings.walk, name) for name in ("stance_width", "seed") if name not in keyed
     ]
     later += [settings.walk.irregularity - IRREGULARITY]
     values += [later] * any(later)
-    values += [values_of(item, ("colour",)) for items in lists for item in items]
+    values += [values_of(item, ("colour", *OF_A_MARK)) for items in lists for item in items]
     values += [values_of(field, ("name",)) for field in settings.fields]
     values += [
         [leg.hip, leg.injury, leg.injury_frame, leg.severity, leg.hide_lost]
@@ -66,6 +84,17 @@ def route_checksum(obj: Object, *, with_keyed: bool, steady: bool = False) -> in
     ]
     places = _steady_places(obj) if steady else places_of(obj)[1]
     return zlib.crc32(places.tobytes() + repr((values, settings.route.closed)).encode())
+
+
+def _set_values(group: Any, names: Iterable[str]) -> list[object]:
+    """Those that differ from their defaults."""
+    declared = group.bl_rna.properties
+    values = {name: getattr(group, name) for name in names}
+    return [
+        (name, comparable(value))
+        for name, value in values.items()
+        if (value != declared[name].default if hasattr(declared[name], "default") else value)
+    ]
 
 
 def _steady_places(obj: Object) -> Array:

@@ -13,9 +13,9 @@ from ...core.corrections.situations import state_of
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array, norm
 from ..actions.trace import Trace, trace_of
-from ..blender.restoring import fill, plain
 from ..blender.selection import unusable
 from ..blender.timing import show_frame
+from ..props.copying import fill, plain
 from ..props.root import settings_of, unused_name, values_of
 from .records import Reader, bones_of, parse, situation_of
 

@@ -10,8 +10,10 @@ from ...core.course.spline import through
 from ...core.direct.script import MOST_WAYPOINTS, MOVING, Waypoint, check_style
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
-from ..actions.worlds import worlds_as_known, worlds_now
+from ...core.progress import finish
+from ..actions.worlds import sample_worlds, worlds_as_known, worlds_now
 from ..blender.objects import in_scene
+from ..blender.timing import scene_fps
 from ..props.root import move_highlighted, remove_item, settings_of
 from .markers import discard_marker, height_of, new_marker
 
@@ -87,8 +89,8 @@ def weights_of(item: Any) -> dict[str, float]:
     return weights
 
 
-def read_waypoints(obj: Object, size: float) -> tuple[list[Waypoint], list[str]]:
-    """In leg lengths of `size`. Returns warnings too."""
+def read_waypoints(obj: Object, size: float, first: int) -> tuple[list[Waypoint], list[str]]:
+    """In leg lengths of `size`, and timed from the frame `first`. Returns warnings too."""
     items = settings_of(obj).waypoints
     indices, _ = places_of(obj)
     places = worlds_now([items[index].point for index in indices])[:, :3, 3]
@@ -98,17 +100,42 @@ def read_waypoints(obj: Object, size: float) -> tuple[list[Waypoint], list[str]]
             "Every waypoint's object has been deleted. Undo that, or remove the waypoints."
         )
     waypoints = [
-        Waypoint(
-            i + 1, place / size, weights_of(items[i]), items[i].speed / size or None,
-            items[i].arrival or None, items[i].facing, items[i].hold,
-        )
-        for i, place in zip(indices, places, strict=True)
-    ]  # fmt: skip
+        _waypoint(items[index], index + 1, place, size, first)
+        for index, place in zip(indices, places, strict=True)
+    ]
     return waypoints, [
         f"Waypoint {number} has lost its object, so the route leaves it out. "
         "Choose another, or remove it."
         for number in lost
     ]
+
+
+def _waypoint(item: Any, number: int, place: Array, size: float, first: int) -> Waypoint:
+    if item.frame and item.frame < first:
+        raise SurefootError(
+            f"Waypoint {number} is due in frame {item.frame}, before the walk starts in frame "
+            f"{first}. Change its Frame, or set it to 0."
+        )
+    if item.face_target and not in_scene(item.face_target):
+        raise SurefootError(f"The object that waypoint {number} faces was deleted. Choose another.")
+
+    faces = None
+    if item.face_target:
+        frame = item.frame or first
+        faces = (
+            finish(sample_worlds([item.face_target], range(frame, frame + 1)))[0, 0, :3, 3] / size
+        )
+    return Waypoint(
+        number=number,
+        place=place / size,
+        weights=weights_of(item),
+        speed=item.speed / size or None,
+        arrival=(item.frame - first) / scene_fps() if item.frame else item.arrival or None,
+        facing=item.facing,
+        hold=item.hold,
+        frame=item.frame or None,
+        faces=faces,
+    )
 
 
 def follows_waypoints(obj: Object) -> bool:
@@ -118,5 +145,6 @@ def follows_waypoints(obj: Object) -> bool:
 
 def has_deadlines(obj: Object) -> bool:
     """The first of several waypoints is the start, so its arrival does not count."""
-    arrivals = [settings_of(obj).waypoints[i].arrival for i in places_of(obj)[0]]
+    items = settings_of(obj).waypoints
+    arrivals = [items[i].frame or items[i].arrival for i in places_of(obj)[0]]
     return follows_waypoints(obj) and any(arrivals[1:] or arrivals)

@@ -98,7 +98,7 @@ def read_material(obj: Object) -> Job[Material]:
     shown = {LABELS[label] for each in captures for label in np.unique(each.labels)} & {*STYLES}
     if training.practice or not items or (shown and "IDLE" not in shown):
         teacher = _teacher(character, list(zip(items.values(), captures, strict=True)))
-        own = read_walk_settings(obj, character.rig.size, with_keys=False)
+        own = read_walk_settings(obj, character.rig.size, 0, with_keys=False)
         manner = WalkSettings(RATE, step_height=own.step_height, amounts=own.amounts)
         practice = practise(joints, teacher, manner, PRACTICE_MINUTES)
         walks = yield from part(practice, 0.6, 0.8)

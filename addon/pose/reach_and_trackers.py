@@ -16,6 +16,7 @@ from ..blender.safeguard import frame_borrowed
 from ..blender.timing import extend_scene, first_frame, last_frame, scene_fps, show_frame
 from ..props.root import settings_of
 from .effectors import read_weights
+from .stepping_over import walk_to_targets, with_walk
 from .whole_body import WholeBody
 
 FAR_MISS = 0.02  # leg lengths; a larger miss is reported
@@ -38,8 +39,18 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     fps = scene_fps()
     timing = ReachTiming(settings.wait, settings.travel, settings.press)
     first = first_frame()
-    last = max(first + int(longest_duration(timing, holds) * fps) + 2, last_frame())
-    sample = yield from part(layer.sample(objects, first, last), 0, 0.3)
+    duration = int(longest_duration(timing, holds) * fps) + 2
+    last = max(first + duration, last_frame())
+    # A character that walks up to a target may get there in the scene's last frame.
+    sample = yield from part(layer.sample(objects, first, last + duration), 0, 0.15)
+
+    steps = yield from part(
+        walk_to_targets(obj, whole.performer.body.rig, sample, timing), 0.15, 0.2
+    )
+    if steps:
+        last = max(last, first + steps.motion.frames)
+        sample = yield from part(layer.sample(objects, first, last + duration), 0.2, 0.25)
+        sample = yield from part(with_walk(armature, sample, steps.motion), 0.25, 0.3)
     buttons = [
         Button(
             sample.objects[:, i], np.array(each.bound_box)[[0, 6]] * (each.type != "ARMATURE"), hold
@@ -53,9 +64,12 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
     job = reach(performer, given, hand, buttons, timing, settings.look, fps, read_weights(obj))
     reached = yield from part(job, 0.3, 0.85)
     motion = yield from part(whole.motion(sample, reached.state), 0.85, 0.95)
-    action = layer.write(motion, first, sample.rows)
-    extend_scene(first + reached.end)
     warnings = layer.warnings
+    if steps:
+        motion = motion.over_motion(steps.motion)
+        warnings += steps.warnings + [each.message(first) for each in steps.verdict.faults]
+    action = layer.write(motion.cut(slice(max(last - first, reached.end) + 1)), first, sample.rows)
+    extend_scene(first + reached.end)
     finger = reached.finger
     for each, frame in zip(objects, reached.presses, strict=True):
         with frame_borrowed():  # for Blender's own pose, which constraints may have changed

@@ -32,6 +32,7 @@ from .report import astray, is_overruled, report, shown_points
 from .subject import Physique, Subject
 from .surroundings import Surroundings
 
+EASE = 0.4  # seconds in which a bake of some frames comes and goes
 CHECKED_FRAMES = 9  # of a bake on a control rig
 NEARBY = 0.15  # of a chain's length; goals that have moved less are followed, not sought afresh
 
@@ -149,7 +150,9 @@ def auto_key(obj: Object) -> None:
         on_success(partial(key_automatically, obj, channels))
 
 
-def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]:
+def bake_ik(
+    obj: Object, first: int, last: int, ease: float = EASE
+) -> Job[tuple[Action, list[str]]]:
     """Solve a range on top of the present action, into a copy of it. Returns warnings too."""
     armature = Armature(obj)
     with at_frame(first) if settings_of(obj).solver.whole_body else nullcontext():
@@ -165,10 +168,14 @@ def bake_ik(obj: Object, first: int, last: int) -> Job[tuple[Action, list[str]]]
     job = support.passes(problem, None, lambda each, _: solve_range(each, settings))
     solution = yield from part(job, 0.3, 0.9)
 
-    state = Kinematics(problem, solution.q)
+    solved = state = Kinematics(problem, solution.q)
+    shares = layer.easing(first, last, ease)[:, None]
+    if (shares < 1).any():
+        state = Kinematics(problem, solution.q * shares)
+        led = replace(led, toes={toe: bend * shares for toe, bend in led.toes.items()})
     motion = yield from part(subject.motion(sample, led, state), 0.9, 0.95)
     action = layer.write(motion, first, sample.rows)
-    warnings = report(subject, problem, solution, state.points, first)
+    warnings = report(subject, problem, solution, solved.points, first)
     if subject.controls:
         rows = np.unique(np.linspace(0, last - first, CHECKED_FRAMES).astype(int))
         frames = (first + rows).tolist()

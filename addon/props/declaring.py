@@ -10,6 +10,7 @@ _OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
 # By default an override finds a list's items by name, and so loses those that share one.
 _EXTENSIBLE: Any = {"USE_INSERTION", "NO_PROPERTY_NAME"}
 FIXED: set[Any] = set()  # options of a property that cannot be animated
+LAST_FRAME = 1_048_574
 
 BoolProperty = partial(props.BoolProperty, override=_OVERRIDABLE)
 BoolVectorProperty = partial(props.BoolVectorProperty, override=_OVERRIDABLE)
@@ -63,6 +64,20 @@ def seconds(
         name=name, description=description, default=default, min=least, max=most,
         soft_max=most / 20, unit="TIME_ABSOLUTE", options=FIXED,
     )  # fmt: skip
+
+
+def frame(name: str, description: str, default: int) -> Any:
+    return IntProperty(
+        name=name, description=description, default=default, min=-LAST_FRAME, max=LAST_FRAME,
+        options=FIXED,
+    )  # fmt: skip
+
+
+def weight(name: str, description: str) -> Any:
+    """It can be keyed."""
+    return FloatProperty(
+        name=name, description=description, default=1.0, min=0.0, max=1.0, subtype="FACTOR"
+    )
 
 
 def seed(description: str) -> Any:

@@ -14,8 +14,10 @@ from .declaring import (
     FloatVectorProperty,
     PointerProperty,
     StringProperty,
+    frame,
     highlight,
     item_name,
+    object_field,
     seconds,
     share,
     switch,
@@ -109,6 +111,8 @@ class SurefootWaypoint(bpy.types.PropertyGroup):
         subtype="ANGLE",
         options=FIXED,
     )
+    frame: frame("Frame", "Be here in this frame, whatever Arrival says. 0 leaves it open", 0)
+    face_target: object_field("Face", "An object that the body turns to here")
 
 
 class SurefootColours(bpy.types.PropertyGroup):

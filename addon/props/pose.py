@@ -205,6 +205,7 @@ class SurefootReach(bpy.types.PropertyGroup):
     )
     press: seconds("Press", "The time to push in, and again to let go", ReachTiming.press, 0.02)
     look: share("Look", "How much the head turns to each target", 1.0)
+    step: switch("Step", "Walk over to a target that is out of reach", True)
 
 
 class SurefootThreePoint(bpy.types.PropertyGroup):

@@ -6,13 +6,24 @@ from typing import Any, cast
 import bpy
 
 from ...core.errors import SurefootError
-from . import direct, ground, joint_record, joints, planner_and_crowd, pose, training, versioning
+from . import (
+    direct,
+    ground,
+    joint_record,
+    joints,
+    planner_and_crowd,
+    pose,
+    shot,
+    training,
+    versioning,
+)
 from .declaring import (
     FIXED,
     BoolProperty,
     CollectionProperty,
     FloatProperty,
     FloatVectorProperty,
+    IntProperty,
     PointerProperty,
     StringProperty,
     highlight,
@@ -21,12 +32,14 @@ from .declaring import (
 from .direct import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
 from .planner_and_crowd import SurefootCrowd, SurefootPlanner
 from .pose import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
+from .shot import SurefootArm, SurefootListedWalk
 from .training import SurefootTraining
 from .walk import (
     SurefootAmounts,
     SurefootChain,
     SurefootClip,
     SurefootLeg,
+    SurefootMask,
     SurefootMoods,
     SurefootWalk,
 )
@@ -61,6 +74,13 @@ class SurefootSettings(bpy.types.PropertyGroup):
     arm_spread: FloatProperty(options={"HIDDEN"})
     joint_record: StringProperty(options={"HIDDEN"})
     walk: PointerProperty(type=SurefootWalk)
+    arms: CollectionProperty(type=SurefootArm)
+    walks: CollectionProperty(type=SurefootListedWalk)  # empty while there is only one
+    shown_walk: IntProperty(options={"HIDDEN"})
+    active_walk: IntProperty(
+        name="Walk", description="The walk that the panels show, and Bake Walk bakes", min=0,
+        options=FIXED, update=shot.show_highlighted_walk,
+    )  # fmt: skip
     waypoints: CollectionProperty(type=SurefootWaypoint)
     active_waypoint: highlight("Waypoint")
     route: PointerProperty(type=SurefootRoute)
@@ -138,19 +158,19 @@ def unused_name(stem: str, items: Any) -> str:
 
 def values_of(group: Any, without: tuple[str, ...] = ()) -> list[Any]:
     """A group's settings as plain values, for telling whether they have changed."""
-
-    def comparable(value: Any) -> Any:
-        if type(value) in (bool, int, float, str) or value is None:
-            return value
-        if isinstance(value, bpy.types.ID):
-            return value.name
-        if isinstance(value, bpy.types.PropertyGroup):
-            return values_of(value, without)
-        return [*map(comparable, value)] if hasattr(value, "__len__") else value
-
     left_out = ("active_", *without)
     names = [name for name in group.__annotations__ if not name.startswith(left_out)]
-    return [comparable(getattr(group, name)) for name in names]
+    return [comparable(getattr(group, name), without) for name in names]
+
+
+def comparable(value: Any, without: tuple[str, ...] = ()) -> Any:
+    if type(value) in (bool, int, float, str) or value is None:
+        return value
+    if isinstance(value, bpy.types.ID):
+        return value.name
+    if isinstance(value, bpy.types.PropertyGroup):
+        return values_of(value, without)
+    return [comparable(each, without) for each in value] if hasattr(value, "__len__") else value
 
 
 def settings_of(obj: bpy.types.Object) -> SurefootSettings:
@@ -168,9 +188,11 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         SurefootMoods,
         SurefootChain,
         SurefootClip,
+        SurefootMask,
         SurefootWalk,
         *pose.CLASSES,
         *direct.CLASSES,
+        *shot.CLASSES,
         *planner_and_crowd.CLASSES,
         *training.CLASSES,
         *ground.CLASSES,

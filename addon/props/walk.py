@@ -9,14 +9,17 @@ from ..blender import compat
 from .declaring import (
     FIXED,
     BoolProperty,
+    CollectionProperty,
     EnumProperty,
     FloatProperty,
-    IntProperty,
     PointerProperty,
     StringProperty,
+    frame,
+    highlight,
     seed,
     share,
     switch,
+    weight,
 )
 
 IRREGULARITY = 0.25
@@ -70,6 +73,29 @@ TRAVELS = [
     ("ROOT", "Root Bone", "The root bone travels and the object stays where it is", 0),
     ("OBJECT", "Object", "The armature object travels", 1),
 ]
+ENTRIES = [
+    ("STANDING", "Standing", "Stand in the first frame, and set off", 0),
+    ("MOVING", "Moving", "Be in mid-stride in the first frame", 1),
+    ("MATCH", "Match", "Leave from the rig's own animation", 2),
+]
+EXITS = [
+    ("STANDING", "Standing", "Come to a stand by the last frame", 0),
+    ("MOVING", "Moving", "Be in mid-stride in the last frame", 1),
+    ("MATCH", "Match", "Arrive in the rig's own animation", 2),
+]
+OUTPUTS = [
+    ("ACTION", "Action", "Assign the walk as the rig's action", 0),
+    ("STRIP", "NLA Strip", "Keep the walk in a strip, so that layers above it outlive a bake", 1),
+]
+KEY_SPACINGS = [
+    ("EVERY_FRAME", "Every Frame", "Key every channel that moves, in every frame", 0),
+    (
+        "REDUCED",
+        "Reduced",
+        "Key contacts, passing poses and extremes, with Bézier curves between",
+        1,
+    ),
+]
 
 
 def _amount(name: str, description: str, high: float = 3.0) -> Any:
@@ -122,10 +148,7 @@ class SurefootLeg(bpy.types.PropertyGroup):
     injury: EnumProperty(
         name="Injury", description="What is wrong with this leg", items=INJURIES, options=FIXED
     )
-    injury_frame: IntProperty(
-        name="From Frame", description="The frame in which the leg is hurt", default=1,
-        min=-1_048_574, max=1_048_574, options=FIXED,
-    )  # fmt: skip
+    injury_frame: frame("From Frame", "The frame in which the leg is hurt", 1)
     severity: share("Severity", "How badly the leg limps", 0.8)
     hide_lost: switch("Hide Leg", "Shrink the lost leg to nothing, rather than hold it up")
 
@@ -194,6 +217,11 @@ class SurefootClip(bpy.types.PropertyGroup):
         unit="VELOCITY",
         options=FIXED,
     )
+
+
+class SurefootMask(bpy.types.PropertyGroup):
+    bone: StringProperty(name="Bone", description="A bone that the bake leaves to your own keys")
+    children: switch("Children", "Leave out the bones below it too", True)
 
 
 def _can_lead(walk: Any, obj: bpy.types.Object) -> bool:
@@ -303,3 +331,33 @@ class SurefootWalk(bpy.types.PropertyGroup):
         "Irregularity", "How much each step differs from the last. Loops have none", IRREGULARITY
     )
     seed: seed("Another number gives other irregularities")
+    use_range: switch("Frame Range", "Bake just these frames, and cover the route in them")
+    frame_start: frame("Start", "The walk's first frame", 1)
+    frame_end: frame("End", "The walk's last frame", 250)
+    entry: EnumProperty(
+        name="Entry", description="How the walk begins", items=ENTRIES, options=FIXED
+    )
+    exit: EnumProperty(name="Exit", description="How the walk ends", items=EXITS, options=FIXED)
+    entry_phase: share("Phase", "Where in its stride it starts. The first leg lands at 0 and at 1")
+    use_exit_phase: switch("Choose Phase", "Lengthen or shorten the steps to leave in this phase")
+    exit_phase: share("Phase", "Where in its stride it leaves. The first leg lands at 0 and at 1")
+    output: EnumProperty(
+        name="Output", description="Where the keys go", items=OUTPUTS, options=FIXED
+    )
+    key_spacing: EnumProperty(
+        name="Keys", description="Which frames are keyed", items=KEY_SPACINGS, options=FIXED
+    )
+    key_tolerance: share(
+        "Tolerance",
+        "How far reduced keys may move a joint, in leg lengths. Planted feet always hold",
+        0.005, most=0.05, least=0.0005,
+    )  # fmt: skip
+    look_target: PointerProperty(
+        name="Look At",
+        description="An object for the eyes, the head and the chest to turn to",
+        type=bpy.types.Object,
+        poll=_can_lead,
+    )
+    look_weight: weight("Weight", "How much it looks at that object. Can be keyed")
+    masks: CollectionProperty(type=SurefootMask)
+    active_mask: highlight("Mask")

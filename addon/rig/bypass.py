@@ -9,7 +9,7 @@ from typing import Any
 
 from bpy.types import Object
 
-from ..actions.bakes import playing, record_of, walk_beneath
+from ..actions.bakes import posing_bake, record_of
 from ..blender import compat
 from ..blender.armature import Armature, evaluate
 from ..blender.constraints import active_constraints
@@ -19,7 +19,7 @@ Influences = dict[str, float]  # by data path
 
 def switched_back_on(obj: Object) -> Influences:
     """For the constraints that the bake that is playing has turned off."""
-    action = walk_beneath(playing(obj))
+    action = posing_bake(obj)
     curves = compat.curves_of(action, obj) if action and record_of(action) else []
     constraints = (each for bone in _bones(obj) for each in bone.constraints) if curves else ()
     keyed = {curve.data_path for curve in curves if curve.data_path.endswith(".influence")}

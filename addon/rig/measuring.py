@@ -1,6 +1,6 @@
 """Stand a character up, and measure it as its saved settings describe it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from ...core.anatomy.spec import ChainSpec, LegSpec, RigSpec, SoleBox
 from ...core.anatomy.standing import stands_as_well
 from ...core.detection.reading import read_body
 from ...core.maths.arrays import Array
-from ..actions.bakes import Start, playing, record_of, start_of, walk_beneath
+from ..actions.bakes import Start, posing_bake, record_of, start_of
 from ..blender.armature import Armature
 from ..blender.rows import read_object_row, write_object_row
 from ..blender.safeguard import at_frame
@@ -72,16 +72,23 @@ def standing(
     whole_skin: bool = False,
     avoid_pose: bool = False,
     in_this_frame: bool = False,
+    acting: Collection[str] = (),
 ) -> Iterator[Standing]:
     """Hold the character in its standing pose, or the one given, and measure it.
 
-    With `avoid_pose`, a pose that the user has just made is not taken for the standing one.
+    With `avoid_pose`, a pose that the user has just made is not taken for the standing one. Nor is
+    that of the `acting` bones, unless the rig stands worse without it.
     """
     legs = resolve_legs(armature.anatomy, spec)
     with at_start(armature, in_this_frame) as start:
         candidates = _candidate_poses(armature, start) if rows is None else [rows]
         rows = candidates[0]
-        if len(candidates) > 1 and not (avoid_pose and not record_of(playing(armature.object))):
+        if len(candidates) > 1 and acting:
+            is_acting = np.array([bone.name in acting for bone in armature.skeleton.bones])
+            unacted = np.where(is_acting[:, None], candidates[0], candidates[1])
+            calm, acted = (figure_in(armature, each) for each in (unacted, candidates[1]))
+            candidates[1] = unacted if stands_as_well(calm, acted, legs) else candidates[1]
+        if len(candidates) > 1 and not (avoid_pose and not record_of(posing_bake(armature.object))):
             rest, posed = (figure_in(armature, each) for each in candidates)
             rows = candidates[stands_as_well(posed, rest, legs)]
         figure = figure_in(armature, rows)
@@ -117,7 +124,7 @@ def _skin_warnings(obj: Object, rig: Rig) -> tuple[str, ...]:
 def at_start(armature: Armature, in_this_frame: bool = False) -> Iterator[Start]:
     """In the scene's first frame, and where the armature was before any bake took it away."""
     with nullcontext() if in_this_frame else at_frame(first_frame()), armature.borrowed():
-        start = start_of(armature, walk_beneath(playing(armature.object)))
+        start = start_of(armature, posing_bake(armature.object))
         if not np.array_equal(start.object_row, read_object_row(armature.object)):
             write_object_row(armature.object, start.object_row)
         yield start

@@ -21,6 +21,7 @@ from ...core.maths.arrays import inverse, unit
 from ..blender.armature import Armature, evaluate
 from ..props.root import remove_item, settings_of
 from . import sketch
+from .arms import store_arms
 from .evidence import gather, own_idle
 from .forward import store_forward
 from .loose_chains import store_chains
@@ -181,6 +182,7 @@ def _store_measures(obj: Object, rig: Rig, doubts: list[str]) -> None:
 
     settings.arm_spread = arm_spread(rig)
     store_chains(obj, rig)
+    store_arms(obj, rig)
 
     has = {part: bool(getattr(rig.trunk, part)) for part in ("tail", "neck", "spine")}
     has["arms"] = bool(rig.trunk.all_arms)

@@ -22,6 +22,8 @@ from ..direct.correction_fields import fields_record
 from ..ground.scene_ground import SceneGround
 from ..ground.survey import Survey
 from ..props.root import settings_of
+from ..rig.arms import store_arms
+from ..shot.output import Placing, plain_output
 from . import footprints
 from .advice import bake_warnings
 from .carrier import carrier_reader
@@ -34,10 +36,11 @@ from .takes import read_take, take_to_lock
 class Baked:
     action: Action
     warnings: list[str]
+    frames: tuple[int, int] | None = None  # if the action has others too
 
     @property
     def summary(self) -> str:
-        first, last = self.action.frame_range[:]
+        first, last = self.frames or self.action.frame_range[:]
         return f'Baked "{self.action.name}", frames {first:.0f} to {last:.0f}'
 
 
@@ -48,11 +51,12 @@ def bake_walk(obj: Object) -> Job[Baked]:
         return write_route(asked, (yield from part(bake(asked.request), 0.1, 0.95)))
 
 
-def write_route(asked: Asked, baked: Bake, kind: str = "Walk", in_crowd: bool = False) -> Baked:
+def write_route(asked: Asked, baked: Bake, in_crowd: bool = False) -> Baked:
     """Until this, nothing in the file has changed."""
     character = asked.character
     obj = character.object
-    first = first_frame()
+    staging = asked.staging
+    first = staging.first
     last = first + baked.motion.frames - 1
 
     def finish(action: Action, fresh: Fresh) -> None:
@@ -68,10 +72,20 @@ def write_route(asked: Asked, baked: Bake, kind: str = "Walk", in_crowd: bool = 
         assert baked.situations is not None
         store_trace(action, character.rig, baked.plan, baked.situations, first, notes)
 
-    action = character.write(baked, [foot.planted for foot in baked.plan.feet], first, kind, finish)
-    extend_scene(last)
-    strays = footprints.show(obj, character.rig, baked.plan, pinned=kind == "Walk")
-    return Baked(action, asked.warnings + strays + bake_warnings(character, baked, first))
+    if not settings_of(obj).arms:  # it was set up before there was a list of them
+        store_arms(obj, character.rig)
+    placing = _placing(asked, baked)
+    hiding = placing.warnings
+    action = placing.write([foot.planted for foot in baked.plan.feet], finish)
+    if staging.last is None:
+        extend_scene(last)
+    strays = footprints.show(obj, character.rig, baked.plan, first, pinned=staging.kind == "Walk")
+    warnings = asked.warnings + hiding + strays + bake_warnings(character, baked, first)
+    return Baked(action, warnings, (first, last))
+
+
+def _placing(asked: Asked, baked: Bake) -> Placing:
+    return Placing(asked.character, asked.staging, baked, asked.masked, asked.near)
 
 
 def bake_cycle(obj: Object, root_motion: bool, style: str = "") -> Job[Baked]:
@@ -90,7 +104,7 @@ def _bake_cycle(obj: Object, root_motion: bool, style: str) -> Job[Baked]:
 
     # The frame before the loop is included, so that the footfall that starts it is marked.
     planted = [np.r_[foot.planted[-2], foot.planted[:-1], False] for foot in baked.plan.feet]
-    action = asked.character.write(baked, planted, first, "Cycle", finish)
+    action = _placing(asked, baked).write(planted, finish)
     return Baked(action, asked.warnings + bake_warnings(asked.character, baked, first))
 
 
@@ -122,5 +136,7 @@ def _lock_feet(obj: Object) -> Job[Baked]:
             inherit(action, obj, playing.action, is_whole=playing.is_whole)
 
     planted = [foot.planted for foot in baked.plan.feet]
-    action = character.write(baked, planted, first, "Locked", finish)
+    action = character.write(
+        baked, planted, plain_output(character, baked, first, "Locked"), finish
+    )
     return Baked(action, bake_warnings(character, baked, first))

@@ -1,6 +1,6 @@
 """A character that has been read from the scene, ready to be walked and keyed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -20,7 +20,7 @@ from ...core.poser import Poser
 from ...core.progress import Job, part
 from ..actions import checks
 from ..actions.keys import Fresh
-from ..actions.walk_action import mark_footfalls, write_walk
+from ..actions.walk_action import Output, mark_footfalls, write_walk
 from ..blender.armature import Armature
 from ..direct.correction_fields import read_fields
 from ..props.root import settings_of
@@ -43,27 +43,39 @@ class Character:
     influences: Influences = field(default_factory=dict)  # of the constraints that it keys
 
     @staticmethod
-    def read(obj: Object, action: Action | None = None, whole_skin: bool = False) -> "Character":
-        """`action` is the clip or the take that its motion will come from, if there is one."""
+    def read(
+        obj: Object,
+        action: Action | None = None,
+        whole_skin: bool = False,
+        acting: Collection[str] = (),
+    ) -> "Character":
+        """`action` is the clip or the take that its motion will come from, if there is one.
+
+        The keyed pose of the `acting` bones is no standing pose.
+        """
         influences = switched_back_on(obj)
 
         # Where constraints leave no control, more and more of them are turned off.
         for only_external in (True, False):
             try:
-                return Character._read(obj, influences, action, whole_skin)
+                return Character._read(obj, influences, action, whole_skin, acting)
             except NoControl as error:
                 with influenced(obj, influences):
                     off = switched_off(error.armature, error.bones, only_external)
                 influences = influences | off
-        return Character._read(obj, influences, action, whole_skin)
+        return Character._read(obj, influences, action, whole_skin, acting)
 
     @staticmethod
     def _read(
-        obj: Object, influences: Influences, action: Action | None, whole_skin: bool
+        obj: Object,
+        influences: Influences,
+        action: Action | None,
+        whole_skin: bool,
+        acting: Collection[str],
     ) -> "Character":
         with influenced(obj, influences):
             armature = Armature(obj)
-            with clips.standing_for(armature, action, whole_skin) as stood:
+            with clips.standing_for(armature, action, whole_skin, acting) as stood:
                 taught = _taught(armature, stood.rig)
                 rig, controls = with_controls(armature, stood.rig, stood.rows, taught)
         if controls and action:
@@ -133,12 +145,12 @@ class Character:
         self,
         baked: Bake,
         planted: list[Array],
-        first: int,
-        kind: str,
+        output: Output,
         finish: Callable[[Action, Fresh], None],
     ) -> Action:
         """`planted` may start a frame early, for a footfall in the first. `finish` adds more."""
         motion = baked.motion
+        first = output.first
 
         def complete(action: Action, fresh: Fresh) -> None:
             if settings_of(self.object).walk.use_markers:
@@ -147,7 +159,7 @@ class Character:
             checks.store(action, baked.verdict, first)
             finish(action, fresh)
 
-        return write_walk(self.armature, self.stood, motion, self.influences, first, kind, complete)
+        return write_walk(self.armature, self.stood, motion, self.influences, output, complete)
 
 
 def _taught(armature: Armature, rig: Rig) -> dict[int, float]:

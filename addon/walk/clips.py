@@ -1,6 +1,6 @@
 """Sample the user's own actions, and store what is found in them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -30,11 +30,14 @@ MOST_SURVEYED = 1200  # frames from the middle of a long action, in which a cycl
 
 @contextmanager
 def standing_for(
-    armature: Armature, action: Action | None, whole_skin: bool = False
+    armature: Armature,
+    action: Action | None,
+    whole_skin: bool = False,
+    acting: Collection[str] = (),
 ) -> Iterator[Standing]:
     """As `standing`; but a bare skeleton's feet are laid flat as the action has them."""
     spec = read_spec(armature.object)
-    with standing(armature, spec, whole_skin=whole_skin) as stood:
+    with standing(armature, spec, whole_skin=whole_skin, acting=acting) as stood:
         if action is None or stood.rig.figure.skin is not None or armature.constrained:
             yield stood
             return

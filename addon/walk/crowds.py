@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
@@ -16,6 +16,7 @@ from ...core.conflicts import Conflict, ruling_out
 from ...core.crowd.member import Member
 from ...core.crowd.traffic import Outline, Traffic, Trail
 from ...core.direct.director import keeps_to_the_map, line_of
+from ...core.direct.script import Script
 from ...core.errors import SurefootError
 from ...core.ground.corridor import Corridor
 from ...core.maths.arrays import Array, norm, unit
@@ -33,7 +34,7 @@ from ..props.root import crowd_of, settings_of
 from ..props.versioning import too_new
 from .baking import write_route
 from .features_in_use import features_of
-from .requests import Asked, ask_walk
+from .requests import Asked, Surveys, ask_walk
 from .ways import follows_object
 
 MOST_WALKERS = 1000
@@ -89,23 +90,27 @@ def bake_crowd(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
 
 
 def _bake_all(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
-    surveys = cache(lambda collection: Survey(collection, first_frame()))
+    surveys = cache(Survey)
     entrants = yield from part(_read_all(rigs, surveys), 0, 0.15)
     _keep_formation(entrants)
     for entrant in entrants:
         _vary(entrant, crowd)
-        surveys(settings_of(entrant.obj).walk.ground).expect(_corridor(entrant, crowd))
+        survey = surveys(settings_of(entrant.obj).walk.ground, entrant.asked.staging.first)
+        survey.expect(_corridor(entrant, crowd))
     for entrant in entrants:
         with _blaming(entrant.obj):
             entrant.hindrance = yield from part(_hindrance(entrant), 0.15, 0.15)
 
     traffic = Traffic()
+    earliest = min(each.asked.staging.first for each in entrants)
     bakes = []
     warnings: list[str] = []
     for done, entrant in enumerate(_in_order(entrants)):
         start, end = 0.2 + 0.75 * np.array([done, done + 1]) / len(rigs)
         with _blaming(entrant.obj):
-            baked = yield from part(_bake_among(traffic, entrant, crowd, warnings), start, end)
+            baked = yield from part(
+                _bake_among(traffic, earliest, entrant, crowd, warnings), start, end
+            )
         bakes.append((entrant.asked, baked))
 
     own = []
@@ -117,28 +122,37 @@ def _bake_all(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
 
 
 def _bake_among(
-    traffic: Traffic, entrant: _Entrant, crowd: CrowdSettings, warnings: list[str]
+    traffic: Traffic, earliest: int, entrant: _Entrant, crowd: CrowdSettings, warnings: list[str]
 ) -> Job[Bake]:
-    """It joins the `traffic`, and adds to the `warnings`."""
+    """It joins the `traffic`, timed from the frame `earliest`, and adds to the `warnings`."""
     request = entrant.asked.request
     rig = request.rig
     name = entrant.obj.name
-    member = Member(rig, Outline.of(rig), traffic, crowd.gap)
+    fps = request.settings.fps
+    start = (request.first_frame - earliest) / fps
+    member = Member(rig, Outline.of(rig), traffic, crowd.gap, start, _keeps_time(entrant))
     gives_way = crowd.give_way and not entrant.hindrance
     baked = yield from bake(replace(request, give_way=member.give_way if gives_way else None))
 
-    fps = request.settings.fps
     trail = Trail.of(name, member.outline, rig.size, baked.plan.travel_world, fps, baked.loops)
+    trail = trail.from_time(-start)
     if crowd.give_way and (clash := traffic.first_clash(trail)):
         why = f" {entrant.hindrance.message}" if entrant.hindrance else ""
         warnings.append(
             f'"{name}" cannot keep clear of "{clash[0]}" near frame '
-            f"{request.first_frame + round(clash[1] * fps)}. Move them or their paths apart.{why}"
+            f"{earliest + round(clash[1] * fps)}. Move them or their paths apart.{why}"
         )
     if member.short > FAR_SHORT + 3 * member.outline.radius:
         warnings.append(f'"{name}" stops short, since others stand in its way for good.')
     traffic.add(trail)
     return baked
+
+
+def _keeps_time(entrant: _Entrant) -> bool:
+    """Then it can step aside for others, but not wait for them."""
+    request = entrant.asked.request
+    waypoints = request.way.waypoints if isinstance(request.way, Script) else []
+    return not request.shot.is_free or any(each.frame for each in waypoints)
 
 
 @contextmanager
@@ -149,7 +163,7 @@ def _blaming(obj: Object) -> Iterator[None]:
         raise SurefootError(f"{obj.name}: {error}") from error
 
 
-def _read_all(rigs: list[Object], surveys: Callable[[Any], Survey]) -> Job[list[_Entrant]]:
+def _read_all(rigs: list[Object], surveys: Surveys) -> Job[list[_Entrant]]:
     evaluate()
     lines = {}
     for obj in (obj for obj in rigs if settings_of(obj).walk.path and not follows_object(obj)):
@@ -160,16 +174,16 @@ def _read_all(rigs: list[Object], surveys: Callable[[Any], Survey]) -> Job[list[
     for obj in rigs:
         done = len(entrants) / len(rigs)
         with _blaming(obj):
-            job = _read(obj, surveys(settings_of(obj).walk.ground), lines.get(obj))
+            job = _read(obj, surveys, lines.get(obj))
             entrants.append((yield from part(job, done, done)))
         yield done
     return entrants
 
 
-def _read(obj: Object, ground: Survey, line: Array | None) -> Job[_Entrant]:
+def _read(obj: Object, surveys: Surveys, line: Array | None) -> Job[_Entrant]:
     if reason := unusable(obj):
         raise SurefootError(f"{reason}.")
-    asked = yield from ask_walk(obj, ground, line)
+    asked = yield from ask_walk(obj, surveys, line)
     rig = asked.request.rig
     start, heading = rig.placement
     line = np.array([start, start + heading]) if line is None else line

@@ -28,6 +28,7 @@ from ..blender.timing import first_frame, scene_seconds, show_frame
 from ..ground.scene_ground import SceneGround
 from ..ground.survey import Survey
 from ..props.root import settings_of
+from ..shot.staging import Staging
 from .baking import Baked, write_route
 from .character import Character
 from .features_in_use import features_of
@@ -98,7 +99,7 @@ class Drive:
         walk = settings_of(obj).walk
         character = read_character(obj, whole_skin=True)
         rig = character.rig
-        settings, warnings = read_settings(character, features_of(obj, "DRIVE"))
+        settings, warnings = read_settings(character, features_of(obj, "DRIVE"), first_frame())
         # A gait must know the whole route beforehand.
         controller = read_controller(character, walk.controller.replace("GAIT", "REACTIVE"))
 
@@ -117,7 +118,8 @@ class Drive:
             )
         take = SteeredTake(rover, settings.fps, [start])
         way = take.preview(Steering())
-        asked = ask(character, way, GroundSource(scenery), controller, settings, warnings)
+        staging = Staging.read(obj, "Drive")
+        asked = ask(character, staging, way, GroundSource(scenery), controller, settings, warnings)
         asked = replace(
             asked, request=replace(asked.request, climb="ALWAYS" if climbs else "NEVER")
         )
@@ -158,7 +160,7 @@ class Drive:
         obj = self.asked.character.object
         with guarded([obj]), at_frame(first_frame(), but=[obj]):
             whole = finish(bake(replace(self.asked.request, way=self.take.whole())))
-            baked = write_route(self.asked, whole, "Drive")
+            baked = write_route(self.asked, whole)
         baked.action.use_fake_user = True  # it cannot be made again, so the next never replaces it
         return baked
 
@@ -209,6 +211,7 @@ class Drive:
             # These may play the scene, which must not be seen.
             play=request.play and at_once(request.play),
             targets=request.targets and at_once(request.targets),
+            notes=request.notes and at_once(request.notes),
             carrier=request.carrier and at_once(request.carrier),
         )
         yield 0.1

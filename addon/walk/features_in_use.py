@@ -24,6 +24,9 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
     amounts = (name for name in walk.amounts.__annotations__ if name != "ease")
 
     directed = follows_waypoints(obj)
+    closed = directed and settings.route.closed and occasion != "DRIVE"
+    open_ends = {walk.entry, walk.exit} - {"STANDING"}
+    in_shot = occasion == "WALK" and bool(walk.use_range or open_ends)
 
     def is_set(name: str, usual: float = 0) -> bool:
         return f"walk.{name}" in animated or walk.path_resolve(name) != usual
@@ -48,13 +51,22 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
         "LEAP": directed and occasion == "WALK" and _leaps(obj),
         "FOOTPRINTS": has_moved_prints(obj),
         "INJURY_FRAME": any(leg.injury_frame > first_frame() for leg in hurt),
-        "CLOSED": directed and settings.route.closed and occasion != "DRIVE",
+        "CLOSED": closed and not in_shot,
+        "RANGE": walk.use_range,
+        "ENDS": open_ends,
     }
     if occasion == "WALK":
         waypoints = [each for each in settings.waypoints if each.enabled]
         used |= {
             "PATH": walk.path,
             "WAYPOINTS": waypoints,
+            "SHOT": in_shot,
+            "LOOP": closed,
+            "OPEN_EXIT": walk.exit != "STANDING",
+            "ENTRY_PHASE": walk.entry == "MOVING" and walk.entry_phase,
+            "EXIT_PHASE": walk.exit == "MOVING" and walk.use_exit_phase,
+            "SEVERAL_WALKS": len(settings.walks) > 1,
+            "ACTION_OUTPUT": walk.output == "ACTION",
             "FOLLOWING": follows_object(obj),
             "JUMP": directed and any(weights_of(each).get("JUMP") for each in waypoints),
         }

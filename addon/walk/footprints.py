@@ -13,13 +13,16 @@ from ...core.gait.settings import Pin
 from ...core.maths.arrays import inverse_affine, scaling
 from ...core.maths.rotations import orthonormal, yaw_of
 from ...core.plan.plan import Plan
+from ...core.steps.foot_plan import FootPlan
 from ...core.steps.footholds import print_frames
 from ...core.steps.pins import pinned_step
 from ..blender.data_blocks import depended_on, is_local
 from ..blender.safeguard import discard, is_discarded, made, on_success
+from ..blender.timing import scene_fps
 from ..props.root import settings_of
 
 RECORD = "surefoot_footprint"  # a custom property of each empty
+FRAME = "frame"  # another, for the user to change: when the foot lands
 OWNER = "surefoot_rig"  # and one of their collection, holding a name
 
 
@@ -37,8 +40,9 @@ def _has_own_collection(obj: Object) -> bool:
     return owner in (obj, None) or settings_of(owner).walk.footprints != collection
 
 
-def read_pins(obj: Object, rig: Rig) -> tuple[Pin, ...]:
-    pins = (_pin(empty, rig) for empty in prints_of(obj) if _was_moved(empty))
+def read_pins(obj: Object, rig: Rig, first: int) -> tuple[Pin, ...]:
+    """Timed from the frame `first`."""
+    pins = (_pin(empty, rig, first) for empty in prints_of(obj) if _was_moved(empty))
     return tuple(pin for pin in pins if pin)
 
 
@@ -56,7 +60,7 @@ def clear(obj: Object, keep_moved: bool = False) -> None:
         discard([collection])
 
 
-def show(obj: Object, rig: Rig, plan: Plan, *, pinned: bool) -> list[str]:
+def show(obj: Object, rig: Rig, plan: Plan, first: int, *, pinned: bool) -> list[str]:
     """Replace the footprints with those of a new plan, keeping moved ones. Returns warnings.
 
     `pinned` is whether the plan was meant to step on those.
@@ -65,8 +69,15 @@ def show(obj: Object, rig: Rig, plan: Plan, *, pinned: bool) -> list[str]:
     held = set()
     warnings = []
     for moved in prints_of(obj) if pinned else ():
-        pin = _pin(moved, rig)
+        pin = _pin(moved, rig, first)
         step = pinned_step(plan.feet[pin.leg].footholds.wanted, pin) if pin else None
+        if pin and step and pin.landing is not None:
+            landing = first + _landings(plan.feet[pin.leg]).get(step, 0)
+            if abs(landing - moved[FRAME]) > 1:
+                warnings.append(
+                    f'The foot cannot land on "{moved.name}" in frame {moved[FRAME]}, because of '
+                    f"the steps beside it. The nearest is frame {landing}."
+                )
         held.add((pin and pin.leg, step))
         if step is None:
             warnings.append(f'No step falls near the footprint "{moved.name}" now. Delete it.')
@@ -79,6 +90,7 @@ def show(obj: Object, rig: Rig, plan: Plan, *, pinned: bool) -> list[str]:
         name = rig.figure.names[leg.bones.end]
         placements = scaling(rig.size) @ plan.footprint_frames(index)
         shapes = placements @ print_frames(leg, holds)
+        landings = _landings(foot)
         for step in (step for step in range(len(shapes)) if (index, step) not in held):
             empty: Any = made(bpy.data.objects.new(f"{name} {step + 1:03}", None))
             empty.empty_display_type = "CUBE"
@@ -91,6 +103,8 @@ def show(obj: Object, rig: Rig, plan: Plan, *, pinned: bool) -> list[str]:
                 "shown": [*empty.location, *empty.rotation_euler],
                 "placement": (placements[step] @ scaling(1 / rig.size)).ravel().tolist(),
             }
+            if step in landings:
+                empty[FRAME] = empty[RECORD]["frame"] = first + landings[step]
             collection.objects.link(empty)
     return warnings[:1]
 
@@ -99,11 +113,23 @@ def has_moved_prints(obj: Object) -> bool:
     return any(map(_was_moved, prints_of(obj)))
 
 
+def _landings(foot: FootPlan) -> dict[int, int]:
+    """The frame, counted from 0, in which the foot comes down on each foothold."""
+    frames = np.flatnonzero(foot.planted[1:] & ~foot.planted[:-1]) + 1
+    return dict(zip(foot.hold[frames].tolist(), frames.tolist(), strict=True))
+
+
 def _was_moved(empty: Any) -> bool:
-    return [*empty.location, *empty.rotation_euler] != list(empty[RECORD]["shown"])
+    placed = [*empty.location, *empty.rotation_euler]
+    return placed != list(empty[RECORD]["shown"]) or _was_retimed(empty)
 
 
-def _pin(empty: Any, rig: Rig) -> Pin | None:
+def _was_retimed(empty: Any) -> bool:
+    frame = empty.get(FRAME)
+    return isinstance(frame, int | float) and frame != empty[RECORD].get("frame", frame)
+
+
+def _pin(empty: Any, rig: Rig, first: int) -> Pin | None:
     record = empty[RECORD]
     placement = np.reshape(
         record.get("placement", np.eye(4)), (4, 4)
@@ -115,7 +141,10 @@ def _pin(empty: Any, rig: Rig) -> Pin | None:
     wanted = np.array(record["wanted"]) / rig.size
     place = matrix[:2, 3] / rig.size
     heading = float(yaw_of(orthonormal(matrix[:3, :3])))
-    return Pin(hips.index(record["hip"]), record["step"], tuple(wanted), tuple(place), heading)
+    # Half a frame early, so that this is the first frame in which the foot is down.
+    landing = (empty[FRAME] - first - 0.5) / scene_fps() if _was_retimed(empty) else None
+    leg = hips.index(record["hip"])
+    return Pin(leg, record["step"], tuple(wanted), tuple(place), heading, landing)
 
 
 def _collection(obj: Object) -> Any:

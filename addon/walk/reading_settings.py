@@ -9,7 +9,7 @@ from ...core.errors import SurefootError
 from ...core.gait.moods import MOODS
 from ...core.gait.settings import Amounts, Injury, Keyable, WalkSettings
 from ..actions.keyed_settings import animated_settings, keyed
-from ..blender.timing import first_frame, scene_fps
+from ..blender.timing import scene_fps
 from ..props.root import settings_of
 
 LONG_AGO = -1e3  # seconds
@@ -39,8 +39,10 @@ WITHOUT: dict[str, dict[str, object]] = {
 }
 
 
-def read_walk_settings(obj: Object, size: float, with_keys: bool = True) -> WalkSettings:
-    """The user's settings, with lengths in leg lengths of `size`."""
+def read_walk_settings(
+    obj: Object, size: float, first: int, with_keys: bool = True
+) -> WalkSettings:
+    """The user's settings, with lengths in leg lengths of `size`, from the frame `first`."""
     walk = settings_of(obj).walk
     for group in (walk, walk.amounts, walk.moods):
         for name in group.__annotations__:
@@ -51,7 +53,9 @@ def read_walk_settings(obj: Object, size: float, with_keys: bool = True) -> Walk
     animated = animated_settings(obj) if with_keys else set()
 
     def read(name: str, scale: float = 1.0) -> Keyable:
-        signal = keyed(obj, f"walk.{name}", scale) if f"walk.{name}" in animated else None
+        signal = (
+            keyed(obj, f"walk.{name}", scale, first=first) if f"walk.{name}" in animated else None
+        )
         return signal or float(walk.path_resolve(name)) * scale
 
     speed = read("speed", 1 / size)
@@ -68,7 +72,7 @@ def read_walk_settings(obj: Object, size: float, with_keys: bool = True) -> Walk
         gait=walk.gait,
         facing=read("facing"),
         end_turn=walk.end_turn,
-        injuries=_injuries(obj),
+        injuries=_injuries(obj, first),
         amounts=Amounts(**{x: read(f"amounts.{x}") for x in AMOUNTS}, ease=walk.amounts.ease),
         moods={name: weight for name in MOODS if (weight := read(f"moods.{name}"))},
         irregularity=walk.irregularity,
@@ -87,11 +91,11 @@ def hurt_throughout(settings: WalkSettings) -> WalkSettings:
     return replace(settings, injuries=injuries)
 
 
-def _injuries(obj: Object) -> tuple[Injury, ...]:
+def _injuries(obj: Object, first: int) -> tuple[Injury, ...]:
     return tuple(
         Injury(
             leg=index,
-            time=(leg.injury_frame - first_frame()) / scene_fps(),
+            time=(leg.injury_frame - first) / scene_fps(),
             lost=leg.injury == "LOST",
             severity=leg.severity,
             hidden=leg.hide_lost,

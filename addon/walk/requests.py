@@ -3,7 +3,9 @@
 The scene must be on its first frame, and stay there until the request has been baked.
 """
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from typing import Any
 
 from bpy.types import Object
 
@@ -31,13 +33,18 @@ from ..neural.models import read_learned
 from ..pose.effectors import read_weights
 from ..props.root import settings_of
 from ..rig.skin import is_skinned_to, skin_objects
+from ..shot.masks import mask_warnings, masked_bones
+from ..shot.notes import note_reader, note_warnings
+from ..shot.staging import Staging
 from .carrier import carrier_reader, carrier_warnings
 from .character import Character
 from .features_in_use import features_of
 from .footprints import read_pins
 from .reading_settings import hurt_throughout, read_walk_settings, without
-from .targets import target_reader
+from .targets import TargetReader
 from .ways import has_other_styles, not_ground, read_cycle, read_way, route_carrier
+
+Surveys = Callable[[Any, int], Survey]  # by the Ground collection and the first frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +52,35 @@ class Asked:
     character: Character
     request: Request
     warnings: list[str]
+    staging: Staging
+    masked: frozenset[int] = frozenset()
+    near: Array | None = None  # the raw values of the first pose that it matches
 
 
-def ask_walk(obj: Object, shared: Survey | None = None, line: Array | None = None) -> Job[Asked]:
+def ask_walk(obj: Object, shared: Surveys | None = None, line: Array | None = None) -> Job[Asked]:
     """A crowd has its ground `shared`, and the `line` of each path read beforehand."""
     walk = settings_of(obj).walk
     whole_skin = bool(shared) or follows_waypoints(obj) or walk.controller == "REACTIVE"
-    character = read_character(obj, whole_skin=whole_skin or walk.climb == "ALWAYS")
+    staging = Staging.read(obj)
+    acting = staging.own.bone_names if staging.has_match else set()
+    character = read_character(obj, whole_skin=whole_skin or walk.climb == "ALWAYS", acting=acting)
     rig = character.rig
-    settings, warnings = read_settings(character, features_of(obj))
+    features = features_of(obj)
+    settings, warnings = read_settings(character, features, staging.first)
     controller = read_controller(character, walk.controller)
+    shot, near = yield from staging.shot(character, {x.feature for x in conflicts_among(features)})
 
     ground = SceneGround(
-        shared or Survey(walk.ground, first_frame()),
+        (shared or Survey)(walk.ground, staging.first),
         rig.size,
         without=not_ground(obj, rig),
         carrier=route_carrier(obj),
         is_shared=bool(shared),
     )
-    way, faults = yield from read_way(obj, rig, settings, line)
-    asked = ask(character, way, ground, controller, settings, warnings + faults)
-    return replace(asked, request=replace(asked.request, climb=walk.climb))
+    way, faults = yield from read_way(obj, rig, settings, staging.first, shot, line)
+    warnings += faults + staging.warnings(character)
+    asked = ask(character, staging, way, ground, controller, settings, warnings)
+    return replace(asked, request=replace(asked.request, climb=walk.climb, shot=shot), near=near)
 
 
 def ask_cycle(obj: Object, root_motion: bool, style: str) -> Asked:
@@ -78,7 +93,7 @@ def ask_cycle(obj: Object, root_motion: bool, style: str) -> Asked:
         features.add("OTHER_STYLES")
     if "LEAP" in cycle.weights and "LEAP" not in cycle.own_styles:
         features.add("LEAP")
-    settings, warnings = read_settings(character, features)
+    settings, warnings = read_settings(character, features, first_frame())
 
     # At a steady pace, reactive steps fall into the gait's own order.
     kind = "NEURAL" if walk.controller == "NEURAL" and walk.model_path else "GAIT"
@@ -89,12 +104,19 @@ def ask_cycle(obj: Object, root_motion: bool, style: str) -> Asked:
 
     floor = GroundSource(Scenery(LevelFloor(rig.placement[0][2] / rig.size)))
     return ask(
-        character, cycle, floor, read_controller(character, kind), settings, warnings + faults
+        character,
+        Staging.read(obj, "Cycle"),
+        cycle,
+        floor,
+        read_controller(character, kind),
+        settings,
+        warnings + faults,
     )
 
 
 def ask(
     character: Character,
+    staging: Staging,
     way: Way,
     ground: GroundSource,
     controller: Controller,
@@ -106,15 +128,21 @@ def ask(
     fields, faults = read_fields(obj, character.rig)
     in_place = isinstance(way, Cycle) and not way.root_motion
     moves_object = not in_place and _travels_by_object(obj)
+    reader = TargetReader(character, staging.first, moves_object, isinstance(way, Cycle))
+    carrier = None if isinstance(way, Cycle) else carrier_reader(character, staging.first)
     request = replace(
         plain_request(character, way, ground, controller, settings),
+        first_frame=staging.first,
         fields=fields,
-        targets=target_reader(character, moves_object, goes_along=isinstance(way, Cycle)),
+        targets=reader.effectors(),
+        notes=note_reader(reader),
         moves_object=moves_object,
-        carrier=None if isinstance(way, Cycle) else carrier_reader(character, first_frame()),
+        carrier=staging.carrier(character) if staging.leaves_object(moves_object) else carrier,
     )
+    masked = masked_bones(character)
     faults += carrier_warnings(character, moves_object) + character.clip_warnings
-    return Asked(character, request, warnings + faults)
+    faults += note_warnings(character) + mask_warnings(character, masked)
+    return Asked(character, request, warnings + faults, staging, frozenset(masked))
 
 
 def plain_request(
@@ -138,13 +166,15 @@ def plain_request(
     )
 
 
-def read_character(obj: Object, *, whole_skin: bool) -> Character:
+def read_character(obj: Object, *, whole_skin: bool, acting: Collection[str] = ()) -> Character:
     clip = settings_of(obj).walk.source_action
-    character = Character.read(obj, clip, whole_skin)
+    character = Character.read(obj, clip, whole_skin, acting)
     return character.with_clip() if clip else character
 
 
-def read_settings(character: Character, features: set[str]) -> tuple[WalkSettings, list[str]]:
+def read_settings(
+    character: Character, features: set[str], first: int
+) -> tuple[WalkSettings, list[str]]:
     """Without whatever cannot combine with the other `features`, and with a warning for each."""
     obj = character.object
     rig = character.rig
@@ -152,8 +182,8 @@ def read_settings(character: Character, features: set[str]) -> tuple[WalkSetting
     left_out = {each.feature for each in conflicts}
 
     loops = bool(features & {"CYCLE", "CLOSED"})
-    settings = read_walk_settings(obj, rig.size, with_keys=not loops)
-    settings = replace(settings, pins=read_pins(obj, rig))
+    settings = read_walk_settings(obj, rig.size, first, with_keys=not loops)
+    settings = replace(settings, pins=read_pins(obj, rig, first))
     if "CYCLE" in features:  # it takes a keyed setting's value in the first frame
         left_out -= {"KEYED_SPEED", "KEYED_FACING"}
     if loops:

@@ -10,14 +10,17 @@ from ...core.course.guide import after_object
 from ...core.course.route import NOWHERE, ON_THE_SPOT
 from ...core.direct.script import Script, check_style
 from ...core.errors import SurefootError
-from ...core.gait.settings import WalkSettings
+from ...core.gait.settings import Signal, WalkSettings
+from ...core.gait.speeds import Speeds
 from ...core.maths.arrays import Array, apply, inverse_affine
 from ...core.motion import MOST_FRAMES
 from ...core.progress import Job
 from ...core.request import Cycle, Guided, Path
+from ...core.shot.connecting import ahead_of
+from ...core.shot.shot import Shot
 from ..actions.worlds import sample_worlds
 from ..blender.objects import in_scene
-from ..blender.timing import first_frame, last_frame
+from ..blender.timing import last_frame
 from ..direct.path import CURVE_TYPES, read_path
 from ..direct.styles import read_styles
 from ..direct.waypoints import (
@@ -30,6 +33,7 @@ from ..direct.waypoints import (
 from ..props.root import settings_of
 
 STRAIGHT_AHEAD = 10.0  # leg lengths walked when there is no path
+STARTING = 1.2  # seconds that it loses by starting from a stand, or by stopping
 DECK = 2.5  # leg lengths across
 
 
@@ -39,24 +43,40 @@ def follows_object(obj: Object) -> bool:
 
 
 def read_way(
-    obj: Object, rig: Rig, settings: WalkSettings, line: Array | None = None
+    obj: Object, rig: Rig, settings: WalkSettings, first: int, shot: Shot, line: Array | None = None
 ) -> Job[tuple[Path | Script | Guided, list[str]]]:
     """`line` is the path, if that has been read already. Returns warnings too."""
     walk = settings_of(obj).walk
     if follows_object(obj):
-        return (yield from _after(obj, rig, settings))
+        return (yield from _after(obj, rig, settings, first, shot))
     if walk.path:
         return Path((read_path(walk.path) if line is None else line) / rig.size), []
     if follows_waypoints(obj):
-        waypoints, warnings = read_waypoints(obj, rig.size)
+        waypoints, warnings = read_waypoints(obj, rig.size, first)
         styles, faults = read_styles(
             obj, rig, {name for each in waypoints for name in each.weights}
         )
         return Script(waypoints, settings_of(obj).route.closed, styles), warnings + faults
 
+    return Path(_straight(rig, settings, shot)), []
+
+
+def _straight(rig: Rig, settings: WalkSettings, shot: Shot) -> Array:
+    """The line of a walk with no route: on from where it is, for as long as it has."""
     place, forward = rig.placement
-    length = NOWHERE if walk.end_turn else STRAIGHT_AHEAD
-    return Path(place / rig.size + np.outer((0, length), forward)), []
+    place = place / rig.size
+    if match := shot.entry.match:
+        place = match.place
+        forward = ahead_of(match)
+    if match := shot.exit.match:
+        return np.array([place, match.place + NOWHERE * forward])
+
+    length = STRAIGHT_AHEAD
+    if shot.frames and not isinstance(settings.speed, Signal):
+        speeds = Speeds.of(rig, settings, None)
+        lost = STARTING * (2 - shot.entry.moving - shot.exit.moving)
+        length = max(speeds.walk * ((shot.frames - 1) / settings.fps - lost), NOWHERE)
+    return np.asarray(place + np.outer((0, NOWHERE if settings.end_turn else length), forward))
 
 
 def read_cycle(obj: Object, rig: Rig, root_motion: bool, style: str) -> tuple[Cycle, list[str]]:
@@ -103,11 +123,13 @@ def _first_moving_style(obj: Object) -> dict[str, float]:
     return {name: weight / total for name, weight in weights.items()}
 
 
-def _after(obj: Object, rig: Rig, settings: WalkSettings) -> Job[tuple[Guided, list[str]]]:
-    """Over the scene's frame range."""
+def _after(
+    obj: Object, rig: Rig, settings: WalkSettings, start: int, shot: Shot
+) -> Job[tuple[Guided, list[str]]]:
+    """Over the shot's frames, or else to the scene's end."""
     walk = settings_of(obj).walk
     leader = walk.path
-    frames = range(first_frame(), max(last_frame(), first_frame() + 1) + 1)
+    frames = range(start, start + (shot.frames or max(last_frame() + 1 - start, 2)))
     if not in_scene(leader):
         raise SurefootError(f'The object "{leader.name}" was deleted. Choose another to follow.')
     if _carries(obj, leader):
@@ -121,7 +143,13 @@ def _after(obj: Object, rig: Rig, settings: WalkSettings) -> Job[tuple[Guided, l
     (worlds,) = yield from sample_worlds([leader], frames)
     turns = (worlds @ inverse_affine(worlds[0]))[:, :3, :3]
     ahead = apply(turns, rig.placement[1]) if walk.copy_turn else None
-    guide = after_object(worlds[:, :3, 3] / rig.size, ahead, settings)
+    guide = after_object(
+        worlds[:, :3, 3] / rig.size,
+        ahead,
+        settings,
+        runs_in=shot.entry.moving,
+        runs_out=shot.exit.moving,
+    )
     first = round(-guide.start * settings.fps)
 
     warnings = []

@@ -24,6 +24,8 @@ WORDS = {
     "front": "front fore head neck eye jaw nose mouth snout muzzle beak tongue teeth tooth fang "
     "kopf cabeza tete 頭 目",
     "head": "head skull kopf cabeza tete testa 頭",
+    "eye": "eye eyeball auge oeil ojo occhio 目",
+    "round eye": "lid eyelid brow eyebrow lash eyelash socket corner patch master",
     "loose": "ear antenna antennae feeler whisker tentacle hair ponytail pigtail braid tail ohr "
     "oreille oreja 耳 髪 尻尾",
     "back": "back hind rear tail schwanz queue cola 尻尾",

@@ -65,17 +65,26 @@ def swing_arm(rig: Rig, arm: Arm, chest: Array, beat: Beat) -> dict[int, Array]:
     return turns | {arm.elbow: compose(swung, bent, relaxed)}
 
 
+def hanging_direction(rig: Rig, arm: Arm) -> Array:
+    spread = _spread(rig, arm)
+    return np.array([-UPPER_ARM_BACK, arm.side * np.sin(spread), -np.cos(spread)])
+
+
+def _spread(rig: Rig, arm: Arm) -> float:
+    """Arms hang just wide enough for the hands to pass the hips, and whatever skin is wider."""
+    shoulder, _, wrist = arm.points
+    gap = np.abs(rig.hips[:, 1]).max() * HAND_TRACK - abs(shoulder[1])
+    spread = np.arcsin(np.clip(gap / norm(wrist - shoulder), 0, 1))
+    return float(max(np.clip(spread, LEAST_SPREAD, MOST_SPREAD), rig.arm_spread))
+
+
 def _hang_arm(rig: Rig, arm: Arm) -> _HangingArm:
     shoulder, elbow, wrist = arm.points
     side = arm.side
     upper = unit(elbow - shoulder)
     fore = unit(wrist - elbow)
-
-    # Arms hang just wide enough for the hands to pass the hips, and whatever skin is wider.
-    gap = np.abs(rig.hips[:, 1]).max() * HAND_TRACK - abs(shoulder[1])
-    spread = np.arcsin(np.clip(gap / norm(wrist - shoulder), 0, 1))
-    spread = max(np.clip(spread, LEAST_SPREAD, MOST_SPREAD), rig.arm_spread)
-    hanging = np.array([-UPPER_ARM_BACK, side * np.sin(spread), -np.cos(spread)])
+    spread = _spread(rig, arm)
+    hanging = hanging_direction(rig, arm)
 
     # An arm that is already down, or holds something, is left as the animator posed it.
     raised = np.arctan2(side * upper[1], -upper[2])

@@ -59,7 +59,7 @@ def cause_of(
     if asked.from_clip:
         return "The clip asks too much of these legs. Press Analyse Clip, and check what it finds."
     if asked.acted:
-        return "A posture, a correction or the take asks more of it than it can do."
+        return "A posture, a correction, a match or the take asks more of it than it can do."
     if asked.hurried:
         return "The steps do not suit this speed. Try another Gait, or set Speed and Stride to 0."
     return (

@@ -70,7 +70,19 @@ def plan_locking(
     locked = [_lock(take, i, mask, floor, ground, fps) for i, mask in enumerate(planted)]
     feet = [foot for foot, _ in locked]
     rises = np.mean([rise for _, rise in locked], axis=0)
-    rise = blur(rises, 0.5 * fps)
+    return plan_of_take(rig, take, feet, blur(rises, 0.5 * fps), placed, carried)
+
+
+def plan_of_take(
+    rig: Rig,
+    take: Take,
+    feet: list[FootPlan],
+    rise: Array,
+    placed: PlacedGround,
+    carried: list[int],
+) -> Plan:
+    """The take's body, raised by `rise` (frames,), and lowered where these feet need that."""
+    fps = 1 / placed.times[1]
     rise = rise - sink_to_reach(rig, take.hips + np.outer(rise, UP), feet, fps)
     lift = affine(np.eye(3), np.outer(rise, UP))
     roots = [bone for bone, parent in enumerate(rig.figure.skeleton.parents) if parent < 0]

@@ -80,6 +80,7 @@ class Stepping:
 class Stepper:
     keeps_up = False  # with any speed, rather than refuse one that its steps are too short for
     can_leap = True
+    keeps_cadence = True  # that of the timeline, more or less
     # Drive plans the moment ahead again and again. What was done by this time of the bake stays.
     keeps_until: float | None = None
 

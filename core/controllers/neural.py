@@ -8,6 +8,7 @@ from ..body.carriage import Carriage
 from ..course.course import Course
 from ..course.timeline import Timeline
 from ..course.timing import Timing
+from ..course.travel import Travel
 from ..gait.gaits import gait
 from ..gait.pace import Pace
 from ..gait.settings import WalkSettings
@@ -77,6 +78,7 @@ class NetworkMover(Mover):
 class NetworkStepper(Stepper):
     keeps_up = True
     can_leap = False
+    keeps_cadence = False
 
     def __init__(self, learned: Learned) -> None:
         self._learned = learned
@@ -114,7 +116,7 @@ class NetworkStepper(Stepper):
             times = np.arange(0, travel.arrival, 1 / settings.fps)
             return Performance.of(learned, rollout, moments[0], times)
 
-        end = travel.arrival + RUN_OUT
+        end = max(travel.arrival + RUN_OUT, settings.least_seconds)
         moments = np.arange(-WARM_UP, np.ceil(end * RATE) + 2) / RATE
         rollout = (yield from learned.roll_out(course, moments, styles))[WARM_UP:]
         roots = learned.wanted_roots(course, moments[WARM_UP:])
@@ -122,6 +124,9 @@ class NetworkStepper(Stepper):
             rollout = lapped(rollout, roots, lap[0] * RATE, np.ptp(lap) * RATE)
         elif settings.cadence:
             rollout = cycled(rollout, roots, RATE / settings.cadence)
+
+        elif travel.exact:
+            rollout = _on_its_marks(rollout, roots, travel)
 
         times = np.arange(np.ceil(end * settings.fps) + 1) / settings.fps
         return Performance.of(learned, rollout, 0.0, times)
@@ -139,3 +144,12 @@ class NetworkStepper(Stepper):
         self._planned = yield from self._learned.roll_out(course, moments, frozenset(), begun)
         self._since = first
         return moments, self._planned
+
+
+def _on_its_marks(rollout: Rollout, roots: Array, travel: Travel) -> Rollout:
+    """A network strays from the `roots` that it follows, so it is drawn back where that matters."""
+    times = np.arange(len(rollout)) / RATE
+    strays = rollout.paths[:, 0] - roots[:, :2] @ (1, 1j)
+    paths = rollout.paths.copy()
+    paths[:, 0] -= travel.at_marks(times, strays.real) + 1j * travel.at_marks(times, strays.imag)
+    return replace(rollout, paths=paths)

@@ -46,7 +46,13 @@ class Guide:
 
 
 def after_object(
-    points: Array, ahead: Array | None, settings: WalkSettings, lead_in: float = LEAD_IN
+    points: Array,
+    ahead: Array | None,
+    settings: WalkSettings,
+    lead_in: float = LEAD_IN,
+    *,
+    runs_in: bool = False,
+    runs_out: bool = False,
 ) -> Guide:
     """Keep with something that is at `points` (frames, 3)."""
     if not np.isfinite(points).all():
@@ -54,8 +60,14 @@ def after_object(
     frames = np.arange(len(points)) / settings.fps
     lead_in = round(lead_in * settings.fps) / settings.fps
     times = np.arange(-lead_in, frames[-1] + RUN_OUT, 1 / RATE)
+    guided = resample(times, frames, points)
+    if runs_in:  # it was going as it goes at first
+        guided += np.outer(np.minimum(times, 0), (points[1] - points[0]) * settings.fps)
+    if runs_out:
+        onward = np.clip(times - frames[-1], 0, RUN_OUT / 2)
+        guided += np.outer(onward, (points[-1] - points[-2]) * settings.fps)
     return Guide(
-        resample(times, frames, points),
+        guided,
         None if ahead is None else blur_vectors(resample(times, frames, ahead), SOFTENING * RATE),
         blur(Signal.of(settings.facing)(times), FACING_EASE * RATE),
         lead_in + frames[-1],

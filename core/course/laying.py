@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..anatomy.rig import Rig
+from ..ground.apron import WithApron
 from ..ground.scenery import Scenery
 from ..ground.source import GroundSource, Strip
 from ..ground.surfaces import LevelFloor, Solid
-from ..maths.arrays import Array, norm, transform
+from ..maths.arrays import UP, Array, norm, transform
+from ..maths.rotations import about
 from ..maths.series import distances_along, resample
 from ..progress import Job
 from .course import Course
@@ -47,7 +49,7 @@ class Site:
         """`line` (n, 3) is the route, and `margin` how far beyond the feet the ground is needed."""
         self._rig = rig
         self._source = source
-        self._width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
+        self.width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
         self._line = line
         self._margin = margin
         self._seconds = -np.inf
@@ -103,7 +105,7 @@ class Site:
         beyond = np.arange(STRIP_SPACING, MARGIN, STRIP_SPACING)[:, None, None]
         points = np.vstack([points, (ends + beyond * outward).reshape(-1, 2)])
 
-        radius = self._width + (FARTHEST if self.climbs else self._margin)
+        radius = self.width + (FARTHEST if self.climbs else self._margin)
         if self.route_motion is not None:
             points = _swept(points, self.route_motion, radius)
         return Strip(points, radius, self.climbs)
@@ -169,9 +171,21 @@ class CourseBuilder:
                 profile = profile.bridging(leaps)
                 timeline = timing.of(route, profile, plan, leaps)
 
+        scenery = self._scenery
         if self.site.is_ordinary:
             check_no_gaps(profile, route, timing.rig.size)
-        return Course(route, profile, timeline, self._scenery, bends=self.bends)
+            scenery = replace(scenery, still=self._with_aprons(route, profile))
+        return Course(route, profile, timeline, scenery, bends=self.bends)
+
+    def _with_aprons(self, route: Route, profile: Profile) -> Solid:
+        ground = self.site.scenery.still
+        settings = self.timing.settings
+        for end, row, way in ((settings.entry, 0, -1), (settings.exit, -1, 1)):
+            if end.overrun:
+                place = np.append(route.points[row], profile.heights[row])
+                outward = way * about(UP, route.headings[row])[:2, 0]
+                ground = WithApron(ground, place, outward, self.site.width + MARGIN)
+        return ground
 
     def _profile(self, route: Route, plan: Travel | Schedule | None, lands: bool) -> Profile:
         if self.site.is_ordinary:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import SurefootError
 from ..maths.arrays import Array, dot, unit, vectors_of
-from ..maths.series import blur, blur_vectors, distances_along, resample
+from ..maths.series import Plateau, blur, blur_vectors, distances_along, plateaus, resample
 
 SPACING = 0.05  # leg lengths between stations
 LONGEST = 50_000  # leg lengths
@@ -74,6 +74,18 @@ class Route:
     def straight(start: Array, direction: Array, length: float) -> "Route":
         return Route.along(np.array([start, start + length * direction]))
 
+    def through(self, stations: Array, places: Array) -> "Route":
+        """Just through these places (n, 2), which its rounded corners may have cut."""
+        gaps = places - self.position(stations)
+        moves = [
+            plateaus(
+                self.stations,
+                (Plateau(x, x, gap, HEADING_RADIUS) for x, gap in zip(stations, each, strict=True)),
+            )
+            for each in gaps.T
+        ]
+        return replace(self, points=self.points + np.transpose(moves))
+
     def part(self, start: float, end: float, start_height: float) -> "Route":
         """The stretch between two stations."""
         length = max(end - start, NOWHERE)
@@ -89,7 +101,8 @@ class Route:
         if self.drawn is not None:
             ahead = unit(np.gradient(self.drawn, axis=0))
             points = resample(stations, self.stations, self.drawn)
-            return points, resample(stations, self.stations, ahead)
+            ahead = resample(stations, self.stations, ahead)
+            return points + (stations - np.clip(stations, 0, self.length))[:, None] * ahead, ahead
 
         headings = self.heading(stations)
         points = np.column_stack([self.position(stations), 0 * stations + self.start_height])

@@ -10,6 +10,7 @@ from ..motion import MOST_FRAMES
 
 SLOWEST = 0.12  # the least share of its speed to which a deadline may slow a stretch
 ALL_BUT_THERE = 0.6  # of the time taken to slow down, by when a stop counts as reached
+ON_TIME = 0.15  # seconds by which a deadline may be missed here, since easing can make that up
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Mark:
     starts_lap: bool = False
     styles: tuple[tuple[str, float], ...] = ()  # weights, for a controller that has learned them
     own_speed: bool = False  # it keeps its speed, whatever the schedule's throttle says
+    faces: float | None = None  # the heading that it turns to as it comes here
     leaper: int = 0  # the number of the waypoint that asks for a leap from here, if one does
 
 
@@ -37,6 +39,7 @@ class Timetable:
     haste: Array  # the factor on the speed of the stretch before each
     lateness: Array  # seconds by which each deadline is missed; negative if early
     throttled: Array  # whether the stretch before each obeys the throttle
+    dues: Array  # the time of each deadline that is within its powers; NaN for the others
 
     @property
     def lap(self) -> Array | None:
@@ -59,13 +62,15 @@ class Timetable:
 
 @dataclass(frozen=True)
 class Schedule:
-    """The first and last marks are the ends of the route, where the body is at rest."""
+    """The first and last marks are the ends of the route."""
 
     marks: tuple[Mark, ...]
     fastest: float
     lap_start: float = 0.0  # negative if the lap began before this route did
     loop: tuple[int, int] | None = None  # two marks between which the walk must repeat exactly
     throttle: Signal | None = None  # a factor on the marks' speeds. It ends above 0
+    runs_in: bool = False  # or else it is at rest at the first mark
+    runs_out: bool = False
 
     def along(self, name: str, stations: Array) -> Array:
         """The marks' speed or facing at any stations."""
@@ -81,6 +86,7 @@ class Schedule:
         throttled = self._throttled()
         haste = np.ones(len(marks))
         lateness = np.zeros(len(marks))
+        dues = np.full(len(marks), np.nan)
 
         def reached() -> Array:
             return self._reached(spans / haste, waits, throttled, wait, fps)
@@ -89,7 +95,7 @@ class Schedule:
         since = 0
         for index, mark in enumerate(marks):
             if mark.starts_lap:
-                origin = reached()[index] * bool(index)
+                origin = reached()[index] if index else origin
                 since = index
             if mark.due is None:
                 continue
@@ -100,8 +106,12 @@ class Schedule:
             most = self.fastest / max(each.speed for each in marks[since : index + 1])
             haste[stretch] = np.clip(moving / allowed, SLOWEST, max(most, 1))
             lateness[index] = reached()[index] - due
+            if abs(lateness[index]) < ON_TIME and not self.loop:
+                dues[index] = origin + mark.due
             since = index
 
+        if self.runs_in:
+            haste[0] = haste[1]
         times = reached()
         if self.loop:  # a whole number of frames, starting on one
             first, last = times[list(self.loop)]
@@ -113,7 +123,7 @@ class Schedule:
         left = times + waits
         arrivals = np.where(stops, times + slowing, times)
         departures = np.minimum(arrivals + pauses, left)
-        return Timetable(self, times, left, arrivals, departures, haste, lateness, throttled)
+        return Timetable(self, times, left, arrivals, departures, haste, lateness, throttled, dues)
 
     def _stops(self, pauses: Array, ease: float) -> tuple[Array, Array, Array]:
         """Which marks are stops, and the seconds that each adds to slow down and to set off.
@@ -122,7 +132,8 @@ class Schedule:
         """
         stations = np.array([mark.station for mark in self.marks])
         stops = pauses > 0
-        stops[[0, -1]] = True
+        stops[0] |= not self.runs_in
+        stops[-1] |= not self.runs_out
 
         rested = np.maximum.accumulate(np.where(stops, stations, -np.inf))
         onward = np.minimum.accumulate(np.where(stops, stations, np.inf)[::-1])[::-1]

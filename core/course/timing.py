@@ -14,7 +14,8 @@ from ..gait.manner import Manner
 from ..gait.pace import Pace, ordinary_walk
 from ..gait.settings import RATE, Signal, WalkSettings
 from ..gait.striding import Footfalls, Rhythm, Striding
-from ..maths.arrays import Array, lerp, smoothstep
+from ..maths.arrays import UP, Array, lerp, smoothstep
+from ..maths.rotations import about
 from ..maths.series import blur, smooth_cover
 from .effort import facing_effort, ground_effort, strafing_swivel
 from .leaping import around_leaps, near_leaps, timed_leaps
@@ -30,6 +31,7 @@ STAIR_CARE = 0.35  # steps on stairs take this much longer
 STANDING_DUTY = 0.6  # the least share planted, while barely moving
 EFFORT_SMOOTHING = 0.3  # seconds
 UNEVEN_CADENCE = 0.06  # at full irregularity
+STAGGERED = 0.1  # leg lengths by which one foot stands behind another
 
 # Turning on the spot
 PIVOTING_CADENCE = 1.3  # cycles, in the time of a calm one
@@ -134,11 +136,13 @@ class Timing:
         cadence = np.maximum(cadence, self._pivoting(turning, speeds))
         if self.rhythm is None:  # a clip's timing is its animator's
             cadence *= 1 + UNEVEN_CADENCE * manner.chance("cadence", times)
+        if (quickening := self.settings.quickening) != 1:
+            cadence *= lerp(1, quickening, smoothstep(times - self.settings.entry.overrun))
         cadence, duties = self._playable(cadence, falls.duties)
 
         cycles, cadence = _counted(travel, cadence)
         lifts = falls.landings[:, 0] + duties[:, 0]
-        cycles = self._started(travel, cycles, lifts[self._leading_leg(turning)], cadence[0])
+        cycles = self._started(travel, cycles, lifts[self._leading_leg(route, turning)], cadence[0])
         cycles, phases = around_leaps(rig, travel, cycles, falls.landings, duties)
 
         felt = self._pace.felt_froude(np.minimum(brisk, wanted))
@@ -163,9 +167,17 @@ class Timing:
         needed = rates * pace.pivoting_sweeps * STANDING_DUTY
         return smooth_cover(np.maximum(quick, needed), PIVOTING_COVER * RATE)
 
-    def _leading_leg(self, turning: Array) -> int:
-        """A foreleg, on the side to which it first turns or steps."""
+    def _leading_leg(self, route: Route, turning: Array) -> int:
+        """A foot that starts well behind its place; or a foreleg, on the side to which it turns."""
         rig = self.rig
+        ahead = about(UP, route.headings[0])[:2, 0]
+        lags = {
+            each.leg: rig.legs[each.leg].contact[0] - (each.place[:2] - route.points[0]) @ ahead
+            for each in self.settings.entry.feet
+        }
+        if lags and np.ptp([*lags.values()]) > STAGGERED:
+            return max(lags, key=lags.__getitem__)
+
         aside = -np.sin(Signal.of(self.settings.facing).values[0])
         side = -1 if turning[: round(RATE)].mean() + aside < -0.3 else 1
         return int(np.argmax([x.contact[0] * (not rig.biped) + side * x.side for x in rig.legs]))
@@ -189,6 +201,8 @@ class Timing:
     def _started(self, travel: Travel, cycles: Array, lift: float, cadence: float) -> Array:
         """So that the leading leg lifts first. `lift` is where in the cycle that does."""
         cycles = cycles + lift - FIRST_LIFT * cadence + self.settings.phase
+        if self.settings.entry.feet:  # it must be that leg, however long it waits first
+            cycles -= self.settings.wait * cadence
         if self.rhythm is None:
             return np.asarray(cycles)
 

@@ -30,13 +30,14 @@ class Freedom:
     lane: float  # the width of one, in leg lengths
     radius: float
     height: float
+    keeps_time: bool = False  # so that it can only step aside
 
 
 def find_way(free: Freedom, others: list[Trail]) -> tuple[Array, Array] | None:
     """By tick, the half ticks that it has got through and its lane. None if its way is clear."""
     last = len(free.discs) - 1
     middle = free.discs.shape[1] // 2
-    count = max([last // 2 + 2, *(len(other.discs) for other in others)])
+    count = max([last // 2 + 2, *(other.ticks for other in others)])
     ticks = np.arange(count + LONGEST_WAIT // 2)
     crowd = _Crowd(free, others, ticks)
     unhindered = np.clip(2 * ticks, 0, last)
@@ -50,6 +51,7 @@ def find_way(free: Freedom, others: list[Trail]) -> tuple[Array, Array] | None:
     costs[0] += CLASH_COST * crowd.overlaps(free.discs[0], np.array(0))
     costs[0, ~free.open[0]] = np.inf
     moves = [(pace, swerve) for pace in PACES for swerve in (0, -1, 1) if pace == 2 or not swerve]
+    moves = [move for move in moves if move[0] == 2 or not free.keeps_time]
     choices = []
     ending = (np.inf, 0, 0, 0)
     taken_until = crowd.taken_until()
@@ -75,10 +77,14 @@ def find_way(free: Freedom, others: list[Trail]) -> tuple[Array, Array] | None:
             1 + (last - halves[:, None]) / 20
         )
         stopping += 5 * CLASH_COST * (taken_until[halves] > tick) + SWERVE_COST * np.abs(lanes)
+        if free.keeps_time and halves[0] < last:
+            continue
         delay, lane = np.unravel_index(stopping.argmin(), stopping.shape)
         ending = min(ending, (stopping[delay, lane], len(choices), int(delay), int(lane)))
 
     _, steps, delay, lane = ending
+    if not steps:
+        return None
     way = []
     for step in range(steps, 0, -1):
         way.append((min(2 * step - delay, last), lane - middle))

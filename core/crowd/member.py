@@ -31,6 +31,8 @@ class Member:
     outline: Outline
     traffic: Traffic
     gap: float  # leg lengths that it keeps from others
+    start: float = 0.0  # seconds into the crowd's time, at which its walk begins
+    keeps_time: bool = False
     short: float = 0.0  # and by which it had to stop before the end of its route
 
     def give_way(self, course: Course) -> tuple[Route, Travel]:
@@ -43,11 +45,16 @@ class Member:
         count = int(np.clip(5 * (self.outline.radius + self.gap) / lane, FEWEST_LANES, MOST_LANES))
 
         free = self._freedom(course, clock, lane, count)
-        others = self.traffic.near(free.discs, free.radius)
+        since = self.start + course.scenery.start
+        others = [each.from_time(since) for each in self.traffic.near(free.discs, free.radius)]
         way = None
         if others:
             open_lanes = self._open(course, course.station(clock), lane, count)
-            way = find_way(replace(free, open=open_lanes), others)
+            for time in alone.exact if self.keeps_time else ():
+                open_lanes[np.abs(clock - time) < SMOOTHING + TICK] = (
+                    np.arange(-count, count + 1) == 0
+                )
+            way = find_way(replace(free, open=open_lanes, keeps_time=self.keeps_time), others)
         if way is None:
             return route, alone
 
@@ -55,12 +62,12 @@ class Member:
         times = np.arange(0, len(halves) * TICK + LAST_STEPS + 1, 1 / RATE)
         ticks = np.arange(len(halves)) * TICK
         own = blur(np.interp(times, ticks, clock[halves]), SMOOTHING * RATE, keep_trend=True)
-        travel = _retimed(alone, own, times)
+        travel = alone if self.keeps_time else _retimed(alone, own, times)
         self.short = float(abs(alone.stations[-1] - travel.stations[-1]))
         if not lanes.any():
             return route, travel
 
-        aside = blur(np.interp(times, ticks, lane * lanes), SMOOTHING * RATE)
+        aside = blur(np.interp(travel.times, ticks, lane * lanes), SMOOTHING * RATE)
         aside = np.interp(route.stations, np.maximum.accumulate(travel.stations), aside)
         return _moved_aside(route, aside, lane * count), travel
 

@@ -1,6 +1,6 @@
 """Where everyone who has been planned will be. Lengths here are in world units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class Trail:
     radius: float
     height: float
     loops: bool = False
+    start: float = 0.0  # seconds; until then it waits at its first place
 
     @staticmethod
     def of(
@@ -59,9 +60,16 @@ class Trail:
 
     def at(self, ticks: Array) -> Array:
         last = len(self.discs) - 1
-        return np.asarray(
-            self.discs[ticks % max(last, 1) if self.loops else np.minimum(ticks, last)]
-        )
+        ticks = ticks - round(self.start / TICK)
+        return np.asarray(self.discs[ticks % max(last, 1) if self.loops else ticks.clip(0, last)])
+
+    @property
+    def ticks(self) -> int:
+        """Until it has ended."""
+        return len(self.discs) + max(round(self.start / TICK), 0)
+
+    def from_time(self, start: float) -> "Trail":
+        return replace(self, start=self.start - start)
 
 
 class Traffic:
@@ -84,7 +92,7 @@ class Traffic:
         """Whom a walker passes through first, and after how many seconds."""
         clashes = []
         for other in self.near(trail.discs, trail.radius):
-            ticks = np.arange(max(len(trail.discs), len(other.discs)))
+            ticks = np.arange(max(trail.ticks, other.ticks))
             gaps = trail.at(ticks)[:, :, None] - other.at(ticks)[:, None]
             level = np.abs(gaps[..., 2]) < (trail.height + other.height) / 2
             deep = level & (norm(gaps[..., :2]) < 0.9 * (trail.radius + other.radius))

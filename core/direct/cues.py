@@ -7,17 +7,17 @@ import numpy as np
 
 from ..anatomy.rig import Rig
 from ..course.route import NOWHERE, ON_THE_SPOT, Route
-from ..course.schedule import Mark
+from ..course.schedule import ON_TIME, Mark
 from ..course.spline import through
 from ..gait.speeds import Speeds
-from ..maths.arrays import Array, smoothstep
+from ..maths.arrays import Array, lerp, smoothstep
 from ..maths.series import distances_along
 from .jump import LONGEST, USUAL_LENGTH
 from .script import Script, Waypoint, carried_through
 
 LEAST_HOLD = 1.0  # seconds, for a posture that was given none
 LEAP_SECONDS = 0.8  # for which a leap keeps its speed, whatever the next waypoint has
-LATE = 0.15  # seconds by which an arrival time may be missed without a warning
+JUMP_AS_LENGTH = 3.0  # leg lengths that take as long to walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,7 @@ class Cue:
     due: float | None = None
     starts_lap: bool = False
     leaps: bool = False
+    faces: float | None = None  # a heading
 
     def passing(self, station: float) -> "Cue":
         """Only its way of moving, at another station."""
@@ -55,6 +56,7 @@ class Cue:
             starts_lap=self.starts_lap,
             styles=styles,
             own_speed=bool(self.waypoint.speed),
+            faces=self.faces,
             leaper=self.waypoint.number * self.leaps,
         )
 
@@ -98,21 +100,43 @@ def cues_at(
 
         held = script.held(waypoint)
         due = waypoint.arrival if i else None
-        coming = replace(coming, held=held, hold=waypoint.hold, due=due)
+        hold = waypoint.hold
+        if not i and waypoint.frame is not None:  # it is there already, so it waits until then
+            hold += waypoint.arrival or 0.0
+        coming = replace(coming, held=held, hold=hold, due=due, faces=waypoint.heading)
         yield replace(coming, starts_lap=not i, leaps=leaps), going
 
 
-def missed_arrivals(cues: list[Cue], lateness: Array) -> dict[int, str]:
+def missed_arrivals(cues: list[Cue], lateness: Array, fps: float) -> dict[int, str]:
     """Warnings, by the waypoint's number."""
     warnings = {}
     for cue, late in zip(cues, lateness, strict=True):
-        if cue.due is not None and abs(late) > LATE:
-            bound, fix = ("earliest", "later") if late > 0 else ("latest", "sooner, or add a hold")
-            warnings[cue.waypoint.number] = (
-                f"Waypoint {cue.waypoint.number} cannot be reached at {cue.due:.1f} s; the {bound} "
-                f"is {cue.due + late:.1f} s. Make its arrival {fix}."
-            )
+        if cue.due is None or abs(late) < ON_TIME:
+            continue
+        waypoint = cue.waypoint
+        bound, fix = ("earliest", "later") if late > 0 else ("latest", "sooner, or add a hold")
+        asked, nearest = f"{cue.due:.1f} s", f"{cue.due + late:.1f} s"
+        if waypoint.frame is not None:
+            asked = f"frame {waypoint.frame}"
+            nearest = f"frame {waypoint.frame + round(late * fps)}"
+        warnings[waypoint.number] = (
+            f"Waypoint {waypoint.number} cannot be reached at {asked}; the {bound} is {nearest}. "
+            f"Make its arrival {fix}."
+        )
     return warnings
+
+
+def shared_out(due: float | None, stretches: list[Stretch]) -> dict[Stretch, float]:
+    """When each stretch after the last deadline must end, for the whole route to end when `due`."""
+    dues: dict[Stretch, float] = {}
+    deadlines = [(i, x) for i, each in enumerate(stretches) for x in each.cues if x.due is not None]
+    first, cue = deadlines[-1] if deadlines else (0, stretches[0].cues[0])
+    lengths = np.cumsum([each.route.length + JUMP_AS_LENGTH for each in stretches[first:]])
+    lengths -= cue.station + JUMP_AS_LENGTH
+    for stretch, length in zip(stretches[first:], lengths, strict=True):
+        if due is not None and length > ON_THE_SPOT:
+            dues[stretch] = float(lerp(cue.due or 0.0, due, length / lengths[-1]))
+    return dues
 
 
 def line_through(script: Script, rig: Rig, climbs: bool) -> tuple[Array, Array]:
@@ -145,10 +169,13 @@ def stretches_of(
         line = np.vstack([line[:-1]] * laps + [line[:1]])
         stations = np.r_[(stations + lap * np.c_[:laps]).ravel(), laps * lap]
         first = waypoints[0]
-        home = replace(first, weights=script.moving(first), hold=0.0, arrival=None)
+        home = replace(first, weights=script.moving(first), hold=0.0, arrival=None, frame=None)
         waypoints = [*waypoints * laps, home]
 
     route = Route.climbing(line) if climbs else Route.along(line)
+    timed = [i for i, each in enumerate(waypoints) if each.frame is not None and not climbs]
+    if timed:
+        route = route.through(stations[timed], np.array([waypoints[i].place[:2] for i in timed]))
     along = distances_along(line[:, :axes])
     cues: list[Cue] = []
     stretches = []

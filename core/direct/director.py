@@ -10,17 +10,18 @@ from ..course.course import Course
 from ..course.laying import CourseBuilder, Site
 from ..course.profile import PathOffGround
 from ..course.route import Route, check_path
-from ..course.schedule import Schedule
+from ..course.schedule import SLOWEST, Mark, Schedule
 from ..course.seating import along_walls
 from ..errors import SurefootError
 from ..gait.manner import Manner
-from ..gait.settings import Signal, WalkSettings
+from ..gait.settings import End, Signal, WalkSettings
 from ..maths.arrays import Array
 from ..plan.plan import Plan
 from ..plan.splicing import spliced
 from ..progress import Job, part
 from ..request import Guided, Path, Request
-from .cues import Stretch, is_circuit, line_through, missed_arrivals, stretches_of
+from ..shot.connecting import connected_guide, connected_line
+from .cues import Stretch, is_circuit, line_through, missed_arrivals, shared_out, stretches_of
 from .jump import LONGEST, Jump
 from .script import Script
 from .styling import Stylist
@@ -41,29 +42,47 @@ class Directed:
     start: float = 0.0  # the time of its first frame
     kept: slice | None = None  # if the other frames are only there to lead in and out
     acted: bool = False  # styles or a take may crouch and jump as they please
+    finish: float = 0.0  # the time at which it passes the end of its route, or is at rest there
+    lateness: float = 0.0  # seconds by which that misses the time that it was due
 
 
 def along_path(request: Request, path: Path) -> Job[Directed]:
     check_path(path.line)
     plain = isinstance(request.controller.mover, GeneratedMover) and not request.settings.pins
     margin = NARROW if plain and not request.controller.stepper.keeps_up else WIDE
-    site = Site(request.rig, request.ground, path.line, margin)
+    shift = path.shift
+    line = path.line if shift.any() else connected_line(path.line, request.shot)
+    site = Site(request.rig, request.ground, line, margin if request.shot.is_free else WIDE)
     yield from part(site.survey(request.climb), 0, 0.2)
 
-    shift = path.shift
     if shift.any():
         shift = along_walls(site.scenery, path.line, shift) if site.climbs else shift
         climb = "ALWAYS" if site.climbs else "NEVER"
         return (yield from along_path(replace(request, climb=climb), Path(path.line + shift)))
 
-    route = Route.climbing(path.line) if site.climbs else Route.along(path.line)
-    course = yield from part(_builder(request, site, request.settings).along(route), 0.2, 0.4)
-    plan = yield from part(request.controller.plan(course, request.settings), 0.4, 1)
-    return Directed(plan, acted=bool(course.timeline.travel.leaps))
+    route = Route.climbing(line) if site.climbs else Route.along(line)
+    start = -request.settings.entry.overrun
+    settings = request.settings.from_time(start)
+    schedule = None
+    if settings.due is not None:
+        speeds = request.controller.mover.speeds(settings)
+        marks = Mark(0.0, speeds.walk), Mark(route.length, speeds.walk, due=settings.due)
+        schedule = _with_ends(Schedule(marks, speeds.fastest, lap_start=-start), settings)
+        mean_speed = np.clip(route.length / settings.due, SLOWEST * speeds.walk, speeds.fastest)
+        settings = replace(settings, speed=float(mean_speed))
+
+    builder = replace(_builder(request, site, settings), start=start)
+    course = yield from part(builder.along(route, schedule), 0.2, 0.4)
+    plan = yield from part(request.controller.plan(course, settings), 0.4, 1)
+    return _ending(Directed(plan, acted=bool(course.timeline.travel.leaps), start=start), course)
 
 
 def after_guide(request: Request, guided: Guided) -> Job[Directed]:
     guide = guided.guide
+    if request.shot.matches:
+        seconds = ((guided.last or 0) - guided.first) / request.settings.fps
+        points = connected_guide(guide.points, guide.start + guide.times, request.shot, seconds)
+        guide = replace(guide, points=points)
     site = Site(request.rig, request.ground, guide.points, WIDE)
     yield from part(site.survey(request.climb, guide.start + guide.times), 0, 0.2)
 
@@ -125,6 +144,19 @@ def _builder(request: Request, site: Site, settings: WalkSettings) -> CourseBuil
     return CourseBuilder(site, timing, controller.mover.bends, give_way=request.give_way)
 
 
+def _with_ends(schedule: Schedule, settings: WalkSettings) -> Schedule:
+    runs_in = bool(settings.entry.overrun)
+    return replace(schedule, runs_in=runs_in, runs_out=bool(settings.exit.overrun))
+
+
+def _ending(directed: Directed, course: Course) -> Directed:
+    """`course` is its last."""
+    travel = course.timeline.travel
+    finish = course.scenery.start + (travel.arrival if travel.finish is None else travel.finish)
+    lateness = float(travel.timetable.lateness[-1]) if travel.timetable else 0.0
+    return replace(directed, finish=finish, lateness=lateness)
+
+
 @dataclass(frozen=True, eq=False)
 class _Walked:
     course: Course
@@ -141,6 +173,8 @@ class _Director:
         self._stylist = Stylist(request.rig, script, request.solver, mover.styles(request.settings))
         self._plans: list[Plan] = []
         self._loops = False
+        self._start = -request.settings.entry.overrun
+        self._dues: dict[Stretch, float] = {}  # for the ends of those that have one
         self.laps: list[int] = []  # the frame in which each starts
 
     def direct(self, laps: int, loops: bool = False) -> Job[Directed]:
@@ -148,6 +182,7 @@ class _Director:
         request = self._request
         stretches = stretches_of(self._script, request.rig, self._speeds, self._site.climbs, laps)
         self._loops = loops and len(stretches) == 1  # or else it stands at each jump anyway
+        self._dues = shared_out(request.settings.due, stretches)
         warnings: dict[int, str] = {}
         walked = None
         for done, stretch in enumerate(stretches):
@@ -156,7 +191,7 @@ class _Director:
 
             table = walked.course.timeline.travel.timetable
             assert table is not None
-            warnings |= missed_arrivals(stretch.cues, table.lateness)
+            warnings |= missed_arrivals(stretch.cues, table.lateness, walked.plan.fps)
             for cue, time in zip(stretch.cues, table.reached, strict=True):
                 if cue.starts_lap:
                     self.laps.append(self._frames + round(time * walked.plan.fps) * bool(self.laps))
@@ -168,7 +203,8 @@ class _Director:
 
         whole = spliced(self._plans)
         said = [*warnings.values(), *self._stylist.warnings.values(), *self._speed_warnings(whole)]
-        return Directed(whole, said, acted=True)
+        assert walked
+        return _ending(Directed(whole, said, start=self._start, acted=True), walked.course)
 
     @property
     def _frames(self) -> int:
@@ -196,17 +232,22 @@ class _Director:
 
     def _depends_on_time(self, stretch: Stretch) -> bool:
         settings = self._request.settings
-        due = any(cue.due for cue in stretch.cues)
+        due = any(cue.due for cue in stretch.cues) or settings.exit.time is not None
         return bool(settings.signals or due or settings.injuries or not self._site.is_ordinary)
 
     def _walk(self, stretch: Stretch, before: _Walked | None) -> Job[_Walked]:
         request = self._request
-        start = self._frames / request.settings.fps
-        schedule = self._schedule(stretch, start)
+        start = self._start + self._frames / request.settings.fps
         settings = request.settings.from_time(start)
+        if before:
+            settings = replace(settings, entry=End())
+        if stretch.ends_in_jump:
+            settings = replace(settings, exit=End())
+        schedule = _with_ends(self._schedule(stretch, start), settings)
 
         # As on a path, a speed that the user has set is held on slopes.
-        given = settings.speed or any(cue.waypoint.speed or cue.due for cue in stretch.cues)
+        given = settings.speed or any(cue.waypoint.speed for cue in stretch.cues)
+        given = given or any(mark.due for mark in schedule.marks)
         speed = float(np.median([mark.speed for mark in schedule.marks])) if given else None
         end_turn = 0.0 if stretch.ends_in_jump else settings.end_turn
         settings = replace(settings, speed=speed, end_turn=end_turn)
@@ -237,8 +278,9 @@ class _Director:
         starts = [index for index, cue in enumerate(stretch.cues) if cue.starts_lap]
         lap_start = (self.laps[-1] if self.laps else 0) / self._request.settings.fps
         throttle = self._throttle
+        *marks, last = (cue.mark(self._stylist.transitions(cue)) for cue in stretch.cues)
         return Schedule(
-            marks=tuple(cue.mark(self._stylist.transitions(cue)) for cue in stretch.cues),
+            marks=(*marks, replace(last, due=self._dues.get(stretch))),
             fastest=self._speeds.fastest,
             lap_start=lap_start - start,
             loop=(starts[1], starts[2]) if self._loops else None,

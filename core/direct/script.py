@@ -27,6 +27,16 @@ class Waypoint:
     arrival: float | None = None  # seconds from the start
     facing: float = 0.0
     hold: float = 0.0
+    frame: int | None = None  # if that is how its arrival was given
+    faces: Array | None = None  # a place
+
+    @property
+    def heading(self) -> float | None:
+        """Toward what it faces."""
+        if self.faces is None:
+            return None
+        x, y, _ = self.faces - self.place
+        return float(np.arctan2(y, x))
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,6 +62,28 @@ class Pin:
     wanted: tuple[float, ...]  # (x, y) where the step would have fallen
     place: tuple[float, ...]
     heading: float
+    landing: float | None = None  # seconds from the start of the walk, if that was changed too
+
+
+@dataclass(frozen=True)
+class Footing:
+    """Where a foot of the rig's own animation stands, in the world."""
+
+    leg: int
+    place: tuple[float, ...]
+    heading: float
+
+
+@dataclass(frozen=True)
+class End:
+    """How a course is entered, or left. By default the walker stands there."""
+
+    overrun: float = 0.0  # seconds that it walks before its start, or after its end
+    time: float | None = None  # of the walk's first frame, or its last, if that is fixed
+    # For a match with the rig's own animation
+    speed: float | None = None
+    heading: float | None = None
+    feet: tuple[Footing, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +118,15 @@ class WalkSettings:
     irregularity: float = 0.0  # from 0 to 1
     seed: int = 0
     start: float = 0.0  # seconds into the whole walk, at which this part of it begins
+    entry: End = End()
+    exit: End = End()
+    due: float | None = None  # seconds into the whole walk, at which the route is to be covered
+    quickening: float = 1.0  # a factor on the cadence, by which it leaves on a chosen foot
+
+    @property
+    def least_seconds(self) -> float:
+        """For which this part must be planned."""
+        return 0.0 if self.exit.time is None else self.exit.time - self.start
 
     @property
     def signals(self) -> list[Signal]:

@@ -4,8 +4,11 @@ from dataclasses import dataclass, field, replace
 
 from ..anatomy.rig import Rig
 from ..gait.settings import Signal
+from ..motion import Motion
 from ..plan.change import Change, changed
 from ..plan.plan import Plan
+from ..poser import Poser
+from ..skeleton import Skeleton
 from ..steps.foot_plan import FootPlan
 
 
@@ -21,6 +24,15 @@ class Layer:
 
     def feet(self, rig: Rig, plan: Plan) -> list[FootPlan]:
         return plan.feet
+
+    def warnings(self, rig: Rig, plan: Plan) -> list[str]:
+        return []
+
+    def channels(
+        self, rig: Rig, skeleton: Skeleton, plan: Plan, poser: Poser, motion: Motion
+    ) -> Motion:
+        """A last word on the solved walk, for bones that are keyed directly on any rig."""
+        return motion
 
     def apply(self, rig: Rig, plan: Plan) -> Plan:
         weights = Signal.of(self.weight)(plan.times)[:, None]

@@ -1,11 +1,13 @@
 """Interpolate and smooth values along time, or along a line."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from .arrays import Array, lerp, norm, vectors_of
+from .arrays import Array, lerp, norm, smoothstep, vectors_of
 
 
 def resample(at: Array, knots: Array, values: Array) -> Array:
@@ -38,8 +40,14 @@ def hermite(at: Array, knots: Array, values: Array, slopes: Array) -> Array:
     span = np.clip(np.searchsorted(knots, at, side="right") - 1, 0, len(knots) - 2)
     width = np.diff(knots)[span, None]
     u = (at - knots[span])[:, None] / width
-    eased = lerp(values[span], values[span + 1], u * u * (3 - 2 * u))
-    return np.asarray(eased + width * u * (1 - u) * ((1 - u) * slopes[span] - u * slopes[span + 1]))
+    level = lerp(values[span], values[span + 1], u * u * (3 - 2 * u))
+    return np.asarray(level + width * u * (1 - u) * ((1 - u) * slopes[span] - u * slopes[span + 1]))
+
+
+def falling(shares: Array) -> Array:
+    """From 1 at a share of 0, to 0 at 1, with the least jerk."""
+    u = np.clip(shares, 0, 1)
+    return np.asarray(1 - u**3 * (10 - 15 * u + 6 * u * u))
 
 
 def held(values: Array, count: int) -> Array:
@@ -75,6 +83,14 @@ def blur_vectors(values: Array, radius: float, *, keep_trend: bool = False) -> A
     return blurred.reshape(values.shape)
 
 
+def eased(values: Array, radius: float, *, loops: bool) -> Array:
+    """`blur`, for frames whose last may be the first again."""
+    if not loops:
+        return blur(values, radius)
+    lap = len(values) - 1
+    return blur(np.tile(values[:-1], 3), radius)[lap : 2 * lap + 1]
+
+
 def smooth_cover(values: Array, radius: float) -> Array:
     """A smooth series that is nowhere below `values`."""
     reach = max(math.ceil(radius) - 1, 0)
@@ -89,3 +105,31 @@ def smooth_cover(values: Array, radius: float) -> Array:
 def runs(mask: Array) -> Array:
     """(runs, 2) the start of each stretch of True, and the index after its end."""
     return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+
+
+@dataclass(frozen=True, order=True)
+class Plateau:
+    """A value that is held between two times, and takes `ramp` seconds to come and to go."""
+
+    start: float
+    end: float
+    value: float
+    ramp: float
+
+
+def plateaus(times: Array, levels: Iterable[Plateau]) -> Array:
+    """0 away from them all. Two that are near go straight from one value to the other."""
+    knots = [(-1e9, 0.0)]
+    ramp = 0.0
+    for each in sorted(levels):
+        left = knots[-1][0] + ramp
+        if left < each.start - each.ramp:
+            knots += [(left, 0.0), (each.start - each.ramp, 0.0)]
+        start = max(each.start, knots[-1][0])
+        knots += [(start, each.value), (max(each.end, start), each.value)]
+        ramp = each.ramp
+    knots.append((knots[-1][0] + ramp, 0.0))
+
+    moments, values = np.array(knots).T
+    rows = np.interp(times, moments, np.arange(len(knots)))
+    return between_rows(values, np.floor(rows) + smoothstep(rows % 1))

@@ -1,12 +1,14 @@
 """Pose the body as a plan has it. The legs are left to the solver."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..anatomy.figure import with_ancestors
 from ..anatomy.rig import Rig
 from ..anatomy.stand_in import stand_in
-from ..maths.arrays import Array, apply, compose
-from ..maths.rotations import from_vector, orthonormal
+from ..maths.arrays import Array, apply, compose, lerp
+from ..maths.rotations import from_vector, orthonormal, to_vector
 from ..poser import Poser
 from ..skeleton import Pose, Skeleton, lineage
 from .plan import Plan
@@ -27,6 +29,19 @@ def posed_above(rig: Rig, plan: Plan, bones: list[int]) -> Poser:
     poser = poser_for(rig, figure.skeleton, plan, (rig.to_body @ figure.world)[None])
     pose_body(rig, plan, poser, with_ancestors(figure.skeleton.parents, np.array(bones)))
     return poser
+
+
+def turned_to(rig: Rig, plan: Plan, turns: dict[int, Array], shares: Array) -> Plan:
+    """With bones bent so that they have these turns (frames, 3, 3) from standing, by `shares`."""
+    parents = rig.figure.skeleton.parents
+    bends = dict(plan.bends)
+    for bone in (each for each in rig.figure.skeleton.parents_first if each in turns):
+        others = {each: bend for each, bend in bends.items() if each != bone}
+        poser = posed_above(rig, replace(plan, bends=others), [bone])
+        above, own = (_bone_turn(poser, each) for each in (parents[bone], bone))
+        bend = apply(above.swapaxes(1, 2), to_vector(compose(turns[bone], own.swapaxes(1, 2))))
+        bends[bone] = lerp(bends.get(bone, 0.0), bend, shares[:, None])
+    return replace(plan, bends=bends)
 
 
 def pose_body(rig: Rig, plan: Plan, poser: Poser, among: Array | None = None) -> None:

@@ -23,6 +23,7 @@ from ..maths.arrays import (
     transform,
     unit,
 )
+from ..maths.series import falling
 from ..progress import Job
 from ..skeleton import lineage
 from .body import Body, easy_elbow
@@ -31,6 +32,8 @@ from .performer import SOFTNESS, Aim, Performer, turned
 
 HOVER = 0.12  # of the arm's length: how far off a button the hand comes in
 GLANCE = 0.25  # seconds by which the eyes lead the hand
+EASY_REACH = 0.85  # of the arm's length
+WORTH_WAITING = 0.25  # and by how much nearer a button must come, to be waited for
 SETTLING = 0.3  # seconds in which the body returns to its own animation
 
 
@@ -84,8 +87,8 @@ def nearer_hand(body: Body, given: Given, buttons: list[Button]) -> int:
     rig = body.rig
     hands = {arm.wrist: arm.shoulder for arm in rig.trunk.arms}
     hands = hands or {leg.bones.end: leg.bones.chain[0] for leg in rig.legs}
-    places = np.array([button.matrices[0, :3, 3] for button in buttons])
-    return min(hands, key=lambda hand: norm(places - given.heads([hands[hand]])[0]).sum())
+    places = np.stack([button.matrices[:, :3, 3] for button in buttons], axis=1)
+    return min(hands, key=lambda hand: norm(places - given.heads([hands[hand]])).min(axis=0).sum())
 
 
 def reach(
@@ -103,31 +106,14 @@ def reach(
     shoulders = given.heads([top])[:, 0]
     length = path_length(np.vstack([resting[0], given.heads(line[: line.index(top) + 1])[0]]))
 
-    now = timing.wait
-    place = resting[0]
-    faces = []
-    moves = []
-    for button in buttons:
-        frame = min(round((now + timing.travel) * fps), len(given) - 1)
-        faces.append(button.face(frame, shoulders[frame]))
-        moves.append((now, _travel_time(timing, norm(faces[-1][0][frame] - place) / length)))
-        now = sum(moves[-1]) + 2 * timing.press + button.hold
-        place = faces[-1][0][frame]
-    moves.append(
-        (
-            now,
-            _travel_time(
-                timing, norm(place - resting[min(round(now * fps), len(given) - 1)]) / length
-            ),
-        )
-    )
-    starts, spans = np.array(moves).T[..., None]
+    faces, comes, goes = _scheduled(buttons, timing, resting, shoulders, length, fps)
+
     # The hand is pushing in before it has stopped, and moving on before it is clear.
-    lead = np.minimum(0.35 * spans, 2 * timing.press)
-    pressed = smoothstep((times - (starts + spans - lead)[:-1]) / (lead[:-1] + timing.press))
-    pressed -= smoothstep((times - starts[1:] + timing.press) / (lead[1:] + timing.press))
+    lead, trail = (np.minimum(0.35 * each.spans, 2 * timing.press) for each in (comes, goes))
+    pressed = smoothstep((times - comes.ends + lead) / (lead + timing.press))
+    pressed -= smoothstep((times - goes.starts + timing.press) / (trail + timing.press))
     contacts, normals = map(np.array, zip(*faces, strict=True))
-    shares = _shares(times, starts, spans)
+    shares = comes.done(times) - goes.done(times)
     goals = _mixed(shares, resting, contacts + normals * HOVER * length * (1 - pressed[..., None]))
 
     pointing = unit(unit(contacts - shoulders) - normals)
@@ -147,35 +133,94 @@ def reach(
     if arm and body.rig.body >= 0:
         aims += _crouch(performer, given, shares, contacts, shoulders[:, 2] - 0.8 * length)
     if body.head >= 0 and look and body.head not in line:
-        glances = look * _shares(
-            times + GLANCE * smoothstep(times / (4 * GLANCE)), starts, 0.8 * spans
-        )
+        early = times + GLANCE * smoothstep(times / (4 * GLANCE))
+        glances = look * (comes.done(early, haste=0.8) - goes.done(early, haste=0.8))
         aims.append(_gaze(performer, given, glances, contacts, length))
 
     problem = performer.problem(
         given, aims, [each for i, each in enumerate(body.rig.legs) if i != leg]
     )
-    end = sum(moves[-1]) + SETTLING
-    active = slice(max(int((timing.wait - SETTLING) * fps), 0), int(end * fps) + 2)
+    start = float(comes.starts[0, 0])
+    end = float(goes.ends[-1, 0]) + SETTLING
+    active = slice(max(int((start - SETTLING) * fps), 0), int(end * fps) + 2)
     solution = yield from solve_range(problem[active], solver.for_soft_goals(SOFTNESS))
     q = np.zeros_like(problem.lower)
-    fade = smoothstep((times - times[active.start]) / min(SETTLING, sum(moves[0]))) * smoothstep(
+    fade = smoothstep((times - times[active.start]) / min(SETTLING, comes.ends[0, 0])) * smoothstep(
         (end - times) / SETTLING
     )
     q[active] = solution.q * fade[active, None]
     state = Kinematics(problem, q)
-    presses = np.ceil(((starts + spans)[:-1, 0] + timing.press) * fps).astype(int)
+    presses = np.ceil((comes.ends[:, 0] + timing.press) * fps).astype(int)
     return Reached(state, presses.tolist(), finger, active.stop - 1)
 
 
-def _travel_time(timing: ReachTiming, arm_lengths: Array) -> float:
-    return timing.travel * float(np.clip(np.sqrt(arm_lengths), 0.45, 1.3))
+@dataclass(frozen=True, eq=False)
+class _Moves:
+    """Of the hand, in seconds. Each is (buttons, 1)."""
+
+    starts: Array
+    spans: Array
+
+    @property
+    def ends(self) -> Array:
+        return np.asarray(self.starts + self.spans)
+
+    def done(self, times: Array, haste: float = 1.0) -> Array:
+        """(buttons, frames) with the least jerk."""
+        return 1 - falling((times - self.starts) / (haste * self.spans))
 
 
-def _shares(times: Array, starts: Array, spans: Array) -> Array:
-    """(buttons, frames) how far the hand has gone over to each, with the least jerk."""
-    u = np.clip((times - starts) / spans, 0, 1)
-    return -np.diff(u**3 * (10 - 15 * u + 6 * u * u), axis=0)
+def _scheduled(
+    buttons: list[Button], timing: ReachTiming, resting: Array, shoulders: Array, length: float,
+    fps: float,
+) -> tuple[list[tuple[Array, Array]], _Moves, _Moves]:  # fmt: skip
+    """Each button's face, the move to it, and the move from it: to the next, or back to rest."""
+    last = len(resting) - 1
+
+    def frame_at(time: float) -> int:
+        return min(round(time * fps), last)
+
+    def seconds(start: Array, end: Array) -> float:
+        return timing.travel * float(np.clip(np.sqrt(norm(end - start) / length), 0.45, 1.3))
+
+    now = timing.wait
+    place = resting[0]
+    faces = []
+    comes = []
+    goes = []
+    for index, button in enumerate(buttons):
+        stay = 2 * timing.press + button.hold
+        spare = last - round(fps * longest_duration(timing, [x.hold for x in buttons[index:]]))
+        gaps = norm(transform(button.matrices, button.box.mean(axis=0)) - shoulders) / length
+        delay = _delay(gaps[frame_at(now + timing.travel) :], stay * fps, spare - round(now * fps))
+
+        back = seconds(place, resting[frame_at(now)])
+        rests = delay / fps > back
+        if rests:
+            goes += [(now, back)] * bool(index)
+            place = resting[frame_at(now + delay / fps)]
+        frame = frame_at(now + delay / fps + timing.travel)
+        faces.append(button.face(frame, shoulders[frame]))
+
+        # One that it has to wait for is still reached when it is nearest.
+        span = seconds(place, faces[-1][0][frame])
+        slack = delay and delay / fps + timing.travel - span
+        comes.append((now + max(slack, 0), span) if rests else (now, span + max(slack, 0)))
+        goes += comes[-1:] * bool(index and not rests)
+        now = sum(comes[-1]) + stay
+        place = faces[-1][0][frame]
+    goes.append((now, seconds(place, resting[frame_at(now)])))
+    return faces, _Moves(*np.array(comes).T[..., None]), _Moves(*np.array(goes).T[..., None])
+
+
+def _delay(gaps: Array, stay: float, most: int) -> int:
+    """The frames to wait, for a body that is on the move. `gaps` are to a button, in arms."""
+    if most < 1 or len(gaps) <= stay + 1:
+        return 0
+    worst = np.lib.stride_tricks.sliding_window_view(gaps, round(stay) + 1).max(axis=1)[:most]
+    if worst[0] < worst.min() + WORTH_WAITING:
+        return 0
+    return int((worst <= max(worst.min() + 0.02, EASY_REACH)).argmax())
 
 
 def _mixed(shares: Array, resting: Array, at_buttons: Array) -> Array:

@@ -125,6 +125,39 @@ def pose_leg(
     )
 
 
+def pose_leg_near(
+    rig: Rig, index: int, poser: Poser, plan: Plan, foot: FootPlan, settings: SolverSettings
+) -> None:
+    """Put a foot just where `foot` has it, with the least change to its `posed` leg."""
+    leg = rig.legs[index]
+    bones = leg.bones
+    assert foot.posed is not None
+    hip = poser.head(bones.chain[0])
+    turns, offsets = _aimed(leg, foot.posed, foot.ankle - hip)
+    if leg.folding.bends:
+        pelvis = poser.skeleton.parents[bones.chain[0]]
+        above = poser.turn_of(pelvis) if pelvis >= 0 else plan.body[:, :3, :3]
+        turns = LegNewton(rig, index, plan, above, settings).reaching(turns, offsets)
+
+    for bone, turn in zip(bones.chain, turns, strict=True):
+        poser.turn(bone, turn)
+    if not leg.folding.bends:  # its hip slides instead
+        reached = apply(turns, np.diff(leg.joints, axis=0)[:, None]).sum(axis=0)
+        slider = leg.socket.bone
+        poser.place(slider, poser.head(slider) + foot.ankle - hip - reached)
+    if bones.foot < 0:
+        return
+
+    for bone in (bones.foot, *bones.beside):
+        poser.turn(bone, foot.rotation)
+    if poser.skeleton.parents[bones.foot] != bones.chain[-1]:
+        shin = bones.chain[-1]
+        on_shin = transform(inverse_affine(poser.standing[shin]), leg.joints[-1])
+        poser.place(bones.foot, poser.point(shin, on_shin))
+    if bones.toe >= 0:
+        poser.turn(bones.toe, foot.toe_rotation)
+
+
 class _LegSolver:
     """Puts a leg's ankle where it is told, over all frames at once."""
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..anatomy.arms import Arm
 from ..anatomy.rig import Rig
 from ..ik.forest import Effector, Forest
 from ..ik.kinematics import Kinematics
@@ -113,6 +114,14 @@ def meet_targets(
     rotations = {bone: motion.rotations[bone] for bone in own.turning if bone in motion.rotations}
     poser.set_channels(rotations, motion.locations)
     return Met(problem.goals_world[:, : len(effectors)].swapaxes(0, 1), carried)
+
+
+def wrist_effector(rig: Rig, arm: Arm) -> Effector:
+    """It moves the arm alone."""
+    bone = arm.bones[-1]
+    depth = lineage(rig.figure.skeleton.parents, bone).index(arm.shoulder) + 1
+    point = transform(inverse_affine(rig.standing[bone]), arm.points[2])
+    return Effector(bone, depth, point=tuple(point.tolist()))
 
 
 def _pin(rig: Rig, leg: int) -> Effector:

@@ -18,7 +18,7 @@ from .foot_search import find_footholds
 from .footholds import Footholds, Swings
 from .on_atlas import find_on_atlas
 from .passing import land_apart, pass_each_other
-from .pins import with_pins
+from .pins import retimed, with_footings, with_pins
 from .steps import Steps
 
 SETTLE_TIME = 0.25  # seconds from the last footfall to the last frame
@@ -40,6 +40,7 @@ def frame_times(course: Course, all_steps: list[Steps], fps: float) -> Array:
     """Until the body has arrived, and its feet have settled."""
     last_step = max(steps.lands.max(initial=0) for steps in all_steps)
     end = max(course.timeline.travel.arrival, last_step) + SETTLE_TIME
+    end = max(end, course.timeline.manner.settings.least_seconds)
     return np.asarray(np.arange(np.ceil(end * fps) + 1) / fps)
 
 
@@ -54,10 +55,11 @@ def place_feet(
     table = course.timeline.travel.timetable
     lap = table.lap if table else None
     all_steps = land_apart(rig, all_steps)
-    pinned = [
-        with_pins(steps, [pin for pin in settings.pins if pin.leg == index], lap)
-        for index, steps in enumerate(all_steps)
-    ]
+    pinned = []
+    for index, steps in enumerate(all_steps):
+        pins = [pin for pin in settings.pins if pin.leg == index]
+        all_steps[index] = steps = retimed(steps, pins, settings.start, lap)
+        pinned.append(with_footings(with_pins(steps, pins, lap), index, course, settings))
 
     # On still ground the course's space is the world, so it needs no atlas.
     charted = find_on_atlas(rig, course, pinned) if course.placement else None
@@ -107,4 +109,6 @@ def _following(course: Course, all_steps: list[Steps], holds: list[Footholds]) -
         heading = course.route.heading(course.station(steps.moments))
         along = x * np.cos(heading) + y * np.sin(heading)
         shifts.append(np.interp(course.timeline.times, steps.moments, along))
-    return course.moved_along(blur(np.mean(shifts, axis=0), FOLLOWING_EASE * RATE))
+    line = course.timeline
+    shift = blur(np.mean(shifts, axis=0), FOLLOWING_EASE * RATE)
+    return course.moved_along(shift - line.travel.at_marks(line.times, shift))

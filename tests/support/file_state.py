@@ -90,6 +90,10 @@ def everything():
     for obj in scene.objects:
         data = obj.animation_data
         state[obj.name] = dump(obj.matrix_basis), obj.select_get(), data and dump(data.action)
+        state[obj.name, "strips"] = [
+            (track.name, track.mute, [(dump(x.action), x.frame_start) for x in track.strips])
+            for track in (data.nla_tracks if data else ())
+        ]
         state[obj.name, "shown"] = obj.visible_get()
         if obj.pose:
             bones = obj.pose.bones

@@ -56,8 +56,8 @@ def warnings_of(obj):
     return finish(bake_walk(obj)).warnings
 
 
-def assert_holds_ground(obj):
-    measured = measure_walk(obj)
+def assert_holds_ground(obj, over=None):
+    measured = measure_walk(obj, over)
     assert measured.slide < 1 and measured.sink < 2 and measured.contact > 15, measured
     return measured
 

@@ -97,10 +97,26 @@ def test_ranges_leave_the_rest_of_the_action_and_each_other_alone():
     obj, _ = nodding()
     outside = [1, 20, 39, 61, 79, 91, 100]
     before = play(obj, ["b0", "b1", "b2"], outside)
-    bpy.ops.surefoot.bake_ik(frame_start=40, frame_end=60)
-    bpy.ops.surefoot.bake_ik(frame_start=80, frame_end=90)
+    bpy.ops.surefoot.bake_ik(frame_start=40, frame_end=60, ease=0)
+    bpy.ops.surefoot.bake_ik(frame_start=80, frame_end=90, ease=0)
     assert np.abs(play(obj, ["b0", "b1", "b2"], outside) - before).max() < 1e-4
     for frame in (40, 50, 60, 80, 90):
+        bpy.context.scene.frame_set(frame)
+        assert miss(obj) < 3e-3
+
+
+def test_bake_ik_over_part_of_a_range_eases_in_and_out_within_it():
+    obj, _ = nodding()
+    outside = [1, 20, 29, 81, 100]
+    before = play(obj, ["b2"], outside)
+    steps = {}
+    for ease in (0, 0.4):
+        bpy.ops.surefoot.bake_ik(frame_start=30, frame_end=80, ease=ease)
+        ways = play(obj, ["b0", "b1", "b2"], range(25, 86))[..., :3, 1]
+        steps[ease] = np.degrees(np.linalg.norm(np.diff(ways, axis=0), axis=-1).max())
+    assert steps[0] > 50 and steps[0.4] < steps[0] / 5
+    assert np.abs(play(obj, ["b2"], outside) - before).max() < 1e-4
+    for frame in (42, 55, 68):
         bpy.context.scene.frame_set(frame)
         assert miss(obj) < 3e-3
 

@@ -28,12 +28,13 @@ ADDON = str(Path(surefoot.__file__).parent / "addon")
 ELSEWHERE = {"drive", "place_waypoints", "draw_path", "stop_training", "add_walk_preset"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
-SLOW |= {"label_clips", "import_clips", "bake_three_point"}
+SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
 ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
 ARGUMENTS = {
     "add_chain": {"bone": "hand.L"},
     "add_effector": {"bone": "hand.R"},
+    "add_mask": {"bone": "hand.L"},
     "bake_ik": {"frame_start": 28, "frame_end": 33},
     "set_forward": {"direction": "+X"},
 }
@@ -58,6 +59,8 @@ def folder(tmp_path_factory):
     bpy.ops.surefoot.bake_walk()
     obj.surefoot.walk.speed = obj.surefoot.walk.clip.speed = 1.0
     bpy.ops.wm.save_as_mainfile(filepath=str(made / "shop.blend"))
+    with_strips(obj, made)
+    obj = bpy.context.object
     obj.surefoot.walk.source_action.copy().name = "Idle"
     bpy.data.actions["Idle"].use_fake_user = True
     del bpy.data.actions["Idle"]["surefoot_bake"]
@@ -68,6 +71,21 @@ def folder(tmp_path_factory):
     for name in ("use_idle", "jump_to_fault"):
         bpy.ops.wm.save_as_mainfile(filepath=str(made / f"{name}.blend"))
     return made
+
+
+def with_strips(obj, folder):
+    """Save the files for the operators that need them, and open the plain one again."""
+    bpy.ops.surefoot.add_mask(bone="hand.L")
+    bpy.ops.surefoot.add_walk()
+    for name in ("remove_mask", "remove_walk"):
+        bpy.ops.wm.save_as_mainfile(filepath=str(folder / f"{name}.blend"))
+
+    obj.surefoot.active_walk = 0
+    bpy.ops.surefoot.add_polish_layer()
+    obj.pose.bones["pelvis"].location.x += 0.05
+    obj.pose.bones["pelvis"].keyframe_insert("location")
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "plant_feet.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "shop.blend"))
 
 
 @pytest.fixture(params=OPERATORS)

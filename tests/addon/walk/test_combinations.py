@@ -11,7 +11,8 @@ from mathutils import Vector
 from support.bodies import creature
 from support.playback import frames, joints
 from support.posing import turn
-from support.scenery import animated, box
+from support.scenery import animated, box, link
+from support.shots import ranged
 from support.walking import key, ready
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.demo.skin_check import record_soles
@@ -176,6 +177,19 @@ def end_turn(shot):
     shot.walk.end_turn = 1
 
 
+def look(shot):
+    shot.walk.look_target = link("Ball")
+    shot.walk.look_target.parent = shot.slab
+    shot.walk.look_target.location = (4, -3, 1)
+    bpy.context.view_layer.update()
+
+
+def in_mid_stride(shot):
+    """In a range, and with reduced keys. A cycle only takes those."""
+    ranged(shot.dog, 21, 150, entry="MOVING", exit="MOVING", key_spacing="REDUCED")
+    shot.walk.moods.proud = 1.0 * (shot.place == "cycle")
+
+
 FEATURES = {
     sitting: None,
     sneaking: None,
@@ -192,6 +206,8 @@ FEATURES = {
     keyed_speed: "KEYED_SPEED",
     keyed_facing: "KEYED_FACING",
     end_turn: "END_TURN",
+    look: None,
+    in_mid_stride: None,
 }
 PLAIN = {}
 

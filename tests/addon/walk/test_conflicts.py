@@ -67,6 +67,11 @@ def on_a_wall(obj):
     obj.surefoot.walk.path = path((0, 2, 1), (0, 2, 3))
 
 
+def second_walk(obj):
+    bpy.context.scene.frame_end = 30
+    bpy.ops.surefoot.add_walk()
+
+
 TURN_ON = {
     "WAYPOINTS": waypoints,
     "SPEED": setting("speed", 0.5),
@@ -92,6 +97,13 @@ TURN_ON = {
     "NEURAL_BODY": setting("controller", "NEURAL"),
     "JUMP": lambda obj: styled(obj, "JUMP"),
     "OFF_THE_MAP": on_a_wall,
+    "RANGE": setting("use_range", True),
+    "ENDS": setting("entry", "MOVING"),
+    "ENTRY_PHASE": setting("entry_phase", 0.5),
+    "EXIT_PHASE": setting("use_exit_phase", True),
+    "OPEN_EXIT": setting("exit", "MOVING"),
+    "ACTION_OUTPUT": setting("output", "ACTION"),
+    "SEVERAL_WALKS": second_walk,
     "CYCLE": lambda obj: None,
     "DRIVE": lambda obj: None,
 }
@@ -106,6 +118,8 @@ def baked(conflict, model, *, with_feature):
     floor()
     obj = ready(DOG, length=2, model_path=model)
     obj.surefoot.legs[0].injury = "LAME" if conflict.feature == "INJURY_FRAME" else "NONE"
+    if conflict.feature.endswith("PHASE"):
+        obj.surefoot.walk.entry = obj.surefoot.walk.exit = "MOVING"
     TURN_ON[conflict.other](obj)
     if with_feature:
         TURN_ON[conflict.feature](obj)
@@ -117,7 +131,8 @@ def baked(conflict, model, *, with_feature):
     else:
         warnings = warnings_of(obj)
 
-    to_root = joints(obj, ["head", "fore_paw.L", "hind_paw.R"]) - joints(obj, ["root"])
+    over = None if obj.animation_data.action else range(30, 150)
+    to_root = joints(obj, ["head", "fore_paw.L", "hind_paw.R"], over) - joints(obj, ["root"], over)
     return warnings, np.linalg.norm(to_root, axis=-1)
 
 

@@ -1,0 +1,1 @@
+"""A walk's place among the rig's other animation: ranges, matches, strips and polish."""

@@ -1,0 +1,102 @@
+"""The Walk panel's parts for a shot: frames and ends, the director's notes, and polish."""
+
+from typing import Any
+
+from ..addon.props.root import settings_of
+from ..addon.walk.features_in_use import features_of
+from .base import BoneList, RowList, bone_field, editable_list, paragraph, unless_ruled_out
+from .walk import WalkSubPanel
+
+
+class SUREFOOT_UL_walks(RowList):
+    def fill(self, row: Any, item: Any, index: int) -> None:
+        settings = settings_of(item.id_data)
+        walk = settings.walk if index == settings.shown_walk else item.walk
+        row.prop(item, "name", text="", emboss=False)
+        row.label(text=f"{walk.frame_start}-{walk.frame_end}", translate=False)
+
+
+class SUREFOOT_UL_masks(BoneList):
+    def describe(self, item: Any) -> tuple[str, str, bool]:
+        return item.bone, "BONE_DATA", True
+
+
+class SUREFOOT_PT_shot(WalkSubPanel):
+    bl_label = "Frames and Ends"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        settings = settings_of(obj)
+        walk = settings.walk
+        if settings.walks:
+            editable_list(layout, "SUREFOOT_UL_walks", settings, "walk")
+
+        layout.prop(walk, "use_range", text="Range")
+        if walk.use_range:
+            column = layout.column(align=True)
+            column.alert = walk.frame_end <= walk.frame_start
+            column.prop(walk, "frame_start")
+            column.prop(walk, "frame_end")
+
+        in_use = features_of(obj)
+        layout.prop(walk, "entry")
+        if walk.entry == "MOVING":
+            unless_ruled_out(layout, in_use, "ENTRY_PHASE").prop(walk, "entry_phase")
+        layout.prop(walk, "exit")
+        if walk.exit == "MOVING":
+            row = unless_ruled_out(layout, in_use, "EXIT_PHASE").row(heading="Phase", align=True)
+            row.prop(walk, "use_exit_phase", text="")
+            value = row.row()
+            value.active = walk.use_exit_phase
+            value.prop(walk, "exit_phase", text="")
+        if not settings.walks:
+            layout.operator("surefoot.add_walk", text="Add Another Walk", icon="ADD")
+
+
+class SUREFOOT_PT_notes(WalkSubPanel):
+    bl_label = "Look and Carry"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        settings = settings_of(obj)
+        walk = settings.walk
+        layout.prop(walk, "look_target")
+        if walk.look_target:
+            layout.prop(walk, "look_weight")
+
+        for arm in settings.arms:
+            column = layout.column(align=True)
+            column.prop(arm, "mode", text=arm.name, translate=False)
+            if arm.mode == "HOLD":
+                column.prop(arm, "target")
+            if arm.mode in ("CARRY", "HOLD"):
+                column.prop(arm, "influence")
+        if not settings.arms and "arms" not in settings.lacks.split():
+            paragraph(layout, "The arms are listed here after the next bake.", "INFO")
+
+        if not walk.masks:
+            layout.operator("surefoot.add_mask", text="Mask Bones Out", icon="ADD")
+        elif mask := editable_list(layout, "SUREFOOT_UL_masks", walk, "mask"):
+            bone_field(layout, mask, "bone", obj)
+            layout.prop(mask, "children")
+
+
+class SUREFOOT_PT_polish(WalkSubPanel):
+    bl_label = "Keys and Polish"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        walk = settings_of(obj).walk
+        unless_ruled_out(layout, features_of(obj), "ACTION_OUTPUT").prop(walk, "output")
+        layout.prop(walk, "key_spacing")
+        if walk.key_spacing == "REDUCED":
+            layout.prop(walk, "key_tolerance")
+        column = layout.column(align=True)
+        column.operator("surefoot.add_polish_layer", icon="NLA_PUSHDOWN")
+        column.operator("surefoot.plant_feet", icon="PINNED")
+
+
+CLASSES = (
+    SUREFOOT_UL_walks,
+    SUREFOOT_UL_masks,
+    SUREFOOT_PT_shot,
+    SUREFOOT_PT_notes,
+    SUREFOOT_PT_polish,
+)
