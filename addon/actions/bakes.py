@@ -170,9 +170,9 @@ def new_bake(
     if replaceable and previous.users == takeover.frees_strip:
         beneath = previous.get(SOURCE)
         name = previous.name
+        is_remade = record_of(beneath).get("kind") in REMADE and beneath.users == 1
         discard([previous])
-        is_remade = record_of(beneath).get("kind") in REMADE and beneath != action.get(SOURCE)
-        if is_remade and beneath.users == 1 and is_spent(beneath):
+        if is_remade and is_spent(beneath):
             name = beneath.name if STRIP in beneath else name
             discard([beneath])  # it had been baked again, and was kept only for that one
         else:

@@ -77,10 +77,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     arms: CollectionProperty(type=SurefootArm)
     walks: CollectionProperty(type=SurefootListedWalk)  # empty while there is only one
     shown_walk: IntProperty(options={"HIDDEN"})
-    active_walk: IntProperty(
-        name="Walk", description="The walk that the panels show, and Bake Walk bakes", min=0,
-        options=FIXED, update=shot.show_highlighted_walk,
-    )  # fmt: skip
+    active_walk: shot.active_walk()
     waypoints: CollectionProperty(type=SurefootWaypoint)
     active_waypoint: highlight("Waypoint")
     route: PointerProperty(type=SurefootRoute)

@@ -10,6 +10,7 @@ from .declaring import (
     BoolProperty,
     CollectionProperty,
     EnumProperty,
+    IntProperty,
     PointerProperty,
     StringProperty,
     item_name,
@@ -47,21 +48,32 @@ class SurefootListedWalk(bpy.types.PropertyGroup):
     last_walk: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
 
 
-def show_highlighted_walk(settings: Any, _: Any = None) -> None:
-    """Put the rig's present walk away in the list, and take out the one that is highlighted."""
+def show_walk(settings: Any, index: int) -> None:
+    """Put the rig's present walk away in the list, and take another out."""
     walks = settings.walks
-    if settings.active_walk == settings.shown_walk or settings.active_walk >= len(walks):
+    if index == settings.shown_walk or index >= len(walks):
         return
     if settings.shown_walk < len(walks):
         shown = walks[settings.shown_walk]
         _move_walk(settings, shown)
         shown.closed = settings.route.closed
 
-    wanted = walks[settings.active_walk]
-    _move_walk(wanted, settings)
-    settings.route.closed = wanted.closed
+    _move_walk(walks[index], settings)
+    settings.route.closed = walks[index].closed
     settings.active_waypoint = 0
-    settings.shown_walk = settings.active_walk
+    settings.shown_walk = index
+    settings.active_walk = index
+
+
+def _on_highlight(settings: Any, _: Any) -> None:
+    show_walk(settings, settings.active_walk)
+
+
+def active_walk() -> Any:
+    return IntProperty(
+        name="Walk", description="The walk that the panels show, and Bake Walk bakes", min=0,
+        options=FIXED, update=_on_highlight,
+    )  # fmt: skip
 
 
 def _move_walk(source: Any, target: Any) -> None:

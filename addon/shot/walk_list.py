@@ -13,6 +13,7 @@ from ..blender.timing import first_frame, last_frame, scene_fps
 from ..direct.markers import discard_marker
 from ..props.copying import fill, plain
 from ..props.root import remove_item, settings_of, unused_name
+from ..props.shot import show_walk
 from ..walk import footprints
 from .layers import walk_into_strip
 from .replanting import walk_strip
@@ -49,7 +50,7 @@ def add_walk(obj: Object) -> None:
         "exit": "STANDING",
     }
     fill(added, {"walk": plain(walk) | own, "arms": plain(settings.arms)})
-    settings.active_walk = len(settings.walks) - 1
+    show_walk(settings, len(settings.walks) - 1)
 
 
 def each_walk(obj: Object) -> Iterator[None]:
@@ -59,9 +60,9 @@ def each_walk(obj: Object) -> Iterator[None]:
     starts = [each.walk.frame_start for each in settings.walks] or [0]
     starts[shown] = settings.walk.frame_start
     for index in sorted(range(len(starts)), key=starts.__getitem__):
-        settings.active_walk = index
+        show_walk(settings, index)
         yield
-    settings.active_walk = shown
+    show_walk(settings, shown)
 
 
 def remove_walk(obj: Object) -> None:
@@ -74,7 +75,7 @@ def remove_walk(obj: Object) -> None:
     points = [each.point for each in settings.waypoints]
     footprints.clear(obj)
 
-    settings.active_walk = index - 1 if index else 1
+    show_walk(settings, index - 1 if index else 1)
     remove_item(settings.walks, index)
     settings.shown_walk = max(index - 1, 0)
     settings.active_walk = settings.shown_walk

@@ -15,8 +15,10 @@ from ..skeleton import lineage
 PLANTED = 0.001  # for each of the few controls that place an IK foot
 PLANTED_BY_FK = 0.0003  # and for each bone from the root down, whose errors add up
 SWINGING = 0.006
+AT_THE_ENDS = 0.0005  # so that it keeps its speed into a match, or round a loop
 SHORTEST_LEVER = 0.15
 BESIDE_CONTACT = 1.5  # frames
+END_FRAMES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,7 @@ class KeyPlan:
             planted = PLANTED if is_placed else PLANTED_BY_FK
             near = smooth_cover(1.0 * down, BESIDE_CONTACT) > 0.5
             lengths = np.minimum(lengths, np.where(near, planted, SWINGING))
+        lengths[:END_FRAMES] = lengths[-END_FRAMES:] = min(lengths.min(), AT_THE_ENDS)
         if channel == "location":
             scale = (
                 norm(self.rig.standing[bone, :3, :3].T).max() if bone >= 0 else 1 / self.rig.size

@@ -30,6 +30,7 @@ OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
+WITH_CALLBACKS = ("live.py", "route.py", "props/direct.py")
 ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
 ARGUMENTS = {
     "add_chain": {"bone": "hand.L"},
@@ -140,7 +141,7 @@ def stages(fail_at=None):
             sys.settrace(None)
         elif code.co_name == "guarded":
             begun.append(code)
-        elif code.co_filename.endswith(("live.py", "route.py", "props/direct.py")):
+        elif code.co_name == "_on_highlight" or code.co_filename.endswith(WITH_CALLBACKS):
             if code.co_name.startswith("_on_"):  # Blender swallows the errors of all that it calls
                 in_callback.append(code)
                 return until_it_returns

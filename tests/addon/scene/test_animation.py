@@ -135,7 +135,8 @@ def test_a_rig_that_is_carried_about_walks_in_the_world(carry, way, travel):
         obj.surefoot.walk.travel = "ROOT"
         warnings = warnings_of(obj)
 
-    assert warnings == []
+    hides = (carry, way) == (moved_itself, "meta strip")
+    assert ["hides the NLA strip" in each for each in warnings] == [True] * hides
     assert joints(obj, ["pelvis"], frames(obj)[-1:])[0, 0, :2] == pytest.approx((2, 0), abs=0.05)
     assert_holds_ground(obj)
 
