@@ -13,7 +13,7 @@ pytest.register_assert_rewrite("support")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--thorough", action="store_true", help="fail operators at every stage")
+    parser.addoption("--thorough", action="store_true", help="take every case, not a sample")
 
 
 def pytest_configure(config):

@@ -20,6 +20,7 @@ def every_panel(hands):
         for add in ("add_clip", "add_label", "add_goal", "add_threat", "add_reach_target"):
             getattr(operators, add)()
         operators.add_style()
+        operators.add_mask(bone="head")
         operators.label_clips()
     settings.legs[0].injury = "LAME"
     obj.data.bones.active = obj.data.bones["hock.L"]

@@ -3,6 +3,8 @@
 Or else the table of conflicts has it, and then it is dimmed and the bake says why it is left out.
 """
 
+from itertools import product
+
 import bpy
 import numpy as np
 import pytest
@@ -222,9 +224,18 @@ def plain(controller, place, model):
     return PLAIN[controller, place]
 
 
-@pytest.mark.parametrize("feature", FEATURES, ids=lambda each: each.__name__)
-@pytest.mark.parametrize("place", PLACES)
-@pytest.mark.parametrize("controller", CONTROLLERS)
+def pytest_generate_tests(metafunc):
+    """Each feature meets each place and each controller. With --thorough, it meets each pair."""
+    cases = [
+        pytest.param(controller, place, feature, id=f"{controller}-{place}-{feature.__name__}")
+        for (c, controller), (p, place), (f, feature) in product(
+            *map(enumerate, (CONTROLLERS, PLACES, FEATURES))
+        )
+        if metafunc.config.option.thorough or (p + f) % len(CONTROLLERS) == c
+    ]
+    metafunc.parametrize(("controller", "place", "feature"), cases)
+
+
 def test_it_shows_and_holds_the_ground_or_says_why_not(controller, place, feature, dog_model):
     without = plain(controller, place, dog_model)
     shot = Shot(controller, place, dog_model)
