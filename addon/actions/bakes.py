@@ -126,6 +126,15 @@ def walk_beneath(action: Action | None) -> Action | None:
     return action
 
 
+def is_made_from(action: Action | None, source: Action) -> bool:
+    """Whether it is that one, or a bake on top of it, however many lie between."""
+    seen = set()
+    while action and action != source and action not in seen:
+        seen.add(action)
+        action = action.get(SOURCE)
+    return action == source
+
+
 def is_untouched(action: Action, obj: Object) -> bool:
     """Whether an action is a bake that the user has neither edited nor renamed."""
     record = record_of(action)

@@ -21,6 +21,8 @@ from .keys import Fresh, bone_path
 from .reducing import Reduction, shape
 from .splicing import Kept, Span, guarded, splice
 
+WHOLE_TURN = 0.99  # the least by which one changes any channel, which it does to a quaternion
+
 
 class KeyWriter:
     """Keys consecutive frames. Keys that a curve has outside them are kept."""
@@ -51,6 +53,7 @@ class KeyWriter:
         points[..., 0] = self._first + rows
         points[..., 1] = (values[rows] if fitted else values).T
 
+        rewinds = kept is not None and self._rewinds(path, values, kept)
         for index, keys in enumerate(points):
             curve = self._curves.get((path, index))
             if reduction and not curve and reduction.is_needless(values, index):
@@ -62,7 +65,8 @@ class KeyWriter:
                 keys = keys[[0, -1]]
             if curve:
                 make_editable(curve)
-            keys = guarded(keys, curve, kept.span, kept.unkeyed[index]) if kept else keys
+            if kept:
+                keys = guarded(keys, curve, kept.span, kept.unkeyed[index], rewinds)
 
             if curve:
                 splice(curve, keys)
@@ -104,6 +108,17 @@ class KeyWriter:
         group = source.group.name if source.group else "Surefoot"
         curve = self._new_curve(source.data_path, source.array_index, group, in_muted_group(source))
         copy_curve(source, curve)
+
+    def _rewinds(self, path: str, values: Array, kept: Kept) -> bool:
+        """Whether a rotation ends a whole turn from the keys that go on after it."""
+        if not path.rpartition(".")[2].startswith("rotation"):
+            return False
+        curves = (self._curves.get((path, index)) for index in range(values.shape[1]))
+        last = self._first + len(values) - 1
+        own = [
+            x.evaluate(last) if x else rest for x, rest in zip(curves, kept.unkeyed, strict=True)
+        ]
+        return bool(np.abs(values[-1] - own).max() > WHOLE_TURN)
 
     def _new_curve(self, path: str, index: int, group: str, is_muted: bool = False) -> Any:
         curve = self._holder.fcurves.new(path, index=index)

@@ -15,6 +15,7 @@ from ..blender.armature import Armature
 from ..blender.rows import COLUMNS, REST_ROW, rotation_property
 from ..scene.animation import is_live
 
+UNCHANGED = 1e-5  # of a channel
 SETTINGS_PREFIX = "surefoot."  # of the curves that animate Surefoot's own settings
 KEY_FIELDS = ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")
 ROTATIONS = [name for name in COLUMNS if name.startswith("rotation_")]
@@ -110,3 +111,11 @@ def unplayed_turns(action: Action, armature: Armature) -> list[str]:
         if keyed and rotation_property(bone.rotation_mode) not in keyed:
             names.append(bone.name)
     return names
+
+
+def last_change(action: Action, obj: Object) -> int:
+    """The frame from which all its keys have their last values."""
+    frames = [action.frame_range[0]]
+    for points in map(key_points, compat.curves_of(action, obj)):
+        frames += points[1:, 0][np.abs(np.diff(points[:, 1])) > UNCHANGED][-1:].tolist()
+    return int(np.ceil(max(frames)))

@@ -33,7 +33,16 @@ class Reduction:
         return bool(gaps.max() < CONSTANT * self.tolerances.min())
 
     def fitted(self, values: Array) -> Curve | None:
-        return thinned(values, self.tolerances, self.forced) if self.moving(values).any() else None
+        """A component that only moves between the others' keys gets one at its peak."""
+        if not (moving := self.moving(values)).any():
+            return None
+        curve = thinned(values, self.tolerances, self.forced)
+        unseen = moving & (np.ptp(values[curve.frames].astype(np.float32), axis=0) == 0)
+        if not unseen.any():
+            return curve
+        forced = self.forced.copy()
+        forced[np.abs(values - values[0]).argmax(axis=0)[unseen]] = True
+        return thinned(values, self.tolerances, forced)
 
 
 def shape(curve: Any, frames: Array, slopes: Array, contacts: Array) -> None:

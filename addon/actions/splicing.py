@@ -12,6 +12,7 @@ from .keys import key_points
 Span = tuple[float, ...]  # a first and a last frame
 
 SAME_VALUE = 1e-5
+INSTANT = 0.02  # frames. Blender merges keys that are half as far apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +23,11 @@ class Kept:
     unkeyed: Array  # the values that channels with no curve have
 
 
-def guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
+def guarded(points: Array, curve: Any, span: Span, unkeyed: float, rewinds: bool) -> Array:
     """With keys to each side, out to the curve's next, that hold its motion there as it is.
 
-    Where the new keys end on one of the curve's own, that one serves.
+    Where the new keys end on one of the curve's own, that one serves. If it `rewinds` after them,
+    it does so in an instant, or motion blur would show a spin.
     """
     plays = curve and is_live(curve)
     own = key_points(curve) if plays else np.empty((0, 2))
@@ -43,7 +45,11 @@ def guarded(points: Array, curve: Any, span: Span, unkeyed: float) -> Array:
         frames = range(frame + way, frame + way * (int(count) + 1), way)
         return [(each, curve.evaluate(each) if plays else unkeyed) for each in frames][::way]
 
-    parts: Any = [side(points[0], span[0], -1), points, side(points[-1], span[1], 1)]
+    after = side(points[-1], span[1], 1)
+    if rewinds and after:
+        frame = points[-1, 0] + INSTANT
+        after.insert(0, (frame, curve.evaluate(frame) if plays else unkeyed))
+    parts: Any = [side(points[0], span[0], -1), points, after]
     return np.vstack([part for part in parts if len(part)]).astype(np.float32)
 
 

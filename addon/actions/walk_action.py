@@ -37,6 +37,7 @@ class Output:
     source: Action | None = None  # the user's own, of which it is a copy
     slot: str = ""
     keep: Span | None = None  # the frames over which that goes on playing outside the walk
+    keep_unkeyed: Span | None = None  # the same, for the channels that it has no keys on
     spared: frozenset[int] = frozenset()  # bones that get no keys. The object is -1
     beneath: frozenset[str] = frozenset()  # paths that other animation would show through on
     near: Array | None = None  # rows that the rotations must start from, or else end on
@@ -83,7 +84,8 @@ def write_walk(
         for (bone, channel), values in _channels(armature, stood, motion, output).items():
             path = f"{bone_path(bones[bone].name)}.{channel}" if bone >= 0 else channel
             unkeyed = (start.rows[bone] if bone >= 0 else start.object_row)[COLUMNS[channel]]
-            kept = Kept(output.keep, unkeyed) if output.keep else None
+            keep = output.keep if path in output.beneath else output.keep_unkeyed
+            kept = Kept(keep, unkeyed) if keep else None
             values = np.broadcast_to(values, (motion.frames, len(unkeyed))) if kept else values
             group = bones[bone].name if bone >= 0 else "Object Transforms"
             writer.write(path, values, group, kept, _reduction(output, bone, path, unkeyed))

@@ -37,7 +37,7 @@ def share(
 ) -> Any:
     return FloatProperty(
         name=name, description=description, default=default, min=least, max=most,
-        subtype="FACTOR", options=FIXED,
+        subtype="FACTOR", options=FIXED, precision=2 if most > 0.1 else 3,
     )  # fmt: skip
 
 

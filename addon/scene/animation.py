@@ -82,3 +82,11 @@ def _with_actions(strips: Iterable[Any]) -> Iterator[Any]:
         if strip.action:
             yield strip
         yield from _with_actions(strip.strips)
+
+
+def driving_paths(obj: Any, driven: tuple[str, ...]) -> set[str]:
+    """Its own properties that are read by the drivers of any path that starts like these."""
+    curves = obj.animation_data.drivers if obj.animation_data else ()
+    drivers = (curve.driver for curve in curves if curve.data_path.startswith(driven))
+    targets = (x for driver in drivers for variable in driver.variables for x in variable.targets)
+    return {target.data_path for target in targets if target.id == obj and target.data_path}

@@ -24,7 +24,7 @@ from ..scene.animation import strip_paths
 from ..walk.character import Character
 from .masks import leg_supports, needed_bones
 from .own_animation import DISPLACED, Source
-from .staging import Staging
+from .staging import Staging, other_walks
 from .walk_strip import WalkStrip, remove_strip, settings_action, unkeyed_pose
 
 EXTRAPOLATED = "surefoot_extrapolated"  # a custom property of a walk that lets strips show
@@ -80,16 +80,17 @@ class Placing:
             return output
         slot = compat.slot_name(own.object) if own.action == assigned(own.object) else ""
         beneath = output.beneath | own.paths
-        return replace(output, source=own.action, slot=slot, keep=self._keep, beneath=beneath)
+        return replace(
+            output, source=own.action, slot=slot, beneath=beneath,
+            keep=self._keep(*staging.shows), keep_unkeyed=self._keep(*self._gives_way),
+        )  # fmt: skip
 
     @cached_property
     def warnings(self) -> list[str]:
         """Of what the walk will hide, and what will hide it."""
         own = self.staging.own
         if self.staging.as_strip:
-            return self._strip_warnings
-        if self.staging.kind != "Walk":
-            return []
+            return self._strip_warnings + self._jumps
 
         hidden = [x.name for x in own.sources if x.strip and self._is_hidden_by_action(x)]
         hidden += [strip.name for strip in own.layers]
@@ -97,13 +98,37 @@ class Placing:
             f'This action hides the NLA strip "{name}"{" and others" * (len(hidden) > 1)}. To keep '
             "strips showing, set Output to NLA Strip."
             for name in hidden[-1:]
+            if self.staging.kind == "Walk"
         ]
         if (layer := assigned(own.object)) and has_additive_action(own.object):
             warnings.append(
                 f'This action takes the place of the layer "{layer.name}". To keep a layer '
                 "showing, assign it again, and set Output to NLA Strip."
             )
-        return warnings
+        return warnings + self._jumps
+
+    @property
+    def _jumps(self) -> list[str]:
+        """Where it meets the user's animation of the body without a match."""
+        staging = self.staging
+        ends = zip((False, True), (staging.entry, staging.exit), self._gives_way, strict=True)
+        unmatched = [is_exit for is_exit, kind, meets in ends if meets and kind != "MATCH"]
+        return [
+            warning
+            for is_exit in unmatched
+            for warning in staging.jump_warnings(self.character, self.baked.plan, is_exit=is_exit)
+        ]
+
+    @cached_property
+    def _gives_way(self) -> tuple[bool, bool]:
+        """Whether the body is the user's before the walk, and after it. Or else it stays put."""
+        staging = self.staging
+        has_body = any(self._rivals(x) and not x.is_surefoots for x in staging.own.sources)
+        before, after = staging.shows
+        return (
+            staging.entry == "MATCH" or (before and has_body),
+            staging.exit == "MATCH" or (after and has_body),
+        )
 
     @property
     def _last(self) -> int:
@@ -140,10 +165,8 @@ class Placing:
             | ({-1} if staging.leaves_object(motion.world is not None) else set())
         )
 
-    @property
-    def _keep(self) -> tuple[float, float] | None:
+    def _keep(self, before: bool, after: bool) -> tuple[float, float] | None:
         staging = self.staging
-        before, after = staging.shows
         if not (before or after):
             return None
         keyed = np.concatenate([each.frames for each in staging.own.sources])
@@ -153,7 +176,7 @@ class Placing:
 
     @property
     def _extrapolation(self) -> str:
-        before, after = self.staging.shows
+        before, after = self._gives_way
         return "NOTHING" if after else "HOLD_FORWARD" if before else "HOLD"
 
     def _is_hidden_by_action(self, source: Source) -> bool:
@@ -210,8 +233,12 @@ class Placing:
         base = None
         if self._extrapolation != "HOLD":
             base = unkeyed_pose(character.armature, character.stood.start, own.paths)
+        first = self.staging.first
+        is_alone = not any(start < first for start, _ in other_walks(obj).values())
+        if self._gives_way == (False, True) and is_alone:  # no strip can hold only backward
+            first = min(first, first_frame())
         strip = WalkStrip(
-            span=(self.staging.first, last),
+            span=(first, last),
             extrapolation=self._extrapolation,
             old=own.old_strip,
             above=rivals[-1] if rivals else None,

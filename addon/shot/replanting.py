@@ -25,7 +25,7 @@ from ..actions.strips import find_strip, track_of, tracks_of, without_strips
 from ..actions.trace import planted_in, trace_of
 from ..blender import compat
 from ..blender.safeguard import at_frame, frame_borrowed, made, on_success
-from ..blender.timing import first_frame, scene_fps
+from ..blender.timing import first_frame, last_frame, scene_fps
 from ..pose.effectors import read_weights
 from ..props.root import settings_of
 from ..walk.character import Character
@@ -70,7 +70,8 @@ def _plant(
     alone = yield from part(_played(character, strip, walk, frames, with_layers=False), 0, 0.25)
     layered = yield from part(_played(character, strip, walk, frames, with_layers=True), 0.25, 0.5)
     walked = _take(character, alone)
-    if strays(walked, _take(character, layered), planted).max() < UNMOVED:
+    moved = strays(walked, _take(character, layered), planted).max(axis=0)
+    if moved.max() < UNMOVED:
         on_success(partial(_show, obj, strip, walk))
         settings_of(obj).last_walk = walk
         return "No layer moves a planted foot", []
@@ -92,7 +93,20 @@ def _plant(
         f"{frames[gaps.argmax()]}. A layer takes the body too far from it, or has its Blending set "
         "to Replace where it should be Combine."
     )
-    return f'Planted the feet in "{action.name}"', [warning] * bool(gaps.max() > STILL_ASTRAY)
+    warnings = [warning] * bool(gaps.max() > STILL_ASTRAY) + _cut_off(strip, moved, frames)
+    return f'Planted the feet in "{action.name}"', warnings
+
+
+def _cut_off(strip: Any, moved: Array, frames: range) -> list[str]:
+    """Beyond the strip, the layers still move the feet. `moved` is (frames,)."""
+    before = strip.extrapolation != "HOLD" and first_frame() < strip.frame_start
+    after = strip.extrapolation == "NOTHING" and strip.frame_end < last_frame()
+    return [
+        f"A layer moves the feet beyond frame {frames[edge]} too, where the walk cannot plant "
+        "them, so the legs jump there. Let it fade out within the walk, or key the legs in it."
+        for edge, is_open in ((0, before), (-1, after))
+        if is_open and moved[edge] > STILL_ASTRAY
+    ]
 
 
 def _played(

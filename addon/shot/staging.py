@@ -9,20 +9,25 @@ from bpy.types import Object
 from ...core.clip.take import Take
 from ...core.controls.control import TRAVEL
 from ...core.errors import SurefootError
-from ...core.maths.arrays import Array, inverse_affine, scaling
+from ...core.maths.arrays import Array, inverse_affine, norm, scaling, transform
 from ...core.motion import MOST_FRAMES
-from ...core.progress import Job, part
+from ...core.plan.plan import Plan
+from ...core.progress import Job, finish, part
 from ...core.shot.match import Match
 from ...core.shot.shot import Edge, Shot
 from ..actions.keys import other_values, owner_of
 from ..actions.strips import find_strip
 from ..actions.worlds import sample_worlds, worlds_now
 from ..blender.timing import first_frame, last_frame, scene_fps
+from ..direct.waypoints import follows_waypoints
 from ..props.root import settings_of
+from ..scene.animation import driving_paths
 from ..walk.character import Character
 from ..walk.ways import route_carrier
 from .masks import leg_supports, needed_bones
 from .own_animation import OwnAnimation
+
+JUMP = 0.25  # leg lengths, that are worth a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +128,25 @@ class Staging:
         match = match_of(character, take, self.own.bone_names, is_exit=is_exit)
         return replace(match, to_route=to_route), sample.rows
 
+    def jump_warnings(self, character: Character, plan: Plan, *, is_exit: bool) -> list[str]:
+        """For an end with no match, beyond which the rig's own animation plays."""
+        edge = -1 if is_exit else 0
+        travel = plan.travel[edge]
+        if (placements := plan.ground.placements) is not None:
+            travel = placements[edge] @ travel
+        last = self.first + len(plan.times) - 1
+        match, _ = finish(replace(self, last=last).match(character, is_exit=is_exit))
+        gap = transform(travel, character.rig.hips.mean(axis=0)) - match.take.hips[:, 0].mean(
+            axis=0
+        )
+        if (jump := float(norm(gap[:2]))) < JUMP:
+            return []
+        return [
+            f"The body jumps by {jump * character.rig.size:.2g} in frame "
+            f"{last if is_exit else self.first}, where the walk meets the keys that the rig had. "
+            f"Set {'Exit' if is_exit else 'Entry'} to Match, or delete those keys."
+        ]
+
     def warnings(self, character: Character) -> list[str]:
         """Of what would spoil a match, and the check cannot see."""
         own = self.own
@@ -140,6 +164,7 @@ class Staging:
         if own.action and self.last is not None and any(self.shows):
             frames = np.r_[first_frame(), self.first : self.last + 1]
             owners = {character.armature.bones[x].path_from_id() for x in needed_bones(character)}
+            owners |= driving_paths(own.object, tuple(owners))
             for (path, _), values in other_values(own.action, own.object, frames).items():
                 if np.ptp(values) and path.startswith(tuple(owners)):
                     warnings.append(
@@ -187,10 +212,19 @@ def _checked_range(obj: Object) -> tuple[int, int | None]:
     if last - first >= MOST_FRAMES:
         raise SurefootError(f"The range has more than {MOST_FRAMES:,} frames. Shorten it.")
 
+    for number, item in enumerate(settings.waypoints, 1):
+        if follows_waypoints(obj) and item.enabled and item.frame and item.frame > last:
+            raise SurefootError(
+                f"Waypoint {number} is due in frame {item.frame}, after the walk ends in frame "
+                f"{last}. Change its Frame, or lengthen the range."
+            )
+
     taken = list(other_walks(obj).items())
     for each in settings.walks:
         if strip := find_strip(obj, each.last_walk)[1]:
-            taken.append((f'the last bake of "{each.name}"', (strip.frame_start, strip.frame_end)))
+            held = max(strip.action.frame_range[0] - strip.action_frame_start, 0)
+            span = strip.frame_start + held, strip.frame_end
+            taken.append((f'the last bake of "{each.name}"', span))
     for name, (start, end) in taken:
         if first < end and start < last:
             raise SurefootError(

@@ -33,17 +33,18 @@ def add_walk(obj: Object) -> None:
         walk.frame_start = trace.first if trace else first_frame()
         walk.frame_end = trace.first + len(trace.situations) - 1 if trace else last_frame()
     walk.output = "STRIP"
-    walk_into_strip(obj)
+    end = walk_into_strip(obj) or walk.frame_end
 
     if not settings.walks:
         settings.walks.add().name = "Walk 1"
-    start = max([walk.frame_end, *(last for _, last in other_walks(obj).values())])
+    start = max([end, walk.frame_end, *(last for _, last in other_walks(obj).values())])
     name = unused_name("Walk", settings.walks)
     added = settings.walks.add()
     added.name = name
     own = {
         "path": None,
         "footprints": None,
+        "look_target": None,
         "frame_start": start,
         "frame_end": start + round(USUAL_SECONDS * scene_fps()),
         "entry": "MATCH",

@@ -104,8 +104,10 @@ def _bake_cycle(obj: Object, root_motion: bool, style: str) -> Job[Baked]:
 
     # The frame before the loop is included, so that the footfall that starts it is marked.
     planted = [np.r_[foot.planted[-2], foot.planted[:-1], False] for foot in baked.plan.feet]
-    action = _placing(asked, baked).write(planted, finish)
-    return Baked(action, asked.warnings + bake_warnings(asked.character, baked, first))
+    placing = _placing(asked, baked)
+    hiding = placing.warnings
+    action = placing.write(planted, finish)
+    return Baked(action, asked.warnings + hiding + bake_warnings(asked.character, baked, first))
 
 
 def lock_feet(obj: Object) -> Job[Baked]:

@@ -9,6 +9,7 @@ from ..course.timeline import Timeline
 from ..gait.pace import Pace
 from ..gait.profiles import GaitProfile, Value
 from ..maths.arrays import Array, smoothstep
+from ..maths.series import blur
 from ..maths.springs import lag_behind
 
 UNEVEN_AMOUNT = 0.25  # at full irregularity
@@ -17,6 +18,7 @@ WANDERING = ("bounce", "sway", "arm_swing", "tail")
 # In seconds
 READINESS = 0.45  # by which the weight shifts before the body sets off
 ANTICIPATION = 0.12  # and by which it leans before a change of speed
+SURGE_SMOOTHING = 0.12  # or the trunk would twitch as hard braking ends
 STIRRING = 0.25  # at each end of the walk, in which all that fades
 
 MOST_SURGE = 0.3  # of gravity
@@ -101,5 +103,6 @@ class Beat:
 def _surge(rig: Rig, line: Timeline, times: Array) -> Array:
     ahead = np.gradient(line.speeds, line.times[1]) * np.cos(line.facing) / Pace.of(rig).gravity
     surge = np.clip(line.at(ahead, times + ANTICIPATION), -MOST_SURGE, MOST_SURGE)
+    surge = blur(surge, SURGE_SMOOTHING / times[1])
     lag = lag_behind(surge[:, None], 1 / times[1], SETTLING_RATE, SETTLING_DAMPING)
     return np.asarray(surge + lag[:, 0])

@@ -27,6 +27,7 @@ from .script import Script, Waypoint
 MOST_ATTEMPTS = 4
 OVERRUN_CYCLES = 3.5  # that are planned beyond an end at which it is moving
 MOST_QUICKENING = 1.25
+ON_THE_MARK = 0.015  # leg lengths
 SAME_PLACE = 0.5  # leg lengths, within which a match takes a waypoint's place
 AT_REST = 0.3  # vigour
 
@@ -45,16 +46,18 @@ def in_shot(request: Request, way: Path | Script) -> Job[Directed]:
     if shot.is_free:
         return (yield from _planned(request, way))
 
+    latest = np.inf
     if isinstance(way, Script):
+        way, latest = _untimed_at_the_match(way, request)
         way = _connected(way, request)
     try:
-        return (yield from _fitted(request, way))
+        return (yield from _fitted(request, way, latest))
     except SurefootError:
         if not (shot.entry.moving or shot.exit.moving):
             raise
 
     edges = (replace(each, moving=False) for each in (shot.entry, shot.exit))
-    directed = yield from _fitted(replace(request, shot=Shot(shot.frames, *edges)), way)
+    directed = yield from _fitted(replace(request, shot=Shot(shot.frames, *edges)), way, latest)
     directed.warnings.append(
         "There is no room beyond the route's ends to be under way there, so the walk starts and "
         "ends standing. Move its ends away from the edge of the wall or the deck."
@@ -84,6 +87,19 @@ def _planned(request: Request, way: Path | Script) -> Job[Directed]:
     return along_path(request, way) if isinstance(way, Path) else through_waypoints(request, way)
 
 
+def _untimed_at_the_match(script: Script, request: Request) -> tuple[Script, float]:
+    """A last waypoint where the match stands may be reached early. Gives its time too."""
+    *others, last = script.waypoints
+    match = request.shot.exit.match
+    is_free = others and not script.closed and request.settings.speed is None
+    if not (match and is_free) or match.is_moving or last.arrival is None:
+        return script, np.inf
+    if norm((last.place - match.place)[:2]) > ON_THE_MARK:
+        return script, np.inf
+    waypoints = [*others, replace(last, arrival=None, frame=None)]
+    return replace(script, waypoints=waypoints), last.arrival
+
+
 def _connected(script: Script, request: Request) -> Script:
     """Open, and from match to match."""
     shot = request.shot
@@ -103,7 +119,8 @@ def _connected(script: Script, request: Request) -> Script:
     return replace(script, waypoints=waypoints, closed=False)
 
 
-def _fitted(request: Request, way: Path | Script) -> Job[Directed]:
+def _fitted(request: Request, way: Path | Script, latest: float) -> Job[Directed]:
+    """`latest` is the time by which it must be at the route's end."""
     shot = request.shot
     settings = ends_of(request)
     if (match := shot.entry.match) and not shot.entry.moving:
@@ -112,6 +129,8 @@ def _fitted(request: Request, way: Path | Script) -> Job[Directed]:
         settings = _due_at_the_end(settings, shot)
 
     for attempt in range(MOST_ATTEMPTS):
+        if settings.due is not None and settings.due > latest:
+            settings = replace(settings, due=latest)
         job = _planned(replace(request, settings=settings), way)
         directed = yield from part(job, 1 - 0.5**attempt, 1 - 0.5 ** (attempt + 1))
         revised = _in_phase(request, settings, directed)

@@ -18,7 +18,7 @@ from .foot_search import find_footholds
 from .footholds import Footholds, Swings
 from .on_atlas import find_on_atlas
 from .passing import land_apart, pass_each_other
-from .pins import retimed, with_footings, with_pins
+from .pins import finished_by, retimed, with_footings, with_pins
 from .steps import Steps
 
 SETTLE_TIME = 0.25  # seconds from the last footfall to the last frame
@@ -55,6 +55,9 @@ def place_feet(
     table = course.timeline.travel.timetable
     lap = table.lap if table else None
     all_steps = land_apart(rig, all_steps)
+    end = settings.exit
+    if table and end.time is not None and not end.overrun and np.isfinite(table.dues[:-1]).any():
+        all_steps = finished_by(all_steps, end.time - settings.start)
     pinned = []
     for index, steps in enumerate(all_steps):
         pins = [pin for pin in settings.pins if pin.leg == index]

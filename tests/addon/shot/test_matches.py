@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 
 from support.bodies import BODIES
-from support.control_rigs import hand_made
+from support.control_rigs import hand_made, rigify
+from support.file_state import refused
 from support.playback import joints, keys
 from support.scenery import animated, box, floor, path
 from support.shots import deforming, jerk, key_pose, moved, ranged, speed, strips
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.actions.strips import new_track, push_down
+from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.demo.skin_check import record_soles
 from surefoot.addon.walk import crowds
@@ -180,3 +182,84 @@ def test_a_crowd_keeps_its_frames_and_its_matches_and_steps_aside():
     meeting = [joints(each, ["root"], range(61, 201))[:, 0] for each in (third, fourth)]
     assert np.linalg.norm(meeting[0] - meeting[1], axis=1).min() > 0.6
     assert np.allclose(meeting[1][-1], (8, 3, 0), atol=0.02)
+
+
+@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION"])
+def test_ends_a_whole_turn_apart_do_not_spin_between_frames(mode):
+    obj = ready(length=4)
+    obj.pose.bones["root"].rotation_mode = mode
+    with_hand_keys(obj)
+    for curve in compat.curves_of(obj.animation_data.action, obj):
+        if curve.data_path.startswith('pose.bones["root"].rotation'):
+            for point in curve.keyframe_points[3:]:
+                point.co.y = point.co.y + 2 * np.pi if mode == "XYZ" else -point.co.y
+            curve.update()
+    assert_matches(obj, 0.9)
+    places = joints(obj, ["head", "hand.L"], np.arange(198, 203, 0.25))
+    assert np.abs(np.diff(places, axis=0)).max() < 0.002
+
+
+@pytest.mark.parametrize("frame", [185, 200])
+def test_a_mark_where_the_match_stands_is_reached_in_time(frame):
+    obj = with_hand_keys(ready(length=4))
+    obj.surefoot.walk.path = None
+    for place in ((0, 0, 0), (4, 1, 0)):
+        bpy.ops.surefoot.add_waypoint(location=place)
+    obj.surefoot.waypoints[1].frame = frame
+    assert_matches(obj, 0.9)
+    assert np.linalg.norm(joints(obj, ["root"], [frame])[0, 0] - (4, 1, 0)) < 0.018
+
+    obj.surefoot.waypoints[1].frame = 201
+    with refused("Waypoint 2 is due in frame 201, after the walk ends"):
+        bake(obj)
+
+
+def test_the_trunk_does_not_twitch_as_it_brakes_for_a_crouch():
+    obj = with_hand_keys(ready(length=4))
+    bpy.context.scene.frame_set(200)
+    moved(obj, "pelvis", by=(0, 0, -0.1))
+    key_pose(obj, 200)
+    bake(ranged(obj, 90, 200, entry="STANDING"))
+    head = joints(obj, ["head"], range(150, 200))[:, 0]
+    assert np.abs(np.diff(head[:, :2], 2, axis=0)).max() < 0.025
+
+
+def test_an_end_with_no_match_says_if_the_body_jumps():
+    obj = with_hand_keys(ready(length=6))
+    obj.surefoot.walk.exit = "STANDING"
+    (warning,) = warnings_of(obj)
+    assert "jumps by 2.2 in frame 200" in warning and "Set Exit to Match" in warning
+
+
+@pytest.mark.parametrize("output", ["ACTION", "STRIP"])
+def test_keys_on_an_arm_alone_leave_the_body_where_the_walk_has_it(output):
+    obj = ready(length=4)
+    obj.surefoot.walk.path = path((2, 0), (6, 0))
+    for frame in (1, 100, 200):
+        moved(obj, "hand.L", angle=0.3)
+        key_pose(obj, frame, ["hand.L"])
+    obj.surefoot.arms["Left Arm"].mode = "KEEP"
+    assert warnings_of(ranged(obj, 40, 160, output=output)) == []
+    assert np.allclose(joints(obj, ["root"], [1, 40, 160, 200])[:, 0, 0], (2, 2, 6, 6), atol=0.02)
+
+
+@pytest.mark.parametrize("output", ["ACTION", "STRIP"])
+def test_before_a_walk_into_later_keys_it_waits_at_the_start(output):
+    obj = ready(length=4)
+    moved(obj, "root", by=(4, 0, 0), angle=np.pi / 2)
+    key_pose(obj, 160)
+    bake(ranged(obj, 40, 160, exit="MATCH", output=output))
+    for _ in range(2):
+        assert np.allclose(joints(obj, ["root"], [1, 40, 160])[:, 0, 0], (0, 0, 4), atol=0.02)
+        bpy.ops.surefoot.add_polish_layer()
+
+
+def test_a_switch_of_an_arm_that_changes_during_the_walk_is_named():
+    obj = rigify("human")[0]
+    switch = obj.pose.bones["upper_arm_parent.L"]
+    for frame, value in ((1, 0.0), (20, 1.0)):
+        switch["IK_FK"] = value
+        switch.keyframe_insert('["IK_FK"]', frame=frame)
+        key_pose(obj, frame, ["root"])
+    ranged(ready(obj=obj, length=1), 30, 90, entry="MATCH")
+    assert any('["upper_arm_parent.L"]["IK_FK"]' in each for each in warnings_of(obj))

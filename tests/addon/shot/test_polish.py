@@ -9,13 +9,14 @@ from support.control_rigs import rigify
 from support.file_state import everything, refused
 from support.playback import frames, joints, keys
 from support.scenery import TERRAINS, floor, ground, path
-from support.shots import deforming, jerk, key_pose, moved, ranged, strips
+from support.shots import deforming, jerk, key_pose, marker, moved, ranged, strips
 from support.walking import assert_holds_ground, bake, key, ready, warnings_of
 from surefoot.addon.actions.bakes import is_untouched
 from surefoot.addon.actions.strips import new_track, push_down
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.skin_check import measure_walk
 from surefoot.addon.shot.replanting import plant_feet
+from surefoot.addon.walk.baking import bake_cycle
 from surefoot.core.progress import finish
 
 
@@ -205,3 +206,54 @@ def test_reduced_keys_go_among_hand_keys_without_changing_them():
     nod = keys(obj)['pose.bones["head"].rotation_quaternion', 1]
     assert [frame for frame, _ in nod if frame >= 150] == [150, 165, 180, 200]
     assert_holds_ground(obj, range(1, 152))
+
+
+def with_something_on_top(obj, kind):
+    if kind == "reach":
+        bpy.ops.surefoot.add_reach_target(name=marker("Cup", (2, -0.5, 1.2)).name)
+        bpy.ops.surefoot.bake_reach()
+    else:
+        bpy.ops.surefoot.lock_feet()
+    return joints(obj, ["root", "hand.R"], range(101, 221, 7))
+
+
+@pytest.mark.parametrize("kind", ["reach", "lock"])
+def test_a_bake_on_top_of_a_walk_goes_into_its_strip(kind):
+    obj = ranged(ready(length=4), 101, 220)
+    bake(obj)
+    shown = with_something_on_top(obj, kind)
+    bpy.ops.surefoot.add_walk()
+    obj.surefoot.walk.path = path((4, 0), (8, 0))
+    assert warnings_of(obj) == []
+    assert np.allclose(joints(obj, ["root", "hand.R"], range(101, 221, 7)), shown, atol=1e-4)
+    assert len(strips(obj)) == 2
+
+
+@pytest.mark.parametrize("kind", ["reach", "lock"])
+def test_polish_over_such_a_bake_leaves_no_old_walk_behind(kind):
+    obj = ranged(ready(length=4), 101, 220)
+    bake(obj)
+    with_something_on_top(obj, kind)
+    bpy.ops.surefoot.add_polish_layer()
+    assert bpy.ops.surefoot.plant_feet() == {"FINISHED"}
+    obj.surefoot.walk.path = path((0, 1), (5, 1))
+    bake(obj)
+    assert np.allclose(joints(obj, ["root"], [220, 221])[:, 0], (5, 1, 0), atol=0.02)
+
+
+def test_a_cycle_says_that_it_displaces_the_polish():
+    obj = ready(length=2)
+    bake(obj)
+    bpy.ops.surefoot.add_polish_layer()
+    (warning,) = finish(bake_cycle(obj, False)).warnings
+    assert "takes the place of the layer" in warning
+
+
+def test_planting_says_that_it_stops_at_a_match():
+    obj = ready(length=2)
+    key_pose(obj, 1)
+    bake(ranged(obj, 40, 120, entry="MATCH"))
+    bpy.ops.surefoot.add_polish_layer()
+    polished(obj, "pelvis", by=(0, 0, -0.08))
+    (warning,) = finish(plant_feet(obj))[1]
+    assert "beyond frame 40" in warning

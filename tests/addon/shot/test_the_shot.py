@@ -87,6 +87,7 @@ def test_the_shot(kind, controller, output):
         assert np.abs(joints(obj, deforming(obj), range(1150, 1201)) - own).max() < 1e-4
         assert jerk(obj, 1150) < 0.009
         assert speed(obj, 1002) > 0.8 * speed(obj, 1030) > 0.5
+        assert 24 * np.diff(joints(obj, ["root"], range(1116, 1132))[:, 0, 0]).max() < 1.9
         assert np.linalg.norm(joints(obj, ["root"], [1120])[0, 0] - MARK) < 0.018
         assert off_target(obj, names["head"], (0, -1, 0), DOOR, range(1040, 1056)).max() < 10
         hands = joints(obj, [names["left"], names["right"], "root"], range(1075, 1110))
