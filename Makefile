@@ -23,6 +23,7 @@ benchmark: $(VENV)/ready
 	$(RUN) benchmarks/crowd.py
 	$(RUN) benchmarks/routes.py
 	$(RUN) benchmarks/control_rigs.py
+	$(RUN) benchmarks/retarget.py
 	$(RUN) benchmarks/ik_speed.py
 	$(RUN) benchmarks/hard_poses.py
 	$(RUN) -m pip install -q ikpy -e ".[headless]"

@@ -30,8 +30,9 @@ from .layers.moods import MoodyCarriage
 from .maths.arrays import Array, inverse_affine, norm, scaling, transform
 from .motion import Motion
 from .plan.plan import Plan
-from .progress import Job, part
+from .progress import Job, done, part
 from .request import Cycle, Guided, Locked, Path, Request
+from .retarget.planning import Retargeted
 from .shot.decay import LONGEST
 from .shot.join import Join
 from .solve.solver import Solver, with_feet_taken
@@ -85,6 +86,8 @@ def plan_route(request: Request) -> Job[Directed]:
             return plan_cycle(request, cycle)
         case Locked() as locked:
             return _plan_locked(request, locked)
+        case Retargeted() as retargeted:
+            return done(Directed(retargeted.plan(request.settings.fps), acted=True))
 
 
 def layers_of(
@@ -272,7 +275,9 @@ def _circumstances(request: Request, directed: Directed) -> Circumstances:
 
 
 def _wall_warnings(request: Request, plan: Plan) -> list[str]:
-    frame = None if isinstance(request.way, Locked) else frame_in_wall(request.rig, plan)
+    frame = (
+        None if isinstance(request.way, Locked | Retargeted) else frame_in_wall(request.rig, plan)
+    )
     if frame is None:
         return []
     return [

@@ -1,4 +1,4 @@
-"""Everything that a bake needs. Walk, Cycle, Crowd, Drive and Lock Feet differ only in this."""
+"""Everything that a bake needs. Walk, Cycle, Crowd, Drive and the rest differ only in this."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -21,6 +21,7 @@ from .maths.arrays import Array
 from .plan.plan import Plan
 from .poser import Poser
 from .progress import Job
+from .retarget.planning import Retargeted
 from .shot.shot import Shot
 from .skeleton import Skeleton
 from .solve.targets import Targets
@@ -58,7 +59,7 @@ class Locked:
     carried: list[int]  # controls that must go along with the body
 
 
-Way = Path | Script | Guided | Cycle | Locked
+Way = Path | Script | Guided | Cycle | Locked | Retargeted
 # From a posed stand-in, its plan, the bones to watch besides those that the check needs, and the
 # frames in which legs are hidden.
 Play = Callable[[Poser, Plan, list[int], dict[int, Array]], Job[Driven]]

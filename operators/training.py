@@ -10,11 +10,12 @@ from ..addon.actions.bakes import playing, protect
 from ..addon.blender import compat
 from ..addon.blender.compat import RELATIVE_PATH
 from ..addon.blender.selection import working_armature
-from ..addon.neural import background, importing, training
+from ..addon.neural import background, training
 from ..addon.neural.examples import read_material
 from ..addon.neural.models import user_path
 from ..addon.props.root import highlighted, remove_highlighted, settings_of
 from ..addon.props.training import CHOICES
+from ..addon.retarget import importing
 from ..core.progress import Job
 from .base import ArmatureOperator, BrowsingOperator, LongOperator, lacks_legs
 
@@ -31,7 +32,7 @@ def _clip(obj: Object) -> Any:
 
 
 class SUREFOOT_OT_import_clips(BrowsingOperator):
-    """Import a folder's BVH, FBX and glTF files as clips to train on"""
+    """Import a folder's BVH, FBX and glTF files as actions of this rig, or of a new one"""
 
     bl_idname = "surefoot.import_clips"
     bl_label = "Import Folder"

@@ -4,7 +4,8 @@ from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Object
 
 from ..addon.actions import checks
-from ..addon.props.root import settings_of
+from ..addon.actions.bakes import protect
+from ..addon.props.root import highlighted, remove_highlighted, settings_of
 from ..addon.walk import baking, clips, footprints
 from ..core.progress import Job
 from .base import ArmatureOperator, LongOperator, lacks_legs
@@ -77,6 +78,34 @@ class SUREFOOT_OT_analyse_clip(ArmatureOperator):
         clips.analyse(obj)
 
 
+class SUREFOOT_OT_add_cycle(ArmatureOperator):
+    """List one more idle, walk or run, to blend with the others by speed"""
+
+    bl_idname = "surefoot.add_cycle"
+    bl_label = "Add Cycle"
+
+    def run(self, obj: Object) -> None:
+        walk = settings_of(obj).walk
+        walk.clips.add()
+        walk.active_clip = len(walk.clips) - 1
+
+
+class SUREFOOT_OT_remove_cycle(ArmatureOperator):
+    """Take the highlighted cycle off the list. Its action is kept"""
+
+    bl_idname = "surefoot.remove_cycle"
+    bl_label = "Remove Cycle"
+
+    @classmethod
+    def lacks(cls, obj: Object) -> str:
+        return "" if highlighted(settings_of(obj).walk, "clip") else "Highlight a cycle in the list"
+
+    def run(self, obj: Object) -> None:
+        walk = settings_of(obj).walk
+        protect({highlighted(walk, "clip").action})
+        remove_highlighted(walk, "clip")
+
+
 class SUREFOOT_OT_jump_to_fault(ArmatureOperator):
     """Go to the frame in which this fault is worst"""
 
@@ -113,6 +142,8 @@ CLASSES = (
     SUREFOOT_OT_bake_cycle,
     SUREFOOT_OT_lock_feet,
     SUREFOOT_OT_analyse_clip,
+    SUREFOOT_OT_add_cycle,
+    SUREFOOT_OT_remove_cycle,
     SUREFOOT_OT_jump_to_fault,
     SUREFOOT_OT_clear_footprints,
 )

@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import directing, performing, posing, rig, roaming, shot, training, walk
+from . import directing, performing, posing, retarget, rig, roaming, shot, training, walk
 
 register, unregister = bpy.utils.register_classes_factory(
     (
@@ -11,6 +11,7 @@ register, unregister = bpy.utils.register_classes_factory(
         *shot.CLASSES,
         *directing.CLASSES,
         *roaming.CLASSES,
+        *retarget.CLASSES,
         *training.CLASSES,
         *posing.CLASSES,
         *performing.CLASSES,

@@ -34,7 +34,6 @@ class SUREFOOT_PT_training(SidebarPanel):
         settings = settings_of(obj).training
         training = training_of(obj)
         editable_list(layout, "SUREFOOT_UL_clips", settings, "clip")
-        layout.operator("surefoot.import_clips", icon="FILE_FOLDER")
         if not any(clip.enabled for clip in settings.clips):
             paragraph(layout, "With no clips, it learns from the Gait controller.", "INFO")
         if training and training.state == "RUNNING":

@@ -208,6 +208,11 @@ class SUREFOOT_PT_walk_solver(WalkSubPanel):
             paragraph(layout, "Add one in the Pose panel.", "INFO")
 
 
+class SUREFOOT_UL_cycles(RowList):
+    def fill(self, row: Any, item: Any, index: int) -> None:
+        row.label(text=item.action.name if item.action else "None", icon="ACTION", translate=False)
+
+
 class SUREFOOT_PT_clip(WalkSubPanel):
     bl_label = "Your Own Clip"
 
@@ -227,6 +232,12 @@ class SUREFOOT_PT_clip(WalkSubPanel):
                 row = column.row(align=True)
                 row.prop(leg, "clip_land")
                 row.prop(leg, "clip_lift")
+        layout.separator()
+        if not walk.clips:
+            layout.operator("surefoot.add_cycle", text="Blend More Cycles", icon="ADD")
+        elif cycle := editable_list(layout, "SUREFOOT_UL_cycles", walk, "clip", noun="cycle"):
+            for name in ("action", "style", "fps"):
+                layout.prop(cycle, name)
         layout.separator()
         layout.operator("surefoot.lock_feet", icon="PINNED")
 
@@ -254,6 +265,7 @@ CLASSES = (
     SUREFOOT_PT_ground,
     SUREFOOT_PT_body,
     SUREFOOT_PT_walk_solver,
+    SUREFOOT_UL_cycles,
     SUREFOOT_PT_clip,
     SUREFOOT_PT_output,
 )

@@ -32,8 +32,9 @@ class Output:
     """Where a walk's keys go, and what they leave to the rig's own animation."""
 
     first: int
-    kind: str  # it names the action, and the bake that this replaces
+    kind: str  # of the bake that this replaces
     inputs: list[FCurve]  # the curves of settings that it takes over
+    name: str = ""  # by default, the rig's and the kind
     source: Action | None = None  # the user's own, of which it is a copy
     slot: str = ""
     keep: Span | None = None  # the frames over which that goes on playing outside the walk
@@ -63,7 +64,7 @@ def write_walk(
         raise SurefootError(
             f"The walk would end after frame {LAST_FRAME:,}, Blender's last. Start it earlier."
         )
-    name = f"{obj.name} {output.kind}"
+    name = output.name or f"{obj.name} {output.kind}"
     action = plain_copy(output.source, name) if output.source else made(bpy.data.actions.new(name))
     pointer = f"last_{output.kind.lower()}"
     bones = armature.skeleton.bones

@@ -19,9 +19,10 @@ from .waypoints import places_of
 
 # These count once they are set.
 AFTER_FORMAT_1 = ("moods", "stance_width", "irregularity", "seed")
-OF_THE_SHOT = (
+OF_THE_WALK = (
     "use_range", "frame_start", "frame_end", "entry", "exit", "entry_phase", "use_exit_phase",
     "exit_phase", "key_spacing", "key_tolerance", "look_target", "look_weight", "masks",
+    "clips",
 )  # fmt: skip
 OF_A_MARK = ("frame", "face_target")
 
@@ -39,7 +40,7 @@ def checksum(obj: Object) -> int:
         if effector.in_walk:
             is_keyed = f"effectors[{index}].influence" in keyed
             values.append(values_of(effector, ("influence",) if is_keyed else ()))
-    values += _set_values(settings.walk, [x for x in OF_THE_SHOT if f"walk.{x}" not in keyed])
+    values += _set_values(settings.walk, [x for x in OF_THE_WALK if f"walk.{x}" not in keyed])
     for index, arm in enumerate(settings.arms):
         is_keyed = f"arms[{index}].influence" in keyed
         values += [
@@ -67,7 +68,7 @@ def route_checksum(obj: Object, *, with_keyed: bool, steady: bool = False) -> in
     keyed = tuple(name.rpartition(".")[2] for name in names)
 
     values = [
-        values_of(settings.walk, ("footprints", "output", *AFTER_FORMAT_1, *OF_THE_SHOT, *keyed))
+        values_of(settings.walk, ("footprints", "output", *AFTER_FORMAT_1, *OF_THE_WALK, *keyed))
     ]
     later = values_of(settings.walk.moods, keyed)
     later += [

@@ -12,7 +12,7 @@ from ...core.errors import SurefootError
 from ...core.progress import finish
 from ..cli import check_output, open_rigs, save
 from ..props.root import settings_of
-from .importing import import_clips
+from ..retarget.importing import import_clips
 from .training import export, train_aloud
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Action, Object
 
+from ...core.clip.clip_set import ClipSet
 from ...core.controllers.clip import ClipMover
 from ...core.controllers.controller import Mover
 from ...core.controllers.gait import GeneratedMover
@@ -127,8 +128,7 @@ def _teacher(character: Character, clips: list[tuple[Any, Capture]]) -> Mover:
         fps = item.fps or scene_fps()
         with suppress(SurefootError):  # it has no steady cycle
             clip = found_clip(character.armature, character.stood, item.action, fps)
-            take = replace(clip.take, frames=clip.take.frames * RATE / fps)
-            return ClipMover(character.rig, replace(clip, take=take), character.carried)
+            return ClipMover(character.rig, ClipSet.of([clip]), character.carried)
     return generated
 
 

@@ -8,7 +8,6 @@ from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
 from ...core.errors import SurefootError
-from ...core.neural.binding import Binding
 from ...core.neural.learned import Learned
 from ...core.neural.model import load_model
 from ...core.neural.running import Guidance
@@ -34,5 +33,4 @@ def read_learned(obj: Object, rig: Rig) -> Learned:
     same = linked and settings_of(linked).walk.model_path == walk.model_path
     path = user_path(walk.model_path, linked.library if same else None)
     model = load_model(path)[0]
-    binding = Binding.of(model.repertoire.anatomy, rig, path.name)
-    return Learned(model, binding, Guidance(walk.control, walk.correction))
+    return Learned.of(model, rig, Guidance(walk.control, walk.correction), path.name)

@@ -32,12 +32,14 @@ from .declaring import (
 from .direct import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
 from .planner_and_crowd import SurefootCrowd, SurefootPlanner
 from .pose import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
+from .retarget import SurefootPair, SurefootRetarget
 from .shot import SurefootArm, SurefootListedWalk
 from .training import SurefootTraining
 from .walk import (
     SurefootAmounts,
     SurefootChain,
     SurefootClip,
+    SurefootCycle,
     SurefootLeg,
     SurefootMask,
     SurefootMoods,
@@ -82,6 +84,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     active_waypoint: highlight("Waypoint")
     route: PointerProperty(type=SurefootRoute)
     planner: PointerProperty(type=SurefootPlanner)
+    retarget: PointerProperty(type=SurefootRetarget)
     training: PointerProperty(type=SurefootTraining)
     styles: CollectionProperty(type=SurefootStyle)
     active_style: highlight("Style")
@@ -99,6 +102,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     last_drive: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_cycle: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_locked: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+    last_retargeted: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_ik: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
 
 
@@ -185,11 +189,14 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         SurefootMoods,
         SurefootChain,
         SurefootClip,
+        SurefootCycle,
         SurefootMask,
         SurefootWalk,
         *pose.CLASSES,
         *direct.CLASSES,
         *shot.CLASSES,
+        SurefootPair,
+        SurefootRetarget,
         *planner_and_crowd.CLASSES,
         *training.CLASSES,
         *ground.CLASSES,

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ...core.direct.script import MOVING
 from ..blender import compat
 from .declaring import (
     FIXED,
@@ -187,6 +188,22 @@ class SurefootChain(bpy.types.PropertyGroup):
     is_added: BoolProperty(options={"HIDDEN"})  # by the user, so Set Up Rig keeps it
 
 
+class SurefootCycle(bpy.types.PropertyGroup):
+    action: PointerProperty(
+        name="Action", description="An idle, a walk or a run of this rig", type=bpy.types.Action
+    )
+    fps: FloatProperty(
+        name="FPS",
+        description="The frame rate that it was made at. 0 takes its file's, or else the scene's",
+        min=0.0, max=1000.0, precision=0, step=100, options=FIXED,
+    )  # fmt: skip
+    style: StringProperty(
+        name="Style",
+        description="The waypoints' style that plays it. Empty chooses it by speed",
+        search=lambda cycle, _context, _text: [*MOVING, *cycle.id_data.surefoot.styles.keys()],
+    )
+
+
 class SurefootClip(bpy.types.PropertyGroup):
     """What Analyse Clip found. It counts only while `action` is the walk's source action."""
 
@@ -269,6 +286,8 @@ class SurefootWalk(bpy.types.PropertyGroup):
         type=bpy.types.Action,
     )
     clip: PointerProperty(type=SurefootClip)
+    clips: CollectionProperty(type=SurefootCycle)
+    active_clip: highlight("Cycle")
     speed: FloatProperty(
         name="Speed",
         description="Distance per second. 0 is the natural speed for these legs. When keyed, "

@@ -8,7 +8,7 @@ from bpy.types import Action, Object
 
 from ...core.anatomy.rig import Rig
 from ...core.bake import Bake
-from ...core.clip.clip import Clip
+from ...core.clip.clip_set import ClipSet
 from ...core.controls.controls import Controls
 from ...core.controls.driver import Driven, Driver
 from ...core.controls.hiding import hide_legs
@@ -39,8 +39,9 @@ class Character:
     armature: Armature
     stood: Standing
     controls: Controls | None  # None for a plain skeleton
-    clip: Clip | None = None
+    clips: ClipSet | None = None
     influences: Influences = field(default_factory=dict)  # of the constraints that it keys
+    clip_warnings: tuple[str, ...] = ()
 
     @staticmethod
     def read(
@@ -99,15 +100,11 @@ class Character:
             if not is_unfinished:
                 return
 
-    def with_clip(self) -> "Character":
-        """With the walk's Clip, which it must have been read for."""
+    def with_clips(self) -> "Character":
+        """With the walk's cycles. It must have been read for one of them."""
         with influenced(self.object, self.influences):
-            return replace(self, clip=clips.read_clip(self.armature, self.stood))
-
-    @property
-    def clip_warnings(self) -> list[str]:
-        action = settings_of(self.object).walk.source_action
-        return clips.doubts_about(action, self.armature) if self.clip else []
+            found, warnings = clips.read_clips(self.armature, self.stood)
+        return replace(self, clips=found, clip_warnings=tuple(warnings))
 
     @property
     def object(self) -> Object:

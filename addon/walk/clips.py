@@ -8,15 +8,26 @@ from typing import Any
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.clip.analysis import Cycle, find_contacts, find_cycle
+from ...core.clip.analysis import (
+    CAPTURE_FPS,
+    Cycle,
+    find_contacts,
+    find_cycle,
+    is_idle,
+    is_slow_motion,
+)
 from ...core.clip.clip import Clip
 from ...core.clip.clip_feet import within_reach
+from ...core.clip.clip_set import ClipSet, Idle
 from ...core.clip.soles import flat_feet
 from ...core.clip.take import Take
+from ...core.direct.script import MOVING
 from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
 from ...core.progress import Job, finish
+from ..actions.bakes import record_of
 from ..actions.keys import object_rows_at, other_values, rows_at, unplayed_turns
+from ..actions.rates import rate_of
 from ..blender import compat
 from ..blender.armature import Armature
 from ..blender.playback import played
@@ -46,33 +57,84 @@ def standing_for(
         yield flattened
 
 
-def read_clip(armature: Armature, stood: Standing, afresh: bool = False) -> Clip:
-    """The walk's source action, with the user's corrections unless `afresh`."""
+def listed_actions(obj: Object) -> list[Action]:
+    """The walk's Clip, and then its Cycles."""
+    walk = settings_of(obj).walk
+    return [x for x in (walk.source_action, *(each.action for each in walk.clips)) if x]
+
+
+def read_clips(armature: Armature, stood: Standing) -> tuple[ClipSet, list[str]]:
+    """With warnings."""
+    obj = armature.object
+    walk = settings_of(obj).walk
+    items = {each.action: each for each in walk.clips if each.action}
+    actions = list(dict.fromkeys(listed_actions(obj)))
+    clips = []
+    idles = []
+    warnings = []
+    for action in actions:
+        item = items.get(action)
+        survey = _survey(armature, stood, action)
+        fps, doubts = _rate(action, obj, survey, item.fps if item else 0.0)
+        warnings += doubts + doubts_about(action, armature)
+        if item and is_idle(survey):
+            idles.append(Idle(survey, max(float(np.ptp(survey.frames)), 1) / fps))
+            continue
+
+        style = item.style if item else ""
+        if style and not (style in MOVING or any(x.name == style for x in settings_of(obj).styles)):
+            raise SurefootError(
+                f'The cycle "{action.name}" is for the style "{style}", which is not one of '
+                f"{', '.join(MOVING)} or your own. Correct it, or clear it."
+            )
+        try:
+            clips.append(replace(read_clip(armature, stood, action, fps), style=style))
+        except SurefootError as error:
+            raise SurefootError(f'"{action.name}": {error}' if item else str(error)) from error
+    if len(idles) > 1:
+        warnings.append("Several of the Cycles stand still, and only the first of those is used.")
+    return ClipSet.of(clips, next(iter(idles), None)), warnings
+
+
+def _rate(action: Action, obj: Object, survey: Take, given: float = 0.0) -> tuple[float, list[str]]:
+    """Capture that Blender's own importer has read does not say how fast it was recorded."""
+    fps = given or rate_of(action, obj)
+    keys = max((len(each.keyframe_points) for each in compat.curves_of(action, obj)), default=0)
+    is_capture = keys >= len(survey.frames) and not record_of(action)
+    if given or fps != scene_fps() or not is_capture or not is_slow_motion(survey, fps):
+        return fps, []
+    return CAPTURE_FPS, [
+        f'"{action.name}" would walk in slow motion, so it is taken as capture at {CAPTURE_FPS} '
+        "fps. To choose, add it to the Cycles and set its FPS."
+    ]
+
+
+def read_clip(armature: Armature, stood: Standing, action: Action, fps: float) -> Clip:
+    """With the user's corrections, if it is the one that was analysed."""
     settings = settings_of(armature.object)
-    action = settings.walk.source_action
     stored = settings.walk.clip
-    if afresh or stored.action != action:
-        return found_clip(armature, stood, action, scene_fps())
+    if not stored.action == settings.walk.source_action == action:
+        return found_clip(armature, stood, action, fps)
     take = _one_cycle(armature, stood, action, Cycle(stored.start, stored.length))
-    contacts = find_contacts(take, scene_fps(), action.name)
-    marches = Clip(take, contacts).barely_pushes
+    contacts = find_contacts(take, fps, action.name)
+    marches = Clip(take, contacts, fps).barely_pushes
     lands, lifts = np.array([(leg.clip_land, leg.clip_lift) for leg in settings.legs]).T
     given = (lifts - lands) % 1 > 1e-6
     contacts = replace(
         contacts,
         lands=np.where(given, lands, contacts.lands),
         duties=np.where(given, np.clip((lifts - lands) % 1, 0.1, 0.92), contacts.duties),
-        stride=stored.speed / stood.rig.size * stored.length / scene_fps(),
+        stride=stored.speed / stood.rig.size * stored.length / fps,
     )
-    return Clip(take, contacts, own_steps=not marches, marches=marches)
+    return Clip(take, contacts, fps, own_steps=not marches, marches=marches)
 
 
 def found_clip(armature: Armature, stood: Standing, action: Action, fps: float) -> Clip:
     take = _one_cycle(armature, stood, action, find_cycle(_survey(armature, stood, action), fps))
-    clip = Clip(take, find_contacts(take, fps, action.name))
+    clip = Clip(take, find_contacts(take, fps, action.name), fps)
     if clip.barely_pushes:
         return clip.with_generated_steps()
-    return Clip(take, within_reach(take, clip.contacts))
+    return replace(clip, contacts=within_reach(take, clip.contacts))
 
 
 def _one_cycle(armature: Armature, stood: Standing, action: Action, cycle: Cycle) -> Take:
@@ -85,14 +147,17 @@ def analyse(obj: Object) -> None:
     """Store what is found in the source action, for the user to correct."""
     armature = Armature(obj)
     settings = settings_of(obj)
-    with standing_for(armature, settings.walk.source_action) as stood:
-        clip = read_clip(armature, stood, afresh=True)
+    action = settings.walk.source_action
+    given = next((each.fps for each in settings.walk.clips if each.action == action), 0.0)
+    with standing_for(armature, action) as stood:
+        fps, _ = _rate(action, obj, _survey(armature, stood, action), given)
+        clip = found_clip(armature, stood, action, fps)
     stored = settings.walk.clip
     contacts = clip.contacts
-    stored.action = settings.walk.source_action
+    stored.action = action
     stored.start = clip.take.frames[0]
     stored.length = np.ptp(clip.take.frames)
-    stored.speed = contacts.stride * stood.rig.size * scene_fps() / stored.length
+    stored.speed = clip.speed * stood.rig.size
     for leg, land, duty in zip(settings.legs, contacts.lands, contacts.duties, strict=True):
         leg.clip_land = land
         leg.clip_lift = (land + duty) % 1
@@ -114,11 +179,11 @@ def doubts_about(action: Action, armature: Armature) -> list[str]:
             "it all the same, and so does the walk. Mute its curves to leave it out."
         )
     if bones := unplayed_turns(action, armature):
-        doubts.append(_other_mode(action, bones[0]))
+        doubts.append(other_mode(action, bones[0]))
     return doubts
 
 
-def _other_mode(action: Action, bone: str) -> str:
+def other_mode(action: Action, bone: str) -> str:
     return (
         f'"{action.name}" turns "{bone}" in another rotation mode than the bone has, so Blender '
         "does not play those keys. Set the bones back to the mode that they were keyed in, "
@@ -140,7 +205,7 @@ def sample(armature: Armature, stood: Standing, action: Action, frames: Array) -
     obj = armature.object
     legs = {rig.figure.names[bone] for bone in rig.leg_bones}
     if unplayed := legs.intersection(unplayed_turns(action, armature)):
-        raise SurefootError(_other_mode(action, min(unplayed)))
+        raise SurefootError(other_mode(action, min(unplayed)))
 
     # A loop may leave out its closing frame, so past its end the motion is carried on.
     last = compat.frame_range(action, obj)[1]

@@ -7,6 +7,7 @@ from ..blender.timing import first_frame
 from ..direct.waypoints import follows_waypoints, weights_of
 from ..props.root import settings_of
 from ..props.walk import IRREGULARITY
+from .clips import listed_actions
 from .footprints import has_moved_prints
 from .reading_settings import MANNER
 from .ways import follows_object
@@ -33,9 +34,9 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
 
     used = {
         occasion: True,
-        "CLIP": walk.source_action,
+        "CLIP": listed_actions(obj),
         "NEURAL": neural,
-        "NEURAL_BODY": neural and not walk.source_action,
+        "NEURAL_BODY": neural and not listed_actions(obj),
         "SPEED": walk.speed and not keyed_speed,
         "KEYED_SPEED": keyed_speed,
         "FACING": walk.facing and not keyed_facing,

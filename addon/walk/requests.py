@@ -38,6 +38,7 @@ from ..shot.notes import note_reader, note_warnings
 from ..shot.staging import Staging
 from .carrier import carrier_reader, carrier_warnings
 from .character import Character
+from .clips import listed_actions
 from .features_in_use import features_of
 from .footprints import read_pins
 from .reading_settings import hurt_throughout, read_walk_settings, without
@@ -140,7 +141,7 @@ def ask(
         carrier=staging.carrier(character) if staging.leaves_object(moves_object) else carrier,
     )
     masked = masked_bones(character)
-    faults += carrier_warnings(character, moves_object) + character.clip_warnings
+    faults += carrier_warnings(character, moves_object) + list(character.clip_warnings)
     faults += note_warnings(character) + mask_warnings(character, masked)
     return Asked(character, request, warnings + faults, staging, frozenset(masked))
 
@@ -167,9 +168,9 @@ def plain_request(
 
 
 def read_character(obj: Object, *, whole_skin: bool, acting: Collection[str] = ()) -> Character:
-    clip = settings_of(obj).walk.source_action
+    clip = next(iter(listed_actions(obj)), None)
     character = Character.read(obj, clip, whole_skin, acting)
-    return character.with_clip() if clip else character
+    return character.with_clips() if clip else character
 
 
 def read_settings(
@@ -195,8 +196,8 @@ def read_controller(character: Character, kind: str) -> Controller:
     rig = character.rig
     learned = read_learned(character.object, rig) if kind == "NEURAL" else None
     mover: Mover = NetworkMover(rig, learned) if learned else GeneratedMover(rig)
-    if character.clip:
-        mover = ClipMover(rig, character.clip, character.carried)
+    if character.clips:
+        mover = ClipMover(rig, character.clips, character.carried)
     return Controller(_stepper(kind, learned), mover)
 
 

@@ -1,4 +1,4 @@
-"""Read the take that Lock Feet works on: all that the armature plays."""
+"""Read a take, for Lock Feet or Retarget: all that an armature plays."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -35,14 +35,22 @@ def take_to_lock(obj: Object) -> Playing:
     action = playing(obj)
     if action and action == settings_of(obj).last_locked and is_untouched(action, obj):
         action = action.get(SOURCE) or action
+    return _with_strips(obj, action, "Lock Feet needs the armature")
 
+
+def take_playing(obj: Object, need: str) -> Playing:
+    """`need` starts the message if there is none."""
+    return _with_strips(obj, playing(obj), need)
+
+
+def _with_strips(obj: Object, action: Action | None, need: str) -> Playing:
     is_whole = not _strips_show(obj)
     ends = list(compat.frame_range(action, obj)) if action else []
     if not is_whole:
         ends += [end for strip in strips_of(obj) for end in (strip.frame_start, strip.frame_end)]
     if not ends or not 2 <= np.ptp(ends) < MOST_FRAMES:
         raise SurefootError(
-            f"Lock Feet needs the armature to play an action of 3 to {MOST_FRAMES:,} frames. "
+            f"{need} to play an action of 3 to {MOST_FRAMES:,} frames. "
             "Choose the take in the Action Editor."
         )
     return Playing(action, range(round(min(ends)), round(max(ends)) + 1), is_whole)

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..maths.arrays import Array, norm, unit
+from ..maths.arrays import Array, cross, norm, unit
+from ..maths.rotations import frame_along
 from ..maths.series import distances_along
 from .figure import path_length
 from .tree import Tree
 
 SHORTEST_ARM = 0.25  # leg lengths
+STRAIGHT_BEND = np.array([0.2, 0, 0.02])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,14 @@ class Arm:
     @property
     def bones(self) -> list[int]:
         return [bone for bone in (self.shoulder, self.elbow, self.wrist) if bone >= 0]
+
+    @property
+    def frames(self) -> Array:
+        """(2, 3, 3) of the upper arm and the forearm: along each, and the elbow's hinge."""
+        upper, fore = unit(np.diff(self.points, axis=0))
+        # A straight arm has no hinge of its own to show, and then it bends forward.
+        hinge = cross(upper, fore + STRAIGHT_BEND)
+        return frame_along(np.array([upper, fore]), hinge)
 
 
 def find_arm(tree: Tree, top: int, chest: Array) -> Arm | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import SurefootError
+from ..gait.pace import Pace
 from ..maths.arrays import Array, norm, unit
 from ..maths.series import blur, runs
 from ..steps.contact import low_moves
@@ -19,6 +20,9 @@ PLAINLY_BACKWARD = -0.3  # where -1 is a foot that only goes back while it is th
 # As shares of the cycle. Feet that leave a longer gap are hopping.
 OVERLAP = 0.03
 LONGEST_GAP = 0.3
+CAPTURE_FPS = 120
+SLOW_MOTION = 2.2  # times a calm cycle
+SLOWEST_CYCLE = 2.4  # seconds, that any body may take
 LONGEST_LOOP = 4.0  # seconds
 RUNNING_SPEED = 1.7  # leg lengths a second
 
@@ -35,6 +39,20 @@ class Contacts:
     duties: Array
     stride: float  # leg lengths in one cycle
     direction: float  # of travel, in radians from forward
+
+
+def is_idle(take: Take) -> bool:
+    """Whether its feet stay where they are, whatever the body does."""
+    return all(np.ptp(take.ankle(leg), axis=0).max() < LEAST_SWING for leg in take.rig.legs)
+
+
+def is_slow_motion(take: Take, fps: float) -> bool:
+    """Whether its steps would be far slower than such legs ever take them."""
+    try:
+        seconds = find_cycle(take, CAPTURE_FPS).length / fps
+    except SurefootError:
+        return False
+    return bool(seconds > max(SLOW_MOTION * Pace.of(take.rig).calm_cycle, SLOWEST_CYCLE))
 
 
 def find_cycle(take: Take, fps: float) -> Cycle:

@@ -4,12 +4,14 @@ import codecs
 import math
 import re
 from collections.abc import Iterator
+from itertools import dropwhile, islice, pairwise
 
 from ..errors import SurefootError
 
 # The importer reads the lines after a joint's name by their place, whatever they say.
 JOINT_LINES = ("{", "OFFSET", "CHANNELS")
 LINES_AFTER = {"ROOT": JOINT_LINES, "JOINT": JOINT_LINES, "END": ("{", "OFFSET")}
+LONGEST_FRAME = 1.0  # seconds
 
 
 def decoded(content: bytes) -> str:
@@ -22,6 +24,61 @@ def decoded(content: bytes) -> str:
     if not text.strip():
         raise SurefootError("it is empty")
     return text
+
+
+def tidied(text: str) -> str:
+    """With what people write made into what Blender's importer expects."""
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text) if "." not in _numbers_in(text) else text
+    text = re.sub(r"(?im)^([ \t]*frame[ \t]+time)[ \t]*:?[ \t]*(\S+)", _rate_line, text)
+    text = re.sub(r"(?im)^([ \t]*frames)[ \t]*:[ \t]*", r"\1: ", text)
+    return re.sub(r"(?im)^([ \t]*(?:ROOT|JOINT|End Site)[^{\n]*?)[ \t]*\{[ \t\r]*$", r"\1\n{", text)
+
+
+def _numbers_in(text: str) -> str:
+    return "".join(re.findall(r"(?m)^[ \t]*(?:OFFSET|-?\d).*$", text[:100_000]))
+
+
+def _rate_line(found: re.Match[str]) -> str:
+    return f"{found[1]}: {found[2].replace(',', '.').removeprefix(':')}"
+
+
+def check_motion(text: str) -> None:
+    """Refuse what would be imported as nonsense."""
+    stated = re.search(r"frame\s+time:\s+(\S+)", text, re.IGNORECASE)
+    if stated and _is_number(stated[1]) and float(stated[1]) >= LONGEST_FRAME:
+        time = float(stated[1])
+        raise SurefootError(
+            f"its Frame Time is {time:g}, which must be in seconds. If that is milliseconds, "
+            f"write {time / 1000:g}"
+        )
+
+    channels = sum(len(words) - 2 for _, words in _lines(text) if words[0].upper() == "CHANNELS")
+    frames = [words for _, words in _frames(text)]
+    if frames and all(len(words) > channels for words in frames):
+        firsts = [float(words[0]) for words in frames if _is_number(words[0])]
+        counts = len(firsts) > 1 and all(a < b for a, b in pairwise(firsts))
+        why = ", and the first seems to count the frames. Delete that column" if counts else ""
+        raise SurefootError(f"each frame has {len(frames[0])} values for {channels} channels{why}")
+
+
+def with_lengths(text: str) -> str:
+    """A joint whose OFFSET is 0 may have its place in its position channels, and is given that."""
+    lines = text.splitlines()
+    first = next((words for _, words in _frames(text)), [])
+    column = 0
+    offset_line = None
+    for at, words in _lines(text):
+        if words[0].upper() == "OFFSET":
+            offset_line = at if not any(map(float, words[1:4])) else None
+        elif words[0].upper() == "CHANNELS":
+            values = dict(zip(map(str.lower, words[2:]), first[column:], strict=False))
+            if offset_line and column and "xposition" in values:
+                place = (values.get(f"{axis}position", "0") for axis in "xyz")
+                lines[offset_line - 1] = f"OFFSET {' '.join(place)}"
+            column += len(words) - 2
+        elif words[0].upper() == "MOTION":
+            break
+    return "\n".join(lines) + "\n"
 
 
 def states_rate(text: str) -> bool:
@@ -70,6 +127,11 @@ def damage(text: str) -> str | None:
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
     return ((at, line.split()) for at, line in enumerate(text.splitlines(), 1) if line.strip())
+
+
+def _frames(text: str) -> Iterator[tuple[int, list[str]]]:
+    after = dropwhile(lambda line: line[1][0].upper() != "MOTION", _lines(text))
+    return islice(after, 3, None)  # it, the count of frames, and their time
 
 
 def _is_number(word: str) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..gait.gaits import Gait, gait
 from ..gait.pace import Pace
-from ..gait.striding import Rhythm
+from ..gait.rhythm import Rhythm
 from .analysis import Contacts
 from .take import Take
 
@@ -18,8 +18,14 @@ OF_USUAL_STRIDE = (0.75, 1.0)  # the range that generated steps take well
 class Clip:
     take: Take  # one cycle
     contacts: Contacts
+    fps: float  # at which it was made
     own_steps: bool = True  # or else the feet are generated, in time with it
     marches: bool = False  # its own steps go nowhere
+    style: str = ""  # the only one that it is for
+
+    @property
+    def speed(self) -> float:
+        return self.contacts.stride * self.fps / float(np.ptp(self.take.frames))
 
     @property
     def barely_pushes(self) -> bool:
@@ -33,7 +39,7 @@ class Clip:
         """The body is still the clip's."""
         stride = np.clip(self.contacts.stride / self._usual_stride, *OF_USUAL_STRIDE)
         contacts = replace(self.contacts, stride=float(stride * self._usual_stride))
-        return Clip(self.take, contacts, own_steps=False, marches=self.barely_pushes)
+        return replace(self, contacts=contacts, own_steps=False, marches=self.barely_pushes)
 
     @property
     def _usual_stride(self) -> float:
@@ -47,7 +53,8 @@ class Clip:
             return Gait("WALK", contacts.lands, contacts.duties, froude=0.15)
         return Gait(gait(self.take.rig, "RUN").name, contacts.lands, contacts.duties, froude=1.0)
 
-    def rhythm(self, fps: float) -> Rhythm:
-        contacts = self.contacts
-        frames = float(np.ptp(self.take.frames))
-        return Rhythm(self._gait, contacts.stride * fps / frames, contacts.stride, frames)
+    def rhythm(self, fps: float, lead: float) -> Rhythm:
+        """For a cycle that it is ahead of by the share `lead`."""
+        gait = replace(self._gait, landings=self.contacts.lands - lead)
+        frames = float(np.ptp(self.take.frames)) * fps / self.fps
+        return Rhythm(gait, self.speed, self.contacts.stride, frames, self.style)

@@ -18,6 +18,7 @@ from ..steps.foot_path import FootPose
 from ..steps.footholds import Swings
 from ..steps.steps import Steps
 from .analysis import Contacts
+from .clip_set import stacked
 from .loop import Playback, on_the_spot
 from .take import Take
 
@@ -137,14 +138,14 @@ def within_reach(cycle: Take, contacts: Contacts) -> Contacts:
 class ClipFootwork:
     def __init__(
         self,
-        foot: ClipFoot,
+        feet: list[ClipFoot],  # in each clip
         leg: Leg,
         index: int,
         steps: Steps,
         swings: Swings,
         line: Timeline,
     ) -> None:
-        self.foot = foot
+        self.feet = feet
         self.steps = steps
         self.line = line
         self.flat = leg.flat_ankle
@@ -155,7 +156,8 @@ class ClipFootwork:
         # Short steps and steps up or down roll and kick less than the clip's full ones.
         moves = swings.ends.places - swings.starts.places
         climbing = smoothstep(np.abs(dot(moves, swings.ends.normals)) / 0.15)
-        sizes = np.clip(norm(moves) / (0.9 * foot.stride), 0.3, 1 - 0.5 * climbing)
+        strides = np.array([foot.stride for foot in feet]) @ line.mix_at(steps.lifts)
+        sizes = np.clip(norm(moves) / (0.9 * strides), 0.3, 1 - 0.5 * climbing)
         sizes = np.interp(line.times, np.r_[0, steps.lifts], np.r_[1, sizes])
         self.sizes = blur(sizes, 0.3 * RATE) * line.vigour
         self.stance_times = np.maximum(np.where(down < 1.5 * usual, down, usual), 1e-3)
@@ -171,10 +173,13 @@ class ClipFootwork:
         return self._at(0.5 + share / 2, times)
 
     def _at(self, phases: Array, times: Array) -> FootPose:
-        play = Playback(phases, self.line.at(self.sizes, times))
-        pose = self.foot.pose
-        return FootPose(
-            play.values(pose.ankle, self.flat),
-            play.rotations(pose.rotation, np.eye(3)),
-            play.rotations(pose.toe_rotation, np.eye(3)),
-        )
+        amounts = stacked(self.line.mix_at(times), self.line.at(self.sizes, times))
+        pose = FootPose(self.flat, np.eye(3), np.eye(3))
+        for foot, own in zip(self.feet, amounts, strict=True):
+            play = Playback(phases, own)
+            pose = FootPose(
+                play.values(foot.pose.ankle, pose.ankle),
+                play.rotations(foot.pose.rotation, pose.rotation),
+                play.rotations(foot.pose.toe_rotation, pose.toe_rotation),
+            )
+        return pose

@@ -9,26 +9,17 @@ from ..body.carriage import sink_to_reach
 from ..errors import SurefootError
 from ..ground.placed import PlacedGround
 from ..ground.scenery import Scenery, rigid
-from ..ground.surfaces import Ground
-from ..maths.arrays import UP, Array, affine, apply, inverse_affine, scaling, unit
-from ..maths.rotations import between, yaw_of
-from ..maths.series import blur, smooth_cover
+from ..maths.arrays import UP, Array, affine, inverse_affine, scaling
+from ..maths.series import blur
 from ..plan.plan import Plan
 from ..skeleton import lineage
-from ..steps.contact import (
-    pinning,
-    planted_feet,
-    stance_means,
-    stance_numbers,
-    steadied,
-    through_swings,
-)
-from ..steps.foot_path import SCUFF_HEIGHT
+from ..steps.foot_path import FootPose
 from ..steps.foot_plan import FootPlan
-from ..steps.footholds import RAY_HEIGHT, RAY_REACH, Footholds
+from .pinning import FootTrack, locked_feet
+from .stances import stances
 from .take import Take, free_bones, taken_poses
 
-SAME_FLOOR = 0.06  # footfalls this near in height were meant to be level
+BODY_EASE = 0.5  # seconds to each side, over which the body rises with the ground
 UNDER_HIPS = 2.0  # leg lengths within which a take's ground is looked for
 
 
@@ -56,7 +47,7 @@ def plan_locking(
     seen_from_ground = placed.from_world(to_course @ take.to_body)
     take = replace(take, to_body=inverse_affine(to_course) @ seen_from_ground)
     ground = placed.at(0)
-    planted = planted_feet(take.soles, take.hips, fps)
+    planted = stances(take.soles, take.hips, fps)
     if not any(mask.any() for mask in planted):
         raise SurefootError(
             "No foot ever comes to rest in this action. For a clip that walks on the spot, "
@@ -67,10 +58,13 @@ def plan_locking(
     take = replace(take, to_body=seen_from_ground)
     floor += to_course[2, 3]
 
-    locked = [_lock(take, i, mask, floor, ground, fps) for i, mask in enumerate(planted)]
-    feet = [foot for foot, _ in locked]
-    rises = np.mean([rise for _, rise in locked], axis=0)
-    return plan_of_take(rig, take, feet, blur(rises, 0.5 * fps), placed, carried)
+    tracks = []
+    for leg, sole, mask in zip(rig.legs, take.soles, planted, strict=True):
+        foot, toe = (take.motion(bone)[:, :3, :3] for bone in (leg.bones.end, leg.bones.all[-1]))
+        posed = np.array([take.motion(bone)[:, :3, :3] for bone in leg.bones.chain])
+        tracks.append(FootTrack(leg, FootPose(take.ankle(leg), foot, toe), sole, posed, mask))
+    feet, rise = locked_feet(rig, tracks, floor, ground, fps)
+    return plan_of_take(rig, take, feet, blur(rise, BODY_EASE * fps), placed, carried)
 
 
 def plan_of_take(
@@ -87,7 +81,7 @@ def plan_of_take(
     lift = affine(np.eye(3), np.outer(rise, UP))
     roots = [bone for bone, parent in enumerate(rig.figure.skeleton.parents) if parent < 0]
     moves = {bone: lift @ take.motion(bone) for bone in (*roots, *free_bones(rig), *carried)}
-    pose, evaluated = taken_poses(take, lambda samples, _: samples)
+    pose, evaluated = taken_poses([take], lambda samples, _: samples[0])
     body = lift @ take.motion(rig.body_bone)
     travel = moves[lineage(rig.figure.skeleton.parents, rig.body_bone)[-1]]
     return Plan(
@@ -101,67 +95,3 @@ def plan_of_take(
         stand_in_pose=evaluated,
         recorded_feet=True,
     )
-
-
-def _lock(
-    take: Take, index: int, planted: Array, floor: float, ground: Ground, fps: float
-) -> tuple[FootPlan, Array]:
-    """One foot's plan, and how far the ground has raised it."""
-    leg = take.rig.legs[index]
-    sole = take.soles[index]
-    frames = np.arange(len(planted))
-    hold = stance_numbers(planted)
-    foot, toe = (take.motion(bone)[:, :3, :3] for bone in (leg.bones.end, leg.bones.all[-1]))
-    posed = np.array([take.motion(bone)[:, :3, :3] for bone in leg.bones.chain])
-    foot, toe = (steadied(turns, planted, fps) for turns in (foot, toe))
-    ankle = take.ankle(leg)
-    places = np.zeros((1, 3))
-    normals = UP[None]
-    rise = 0.0 * frames
-    if planted.any():
-        lowest = sole[planted][..., 2].min(axis=1)
-        centres = np.column_stack([sole[planted].mean(axis=1)[:, :2], lowest])
-        places = stance_means(centres, hold[planted])
-        places[:, 2] = np.where(np.abs(places[:, 2] - floor) < SAME_FLOOR, floor, places[:, 2])
-        moves = pinning(sole[planted], hold[planted], places[hold[planted], 2])
-        ankle = ankle + through_swings(moves, planted)
-        heights, normals = _ground_under(ground, places)
-        rise = through_swings((heights - places[:, 2])[hold[planted], None], planted)[:, 0]
-        tip = between(UP, unit(through_swings(normals[hold[planted]], planted)))
-        places[:, 2] = heights
-        ankle = ankle + np.outer(rise, UP)
-        foot = tip @ foot
-        toe = tip @ toe
-        moved = ankle[:, None] + apply(tip[:, None], sole - take.ankle(leg)[:, None])
-        ankle[:, 2] += _clearance(ground, moved, sole[..., 2].min(axis=1) - floor, planted, fps)
-    holds = Footholds(places, normals, 0 * places[:, 0], np.zeros((len(places), 1)), places)
-    longest = np.full(len(frames), 0.999 * leg.folding.reach)
-    return FootPlan(ankle, foot, toe, yaw_of(foot), longest, planted, hold, holds, posed), rise
-
-
-def _clearance(ground: Ground, sole: Array, had: Array, planted: Array, fps: float) -> Array:
-    """The lift that keeps a swinging sole as high over the ground as it was over its own floor."""
-    points = sole[:, np.unique(np.linspace(0, sole.shape[1] - 1, 10).astype(int))]
-    hits = ground.cast_down(points.reshape(-1, 3) + 0.3 * UP, 0.6)[0].reshape(points.shape[:2])
-    has = np.nan_to_num(points[..., 2] - hits, nan=np.inf).min(axis=1)
-    lacking = np.maximum(np.clip(had, SCUFF_HEIGHT, 0.05) - has, 0)
-    lacking = np.where(np.isinf(has), np.maximum(SCUFF_HEIGHT - had, 0), lacking) * ~planted
-    return np.asarray(
-        smooth_cover(lacking, 0.07 * fps) * (1 - smooth_cover(1.0 * planted, 0.03 * fps))
-    )
-
-
-def _ground_under(ground: Ground, places: Array) -> tuple[Array, Array]:
-    """Each ray starts over the last hit, so that a level take can climb a hill."""
-    heights = places[:, 2].copy()
-    normals = np.tile(UP, (len(places), 1))
-    rise = 0.0
-    for i, place in enumerate(places):
-        (height,), (normal,) = ground.cast_down(
-            (place + (0, 0, rise + RAY_HEIGHT))[None], RAY_REACH
-        )
-        if np.isfinite(height):
-            rise = height - place[2]
-            normals[i] = normal * np.sign(normal[2]) if abs(normal[2]) > 0.7 else UP
-        heights[i] += rise
-    return heights, normals

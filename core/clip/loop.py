@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..maths.arrays import UP, Array, affine, lerp
+from ..maths.arrays import UP, Array, affine, lerp, transform
 from ..maths.rotations import about, blend, orthonormal
 from ..maths.series import between_rows
 from ..skeleton import Pose
@@ -27,7 +27,7 @@ def on_the_spot(take: Take, contacts: Contacts) -> Take:
 
 @dataclass(frozen=True, eq=False)
 class Playback:
-    """Reads a cycle's samples at given phases, faded in from standing by `amounts`."""
+    """Reads a cycle's samples at given phases, faded in from another pose by `amounts`."""
 
     phases: Array
     amounts: Array
@@ -44,13 +44,15 @@ class Playback:
         played = orthonormal(self._read(blend(np.eye(3), seam, shares) @ samples))
         fading = self.amounts < 1
         amounts = self.amounts[fading].reshape(-1, *shares.shape[1:])
-        played[fading] = blend(standing, played[fading], amounts)
+        played[fading] = blend(
+            np.broadcast_to(standing, played.shape)[fading], played[fading], amounts
+        )
         return played
 
-    def motions(self, samples: Array, pivot: Array) -> Array:
+    def motions(self, samples: Array, pivot: Array, beneath: Array) -> Array:
         """Rigid motions (samples, 4, 4) of something that stands at `pivot`."""
-        turns = self.rotations(samples[:, :3, :3], np.eye(3))
-        places = self.values(samples[:, :3, :3] @ pivot + samples[:, :3, 3], pivot)
+        turns = self.rotations(samples[:, :3, :3], beneath[..., :3, :3])
+        places = self.values(transform(samples, pivot), transform(beneath, pivot))
         return affine(turns, places - turns @ pivot)
 
     def pose(self, samples: Pose, standing: Pose) -> Pose:

@@ -8,6 +8,7 @@ from ..maths.arrays import UP, Array, norm
 from ..skeleton import Skeleton
 
 AXES = np.vstack([np.eye(3)[::-1], -np.eye(3)[::-1]])
+LOW = 0.04  # of its size, over its lowest point
 PAUSE = 0.1  # of its usual pace
 
 
@@ -20,6 +21,7 @@ class Recording:
     rests: Array  # (bones, 4, 4)
     matrices: Array  # (frames, bones, 4, 4)
     fps: float
+    unit: float = 1.0  # Blender's units in one of its file's
 
     @property
     def points(self) -> Array:
@@ -42,16 +44,17 @@ def find_up(recording: Recording) -> Array:
     is_moving = paces >= PAUSE * np.percentile(paces, 90)  # in a pause, all of it is still
     moves = moves[is_moving]
     heights = points[1:][is_moving] @ AXES.T
-    slips = np.take_along_axis(moves, heights.argmin(axis=1), axis=1).mean(axis=0)
-    wander = np.ptp(np.percentile(heights.min(axis=1), (5, 60), axis=0), axis=0)
     size = np.median(np.ptp(heights, axis=1).max(axis=1))
+    is_low = heights < heights.min(axis=1, keepdims=True) + LOW * size  # a root bone may be too
+    slips = np.where(is_low, moves[..., None], np.inf).min(axis=1).mean(axis=0)
+    wander = np.ptp(np.percentile(heights.min(axis=1), (5, 60), axis=0), axis=0)
     faults = 5 * slips + wander + 0.03 * size
     return np.asarray(AXES[faults.argmin()] if faults.min() < 0.25 * faults[0] else UP)
 
 
-def find_unit(recording: Recording) -> float:
-    """The power of ten that makes the figure from 0.3 to 3 m tall."""
-    height = float(np.median(np.ptp(recording.points[::10, :, 2], axis=1)))
+def find_unit(recording: Recording, metres: float) -> float:
+    """The power of ten that makes the figure from 0.3 to 3 m tall, where one unit is `metres`."""
+    height = metres * float(np.median(np.ptp(recording.points[::10, :, 2], axis=1)))
     return float(10.0 ** -np.floor(np.log10(max(height, 1e-9) / 0.3)))
 
 

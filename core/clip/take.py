@@ -64,14 +64,16 @@ def free_bones(rig: Rig) -> list[int]:
     ]
 
 
-def taken_poses(take: Take, play: Callable[[Pose, Pose], Pose]) -> tuple[Pose, Pose | None]:
-    """A plan's `pose` and `stand_in_pose`. `play` takes samples and the standing pose."""
-    rig = take.rig
-    figure = take.rig.figure
-    pose = _with_standing_legs(rig, play(take.pose, figure.pose), figure.pose)
+def taken_poses(
+    takes: list[Take], play: Callable[[list[Pose], Pose], Pose]
+) -> tuple[Pose, Pose | None]:
+    """A plan's `pose` and `stand_in_pose`. `play` takes their samples and the standing pose."""
+    rig = takes[0].rig
+    figure = rig.figure
+    pose = _with_standing_legs(rig, play([take.pose for take in takes], figure.pose), figure.pose)
     if rig.movable is None:
         return pose, None
-    samples = stand_in_pose(stand_in(figure), take.matrices)
+    samples = [stand_in_pose(stand_in(figure), take.matrices) for take in takes]
     rest = Pose.rest(len(rig.joints))
     return pose, _with_standing_legs(rig, play(samples, rest), rest)
 

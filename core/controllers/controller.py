@@ -9,10 +9,10 @@ from ..body.carriage import Carriage, carry
 from ..course.course import Course
 from ..course.timeline import Timeline
 from ..course.timing import Timing
+from ..gait.rhythm import Rhythm
 from ..gait.settings import WalkSettings
 from ..gait.speeds import Speeds
 from ..gait.stance import Stance, find_stance
-from ..gait.striding import Rhythm
 from ..maths.arrays import Array
 from ..plan.plan import Plan
 from ..progress import Job, part

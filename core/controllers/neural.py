@@ -11,9 +11,9 @@ from ..course.timing import Timing
 from ..course.travel import Travel
 from ..gait.gaits import gait
 from ..gait.pace import Pace
+from ..gait.rhythm import Rhythm
 from ..gait.settings import WalkSettings
 from ..gait.speeds import Speeds
-from ..gait.striding import Rhythm
 from ..maths.arrays import Array, norm
 from ..neural.capture import RATE
 from ..neural.fitting import Performance

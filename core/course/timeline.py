@@ -32,6 +32,7 @@ class Timeline:
     froude: Array  # as its steps show it
     swivel: Array  # radians by which the hips and feet turn from the facing, toward the way ahead
     manner: Manner
+    mix: Array  # (clips, samples) the share of each cycle in a set of them
 
     @property
     def times(self) -> Array:
@@ -73,6 +74,10 @@ class Timeline:
 
     def at(self, values: Array, times: Array) -> Array:
         return np.asarray(np.interp(times, self.times, values))
+
+    def mix_at(self, times: Array) -> Array:
+        """(clips, times)"""
+        return np.array([self.at(each, times) for each in self.mix])
 
     def moved_along(self, shift: Array) -> "Timeline":
         """With the body farther along its route by `shift` (samples,)."""

@@ -12,8 +12,9 @@ from ..gait.bodies import gait_profile
 from ..gait.coping import Coping, ability
 from ..gait.manner import Manner
 from ..gait.pace import Pace, ordinary_walk
+from ..gait.rhythm import Rhythm
 from ..gait.settings import RATE, Signal, WalkSettings
-from ..gait.striding import Footfalls, Rhythm, Striding
+from ..gait.striding import Footfalls, Striding
 from ..maths.arrays import UP, Array, lerp, smoothstep
 from ..maths.rotations import about
 from ..maths.series import blur, smooth_cover
@@ -29,6 +30,7 @@ FEWEST_FRAMES_PER_CYCLE = 4
 LOWEST_USUAL_FPS = 20  # from which a natural gait takes longer strides, rather than be refused
 STAIR_CARE = 0.35  # steps on stairs take this much longer
 STANDING_DUTY = 0.6  # the least share planted, while barely moving
+FULL_VIGOUR = 0.8  # of the speed of a walk
 EFFORT_SMOOTHING = 0.3  # seconds
 UNEVEN_CADENCE = 0.06  # at full irregularity
 STAGGERED = 0.1  # leg lengths by which one foot stands behind another
@@ -121,17 +123,24 @@ class Timing:
         # The speed on a level, straight way that would take as many steps
         along = speeds * cost * facing_effort(travel.facing + travel.drift + swivel)
         effort = blur(np.hypot(along, self._pace.turn_radius * turning), EFFORT_SMOOTHING * RATE)
-        vigour = smoothstep(effort / (0.8 * np.minimum(walk_speed, self._slowest_mood)))
+        vigour = smoothstep(effort / (FULL_VIGOUR * np.minimum(walk_speed, self._slowest_mood)))
 
         coping = Coping.of(rig, self._striding.conditions, times)
-        falls = self._striding.footfalls(wanted, times, coping.stages, near_leaps(travel))
-        if self.rhythm is None:
+        if rhythm := self.rhythm:  # it passes through the slower clips as it gathers speed
+            styles = _styles(travel)
+            falls = self._striding.footfalls(effort, times, coping.stages, styles=styles)
+            if rhythm.others:
+                own = rhythm.mixed("speed", falls.mix)
+                wanted = np.minimum(wanted, own)
+                vigour = np.maximum(vigour, smoothstep(effort / (FULL_VIGOUR * own)))
+        else:
+            falls = self._striding.footfalls(wanted, times, coping.stages, near_leaps(travel))
             falls = _from_standing(falls, effort / np.maximum(wanted, walk_speed))
 
         # Starting and stopping shorten the steps more than they slow them.
         brisk = np.maximum(effort, 0.7 * np.maximum(wanted, 0.5 * walk_speed))
         profile = gait_profile(rig, falls.gaits, self._pace.felt_froude(brisk))
-        strides = self._striding.stride(brisk, times, falls.duties.max(axis=0), profile)
+        strides = self._striding.stride(brisk, times, falls, profile)
         cadence = brisk / (strides * coping.stride * care)
         cadence = np.maximum(cadence, self._pivoting(turning, speeds))
         if self.rhythm is None:  # a clip's timing is its animator's
@@ -148,7 +157,7 @@ class Timing:
         felt = self._pace.felt_froude(np.minimum(brisk, wanted))
         return Timeline(
             travel, vigour, cycles, cadence, phases, duties, coping,
-            gaits=falls.gaits, froude=felt, swivel=swivel, manner=manner,
+            gaits=falls.gaits, froude=felt, swivel=swivel, manner=manner, mix=falls.mix,
         )  # fmt: skip
 
     @property
@@ -213,13 +222,24 @@ class Timing:
         return np.asarray(cycles - middle % 1 + round(middle % 1 * frames) / frames)
 
 
+def _styles(travel: Travel) -> dict[str, Array]:
+    """The weight (samples,) of each that the waypoints ask for."""
+    if not (table := travel.timetable):
+        return {}
+    asked = [dict(mark.styles) for mark in table.schedule.marks]
+    return {
+        name: np.interp(travel.times, table.stays, np.repeat([x.get(name, 0) for x in asked], 2))
+        for name in {name for each in asked for name in each}
+    }
+
+
 def _from_standing(falls: Footfalls, speed_shares: Array) -> Footfalls:
     """Nobody leaves the ground while barely moving."""
     under_way = smoothstep((speed_shares - 0.2) / 0.5)
     duties = lerp(np.maximum(falls.duties, STANDING_DUTY), falls.duties, under_way)
     gaits = {name: weight * under_way for name, weight in falls.gaits.items()}
     gaits["WALK"] = gaits.get("WALK", 0.0) + 1 - under_way
-    return Footfalls(falls.landings, duties, gaits)
+    return replace(falls, duties=duties, gaits=gaits)
 
 
 def _counted(travel: Travel, cadence: Array) -> tuple[Array, Array]:

@@ -91,7 +91,9 @@ def cues_at(
     for i, (waypoint, ways) in enumerate(zip(waypoints, styles, strict=True)):
         # A leap never slows its run up.
         leaps = script.leaps_at(waypoint)
-        natural = [max(speeds.for_styles(script.pacing(way)), before * leaps) for way in ways]
+        natural = [
+            max(speeds.for_styles(script.pacing(way, speeds.own)), before * leaps) for way in ways
+        ]
         coming, going = (
             Cue(waypoint, float(stations[i]), way, waypoint.speed or speed, {})
             for way, speed in zip(ways, natural, strict=True)

@@ -1,6 +1,6 @@
 """Waypoints, and what their styles ask of the walk along the route."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,9 +73,11 @@ class Script:
     def is_moving(self, style: str) -> bool:
         return self.own_styles[style].moving if style in self.own_styles else style in MOVING
 
-    def pacing(self, weights: Mapping[str, float]) -> dict[str, float]:
+    def pacing(
+        self, weights: Mapping[str, float], with_clips: Container[str] = ()
+    ) -> dict[str, float]:
         """Those of the weights that may change the speed."""
-        return {style: w for style, w in weights.items() if style not in self.own_styles}
+        return {s: w for s, w in weights.items() if s not in self.own_styles or s in with_clips}
 
     def leaps_at(self, waypoint: Waypoint) -> bool:
         return "LEAP" in self.paces and waypoint.weights.get("LEAP", 0) > 0

@@ -48,7 +48,7 @@ class Stance:
     standing: Array  # (legs, 3) x, y and heading of each foot
     walking: Array  # (legs, 3)
     sweep: float  # the farthest that the body can move over a planted foot
-    is_recorded: bool = False  # a clip has its feet just there, at any speed
+    recorded: Array | None = None  # (clips, legs, 3) each has its feet just there, at any speed
 
 
 @lru_cache(maxsize=1)

@@ -1,5 +1,6 @@
 """Which gait and what stride a walker uses at each speed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,28 +11,19 @@ from ..maths.series import blur
 from . import gaits
 from .bodies import gait_profile
 from .coping import conditions, coping_gait
-from .gaits import Gait
 from .manner import Manner
 from .pace import Pace
 from .profiles import GaitProfile, Value
+from .rhythm import Rhythm
 from .settings import RATE, WalkSettings
 
 GAIT_CHANGE = 0.8  # seconds to each side, which is about two cycles in all
+CLIP_CHANGE = 0.4  # the same for clips, which are mixed at any speed between their own
 LEAST_WALKING_DUTY = 0.52
 MOST_FLIGHT = 0.65  # a run's duty falls to this share of its own, before its steps quicken
 # A clip's stride follows the speed, to this power and within these shares of its own.
 CLIP_STRIDE_POWER = 0.5
 CLIP_STRIDES = (0.3, 1.15)
-
-
-@dataclass(frozen=True, eq=False)
-class Rhythm:
-    """A gait with a speed and stride of its own, as a clip has."""
-
-    gait: Gait
-    speed: float
-    stride: float
-    frames: float  # in one cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +33,7 @@ class Footfalls:
     landings: Array  # (legs, samples)
     duties: Array
     gaits: dict[str, Value]  # the weight of each, by the name of its profile
+    mix: Array  # (members, samples) of a rhythm
 
 
 class Striding:
@@ -52,30 +45,42 @@ class Striding:
         self.conditions = conditions(rig, settings.injuries)
         named = rhythm.gait if rhythm else gaits.gait(rig, settings.gait.replace("AUTO", "WALK"))
         self.natural_speed = rhythm.speed if rhythm else pace.natural_speed(named)
-        self._gaits = [named]
+        self._gaits = [each.gait for each in rhythm.members] if rhythm else [named]
         self._thresholds = (0.0,)
         if settings.gait == "AUTO" and rhythm is None:
             self._thresholds, names = zip(*gaits.by_speed(rig), strict=True)
             self._gaits = [gaits.gait(rig, name) for name in names]
 
     def footfalls(
-        self, speeds: Array, times: Array, stages: Array | int = 0, leaping: Array | bool = False
+        self,
+        speeds: Array,
+        times: Array,
+        stages: Array | int = 0,
+        leaping: Array | bool = False,
+        styles: Mapping[str, Array] | None = None,
     ) -> Footfalls:
         """`stages` says which of the `conditions` holds at each sample."""
         options = list(self._gaits)
-        choice = np.searchsorted(self._thresholds, self._pace.froude(speeds), side="right") - 1
-        if np.any(leaping) and self._rhythm is None:
-            choice = np.where(leaping, len(options), choice)
-            options.append(gaits.leaping_gait(self._rig, options[-1]))
+        if self._rhythm:
+            shares = self._rhythm.shares(speeds, styles or {})
+            mix = picks = np.array([blur(each, CLIP_CHANGE * RATE) for each in shares])
+        else:
+            choice = np.searchsorted(self._thresholds, self._pace.froude(speeds), side="right") - 1
+            if np.any(leaping):
+                choice = np.where(leaping, len(options), choice)
+                options.append(gaits.leaping_gait(self._rig, options[-1]))
+            picks = choice == np.arange(len(options))[:, None]
+            mix = np.ones((1, len(speeds)))
 
-        used, choice = np.unique(choice + len(options) * stages, return_inverse=True)
-        chosen = [
-            coping_gait(self._rig, options[index], self.conditions[stage])
-            for stage, index in (divmod(int(each), len(options)) for each in used)
-        ]
-        weights: list[Value] = [np.ones(len(speeds))]
-        if len(chosen) > 1:
-            weights = [blur(1.0 * (choice == i), GAIT_CHANGE * RATE) for i in range(len(chosen))]
+        chosen = []
+        weights: list[Value] = []
+        for stage in np.unique(stages).tolist():
+            now = np.broadcast_to(1.0 * (stages == stage), len(speeds))
+            for option, picked in zip(options, picks, strict=True):
+                if (picked * now).any():
+                    chosen.append(coping_gait(self._rig, option, self.conditions[stage]))
+                    weights.append(picked * _eased(now) if self._rhythm else _eased(picked * now))
+        weights = [np.array(each) / sum(weights) for each in weights]
 
         by_name: dict[str, Value] = {}
         for gait, weight in zip(chosen, weights, strict=True):
@@ -84,15 +89,15 @@ class Striding:
         duties = np.array([gait.duties for gait in chosen]).T @ weights
         if self._rhythm is None:
             duties = self._suited(duties, by_name, speeds, times)
-        return Footfalls(landings, duties, by_name)
+        return Footfalls(landings, duties, by_name, mix)
 
-    def stride(self, speeds: Array, times: Array, duty: Array, profile: GaitProfile) -> Array:
+    def stride(self, speeds: Array, times: Array, falls: Footfalls, profile: GaitProfile) -> Array:
         mood = self._manner.factor("stride", times)
         if rhythm := self._rhythm:
-            growth = (speeds / rhythm.speed) ** CLIP_STRIDE_POWER
-            natural = rhythm.stride * np.clip(growth * mood, *CLIP_STRIDES)
+            growth = (speeds / rhythm.mixed("speed", falls.mix)) ** CLIP_STRIDE_POWER
+            natural = rhythm.mixed("stride", falls.mix) * np.clip(growth * mood, *CLIP_STRIDES)
         else:
-            natural = self._pace.stride(speeds, duty, profile) * mood
+            natural = self._pace.stride(speeds, falls.duties.max(axis=0), profile) * mood
         return np.asarray(self._manner.or_natural("stride", times, natural))
 
     def steady_stride(self, speed: float) -> float:
@@ -101,7 +106,7 @@ class Striding:
         times = np.zeros(1)
         falls = self.footfalls(speeds, times)
         profile = gait_profile(self._rig, falls.gaits, self._pace.felt_froude(speeds))
-        return float(self.stride(speeds, times, falls.duties.max(), profile)[0])
+        return float(self.stride(speeds, times, falls, profile)[0])
 
     def _suited(
         self, duties: Array, weights: dict[str, Value], speeds: Array, times: Array
@@ -120,3 +125,7 @@ class Striding:
         swing_time = self._manner.factor("swing_time", times) ** (1 - running / 2)
         moody = np.maximum(1 - (1 - duties) * swing_time, walking * LEAST_WALKING_DUTY)
         return np.asarray(np.where(swing_time == 1, duties, moody).clip(0.1, gaits.MOST_DUTY))
+
+
+def _eased(weights: Array) -> Array:
+    return weights if (weights == 1).all() else blur(weights, GAIT_CHANGE * RATE)

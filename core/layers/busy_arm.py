@@ -8,8 +8,8 @@ import numpy as np
 from ..anatomy.arms import Arm
 from ..anatomy.rig import Rig
 from ..body.arms import hanging_direction
-from ..maths.arrays import FORWARD, LEFT, UP, Array, apply, compose, cross, norm, unit
-from ..maths.rotations import about, between
+from ..maths.arrays import FORWARD, LEFT, Array, apply, compose, cross, norm, unit
+from ..maths.rotations import about, between, frame_along
 from ..maths.springs import lag_behind
 from ..plan.change import SHIFT, Change, added
 from ..plan.plan import Plan
@@ -105,15 +105,8 @@ class Hold(Layer):
 
 def _pointing(arm: Arm, upper: Array, fore: Array) -> dict[int, Array]:
     """Turns from standing that give the arm's two parts these directions, with a forward elbow."""
-    own_upper, own_fore = unit(np.diff(arm.points, axis=0))
     if arm.elbow < 0:
-        return {arm.shoulder: between(own_upper, upper)}
-
-    def frame(along: Array, hinge: Array) -> Array:
-        return np.stack([along, hinge, cross(along, hinge)], axis=-1)
-
-    # A straight arm has no hinge of its own to show, and then it bends forward.
-    own_hinge = unit(cross(own_upper, own_fore + 0.2 * FORWARD + 0.02 * UP))
-    shoulder = frame(upper, unit(cross(upper, fore))) @ frame(own_upper, own_hinge).T
-    elbow = compose(between(apply(shoulder, own_fore), fore), shoulder)
-    return {arm.shoulder: shoulder, arm.elbow: elbow}
+        return {arm.shoulder: between(arm.frames[0, :, 0], upper)}
+    hinge = cross(upper, fore)
+    parts = zip((arm.shoulder, arm.elbow), (upper, fore), arm.frames, strict=True)
+    return {bone: frame_along(along, hinge) @ standing.T for bone, along, standing in parts}

@@ -106,6 +106,13 @@ def orthonormal(matrices: Array) -> Array:
     return vectors_of(cross(y, z), y, z)
 
 
+def frame_along(first: Array, second: Array) -> Array:
+    """The rotations whose X is along `first`, and whose Y is toward `second`."""
+    x = unit(first)
+    z = unit(cross(x, second + 0 * x))
+    return np.stack([x, cross(z, x), z], axis=-1)
+
+
 def nearest_rotation(matrices: Array) -> Array:
     """By least squares, as in Kabsch's method. That of a sum of rotations is their mean."""
     left, _, right = np.linalg.svd(matrices)

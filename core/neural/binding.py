@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anatomy.rig import Rig
-from ..errors import SurefootError
 from ..maths.arrays import Array, inverse_affine, norm
 from ..maths.rotations import orthonormal, to_vector
 from .joints import Joints
@@ -45,25 +44,17 @@ class Binding:
     scale: float  # the rig's leg lengths in one of the model's; they differ with the standing pose
 
     @staticmethod
-    def of(known: Anatomy, rig: Rig, model: str) -> "Binding":
-        def refusal(why: str) -> SurefootError:
-            return SurefootError(
-                f'The model "{model}" is for another skeleton: {why}. Choose this rig\'s model, '
-                "or train one."
-            )
-
+    def of(known: Anatomy, rig: Rig) -> "Binding | None":
+        """None if the rig has another skeleton, or is set up otherwise."""
         indices = rig.figure.skeleton.indices
-        if missing := [name for name in known.names if name not in indices]:
-            raise refusal(f'this one has no bone "{missing[0]}"')
+        if any(name not in indices for name in known.names):
+            return None
         bones = [indices[name] for name in known.names]
         joints = Joints(rig, bones, frozenset(bones[row] for row in known.sliding))
         legs = [[bones[row] for row in leg] for leg in known.legs]
-        if len(legs) != len(rig.legs):
-            raise refusal(f"it has {len(legs)} legs, and this one has {len(rig.legs)}")
-        for leg in (leg for leg in rig.legs if leg.bones.all not in legs):
-            raise refusal(f'its leg from "{leg.spec.hip}" is set up with other bones')
-        for bone in sorted(joints.needed - set(bones)):
-            raise refusal(f'its body does not include "{rig.figure.skeleton.bones[bone].name}"')
+        if sorted(legs) != sorted(leg.bones.all for leg in rig.legs) or joints.needed - set(bones):
+            return None
+
         own = Anatomy.of(joints)
         lengths = (norm(each.rests[:, :3, 3]).sum() for each in (own, known))
         scale = float(next(lengths) / max(next(lengths), 1e-9))
@@ -71,6 +62,5 @@ class Binding:
         unlike = np.not_equal(own.parents, known.parents) | (norm(to_vector(turns)) > MOST_TURN)
         unlike |= norm(own.rests[:, :3, 3] - scale * known.rests[:, :3, 3]) > MOST_STRETCH
         if unlike.any():
-            name = known.names[unlike.argmax()]
-            raise refusal(f'its bone "{name}" has another length, parent or rest pose')
+            return None
         return Binding(joints, [legs.index(leg.bones.all) for leg in rig.legs], scale)

@@ -91,8 +91,8 @@ class Capture:
     def foot(self, index: int) -> FootPose:
         """In the capture's own space, and not the foothold's."""
         leg = self.joints.rig.legs[index]
-        turns = (self.turn(b) @ about(UP, leg.heading) for b in (leg.bones.end, leg.bones.all[-1]))
-        return FootPose(self.points[:, len(self.joints.bones) + index], *turns)
+        turns = (self.turn(bone) for bone in (leg.bones.end, leg.bones.all[-1]))
+        return FootPose.turned(leg, self.points[:, len(self.joints.bones) + index], *turns)
 
     @cached_property
     def soles(self) -> list[Array]:

@@ -38,8 +38,8 @@ class Performance:
         between = int(np.ceil(FINE / fps))
         fine = np.arange((len(times) - 1) * between + 1) / (between * fps)
         rows = (fine - since) * RATE
-        capture = rejoined(rollout.capture(learned.model, learned.binding).at(rows))
-        roots = between_rows(rollout.roots(learned.binding.scale), rows)
+        capture = rejoined(learned.capture(rollout).at(rows))
+        roots = between_rows(rollout.roots(learned.scale), rows)
 
         legs = range(len(learned.rig.legs))
         feet = [RecordedFootwork.of(capture, leg, fine, roots[:, 2]) for leg in legs]

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..anatomy.legs.leg import Leg
 from ..clip.clip_feet import LEAST_CLEARANCE
-from ..maths.arrays import UP, Array, lerp, norm, smoothstep
+from ..clip.stances import lift_off
+from ..maths.arrays import UP, Array, lerp, norm
 from ..maths.rotations import about, orthonormal
-from ..maths.series import blur, resample, runs, smooth_cover
+from ..maths.series import blur, resample, runs
 from ..steps.clearance import SHARES, TIMINGS, midair, progress
 from ..steps.contact import (
-    low_moves,
     pinning,
     slip,
     stance_means,
@@ -29,7 +28,6 @@ SHUFFLE = 0.2  # seconds that such a step takes
 SHORTEST_SWING = 0.14
 SHORTEST_STANCE = 0.06
 CLEAR = 0.06  # a foot rises this high before it goes anywhere
-STEEPNESS = 3.0  # and this steeply
 SMALLEST_STEP = 0.03
 
 
@@ -78,7 +76,8 @@ class RecordedFootwork:
         ankle[:, :2] = lerp(plain, ankle, own[:, None])[:, :2]
         pose = FootPose(ankle, back @ turns[0], back @ turns[1])
         clear = CLEAR / (1 + capture.joints.rig.trunk.upright)  # a person barely clears the floor
-        ankle[:, 2] += _lift(leg, pose, under, back, planted, clear, fps)
+        sole = under[:, None] + pose.sole(leg) @ back
+        ankle[:, 2] += lift_off(sole, 0.0, planted, clear * leg.suppleness, fps)
         return RecordedFootwork(
             steps, pose, times, np.full((len(lifts), len(SHARES)), LEAST_CLEARANCE)
         )
@@ -121,20 +120,3 @@ def _planted(contacts: Array, sole: Array, drag: float, fps: float) -> Array:
             planted[lift : lift + length] = False
             start = lift + length
     return planted
-
-
-def _lift(
-    leg: Leg, pose: FootPose, under: Array, back: Array, planted: Array, clear: float, fps: float
-) -> Array:
-    """How far to raise a swinging foot, so that it never moves along the ground."""
-    sole = under[:, None] + pose.sole(leg) @ back
-    moves = norm(low_moves(sole, sole[..., 2])[:, :2])
-    gone = np.r_[0, np.cumsum(moves)]
-    frames = np.arange(len(planted))
-    left = np.maximum.accumulate(np.where(planted, frames, 0))
-    lands = np.minimum.accumulate(np.where(planted, frames, frames[-1])[::-1])[::-1]
-    nearest = np.minimum(gone - gone[left], gone[lands] - gone)
-    highest = np.minimum(clear * leg.suppleness, 0.4 * (gone[lands] - gone[left]))
-    lack = np.maximum(np.minimum(STEEPNESS * nearest, highest) - sole[..., 2].min(axis=1), 0)
-    rising = smoothstep(np.minimum(frames - left, lands - frames) / (0.06 * fps))
-    return np.asarray(np.maximum(lack, smooth_cover(lack, 0.06 * fps) * rising) * ~planted)

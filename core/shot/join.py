@@ -193,7 +193,8 @@ class Join:
         """
         decay = self.decay
         leg = self.rig.legs[index]
-        soles = [decay.from_match(each.sole(leg)) for each in (joined, unjoined)]
+        poses = (FootPose.turned(leg, *vars(each).values()) for each in (joined, unjoined))
+        soles = [decay.from_match(each.sole(leg)) for each in poses]
         stays = np.logical_and.accumulate(decay.from_match(self.plan.feet[index].planted))[1:]
         slips = np.subtract(*(low_moves(sole, sole[..., 2]) for sole in soles)) * stays[:, None]
         moves = -decay.from_match(np.vstack([np.zeros(3), slips.cumsum(axis=0)]))

@@ -35,6 +35,12 @@ class FootPose:
     rotation: Array  # (..., 3, 3) from lying flat
     toe_rotation: Array
 
+    @staticmethod
+    def turned(leg: Leg, ankle: Array, foot: Array, toe: Array) -> "FootPose":
+        """For turns from the standing pose, in any space."""
+        flat = about(UP, leg.heading)
+        return FootPose(ankle, foot @ flat, toe @ flat)
+
     def sole(self, leg: Leg) -> Array:
         """(..., points, 3)"""
         return compose(self.skinning, leg.rigid_sole).swapaxes(-1, -2)

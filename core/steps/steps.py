@@ -174,13 +174,16 @@ def homes(
     line = course.timeline
     vigour = line.at(line.vigour, moments)
     vigour[0] = 0
-    x, y, heading = lerp(stance.standing[index], stance.walking[index], vigour[:, None]).T
+    walking = stance.walking[index]
+    if stance.recorded is not None and len(stance.recorded) > 1:
+        walking = line.mix_at(moments).T @ stance.recorded[:, index]
+    x, y, heading = lerp(stance.standing[index], walking, vigour[:, None]).T
     aside = resample(moments, line.times, line.coping.spread[index])
     wander = [size * line.manner.chance(f"{name} {index}", moments) for name, size in WANDER]
     x = x + aside[:, 0] + vigour * wander[0]
     y = y + aside[:, 1] + vigour * (wander[1] + _outward(rig, index, y, course, moments))
     heading = heading + vigour * wander[2]
-    if not stance.is_recorded:
+    if stance.recorded is None:
         x = x - vigour * _set_back(rig, index, line, moments)
 
     swivel = line.at(line.swivel, moments)

@@ -21,6 +21,7 @@ def every_panel(hands):
             getattr(operators, add)()
         operators.add_style()
         operators.add_mask(bone="head")
+        operators.add_cycle()
         operators.label_clips()
     settings.legs[0].injury = "LAME"
     obj.data.bones.active = obj.data.bones["hock.L"]
@@ -30,7 +31,7 @@ def every_panel(hands):
         "walk",
         "waypoints",
         "corrections crowd reach three_point",
-        "training",
+        "retarget training",
         "pose",
     )
     for names in map(str.split, families):

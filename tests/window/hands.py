@@ -166,7 +166,17 @@ def perform(*steps):
     """Run each in turn from a timer, and end Blender with the outcome."""
 
     def all_steps():
-        parts = ("rig", "walk", "shot", "directing", "roaming", "training", "posing", "performing")
+        parts = (
+            "rig",
+            "walk",
+            "shot",
+            "directing",
+            "roaming",
+            "retarget",
+            "training",
+            "posing",
+            "performing",
+        )
         classes = [each for part in parts for each in module(f"panels.{part}").CLASSES]
         hands = Hands([x for x in classes if issubclass(x, bpy.types.Panel)], Path(sys.argv[-1]))
         for step in steps:

@@ -6,7 +6,6 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import changed
 from support.checkout import RELEASED_MODEL
 from support.file_state import refused
 from support.playback import frames
@@ -50,16 +49,9 @@ def test_a_damaged_model_is_refused(tmp_path, record, arrays, message):
         bpy.ops.surefoot.bake_walk()
 
 
-@pytest.mark.parametrize(
-    ("parts", "message"),
-    [
-        (PERSON, "another skeleton: this one has no bone"),
-        (changed(DOG, neck={"head": (0, -0.3, 0.8)}), "another skeleton: its bone"),
-    ],
-)
-def test_a_model_for_another_skeleton_is_refused(parts, message):
-    ready(parts, controller="NEURAL", model_path=str(RELEASED_MODEL))
-    with refused(message):
+def test_a_model_for_a_body_that_does_not_correspond_is_refused():
+    ready(PERSON, controller="NEURAL", model_path=str(RELEASED_MODEL))
+    with refused("another skeleton: it has 4 legs, and this rig has 2"):
         bpy.ops.surefoot.bake_walk()
 
 

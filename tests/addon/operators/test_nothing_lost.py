@@ -28,7 +28,8 @@ ADDON = str(Path(surefoot.__file__).parent / "addon")
 ELSEWHERE = {"drive", "place_waypoints", "draw_path", "stop_training", "add_walk_preset"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
-SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet"}
+SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet", "retarget"}
+SLOW |= {"find_pairs"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
 WITH_CALLBACKS = ("live.py", "route.py", "props/direct.py")
 ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
@@ -37,6 +38,7 @@ ARGUMENTS = {
     "add_effector": {"bone": "hand.R"},
     "add_mask": {"bone": "hand.L"},
     "bake_ik": {"frame_start": 28, "frame_end": 33},
+    "retarget": {"source": "Source"},
     "set_forward": {"direction": "+X"},
 }
 
@@ -76,9 +78,18 @@ def folder(tmp_path_factory):
 
 def with_strips(obj, folder):
     """Save the files for the operators that need them, and open the plain one again."""
+    source = obj.surefoot.retarget.source = link("Source", obj.data.copy())
+    bpy.context.view_layer.update()
+    for frame in (1, 8):
+        source.pose.bones["head"].rotation_quaternion.x = 0.03 * frame
+        source.pose.bones["head"].keyframe_insert("rotation_quaternion", frame=frame)
+    for name in ("retarget", "find_pairs"):
+        bpy.ops.wm.save_as_mainfile(filepath=str(folder / f"{name}.blend"))
+
     bpy.ops.surefoot.add_mask(bone="hand.L")
     bpy.ops.surefoot.add_walk()
-    for name in ("remove_mask", "remove_walk"):
+    bpy.ops.surefoot.add_cycle()
+    for name in ("remove_mask", "remove_walk", "remove_cycle"):
         bpy.ops.wm.save_as_mainfile(filepath=str(folder / f"{name}.blend"))
 
     obj.surefoot.active_walk = 0

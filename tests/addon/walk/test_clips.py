@@ -6,7 +6,7 @@ from mathutils import Quaternion
 from support.bodies import BODIES
 from support.file_state import refused
 from support.playback import frames, joints, keys, play
-from support.scenery import TERRAINS, ground, path
+from support.scenery import TERRAINS, ground, path, stepped
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.actions.checks import check_of
 from surefoot.addon.actions.key_writer import KeyWriter
@@ -233,3 +233,27 @@ def test_lock_feet_keeps_a_trimmed_range_and_marks_each_footfall_once():
     locked = obj.animation_data.action
     lands = sorted(each.frame for each in locked.pose_markers if each.name == "foot.L")
     assert locked.frame_range[:] == (40, 100) and np.diff(lands).min() > 25
+
+
+@pytest.mark.parametrize("take", ["stairs", "run", "noisy"])
+def test_lock_feet_holds_on_new_stairs_in_a_run_and_through_noise(take):
+    obj = ready(length=8 if take == "run" else 4, gait="RUN" if take == "run" else "WALK")
+    action = bake(obj)
+    if take == "noisy":
+        random = np.random.default_rng(0)
+        for curve in compat.curves_of(action, obj):
+            for point in curve.keyframe_points if "rotation" in curve.data_path else ():
+                point.co.y += random.normal(0, 0.002)
+    stepped(1.5 + 0.3 * np.arange(5), [0.12 * (take == "stairs")] * 5)
+    bpy.ops.surefoot.lock_feet()
+    assert_holds_ground(obj)
+
+
+def test_lock_feet_keeps_the_steps_of_a_turn_on_the_spot():
+    ground(TERRAINS["flat"])
+    obj = ready(length=1.5, end_turn=np.pi)
+    bake(obj)
+    before = joints(obj, ["foot.L", "foot.R", "pelvis"])
+    bpy.ops.surefoot.lock_feet()
+    assert np.abs(joints(obj, ["foot.L", "foot.R", "pelvis"]) - before).max() < 0.025
+    assert_holds_ground(obj)

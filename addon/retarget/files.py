@@ -1,7 +1,9 @@
 """Read BVH, FBX and glTF files with Blender's own importers."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,18 +16,16 @@ from bpy.types import Action, Object
 from ...core.clip import bvh_text
 from ...core.clip.recording import Recording
 from ...core.errors import SurefootError
-from ...core.maths.arrays import inverse_affine
-from ...core.motion import MOST_FRAMES
-from ..actions.keys import object_rows_at, rows_at
 from ..blender import compat
-from ..blender.armature import Armature, evaluate
 from ..blender.data_blocks import all_data
 from ..blender.restoring import SceneState, set_mode
-from ..blender.rows import REST_ROW, object_basis, read_object_row
 from ..blender.safeguard import frame_borrowed, making
 from ..blender.timing import scene_fps
+from .takes_in_file import record, takes_of
 
 SUFFIXES = (".bvh", ".fbx", ".glb", ".gltf")
+FBX_UNIT = re.compile(rb"\0UnitScaleFactorS.{4}doubleS.{4}NumberS\0{4}D(.{8})", re.DOTALL)
+FBX_HEAD = 1 << 20  # bytes, within which a file has its settings
 GLTF_FPS = 60  # glTF counts in seconds
 
 
@@ -40,18 +40,20 @@ def clip_files(folder: Path) -> list[Path]:
 
 
 def read_file(file: Path) -> tuple[Object, list[Recording], list[str]]:
-    """Its largest armature, that one's clips, and what is doubtful about them.
+    """Its largest armature, the clips of all with that one's first, and any doubts about them.
 
     All that the file held is left in the scene.
     """
     if file.suffix.lower() != ".bvh":
         return *_imported(file), []
     try:
-        text = bvh_text.decoded(file.read_bytes())
+        text = bvh_text.tidied(bvh_text.decoded(file.read_bytes()))
     except OSError as error:
         raise SurefootError(f"it cannot be read ({error.strerror})") from error
     bvh_text.check_hierarchy(text)
+    bvh_text.check_motion(text)
     damage = bvh_text.damage(text)
+    text = bvh_text.with_lengths(text) if not damage else text
     with TemporaryDirectory() as folder:
         (copy := Path(folder, file.name)).write_bytes(text.encode())
         try:
@@ -72,19 +74,46 @@ def _imported(file: Path) -> tuple[Object, list[Recording]]:
             with redirect_stdout(StringIO()):
                 _run_importer(file)
         except RuntimeError as error:
-            cause = [x for x in str(error).splitlines() if x.strip() and "Location:" not in x]
-            raise SurefootError(f"Blender cannot import it ({cause[-1].strip()})") from error
+            raise SurefootError(_refusal(str(error))) from error
         fps = round(scene_fps(), 2)
     new: Any = sorted(all_data() - before, key=lambda each: each.name)
-    rigs = [each for each in new if isinstance(each, Object) and each.type == "ARMATURE"]
+    rigs: Any = [each for each in new if isinstance(each, Object) and each.type == "ARMATURE"]
     if not rigs:
         raise SurefootError("it has no armature")
-    source: Any = max(rigs, key=lambda each: len(each.pose.bones))  # type: ignore[union-attr]
-    actions = [each for each in new if isinstance(each, Action) and _poses(each, source)]
-    if not actions:
+
+    actions = [each for each in new if isinstance(each, Action)]
+    rigs.sort(key=lambda each: -len(each.pose.bones))
+    takes = [(rig, each) for rig in rigs for each in takes_of(rig, actions, len(rigs) > 1)]
+    if not takes:
         raise SurefootError("it has no animation")
-    names = [file.stem] if len(actions) == 1 else [f"{file.stem} {x.name}" for x in actions]
-    return source, [_record(source, *pair, fps) for pair in zip(actions, names, strict=True)]
+
+    recordings = []
+    for rig, take in takes:
+        words = [file.stem, *[rig.name] * any(rig != x for x, _ in takes)]
+        words += [take.name] * (sum(rig == x for x, _ in takes) > 1)
+        recording = record(rig, take, " ".join(words), fps)
+        recordings.append(replace(recording, unit=_unit(file)))
+    return takes[0][0], recordings
+
+
+def _refusal(said: str) -> str:
+    """In the importer's own words, unless those are Python's."""
+    lines = [line.strip() for line in said.splitlines() if line.strip() and "Location:" not in line]
+    if "Traceback" in said or not lines or re.search(r"[a-z]Error\b|Exception", lines[-1]):
+        return "Blender cannot read it. It may be damaged, or be another kind of file"
+    return f"Blender cannot import it ({lines[-1].removeprefix('Error: ').rstrip('.')})"
+
+
+def _unit(file: Path) -> float:
+    """The FBX importer scales a file by the unit that it states."""
+    if file.suffix.lower() != ".fbx":
+        return 1.0
+    with file.open("rb") as stream:
+        stated = FBX_UNIT.search(stream.read(FBX_HEAD))
+    centimetres = float(np.frombuffer(stated[1], "<f8")[0]) if stated else 1.0
+    scene: Any = bpy.context.scene
+    units = scene.unit_settings
+    return float(centimetres / 100 / (1.0 if units.system == "NONE" else units.scale_length))
 
 
 def _run_importer(file: Path) -> None:
@@ -114,33 +143,3 @@ def _scene_kept() -> Iterator[None]:
         yield
     finally:
         before.restore()
-
-
-def _poses(action: Action, obj: Object) -> bool:
-    moves = any(curve.data_path.startswith("pose.") for curve in compat.curves_of(action, obj))
-    return moves and bool(np.ptp(compat.frame_range(action, obj)) >= 3)
-
-
-def _record(source: Object, action: Action, name: str, fps: float) -> Recording:
-    evaluate()
-    armature = Armature(source)
-    first, last = compat.frame_range(action, source)
-    if last - first > MOST_FRAMES:
-        raise SurefootError(f"it has more than {MOST_FRAMES:,} frames")
-    frames = np.arange(first, last + 0.01)
-    home = read_object_row(source)
-    skeleton = armature.skeleton
-    world = armature.world
-    rows = rows_at(action, armature, frames, np.tile(REST_ROW, (len(skeleton), 1)))
-    worlds = world[None]
-    if (object_rows := object_rows_at(action, source, frames, home)) is not None:
-        worlds = (
-            world @ inverse_affine(object_basis(source, home)) @ object_basis(source, object_rows)
-        )
-    rests = world @ skeleton.rests
-    matrices = worlds[:, None] @ skeleton.matrices(armature.pose(rows))
-    if len(lost := np.argwhere(~np.isfinite(matrices))):
-        frame = frames[lost[0, 0]]
-        bone = skeleton.bones[lost[0, 1]].name
-        raise SurefootError(f'the pose of "{bone}" is not a number on frame {frame:g}')
-    return Recording(name, skeleton, rests, matrices, fps)

@@ -6,7 +6,6 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.clip.recording import Recording, standing_frames
-from ...core.clip.retarget import retargeted
 from ...core.errors import SurefootError
 from ...core.learning.mirror import Mirror
 from ...core.learning.tidying import standing_frame
@@ -19,13 +18,14 @@ from ...core.neural.joints import Joints
 from ...core.neural.labels import sole_heights
 from ...core.poser import Poser
 from ...core.progress import Job, part
+from ...core.retarget.by_name import copied
 from ..actions.key_writer import new_action
 from ..blender.armature import Armature
 from ..blender.rows import REST_ROW
+from ..neural.examples import read_capture
 from ..props.root import settings_of
 from ..rig.setting_up import set_up_rig
 from ..walk.character import Character
-from .examples import read_capture
 
 FACING = affine(about(UP, -np.pi / 2), np.zeros(3))  # Blender's characters face -Y
 
@@ -40,7 +40,7 @@ def stand_up(
     for recording in recordings:
         for frame in standing_frames(recording, max(8 // len(recordings), 1)):
             one = replace(recording, matrices=recording.matrices[[frame]])
-            rows = armature.rows_with(retargeted(one, armature.skeleton, armature.world), rest)
+            rows = armature.rows_with(copied(one, armature.skeleton, armature.world), rest)
             tried.append((_legs_in(armature, rows), rows))
             yield len(tried) / 20
     usual = 1 + int(np.bincount([legs for (legs, _), _ in tried], minlength=2)[1:].argmax())

@@ -1,0 +1,1 @@
+"""Clips from other armatures and from files, put on a rig."""

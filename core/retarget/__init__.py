@@ -1,0 +1,1 @@
+"""Put one body's motion on another."""
