@@ -56,11 +56,11 @@ def import_clips(
     recordings: list[Recording] = []
     others: list[tuple[Path, Recording]] = []  # of other skeletons, which wait for a new rig's legs
 
-    def add(file: Path, recording: Recording) -> Action:
+    def add(recording: Recording) -> Action:
         assert rig
         action, doubts = _as_action(recording, rig)
         clips.append((action, recording.fps))
-        warnings.extend(f"Check {file.name}: {doubt}." for doubt in doubts)
+        warnings.extend(f'Check "{action.name}": {doubt}.' for doubt in doubts)
         return action
 
     for done, file in enumerate(files):
@@ -81,7 +81,7 @@ def import_clips(
                     others.append((file, recording))
                     continue
                 with _left_out(file.name if len(read) == 1 else recording.name, warnings):
-                    earlier.add(add(file, recording))
+                    earlier.add(add(recording))
                     recordings = [*recordings, recording][:8]
         bpy.data.batch_remove(all_data() - earlier)
 
@@ -95,7 +95,7 @@ def import_clips(
             warnings.append(str(error))
     for file, recording in others:
         with _left_out(file.name, warnings):
-            add(file, recording)
+            add(recording)
         yield 0.95
     for action, fps in clips:
         action.use_fake_user = True
