@@ -49,6 +49,7 @@ class Cycle:
     root_motion: bool
     weights: Mapping[str, float]  # of its styles
     own_styles: Mapping[str, OwnStyle]
+    part: str = "LOOP"  # or the START or the STOP of one; or with no travel, an IDLE or a TURN
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import directing, performing, posing, retarget, rig, roaming, shot, training, walk
+from . import directing, game, performing, posing, retarget, rig, roaming, shot, training, walk
 
 register, unregister = bpy.utils.register_classes_factory(
     (
@@ -12,6 +12,7 @@ register, unregister = bpy.utils.register_classes_factory(
         *directing.CLASSES,
         *roaming.CLASSES,
         *retarget.CLASSES,
+        *game.CLASSES,
         *training.CLASSES,
         *posing.CLASSES,
         *performing.CLASSES,

@@ -204,6 +204,12 @@ def new_bake(
     )
 
 
+def rename(action: Action, name: str) -> None:
+    """In such a way that it does not count as the user's edit."""
+    action.name = name
+    action[RECORD] = json.dumps(record_of(action) | {"name": action.name})
+
+
 def play_alone(obj: Object, action: Action, slot: str = "") -> None:
     compat.assign(obj, action, slot)
     data: Any = obj.animation_data

@@ -30,6 +30,7 @@ from .declaring import (
     switch,
 )
 from .direct import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
+from .game import SurefootGame, SurefootMove
 from .planner_and_crowd import SurefootCrowd, SurefootPlanner
 from .pose import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
 from .retarget import SurefootPair, SurefootRetarget
@@ -84,6 +85,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     active_waypoint: highlight("Waypoint")
     route: PointerProperty(type=SurefootRoute)
     planner: PointerProperty(type=SurefootPlanner)
+    game: PointerProperty(type=SurefootGame)
     retarget: PointerProperty(type=SurefootRetarget)
     training: PointerProperty(type=SurefootTraining)
     styles: CollectionProperty(type=SurefootStyle)
@@ -102,6 +104,7 @@ class SurefootSettings(bpy.types.PropertyGroup):
     last_drive: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_cycle: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_locked: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
+    last_move: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_retargeted: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
     last_ik: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
 
@@ -121,7 +124,10 @@ def refill(items: Any, rows: list[dict[str, Any]]) -> None:
     while len(items) < len(rows):
         items.add()
     for item, row in zip_longest(items, rows):
-        defaults = {name: item.bl_rna.properties[name].default for name in item.__annotations__}
+        defaults = {
+            name: getattr(item.bl_rna.properties[name], "default", None)
+            for name in item.__annotations__
+        }
         for name, value in (row or defaults).items():
             setattr(item, name, value)
 
@@ -195,6 +201,8 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         *pose.CLASSES,
         *direct.CLASSES,
         *shot.CLASSES,
+        SurefootMove,
+        SurefootGame,
         SurefootPair,
         SurefootRetarget,
         *planner_and_crowd.CLASSES,

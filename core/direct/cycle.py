@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..controllers.clip import ClipMover
 from ..course.profile import Profile
 from ..course.route import Route
 from ..gait.manner import Manner
 from ..gait.settings import Signal
-from ..maths.arrays import UP, Array
+from ..maths.arrays import UP, Array, norm
 from ..maths.rotations import about
 from ..plan.plan import Plan
 from ..progress import Job, part
@@ -21,6 +22,8 @@ STEADY_CYCLES = 8  # planned, so that the middle one is far from starting and st
 SPARE_TIME = 2.0  # seconds more, for the start and the stop
 TRIAL_LENGTH = 40.0  # leg lengths
 RUN_UP = 1.5  # seconds
+STEADY = 0.02  # of its speed
+SETTLED = 0.4  # seconds for which that must hold, to each side
 HOLD = 2.0  # seconds for which a posture is held
 
 
@@ -28,6 +31,8 @@ def plan_cycle(request: Request, cycle: Cycle) -> Job[Directed]:
     """A style that moves gives one stride. Any other goes from standing to standing."""
     script = Script([Waypoint(1, np.zeros(3), cycle.weights)], False, cycle.own_styles)
     request = request.repeatable()
+    if cycle.part in ("IDLE", "TURN"):
+        return _on_the_spot(request, cycle)
     if script.leaps_at(script.waypoints[0]):
         return _leap(request, cycle)
     if all(script.is_moving(style) for style in cycle.weights):
@@ -63,7 +68,37 @@ def _stride(request: Request, cycle: Cycle) -> Job[Directed]:
     planted = next(foot.planted for leg, foot in enumerate(directed.plan.feet) if leg not in lost)
     middle = len(planted) // 2 - frames
     first = middle + 1 + int((planted[middle + 1 :] & ~planted[middle:-1]).argmax())
-    return replace(directed, kept=slice(first, first + frames + 1))
+    if cycle.part == "LOOP":
+        return replace(directed, kept=slice(first, first + frames + 1))
+
+    return replace(directed, kept=_way_in_or_out(directed.plan, first, frames, cycle.part))
+
+
+def _way_in_or_out(plan: Plan, first: int, frames: int, part: str) -> slice:
+    """A start ends in the pose of the loop's `first` frame, and a stop begins in it."""
+    speeds = norm(np.diff(plan.travel[:, :3, 3], axis=0))
+    is_steady = np.abs(speeds - speeds[first]) < STEADY * speeds[first]
+    settled = round(SETTLED * plan.fps)
+    alike = [
+        frame
+        for frame in range(first % frames, len(speeds) - settled, frames)
+        if frame > settled and is_steady[frame - settled : frame + settled].all()
+    ] or [first]
+    return slice(0, alike[0] + 1) if part == "START" else slice(alike[-1], len(plan.times))
+
+
+def _on_the_spot(request: Request, cycle: Cycle) -> Job[Directed]:
+    """A turn is by the settings' `end_turn`. The user's own idle is played once through."""
+    mover = request.controller.mover
+    idle = mover.clips.idle if isinstance(mover, ClipMover) and cycle.part == "IDLE" else None
+    if cycle.part == "IDLE" and not idle:
+        return (yield from _from_standing(request, cycle))
+
+    start, end = _straight(request, 0.0)
+    ends = [Waypoint(1, start, {}, hold=idle.seconds if idle else 0.0), Waypoint(1, end, {})]
+    directed = yield from through_waypoints(request, Script(ends, False, {}))
+    frames = round(idle.seconds * request.settings.fps) + 1 if idle else len(directed.plan.times)
+    return replace(directed, kept=slice(0, frames))
 
 
 def _from_standing(request: Request, cycle: Cycle) -> Job[Directed]:

@@ -31,7 +31,7 @@ def every_panel(hands):
         "walk",
         "waypoints",
         "corrections crowd reach three_point",
-        "retarget training",
+        "retarget game training",
         "pose",
     )
     for names in map(str.split, families):

@@ -167,16 +167,9 @@ def perform(*steps):
 
     def all_steps():
         parts = (
-            "rig",
-            "walk",
-            "shot",
-            "directing",
-            "roaming",
-            "retarget",
-            "training",
-            "posing",
+            "rig", "walk", "shot", "directing", "roaming", "retarget", "game", "training", "posing",
             "performing",
-        )
+        )  # fmt: skip
         classes = [each for part in parts for each in module(f"panels.{part}").CLASSES]
         hands = Hands([x for x in classes if issubclass(x, bpy.types.Panel)], Path(sys.argv[-1]))
         for step in steps:

@@ -20,16 +20,18 @@ from support.workshop import furnish
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.direct.placing import Placer
 from surefoot.addon.neural import examples
+from surefoot.core.direct.locomotion import GROUPS
 from surefoot.core.errors import SurefootError
 from surefoot.operators import base
 
 ADDON = str(Path(surefoot.__file__).parent / "addon")
 # The first three need a window, and the others change only files. Each has a test of its own.
 ELSEWHERE = {"drive", "place_waypoints", "draw_path", "stop_training", "add_walk_preset"}
+ELSEWHERE |= {"export_locomotion_set"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet", "retarget"}
-SLOW |= {"find_pairs"}
+SLOW |= {"find_pairs", "bake_locomotion_set"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
 WITH_CALLBACKS = ("live.py", "route.py", "props/direct.py")
 ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
@@ -97,6 +99,14 @@ def with_strips(obj, folder):
     obj.pose.bones["pelvis"].location.x += 0.05
     obj.pose.bones["pelvis"].keyframe_insert("location")
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "plant_feet.blend"))
+
+    for name in GROUPS:
+        setattr(obj.surefoot.game, name, name == "walk")
+    bpy.ops.surefoot.bake_locomotion_set()
+    obj.surefoot.game.root_motion = True
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "bake_locomotion_set.blend"))
+    obj.surefoot.body = "root"  # which is then no root of its own
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "add_root_bone.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(folder / "shop.blend"))
 
 

@@ -1,0 +1,1 @@
+"""A locomotion set, and its way into a game engine."""
