@@ -11,6 +11,7 @@ from ..errors import SurefootError
 # The importer reads the lines after a joint's name by their place, whatever they say.
 JOINT_LINES = ("{", "OFFSET", "CHANNELS")
 LINES_AFTER = {"ROOT": JOINT_LINES, "JOINT": JOINT_LINES, "END": ("{", "OFFSET")}
+CHANNEL = re.compile("[xyz](position|rotation|scale)", re.IGNORECASE)
 LONGEST_FRAME = 1.0  # seconds
 
 
@@ -100,6 +101,9 @@ def check_hierarchy(text: str) -> None:
         if opening == "MOTION":
             return
         due += LINES_AFTER.get(opening, ())
+        channels = words[2:] if opening == "CHANNELS" else []
+        for word in (each for each in channels if not CHANNEL.fullmatch(each)):
+            raise SurefootError(f'line {at} has "{word[:20]}", which is no channel like Xrotation')
         turns = sum(word.lower().endswith("rotation") for word in words)
         if opening == "CHANNELS" and turns not in (0, 3):
             raise SurefootError(f"line {at} has {turns} of the 3 rotation channels Blender needs")

@@ -163,13 +163,15 @@ def test_import_retargets_a_file_of_another_skeleton(capture):
     assert np.ptp(joints(obj, [name_of(PERSON, "pelvis")])[:, 0, 0]) > 0.8
 
 
-@pytest.mark.parametrize("fault", ["count the frames", "milliseconds"])
+@pytest.mark.parametrize("fault", ["count the frames", "milliseconds", "no channel"])
 def test_nonsense_in_a_bvh_file_is_named(capture, fault):
     file = capture / "walk.bvh"
     head, rest = file.read_text().split("Frame Time:")
     time, *rows = rest.splitlines()
     if fault == "milliseconds":
         time = " 33.3"
+    elif fault == "no channel":
+        head = head.replace("Zrotation", "Zrotation left", 1)
     else:
         rows = [f"{number} {row}" for number, row in enumerate(rows)]
     file.write_text("\n".join([f"{head}Frame Time:{time}", *rows]))
