@@ -341,7 +341,6 @@ def imported_clips(hands):
     yield from hands.unfold("retarget", only="")
     yield from hands.press("import_clips", wait=False)
     yield from hands.choose_folder(folder)
-    yield from hands.unfold("training", only="")
     yield from hands.until(lambda: rig().surefoot.training.clips and not hands.running())
     assert rig().surefoot.training.clips[0].action.name == "walk"
     rig().surefoot.training.clips.clear()
