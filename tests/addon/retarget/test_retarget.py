@@ -91,11 +91,11 @@ def test_a_walk_goes_onto_another_shape_with_other_axes_and_names(is_set_up):
 
 @pytest.mark.parametrize("kind", ["rigify", "toy", "four legs"])
 def test_other_kinds_of_rig_hold_the_ground(kind):
-    walked(DOG if kind == "four legs" else PERSON)
     if kind == "rigify":
-        obj = rigify("human")[0]
+        obj = rigify("human")[0]  # first, since it may open a file
     else:
         obj = creature(KNEELESS if kind == "toy" else reshaped(DOG, 2, 1.6, 2))
+    walked(DOG if kind == "four legs" else PERSON)
     assert_holds_ground(retargeted(obj))
 
 
