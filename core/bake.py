@@ -1,16 +1,19 @@
 """The one way through: plan, layers, Newton, check."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from .acting.parts import bake_in_parts
 from .anatomy.chains import chains_of
+from .baked import Bake
 from .check.causes import Circumstances
 from .check.doubts import doubts_underfoot
 from .check.readings import Readings, read
-from .check.verdict import Verdict, judge
+from .check.verdict import judge
 from .check.walls import frame_in_wall
 from .clip.locking import ground_of_take, plan_locking
+from .clip.take import Take
 from .controllers.clip import GENERATED_STEPS, ClipMover
 from .controllers.neural import NetworkMover
 from .corrections.situations import situations
@@ -20,6 +23,7 @@ from .direct.in_shot import ends_of, in_shot
 from .direct.script import Script
 from .gait.manner import Manner
 from .gait.settings import WalkSettings
+from .ground.placed import PlacedGround
 from .ground.source import Strip
 from .ik.settings import SolverSettings
 from .layers.corrections import Corrections
@@ -42,18 +46,6 @@ HEAVY = 100  # times its default, from which a solver's weight may be to blame f
 TARGET_MISS = 0.01  # leg lengths
 CLEARLY_BETTER = 0.5  # in badness
 LONGEST_ENDLESS = 600.0  # seconds for which a setting with no last key is followed
-
-
-@dataclass(frozen=True, eq=False)
-class Bake:
-    """A walk that is ready to be keyed."""
-
-    plan: Plan
-    situations: Array | None  # by which corrections are taught
-    motion: Motion
-    verdict: Verdict
-    loops: bool
-    warnings: list[str]
 
 
 def bake(request: Request) -> Job[Bake]:
@@ -110,6 +102,10 @@ def layers_of(
 
 
 def _bake(request: Request) -> Job[Bake]:
+    way = request.way
+    if isinstance(way, Script) and any(each.action for each in way.waypoints):
+        return (yield from bake_in_parts(request, way, _bake))
+
     rig = request.rig
     mover = request.controller.mover
     request, directed = yield from part(_plan_whole(request), 0, 0.4)
@@ -169,16 +165,21 @@ def _frames_of(directed: Directed) -> range:
 
 
 def _plan_locked(request: Request, locked: Locked) -> Job[Directed]:
+    ground = locked.ground
+    warnings: list[str] = []
+    if ground is None:
+        ground, warnings = yield from _ground_under(request, locked.take)
+    plan = plan_locking(request.rig, locked.take, ground, request.settings.fps, locked.carried)
+    return Directed(plan, warnings, acted=True)
+
+
+def _ground_under(request: Request, take: Take) -> Job[tuple[PlacedGround, list[str]]]:
     rig = request.rig
-    fps = request.settings.fps
-    track = transform(inverse_affine(rig.to_body), locked.take.hips.mean(axis=0)) / rig.size
-    times = np.arange(len(track)) / fps
+    track = transform(inverse_affine(rig.to_body), take.hips.mean(axis=0)) / rig.size
+    times = np.arange(len(track)) / request.settings.fps
     width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
     scenery = yield from request.ground.near(Strip(track[:, :2], width + WIDE), times[-1])
-    ground, warnings = ground_of_take(scenery, track, times)
-    return Directed(
-        plan_locking(rig, locked.take, ground, fps, locked.carried), warnings, acted=True
-    )
+    return ground_of_take(scenery, track, times)
 
 
 def _solve(

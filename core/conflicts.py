@@ -35,6 +35,7 @@ LABELS = {
     "FOOTPRINTS": "Each moved footprint",
     "INJURY_FRAME": "An injury's From Frame",
     "OTHER_STYLES": "Each other style of the waypoints",
+    "ACTIONS": "Each waypoint's action",
     "CLOSED": "Closing the route",
     "LOOP": "The seamless loop",
     "GIVE_WAY": "Give Way",
@@ -75,6 +76,7 @@ CONFLICTS = [
         "CLOSED", "CYCLE", "a cycle goes straight ahead. Bake Walk makes a loop of a closed route"
     ),
     *_all("FOOTPRINTS", "CYCLE", "every step of a cycle is the same"),
+    *_all("ACTIONS", "CYCLE", "a cycle only walks"),
     *_all("OTHER_STYLES", "CYCLE", "a cycle has one style. Bake a cycle of each"),
     *_all(
         "KEYED_SPEED FACING KEYED_FACING END_TURN FOOTPRINTS", "DRIVE", "the keys steer the walk"
@@ -85,6 +87,7 @@ CONFLICTS = [
     *_all(
         "LOOP", "SHOT", "a walk with a range, or that is not standing at its ends, goes round once"
     ),
+    *_all("LOOP", "ACTIONS", "a route with actions goes round once"),
     *_all("RANGE ENDS", "DRIVE", "a take starts standing, in the scene's first frame"),
     *_all("ENTRY_PHASE EXIT_PHASE", "FOLLOWING", "the followed object times the walk"),
     *_all("EXIT_PHASE", "NEURAL", "the network takes its own steps"),
@@ -92,6 +95,7 @@ CONFLICTS = [
     *_all("ACTION_OUTPUT", "SEVERAL_WALKS", "each of several walks needs a strip"),
     *_all("GIVE_WAY", "CLOSED", "a loop must keep its timing, so the others avoid it"),
     *_all("GIVE_WAY", "JUMP", "a jump must land where it is told, so the others avoid it"),
+    *_all("GIVE_WAY", "ACTIONS", "an action is played where it is told, so the others avoid it"),
     *_all("GIVE_WAY", "FOLLOWING", "the followed object times the walk, so the others avoid it"),
     *_all("GIVE_WAY", "OFF_THE_MAP", "lanes are laid on the map, not on a wall or a deck"),
 ]

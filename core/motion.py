@@ -1,5 +1,6 @@
 """The result of a bake, ready to be keyed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -41,6 +42,34 @@ class Motion:
         )
         world = None if self.world is None else self.world[frames]
         return Motion(len(np.arange(self.frames)[frames]), rotations, locations, scales, world)
+
+    @staticmethod
+    def joined(parts: Sequence["Motion"], standing: Pose) -> "Motion":
+        """One after another. A bone that only some of them move stands in the others."""
+
+        def channel(name: str, still: Array) -> dict[int, Array]:
+            bones = sorted({bone for each in parts for bone in getattr(each, name)})
+            return {
+                bone: np.concatenate(
+                    [
+                        np.broadcast_to(
+                            getattr(each, name).get(bone, still[bone]),
+                            (each.frames, *still.shape[1:]),
+                        )
+                        for each in parts
+                    ]
+                )
+                for bone in bones
+            }
+
+        worlds = [each.world for each in parts if each.world is not None]
+        return Motion(
+            frames=sum(each.frames for each in parts),
+            rotations=channel("rotations", standing.rotation),
+            locations=channel("locations", standing.location),
+            scales=channel("scales", standing.scale),
+            world=np.concatenate(worlds) if worlds else None,
+        )
 
     def eased_from(self, earlier: "Motion") -> "Motion":
         """Starting as a shorter motion does, and leaving it by that one's end."""

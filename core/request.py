@@ -8,18 +8,17 @@ import numpy as np
 from .anatomy.rig import Rig
 from .clip.take import Take
 from .controllers.controller import Controller
-from .controls.driver import Driven
+from .controls.driver import Play
 from .corrections.field import Field
 from .course.guide import Guide
 from .course.laying import GiveWay
 from .direct.script import OwnStyle, Script
 from .gait.settings import WalkSettings
+from .ground.placed import PlacedGround
 from .ground.source import GroundSource
 from .ik.settings import SolverSettings
 from .layers.layer import Layer
 from .maths.arrays import Array
-from .plan.plan import Plan
-from .poser import Poser
 from .progress import Job
 from .retarget.planning import Retargeted
 from .shot.shot import Shot
@@ -58,12 +57,10 @@ class Locked:
 
     take: Take
     carried: list[int]  # controls that must go along with the body
+    ground: PlacedGround | None = None  # by default, whatever is under it
 
 
 Way = Path | Script | Guided | Cycle | Locked | Retargeted
-# From a posed stand-in, its plan, the bones to watch besides those that the check needs, and the
-# frames in which legs are hidden.
-Play = Callable[[Poser, Plan, list[int], dict[int, Array]], Job[Driven]]
 
 
 @dataclass(frozen=True, eq=False)

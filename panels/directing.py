@@ -14,6 +14,7 @@ from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_
 class SUREFOOT_UL_waypoints(RowList):
     def fill(self, row: Any, item: Any, index: int) -> None:
         styles = " + ".join(each.style.title() for each in item.weights if each.weight) or "Walk"
+        styles = item.action.name if item.action else styles
         row.label(
             text=f"{index + 1}. {styles}{f', {item.hold:.3g} s' * bool(item.hold)}",
             icon="NONE" if in_scene(item.point) else "ERROR",
@@ -74,6 +75,7 @@ def _waypoint_fields(layout: Any, waypoint: Any) -> None:
     if not waypoint.weights:
         column.operator("surefoot.blend_style", icon="ADD")
     column = layout.column()
+    column.prop(waypoint, "action")
     column.prop(waypoint, "hold")
     natural_at_zero(column, waypoint, "speed")
     natural_at_zero(column, waypoint, "frame")

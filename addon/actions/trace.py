@@ -21,7 +21,7 @@ CORNERS = np.array([(1, 0.6, 0), (1, -0.6, 0), (-1, -1, 0), (-1, 1, 0)])
 @dataclass(frozen=True, eq=False)
 class Trace:
     first: int  # frame
-    situations: Array  # (frames, 4 + 4·legs)
+    situations: Array  # (frames, 4 + 4·legs); NaN while a waypoint's action plays
     arcs: Array  # (segments, 2, 3) of the soles through the air, in world space
     prints: Array  # (footholds, 4, 3)
     checksum: int  # of the settings that it was baked from

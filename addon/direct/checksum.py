@@ -24,7 +24,7 @@ OF_THE_WALK = (
     "exit_phase", "key_spacing", "key_tolerance", "look_target", "look_weight", "masks",
     "clips",
 )  # fmt: skip
-OF_A_MARK = ("frame", "face_target")
+OF_A_MARK = ("frame", "face_target", "action")
 
 
 def checksum(obj: Object) -> int:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
@@ -73,6 +74,8 @@ def _posed_example(obj: Object, trace: Trace, frame: int) -> tuple[Rig, Example,
     """With the raw values that the bake has in that frame."""
     if (row := trace.row(frame)) is None:
         raise SurefootError("This frame is outside the baked walk. Go to one inside it.")
+    if np.isnan(trace.situations[row]).any():
+        raise SurefootError("A waypoint's action plays in this frame. Edit that action instead.")
     armature = Armature(obj)
     posed = armature.world @ armature.matrices()
     rows, least = as_baked(armature, trace.first + row, trace.key_checksums)

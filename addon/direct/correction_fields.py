@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
+import numpy as np
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
@@ -106,7 +107,7 @@ def jump_to_example(obj: Object, item: Any, example: Any) -> None:
         raise SurefootError(f'The correction "{example.name}" {error}.') from error
     gaps = norm(state_of(trace.situations, features_of(item), leg) - state)
     gaps += 0.05 * norm(trace.situations - whole)  # among equals, the frame that it was taught on
-    show_frame(trace.first + int(gaps.argmin()))
+    show_frame(trace.first + int(np.nan_to_num(gaps, nan=np.inf).argmin()))
 
 
 def copy_fields(source: Object, targets: list[Any]) -> None:

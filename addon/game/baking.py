@@ -9,7 +9,8 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.bake import Bake, bake
+from ...core.bake import bake
+from ...core.baked import Bake
 from ...core.direct.locomotion import GROUPS, Move, closed, moves
 from ...core.errors import SurefootError
 from ...core.maths.arrays import norm

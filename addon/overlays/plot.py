@@ -44,7 +44,7 @@ def draw(obj: Any) -> None:
             leg = own_leg if index == item.active_example else leg
     with suppress(SurefootError):
         trace = walk_trace(obj)
-        trail = _flat(state_of(trace.situations, features, leg))
+        trail = np.nan_to_num(_flat(state_of(trace.situations, features, leg)))
         row = trace.row(current_frame())
     half = SIZE / 2 * pen.pixel()
     centre = np.array(CORNER) * pen.pixel() + half

@@ -6,7 +6,8 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.anatomy.rig import Rig
-from ...core.bake import Bake, bake
+from ...core.bake import bake
+from ...core.baked import Bake
 from ...core.clip.take import Take
 from ...core.controllers.controller import Controller
 from ...core.controllers.gait import GaitStepper, GeneratedMover

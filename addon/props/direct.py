@@ -113,6 +113,11 @@ class SurefootWaypoint(bpy.types.PropertyGroup):
     )
     frame: frame("Frame", "Be here in this frame, whatever Arrival says. 0 leaves it open", 0)
     face_target: object_field("Face", "An object that the body turns to here")
+    action: PointerProperty(
+        name="Action",
+        description="An action of your own to play here, such as a pick-up or sitting down",
+        type=bpy.types.Action,
+    )
 
 
 class SurefootColours(bpy.types.PropertyGroup):

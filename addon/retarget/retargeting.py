@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.bake import Bake, bake
+from ...core.bake import bake
+from ...core.baked import Bake
 from ...core.clip.recording import Recording
 from ...core.clip.take import Take
 from ...core.controllers.controller import Controller

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Action
 
-from ...core.bake import Bake
+from ...core.baked import Bake
 from ...core.maths.arrays import Array
 from ...core.shot.key_plan import KeyPlan
 from ..actions.bakes import SOURCE, STRIP, Takeover, assigned, play_alone, record_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.bake import Bake
+from ...core.baked import Bake
 from ..actions.bakes import hidden_by_solo
 from ..rig.bypass import bypass_warnings
 from .character import Character

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core.bake import Bake, bake
+from ...core.bake import bake
+from ...core.baked import Bake
 from ...core.controllers.controller import Controller
 from ...core.controllers.gait import GaitStepper, GeneratedMover
 from ...core.gait.settings import WalkSettings

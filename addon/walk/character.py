@@ -7,14 +7,16 @@ from dataclasses import dataclass, field, replace
 from bpy.types import Action, Object
 
 from ...core.anatomy.rig import Rig
-from ...core.bake import Bake
+from ...core.baked import Bake
 from ...core.clip.clip_set import ClipSet
 from ...core.controls.controls import Controls
 from ...core.controls.driver import Driven, Driver
 from ...core.controls.hiding import hide_legs
 from ...core.controls.linkage import bent_bones
+from ...core.controls.trims import Seen
 from ...core.controls.wanted import Wanted
 from ...core.maths.arrays import Array
+from ...core.motion import Motion
 from ...core.plan.plan import Plan
 from ...core.poser import Poser
 from ...core.progress import Job, part
@@ -106,6 +108,12 @@ class Character:
             found, warnings = clips.read_clips(self.armature, self.stood)
         return replace(self, clips=found, clip_warnings=tuple(warnings))
 
+    def under_clip(self) -> "Character":
+        """With only the controls that are driven under an action of the user's."""
+        if self.controls is None or self.controls.under_clip:
+            return self
+        return replace(self, controls=self.controls.for_clip(self.rig))
+
     @property
     def object(self) -> Object:
         return self.armature.object
@@ -119,6 +127,13 @@ class Character:
         """Controls that must go along with the body, such as IK hands."""
         parts = self.controls.parts if self.controls else {}
         return [control for control, bone in parts.items() if control == bone]
+
+    def show(self, motion: Motion, frames: Array, bones: list[int]) -> Job[Seen]:
+        """What Blender makes of these channels."""
+        playback = Playback(
+            self.armature, self.stood.rows, self.rig.figure.pose[None], self._at_start
+        )
+        return playback.show(motion, frames, bones)
 
     def play(
         self, poser: Poser, plan: Plan, watched: list[int], hidden: dict[int, Array]

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...core.bake import Bake, bake
+from ...core.bake import bake
+from ...core.baked import Bake
 from ...core.conflicts import Conflict, ruling_out
 from ...core.crowd.member import Member
 from ...core.crowd.traffic import Outline, Traffic, Trail

@@ -27,6 +27,7 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
     directed = follows_waypoints(obj)
     closed = directed and settings.route.closed and occasion != "DRIVE"
     open_ends = {walk.entry, walk.exit} - {"STANDING"}
+    acts = directed and any(each.action for each in settings.waypoints if each.enabled)
     in_shot = occasion == "WALK" and bool(walk.use_range or open_ends)
 
     def is_set(name: str, usual: float = 0) -> bool:
@@ -52,7 +53,8 @@ def features_of(obj: Object, occasion: str = "WALK") -> set[str]:
         "LEAP": directed and occasion == "WALK" and _leaps(obj),
         "FOOTPRINTS": has_moved_prints(obj),
         "INJURY_FRAME": any(leg.injury_frame > first_frame() for leg in hurt),
-        "CLOSED": closed and not in_shot,
+        "ACTIONS": acts and occasion != "DRIVE",
+        "CLOSED": closed and not in_shot and not (acts and occasion == "WALK"),
         "RANGE": walk.use_range,
         "ENDS": open_ends,
     }

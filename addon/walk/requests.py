@@ -15,6 +15,7 @@ from ...core.controllers.controller import Controller, Mover, Stepper
 from ...core.controllers.gait import GaitStepper, GeneratedMover
 from ...core.controllers.neural import NetworkMover, NetworkStepper
 from ...core.controllers.reactive import ReactiveStepper
+from ...core.direct.script import Script
 from ...core.errors import SurefootError
 from ...core.gait.settings import WalkSettings
 from ...core.ground.scenery import Scenery
@@ -26,6 +27,7 @@ from ...core.progress import Job
 from ...core.request import Cycle, Request, Way
 from ..blender.timing import first_frame, scene_seconds
 from ..direct.correction_fields import read_fields
+from ..direct.waypoint_actions import with_actions
 from ..direct.waypoints import follows_waypoints
 from ..ground.scene_ground import SceneGround
 from ..ground.survey import Survey
@@ -79,6 +81,9 @@ def ask_walk(obj: Object, shared: Surveys | None = None, line: Array | None = No
         is_shared=bool(shared),
     )
     way, faults = yield from read_way(obj, rig, settings, staging.first, shot, line)
+    if isinstance(way, Script):
+        way, doubts = yield from with_actions(character, way)
+        faults += doubts
     warnings += faults + staging.warnings(character)
     asked = ask(character, staging, way, ground, controller, settings, warnings)
     return replace(asked, request=replace(asked.request, climb=walk.climb, shot=shot), near=near)

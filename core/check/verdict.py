@@ -1,6 +1,7 @@
 """Turn a walk's readings into a few figures, and each fault into a leg, a frame and a cause."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +47,19 @@ class Fault:
 class Verdict:
     figures: dict[str, float]  # the worst of each kind; for "flip", the number of frames
     faults: list[Fault]
+
+    @staticmethod
+    def joined(parts: Sequence["Verdict"], starts: Sequence[int]) -> "Verdict":
+        """For parts that begin in these frames. Each leg keeps its worst fault."""
+        faults = [
+            replace(fault, frame=start + fault.frame)
+            for each, start in zip(parts, starts, strict=True)
+            for fault in each.faults
+        ]
+        worst = {each.leg: each for each in sorted(faults, key=lambda fault: fault.excess)}
+        figures = {kind: max(each.figures[kind] for each in parts) for kind in parts[0].figures}
+        figures["flip"] = sum(each.figures["flip"] for each in parts)
+        return Verdict(figures, [*worst.values()][::-1])
 
     @property
     def badness(self) -> float:

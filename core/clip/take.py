@@ -22,6 +22,11 @@ class Take:
     matrices: Array  # (samples, bones, 4, 4) armature space
     to_body: Array  # (samples, 4, 4) from armature space into the standing body's frame
 
+    def cut(self, rows: Array) -> "Take":
+        return Take(
+            self.rig, self.frames[rows], self.pose[rows], self.matrices[rows], self.to_body[rows]
+        )
+
     def matrix(self, bone: int) -> Array:
         return np.asarray(self.to_body @ self.matrices[:, bone])
 

@@ -13,6 +13,8 @@ from ..anatomy.rig import Rig
 from ..check.readings import watched_bones
 from ..maths.arrays import Array, norm
 from ..motion import Motion
+from ..plan.plan import Plan
+from ..poser import Poser
 from ..progress import Job, part
 from ..skeleton import Skeleton
 from .controls import Controls
@@ -43,6 +45,11 @@ class Driven:
     motion: Motion  # of the controls
     seen: Seen | None  # None if the frames that were played are just as they were wanted
     strays: Array  # (legs, frames) from each foot to where it should be
+
+
+# From a posed stand-in, its plan, the bones to watch besides those that the check needs, and the
+# frames in which legs are hidden.
+Play = Callable[[Poser, Plan, list[int], dict[int, Array]], Job[Driven]]
 
 
 @dataclass(frozen=True, eq=False)

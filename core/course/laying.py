@@ -133,7 +133,7 @@ class CourseBuilder:
             level = self.timing.of(route, Profile.level(route), schedule)
             yield from self.site.read_until(self.start + level.times[-1])
 
-        lands = before is not None
+        lands = before is not None or self.timing.settings.entry.heading is not None
         course = self._timed(route, schedule, lands)
         if self.give_way and not self.site.climbs and self.site.route_motion is None:
             course = self._timed(*self.give_way(course), lands)
@@ -215,7 +215,7 @@ class CourseBuilder:
         return guide if motion is None else guide.carried(motion, self.timing.settings.fps)
 
     def _storey(self, start: Array, lands: bool) -> float:
-        """The height of the surface to start on. A jump `lands` at that of its route."""
+        """The height of the surface to start on. A jump or a match `lands` at its route's."""
         return float(start[2]) if lands else meant_storey(self.timing.rig, start)
 
     def _unrolled(self, guide: Guide, lands: bool) -> Unrolled:

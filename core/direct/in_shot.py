@@ -83,6 +83,24 @@ def ends_of(request: Request) -> WalkSettings:
     return replace(request.settings, entry=end(shot.entry, 0.0), exit=end(shot.exit, last))
 
 
+def opened(script: Script, request: Request) -> list[Waypoint]:
+    """Its waypoints as they are passed, going once round a closed route."""
+    has_start = request.shot.entry.match
+    waypoints = script.waypoints if has_start else starting_somewhere(script, request.rig)
+    if script.closed and len(script.waypoints) > 1:
+        first = waypoints[0]
+        return [*waypoints, Waypoint(first.number, first.place, script.moving(first))]
+    return waypoints
+
+
+def frames_needed(directed: Directed, shot: Shot) -> int:
+    """By a walk that was planned in its own time, until it stands or passes its end."""
+    if shot.exit.moving:
+        return len(directed.plan.times)
+    seconds = _at_rest(directed) + IDLING + _sinking(shot)
+    return int(np.ceil(seconds * directed.plan.fps)) + 1
+
+
 def _planned(request: Request, way: Path | Script) -> Job[Directed]:
     return along_path(request, way) if isinstance(way, Path) else through_waypoints(request, way)
 
@@ -102,13 +120,8 @@ def _untimed_at_the_match(script: Script, request: Request) -> tuple[Script, flo
 
 def _connected(script: Script, request: Request) -> Script:
     """Open, and from match to match."""
-    shot = request.shot
-    waypoints = script.waypoints if shot.entry.match else starting_somewhere(script, request.rig)
-    if script.closed and len(script.waypoints) > 1:
-        first = waypoints[0]
-        waypoints = [*waypoints, Waypoint(first.number, first.place, script.moving(first))]
-
-    for match in shot.matches:
+    waypoints = opened(script, request)
+    for match in request.shot.matches:
         order = -1 if match.is_exit else 1
         nearest, *others = waypoints[::order]
         gap = float(norm((nearest.place - match.place)[:2]))
@@ -162,7 +175,7 @@ def _kept(shot: Shot, directed: Directed) -> tuple[int, int]:
     plan = directed.plan
     first = round(-directed.start * plan.fps)
     last = first + shot.frames - 1 if shot.frames else len(plan.times) - 1
-    if shot.exit.moving and not shot.exit.match:
+    if shot.exit.moving and not (shot.exit.match and shot.frames):
         passing = first + max(round(directed.finish * plan.fps), 1)
         last = passing if not shot.frames or passing < last - ON_TIME * plan.fps else last
     return first, last

@@ -1,19 +1,34 @@
 """Waypoints, and what their styles ask of the walk along the route."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..clip.take import Take
+from ..controls.driver import Play, Show
 from ..errors import SurefootError
 from ..maths.arrays import Array
 from ..posture.posture import Posture
+from ..shot.match import Match
 
 MOVING = ("WALK", "RUN", "SNEAK", "LEAP")
 HELD = ("IDLE", "EAT", "HYDRATE", "SIT", "LIE", "STAND")
 STYLES = (*MOVING, *HELD, "JUMP")
 RESERVED = frozenset(STYLES) - {"LEAP"}  # files have styles of their own by that name, which win
 MOST_WAYPOINTS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class WaypointAction:
+    """One of the user's own, as the rig plays it where it stands."""
+
+    name: str
+    take: Take  # at the scene's frame rate
+    carried: list[int]  # controls that must go along with the body
+    play: Play | None  # for a control rig
+    show: Show
+    match: Callable[[Take, bool], Match]  # for two frames of it, and whether a walk ends in them
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +44,7 @@ class Waypoint:
     hold: float = 0.0
     frame: int | None = None  # if that is how its arrival was given
     faces: Array | None = None  # a place
+    action: WaypointAction | None = None
 
     @property
     def heading(self) -> float | None:

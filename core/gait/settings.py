@@ -29,7 +29,11 @@ class Signal:
         return value if isinstance(value, Signal) else Signal(np.zeros(1), np.array([value]))
 
     def from_time(self, start: float) -> "Signal":
-        return Signal(self.times - start, self.values)
+        def read_until(seconds: float) -> "Signal | None":
+            longer = self.read_until and self.read_until(start + seconds)
+            return longer and longer.from_time(start)
+
+        return Signal(self.times - start, self.values, self.known - start, read_until)
 
 
 Keyable: TypeAlias = float | Signal

@@ -48,5 +48,15 @@ def spliced(plans: Sequence[Plan]) -> Plan:
         moves=by_bone("moves"),
         bends=by_bone("bends"),
         stand_in_pose=poses("stand_in_pose"),
-        gait=field_by_field("gait"),
+        gait=first.gait and field_by_field("gait"),
     )
+
+
+def spliced_footing(plans: Sequence[Plan]) -> Plan:
+    """Only where the body and the feet go, for plans that different controllers have made."""
+
+    def bare(plan: Plan) -> Plan:
+        feet = [replace(foot, posed=None, knee_turn=None) for foot in plan.feet]
+        return Plan(plan.times, plan.ground, plan.pose[:1], plan.travel, plan.body, feet)
+
+    return spliced([bare(each) for each in plans])

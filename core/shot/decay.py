@@ -14,6 +14,7 @@ PER_RADIAN = 0.4
 PER_LEG_LENGTH = 1.5
 LONGEST = 1.6
 IMPETUS = 0.4  # over which a difference in speed dies away
+SHARPEST = 0.04  # the same for the fastest difference, which would carry the body too far
 
 FASTEST_TURN = 25.0  # radians a second. Anything faster is a cut in the animation
 
@@ -49,9 +50,12 @@ class Decay:
 
     def impetus(self, rate: Array, fastest: float) -> Array:
         """(frames, n) that leaves 0 at `rate` a frame, and comes back, unless that is too fast."""
-        seconds = min(IMPETUS, (self.frames - 1) / self.fps)
+        speed = float(norm(rate)) * self.fps
+        if not 0 < speed < fastest:
+            return np.zeros((self.frames, len(rate)))
+        seconds = min(IMPETUS, SHARPEST * fastest / speed, (self.frames - 1) / self.fps)
         u = np.minimum(self.inward / seconds, 1)
-        rate = rate * self.fps * (norm(rate) * self.fps < fastest)
+        rate = rate * self.fps
         return np.outer(seconds * u * (1 - u) ** 3 * (1 + 3 * u), rate)
 
     def offsets(self, walked: Array, own: Array, seconds: float, fastest: float) -> Array:

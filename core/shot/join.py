@@ -26,6 +26,7 @@ from .decay import FASTEST_TURN, Decay, seconds_for
 from .match import CUT, Match
 
 SHORTEST_SWING = 0.2  # seconds in the air, in which a foot makes up its difference
+TOUCHING_DOWN = 0.1  # seconds
 SAME = 1e-5  # of a channel
 
 
@@ -178,7 +179,10 @@ class Join:
 
         foot, toe = (walked[bone] for bone in (leg.bones.end, leg.bones.all[-1]))
         unjoined = FootPose(transform(foot, leg.joints[-1]), foot[:, :3, :3], toe[:, :3, :3])
-        ankle = ankle + self._grounding(index, joined, unjoined, held if is_down else settling)
+        shares = held if is_down else settling
+        if is_down and not planted[decay.edge]:  # it comes down at the last, or it would drag
+            shares = decay.fading(TOUCHING_DOWN)
+        ankle = ankle + self._grounding(index, joined, unjoined, shares)
 
         if not planted[decay.edge]:
             airborne = np.logical_and.accumulate(decay.from_match(~planted)).sum()

@@ -42,6 +42,13 @@ def styled(obj, style):
     obj.surefoot.waypoints[1].weights[0].style = style
 
 
+def acting(obj):
+    directed(obj)
+    obj.pose.bones["head"].keyframe_insert("rotation_quaternion", frame=1)
+    obj.surefoot.waypoints[1].action = obj.animation_data.action
+    obj.animation_data.action = None
+
+
 def following(obj):
     bpy.context.scene.frame_end = 90
     obj.surefoot.walk.path = animated(link("Leader"), f1=(0, 0, 0), f90=(2, 0, 0))
@@ -89,6 +96,7 @@ TURN_ON = {
     "FOOTPRINTS": moved_footprint,
     "INJURY_FRAME": later_injury,
     "OTHER_STYLES": lambda obj: styled(obj, "SIT"),
+    "ACTIONS": acting,
     "CLOSED": closed,
     "PATH": lambda obj: None,
     "FOLLOWING": following,

@@ -1,0 +1,1 @@
+"""Actions that are played at waypoints, between the parts of a walk."""

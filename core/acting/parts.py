@@ -1,0 +1,264 @@
+"""Bake a route with actions: each is a take with locked feet, and the walks between match them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..baked import Bake
+from ..direct.director import Directed
+from ..direct.in_shot import frames_needed, in_shot, opened
+from ..direct.script import Script, Waypoint
+from ..errors import SurefootError
+from ..maths.arrays import norm
+from ..maths.series import distances_along
+from ..progress import Job, part
+from ..request import Request
+from ..shot.shot import Edge, Shot
+from .later import from_frame
+from .played import Played, Spot
+
+# In leg lengths
+STAYING = 0.75  # an action this near to where the last one ended follows it at once
+STOPPING = 1.5  # that take as long to walk as a start and a stop do
+
+FEWEST_FRAMES = 3  # of a walk
+
+
+def bake_in_parts(
+    request: Request, script: Script, bake_part: Callable[[Request], Job[Bake]]
+) -> Job[Bake]:
+    return _Performance(request, script, bake_part).bake()
+
+
+@dataclass(frozen=True, eq=False)
+class _Arrival:
+    """How the walk to an action is to be baked, as a trial has shown."""
+
+    waypoints: list[Waypoint]
+    frames: int
+    spot: Spot
+    warnings: list[str]
+
+
+class _Performance:
+    def __init__(
+        self, request: Request, script: Script, bake_part: Callable[[Request], Job[Bake]]
+    ) -> None:
+        self._request = request
+        self._script = script
+        self._bake_part = bake_part
+        self._fps = request.settings.fps
+        self._parts: list[Bake] = []
+        self._warnings: list[str] = []
+
+        self._ahead = opened(script, request)  # the waypoints that are still to come
+        self._entry = request.shot.entry  # of the next part
+        self._last: tuple[Played, Spot] | None = None
+
+    def bake(self) -> Job[Bake]:
+        count = sum(bool(each.action) for each in self._ahead)
+        shares = np.linspace(0, 1, count + 1 + self._walks_on_after(self._ahead[-1]))
+        for done in range(count):
+            yield from part(self._through_next_action(), shares[done], shares[done + 1])
+        if self._ahead:
+            shot = Shot(self._frames_left, self._entry, self._request.shot.exit)
+            job = self._bake_part(self._walk(self._ahead, shot, is_last=True))
+            self._parts.append((yield from part(job, shares[count], 1)))
+
+        whole = Bake.joined(self._with_situations(), self._request.rig.figure.pose)
+        return replace(whole, warnings=self._warnings + whole.warnings)
+
+    @property
+    def _frame(self) -> int:
+        """In which the next part begins, from 0."""
+        return sum(each.motion.frames - 1 for each in self._parts)
+
+    @property
+    def _frames_left(self) -> int | None:
+        frames = self._request.shot.frames
+        return frames and frames - self._frame
+
+    def _through_next_action(self) -> Job[None]:
+        index = next(i for i, each in enumerate(self._ahead) if each.action)
+        leading = self._ahead[: index + 1]
+        waypoint = leading[-1]
+        later = self._ahead[index + 1 :]
+        walks_on = bool(later) or self._walks_on_after(waypoint)
+
+        arrival = None
+        if self._needs_walk(leading):
+            arrival = yield from part(self._arrival(leading, later), 0, 0.2)
+        start = self._frame + (arrival.frames - 1 if arrival else 0)
+        wait = 0.0 if arrival else max((waypoint.arrival or 0) - start / self._fps, 0)
+        played = self._played(waypoint, start, wait, walks_on=walks_on)
+
+        if arrival:
+            spot = arrival.spot
+        elif self._last:
+            played, spot = played.following(self._last[0]), self._last[1]
+        else:
+            spot = yield from part(self._starting_spot(), 0, 0.2)
+
+        request = yield from played.asked_of(
+            from_frame(self._request, start), spot, start / self._fps
+        )
+        if self._last and not arrival:
+            request = replace(request, shot=Shot(entry=self._entry))
+        acted = yield from part(self._bake_action(request, waypoint), 0.2, 0.5)
+
+        if arrival:
+            edge = yield from played.edge(request, acted, at_end=False)
+            walk = self._walk(arrival.waypoints, Shot(arrival.frames, self._entry, edge))
+            self._parts.append((yield from part(self._bake_part(walk), 0.5, 1)))
+            self._warnings += arrival.warnings
+        self._parts.append(acted)
+
+        self._entry = yield from played.edge(request, acted, at_end=True)
+        self._last = played, spot
+        self._ahead = [self._leaving(waypoint, played), *later] * walks_on
+
+    def _walks_on_after(self, last: Waypoint) -> bool:
+        """Whether a route with this last waypoint ends in a walk."""
+        exit = self._request.shot.exit
+        turns = self._request.settings.end_turn
+        return bool(not last.action or exit.match or turns or last.weights.get("JUMP"))
+
+    def _needs_walk(self, leading: list[Waypoint]) -> bool:
+        """To the last of these waypoints."""
+        if any(self._script.held(each) or each.weights.get("JUMP") for each in leading[:-1]):
+            return True
+        if self._last:
+            gap = norm((leading[-1].place - leading[0].place)[:2])
+            return len(leading) > 2 or bool(gap > STAYING or self._script.held(leading[-1]))
+        if len(leading) == 1 and self._entry.moving and not self._entry.match:
+            self._warnings.append("The Moving entry is left out: the route begins with an action.")
+        return len(leading) > 1 or bool(self._entry.match or self._script.held(leading[-1]))
+
+    def _arrival(self, leading: list[Waypoint], later: list[Waypoint]) -> Job[_Arrival]:
+        *others, waypoint = leading
+        assert waypoint.action
+        played = Played.of(waypoint.action, self._fps, 0, 0)
+        speed = self._speed(waypoint, played, at_end=False)
+        staying = {s: w for s, w in waypoint.weights.items() if s not in ("JUMP", "LEAP")}
+        reached = replace(waypoint, weights=staying, hold=0.0, speed=speed)
+
+        # One trial shows where the action goes, and another how long it takes to get into it.
+        is_moving = bool(played.speed(at_end=False))
+        trial = yield from self._trial([*others, reached], Shot(None, self._entry, Edge(is_moving)))
+        time = self._frame / self._fps + trial.plan.times[-1]
+        spot = Spot(trial.plan.travel_world[-1], time, trial.plan.ground.climbs)
+        shot = Shot(None, self._entry, played.first_edge(spot))
+        if trial.plan.ground.placements is None and waypoint.arrival is None:
+            trial = yield from self._trial([*others, reached], shot)
+        frames = frames_needed(trial, shot)
+
+        warnings = []
+        if waypoint.arrival is None:
+            frames = self._share(leading, later) or frames
+        elif waypoint.number in trial.missed:
+            warnings = [trial.missed[waypoint.number]]
+        else:
+            frames = round(waypoint.arrival * self._fps) + 1 - self._frame
+
+        waypoints = [*others, replace(reached, arrival=None, frame=None)]
+        return _Arrival(waypoints, max(frames, FEWEST_FRAMES), spot, warnings)
+
+    def _trial(self, waypoints: list[Waypoint], shot: Shot) -> Job[Directed]:
+        request = self._walk(waypoints, shot)
+        assert isinstance(request.way, Script)
+        return in_shot(request, request.way)
+
+    def _speed(self, waypoint: Waypoint, played: Played, *, at_end: bool) -> float | None:
+        """It walks into an action that is under way, or out of it, as fast as that goes."""
+        speeds = self._request.controller.mover.speeds(self._request.settings)
+        running = speeds.for_styles({"RUN": 1.0})
+        return waypoint.speed or min(played.speed(at_end=at_end), running) or None
+
+    def _share(self, leading: list[Waypoint], later: list[Waypoint]) -> int | None:
+        """The frames for this walk, where the walks must share a range or meet a later deadline."""
+        ahead = [*leading, *later]
+        timed = next((i for i, each in enumerate(later) if each.arrival is not None), None)
+        frames = self._frames_left
+        if timed is not None:
+            ahead = ahead[: len(leading) + timed + 1]
+            frames = round((ahead[-1].arrival or 0) * self._fps) + 1 - self._frame
+            ahead[-1] = replace(ahead[-1], action=None, hold=0.0)
+        elif self._request.settings.speed is not None:
+            return None
+        if frames is None or any(each.arrival is not None for each in leading[1:]):
+            return None
+
+        def busy(waypoints: list[Waypoint]) -> float:
+            played = sum(len(each.action.take.frames) - 1 for each in waypoints if each.action)
+            return played + self._fps * sum(each.hold for each in waypoints)
+
+        places = [each.place[:2] for each in ahead]
+        if timed is None and (match := self._request.shot.exit.match):
+            places.append(match.place[:2])
+        along = distances_along(np.array(places))
+        walks = sum(bool(each.action) for each in ahead) + self._walks_on_after(ahead[-1])
+        share = (along[len(leading) - 1] + STOPPING) / (along[-1] + STOPPING * walks)
+        return max(round(share * (frames - busy(ahead)) + busy(leading[:-1])), 0) or None
+
+    def _starting_spot(self) -> Job[Spot]:
+        """Facing along the route, where that begins with an action."""
+        waypoints = [Waypoint(x.number, x.place, {}, facing=x.facing) for x in self._ahead[:2]]
+        waypoints[0] = replace(waypoints[0], faces=self._ahead[0].faces, hold=1.0)
+        plan = (yield from self._trial(waypoints, Shot())).plan
+        return Spot(plan.travel_world[0], 0.0, plan.ground.climbs)
+
+    def _played(self, waypoint: Waypoint, start: int, wait: float, *, walks_on: bool) -> Played:
+        """One that ends the route holds its last pose to the end of the range."""
+        assert waypoint.action
+        played = Played.of(waypoint.action, self._fps, wait, waypoint.hold)
+        if not (frames := self._request.shot.frames):
+            return played
+
+        spare = frames - start - played.frames
+        if spare < FEWEST_FRAMES * walks_on:
+            last = self._request.first_frame + start + played.frames - 1
+            raise SurefootError(
+                f'"{waypoint.action.name}" plays at waypoint {waypoint.number} until frame {last}, '
+                "which leaves no room in the walk's range. Lengthen the range."
+            )
+        hold = waypoint.hold + spare / self._fps * (not walks_on)
+        return Played.of(waypoint.action, self._fps, wait, hold)
+
+    def _bake_action(self, request: Request, waypoint: Waypoint) -> Job[Bake]:
+        assert waypoint.action
+        try:
+            return (yield from self._bake_part(request))
+        except SurefootError as error:
+            name = waypoint.action.name
+            raise SurefootError(f'"{name}" at waypoint {waypoint.number}: {error}') from error
+
+    def _leaving(self, waypoint: Waypoint, played: Played) -> Waypoint:
+        """From where its action has ended."""
+        assert self._entry.match
+        weights = self._script.moving(waypoint) | {"JUMP": waypoint.weights.get("JUMP", 0.0)}
+        weights = {s: w for s, w in weights.items() if w and s != "LEAP"}
+        speed = self._speed(waypoint, played, at_end=True)
+        return Waypoint(waypoint.number, self._entry.match.place, weights, speed)
+
+    def _walk(self, waypoints: list[Waypoint], shot: Shot, *, is_last: bool = False) -> Request:
+        """The request for the next part."""
+        request = from_frame(self._request, self._frame)
+        since = self._frame / self._fps
+        waypoints = [
+            replace(x, action=None, arrival=None if x.arrival is None else x.arrival - since)
+            for x in waypoints * (2 if len(waypoints) == 1 else 1)
+        ]
+        settings = request.settings if is_last else replace(request.settings, end_turn=0.0)
+        way = replace(self._script, waypoints=waypoints, closed=False)
+        return replace(request, way=way, shot=shot, settings=settings)
+
+    def _with_situations(self) -> list[Bake]:
+        """An action is in none, so no correction is taught there."""
+        width = 4 + 4 * len(self._request.rig.legs)
+        return [
+            replace(each, situations=np.full((each.motion.frames, width), np.nan))
+            if each.situations is None
+            else each
+            for each in self._parts
+        ]

@@ -1,0 +1,235 @@
+"""A waypoint plays an action of the user's, and the walk meets it at both ends."""
+
+import bpy
+import numpy as np
+import pytest
+
+from support.bodies import BODIES
+from support.control_rigs import rigify
+from support.file_state import refused
+from support.playback import frames, joints, keys, play
+from support.scenery import animated, box, floor, ground
+from support.shots import jerk, key_pose, marker, moved, ranged, under_hips
+from support.walking import assert_holds_ground, key, ready, warnings_of
+from support.waypoints import directed
+from surefoot.addon.blender import compat
+from surefoot.addon.direct.checksum import checksum
+from surefoot.addon.walk.baking import bake_walk
+from surefoot.core.conflicts import left_out
+from surefoot.core.progress import finish
+
+BOW = 0.6  # radians
+
+
+def kept(obj, name):
+    """The action that the rig plays, taken off it."""
+    action = obj.animation_data.action
+    action.name = name
+    action.use_fake_user = True
+    compat.assign(obj, None)
+    for bone in obj.pose.bones:
+        bone.matrix_basis.identity()
+    return action
+
+
+def nod(obj, bone="head", angles=(0, BOW, 0), name="Nod"):
+    """Over 41 frames."""
+    for frame, angle in zip((1, 21, 41), angles, strict=True):
+        obj.pose.bones[bone].matrix_basis.identity()
+        moved(obj, bone, axis="X", angle=angle)
+        key_pose(obj, frame, [bone])
+    return kept(obj, name)
+
+
+def turns_of(obj, bone="head"):
+    """In each frame, how far its own channel turns it."""
+    angles = []
+    for frame in frames(obj):
+        bpy.context.scene.frame_set(frame)
+        angles.append(obj.pose.bones[bone].matrix_basis.to_quaternion().angle)
+    return np.array(angles)
+
+
+def deepest(obj, bone="head"):
+    """The frame in the middle of the nod."""
+    turns = turns_of(obj, bone)
+    assert turns.max() == pytest.approx(BOW, abs=1e-3)
+    return 1 + int(turns.argmax())
+
+
+def nodding_route(body="person", *stops, **settings):
+    obj = directed(body, *(stops or ((0, 0), (2.5, 0), (3, 2.5))))
+    for name, value in settings.items():
+        setattr(obj.surefoot.walk, name, value)
+    obj.surefoot.waypoints[1].action = nod(obj)
+    return obj
+
+
+@pytest.mark.parametrize(
+    ("body", "controller", "travel"),
+    [("person", "GAIT", "ROOT"), ("person", "REACTIVE", "OBJECT"), ("dog", "NEURAL", "ROOT")],
+)
+def test_it_walks_there_plays_the_action_and_walks_on(body, controller, travel, dog_model):
+    floor()
+    obj = nodding_route(body, controller=controller, model_path=dog_model, travel=travel)
+    action = obj.surefoot.waypoints[1].action
+    as_keyed = keys(obj, action)
+    for _ in range(2):
+        assert warnings_of(obj) == []
+    middle = deepest(obj)
+    places = under_hips(obj, [middle - 20, middle + 20, frames(obj)[-1]])
+    assert np.allclose(places, [(2.5, 0), (2.5, 0), (3, 2.5)], atol=0.12)
+    assert max(jerk(obj, middle - 20), jerk(obj, middle + 20)) < 0.01
+    assert keys(obj, action) == as_keyed
+    assert_holds_ground(obj)
+
+
+def test_a_control_rig_plays_one():
+    obj, _ = rigify("human")
+    floor()
+    ready(obj=obj).surefoot.walk.path = None
+    for x in (0, 2, 4):
+        bpy.ops.surefoot.add_waypoint(location=(x, 0, 0))
+    obj.surefoot.waypoints[1].action = nod(obj, "chest")
+    assert warnings_of(obj) == []
+    middle = deepest(obj, "chest")
+    assert max(jerk(obj, middle - 20), jerk(obj, middle + 20)) < 0.01
+    assert_holds_ground(obj)
+
+
+def test_it_starts_in_its_frame_faces_its_target_and_holds_its_last_pose():
+    floor()
+    obj = nodding_route()
+    waypoint = obj.surefoot.waypoints[1]
+    waypoint.action = nod(obj, angles=(0, BOW, BOW / 2), name="Stoop")
+    waypoint.frame = 110
+    waypoint.hold = 1
+    waypoint.face_target = marker("Shelf", (2.5, -3, 1))
+    assert warnings_of(obj) == []
+    assert deepest(obj) == 130
+    assert np.allclose(turns_of(obj)[149:180], BOW / 2, atol=1e-3)
+    rest = np.array(obj.data.bones["root"].matrix_local)[:3, :3]
+    assert np.allclose(play(obj, ["root"], [130])[0, 0, :3, :3], rest, atol=0.05)
+
+
+def test_a_frame_that_is_too_soon_gives_the_earliest():
+    floor()
+    obj = nodding_route()
+    obj.surefoot.waypoints[1].frame = 8
+    assert "Waypoint 2 cannot be reached at frame 8; the earliest is" in warnings_of(obj)[0]
+
+
+def test_actions_begin_and_end_a_route_and_follow_each_other():
+    floor()
+    obj = directed("person", (0, 0), (2, 0), (2, 0))
+    actions = nod(obj), nod(obj, angles=(0, 0.2, 0.4)), nod(obj, angles=(0.4, 0.3, 0.5))
+    for waypoint, action in zip(obj.surefoot.waypoints, actions, strict=True):
+        waypoint.action = action
+    assert warnings_of(obj) == []
+    assert deepest(obj) == 21
+    assert np.allclose(turns_of(obj)[[-81, -61, -41, -21, -1]], (0, 0.2, 0.4, 0.3, 0.5), atol=1e-3)
+    assert_holds_ground(obj)
+
+
+def test_one_that_travels_is_entered_in_step_and_left_from_where_it_ends():
+    floor()
+    obj = ready(length=4, entry="MOVING", exit="MOVING", entry_phase=0.3)
+    finish(bake_walk(obj))
+    obj.animation_data.action = obj.animation_data.action.copy()
+    passing = kept(obj, "Passing")
+    obj.surefoot.walk.path = None
+    obj.surefoot.walk.entry = obj.surefoot.walk.exit = "STANDING"
+    for y in (0, 4, 12):
+        bpy.ops.surefoot.add_waypoint(location=(0, y, 0))
+    obj.surefoot.waypoints[1].action = passing
+    assert warnings_of(obj) == []
+
+    hips = joints(obj, ["pelvis"])[:, 0]
+    between = (hips[1:, 1] > 2) & (hips[1:, 1] < 10)
+    assert 30 * np.diff(hips[:, 1])[between].min() > 0.8
+    assert np.abs(hips[:, 0]).max() < 0.15
+    assert_holds_ground(obj)
+
+
+def test_it_fills_a_range_and_keeps_keyed_settings_on_time():
+    floor()
+    obj = ranged(nodding_route(), 20, 260)
+    key(obj, "moods.tired", f1=0, f200=0, f215=1)
+    assert warnings_of(obj) == []
+    assert np.allclose(under_hips(obj, [260]), (3, 2.5), atol=0.05)
+    before, after = joints(obj, ["head"], [195, 225])[:, 0, 2]
+    assert after < before - 0.02
+
+    ranged(obj, 20, 60)
+    with refused('"Nod" plays at waypoint 2 until frame'):
+        bpy.ops.surefoot.bake_walk()
+
+
+def test_its_feet_go_onto_a_slope():
+    ground(lambda x, y: 0.2 * x)
+    obj = nodding_route("person", (0, 0), (3, 0), (5, 0))
+    assert warnings_of(obj) == []
+    assert_holds_ground(obj)
+
+
+@pytest.mark.parametrize("is_parented", [False, True])
+def test_it_rides_a_deck(is_parented):
+    deck = box((-3, -3, -1), (8, 8, 0))
+    obj = nodding_route()
+    for waypoint in obj.surefoot.waypoints if is_parented else ():
+        waypoint.point.parent = deck
+        waypoint.point.matrix_parent_inverse = deck.matrix_world.inverted()
+    animated(deck, f1=deck.location[:], f400=np.add(deck.location, (6 * is_parented, 0, 3)))
+    assert warnings_of(obj) == []
+    middle = deepest(obj)
+    on_deck = []
+    for frame in (middle - 20, middle + 20, frames(obj)[-1]):
+        foot = joints(obj, ["foot.L"], [frame])[0, 0]
+        on_deck.append(foot - deck.matrix_world.translation)
+    assert np.allclose(on_deck[0], on_deck[1], atol=0.002)
+    assert on_deck[2][2] == pytest.approx(on_deck[0][2], abs=0.005)
+
+
+def test_a_closed_route_goes_round_once():
+    floor()
+    obj = nodding_route()
+    obj.surefoot.route.closed = True
+    assert warnings_of(obj) == [left_out("LOOP", "ACTIONS")]
+    assert np.allclose(under_hips(obj, frames(obj)[-1:]), 0, atol=0.05)
+
+
+def test_an_action_makes_the_bake_stale_and_takes_no_correction():
+    floor()
+    obj = nodding_route()
+    warnings_of(obj)
+    bpy.context.scene.frame_set(deepest(obj))
+    moved(obj, "head", angle=0.3)
+    with pytest.raises(RuntimeError, match="Edit that action instead"):
+        bpy.ops.surefoot.add_correction()
+    with_action = checksum(obj)
+    obj.surefoot.waypoints[1].action = None
+    assert checksum(obj) != with_action
+
+
+def test_each_refusal_says_what_to_try():
+    floor()
+    obj = nodding_route()
+    waypoint = obj.surefoot.waypoints[1]
+    waypoint.action = animated(marker("Prop", (0, 0, 0)), f1=(0, 0, 0)).animation_data.action
+    with refused("Waypoint 2: .* moves no bone .* press Retarget first"):
+        bpy.ops.surefoot.bake_walk()
+
+    waypoint.action = nod(obj, "thigh.L")
+    obj.pose.bones["thigh.L"].rotation_mode = "XYZ"
+    with refused("Waypoint 2: .* another rotation mode .* Set the bones back"):
+        bpy.ops.surefoot.bake_walk()
+
+
+def test_a_keyed_switch_is_named():
+    floor()
+    obj = directed(BODIES["person"], (0, 0), (2, 0))
+    obj["grip"] = 1.0
+    obj.keyframe_insert('["grip"]', frame=1)
+    obj.surefoot.waypoints[1].action = nod(obj)
+    obj["grip"] = 0.0
+    assert '"Nod" keys ["grip"], which is left out' in warnings_of(obj)[0]
