@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 
 from ...core.animated_png import encode
+from ...core.progress import Job
 from ..blender import compat
 
 STILL_FRAME = 352
@@ -15,11 +16,12 @@ ANIMATED_FRAMES = range(200, 480, 2)
 ANIMATED_SIZE = (760, 400)
 
 
-def render_still(file: Path) -> None:
+def render_still(file: Path) -> Job[None]:
+    yield 0.0
     _render(file, STILL_FRAME, STILL_SIZE, 32)
 
 
-def render_animation(file: Path) -> None:
+def render_animation(file: Path) -> Job[None]:
     scene: Any = bpy.context.scene
     frames = []
     (width, height) = ANIMATED_SIZE
@@ -32,6 +34,7 @@ def render_animation(file: Path) -> None:
         image.pixels.foreach_get(pixels.ravel())
         bpy.data.images.remove(image)
         frames.append((255 * pixels[::-1, :, :3]).round().astype(np.uint8))
+        yield len(frames) / len(ANIMATED_FRAMES)
     file.write_bytes(encode(np.array(frames), scene.render.fps // ANIMATED_FRAMES.step))
 
 

@@ -8,7 +8,7 @@ from bpy.types import Collection, Object
 from mathutils import Vector
 
 from ...core.maths.arrays import Array, smoothstep
-from ...core.progress import finish
+from ...core.progress import Job, finish
 from ..blender import compat
 from ..direct.waypoints import add_waypoint
 from ..props.root import settings_of
@@ -51,6 +51,10 @@ LOG = (4.3, -3.6, 0.17)  # X, Y and radius
 
 
 def add_demo_scene() -> list[Object]:
+    return finish(build_demo_scene())
+
+
+def build_demo_scene() -> Job[list[Object]]:
     """Make a new scene and show it. Returns its armatures, already walking."""
     scene: Any = bpy.data.scenes.new("Surefoot Demo")
     compat.current_window().scene = scene
@@ -73,9 +77,10 @@ def add_demo_scene() -> list[Object]:
             _set_up(walker)
             finish(baking.bake_walk(walker))
             walkers.append(walker)
-        walkers.append(_directed_dog(scene.collection, ground))
-        walkers.append(_climber(scene.collection, ground))
-        walkers.append(_runner(scene.collection, ground))
+            yield len(walkers) / 6
+        for add in (_directed_dog, _climber, _runner):
+            walkers.append(add(scene.collection, ground))
+            yield len(walkers) / 6
     _add_view(scene)
     return walkers
 
