@@ -135,6 +135,8 @@ def _bake(request: Request) -> Job[Bake]:
         motion = motion.cut(kept)
         readings = readings.cut(kept)
         misses = misses[:, kept]
+    if isinstance(way, Cycle) and way.loops:
+        motion = motion.closed(travels=way.root_motion and way.part == "LOOP")
 
     verdict = judge(rig, plan, readings, _circumstances(request, directed))
     warnings += doubts_underfoot(rig, plan)

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .errors import SurefootError
-from .maths.arrays import Array, lerp, smoothstep
+from .maths.arrays import Array, lerp, norm, smoothstep
 from .maths.rotations import blend
 from .skeleton import Pose
 
 MOST_FRAMES = 100_000  # in one bake
 MOST_BONE_FRAMES = 10_000_000  # where every bone is read in every frame; about 4 GB
+CARRYING = 0.2  # of the farthest that any bone gets in one loop
 
 
 def check_bone_frames(bones: int, frames: int) -> None:
@@ -70,6 +71,15 @@ class Motion:
             scales=channel("scales", standing.scale),
             world=np.concatenate(worlds) if worlds else None,
         )
+
+    def closed(self, *, travels: bool) -> "Motion":
+        """Its last frame is exactly its first, but for the bones that carry its travel."""
+        gaps = {bone: float(norm(each[-1] - each[0])) for bone, each in self.locations.items()}
+        is_carried = travels and self.world is None
+        stride = max(gaps.values(), default=0.0) if is_carried else np.inf
+        round_again = self.cut(np.arange(self.frames) % (self.frames - 1))
+        carriers = {x: self.locations[x] for x, gap in gaps.items() if gap > CARRYING * stride}
+        return replace(round_again, locations=round_again.locations | carriers, world=self.world)
 
     def eased_from(self, earlier: "Motion") -> "Motion":
         """Starting as a shorter motion does, and leaving it by that one's end."""

@@ -50,6 +50,10 @@ class Cycle:
     own_styles: Mapping[str, OwnStyle]
     part: str = "LOOP"  # or the START or the STOP of one; or with no travel, an IDLE or a TURN
 
+    @property
+    def loops(self) -> bool:
+        return self.part in ("LOOP", "IDLE")
+
 
 @dataclass(frozen=True, eq=False)
 class Locked:

@@ -11,7 +11,7 @@ from bpy.types import Action, Object
 
 from ...core.bake import bake
 from ...core.baked import Bake
-from ...core.direct.locomotion import GROUPS, Move, closed, moves
+from ...core.direct.locomotion import GROUPS, Move, moves
 from ...core.errors import SurefootError
 from ...core.maths.arrays import norm
 from ...core.progress import Job, part
@@ -24,6 +24,7 @@ from ..blender.timing import first_frame
 from ..props.root import refill, settings_of
 from ..shot.output import plain_output
 from ..walk.advice import bake_warnings
+from ..walk.baking import loop_footing
 from ..walk.requests import Asked, ask_cycle
 from .root_bone import lacks_root
 
@@ -77,12 +78,7 @@ def _written(asked: Asked, move: Move, baked: Bake) -> Action:
     """From frame 0, which is an engine's time 0."""
     character = asked.character
     obj = character.object
-    planted = [foot.planted for foot in baked.plan.feet]
-    if move.loops:
-        travels = settings_of(obj).game.root_motion and move.part == "LOOP"
-        baked = replace(baked, motion=closed(baked.motion, travels=travels))
-        # The footfall that starts it counts, and the one that ends it does not.
-        planted = [np.r_[each[-2], each[:-1], False] for each in planted]
+    planted = loop_footing(baked) if move.loops else [foot.planted for foot in baked.plan.feet]
 
     def finish(action: Action, _: Fresh) -> None:
         action[FACTS] = json.dumps(_facts(asked, move, baked, planted))

@@ -10,6 +10,7 @@ from ...core.baked import Bake
 from ...core.controllers.controller import Controller
 from ...core.controllers.gait import GaitStepper, GeneratedMover
 from ...core.gait.settings import WalkSettings
+from ...core.maths.arrays import Array
 from ...core.progress import Job, part
 from ...core.request import Locked
 from ..actions.baked_pose import key_checksums
@@ -103,12 +104,15 @@ def _bake_cycle(obj: Object, root_motion: bool, style: str) -> Job[Baked]:
     def finish(action: Action, _: Fresh) -> None:
         make_cyclic(action, obj, first, last, onward=True)
 
-    # The frame before the loop is included, so that the footfall that starts it is marked.
-    planted = [np.r_[foot.planted[-2], foot.planted[:-1], False] for foot in baked.plan.feet]
     placing = _placing(asked, baked)
     hiding = placing.warnings
-    action = placing.write(planted, finish)
+    action = placing.write(loop_footing(baked), finish)
     return Baked(action, asked.warnings + hiding + bake_warnings(asked.character, baked, first))
+
+
+def loop_footing(baked: Bake) -> list[Array]:
+    """From a frame early: the footfall that starts it counts, and the one that ends it does not."""
+    return [np.r_[foot.planted[-2], foot.planted[:-1], False] for foot in baked.plan.feet]
 
 
 def lock_feet(obj: Object) -> Job[Baked]:

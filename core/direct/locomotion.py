@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..course.effort import facing_effort
-from ..maths.arrays import norm
-from ..motion import Motion
 from ..request import Cycle, Request
 
 # Turning left from straight ahead
@@ -15,7 +13,6 @@ DIRECTIONS = (
     "Forward", "Forward Left", "Left", "Back Left", "Back", "Back Right", "Right", "Forward Right",
 )  # fmt: skip
 TURNS = {"Left 90": 90, "Right 90": -90, "Left 180": 180, "Right 180": -180}
-CARRYING = 0.2  # of the farthest that any bone gets in one loop
 GROUPS = ("idle", "walk", "run", "directions", "starts", "turns", "styles")
 
 
@@ -55,13 +52,3 @@ def moves(groups: Collection[str], styles: Sequence[str]) -> Iterator[Move]:
         yield Move(f"Turn {name}", "WALK", "TURN", turn=float(np.radians(degrees)))
     for style in styles if "styles" in groups else ():
         yield Move(f"{style.title() if style.isupper() else style} Loop", style)
-
-
-def closed(motion: Motion, *, travels: bool) -> Motion:
-    """Its last frame is exactly its first, but for the bones that carry its travel."""
-    gaps = {bone: float(norm(each[-1] - each[0])) for bone, each in motion.locations.items()}
-    is_carried = travels and motion.world is None
-    stride = max(gaps.values(), default=0.0) if is_carried else np.inf
-    round_again = motion.cut(np.arange(motion.frames) % (motion.frames - 1))
-    carriers = {x: motion.locations[x] for x, gap in gaps.items() if gap > CARRYING * stride}
-    return replace(round_again, locations=round_again.locations | carriers, world=motion.world)

@@ -26,7 +26,10 @@ SAME_FLOOR = 0.1  # as that on which the source stands
 TREADING = 0.4  # a second, from which the floor of such a clip passes under it
 TOUCHING = 0.03
 CUT = 0.3  # that a joint moves in one frame
-CUT_RATIO = 3.0  # to its moves in the next
+
+CUT_RATIO = 3.0  # to its usual move in the opening frames
+OPENING = 10  # frames
+CALIBRATING = 4  # frames, at most
 STEADYING = 0.5  # seconds to each side
 
 
@@ -107,15 +110,24 @@ class Retargeted:
 
 
 def _without_calibration(take: Take) -> Take:
-    """Capture often starts with one frame of a T-pose. The motion is carried back over it."""
-    places = take.to_body[:4, None] @ take.matrices[:4, :, :, 3:]
+    """Capture often starts with a T-pose, and a jump as the tracking locks on.
+
+    The motion is carried back over those frames.
+    """
+    places = take.to_body[:OPENING, None] @ take.matrices[:OPENING, :, :, 3:]
     moves = norm(np.diff(places[..., :3, 0], axis=0)).max(axis=1)
-    if len(moves) < 3 or moves[0] < max(CUT, CUT_RATIO * moves[1:].max()):
+    cuts = np.flatnonzero(moves[:-2][:CALIBRATING] > max(CUT, CUT_RATIO * np.median(moves[1:])))
+    if not len(cuts):
         return take
-    matrices, to_body = (
-        np.concatenate([2 * x[1:2] - x[2:3], x[1:]]) for x in (take.matrices, take.to_body)
-    )
-    return replace(take, matrices=matrices, to_body=to_body)
+
+    first = cuts[-1] + 1
+    back = np.arange(first, 0, -1)
+
+    def carried_back(values: Array) -> Array:
+        earlier = values[first] + np.multiply.outer(back, values[first] - values[first + 1])
+        return np.concatenate([earlier, values[first:]])
+
+    return replace(take, matrices=carried_back(take.matrices), to_body=carried_back(take.to_body))
 
 
 def _treadmill(take: Take, fps: float) -> Array:

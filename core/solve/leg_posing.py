@@ -210,7 +210,7 @@ class _LegSolver:
     def sags(self) -> bool:
         """Whether the skin of a swinging sole may hang lower than was planned."""
         leg = self._leg
-        if leg.bones.foot < 0 or self._plan.keeps_posed:
+        if leg.bones.foot < 0:
             return False
         if self._foot.posed is not None or self._ankle_limits or leg.sole_sag > PLAIN_SAG:
             return True

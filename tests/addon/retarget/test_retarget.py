@@ -15,6 +15,7 @@ from support.shots import key_pose, moved
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG, PERSON
+from surefoot.addon.demo.modelling import Part, mirrored
 from surefoot.addon.retarget.retargeting import retarget
 from surefoot.core.progress import finish
 
@@ -112,6 +113,44 @@ def test_one_frame_of_a_t_pose_is_left_out():
     key_pose(source, 1)
     places = joints(retargeted(creature()), ["pelvis"], [1, 2])
     assert np.abs(np.diff(places, axis=0)).max() < 0.01
+
+
+def test_a_jump_just_after_it_is_left_out_too():
+    source = walked()
+    for frame, jump in ((1, 2), (2, 1), (3, 1)):
+        bpy.context.scene.frame_set(frame)
+        moved(source, "root", by=(jump, 0, 0))
+        key_pose(source, frame)
+    places = joints(retargeted(creature()), ["pelvis"], range(1, 6))
+    assert np.abs(np.diff(places, axis=0)).max() < 0.01
+
+
+def with_fingers(joints_each):
+    """A thumb and three fingers on each hand."""
+    parts = []
+    for digit, (y, spread) in enumerate(((-0.04, -0.04), (-0.02, 0), (0, 0), (0.02, 0))):
+        along = np.linspace(0, 1, joints_each + 1)
+        places = [(0.84 + 0.09 * x + 2 * spread, y + spread * x, 1.43) for x in along]
+        names = ["hand.L", *(f"digit{digit}_{joint}.L" for joint in range(joints_each))]
+        parts += [
+            Part(names[i + 1], names[i], places[i], places[i + 1], (0.008, 0.008))
+            for i in range(joints_each)
+        ]
+    return PERSON + mirrored(parts)
+
+
+def test_a_finger_curls_as_its_own_twin_does():
+    source = walked(with_fingers(3))
+    bpy.context.scene.frame_set(20)
+    source.pose.bones["digit1_0.L"].rotation_quaternion = (np.cos(0.5), -np.sin(0.5), 0, 0)
+    key_pose(source, 20, ["digit1_0.L"])
+    obj = retargeted(creature(with_fingers(2)))
+    for digit in range(4):
+        bones = f"digit{digit}_0.L", f"digit{digit}_1.L"
+        cosine = np.vdot(direction(source, *bones, [20]), direction(obj, *bones, [20]))
+        assert cosine > np.cos(np.radians(5)), digit
+    straight, curled = (direction(obj, f"digit{x}_0.L", f"digit{x}_1.L", [20]) for x in (2, 1))
+    assert np.vdot(straight, curled) == pytest.approx(np.cos(1), abs=0.05)
 
 
 def test_pairs_are_listed_and_a_correction_is_kept():
