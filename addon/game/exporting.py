@@ -40,15 +40,36 @@ def export_set(obj: Object, file: Path) -> str:
     facts = _facts(actions)
 
     with TemporaryDirectory() as folder:
-        with frame_borrowed(), _only(obj), _tracks_of_set(obj, [*actions.values()]):
-            _run_exporter(obj, Path(folder, file.name))
+        export_actions(obj, [*actions.values()], Path(folder, file.name))
         Path(folder, file.name).with_suffix(".json").write_text(json.dumps(facts, indent=2))
         try:
-            for written in sorted(Path(folder).iterdir()):
-                shutil.copyfile(written, file.parent / written.name)
+            for written in sorted(Path(folder).rglob("*")):
+                place = file.parent / written.relative_to(folder)
+                if written.is_dir():
+                    place.mkdir(exist_ok=True)
+                else:
+                    shutil.copyfile(written, place)
         except OSError as error:
             raise SurefootError(f"Cannot write to {file.parent}: {error.strerror}.") from error
     return f'Exported {len(actions)} actions to "{file.name}"'
+
+
+def export_actions(obj: Object, actions: list[Action], file: Path) -> None:
+    """The character, with a clip for each action."""
+    with frame_borrowed(), _only([obj]), _tracks_of_set(obj, actions):
+        _run_exporter([obj], file, as_played=False)
+
+
+def export_playing(rigs: list[Object], name: str, frames: range, file: Path) -> None:
+    """The characters, with one clip of all that they play in these frames."""
+    scene: Any = bpy.context.scene
+    with ExitStack() as undo, frame_borrowed(), _only(rigs):
+        # Both exporters take the clip's name and its range from the scene.
+        undo.callback(setattr, scene, "name", scene.name)
+        scene.name = name
+        scene.frame_start = frames[0]
+        scene.frame_end = frames[-1]
+        _run_exporter(rigs, file, as_played=True)
 
 
 def _facts(actions: dict[str, Action]) -> dict[str, Any]:
@@ -65,13 +86,13 @@ def _facts(actions: dict[str, Action]) -> dict[str, Any]:
 
 
 @contextmanager
-def _only(obj: Any) -> Iterator[None]:
-    """The character is all that is selected."""
+def _only(rigs: list[Object]) -> Iterator[None]:
+    """The characters are all that is selected."""
     before = SceneState()
     view_layer: Any = bpy.context.view_layer
     try:
         set_mode(view_layer.objects.active, "OBJECT")
-        wanted = {obj, *skin_objects(obj)}
+        wanted = {each for obj in rigs for each in (obj, *skin_objects(obj))}
         for each in view_layer.objects:
             each.select_set(each in wanted)
         yield
@@ -100,7 +121,7 @@ def _tracks_of_set(obj: Any, actions: list[Action]) -> Iterator[None]:
         yield
 
 
-def _run_exporter(obj: Object, file: Path) -> None:
+def _run_exporter(rigs: list[Object], file: Path, *, as_played: bool) -> None:
     """Every frame is sampled, so that constraints are baked and no foot slides between keys."""
     operators: Any = bpy.ops.export_scene
     common = {"filepath": str(file), "use_selection": True}
@@ -109,13 +130,16 @@ def _run_exporter(obj: Object, file: Path) -> None:
             if file.suffix.lower() == ".fbx":
                 operators.fbx(
                     **common, add_leaf_bones=False, bake_anim_use_all_actions=False,
-                    bake_anim_use_nla_strips=True, bake_anim_simplify_factor=0,
-                    apply_scale_options="FBX_SCALE_UNITS",
+                    bake_anim_use_nla_strips=not as_played, bake_anim_simplify_factor=0,
+                    apply_scale_options="FBX_SCALE_UNITS", path_mode="COPY", embed_textures=True,
                 )  # fmt: skip
             else:
                 compat.renew_context()
                 operators.gltf(
-                    **common, export_animation_mode="ACTIONS", export_anim_single_armature=False,
+                    **common, export_animation_mode="SCENE" if as_played else "ACTIONS",
+                    export_anim_single_armature=False, export_anim_scene_split_object=False,
+                    export_anim_slide_to_zero=True, use_active_scene=True, export_apply=True,
+                    export_texture_dir=f"{file.stem}-textures",
                     export_force_sampling=True, export_frame_range=False,
                     export_format="GLB" if file.suffix.lower() == ".glb" else "GLTF_SEPARATE",
                 )  # fmt: skip
@@ -123,5 +147,5 @@ def _run_exporter(obj: Object, file: Path) -> None:
         raise SurefootError("That exporter is turned off in Preferences > Add-ons.") from error
     except RuntimeError as error:
         raise SurefootError(
-            f'Blender\'s exporter failed. Try File > Export on "{obj.name}" to see why.'
+            f'Blender\'s exporter failed. Try File > Export on "{rigs[0].name}" to see why.'
         ) from error

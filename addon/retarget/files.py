@@ -67,14 +67,19 @@ def read_file(file: Path) -> tuple[Object, list[Recording], list[str]]:
     return source, clips, doubts
 
 
+def import_file(file: Path) -> None:
+    """Into the scene, whose frame rate may become the file's."""
+    try:
+        with redirect_stdout(StringIO()):
+            _run_importer(file)
+    except RuntimeError as error:
+        raise SurefootError(_refusal(str(error))) from error
+
+
 def _imported(file: Path) -> tuple[Object, list[Recording]]:
     before = all_data()
     with making(), frame_borrowed(), _scene_kept():
-        try:
-            with redirect_stdout(StringIO()):
-                _run_importer(file)
-        except RuntimeError as error:
-            raise SurefootError(_refusal(str(error))) from error
+        import_file(file)
         fps = round(scene_fps(), 2)
     new: Any = sorted(all_data() - before, key=lambda each: each.name)
     rigs: Any = [each for each in new if isinstance(each, Object) and each.type == "ARMATURE"]

@@ -6,13 +6,13 @@ import pytest
 from mathutils.bvhtree import BVHTree
 
 from support.bodies import SPIDER
+from support.commands import command
 from support.file_state import refused, snapshot
 from support.playback import frames, joints, keys
 from support.posing import turn
 from support.scenery import animated, box, floor, path
 from support.walking import assert_holds_ground, ready
 from support.waypoints import directed
-from surefoot.addon import cli
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.rig.skin import skin_objects, skin_positions
 from surefoot.addon.walk import crowds
@@ -204,6 +204,6 @@ def test_the_command_line_bakes_a_crowd_as_a_crowd(tmp_path):
     rigs[1].surefoot.walk.path = rigs[0].surefoot.walk.path
     bake_crowd(rigs)
     expected = {obj.name: keys(obj) for obj in rigs}
-    cli.save(tmp_path / "crowd.blend")
-    cli.bake(tmp_path / "crowd.blend", None, [])
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "crowd.blend"))
+    assert command("bake", tmp_path / "crowd.blend") == 0
     assert {obj.name: keys(obj) for obj in bpy.data.objects if obj.pose} == expected
