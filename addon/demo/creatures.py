@@ -4,6 +4,7 @@ import math
 
 from bpy.types import Collection, Object
 
+from . import outfits
 from .modelling import Part, build, mirrored
 
 ROOT = Part("root", "", (0, 0, 0), (0, 0.3, 0))
@@ -71,12 +72,15 @@ def spider_parts(pairs: int = 4) -> list[Part]:
 
 
 def biped(collection: Collection) -> Object:
-    return build("Person", PERSON, (0.08, 0.3, 0.75), collection)
+    return build("Person", PERSON, outfits.JACKET, collection, outfits.hiker())
 
 
 def quadruped(collection: Collection) -> Object:
-    return build("Dog", DOG, (0.85, 0.33, 0.06), collection)
+    coat = (0.8, 0.24, 0.03)
+    return build("Dog", DOG, coat, collection, outfits.hound(coat, outfits.WHITE, outfits.JACKET))
 
 
 def spider(collection: Collection) -> Object:
-    return build("Spider", spider_parts(), (0.42, 0.1, 0.45), collection)
+    return build(
+        "Spider", spider_parts(), (0.3, 0.05, 0.38), collection, outfits.spider(outfits.GOLD)
+    )

@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
-import numpy as np
-from bpy.types import Collection, Material, Object
+from bpy.types import Collection, Object
 
-from ...core.maths.arrays import UP, Array, norm, unit
-from ...core.maths.rotations import between
+from .outfits import Outfit
+from .shapes import VERTICES, Capsule, Colour, capsule_mesh
 
-SIDES = 12
-CAP_RINGS = 4
+PLAIN = Outfit()
 
 
 @dataclass(frozen=True)
@@ -44,20 +42,8 @@ def mirrored(parts: Sequence[Part]) -> list[Part]:
     return [*parts, *twins]
 
 
-def material(name: str, colour: tuple[float, ...]) -> Material:
-    made: Any = bpy.data.materials.new(name)
-    made.diffuse_color = (*colour, 1.0)
-    made.roughness = 0.7
-    if made.node_tree:
-        shader = next(node for node in made.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
-        shader.inputs["Base Color"].default_value = (*colour, 1.0)
-        shader.inputs["Roughness"].default_value = 0.7
-    result: Material = made
-    return result
-
-
 def build(
-    name: str, parts: Sequence[Part], colour: tuple[float, ...], collection: Collection
+    name: str, parts: Sequence[Part], colour: Colour, collection: Collection, outfit: Outfit = PLAIN
 ) -> Object:
     """Returns the armature. Must be called in Object Mode."""
     data = bpy.data.armatures.new(name)
@@ -77,45 +63,27 @@ def build(
         data.edit_bones[part.name].parent = data.edit_bones.get(part.parent)
     bpy.ops.object.mode_set(mode="OBJECT")
     data.display_type = "STICK"
-    add_skin(armature, [part for part in parts if any(part.radii)], colour, collection)
+    add_skin(armature, [part for part in parts if any(part.radii)], colour, collection, outfit)
     return armature
 
 
 def add_skin(
-    armature: Object, parts: list[Part], colour: tuple[float, ...], collection: Collection
+    armature: Object,
+    parts: list[Part],
+    colour: Colour,
+    collection: Collection,
+    outfit: Outfit = PLAIN,
 ) -> None:
-    ring, side = np.meshgrid(np.arange(2 * CAP_RINGS + 1), np.arange(SIDES), indexing="ij")
-    here = ring * SIDES + side
-    beside = ring * SIDES + (side + 1) % SIDES
-    quads = np.stack([here, beside, beside + SIDES, here + SIDES], axis=-1).reshape(-1, 4)
-    count = (2 * CAP_RINGS + 2) * SIDES
-    mesh: Any = bpy.data.meshes.new(f"{armature.name} Body")
-    faces = np.vstack([quads + i * count for i in range(len(parts))])
-    mesh.from_pydata(np.vstack([_capsule(part) for part in parts]).tolist(), [], faces.tolist())
-    mesh.materials.append(material(armature.name, colour))
-    mesh.materials.append(material(f"{armature.name} Dark", tuple(0.25 * c for c in colour)))
-    mesh.polygons.foreach_set("material_index", np.repeat([int(p.dark) for p in parts], len(quads)))
-    mesh.shade_smooth()
+    def capsule(part: Part) -> Capsule:
+        plain = tuple(0.25 * each for each in colour) if part.dark else colour
+        own = outfit.colours.get(part.name.removesuffix(".L").removesuffix(".R"), plain)
+        return Capsule(own, part.head, part.tail, part.radii, part.width)
+
+    carried = [*((part.name, capsule(part)) for part in parts), *outfit.trims]
+    mesh = capsule_mesh(f"{armature.name} Body", [each for _, each in carried], floor=0.0)
     skin: Any = bpy.data.objects.new(mesh.name, mesh)
     collection.objects.link(skin)
-    for i, part in enumerate(parts):
-        skin.vertex_groups.new(name=part.name).add(
-            range(i * count, (i + 1) * count), 1.0, "REPLACE"
-        )
+    for index, (bone, _) in enumerate(carried):
+        group = skin.vertex_groups.get(bone) or skin.vertex_groups.new(name=bone)
+        group.add(range(index * VERTICES, (index + 1) * VERTICES), 1.0, "REPLACE")
     skin.parent = skin.modifiers.new("Armature", "ARMATURE").object = armature
-
-
-def _capsule(part: Part) -> Array:
-    head = np.array(part.head)
-    tail = np.array(part.tail)
-    cap = np.linspace(0.02, np.pi / 2, CAP_RINGS + 1)
-    start, end = part.radii
-    radii = np.r_[start * np.sin(cap), end * np.sin(cap[::-1])][:, None]
-    heights = np.r_[-start * np.cos(cap), norm(tail - head) + end * np.cos(cap[::-1])][:, None]
-    angles = np.linspace(0, 2 * np.pi, SIDES, endpoint=False)
-    upright = np.stack(
-        np.broadcast_arrays(radii * np.cos(angles), radii * np.sin(angles), heights), -1
-    )
-    points = upright.reshape(-1, 3) @ between(UP, unit(tail - head)).T * (part.width, 1, 1) + head
-    points[:, 2] = np.maximum(points[:, 2], 0)  # what would dip under the floor makes a flat sole
-    return np.asarray(points)

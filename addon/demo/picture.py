@@ -13,12 +13,12 @@ from ..blender import compat
 STILL_FRAME = 352
 STILL_SIZE = (1100, 580)
 ANIMATED_FRAMES = range(200, 480, 2)
-ANIMATED_SIZE = (760, 400)
+ANIMATED_SIZE = (840, 420)
 
 
 def render_still(file: Path) -> Job[None]:
     yield 0.0
-    _render(file, STILL_FRAME, STILL_SIZE, 32)
+    _render(file, STILL_FRAME, STILL_SIZE, 16)
 
 
 def render_animation(file: Path) -> Job[None]:
@@ -28,7 +28,7 @@ def render_animation(file: Path) -> Job[None]:
     scene.render.use_persistent_data = True
     scene.render.dither_intensity = 0
     for frame in ANIMATED_FRAMES:
-        _render(file, frame, ANIMATED_SIZE, 12)
+        _render(file, frame, ANIMATED_SIZE, 8)
         image: Any = bpy.data.images.load(str(file.resolve()))
         pixels = np.empty((height, width, 4), dtype=np.float32)
         image.pixels.foreach_get(pixels.ravel())
@@ -42,7 +42,9 @@ def _render(file: Path, frame: int, size: tuple[int, int], samples: int) -> None
     scene: Any = bpy.context.scene
     scene.frame_set(frame)
     scene.render.engine = "CYCLES"
-    scene.cycles.use_denoising = False
+    scene.cycles.use_denoising = True
+    scene.cycles.denoising_prefilter = "NONE"
+    scene.cycles.denoising_quality = "FAST"
     scene.cycles.samples = samples
     scene.cycles.max_bounces = 2
     scene.render.resolution_x, scene.render.resolution_y = size

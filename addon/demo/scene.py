@@ -4,8 +4,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Object
-from mathutils import Vector
+from bpy.types import Collection, Material, Object
 
 from ...core.maths.arrays import Array, smoothstep
 from ...core.progress import Job, finish
@@ -14,8 +13,9 @@ from ..direct.waypoints import add_waypoint
 from ..props.root import settings_of
 from ..rig import setting_up
 from ..walk import baking
-from . import creatures
-from .modelling import build, material
+from . import creatures, outfits
+from .backdrop import add_backdrop, mottled
+from .modelling import build
 
 LENGTH = 13.0  # where the paths end, in metres along X
 RISERS = 8.0 + 0.32 * np.arange(6)
@@ -23,7 +23,7 @@ RISE = 0.15
 # Each creature, and the X and Y at which it starts. The slower ones start ahead.
 CAST = (
     (creatures.biped, 0.0, 1.5),
-    (creatures.quadruped, 0.9, 0.0),
+    (creatures.quadruped, 1.7, 0.0),
     (creatures.spider, -1.8, -1.5),
 )
 # X, Y, style and seconds held, for the dog that is directed by waypoints.
@@ -48,6 +48,14 @@ SHELTER_Y = (5.1, 6.7)
 MEADOW_EDGE = -2.75
 GALLOP = ((-3.0, -3.6, 8.98), (15.5, -3.6, 0))  # X, Y and seconds held
 LOG = (4.3, -3.6, 0.17)  # X, Y and radius
+LOWEST = -0.32
+FAR = 120.0  # to which the meadow goes on, for the picture
+
+# Each is mottled with two colours.
+GRASS = (0.11, 0.24, 0.04), (0.22, 0.33, 0.06)
+STONE = (0.46, 0.36, 0.25), (0.56, 0.47, 0.35)
+RISER = (0.25, 0.18, 0.12), (0.32, 0.24, 0.17)
+BARK = (0.12, 0.055, 0.025), (0.24, 0.12, 0.05)
 
 
 def add_demo_scene() -> list[Object]:
@@ -63,6 +71,7 @@ def build_demo_scene() -> Job[list[Object]]:
     ground = bpy.data.collections.new("Demo Ground")
     scene.collection.children.link(ground)
     ground.objects.link(terrain())
+    scene.collection.objects.link(_far_meadow())
     walkers = []
     with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
         for make, start, lane in CAST:
@@ -81,15 +90,17 @@ def build_demo_scene() -> Job[list[Object]]:
         for add in (_directed_dog, _climber, _runner):
             walkers.append(add(scene.collection, ground))
             yield len(walkers) / 6
-    _add_view(scene)
+    add_backdrop(scene, _height)
     return walkers
 
 
 def _climber(collection: Collection, ground: Collection) -> Object:
-    shelter = _prism("Demo Shelter", np.array(SHELTER), SHELTER_Y, "Plaster", (0.75, 0.7, 0.6))
+    shelter = _prism("Demo Shelter", np.array(SHELTER), SHELTER_Y, mottled("Plaster", *STONE, 0.5))
     ground.objects.link(shelter)
 
-    spider = build("Climber", creatures.spider_parts(), (0.8, 0.06, 0.04), collection)
+    spider = build(
+        "Climber", creatures.spider_parts(), outfits.RED, collection, outfits.spider(outfits.WHITE)
+    )
     spider.scale = (0.6, 0.6, 0.6)
     walk = settings_of(spider).walk
     points = np.insert(CLIMB, 1, SHELTER_Y[0] + 0.6, axis=1)
@@ -102,7 +113,10 @@ def _climber(collection: Collection, ground: Collection) -> Object:
 
 
 def _directed_dog(collection: Collection, ground: Collection) -> Object:
-    dog = build("Scout", creatures.DOG, (0.75, 0.7, 0.6), collection)
+    coat = (0.75, 0.62, 0.42)
+    dog = build(
+        "Scout", creatures.DOG, coat, collection, outfits.hound(coat, outfits.LEATHER, outfits.RED)
+    )
     settings_of(dog).walk.ground = ground
     _set_up(dog)
     for x, y, style, hold in SCRIPT:
@@ -115,9 +129,14 @@ def _runner(collection: Collection, ground: Collection) -> Object:
     x, y, radius = LOG
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     section = np.column_stack([x + radius * np.cos(angles), radius * (0.9 + np.sin(angles))])
-    ground.objects.link(_prism("Demo Log", section, (y - 0.7, y + 0.7), "Bark", (0.25, 0.13, 0.06)))
+    ground.objects.link(
+        _prism("Demo Log", section, (y - 0.7, y + 0.7), mottled("Bark", *BARK, 0.08))
+    )
 
-    dog = build("Runner", creatures.DOG, (0.12, 0.1, 0.09), collection)
+    coat = (0.035, 0.035, 0.045)
+    dog = build(
+        "Runner", creatures.DOG, coat, collection, outfits.hound(coat, outfits.WHITE, outfits.GOLD)
+    )
     walk = settings_of(dog).walk
     walk.ground = ground
     walk.gait = "GALLOP"
@@ -128,9 +147,7 @@ def _runner(collection: Collection, ground: Collection) -> Object:
     return dog
 
 
-def _prism(
-    name: str, section: Array, ys: tuple[float, float], stuff: str, colour: tuple[float, ...]
-) -> Object:
+def _prism(name: str, section: Array, ys: tuple[float, float], stuff: Material) -> Object:
     """`section` (n, 2) is its outline from the side."""
     count = len(section)
     sides = [(i, (i + 1) % count, count + (i + 1) % count, count + i) for i in range(count)]
@@ -138,7 +155,7 @@ def _prism(
 
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata([(x, y, z) for y in ys for x, z in section], [], [*sides, *ends])
-    mesh.materials.append(material(stuff, colour))
+    mesh.materials.append(stuff)
     return bpy.data.objects.new(name, mesh)
 
 
@@ -161,11 +178,22 @@ def terrain() -> Object:
     mesh.from_pydata(
         np.stack([x, y, z], -1).reshape(-1, 3).tolist(), [], quads.reshape(-1, 4).tolist()
     )
-    mesh.materials.append(material("Grass", (0.2, 0.33, 0.12)))
-    mesh.materials.append(material("Stone", (0.5, 0.46, 0.4)))
+    mesh.materials.append(mottled("Grass", *GRASS, 1.4))
+    mesh.materials.append(mottled("Stone", *STONE, 0.5))
     paved = ((x > RISERS[0]) & (y > MEADOW_EDGE))[1:, 1:].ravel()
-    mesh.polygons.foreach_set("material_index", paved.astype(np.int32))
+    mesh.materials.append(mottled("Risers", *RISER, 0.5))
+    is_upright = np.ptp(z.ravel()[quads], axis=-1).ravel() > RISE / 2
+    mesh.polygons.foreach_set("material_index", paved.astype(np.int32) * (1 + is_upright))
     mesh.polygons.foreach_set("use_smooth", ~paved)
+    return bpy.data.objects.new(mesh.name, mesh)
+
+
+def _far_meadow() -> Object:
+    """Just beneath the hills' lowest hollow."""
+    mesh = bpy.data.meshes.new("Demo Meadow")
+    corners = [(x, y, LOWEST) for x, y in ((-FAR, -FAR), (FAR, -FAR), (FAR, FAR), (-FAR, FAR))]
+    mesh.from_pydata(corners, [], [range(4)])
+    mesh.materials.append(mottled("Far Grass", *GRASS, 4.0))
     return bpy.data.objects.new(mesh.name, mesh)
 
 
@@ -182,28 +210,6 @@ def bezier_path(name: str, points: Array, collection: Collection, handles: str =
     path.show_in_front = True
     collection.objects.link(path)
     return path
-
-
-def _add_view(scene: Any) -> None:
-    camera = scene.camera = bpy.data.objects.new("Demo Camera", bpy.data.cameras.new("Demo Camera"))
-    camera.location = (4.4, -12.6, 3.4)
-    camera.rotation_euler = (
-        (camera.location - Vector((6.7, 0, 0.5))).to_track_quat("Z", "Y").to_euler()
-    )
-    light: Any = bpy.data.lights.new("Demo Sun", "SUN")
-    light.energy = 3.0
-    light.angle = 0.08
-    sun = bpy.data.objects.new(light.name, light)
-    sun.rotation_euler = (0.7, 0.35, 0.0)
-    for obj in (camera, sun):
-        scene.collection.objects.link(obj)
-    scene.world = bpy.data.worlds.new("Demo Sky")
-    scene.world.color = sky = (0.45, 0.58, 0.75)
-    if scene.world.node_tree:
-        next(n for n in scene.world.node_tree.nodes if n.type == "BACKGROUND").inputs[
-            0
-        ].default_value = (*sky, 1)
-    scene.view_settings.view_transform = "Standard"
 
 
 def _set_up(obj: Object) -> None:
