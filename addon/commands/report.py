@@ -24,7 +24,7 @@ def report_bake(obj: Object, baked: Baked, terminal: Terminal) -> None:
 
 def check_lines(action: Action | None) -> list[str]:
     """One line, or none if the action was not checked."""
-    if action is None or RECORD not in action:
+    if action is None or not (record := action.get(RECORD)):
         return []
-    figures = json.loads(action[RECORD])["figures"]
+    figures = json.loads(record)["figures"]
     return ["Check: " + ", ".join(form.format(figures[kind]) for kind, form in FIGURES.items())]

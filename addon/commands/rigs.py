@@ -79,6 +79,7 @@ def reveal(rigs: list[Object]) -> None:
     for layer in layers:
         layers += layer.children
         if any(each.name in layer.collection.all_objects for each in wanted):
+            layer.exclude = False
             layer.hide_viewport = False
             layer.collection.hide_viewport = False
             layer.collection.hide_select = False

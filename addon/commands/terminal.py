@@ -38,6 +38,8 @@ class Terminal:
         cause = str(error)
         if isinstance(error, MemoryError):
             cause = "There is not enough memory."
+        elif isinstance(error, OSError) and error.strerror:
+            cause = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
         elif not isinstance(error, SurefootError):
             cause = UNEXPECTED
         if self._verbose:

@@ -140,6 +140,7 @@ def _run_exporter(rigs: list[Object], file: Path, *, as_played: bool) -> None:
                     export_anim_single_armature=False, export_anim_scene_split_object=False,
                     export_anim_slide_to_zero=True, use_active_scene=True, export_apply=True,
                     export_texture_dir=f"{file.stem}-textures",
+                    export_morph_animation=any(map(_has_moving_shapes, rigs)),
                     export_force_sampling=True, export_frame_range=False,
                     export_format="GLB" if file.suffix.lower() == ".glb" else "GLTF_SEPARATE",
                 )  # fmt: skip
@@ -149,3 +150,9 @@ def _run_exporter(rigs: list[Object], file: Path, *, as_played: bool) -> None:
         raise SurefootError(
             f'Blender\'s exporter failed. Try File > Export on "{rigs[0].name}" to see why.'
         ) from error
+
+
+def _has_moving_shapes(obj: Object) -> bool:
+    """Shape keys that nothing moves stay out of the clips, so that an engine can set them."""
+    meshes: list[Any] = [each.data for each in skin_objects(obj)]
+    return any(mesh.shape_keys and mesh.shape_keys.animation_data for mesh in meshes)
