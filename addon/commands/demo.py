@@ -1,6 +1,10 @@
 """What `surefoot demo` does."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.types import Object
@@ -16,6 +20,9 @@ from .outputs import make_folder
 from .saving import save_blend
 from .terminal import Terminal
 from .training import train_rig
+
+RENDERING = "Rendering"
+SAMPLES = re.compile(r"Sample (\d+)/([1-9]\d*)")  # in the renderer's status line
 
 
 def demo(folder: Path, terminal: Terminal, *, neural: bool, animate: bool) -> None:
@@ -35,7 +42,11 @@ def demo(folder: Path, terminal: Terminal, *, neural: bool, animate: bool) -> No
     scene_file = folder / "demo.blend"
     picture = folder / "demo.png"
     save_blend(scene_file)
-    terminal.run("Rendering", (render_animation if animate else render_still)(picture))
+    if animate:
+        terminal.run(RENDERING, render_animation(picture))
+    else:
+        with _samples_shown(terminal):
+            terminal.run(RENDERING, render_still(picture))
     terminal.say(f"Saved {scene_file} and {picture}")
 
 
@@ -48,3 +59,19 @@ def _figures(walkers: list[Object]) -> Job[list[str]]:
         measured = measure_climb(walker) if climbs else measure_walk(walker)
         lines.append(f"{walker.name:8}{measured.slide:22.2f}{measured.sink:16.2f}")
     return lines
+
+
+@contextmanager
+def _samples_shown(terminal: Terminal) -> Iterator[None]:
+    """One picture is one call to Blender, so only the renderer can tell how far it has got."""
+
+    def show(status: str, *_: object) -> None:
+        if samples := SAMPLES.search(status):
+            terminal.advance(RENDERING, int(samples[1]) / int(samples[2]))
+
+    handlers: Any = bpy.app.handlers.render_stats
+    handlers.append(show)
+    try:
+        yield
+    finally:
+        handlers.remove(show)

@@ -69,9 +69,14 @@ class Terminal:
                 except StopIteration as stop:
                     result: Result = stop.value
                     return result
-                if self._has_bar and (time.monotonic() >= due or not self._drawn):
-                    self._draw(label, _bar(done))
+                if time.monotonic() >= due or not self._drawn:
+                    self.advance(label, done)
                     due = time.monotonic() + REDRAW
+
+    def advance(self, label: str, done: float) -> None:
+        """Show the share of the present step that is done."""
+        if self._has_bar:
+            self._draw(label, _bar(done))
 
     def _print(self, stream: TextIO, text: str) -> None:
         self._erase()
