@@ -12,11 +12,14 @@ def register() -> None:
     from .addon import overlays
     from .addon.direct import live_route
     from .addon.pose import live
-    from .addon.props import root, sliders
+    from .addon.props import job, root, sliders
+    from .operators import presets
 
     root.register()
     sliders.register()
+    job.register()
     operators.register()
+    presets.register()
     panels.register()
     live.register()
     live_route.register()
@@ -33,8 +36,10 @@ def unregister() -> None:
     from .addon.ground import indexing
     from .addon.neural import background
     from .addon.pose import live
-    from .addon.props import root, sliders
+    from .addon.props import job, root, sliders
+    from .addon.walk import automatic
     from .core.anatomy import rig
+    from .operators import presets
 
     atexit.unregister(unregister)
     background.unregister()
@@ -44,6 +49,9 @@ def unregister() -> None:
     live_route.unregister()
     live.unregister()
     panels.unregister()
+    automatic.unregister()
+    presets.unregister()
     operators.unregister()
+    job.unregister()
     sliders.unregister()
     root.unregister()

@@ -17,6 +17,7 @@ from . import (
     rig,
     roaming,
     shot,
+    sidebar,
     training,
     walk,
     waypoints,
@@ -41,5 +42,6 @@ register, unregister = bpy.utils.register_classes_factory(
         *joints.CLASSES,
         *performing.CLASSES,
         *demo.CLASSES,
+        *sidebar.CLASSES,
     )
 )

@@ -92,7 +92,8 @@ class SUREFOOT_OT_place_waypoints(MouseOperator):
     bl_idname = "surefoot.place_waypoints"
     bl_label = "Place Waypoints"
     help = (
-        "Click ground: add.   Click route: insert.   Drag: move.   X: delete.   Enter, Esc: finish"
+        "Click ground: add.   Click route: insert.   Drag: move.   X: delete.   "
+        "Enter: finish.   Esc: cancel"
     )
     for_scripts = "Scripts can use add_waypoint."
 
@@ -100,9 +101,16 @@ class SUREFOOT_OT_place_waypoints(MouseOperator):
         at_work.append(Placer(obj, lambda points: to_screen(self._view, points)))
 
     def handle(self, event: Any) -> str:
-        if self.clicks_away(event) or _presses(event, "RET", "NUMPAD_ENTER", "ESC", "RIGHTMOUSE"):
-            return "FINISHED"
         (placer,) = at_work
+        if _presses(event, "ESC"):
+            placer.take_back()
+            return "CANCELLED"
+        if self.clicks_away(event) or _presses(event, "RET", "NUMPAD_ENTER", "RIGHTMOUSE"):
+            try:
+                placer.keep()
+            except SurefootError as error:  # such as a linked waypoint, which stays disabled
+                self.report({"WARNING"}, str(error))
+            return "FINISHED"
         if event.type == "MOUSEMOVE" or _presses(event, "LEFTMOUSE"):
             placer.hover(np.array(self.mouse(event)), *self.ray(event))
         if event.type == "LEFTMOUSE":

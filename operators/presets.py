@@ -1,40 +1,58 @@
 """Save the walk's settings as Blender presets."""
 
-from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import bpy
 from bl_operators.presets import AddPresetBase
 
-from ..core.gait.moods import MOODS
-from ..core.gait.settings import Amounts
+from ..addon.props.walk import SurefootAmounts, SurefootMoods, SurefootWalk
+from ..core.ik.settings import WEIGHTS
 
 PRESET_FOLDER = "surefoot/walk"
-SAVED = (
-    "speed", "stride", "step_height", "stance_width", "gait", "facing", "end_turn", "irregularity",
-    "seed", "travel", "use_markers",
-)  # fmt: skip
+OWN_PRESETS = str(Path(__file__).parent.parent)  # the folder that holds "presets"
+
+
+def _values(path: str, group: type) -> list[str]:
+    """Objects, actions and lists belong to one file, so a preset cannot hold them."""
+    return [
+        f"{path}.{name}"
+        for name, declared in group.__annotations__.items()
+        if "type" not in declared.keywords and not name.startswith("active_")
+    ]
 
 
 class SUREFOOT_OT_add_walk_preset(AddPresetBase, bpy.types.Operator):  # type: ignore[misc]
-    """Save or remove a preset of the walk's speed, gait, steps, moods and body movement"""
+    """Save or remove a preset of all the walk's settings"""
 
     bl_idname = "surefoot.add_walk_preset"
     bl_label = "Add Walk Preset"
 
     preset_menu = "SUREFOOT_MT_walk_presets"
     preset_subdir = PRESET_FOLDER
-    preset_defines = ["walk = bpy.context.object.surefoot.walk"]
+    preset_defines = [
+        "walk = bpy.context.object.surefoot.walk",
+        "solver = bpy.context.object.surefoot.solver",
+    ]
     preset_values = [
-        *(f"walk.{name}" for name in SAVED),
-        *(f"walk.amounts.{field.name}" for field in fields(Amounts)),
-        *(f"walk.moods.{name}" for name in MOODS),
+        *_values("walk", SurefootWalk),
+        *_values("walk.amounts", SurefootAmounts),
+        *_values("walk.moods", SurefootMoods),
+        *(f"solver.{name}" for name in WEIGHTS),
     ]
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select the armature itself")
         return bool(context.object and context.object.type == "ARMATURE")
+
+
+def register() -> None:
+    bpy.utils.register_preset_path(OWN_PRESETS)
+
+
+def unregister() -> None:
+    bpy.utils.unregister_preset_path(OWN_PRESETS)
 
 
 CLASSES = (SUREFOOT_OT_add_walk_preset,)

@@ -2,19 +2,29 @@
 
 import bpy
 
-from . import directing, game, performing, posing, retarget, rig, roaming, shot, training, walk
-
-register, unregister = bpy.utils.register_classes_factory(
-    (
-        *rig.CLASSES,
-        *walk.CLASSES,
-        *shot.CLASSES,
-        *directing.CLASSES,
-        *roaming.CLASSES,
-        *retarget.CLASSES,
-        *game.CLASSES,
-        *training.CLASSES,
-        *posing.CLASSES,
-        *performing.CLASSES,
-    )
+from . import (
+    character,
+    clips,
+    crowd,
+    fields,
+    game,
+    ground,
+    performing,
+    posing,
+    rig,
+    shot,
+    solver,
+    start,
+    training,
+    walk,
+    waypoints,
 )
+
+# In the order in which they are shown
+PARTS = (
+    fields, start, rig, walk, waypoints, character, shot, ground, solver, posing, performing, clips,
+    game, crowd, training,
+)  # fmt: skip
+CLASSES = [each for part in PARTS for each in part.CLASSES]
+
+register, unregister = bpy.utils.register_classes_factory(CLASSES)

@@ -6,8 +6,10 @@ from typing import Any
 import bpy
 
 from ..addon.blender.selection import working_armature
+from ..addon.props.job import job_in_hand
 from ..addon.props.root import highlighted
-from ..core.conflicts import ruling_out
+
+LABEL_SHARE = 0.4  # of a row's width, as Blender has it
 
 
 class SidebarPanel(bpy.types.Panel):
@@ -15,16 +17,28 @@ class SidebarPanel(bpy.types.Panel):
     bl_region_type = "UI"
     bl_category = "Surefoot"
 
+    job = ""  # for which it is shown, if not for all
+    manual = ""  # its page, and perhaps a heading
+    bakes = ""  # the operator whose button ends it
+
     @classmethod
     def poll(cls, context: Any) -> bool:
         obj = working_armature(context)
-        return obj is not None and obj.type == "ARMATURE"
+        return obj is not None and obj.type == "ARMATURE" and cls.job in ("", job_in_hand(context))
+
+    def draw_header_preset(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.active = False
+        button = layout.operator("surefoot.open_manual", text="", icon="QUESTION", emboss=False)
+        button.page = self.manual
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         layout.use_property_split = True
         layout.use_property_decorate = False
         self.fill(layout, working_armature(context))
+        if self.bakes:
+            layout.operator(self.bakes, icon="ACTION")
 
     def fill(self, layout: Any, obj: Any) -> None:
         raise NotImplementedError
@@ -92,35 +106,11 @@ def editable_list(
     return highlighted(owner, item)
 
 
-def natural_at_zero(layout: Any, owner: Any, name: str, label: str = "") -> None:
-    label = label or name.split("_")[-1].title()
-    layout.prop(owner, name, text=label if getattr(owner, name) else f"{label} (auto)")
-
-
-def weight_slider(layout: Any, solver: Any, name: str) -> None:
-    """With the weight itself beside it, to read or to type."""
-    scene: Any = bpy.context.scene
-    row = layout.split(factor=0.7, align=True)
-    row.use_property_split = False
-    row.prop(scene.surefoot_sliders, name)
-    row.prop(solver, name, text="")
-
-
-def unless_ruled_out(layout: Any, in_use: set[str], *features: str) -> Any:
-    """A column for a setting, which is dimmed where it cannot apply.
-
-    If it has been set all the same, the reason stands under it.
-    """
-    conflicts = [each for feature in features if (each := ruling_out(feature, in_use))]
-    column = layout.column(align=True)
-    column.active = not ruling_out(features[0], in_use)
-    for conflict in [each for each in conflicts if each.feature in in_use][:1]:
-        paragraph(layout, conflict.message, "INFO")
-    return column
-
-
-def bone_field(layout: Any, owner: Any, name: str, obj: Any) -> None:
-    """Red where the bone is gone."""
-    row = layout.column(align=True)
-    row.alert = getattr(owner, name) not in ("", *obj.data.bones.keys())
-    row.prop_search(owner, name, obj.data, "bones")
+def labelled(layout: Any, label: str) -> Any:
+    """A row for buttons, with its label where a setting has one."""
+    split = layout.split(factor=LABEL_SHARE, align=True)
+    split.use_property_split = False
+    left = split.row()
+    left.alignment = "RIGHT"
+    left.label(text=label)
+    return split.row(align=True)

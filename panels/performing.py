@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..addon.props.root import settings_of
-from .base import RowList, SidebarPanel, bone_field, editable_list, main_button
+from .base import RowList, SidebarPanel, editable_list, main_button
+from .fields import bone_field
 
 
 class SUREFOOT_UL_reach_targets(RowList):
@@ -15,6 +16,8 @@ class SUREFOOT_UL_reach_targets(RowList):
 
 class SUREFOOT_PT_reach(SidebarPanel):
     bl_label = "Reach"
+    job = "POSE"
+    manual = "reference/posing#reach"
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: Any, obj: Any) -> None:
@@ -26,14 +29,16 @@ class SUREFOOT_PT_reach(SidebarPanel):
         ):
             layout.prop(target, "target")
             layout.prop(target, "hold")
-        main_button(layout, "surefoot.bake_reach", "ACTION")
         column = layout.column(align=True)
         for name in ("wait", "travel", "press", "look", "step"):
             column.prop(reach, name)
+        main_button(layout, "surefoot.bake_reach", "ACTION")
 
 
 class SUREFOOT_PT_three_point(SidebarPanel):
     bl_label = "Three-Point Body"
+    job = "POSE"
+    manual = "reference/posing#three-point-body"
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: Any, obj: Any) -> None:

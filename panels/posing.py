@@ -7,7 +7,8 @@ from ..addon.pose.joints import joint_type
 from ..addon.props.root import settings_of
 from ..core.ik.methods import METHODS
 from ..core.ik.settings import WEIGHTS
-from .base import BoneList, SidebarPanel, bone_field, editable_list, paragraph, weight_slider
+from .base import BoneList, SidebarPanel, editable_list, paragraph
+from .fields import bone_field, weight_slider
 
 SOLVER_FIELDS = (
     "regularizer_weight", "limiter_weight", "ground_weight", "balance_weight", "inertia_weight",
@@ -22,6 +23,8 @@ class SUREFOOT_UL_effectors(BoneList):
 
 class SUREFOOT_PT_pose(SidebarPanel):
     bl_label = "Pose"
+    job = "POSE"
+    manual = "tasks/pose-a-body"
 
     def fill(self, layout: Any, obj: Any) -> None:
         settings = settings_of(obj)
@@ -42,10 +45,8 @@ class SUREFOOT_PT_pose(SidebarPanel):
             paragraph(layout, trouble, "ERROR")
         layout.operator("surefoot.bake_ik", icon="ACTION")
         if settings.solver.iterations >= 0:
-            column = layout.column(align=True)
-            column.enabled = False
-            column.prop(settings.solver, "error")
-            column.prop(settings.solver, "iterations")
+            solver = settings.solver
+            layout.label(text=f"Off by {solver.error:.3f} after {solver.iterations} steps")
 
 
 def _effector_fields(column: Any, obj: Any, effector: Any, uses: tuple[str, ...]) -> None:
@@ -74,6 +75,8 @@ class PoseSubPanel(SidebarPanel):
 
 class SUREFOOT_PT_solver(PoseSubPanel):
     bl_label = "Solver"
+    manual = "reference/posing#newtons-weights"
+    bakes = "surefoot.solve_pose"
 
     def fill(self, layout: Any, obj: Any) -> None:
         solver = settings_of(obj).solver
@@ -98,6 +101,8 @@ class SUREFOOT_PT_joint(PoseSubPanel):
     """The bone's own IK settings, which Blender greys out unless a constraint uses them."""
 
     bl_label = "Joints"
+    manual = "reference/posing#joints"
+    bakes = "surefoot.solve_pose"
 
     def fill(self, layout: Any, obj: Any) -> None:
         layout.use_property_split = False

@@ -8,7 +8,8 @@ from ..addon.props.root import settings_of
 from ..addon.rig.forward import forward_label
 from ..addon.rig.measuring import SOLE_FIELDS
 from ..addon.rig.sketch import sketch_of
-from .base import BoneList, SidebarPanel, bone_field, editable_list, main_button, paragraph
+from .base import BoneList, SidebarPanel, editable_list, labelled, main_button, paragraph
+from .fields import bone_field
 
 
 class SUREFOOT_UL_legs(BoneList):
@@ -16,59 +17,61 @@ class SUREFOOT_UL_legs(BoneList):
         return item.hip, "BONE_DATA", bool(item.shin or item.foot)
 
 
-class SUREFOOT_PT_start(SidebarPanel):
-    bl_label = "Surefoot"
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return not SidebarPanel.poll(context)
-
-    def fill(self, layout: Any, obj: Any) -> None:
-        layout.label(text="Select an armature, or:", icon="ARMATURE_DATA")
-        layout.operator("surefoot.add_demo_scene", icon="SCENE_DATA")
-        layout.operator("surefoot.import_clips", text="Import Motion Capture", icon="FILE_FOLDER")
-
-
 class SUREFOOT_PT_rig(SidebarPanel):
     bl_label = "Rig"
+    manual = "tasks/fix-a-rig"
 
     def fill(self, layout: Any, obj: Any) -> None:
         if obj != bpy.context.active_object:
             layout.label(text=obj.name, icon="ARMATURE_DATA", translate=False)
-        main_button(layout, "surefoot.setup_rig", "ARMATURE_DATA")
         settings = settings_of(obj)
-        sketch = sketch_of(obj)
-        if count := len(settings.legs):
-            row = layout.row()
-            row.label(text=f"{count} legs, facing {forward_label(obj)}", icon="CHECKMARK")
-            eye = "HIDE_OFF" if settings.show_anatomy else "HIDE_ON"
-            row.prop(settings, "show_anatomy", text="", icon=eye, emboss=False)
-            for doubt in sketch.doubts:
-                paragraph(layout, doubt, "ERROR")
+        if not settings.legs:
+            main_button(layout, "surefoot.setup_rig", "ARMATURE_DATA")
+            return
 
+        row = layout.row(align=True)
+        row.label(text=f"{len(settings.legs)} legs, facing {forward_label(obj)}", icon="CHECKMARK")
+        eye = "HIDE_OFF" if settings.show_anatomy else "HIDE_ON"
+        row.prop(settings, "show_anatomy", text="", icon=eye, emboss=False)
+        sketch = sketch_of(obj)
+        for doubt in sketch.doubts:
+            paragraph(layout, doubt, "ERROR")
+        if not settings.walk.idle_action and sketch.idle in bpy.data.actions:
+            text = f'Stand as in "{sketch.idle}"'
+            layout.operator("surefoot.use_idle", text=text, icon="POSE_HLT", translate=False)
+
+
+class SUREFOOT_PT_fix(SidebarPanel):
+    bl_label = "Fix the Rig"
+    bl_parent_id = "SUREFOOT_PT_rig"
+    bl_options = {"DEFAULT_CLOSED"}
+    manual = "tasks/fix-a-rig"
+
+    def fill(self, layout: Any, obj: Any) -> None:
         column = layout.column(align=True)
         column.operator("surefoot.turn_round", icon="LOOP_BACK")
         row = column.row(align=True)
         row.operator("surefoot.make_leg")
         row.operator("surefoot.unmake_leg")
-        if count and not settings.walk.idle_action and sketch.idle in bpy.data.actions:
-            text = f'Stand as in "{sketch.idle}"'
-            layout.operator("surefoot.use_idle", text=text, icon="POSE_HLT", translate=False)
+        if obj.mode != "POSE":
+            paragraph(layout, "For those two, select a bone in Pose Mode.", "INFO")
+        if settings_of(obj).legs:
+            layout.operator("surefoot.setup_rig", text="Set Up Rig Again", icon="FILE_REFRESH")
 
 
 class SUREFOOT_PT_legs(SidebarPanel):
     bl_label = "Body and Legs"
-    bl_parent_id = "SUREFOOT_PT_rig"
+    bl_parent_id = "SUREFOOT_PT_fix"
     bl_options = {"DEFAULT_CLOSED"}
+    manual = "reference/rigs#body-and-legs"
+    bakes = "surefoot.bake_walk"
 
     def fill(self, layout: Any, obj: Any) -> None:
         settings = settings_of(obj)
         layout.prop(settings.walk, "idle_action")
         bone_field(layout, settings, "body", obj)
-        split = layout.split(factor=0.4)
-        split.alignment = "RIGHT"
-        split.label(text="Faces")
-        split.operator_menu_enum("surefoot.set_forward", "direction", text=forward_label(obj))
+        faces = labelled(layout, "Faces")
+        faces.operator_menu_enum("surefoot.set_forward", "direction", text=forward_label(obj))
         leg = editable_list(layout, "SUREFOOT_UL_legs", settings, "leg")
         if leg is None:
             return
@@ -81,36 +84,8 @@ class SUREFOOT_PT_legs(SidebarPanel):
         column.prop(leg, "land")
         layout.row(heading="Sole").prop(leg, "sole_from_skin", text="From Skin")
         column = layout.column(align=True)
-        column.enabled = not leg.sole_from_skin
-        for name in SOLE_FIELDS:
+        for name in () if leg.sole_from_skin else SOLE_FIELDS:
             column.prop(leg, name)
 
 
-class SUREFOOT_UL_chains(BoneList):
-    def describe(self, item: Any) -> tuple[str, str, bool]:
-        return item.bone, "FORCE_HARMONIC", True
-
-
-class SUREFOOT_PT_chains(SidebarPanel):
-    bl_label = "Tails and Ears"
-    bl_parent_id = "SUREFOOT_PT_rig"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    def fill(self, layout: Any, obj: Any) -> None:
-        settings = settings_of(obj)
-        if not settings.chains_listed:
-            paragraph(layout, "Set Up Rig lists the ones that it finds.", "INFO")
-        if chain := editable_list(layout, "SUREFOOT_UL_chains", settings, "chain"):
-            bone_field(layout, chain, "bone", obj)
-            layout.prop(chain, "stiffness")
-            layout.prop(chain, "thickness")
-
-
-CLASSES = (
-    SUREFOOT_UL_legs,
-    SUREFOOT_UL_chains,
-    SUREFOOT_PT_start,
-    SUREFOOT_PT_rig,
-    SUREFOOT_PT_legs,
-    SUREFOOT_PT_chains,
-)
+CLASSES = (SUREFOOT_UL_legs, SUREFOOT_PT_rig, SUREFOOT_PT_fix, SUREFOOT_PT_legs)

@@ -1,11 +1,12 @@
-"""The Walk panel's parts for a shot: frames and ends, the director's notes, and polish."""
+"""The Shot panel: frames and ends, the director's notes, and polish."""
 
 from typing import Any
 
 from ..addon.props.root import settings_of
 from ..addon.walk.features_in_use import features_of
-from .base import BoneList, RowList, bone_field, editable_list, paragraph, unless_ruled_out
-from .walk import WalkSubPanel
+from .base import BoneList, RowList, editable_list, paragraph
+from .fields import bone_field, unless_ruled_out
+from .walk import WalkPanel
 
 
 class SUREFOOT_UL_walks(RowList):
@@ -21,8 +22,9 @@ class SUREFOOT_UL_masks(BoneList):
         return item.bone, "BONE_DATA", True
 
 
-class SUREFOOT_PT_shot(WalkSubPanel):
-    bl_label = "Frames and Ends"
+class SUREFOOT_PT_shot(WalkPanel):
+    bl_label = "Shot"
+    manual = "tasks/fit-a-shot"
 
     def fill(self, layout: Any, obj: Any) -> None:
         settings = settings_of(obj)
@@ -39,11 +41,11 @@ class SUREFOOT_PT_shot(WalkSubPanel):
 
         in_use = features_of(obj)
         layout.prop(walk, "entry")
-        if walk.entry == "MOVING":
-            unless_ruled_out(layout, in_use, "ENTRY_PHASE").prop(walk, "entry_phase")
+        if walk.entry == "MOVING" and (column := unless_ruled_out(layout, in_use, "ENTRY_PHASE")):
+            column.prop(walk, "entry_phase")
         layout.prop(walk, "exit")
-        if walk.exit == "MOVING":
-            row = unless_ruled_out(layout, in_use, "EXIT_PHASE").row(heading="Phase", align=True)
+        if walk.exit == "MOVING" and (column := unless_ruled_out(layout, in_use, "EXIT_PHASE")):
+            row = column.row(heading="Phase", align=True)
             row.prop(walk, "use_exit_phase", text="")
             value = row.row()
             value.active = walk.use_exit_phase
@@ -52,8 +54,10 @@ class SUREFOOT_PT_shot(WalkSubPanel):
             layout.operator("surefoot.add_walk", text="Add Another Walk", icon="ADD")
 
 
-class SUREFOOT_PT_notes(WalkSubPanel):
+class SUREFOOT_PT_notes(WalkPanel):
     bl_label = "Look and Carry"
+    bl_parent_id = "SUREFOOT_PT_shot"
+    manual = "reference/shots#look-and-carry"
 
     def fill(self, layout: Any, obj: Any) -> None:
         settings = settings_of(obj)
@@ -79,15 +83,20 @@ class SUREFOOT_PT_notes(WalkSubPanel):
             layout.prop(mask, "children")
 
 
-class SUREFOOT_PT_polish(WalkSubPanel):
+class SUREFOOT_PT_polish(WalkPanel):
     bl_label = "Keys and Polish"
+    bl_parent_id = "SUREFOOT_PT_shot"
+    manual = "reference/shots#polish"
 
     def fill(self, layout: Any, obj: Any) -> None:
         walk = settings_of(obj).walk
-        unless_ruled_out(layout, features_of(obj), "ACTION_OUTPUT").prop(walk, "output")
+        if column := unless_ruled_out(layout, features_of(obj), "ACTION_OUTPUT"):
+            column.prop(walk, "output")
+        layout.prop(walk, "travel")
         layout.prop(walk, "key_spacing")
         if walk.key_spacing == "REDUCED":
             layout.prop(walk, "key_tolerance")
+        layout.prop(walk, "use_markers", text="Markers")
         column = layout.column(align=True)
         column.operator("surefoot.add_polish_layer", icon="NLA_PUSHDOWN")
         column.operator("surefoot.plant_feet", icon="PINNED")

@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from ..addon.actions.rates import rate_of
 from ..addon.neural.background import Training, training_of
 from ..addon.props.root import highlighted, settings_of
 from ..addon.props.training import CHOICES, FAULTS
 from ..core.learning.training import time_left
-from .base import RowList, SidebarPanel, editable_list, main_button, natural_at_zero, paragraph
+from .base import RowList, SidebarPanel, editable_list, main_button, paragraph
+from .fields import automatic
+from .solver import draw_controller
 
 NAMES = {name: label for name, label, *_ in CHOICES + FAULTS} | {"SKIP": "Left Out"}
 BROKEN = {name for name, *_ in FAULTS}
@@ -28,7 +31,8 @@ class SUREFOOT_UL_stretches(RowList):
 
 class SUREFOOT_PT_training(SidebarPanel):
     bl_label = "Training"
-    bl_options = {"DEFAULT_CLOSED"}
+    job = "TRAIN"
+    manual = "tasks/train-on-capture"
 
     def fill(self, layout: Any, obj: Any) -> None:
         settings = settings_of(obj).training
@@ -67,13 +71,15 @@ class TrainingSubPanel(SidebarPanel):
 
 class SUREFOOT_PT_labels(TrainingSubPanel):
     bl_label = "Clip and Labels"
+    manual = "reference/neural#labels"
+    bakes = "surefoot.train_controller"
 
     def fill(self, layout: Any, obj: Any) -> None:
         if not (clip := highlighted(settings_of(obj).training, "clip")):
             layout.label(text="Add a clip first")
             return
         layout.prop(clip, "action")
-        natural_at_zero(layout, clip, "fps", "FPS")
+        automatic(layout, clip, "fps", rate_of(clip.action, obj))
         row = layout.row(align=True)
         row.operator("surefoot.label_clips")
         row.operator("surefoot.play_clip")
@@ -88,6 +94,7 @@ class SUREFOOT_PT_labels(TrainingSubPanel):
 
 class SUREFOOT_PT_minutes(TrainingSubPanel):
     bl_label = "Minutes per Style"
+    manual = "reference/neural#labels"
 
     def fill(self, layout: Any, obj: Any) -> None:
         column = layout.column(align=True)
@@ -101,6 +108,8 @@ class SUREFOOT_PT_minutes(TrainingSubPanel):
 
 class SUREFOOT_PT_network(TrainingSubPanel):
     bl_label = "Network and Data"
+    manual = "reference/neural#training"
+    bakes = "surefoot.train_controller"
 
     def fill(self, layout: Any, obj: Any) -> None:
         settings = settings_of(obj).training
@@ -113,7 +122,17 @@ class SUREFOOT_PT_network(TrainingSubPanel):
         layout.operator("surefoot.export_features", icon="EXPORT")
 
 
+class SUREFOOT_PT_model(SidebarPanel):
+    bl_label = "Walk with a Model"
+    job = "TRAIN"
+    manual = "reference/neural#running"
+    bakes = "surefoot.bake_walk"
+
+    def fill(self, layout: Any, obj: Any) -> None:
+        draw_controller(layout, settings_of(obj).walk)
+
+
 CLASSES = (
     SUREFOOT_UL_clips, SUREFOOT_UL_stretches, SUREFOOT_PT_training, SUREFOOT_PT_labels,
-    SUREFOOT_PT_minutes, SUREFOOT_PT_network,
+    SUREFOOT_PT_minutes, SUREFOOT_PT_network, SUREFOOT_PT_model,
 )  # fmt: skip

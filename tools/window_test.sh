@@ -49,4 +49,4 @@ session() { # window height, script, and any file to open
 session 800 tour.py
 session 800 rigify_tour.py
 session 1000 shot_tour.py
-session 1700 gallery.py "$pictures/tour.blend"
+session 1900 gallery.py "$pictures/tour.blend"

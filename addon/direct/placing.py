@@ -1,13 +1,13 @@
 """Place, drag, insert and delete waypoints with the mouse. The operator only passes events on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object
-from mathutils import Vector
+from mathutils import Matrix, Vector
 
 from ...core.course.spline import through
 from ...core.maths.arrays import Array, norm
@@ -55,6 +55,13 @@ class Placer:
     over: int | None = None  # the waypoint under the mouse
     before: int | None = None  # the waypoint before which a click on the route would insert one
     dragging: bool = False
+    # So that it can all be taken back, a deleted waypoint is only disabled until the end.
+    _deleted: list[Object] = field(default_factory=list)
+    _added: list[Object] = field(default_factory=list)
+    _moved_from: dict[Object, Matrix] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._highlighted = settings_of(self.obj).active_waypoint
 
     def hover(self, mouse: Array, origin: Vector, direction: Vector) -> None:
         """With no ground under the mouse, it is on a level floor at the last waypoint's height."""
@@ -65,7 +72,9 @@ class Placer:
         self.cursor = None if hit is None else np.array(hit)
         if self.dragging:
             if hit is not None and self.over is not None:
-                settings.waypoints[self.over].point.matrix_world.translation = hit
+                point = settings.waypoints[self.over].point
+                self._moved_from.setdefault(point, point.matrix_basis.copy())
+                point.matrix_world.translation = hit
             return
         self.over = self.before = None
         if not indices:
@@ -84,6 +93,7 @@ class Placer:
             style = moving_style(self.obj, index - 1)
             with guarded([self.obj]):
                 add_waypoint(self.obj, self.cursor.tolist(), style, 0.0, self.before)
+            self._added.append(settings.waypoints[index].point)
             evaluate()
             self.over = index
             self.before = None
@@ -96,10 +106,31 @@ class Placer:
 
     def delete(self) -> None:
         if self.over is not None:
-            with guarded([self.obj]):
-                remove_waypoint(self.obj, self.over)
+            waypoint = settings_of(self.obj).waypoints[self.over]
+            waypoint.enabled = False
+            self._deleted.append(waypoint.point)
             self.over = None
             self.dragging = False
+
+    def keep(self) -> None:
+        self._remove(self._deleted, only_disabled=True)
+
+    def take_back(self) -> None:
+        """Leave the route as it was found."""
+        settings = settings_of(self.obj)
+        for point, basis in self._moved_from.items():
+            point.matrix_basis = basis
+        for waypoint in settings.waypoints:
+            waypoint.enabled |= waypoint.point in self._deleted
+        self._remove(self._added, only_disabled=False)
+        settings.active_waypoint = self._highlighted
+
+    def _remove(self, points: list[Object], *, only_disabled: bool) -> None:
+        items = settings_of(self.obj).waypoints
+        with guarded([self.obj]):
+            for index in reversed(range(len(items))):
+                if items[index].point in points and not (only_disabled and items[index].enabled):
+                    remove_waypoint(self.obj, index)
 
     def preview(self, indices: list[int], places: Array) -> Array | None:
         """The places that the route would go through after a click."""

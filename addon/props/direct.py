@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ...core.direct.script import RESERVED, STYLES
+from ...core.posture.names import style_label
 from .declaring import (
     FIXED,
     CollectionProperty,
@@ -121,7 +122,9 @@ class SurefootWaypoint(bpy.types.PropertyGroup):
 
 
 class SurefootColours(bpy.types.PropertyGroup):
-    __annotations__ = {style.lower(): _colour(style.title(), rgb) for style, rgb in COLOURS.items()}
+    __annotations__ = {
+        style.lower(): _colour(style_label(style), rgb) for style, rgb in COLOURS.items()
+    }
 
 
 class SurefootRoute(bpy.types.PropertyGroup):

@@ -17,6 +17,8 @@ from . import (
     training,
     versioning,
 )
+from .body import SurefootChain, SurefootLeg
+from .clips import SurefootClip, SurefootCycle
 from .declaring import (
     FIXED,
     BoolProperty,
@@ -38,10 +40,6 @@ from .shot import SurefootArm, SurefootListedWalk
 from .training import SurefootTraining
 from .walk import (
     SurefootAmounts,
-    SurefootChain,
-    SurefootClip,
-    SurefootCycle,
-    SurefootLeg,
     SurefootMask,
     SurefootMoods,
     SurefootWalk,

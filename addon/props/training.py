@@ -24,11 +24,11 @@ CHOICES = [
     ("MOVE", "Move", "Walking, running or turning", 1),
     ("JUMP", "Jump", "Leaping", 2),
     ("SIT", "Sit", "Sitting", 3),
-    ("LIE", "Lie", "Lying down", 4),
-    ("STAND", "Stand", "Rearing up on the hind legs", 5),
+    ("LIE", "Lie Down", "Lying down", 4),
+    ("STAND", "Rear Up", "Rearing up on the hind legs", 5),
     ("SNEAK", "Sneak", "Walking low", 6),
     ("EAT", "Eat", "Eating", 7),
-    ("HYDRATE", "Hydrate", "Lifting a hind leg", 8),
+    ("HYDRATE", "Lift a Leg", "Lifting a hind leg", 8),
     ("SKIP", "Leave Out", "Do not learn from these frames", 9),
 ]
 FAULTS = [
@@ -106,7 +106,7 @@ class SurefootTraining(bpy.types.PropertyGroup):
     )
     mirror: switch("Mirror", "Learn each clip with left and right swapped too", True)
     make_styles: switch(
-        "Make Styles", "Make Sneak, Eat and Hydrate by putting those postures on the clips", True
+        "Make Styles", "Make Sneak, Eat and Lift a Leg by putting those postures on the clips", True
     )
     size: EnumProperty(
         name="Size", description="How large a network to train", items=SIZES, default="MEDIUM",

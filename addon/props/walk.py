@@ -5,8 +5,8 @@ from typing import Any
 
 import bpy
 
-from ...core.direct.script import MOVING
 from ..blender import compat
+from .clips import SurefootClip, SurefootCycle
 from .declaring import (
     FIXED,
     BoolProperty,
@@ -24,16 +24,12 @@ from .declaring import (
 )
 
 IRREGULARITY = 0.25
+# How it moves, as against where and when it goes, and how it is keyed
+MANNER_SETTINGS = (
+    "controller", "speed", "stride", "step_height", "stance_width", "gait", "irregularity",
+)  # fmt: skip
 
 # Files store the numbers of enum items, so these never change.
-KNEES = [
-    ("AUTO", "As Posed", "Take the direction from the standing pose", 0),
-    ("FORWARD", "Forward", "As a person's knee", 1),
-    ("BACKWARD", "Backward", "As a dog's elbow", 2),
-    ("OUTWARD", "Outward", "Away from the body", 3),
-    ("INWARD", "Inward", "Toward the body", 4),
-    ("UP", "Up", "As a spider's knee", 5),
-]
 GAITS = [
     ("AUTO", "Automatic", "Choose by speed, and change as the speed does", 0),
     ("WALK", "Walk", "Use each leg's own lift and landing times", 1),
@@ -64,11 +60,6 @@ CLIMBS = [
     ("AUTO", "Automatic", "Climb if the path runs along a wall or under a ceiling", 0),
     ("NEVER", "Never", "Stay upright, and read the path as seen from above", 1),
     ("ALWAYS", "Always", "Cling to whatever surface is nearest to the path", 2),
-]
-INJURIES = [
-    ("NONE", "Sound", "The leg is not hurt", 0),
-    ("LAME", "Lame", "It bears weight briefly, and the body limps", 1),
-    ("LOST", "Lost", "It takes no more steps, and is held up", 2),
 ]
 TRAVELS = [
     ("ROOT", "Root Bone", "The root bone travels and the object stays where it is", 0),
@@ -114,46 +105,6 @@ def _step_length(name: str, description: str) -> Any:
     return FloatProperty(name=name, description=description, min=0.0, max=1e6, unit="LENGTH")
 
 
-class SurefootLeg(bpy.types.PropertyGroup):
-    hip: StringProperty(name="Hip", description="The first bone that swings, such as the thigh")
-    shin: StringProperty(
-        name="Shin", description="The last bone above the foot. Empty means the foot's parent"
-    )
-    foot: StringProperty(
-        name="Foot", description="The bone that lies on the ground. Empty for a pointed leg"
-    )
-    toe: StringProperty(name="Toe", description="A bone that stays down while the heel rises")
-    knee: EnumProperty(
-        name="Knee", description="Which way the first joint points", items=KNEES, options=FIXED
-    )
-    lift: share("Lift", "When in the walk cycle the foot lifts. Equal to Land means automatic")
-    land: share("Land", "When in the walk cycle the foot lands. Equal to Lift means automatic")
-    clip_lift: share("Lift", "When in the clip's cycle the foot lifts")
-    clip_land: share("Land", "When in the clip's cycle the foot lands")
-    sole_from_skin: BoolProperty(
-        name="Sole from Skin",
-        description="Stand on the skin itself. Turn off to enter the sole's size",
-        default=True,
-        options=FIXED,
-    )
-    sole_depth: share(
-        "Depth", "From the ankle down to the sole, in leg lengths", most=2.0, least=-1.0
-    )
-    sole_heel: share(
-        "Heel", "From the ankle back to the heel, in leg lengths", most=2.0, least=-1.0
-    )
-    sole_toe: share(
-        "Tip", "From the ankle forward to the tip, in leg lengths", most=2.0, least=-1.0
-    )
-    sole_width: share("Width", "Across the sole, in leg lengths", most=2.0)
-    injury: EnumProperty(
-        name="Injury", description="What is wrong with this leg", items=INJURIES, options=FIXED
-    )
-    injury_frame: frame("From Frame", "The frame in which the leg is hurt", 1)
-    severity: share("Severity", "How badly the leg limps", 0.8)
-    hide_lost: switch("Hide Leg", "Shrink the lost leg to nothing, rather than hold it up")
-
-
 class SurefootAmounts(bpy.types.PropertyGroup):
     foot_roll: _amount("Foot Roll", "Land on the heel and leave from the toe", 1.5)
     bounce: _amount("Bounce", "Rise and fall with each step")
@@ -179,61 +130,8 @@ class SurefootMoods(bpy.types.PropertyGroup):
     heavy: _mood("Heavy", "Slow and wide, sinking into each step")
     timid: _mood("Timid", "Drawn in and crouching, with short, careful steps")
     bouncy: _mood("Bouncy", "Quick and springy, with high feet")
-
-
-class SurefootChain(bpy.types.PropertyGroup):
-    bone: StringProperty(name="Bone", description="The first bone of a tail, an ear or the like")
-    stiffness: share("Stiffness", "0 swings loosely, and 1 only keeps out of the ground", 0.5)
-    thickness: share("Thickness", "From its bones to its skin, in leg lengths", most=2.0)
-    is_added: BoolProperty(options={"HIDDEN"})  # by the user, so Set Up Rig keeps it
-
-
-class SurefootCycle(bpy.types.PropertyGroup):
-    action: PointerProperty(
-        name="Action", description="An idle, a walk or a run of this rig", type=bpy.types.Action
-    )
-    fps: FloatProperty(
-        name="FPS",
-        description="The frame rate that it was made at. 0 takes its file's, or else the scene's",
-        min=0.0, max=1000.0, precision=0, step=100, options=FIXED,
-    )  # fmt: skip
-    style: StringProperty(
-        name="Style",
-        description="The waypoints' style that plays it. Empty chooses it by speed",
-        search=lambda cycle, _context, _text: [*MOVING, *cycle.id_data.surefoot.styles.keys()],
-    )
-
-
-class SurefootClip(bpy.types.PropertyGroup):
-    """What Analyse Clip found. It counts only while `action` is the walk's source action."""
-
-    action: PointerProperty(type=bpy.types.Action, options={"HIDDEN"})
-    start: FloatProperty(
-        name="Start",
-        description="The frame of the clip at which a cycle starts",
-        min=-1e6,
-        max=1e6,
-        step=100,
-        options=FIXED,
-    )
-    length: FloatProperty(
-        name="Length",
-        description="Frames in one cycle",
-        default=30,
-        min=2,
-        max=1e4,
-        step=100,
-        options=FIXED,
-    )
-    speed: FloatProperty(
-        name="Speed",
-        description="The speed at which the clip's own feet do not slide",
-        default=1,
-        min=1e-6,
-        max=1e6,
-        unit="VELOCITY",
-        options=FIXED,
-    )
+    relaxed: _mood("Relaxed", "Unhurried and loose, swaying as it goes")
+    stealthy: _mood("Stealthy", "Low and slow, with long, high, careful steps")
 
 
 class SurefootMask(bpy.types.PropertyGroup):
@@ -380,3 +278,14 @@ class SurefootWalk(bpy.types.PropertyGroup):
     look_weight: weight("Weight", "How much it looks at that object. Can be keyed")
     masks: CollectionProperty(type=SurefootMask)
     active_mask: highlight("Mask")
+
+    def reset_manner(self) -> None:
+        """The presets that come with Surefoot start from this."""
+        walk: Any = self
+        groups = [
+            (walk, MANNER_SETTINGS),
+            *((x, x.__annotations__) for x in (walk.amounts, walk.moods)),
+        ]
+        for group, names in groups:
+            for name in names:
+                setattr(group, name, group.bl_rna.properties[name].default)

@@ -63,5 +63,16 @@ MOODS = {
         spring=0.035,
         stoop=-2, head_down=-7, tail_down=-35, arms_out=4, elbows=22,
     ),
+    "relaxed": Mood(
+        speed=0.72, stride=1.02, swing_time=1.03, step_height=0.8, irregularity=1.6,
+        bounce=0.9, sway=1.35, twist=1.3, arm_swing=0.95, tail=1.4,
+        stoop=-4, head_down=-3, tail_down=-8, arms_forward=-2,
+    ),
+    "stealthy": Mood(
+        speed=0.5, stride=1.15, swing_time=1.08, step_height=2.1, irregularity=0.7,
+        foot_roll=0.5, bounce=0.25, sway=0.8, twist=1.2, arm_swing=0.3, tail=0.3,
+        width=0.01, crouch=0.15,
+        stoop=24, head_down=6, tail_down=14, arms_forward=8, arms_out=10, elbows=45,
+    ),
 }
 # fmt: on

@@ -102,11 +102,13 @@ class Striding:
 
     def steady_stride(self, speed: float) -> float:
         """At the start of the walk."""
+        return float(self.stride(np.array([speed]), np.zeros(1), *self.steady(speed))[0])
+
+    def steady(self, speed: float) -> tuple[Footfalls, GaitProfile]:
+        """For one sample, at the start of the walk."""
         speeds = np.array([speed])
-        times = np.zeros(1)
-        falls = self.footfalls(speeds, times)
-        profile = gait_profile(self._rig, falls.gaits, self._pace.felt_froude(speeds))
-        return float(self.stride(speeds, times, falls, profile)[0])
+        falls = self.footfalls(speeds, np.zeros(1))
+        return falls, gait_profile(self._rig, falls.gaits, self._pace.felt_froude(speeds))
 
     def _suited(
         self, duties: Array, weights: dict[str, Value], speeds: Array, times: Array

@@ -11,6 +11,7 @@ from ..errors import SurefootError
 from ..maths.arrays import FORWARD, LEFT, UP, Array, norm
 from ..plan.change import SHIFT, TURN, Change
 from .body import Body, easy_elbow
+from .names import style_label
 from .posture import Posture
 from .sculptor import SOFT, Sculptor, middle
 
@@ -28,8 +29,8 @@ def build_posture(style: str, sculptor: Sculptor) -> Posture:
 def check_suits(style: str, body: Body, owner: str) -> None:
     if need := unmet_need(style, body):
         raise SurefootError(
-            f"{owner} has the style {style.title()}, which makes no sense for this body: it needs "
-            f"{need}. Choose another style."
+            f"{owner} has the style {style_label(style)}, which makes no sense for this body: "
+            f"it needs {need}. Choose another style."
         )
 
 

@@ -16,6 +16,8 @@ from ..skeleton import lineage
 from .hands import find_hand
 
 STRAIGHT = 0.93  # a leg's reach over its length, from which its one knee can copy another's
+MOST_DETOUR = 3.0  # from a bone's parent to its child by way of its own joint, over the direct way
+NEAR_ENOUGH = 0.1  # leg lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,14 +165,30 @@ def _back(rig: Rig) -> list[int]:
 
 
 def _trunk_links(source: Rig, target: Rig) -> dict[int, Link]:
-    theirs, own = map(_back, (source, target))
+    theirs, own = _back(source), _pivoting(target, _back(target))
     links = _shared_out(source, theirs, target, own)
     for name, end in (("to_head", -1), ("tail", 0)):
         chains = [getattr(rig.trunk, name) for rig in (source, target)]
         if all(chains):  # each starts from the end of the back that it hangs from
-            chained = _shared_out(source, [theirs[end], *chains[0]], target, [own[end], *chains[1]])
+            chained = _shared_out(
+                source, [theirs[end], *chains[0]], target, _pivoting(target, [own[end], *chains[1]])
+            )
             links = chained | links
     return links
+
+
+def _pivoting(rig: Rig, chain: list[int]) -> list[int]:
+    """Without any bone whose joint lies off the chain. Turning that would tear the body apart."""
+    parents = np.asarray(rig.figure.skeleton.parents)
+
+    def is_astray(bone: int) -> bool:
+        children = rig.joints[(parents == bone) & rig.figure.deforms]
+        own, above = rig.joints[[bone, parents[bone]]]
+        detours = norm(own - above) + norm(children - own)
+        direct = np.maximum(norm(children - above), NEAR_ENOUGH)
+        return bool(len(children) and (detours > MOST_DETOUR * direct).all())
+
+    return [chain[0], *(bone for bone in chain[1:] if parents[bone] < 0 or not is_astray(bone))]
 
 
 def _shared_out(source: Rig, theirs: list[int], target: Rig, own: list[int]) -> dict[int, Link]:

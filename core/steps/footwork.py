@@ -236,13 +236,18 @@ def _limberness(leg: Leg) -> float:
 
 
 def _natural_height(leg: Leg, profile: FootProfile, shapes: _StepShapes) -> Array:
+    return np.asarray(level_height(leg, profile) * (1 - profile.climbing_cut * (1 - shapes.level)))
+
+
+def level_height(leg: Leg, profile: FootProfile) -> Array:
+    """By which a sole clears level ground, if no height is set."""
     height = np.minimum(profile.step_height, ROOMY_LIFT * max(leg.folding.room, 0.1))
     height = lerp(height * _limberness(leg), SPRAWLED.step_height, leg.sprawl)
     if not leg.folding.bends:
         height = np.maximum(height, STIFF_CLEARANCE)
     elif leg.folding.is_stiff:
         height = np.maximum(height, STIFF_KNEE_CLEARANCE)
-    return np.asarray(height * (1 - profile.climbing_cut * (1 - shapes.level)))
+    return np.asarray(height)
 
 
 def _clearance(profile: FootProfile, shapes: _StepShapes, height: Array) -> Array:

@@ -113,27 +113,42 @@ class Hands:
         with bpy.context.temp_override(window=windows[1], area=browser):
             bpy.ops.file.execute()
 
-    def unfold(self, *names, only=None):
-        """Show only these panels and their children, or `only` one of those, all open.
+    def unfold(self, *names, children=False):
+        """Show only these panels, open, in their job. Their parents come too.
 
         No script can open a panel, so each is replaced by a copy that starts open.
         """
+        by_name = {panel.__name__: panel for panel in self.panels}
+
+        def lineage(name):
+            return [name, *lineage(getattr(by_name[name], "bl_parent_id", ""))] if name else []
+
+        asked = {f"SUREFOOT_PT_{name}" for name in names}
+        shown = {each for name in asked for each in lineage(name)}
+        shown |= {name for name in by_name if children and asked & set(lineage(name))}
+        self._show([by_name["SUREFOOT_PT_jobs"]])
+        for panel in (each for each in self.panels if each.__name__ in shown):
+            parent = getattr(panel, "bl_parent_id", "")
+            fields = {"bl_options": set(), "bl_parent_id": parent and f"{parent}_open"}
+            copy = type(f"{panel.__name__}_open", (panel,), fields | {"draw": self._watch(panel)})
+            bpy.utils.register_class(copy)
+            self._registered.append(copy)
+            if panel.job:
+                bpy.context.window_manager.surefoot_job = panel.job
+        yield from self.redraw()
+
+    def choose_job(self, job):
+        """With the panels as a user first finds them."""
+        self._show(self.panels)
+        bpy.context.window_manager.surefoot_job = job
+        yield from self.redraw()
+
+    def _show(self, panels):
         for panel in reversed(self._registered):
             bpy.utils.unregister_class(panel)
-        family = {f"SUREFOOT_PT_{name}" for name in names}
-        self._registered = []
-        for panel in self.panels:
-            parent = getattr(panel, "bl_parent_id", "")
-            wanted = only is None or panel.__name__ == f"SUREFOOT_PT_{only}"
-            if panel.__name__ in family or (parent in family and wanted):
-                family.add(panel.__name__)
-                fields = {"bl_options": set(), "bl_parent_id": parent and f"{parent}_open"}
-                copy = type(
-                    f"{panel.__name__}_open", (panel,), fields | {"draw": self._watch(panel)}
-                )
-                bpy.utils.register_class(copy)
-                self._registered.append(copy)
-        yield from self.redraw()
+        self._registered = list(panels)
+        for panel in panels:
+            bpy.utils.register_class(panel)
 
     def _watch(self, panel):
         def draw(shown, context):
@@ -166,11 +181,7 @@ def perform(*steps):
     """Run each in turn from a timer, and end Blender with the outcome."""
 
     def all_steps():
-        parts = (
-            "rig", "walk", "shot", "directing", "roaming", "retarget", "game", "training", "posing",
-            "performing",
-        )  # fmt: skip
-        classes = [each for part in parts for each in module(f"panels.{part}").CLASSES]
+        classes = module("panels").CLASSES
         hands = Hands([x for x in classes if issubclass(x, bpy.types.Panel)], Path(sys.argv[-1]))
         for step in steps:
             yield from step(hands)

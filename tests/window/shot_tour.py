@@ -63,12 +63,12 @@ def make_the_shot(hands):
     settings.arms[0].mode = "CARRY"
     settings.waypoints[2].frame = 1120
 
-    yield from hands.unfold("walk", only="shot")
+    yield from hands.unfold("shot")
     yield from hands.press("bake_walk")
     assert abs(head_at(1120)[1] + 5) < 0.15
-    for name in ("shot", "notes", "polish"):
-        yield from hands.unfold("walk", only=name)
-        yield from hands.photograph(f"shot-{name}", hands.region())
+    yield from hands.unfold("notes", "polish")
+    head_at(1090)
+    yield from hands.photograph("shot-panels", hands.area)
 
 
 def polish_and_bake_again(hands):
@@ -85,7 +85,7 @@ def polish_and_bake_again(hands):
 
 
 def add_a_walk_and_undo(hands):
-    yield from hands.unfold("walk", only="shot")
+    yield from hands.unfold("shot")
     yield from hands.press("add_walk")
     yield from hands.press("bake_walk")
     yield from hands.photograph("shot-walks")

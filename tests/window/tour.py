@@ -111,8 +111,8 @@ def ground_rules(hands):
     water.data.materials[0].diffuse_color = 0.1, 0.35, 0.8, 0.6
     rig().select_set(True)
     bpy.context.view_layer.objects.active = rig()
-    yield from hands.unfold("walk", only="ground")
-    yield from hands.press("add_ground_rule", across=0.85)
+    yield from hands.unfold("ground")
+    yield from hands.press("add_ground_rule")
     assert [rule.object for rule in bpy.context.scene.surefoot_ground.rules] == [water]
     yield from hands.press("bake_walk")
     root_at(70)
@@ -143,6 +143,7 @@ def live_update(hands):
 def first_bake(hands):
     yield from hands.press("setup_rig")
     assert len(rig().surefoot.legs) == 4
+    yield from hands.unfold("fix")
     for facing in (1, -1):
         yield from hands.press("turn_round")
         assert round(rig().surefoot.forward[1]) == facing
@@ -155,6 +156,7 @@ def first_bake(hands):
     view.view_distance = 9
     view.view_rotation = Euler((1.1, 0, -0.3)).to_quaternion()
     rig().surefoot.show_anatomy = False
+    yield from hands.choose_job("WALK")
     yield from edited(hands)
     before = state()
     yield from hands.press("bake_walk")  # with no scrolling, in a window 800 high
@@ -164,10 +166,21 @@ def first_bake(hands):
     yield from hands.photograph("first-bake", hands.area)
 
 
+def automatic_speed(hands):
+    """It shows what the bake used, and a click makes that the user's own."""
+    walk = rig().surefoot.walk
+    yield from hands.until(lambda: module("addon.walk.automatic").automatic_of(rig()))
+    before = last_frame()
+    yield from hands.press("set_number", across=0.6)
+    assert 0.5 < walk.speed < 1.2 and before == last_frame()
+    yield from hands.press("set_number", across=0.85)
+    assert walk.speed == 0
+
+
 def go_to_a_fault(hands):
     rig().surefoot.walk.stride = 1.25
     yield from hands.press("bake_walk")
-    yield from hands.unfold("walk", only="")
+    yield from hands.choose_job("WALK")
     yield from hands.press("jump_to_fault")
     assert (
         bpy.context.scene.frame_current
@@ -223,7 +236,7 @@ def solver_weights(hands):
     effector.in_walk = True
     effector.weight = 0
     effector.look_weight = 1
-    yield from hands.unfold("walk", only="walk_solver")
+    yield from hands.unfold("walk_solver")
     yield from hands.drag_slider("regularizer_weight", 50)
     assert 0.002 < rig().surefoot.solver.regularizer_weight < 1
 
@@ -240,7 +253,7 @@ def own_clip(hands):
     with hands.context():
         bpy.ops.surefoot.bake_cycle()
     walk.source_action = rig().animation_data.action
-    yield from hands.unfold("walk", only="clip")
+    yield from hands.unfold("analysis")
     yield from hands.press("analyse_clip")
     assert 15 < walk.clip.length < 40
     yield from hands.press("bake_walk")
@@ -248,14 +261,14 @@ def own_clip(hands):
     root_at(60)
     yield from hands.photograph("clip", hands.area)
     walk.gait = "TROT"
-    yield from hands.unfold("walk", only="body")
+    yield from hands.unfold("walk", "body")
     yield from hands.photograph("dimmed", hands.region())
     walk.gait = "AUTO"
     walk.source_action = None
 
 
 def drive(hands, picture="drive"):
-    yield from hands.unfold("walk", only="")
+    yield from hands.choose_job("WALK")
     root_at(1)
     yield from edited(hands)
     for ending in ("ESC", "RET"):
@@ -279,11 +292,13 @@ def waypoints(hands):
     yield from edited(hands)
     before = state()
     yield from hands.unfold("waypoints")
-    yield from hands.press("place_waypoints", wait=False)
-    for place in places:
-        yield from hands.point_at(place)
-        yield from hands.tap("LEFTMOUSE")
-    yield from hands.tap("RET")
+    for ending in ("ESC", "RET"):
+        yield from hands.press("place_waypoints", wait=False)
+        for place in places:
+            yield from hands.point_at(place)
+            yield from hands.tap("LEFTMOUSE")
+        yield from hands.tap(ending)
+        assert ending == "RET" or state() == before
     yield from undone_and_redone(hands, before)
     items = rig().surefoot.waypoints
     assert np.allclose(
@@ -292,11 +307,9 @@ def waypoints(hands):
     items[1].weights[0].style = "SNEAK"
     items[2].weights[0].style = "EAT"
     items[2].hold = 2
-    yield from hands.unfold("walk")
     yield from hands.press("bake_walk")
     assert (root_at(last_frame()).xy - items[3].point.location.xy).length < 0.1
     root_at(round(0.62 * last_frame()))
-    yield from hands.unfold("waypoints")
     yield from hands.photograph("directing", hands.area)
 
 
@@ -310,11 +323,12 @@ def correction(hands):
     root_at(40)
     assert len(rig().surefoot.fields[0].examples) == 1
     assert head.rotation_quaternion.rotation_difference(wanted).angle < 0.03
+    yield from hands.photograph("correction", hands.area)
 
 
 def planned_route(hands):
     bpy.context.scene.cursor.location, before = (5, 2, 0), state()
-    yield from hands.unfold("waypoints", only="planner")
+    yield from hands.unfold("planner")
     yield from hands.press("plan_route")
     assert np.allclose(rig().surefoot.waypoints[-1].point.location.xy, (5, 2))
     yield from undone_and_redone(hands, before)
@@ -328,9 +342,11 @@ def crowd(hands):
     for each in (other, rig()):
         each.select_set(True)
     bpy.context.view_layer.objects.active = rig()
-    yield from hands.unfold("crowd")
+    yield from hands.choose_job("CROWD")
     yield from hands.press("bake_crowd")
     assert "Walk" in other.animation_data.action.name
+    root_at(70)
+    yield from hands.photograph("crowd", hands.area)
     bpy.data.batch_remove([other, *other.children])
 
 
@@ -338,7 +354,7 @@ def imported_clips(hands):
     folder = tempfile.mkdtemp()
     with hands.context():
         bpy.ops.export_anim.bvh(filepath=f"{folder}/walk.bvh", frame_end=last_frame())
-    yield from hands.unfold("retarget", only="")
+    yield from hands.choose_job("CLIPS")
     yield from hands.press("import_clips", wait=False)
     yield from hands.choose_folder(folder)
     yield from hands.until(lambda: rig().surefoot.training.clips and not hands.running())
@@ -372,7 +388,7 @@ def training(hands):
     settings.size = "SMALL"
     settings.effort = 0.3
     settings.make_styles = False
-    yield from hands.unfold("training")
+    yield from hands.choose_job("TRAIN")
     yield from hands.press("train_controller", wait=False)
     yield from hands.choose_folder(tempfile.mkdtemp())
     yield from hands.until(lambda: (now := background.running()) and now.progress.done > 0.1, 200)
@@ -396,7 +412,8 @@ def save(hands):
 
 
 perform(
-    stage, draw_a_path, first_bake, go_to_a_fault, ground_rules, escape_from_a_long_bake,
+    stage, draw_a_path, first_bake, automatic_speed, go_to_a_fault, ground_rules,
+    escape_from_a_long_bake,
     escape_while_a_control_rig_is_played, solver_weights, own_clip, drive, waypoints, live_update,
     correction, planned_route, crowd, imported_clips, solve_pose, training, save,
 )  # fmt: skip

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from support.file_state import refused
+from support.file_state import refused, snapshot
 from support.playback import frames, joints, play
 from support.scenery import TERRAINS, ground
 from support.walking import assert_holds_ground, bake, warnings_of
@@ -169,7 +169,23 @@ def test_the_mouse_adds_on_the_ground_inserts_drags_and_deletes():
     assert np.allclose(placer.preview([0, 1, 2], places())[-1], (8, 9, places()[2, 2]))
     hover(0, 0)
     placer.delete()
+    placer.keep()
     assert len(places()) == 2
+
+    before = snapshot()
+    as_placed = places()
+    placer = Placer(obj, lambda points: 100 * points[:, :2])
+    for start, end in (((4, 2), (3, 1)), ((7, -1), (7, -2))):  # a drag, and a new one
+        hover(*start)
+        placer.press()
+        hover(*end)
+        placer.release()
+    hover(6, 0)
+    placer.delete()
+    assert [each.enabled for each in obj.surefoot.waypoints] == [True, False, True]
+    placer.take_back()
+    assert np.array_equal(places(), as_placed) and snapshot() == before
+    assert all(each.enabled for each in obj.surefoot.waypoints)
 
 
 def test_a_clip_and_a_travelling_object_are_directed_too():

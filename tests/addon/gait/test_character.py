@@ -35,6 +35,8 @@ SIGNS = {
     "heavy": ("width", "speed hips head"),
     "timid": ("", "speed stride hips head"),
     "bouncy": ("speed lift bounce", ""),
+    "relaxed": ("", "speed lift"),
+    "stealthy": ("lift", "speed hips head"),
 }
 
 

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import bpy
 import numpy as np
 import pytest
@@ -122,15 +120,3 @@ def test_feet_do_not_cross_in_a_hairpin():
     obj = ready(path=path((0, 0), (2, 0), (0, 0.3), (2, 1)))
     bake(obj)
     assert gap_between_feet(obj) > 0.09
-
-
-def test_presets_save_and_load():
-    obj = ready(gait="RUN", stride=1.5)
-    obj.surefoot.walk.amounts.sway = 0.25
-    obj.surefoot.walk.moods.proud = 0.5
-    bpy.ops.surefoot.add_walk_preset(name='Jog "quoted"')
-    other = ready()
-    (file,) = Path(bpy.utils.preset_paths("surefoot/walk")[0]).glob("*.py")
-    bpy.ops.script.execute_preset(filepath=str(file), menu_idname="SUREFOOT_MT_walk_presets")
-    walk = other.surefoot.walk
-    assert (walk.gait, walk.stride, walk.amounts.sway, walk.moods.proud) == ("RUN", 1.5, 0.25, 0.5)

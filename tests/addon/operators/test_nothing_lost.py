@@ -27,7 +27,7 @@ from surefoot.operators import base
 ADDON = str(Path(surefoot.__file__).parent / "addon")
 # The first three need a window, and the others change only files. Each has a test of its own.
 ELSEWHERE = {"drive", "place_waypoints", "draw_path", "stop_training", "add_walk_preset"}
-ELSEWHERE |= {"export_locomotion_set"}
+ELSEWHERE |= {"export_locomotion_set", "open_manual"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet", "retarget"}
@@ -42,6 +42,8 @@ ARGUMENTS = {
     "bake_ik": {"frame_start": 28, "frame_end": 33},
     "retarget": {"source": "Source"},
     "set_forward": {"direction": "+X"},
+    "set_number": {"path": "walk.speed", "value": 0.7},
+    "set_style": {"path": "waypoints[0].weights[0].style", "style": "SNEAK"},
 }
 
 

@@ -8,6 +8,7 @@ import zipfile
 from support.checkout import ROOT, SOURCES, succeeds
 
 SHIPPED = {path.relative_to(ROOT).as_posix() for path in SOURCES} | {"__init__.py", "__main__.py"}
+SHIPPED |= {path.relative_to(ROOT).as_posix() for path in (ROOT / "presets").rglob("*.py")}
 
 LIFECYCLE = """
 import os, sys, bpy
@@ -18,6 +19,8 @@ assert hasattr(bpy.types.Object, "surefoot")
 bpy.ops.preferences.addon_disable(module=module)
 assert not hasattr(bpy.types.Object, "surefoot") and not hasattr(bpy.types, "SUREFOOT_PT_walk")
 bpy.ops.preferences.addon_enable(module=module)
+assert any("user_default" in each for each in bpy.utils.preset_paths("surefoot/walk"))
+assert sys.modules[f"{module}.addon.manual"].manual_address("tutorial").endswith("tutorial.html")
 assert bpy.ops.surefoot.add_demo_scene() == {"FINISHED"}
 assert len(bpy.data.actions) == 6 and "Cube" in bpy.data.scenes["Scene"].objects
 assert "surefoot" not in sys.modules

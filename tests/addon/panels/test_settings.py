@@ -6,11 +6,11 @@ from support.playback import keys
 from support.scenery import path
 from support.settings import visible_settings
 from support.walking import bake, ready
-from surefoot.panels.walk import MOVED_PARTS
+from surefoot.panels.character import MOVED_PARTS
 
 
 @pytest.mark.parametrize("body", ["person", "dog", "spider"])
-def test_an_amount_is_dimmed_just_where_it_would_change_nothing(body):
+def test_an_amount_is_hidden_just_where_it_would_change_nothing(body):
     obj = ready(BODIES[body], path=path((0, 0), (2, 0), (3, 2)))
     usual = keys(obj, bake(obj))
     amounts = obj.surefoot.walk.amounts

@@ -125,6 +125,16 @@ def test_a_jump_just_after_it_is_left_out_too():
     assert np.abs(np.diff(places, axis=0)).max() < 0.01
 
 
+def test_a_bone_whose_joint_is_out_of_place_is_not_turned():
+    source = walked()
+    bpy.context.scene.frame_set(20)
+    moved(source, "neck", axis="Y", angle=0.6)
+    key_pose(source, 20, ["neck"])
+    obj = retargeted(creature(changed(PERSON, neck={"head": (0, 0, 0.9), "radii": (0.01, 0.01)})))
+    gaps = np.linalg.norm(np.diff(joints(obj, ["chest", "head"]), axis=1), axis=-1)
+    assert np.ptp(gaps) < 0.01
+
+
 def with_fingers(joints_each):
     """A thumb and three fingers on each hand."""
     parts = []

@@ -1,0 +1,4 @@
+import bpy
+
+walk = bpy.context.object.surefoot.walk
+walk.reset_manner()

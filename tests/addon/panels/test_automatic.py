@@ -1,0 +1,83 @@
+"""An automatic setting shows the value that the bake will use."""
+
+import bpy
+import numpy as np
+import pytest
+
+from support.bodies import BODIES
+from support.file_state import everything, refused
+from support.playback import frames, joints
+from support.scenery import floor
+from support.shots import moved
+from support.walking import bake, ready
+from support.waypoints import directed
+from surefoot.addon.walk.automatic import automatic_of, measure
+
+
+def measured(obj):
+    measure(obj)
+    return automatic_of(obj)
+
+
+@pytest.mark.parametrize(
+    ("body", "gait", "tired"), [("person", "AUTO", 0), ("person", "AUTO", 1), ("dog", "TROT", 0)]
+)
+def test_setting_what_is_shown_gives_the_same_walk(body, gait, tired):
+    floor()
+    obj = ready(BODIES[body], 12, gait=gait, irregularity=0)
+    walk = obj.surefoot.walk
+    walk.moods.tired = tired
+    shown = measured(obj)
+    seen = []
+    for _ in range(2):
+        bake(obj)
+        middle = frames(obj)[len(frames(obj)) // 2 - 30 :][:60]
+        places = joints(obj, ["root", obj.surefoot.legs[0].foot], middle)
+        seen.append([np.ptp(places[:, 0, 0]), *np.ptp(places[:, 1] - places[:, 0], axis=0)[::2]])
+        for name in ("speed", "stride", "step_height"):
+            bpy.ops.surefoot.set_number(path=f"walk.{name}", value=getattr(shown, name))
+    assert seen[0][0] * 30 / 59 == pytest.approx(shown.speed, rel=0.03)
+    assert seen[1] == pytest.approx(seen[0], rel=0.06)
+
+
+def test_it_follows_the_speed_the_scale_and_the_clip():
+    obj = ready(BODIES["dog"])
+    walk = obj.surefoot.walk
+    slow = measured(obj)
+    walk.speed = 2.5
+    assert (slow.gait, automatic_of(obj).gait) == ("WALK", "TROT")
+    assert "GALLOP" in slow.gaits and "TRIPOD" not in slow.gaits
+
+    walk.speed = 0.6
+    bpy.ops.surefoot.bake_cycle()
+    walk.speed = 0
+    walk.source_action = obj.animation_data.action
+    assert automatic_of(obj) is None
+    assert measured(obj).speed == pytest.approx(0.6, rel=0.05)
+
+    other = ready(BODIES["dog"])
+    other.scale = (2, 2, 2)
+    bpy.context.view_layer.update()
+    assert measured(other).stride > 1.7 * slow.stride
+
+
+def test_measuring_changes_nothing_even_in_a_pose_that_is_not_keyed():
+    obj = ready()
+    bake(obj)
+    bpy.context.scene.frame_set(30)
+    moved(obj, "head", angle=0.4)
+    before = everything()
+    measure(obj)
+    assert everything() == before
+
+
+def test_a_walk_that_cannot_be_baked_shows_no_values():
+    assert measured(ready(gait="TRIPOD")) is None
+
+
+def test_a_style_is_chosen_and_a_path_that_leads_nowhere_is_refused():
+    obj = directed("dog", (0, 0))
+    bpy.ops.surefoot.set_style(path="waypoints[0].weights[0].style", style="HYDRATE")
+    assert obj.surefoot.waypoints[0].weights[0].style == "HYDRATE"
+    with refused("cannot be set"):
+        bpy.ops.surefoot.set_number(path="waypoints[4].speed", value=1)
