@@ -13,7 +13,7 @@ def register() -> None:
     from .addon.direct import live_route
     from .addon.pose import live
     from .addon.props import job, root, sliders
-    from .operators import presets
+    from .addon.walk import presets
 
     root.register()
     sliders.register()
@@ -37,9 +37,8 @@ def unregister() -> None:
     from .addon.neural import background
     from .addon.pose import live
     from .addon.props import job, root, sliders
-    from .addon.walk import automatic
+    from .addon.walk import automatic, presets
     from .core.anatomy import rig
-    from .operators import presets
 
     atexit.unregister(unregister)
     background.unregister()

@@ -54,6 +54,7 @@ def _add_batch(commands: Any, name: str, purpose: str, result: str) -> Any:
 
 def _add_walk(commands: Any) -> None:
     walk = _add_batch(commands, "walk", "set up characters and bake a walk", "FILE-walk")
+    walk.add_argument("--preset", metavar="NAME", help="such as stroll, march, sneak or gallop")
     walk.add_argument(
         "--speed", type=_positive, metavar="S", help="metres a second (default: a natural one)"
     )

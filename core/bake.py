@@ -22,6 +22,7 @@ from .direct.director import WIDE, Directed, after_guide
 from .direct.in_shot import ends_of, in_shot
 from .direct.script import Script
 from .gait.manner import Manner
+from .gait.moods import MOODS
 from .gait.settings import WalkSettings
 from .ground.placed import PlacedGround
 from .ground.source import Strip
@@ -30,7 +31,7 @@ from .layers.corrections import Corrections
 from .layers.follow_through import FollowThrough
 from .layers.injury import hidden_legs, injury_layers, with_legs_hidden
 from .layers.layer import Layer
-from .layers.moods import MoodyCarriage
+from .layers.moods import MOST_CROUCH, MoodyCarriage
 from .maths.arrays import Array, inverse_affine, norm, scaling, transform
 from .motion import Motion
 from .plan.plan import Plan
@@ -272,6 +273,7 @@ def _circumstances(request: Request, directed: Directed) -> Circumstances:
         hurried=bool(settings.speed or settings.stride or request.shot.frames),
         from_clip=isinstance(mover, ClipMover),
         acted=directed.acted or bool(posed) or isinstance(mover, NetworkMover),
+        crouch=MOST_CROUCH * any(MOODS[name].crouch for name in settings.moods),
         weighted=heavy or request.solver.effector_inertia_weight > HEAVY * usual.inertia_weight,
         targeted=request.targets is not None,
     )

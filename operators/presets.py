@@ -1,16 +1,13 @@
 """Save the walk's settings as Blender presets."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
 from bl_operators.presets import AddPresetBase
 
 from ..addon.props.walk import SurefootAmounts, SurefootMoods, SurefootWalk
+from ..addon.walk.presets import PRESET_FOLDER
 from ..core.ik.settings import WEIGHTS
-
-PRESET_FOLDER = "surefoot/walk"
-OWN_PRESETS = str(Path(__file__).parent.parent)  # the folder that holds "presets"
 
 
 def _values(path: str, group: type) -> list[str]:
@@ -45,14 +42,6 @@ class SUREFOOT_OT_add_walk_preset(AddPresetBase, bpy.types.Operator):  # type: i
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select the armature itself")
         return bool(context.object and context.object.type == "ARMATURE")
-
-
-def register() -> None:
-    bpy.utils.register_preset_path(OWN_PRESETS)
-
-
-def unregister() -> None:
-    bpy.utils.unregister_preset_path(OWN_PRESETS)
 
 
 CLASSES = (SUREFOOT_OT_add_walk_preset,)

@@ -4,26 +4,19 @@ from typing import Any
 
 import bpy
 
-from ..addon.actions.checks import Check, check_of
+from ..addon.actions.checks import FIGURES, Check, check_of
 from ..addon.blender.selection import working_armature
 from ..addon.props.root import settings_of
 from ..addon.props.walk import GAITS
 from ..addon.walk.automatic import automatic_of
 from ..addon.walk.clips import listed_actions
 from ..addon.walk.features_in_use import features_of
+from ..addon.walk.presets import PRESET_FOLDER
 from ..core.check.verdict import LIMITS
-from ..operators.presets import PRESET_FOLDER
 from .base import SidebarPanel, labelled, main_button, paragraph
 from .fields import automatic, unless_ruled_out
 
 GAIT_LABELS = {name: label for name, label, *_ in GAITS}
-FIGURES = {
-    "slide": ("Slide", ".1%"),
-    "sink": ("Sink", ".1%"),
-    "stretch": ("Stretch", ".1%"),
-    "flip": ("Knee Flips", ".0f"),
-    "buried": ("Body in Ground", ".1%"),
-}
 
 
 class SUREFOOT_MT_walk_presets(bpy.types.Menu):

@@ -12,6 +12,14 @@ from .bakes import LAYERS, record_of, shown_bake
 
 RECORD = "surefoot_check"  # a custom property of the action, holding JSON
 FORMAT = 1
+# Those of its figures that the user is shown, each with its label and its format
+FIGURES = {
+    "slide": ("Slide", ".1%"),
+    "sink": ("Sink", ".1%"),
+    "stretch": ("Stretch", ".1%"),
+    "flip": ("Knee Flips", ".0f"),
+    "buried": ("Body in Ground", ".1%"),
+}
 
 
 @dataclass(frozen=True)

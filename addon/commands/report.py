@@ -4,18 +4,9 @@ import json
 
 from bpy.types import Action, Object
 
-from ..actions.checks import RECORD
+from ..actions.checks import FIGURES, RECORD
 from ..walk.baking import Baked
 from .terminal import Terminal
-
-# The name of each of the check's figures, and how it is written.
-FIGURES = {
-    "slide": "slide {:.1%}",
-    "sink": "sink {:.1%}",
-    "stretch": "stretch {:.1%}",
-    "flip": "knee flips {:.0f}",
-    "buried": "body in ground {:.1%}",
-}
 
 
 def report_bake(obj: Object, baked: Baked, terminal: Terminal) -> None:
@@ -27,4 +18,5 @@ def check_lines(action: Action | None) -> list[str]:
     if action is None or not (record := action.get(RECORD)):
         return []
     figures = json.loads(record)["figures"]
-    return ["Check: " + ", ".join(form.format(figures[kind]) for kind, form in FIGURES.items())]
+    told = (f"{label.lower()} {figures[kind]:{form}}" for kind, (label, form) in FIGURES.items())
+    return ["Check: " + ", ".join(told)]

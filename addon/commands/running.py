@@ -31,7 +31,11 @@ def _batch(asked: Namespace, tag: str, *, has_json: bool = False) -> Batch:
 
 def _walk(asked: Namespace, terminal: Terminal) -> bool:
     options = WalkOptions(
-        distance=asked.distance, speed=asked.speed, cycle=asked.cycle, root_motion=asked.root_motion
+        preset=asked.preset,
+        distance=asked.distance,
+        speed=asked.speed,
+        cycle=asked.cycle,
+        root_motion=asked.root_motion,
     )
     batch = _batch(asked, "cycle" if asked.cycle else "walk")
     return run_batch(batch, partial(walk, options, terminal), terminal)

@@ -19,6 +19,7 @@ from ..rig.measuring import read_spec, standing
 from ..shot.walk_list import each_walk
 from ..walk.baking import Baked, bake_cycle, bake_walk
 from ..walk.crowds import CrowdSettings, bake_crowd
+from ..walk.presets import load_preset
 from .report import check_lines, report_bake
 from .saving import Exporter
 from .terminal import Terminal
@@ -28,6 +29,7 @@ from .terminal import Terminal
 class WalkOptions:
     """What is not given stays as the file has it."""
 
+    preset: str | None = None
     distance: float | None = None  # metres
     speed: float | None = None  # metres a second
     cycle: bool = False
@@ -85,6 +87,8 @@ def _apply(obj: Object, options: WalkOptions) -> None:
     settings = settings_of(obj)
     scene: Any = bpy.context.scene
     metres = scene.unit_settings.scale_length  # in one of Blender's units
+    if options.preset:
+        load_preset(obj, options.preset)
     if options.speed:
         settings.walk.speed = options.speed / metres
     if options.distance:

@@ -12,9 +12,9 @@ from bpy.types import Object
 from ...core.errors import SurefootError
 from ...core.learning.dataset import Dataset
 from ...core.learning.export import check_export, export_features
-from ...core.learning.training import Progress, Recipe, time_left, train
+from ...core.learning.training import Progress, Recipe, train
 from ...core.neural.model import load_model
-from ...core.progress import Job, finish, part
+from ...core.progress import Job, part
 from ..actions.bakes import assigned, protect
 from ..blender import compat
 from ..blender.timing import extend_scene, show_frame
@@ -54,25 +54,6 @@ def prepare_lesson(obj: Object, filepath: str, resume: bool) -> Job[Lesson]:
     experts, width = SHAPES.get(training.size, (training.experts, training.width))
     recipe = Recipe(experts, width, training.effort, training.seed)
     return Lesson(material, data, recipe, path, resume)
-
-
-def train_aloud(obj: Object, filepath: str, resume: bool) -> None:
-    """To the end, printing each report."""
-    lesson = finish(prepare_lesson(obj, filepath, resume))
-    told = 0
-    print(lesson.material.summary, *lesson.material.warnings, sep="\n", flush=True)
-    with closing(train(lesson.data, lesson.recipe, lesson.path, resume)) as training:
-        for progress in training:
-            if len(progress.losses) > told:
-                told = len(progress.losses)
-                (_, own, held_out) = progress.losses[-1]
-                left = time_left(progress.seconds_left)
-                print(
-                    f"{progress.done:4.0%}  error {own:.4f}, held out {held_out:.4f}  {left}",
-                    flush=True,
-                )
-    adopt(obj, filepath)
-    print(f"Saved {lesson.path}")
 
 
 def adopt(obj: Object, filepath: str) -> None:

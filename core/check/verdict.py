@@ -129,4 +129,4 @@ def _looser_limits(plan: Plan, asked: Circumstances) -> dict[str, float]:
     snap = min(snap * (CLIP_SNAP if asked.from_clip else 1), 150.0)
     if asked.acted:  # a posture or a jump is meant to crouch, and to be sudden
         return {"snap": max(snap, 90.0), "crouch": np.inf}
-    return {"snap": snap}
+    return {"snap": snap, "crouch": LIMITS["crouch"] + asked.crouch}

@@ -72,7 +72,7 @@ MOODS = {
         speed=0.5, stride=1.15, swing_time=1.08, step_height=2.1, irregularity=0.7,
         foot_roll=0.5, bounce=0.25, sway=0.8, twist=1.2, arm_swing=0.3, tail=0.3,
         width=0.01, crouch=0.15,
-        stoop=24, head_down=6, tail_down=14, arms_forward=8, arms_out=10, elbows=45,
+        stoop=24, head_down=-8, tail_down=14, arms_forward=8, arms_out=10, elbows=45,
     ),
 }
 # fmt: on

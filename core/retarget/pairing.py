@@ -16,7 +16,7 @@ from ..skeleton import lineage
 from .hands import find_hand
 
 STRAIGHT = 0.93  # a leg's reach over its length, from which its one knee can copy another's
-MOST_DETOUR = 3.0  # from a bone's parent to its child by way of its own joint, over the direct way
+MOST_DETOUR = 2.5  # from a bone's parent to its child by way of its own joint, over the direct way
 NEAR_ENOUGH = 0.1  # leg lengths
 
 

@@ -61,7 +61,7 @@ def stage(hands):
     scene.render.fps = 30
     view = hands.region("WINDOW").data
     view.view_location = (2.6, 0, 0)
-    view.view_distance = 9
+    view.view_distance = 6.5
     view.view_rotation = Euler((1.1, 0, -0.3)).to_quaternion()
     hands.area.spaces.active.show_region_ui = True
     yield 0.5
@@ -152,8 +152,10 @@ def first_bake(hands):
     view.view_distance = 3.2
     view.view_rotation = Euler((1.3, 0, 1.15)).to_quaternion()
     yield from hands.photograph("anatomy", hands.area)
+    yield from hands.unfold("legs")
+    yield from hands.photograph("rig", hands.region())
     view.view_location = (2.6, 0, 0)
-    view.view_distance = 9
+    view.view_distance = 6.5
     view.view_rotation = Euler((1.1, 0, -0.3)).to_quaternion()
     rig().surefoot.show_anatomy = False
     yield from hands.choose_job("WALK")
@@ -163,6 +165,7 @@ def first_bake(hands):
     yield from undone_and_redone(hands, before)
     assert (root_at(last_frame()).xy - root_at(1).xy).length > 3.8
     root_at(70)
+    yield 0.5  # for its speed to be shown
     yield from hands.photograph("first-bake", hands.area)
 
 
@@ -226,6 +229,51 @@ def escape_while_a_control_rig_is_played(hands):
     head.constraints.remove(constraint)
     skin.select_set(False)
     rig().surefoot.walk.speed = 0
+
+
+def character(hands):
+    presets = module("addon.walk.presets")
+    plain = last_frame()
+    with hands.context():
+        presets.load_preset(rig(), "Trudge")
+    yield from hands.unfold("walk", "character")
+    yield from hands.press("bake_walk")
+    assert last_frame() > 1.3 * plain
+    root_at(130)
+    yield from hands.photograph("character", hands.area)
+    with hands.context():
+        presets.load_preset(rig(), "Plain")
+
+
+def retarget(hands):
+    """Onto a smaller dog, from this one."""
+    creatures = module("addon.demo.creatures")
+    with hands.context():
+        pup = module("addon.demo.modelling").build(
+            "Pup", creatures.DOG, (0.75, 0.62, 0.42), bpy.context.scene.collection
+        )
+    pup.scale = (0.7, 0.7, 0.7)
+    pup.location = (0, -2, 0)
+    pup.rotation_euler.z = np.pi / 2
+    pup.surefoot.retarget.source = rig()
+    pup.surefoot.show_anatomy = False
+    yield from hands.choose_job("CLIPS")
+    yield from hands.press("retarget")
+    assert pup.animation_data.action.frame_range[1] == last_frame()
+    root_at(25)
+    yield from hands.photograph("retarget", hands.area)
+    bpy.data.batch_remove([pup, *pup.children])
+    bpy.context.view_layer.objects.active = rig()
+    rig().select_set(True)
+
+
+def game_set(hands):
+    game = rig().surefoot.game
+    game.directions = game.turns = game.styles = False
+    yield from hands.choose_job("GAME")
+    yield from hands.press("bake_locomotion_set")
+    assert "Run Stop" in game.moves
+    yield from hands.photograph("game", hands.area)
 
 
 def solver_weights(hands):
@@ -413,7 +461,7 @@ def save(hands):
 
 perform(
     stage, draw_a_path, first_bake, automatic_speed, go_to_a_fault, ground_rules,
-    escape_from_a_long_bake,
-    escape_while_a_control_rig_is_played, solver_weights, own_clip, drive, waypoints, live_update,
-    correction, planned_route, crowd, imported_clips, solve_pose, training, save,
+    escape_from_a_long_bake, escape_while_a_control_rig_is_played, character, solver_weights,
+    retarget, game_set, own_clip, drive, waypoints, live_update, correction, planned_route, crowd,
+    imported_clips, solve_pose, training, save,
 )  # fmt: skip

@@ -2,5 +2,6 @@ import bpy
 
 walk = bpy.context.object.surefoot.walk
 walk.reset_manner()
-walk.moods.stealthy = 0.8
-walk.moods.timid = 0.5
+walk.moods.stealthy = 1.0
+walk.moods.timid = 0.35
+walk.moods.bouncy = 0.35

@@ -32,8 +32,9 @@ def test_setting_what_is_shown_gives_the_same_walk(body, gait, tired):
     for _ in range(2):
         bake(obj)
         middle = frames(obj)[len(frames(obj)) // 2 - 30 :][:60]
-        places = joints(obj, ["root", obj.surefoot.legs[0].foot], middle)
-        seen.append([np.ptp(places[:, 0, 0]), *np.ptp(places[:, 1] - places[:, 0], axis=0)[::2]])
+        places = joints(obj, ["root", *(leg.foot for leg in obj.surefoot.legs)], middle)
+        sweep, _, lift = np.ptp(places[:, 1:] - places[:, :1], axis=0).mean(axis=0)
+        seen.append([np.ptp(places[:, 0, 0]), sweep, lift])
         for name in ("speed", "stride", "step_height"):
             bpy.ops.surefoot.set_number(path=f"walk.{name}", value=getattr(shown, name))
     assert seen[0][0] * 30 / 59 == pytest.approx(shown.speed, rel=0.03)
