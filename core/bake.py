@@ -12,20 +12,17 @@ from .check.doubts import doubts_underfoot
 from .check.readings import Readings, read
 from .check.verdict import judge
 from .check.walls import frame_in_wall
-from .clip.locking import ground_of_take, plan_locking
-from .clip.take import Take
 from .controllers.clip import GENERATED_STEPS, ClipMover
 from .controllers.neural import NetworkMover
 from .corrections.situations import situations
 from .direct.cycle import plan_cycle
-from .direct.director import WIDE, Directed, after_guide
+from .direct.director import Directed, after_guide
 from .direct.in_shot import ends_of, in_shot
+from .direct.locked import plan_locked
 from .direct.script import Script
 from .gait.manner import Manner
 from .gait.moods import MOODS
 from .gait.settings import WalkSettings
-from .ground.placed import PlacedGround
-from .ground.source import Strip
 from .ik.settings import SolverSettings
 from .layers.corrections import Corrections
 from .layers.follow_through import FollowThrough
@@ -78,7 +75,7 @@ def plan_route(request: Request) -> Job[Directed]:
         case Cycle() as cycle:
             return plan_cycle(request, cycle)
         case Locked() as locked:
-            return _plan_locked(request, locked)
+            return plan_locked(request, locked)
         case Retargeted() as retargeted:
             return done(Directed(retargeted.plan(request.settings.fps), acted=True))
 
@@ -165,24 +162,6 @@ def _frames_of(directed: Directed) -> range:
     plan = directed.plan
     first = round(directed.start * plan.fps) - ((directed.kept and directed.kept.start) or 0)
     return range(first, first + len(plan.times))
-
-
-def _plan_locked(request: Request, locked: Locked) -> Job[Directed]:
-    ground = locked.ground
-    warnings: list[str] = []
-    if ground is None:
-        ground, warnings = yield from _ground_under(request, locked.take)
-    plan = plan_locking(request.rig, locked.take, ground, request.settings.fps, locked.carried)
-    return Directed(plan, warnings, acted=True)
-
-
-def _ground_under(request: Request, take: Take) -> Job[tuple[PlacedGround, list[str]]]:
-    rig = request.rig
-    track = transform(inverse_affine(rig.to_body), take.hips.mean(axis=0)) / rig.size
-    times = np.arange(len(track)) / request.settings.fps
-    width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
-    scenery = yield from request.ground.near(Strip(track[:, :2], width + WIDE), times[-1])
-    return ground_of_take(scenery, track, times)
 
 
 def _solve(

@@ -27,7 +27,7 @@ from ..blender import compat
 from ..blender.timing import scene_fps
 from ..props.root import refill, settings_of
 from ..walk.character import Character
-from ..walk.clips import found_clip, sample
+from ..walk.clips import found_clip, sample, survey_of
 from ..walk.reading_settings import read_walk_settings
 
 MOST_MINUTES = 120
@@ -127,7 +127,8 @@ def _teacher(character: Character, clips: list[tuple[Any, Capture]]) -> Mover:
     for item, _ in walks:
         fps = item.fps or scene_fps()
         with suppress(SurefootError):  # it has no steady cycle
-            clip = found_clip(character.armature, character.stood, item.action, fps)
+            source = character.armature, character.stood, item.action
+            clip = found_clip(*source, survey_of(*source), fps)
             return ClipMover(character.rig, ClipSet.of([clip]), character.carried)
     return generated
 

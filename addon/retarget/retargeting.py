@@ -18,6 +18,8 @@ from ...core.ground.scenery import Scenery
 from ...core.ground.source import GroundSource
 from ...core.ground.surfaces import LevelFloor
 from ...core.layers.fingers import Fingers
+from ...core.layers.follow_through import ChainsAboveGround
+from ...core.layers.layer import Layer
 from ...core.maths.arrays import Array
 from ...core.maths.series import between_rows
 from ...core.progress import Job, done, part
@@ -100,7 +102,9 @@ def bake_onto(character: Character, pairing: Pairing, take: Take, fps: float) ->
         Controller(GaitStepper(), GeneratedMover(rig)),
         WalkSettings(fps),
     )
-    layers = (Fingers(_finger_controls(character, pairing)),) if character.controls else ()
+    layers: tuple[Layer, ...] = (ChainsAboveGround(),)
+    if character.controls:
+        layers += (Fingers(_finger_controls(character, pairing)),)
     return bake(replace(request, layers=layers, carrier=lambda _: done(way.carrier)))
 
 

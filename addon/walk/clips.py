@@ -52,7 +52,7 @@ def standing_for(
         if action is None or stood.rig.figure.skin is not None or armature.constrained:
             yield stood
             return
-    rows = armature.rows_with(flat_feet(_survey(armature, stood, action)), stood.rows)
+    rows = armature.rows_with(flat_feet(survey_of(armature, stood, action)), stood.rows)
     with standing(armature, spec, rows) as flattened:
         yield flattened
 
@@ -74,7 +74,7 @@ def read_clips(armature: Armature, stood: Standing) -> tuple[ClipSet, list[str]]
     warnings = []
     for action in actions:
         item = items.get(action)
-        survey = _survey(armature, stood, action)
+        survey = survey_of(armature, stood, action)
         fps, doubts = _rate(action, obj, survey, item.fps if item else 0.0)
         warnings += doubts + doubts_about(action, armature)
         if item and is_idle(survey):
@@ -88,7 +88,7 @@ def read_clips(armature: Armature, stood: Standing) -> tuple[ClipSet, list[str]]
                 f"{', '.join(MOVING)} or your own. Correct it, or clear it."
             )
         try:
-            clips.append(replace(read_clip(armature, stood, action, fps), style=style))
+            clips.append(replace(read_clip(armature, stood, action, survey, fps), style=style))
         except SurefootError as error:
             raise SurefootError(f'"{action.name}": {error}' if item else str(error)) from error
     if len(idles) > 1:
@@ -109,12 +109,14 @@ def _rate(action: Action, obj: Object, survey: Take, given: float = 0.0) -> tupl
     ]
 
 
-def read_clip(armature: Armature, stood: Standing, action: Action, fps: float) -> Clip:
+def read_clip(
+    armature: Armature, stood: Standing, action: Action, survey: Take, fps: float
+) -> Clip:
     """With the user's corrections, if it is the one that was analysed."""
     settings = settings_of(armature.object)
     stored = settings.walk.clip
     if not stored.action == settings.walk.source_action == action:
-        return found_clip(armature, stood, action, fps)
+        return found_clip(armature, stood, action, survey, fps)
     take = _one_cycle(armature, stood, action, Cycle(stored.start, stored.length))
     contacts = find_contacts(take, fps, action.name)
     marches = Clip(take, contacts, fps).barely_pushes
@@ -129,8 +131,10 @@ def read_clip(armature: Armature, stood: Standing, action: Action, fps: float) -
     return Clip(take, contacts, fps, own_steps=not marches, marches=marches)
 
 
-def found_clip(armature: Armature, stood: Standing, action: Action, fps: float) -> Clip:
-    take = _one_cycle(armature, stood, action, find_cycle(_survey(armature, stood, action), fps))
+def found_clip(
+    armature: Armature, stood: Standing, action: Action, survey: Take, fps: float
+) -> Clip:
+    take = _one_cycle(armature, stood, action, find_cycle(survey, fps))
     clip = Clip(take, find_contacts(take, fps, action.name), fps)
     if clip.barely_pushes:
         return clip.with_generated_steps()
@@ -150,8 +154,9 @@ def analyse(obj: Object) -> None:
     action = settings.walk.source_action
     given = next((each.fps for each in settings.walk.clips if each.action == action), 0.0)
     with standing_for(armature, action) as stood:
-        fps, _ = _rate(action, obj, _survey(armature, stood, action), given)
-        clip = found_clip(armature, stood, action, fps)
+        survey = survey_of(armature, stood, action)
+        fps, _ = _rate(action, obj, survey, given)
+        clip = found_clip(armature, stood, action, survey, fps)
     stored = settings.walk.clip
     contacts = clip.contacts
     stored.action = action
@@ -191,7 +196,7 @@ def other_mode(action: Action, bone: str) -> str:
     )
 
 
-def _survey(armature: Armature, stood: Standing, action: Action) -> Take:
+def survey_of(armature: Armature, stood: Standing, action: Action) -> Take:
     first, last = compat.frame_range(action, armature.object)
     margin = max(last - first - MOST_SURVEYED, 0) // 2
     frames = np.linspace(

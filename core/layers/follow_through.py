@@ -93,6 +93,21 @@ class FollowThrough(Layer):
         return lags
 
 
+@dataclass(frozen=True, eq=False)
+class ChainsAboveGround(Layer):
+    """For another body's motion, which knows nothing of this one's tail."""
+
+    def apply(self, rig: Rig, plan: Plan) -> Plan:
+        if not (chains := chains_of(rig)[0]):
+            return plan
+        poser = posed_above(rig, plan, [chain.bones[-1] for chain in chains])
+        bends = dict(plan.bends)
+        for chain in chains:
+            points = _posed_points(rig, poser, chain)
+            bends |= _bends(plan, poser, chain, _turns(plan, chain, points, points, is_held=False))
+        return replace(plan, bends=bends)
+
+
 def _low_arms(rig: Rig) -> list[Chain]:
     chains = []
     for arm in rig.trunk.all_arms:
@@ -146,9 +161,9 @@ def _posed_points(rig: Rig, poser: Poser, chain: Chain) -> Array:
 
 def _turns(plan: Plan, chain: Chain, points: Array, wanted: Array, *, is_held: bool) -> list[Array]:
     """Of each bone in the world: toward the next wanted point, but out of the ground."""
-    assert plan.gait
     lay = plan.travel[:, :3, 0] * (FALLING_SIDE if is_held else -FALLING_SIDE)
-    weight = plan.gait.free if is_held else 1.0  # a posture may put a hand or a muzzle down
+    # A posture may put a hand or a muzzle down.
+    weight = plan.gait.free if is_held and plan.gait else 1.0
     turns = []
     joint = points[0]
     links = np.diff(points, axis=0)

@@ -12,13 +12,14 @@ from ..gait.settings import RATE, WalkSettings
 from ..maths.arrays import Array
 from ..maths.series import blur
 from ..progress import Job
+from .closing import finished_by
 from .foot_path import Footwork, plan_foot
 from .foot_plan import FootPlan
 from .foot_search import find_footholds
 from .footholds import Footholds, Swings
 from .on_atlas import find_on_atlas
 from .passing import land_apart, pass_each_other
-from .pins import finished_by, retimed, with_footings, with_pins
+from .pins import retimed, with_footings, with_pins
 from .steps import Steps
 
 SETTLE_TIME = 0.25  # seconds from the last footfall to the last frame

@@ -1,7 +1,6 @@
 """Hold steps on the footprints that the user has moved, and on the feet of a match."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +11,6 @@ from ..maths.rotations import about, yaw_of
 from .steps import Steps
 
 PIN_RADIUS = 0.3  # a pin holds the step that would have fallen this near to where it was
-CLOSING = 1.2  # seconds at a walk's end, in which its steps may be quickened
-MOST_SAVED = 0.35  # of those
-SHUFFLE = 0.15  # leg lengths
-STANDS_FOR = 0.2  # seconds after them
 SAME_MOMENT = 0.1  # seconds by which a step may differ from lap to lap
 LEAST_STANCE = 0.5  # of its length, that is left to a stance beside a step that is moved in time
 FARTHEST_FOOTING = 1.0  # leg lengths from where the foot would have stood
@@ -90,29 +85,6 @@ def with_footings(steps: Steps, leg: int, course: Course, settings: WalkSettings
             pin = Pin(leg, int(hold), tuple(steps.places[hold, :2]), tuple(place), heading)
             steps = with_pins(steps, [pin], None)
     return steps
-
-
-def finished_by(all_steps: list[Steps], time: float) -> list[Steps]:
-    """With the last steps taken quicker. After a deadline, the body would have to spurt instead."""
-    all_steps = [_without_late_shuffle(steps, time - STANDS_FOR) for steps in all_steps]
-    last = max(steps.lands.max(initial=0) for steps in all_steps)
-    saved = float(np.clip(last - time + STANDS_FOR, 0, MOST_SAVED * CLOSING))
-
-    def sooner(times: Array) -> Array:
-        return np.asarray(times - np.interp(times, (max(last - CLOSING, 0), last), (0, saved)))
-
-    return [replace(x, lifts=sooner(x.lifts), lands=sooner(x.lands)) for x in all_steps]
-
-
-def _without_late_shuffle(steps: Steps, time: float) -> Steps:
-    """The step before it goes all the way."""
-    if len(steps.lands) < 2 or steps.lands[-1] < time:
-        return steps
-    if norm(steps.places[-1, :2] - steps.places[-2, :2]) > SHUFFLE:
-        return steps
-    holds = (steps.moments, steps.places, steps.headings, steps.inward, steps.pinned, steps.spots)
-    kept: list[Any] = [None if each is None else np.delete(each, -2, axis=0) for each in holds]
-    return Steps(steps.lifts[:-1], steps.lands[:-1], *kept)
 
 
 def _in_each_lap(steps: Steps, step: int, laps: Array | None) -> Array:

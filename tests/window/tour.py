@@ -321,7 +321,7 @@ def drive(hands, picture="drive"):
     yield from edited(hands)
     for ending in ("ESC", "RET"):
         before = state()
-        yield from hands.press("drive", wait=False)
+        yield from hands.press("drive", wait=False, across=0.7)
         yield from hands.send("W", "PRESS")
         yield from hands.until(lambda: bpy.context.scene.frame_current > 45)
         yield from hands.send("W", "RELEASE")

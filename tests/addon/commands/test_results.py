@@ -141,3 +141,14 @@ def test_every_take_becomes_an_action():
         compat.assign(obj, action)
         distances[action.name] = np.linalg.norm(journey(obj))
     assert distances == pytest.approx({"Rig Short": 1, "Rig Long": 2}, abs=0.1)
+
+
+def test_a_preset_is_found_by_its_name(capfd):
+    character_file("man.glb")
+    lengths = []
+    for preset in ("plain", "TRUDGE"):
+        assert command("walk", "man.glb", "--distance", 3, "--preset", preset) == 0
+        lengths.append(len(frames(read_back("man-walk.glb"))))
+    assert lengths[1] > 1.3 * lengths[0]
+    assert command("walk", "man.glb", "--preset", "../amble") == 1
+    assert "These are: gallop, march" in capfd.readouterr().err

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import changed, creature, with_any_rolls
+from support.bodies import TAIL, changed, creature, with_any_rolls
 from support.control_rigs import rigify
 from support.file_state import refused
 from support.playback import frames, joints, keys
@@ -133,6 +133,17 @@ def test_a_bone_whose_joint_is_out_of_place_is_not_turned():
     obj = retargeted(creature(changed(PERSON, neck={"head": (0, 0, 0.9), "radii": (0.01, 0.01)})))
     gaps = np.linalg.norm(np.diff(joints(obj, ["chest", "head"]), axis=1), axis=-1)
     assert np.ptp(gaps) < 0.01
+
+
+def test_a_tail_that_the_source_lacks_stays_out_of_the_ground():
+    source = walked()
+    bpy.context.scene.frame_set(20)
+    moved(source, "pelvis", by=(0, 0, -0.3))
+    key_pose(source, 20, ["pelvis"])
+    obj = retargeted(creature(PERSON + TAIL), warned=True)
+    bpy.context.scene.frame_set(20)
+    assert obj.pose.bones["pelvis"].head.z < 0.7
+    assert min(obj.pose.bones[part.name].tail.z for part in TAIL) > 0
 
 
 def with_fingers(joints_each):

@@ -168,5 +168,7 @@ def test_a_walker_that_cannot_give_way_says_why_when_it_meets_another(other):
 
 
 def test_the_manual_has_each_reason():
-    manual = re.sub(r"\s+", " ", (ROOT / "docs/walking.md").read_text(encoding="utf-8")).lower()
+    manual = re.sub(
+        r"\s+", " ", (ROOT / "docs/reference/walking.md").read_text(encoding="utf-8")
+    ).lower()
     assert not [each.reason for each in CONFLICTS if each.reason.lower() not in manual]
