@@ -249,7 +249,8 @@ def _circumstances(request: Request, directed: Directed) -> Circumstances:
     heavy = any(getattr(request.solver, x) > HEAVY * getattr(usual, x) for x in weights)
     posed = request.fields or request.shot.matches
     return Circumstances(
-        hurried=bool(settings.speed or settings.stride or request.shot.frames),
+        hurried=bool(settings.speed or settings.stride),
+        timed=bool(request.shot.frames),
         from_clip=isinstance(mover, ClipMover),
         acted=directed.acted or bool(posed) or isinstance(mover, NetworkMover),
         crouch=MOST_CROUCH * any(MOODS[name].crouch for name in settings.moods),

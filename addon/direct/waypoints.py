@@ -114,7 +114,7 @@ def _waypoint(item: Any, number: int, place: Array, size: float, first: int) -> 
     if item.frame and item.frame < first:
         raise SurefootError(
             f"Waypoint {number} is due in frame {item.frame}, before the walk starts in frame "
-            f"{first}. Change its Frame, or set it to 0."
+            f"{first}. Change its Frame, or clear it."
         )
     if item.face_target and not in_scene(item.face_target):
         raise SurefootError(f"The object that waypoint {number} faces was deleted. Choose another.")

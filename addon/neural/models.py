@@ -25,8 +25,8 @@ def read_learned(obj: Object, rig: Rig) -> Learned:
     walk = settings_of(obj).walk
     if not walk.model_path:
         raise SurefootError(
-            "The Neural controller needs a model. Choose one in the Walk panel, or press Train "
-            "Controller."
+            "The Neural controller needs a model. Choose one in Controller and Solver, or press "
+            "Train Controller."
         )
     # On a library override, a path that was not changed is still relative to the linked file.
     linked: Any = obj.override_library and obj.override_library.reference

@@ -197,7 +197,9 @@ def _checked_range(obj: Object) -> tuple[int, int | None]:
     settings = settings_of(obj)
     walk = settings.walk
     if len(settings.walks) > 1 and not walk.use_range:
-        raise SurefootError("Each of several walks needs its own frames. Turn on Frame Range.")
+        raise SurefootError(
+            "Each of several walks needs its own frames. Tick Range in the Shot panel."
+        )
     if not walk.use_range and walk.exit != "MATCH":
         return first_frame(), None
 

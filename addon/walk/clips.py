@@ -85,7 +85,7 @@ def read_clips(armature: Armature, stood: Standing) -> tuple[ClipSet, list[str]]
         if style and not (style in MOVING or any(x.name == style for x in settings_of(obj).styles)):
             raise SurefootError(
                 f'The cycle "{action.name}" is for the style "{style}", which is not one of '
-                f"{', '.join(MOVING)} or your own. Correct it, or clear it."
+                "those that keep moving. Choose another, or By Speed."
             )
         try:
             clips.append(replace(read_clip(armature, stood, action, survey, fps), style=style))

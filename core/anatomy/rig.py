@@ -189,7 +189,7 @@ def build_rig(figure: Figure, spec: RigSpec) -> Rig:
 
 
 def _chosen_body(skeleton: Skeleton, name: str, legs: list[LegBones]) -> int:
-    body = skeleton.index(name, "Body", "Choose it again in the Rig panel, or press Set Up Rig.")
+    body = skeleton.index(name, "Body", "Choose it again in Body and Legs, or press Set Up Rig.")
     if not all(body in lineage(skeleton.parents, leg.chain[0])[1:] for leg in legs):
         raise SurefootError(
             f'The body bone "{name}" does not carry every leg. Choose one that does.'

@@ -22,6 +22,7 @@ class Circumstances:
     """What the user asked for, which decides what to blame and what to allow."""
 
     hurried: bool = False  # Speed or Stride was set
+    timed: bool = False  # it must cover its route in a range of frames
     from_clip: bool = False
     acted: bool = False  # postures, corrections or a take may crouch and jump as they please
     crouch: float = 0.0  # leg lengths that its moods may ask for
@@ -44,8 +45,9 @@ def cause_of(
     bones = rig.leg_bones if leg < 0 else rig.legs[leg].bones.all
     if asked.weighted:
         return "The solver's weights hold the legs back. Lower Regularizer, Limiter or Inertia."
-    if asked.hurried and _usual_sweep(plan) > OVERSTRIDE * find_stance(rig).sweep:
-        return "The steps are too long for the legs. Lower Stride or Speed, or set them to 0."
+    if (asked.hurried or asked.timed) and _usual_sweep(plan) > OVERSTRIDE * find_stance(rig).sweep:
+        remedy = "Lower Stride or Speed" if asked.hurried else "Give the walk more frames"
+        return f"The steps are too long for the legs. {remedy}."
 
     limited = any(rig.figure.skeleton.bones[bone].restricted for bone in bones)
     stiff = any(each.folding.is_stiff for each in rig.legs)
@@ -56,13 +58,17 @@ def cause_of(
             return "The ground rises more there than the leg can fold. Lower it, or move the path."
         return "The ground is too steep or uneven there for this body. Ease it, or move the path."
     if asked.targeted:
-        return "An effector may pull the body away from its feet. Lower its Depth or Influence."
+        return "A target may pull the body away from its feet. Lower its Influence or its Depth."
     if asked.from_clip:
         return "The clip asks too much of these legs. Press Analyse Clip, and check what it finds."
     if asked.acted:
-        return "A posture, a correction, a match or the take asks more of it than it can do."
-    if asked.hurried:
-        return "The steps do not suit this speed. Try another Gait, or set Speed and Stride to 0."
+        return (
+            "A posture, a correction, a match or the take asks more of it than it can do. Ease "
+            "what the character does in that frame."
+        )
+    if asked.hurried or asked.timed:
+        remedy = "make Speed and Stride automatic" if asked.hurried else "change the range"
+        return f"The steps do not suit this speed. Try another Gait, or {remedy}."
     return (
         "The rig may have been read wrongly. Check its hips, knees and feet in the viewport, and "
         "that it stands in the Idle pose."

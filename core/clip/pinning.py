@@ -163,8 +163,7 @@ def _where_it_is(pinned: _Pinned, ground: Ground | None) -> Footholds:
             rise = height - place[2]
             normal[:] = face * np.sign(face[2]) if abs(face[2]) > 0.7 else UP
         place[2] += rise
-    level = np.zeros((len(places), len(pinned.track.leg.sole.points)))
-    return Footholds(places, normals, pinned.headings, level, pinned.places)
+    return Footholds(places, normals, pinned.headings, np.zeros((len(places), 1)), pinned.places)
 
 
 def _searched(

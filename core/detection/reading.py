@@ -25,7 +25,7 @@ CLOSE_CALL = 1.0  # log odds; a pair of limbs that scores nearer to 0 is worth a
 STANDS_WELL = 1.2  # a pose whose quality is within this of the best's stands too
 NO_LEGS = (
     "No legs found: no two chains of bones reach down to the floor. Pose the character "
-    "standing or choose an Idle Action, or select a leg's bones and press Add Leg."
+    "standing or choose an Idle action, or select a leg's bones and add them in Body and Legs."
 )
 
 # Twin legs as they were read, and then as they might be instead.

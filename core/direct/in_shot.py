@@ -262,15 +262,15 @@ def _warnings(request: Request, settings: WalkSettings, directed: Directed) -> l
             f"of {speed}, which ends at frame {frame}. Shorten the range, or lengthen the route."
         )
     elif is_late:
-        fix = "Raise Speed or set it to 0" if settings.due is None else "Arrive sooner"
+        fix = "Raise Speed or make it automatic" if settings.due is None else "Arrive sooner"
         warnings.append(
             f"The walk is cut off in its last frame, since its route takes until frame {frame}. "
             f"{fix}, or lengthen the range."
         )
     elif last - first + 1 < (shot.frames or 0):
         warnings.append(
-            f"The route ends at frame {frame}, so the walk does too. To fill the range, set Speed "
-            "to 0 or lengthen the route."
+            f"The route ends at frame {frame}, so the walk does too. To fill the range, make Speed "
+            "automatic or lengthen the route."
         )
     return warnings
 

@@ -48,7 +48,7 @@ def unmet_need(style: str, body: Body) -> str:
     dog_like = len(rig.legs) == 4 and rig.sprawl < 0.5
     needs = {
         "HYDRATE": (dog_like, "four legs under the body, so that one can be lifted"),
-        "SIT": (rig.sprawl < 0.5, "legs under the body. Sprawled ones can Lie"),
+        "SIT": (rig.sprawl < 0.5, "legs under the body. Sprawled ones can Lie Down"),
         "EAT": (
             bool(rig.trunk.arms) if rig.trunk.upright else head >= 0 or rig.sprawl >= 0.5,
             "a head that can reach the ground, or an arm",

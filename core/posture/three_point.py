@@ -46,7 +46,7 @@ def follow_trackers(
     if len(rig.trunk.arms) < 2 or body.head < 0:
         raise SurefootError(
             "This needs an upright body with a head and two arms, and none was found. Check "
-            "Forward and Body in the Rig panel."
+            "Faces and Body under Fix the Rig."
         )
     if not np.isfinite(trackers).all():
         raise SurefootError("A tracker has a transform that is not a number. Correct its keys.")

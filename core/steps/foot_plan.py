@@ -87,5 +87,7 @@ class FootPlan:
 
 
 def all_footholds(tables: Sequence[Footholds]) -> Footholds:
+    points = max(each.relief.shape[1] for each in tables)  # a flat one may have a single column
+    tables = [replace(x, relief=np.broadcast_to(x.relief, (len(x.relief), points))) for x in tables]
     names = (field.name for field in fields(Footholds))
     return Footholds(*(np.concatenate([getattr(each, name) for each in tables]) for name in names))

@@ -114,7 +114,7 @@ class Hands:
             bpy.ops.file.execute()
 
     def unfold(self, *names, children=False):
-        """Show only these panels, open, in their job. Their parents come too.
+        """Show only these panels, open, in their job. Their parents come too, but empty.
 
         No script can open a panel, so each is replaced by a copy that starts open.
         """
@@ -124,13 +124,14 @@ class Hands:
             return [name, *lineage(getattr(by_name[name], "bl_parent_id", ""))] if name else []
 
         asked = {f"SUREFOOT_PT_{name}" for name in names}
+        asked |= {name for name in by_name if children and asked & set(lineage(name))}
         shown = {each for name in asked for each in lineage(name)}
-        shown |= {name for name in by_name if children and asked & set(lineage(name))}
         self._show([by_name["SUREFOOT_PT_jobs"]])
         for panel in (each for each in self.panels if each.__name__ in shown):
             parent = getattr(panel, "bl_parent_id", "")
             fields = {"bl_options": set(), "bl_parent_id": parent and f"{parent}_open"}
-            copy = type(f"{panel.__name__}_open", (panel,), fields | {"draw": self._watch(panel)})
+            fields["draw"] = self._watch(panel) if panel.__name__ in asked else lambda _, __: None
+            copy = type(f"{panel.__name__}_open", (panel,), fields)
             bpy.utils.register_class(copy)
             self._registered.append(copy)
             if panel.job:

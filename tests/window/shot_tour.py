@@ -66,7 +66,7 @@ def make_the_shot(hands):
     yield from hands.unfold("shot")
     yield from hands.press("bake_walk")
     assert abs(head_at(1120)[1] + 5) < 0.15
-    yield from hands.unfold("notes", "polish")
+    yield from hands.unfold("shot", "notes", "polish")
     head_at(1090)
     yield from hands.photograph("shot-panels", hands.area)
 

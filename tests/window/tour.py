@@ -143,7 +143,7 @@ def live_update(hands):
 def first_bake(hands):
     yield from hands.press("setup_rig")
     assert len(rig().surefoot.legs) == 4
-    yield from hands.unfold("fix")
+    yield from hands.unfold("rig", "fix")
     for facing in (1, -1):
         yield from hands.press("turn_round")
         assert round(rig().surefoot.forward[1]) == facing
@@ -152,7 +152,7 @@ def first_bake(hands):
     view.view_distance = 3.2
     view.view_rotation = Euler((1.3, 0, 1.15)).to_quaternion()
     yield from hands.photograph("anatomy", hands.area)
-    yield from hands.unfold("legs")
+    yield from hands.unfold("rig", "fix", "legs")
     yield from hands.photograph("rig", hands.region())
     view.view_location = (2.6, 0, 0)
     view.view_distance = 6.5
@@ -301,7 +301,7 @@ def own_clip(hands):
     with hands.context():
         bpy.ops.surefoot.bake_cycle()
     walk.source_action = rig().animation_data.action
-    yield from hands.unfold("analysis")
+    yield from hands.unfold("clip", "analysis")
     yield from hands.press("analyse_clip")
     assert 15 < walk.clip.length < 40
     yield from hands.press("bake_walk")

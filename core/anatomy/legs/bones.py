@@ -10,7 +10,7 @@ from ...skeleton import Skeleton, lineage
 from ..figure import path_length
 from ..spec import LegSpec
 
-REMEDY = "Choose the bone again in the Legs list, or press Set Up Rig."
+REMEDY = "Choose the bone again in Body and Legs, or press Set Up Rig."
 
 AT_ANKLE = 0.05  # a bone that starts this near to it is a toe beside the foot
 

@@ -10,7 +10,7 @@ from support.file_state import refused
 from support.playback import frames, joints, keys, play
 from support.scenery import animated, box, floor, ground
 from support.shots import jerk, key_pose, marker, moved, ranged, under_hips
-from support.walking import assert_holds_ground, key, ready, warnings_of
+from support.walking import assert_clings, assert_holds_ground, key, ready, warnings_of
 from support.waypoints import directed
 from surefoot.addon.blender import compat
 from surefoot.addon.direct.checksum import checksum
@@ -188,6 +188,16 @@ def test_it_rides_a_deck(is_parented):
         on_deck.append(foot - deck.matrix_world.translation)
     assert np.allclose(on_deck[0], on_deck[1], atol=0.002)
     assert on_deck[2][2] == pytest.approx(on_deck[0][2], abs=0.005)
+
+
+def test_it_is_played_on_a_wall():
+    box((-5, 2, -5), (5, 3, 5))
+    obj = nodding_route("spider")
+    for waypoint, height in zip(obj.surefoot.waypoints, (1, 2.2, 3.4), strict=True):
+        waypoint.point.location = (0, 2, height)
+    assert warnings_of(obj) == []
+    assert np.allclose(joints(obj, ["root"], [deepest(obj)]), (0, 2, 2.2), atol=0.1)
+    assert_clings(obj)
 
 
 def test_a_closed_route_goes_round_once():

@@ -62,7 +62,7 @@ def test_legs_that_stick_straight_out_are_explained_and_can_be_set_by_hand():
         ]
     )
     obj = creature(parts)
-    with refused("No legs found.*Add Leg"):
+    with refused("No legs found.*Body and Legs"):
         bpy.ops.surefoot.setup_rig()
     for name in ("leg0.{}.L", "leg1.{}.L", "leg0.{}.R", "leg1.{}.R"):
         leg = obj.surefoot.legs.add()
