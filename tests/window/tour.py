@@ -253,14 +253,13 @@ def retarget(hands):
             "Pup", creatures.DOG, (0.75, 0.62, 0.42), bpy.context.scene.collection
         )
     pup.scale = (0.7, 0.7, 0.7)
-    pup.location = (0, -2, 0)
-    pup.rotation_euler.z = np.pi / 2
+    pup.location = (0.2, -1.2, 0)
     pup.surefoot.retarget.source = rig()
-    pup.surefoot.show_anatomy = False
     yield from hands.choose_job("CLIPS")
     yield from hands.press("retarget")
     assert pup.animation_data.action.frame_range[1] == last_frame()
-    root_at(25)
+    pup.surefoot.show_anatomy = False
+    root_at(45)
     yield from hands.photograph("retarget", hands.area)
     bpy.data.batch_remove([pup, *pup.children])
     bpy.context.view_layer.objects.active = rig()
@@ -372,6 +371,7 @@ def correction(hands):
     assert len(rig().surefoot.fields[0].examples) == 1
     assert head.rotation_quaternion.rotation_difference(wanted).angle < 0.03
     yield from hands.photograph("correction", hands.area)
+    rig().surefoot.show_plot = False
 
 
 def planned_route(hands):
