@@ -107,9 +107,9 @@ class Rig:
 
     @cached_property
     def is_beast(self) -> bool:
-        """Whether it has four legs with knees, under its body."""
+        """Whether it has two pairs of legs with knees, under its body."""
         under = all(leg.sprawl < 0.5 and leg.folding.bends for leg in self.legs)
-        return len(self.legs) == 4 and under
+        return len(self.legs) == 4 and under and not sum(leg.side for leg in self.legs)
 
     @property
     def placement(self) -> tuple[Array, Array]:

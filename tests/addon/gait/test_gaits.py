@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
+from support.bodies import BODIES, creature
 from support.playback import frames, joints, keys, play
-from support.scenery import TERRAINS, ground, path
+from support.scenery import TERRAINS, floor, ground, path
 from support.walking import assert_holds_ground, bake, key, ready
 from surefoot.addon.demo.creatures import DOG, PERSON
+from surefoot.addon.walk.character import Character
 
 PAWS = ("hind_paw.L", "fore_paw.L", "hind_paw.R", "fore_paw.R")
 
@@ -120,3 +123,25 @@ def test_feet_do_not_cross_in_a_hairpin():
     obj = ready(path=path((0, 0), (2, 0), (0, 0.3), (2, 1)))
     bake(obj)
     assert gap_between_feet(obj) > 0.09
+
+
+@pytest.mark.parametrize("gait", ["WALK", "RUN"])
+def test_four_legs_that_are_not_in_pairs_take_turns(gait):
+    """As a captured dog's are in some frames."""
+    hind_right = ("thigh.R", "shin.R", "hock.R", "hind_paw.R")
+
+    def crossed(part):
+        head, tail = ((x + 0.14, y + 0.25, z) for x, y, z in (part.head, part.tail))
+        return replace(part, head=head, tail=tail)
+
+    obj = ready(DOG, length=3, gait=gait)
+    lopsided = creature([crossed(part) if part.name in hind_right else part for part in DOG])
+    for leg in obj.surefoot.legs:
+        copy = lopsided.surefoot.legs.add()
+        copy.hip, copy.shin, copy.foot = leg.hip, leg.shin, leg.foot
+    lopsided.surefoot.forward = obj.surefoot.forward
+    lopsided.surefoot.walk.gait = gait
+    assert sum(leg.side for leg in Character.read(lopsided).rig.legs)
+    floor()
+    bake(lopsided)
+    assert_holds_ground(lopsided)
