@@ -18,7 +18,7 @@ ANIMATED_SIZE = (840, 420)
 
 def render_still(file: Path) -> Job[None]:
     yield 0.0
-    _render(file, STILL_FRAME, STILL_SIZE, 16)
+    _render(file, STILL_FRAME, STILL_SIZE, 8)
 
 
 def render_animation(file: Path) -> Job[None]:
