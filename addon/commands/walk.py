@@ -1,7 +1,5 @@
 """What `surefoot walk` and `surefoot bake` do to a file's characters."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
-from ...core.errors import SurefootError
+from ...core.errors import SurefootError, blaming
 from ..actions.bakes import shown_bake
 from ..actions.trace import other_maker
 from ..blender.armature import Armature
@@ -42,7 +40,7 @@ def walk(options: WalkOptions, terminal: Terminal, rigs: list[Object]) -> Export
     bakes = []
     for obj in rigs:
         if obj not in crowd:
-            with _blaming(obj):
+            with blaming(obj.name):
                 bakes += _bake_alone(obj, options, terminal)
     if crowd:
         bakes += _bake_together(crowd, options, terminal)
@@ -71,7 +69,7 @@ def _bake_alone(obj: Object, options: WalkOptions, terminal: Terminal) -> list[B
 
 def _bake_together(crowd: list[Object], options: WalkOptions, terminal: Terminal) -> list[Baked]:
     for obj in crowd:
-        with _blaming(obj):
+        with blaming(obj.name):
             _apply(obj, options)
     job = bake_crowd(crowd, CrowdSettings.of(bpy.context.scene))
     warnings = terminal.run("Baking the crowd", job)
@@ -113,11 +111,3 @@ def _straight_path(obj: Object, length: float) -> Object:
     scene: Any = bpy.context.scene
     scene.collection.objects.link(path)
     return path
-
-
-@contextmanager
-def _blaming(obj: Object) -> Iterator[None]:
-    try:
-        yield
-    except SurefootError as error:
-        raise SurefootError(f"{obj.name}: {error}") from error

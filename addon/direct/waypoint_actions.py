@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Action
 
 from ...core.direct.script import Script, WaypointAction
-from ...core.errors import SurefootError
+from ...core.errors import SurefootError, blaming
 from ...core.motion import MOST_FRAMES
 from ...core.progress import Job, part
 from ..actions.keys import bone_path, other_values, owner_of
@@ -31,10 +31,8 @@ def with_actions(character: Character, script: Script) -> Job[tuple[Script, list
     for waypoint in script.waypoints:
         action = items[waypoint.number - 1].action
         if action and action not in read:
-            try:
+            with blaming(f"Waypoint {waypoint.number}"):
                 read[action] = yield from part(_read(character, action), 0, 0)
-            except SurefootError as error:
-                raise SurefootError(f"Waypoint {waypoint.number}: {error}") from error
             warnings += clips.doubts_about(action, character.armature)
             warnings += _unplayed_switches(character, action)
         waypoints.append(replace(waypoint, action=read.get(action)))

@@ -2,8 +2,6 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -18,7 +16,7 @@ from ...core.crowd.member import Member
 from ...core.crowd.traffic import Outline, Traffic, Trail
 from ...core.direct.director import keeps_to_the_map, line_of
 from ...core.direct.script import Script
-from ...core.errors import SurefootError
+from ...core.errors import SurefootError, blaming
 from ...core.ground.corridor import Corridor
 from ...core.maths.arrays import Array, norm, unit
 from ...core.maths.series import distances_along, resample
@@ -99,7 +97,7 @@ def _bake_all(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
         survey = surveys(settings_of(entrant.obj).walk.ground, entrant.asked.staging.first)
         survey.expect(_corridor(entrant, crowd))
     for entrant in entrants:
-        with _blaming(entrant.obj):
+        with blaming(entrant.obj.name):
             entrant.hindrance = yield from part(_hindrance(entrant), 0.15, 0.15)
 
     traffic = Traffic()
@@ -108,7 +106,7 @@ def _bake_all(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
     warnings: list[str] = []
     for done, entrant in enumerate(_in_order(entrants)):
         start, end = 0.2 + 0.75 * np.array([done, done + 1]) / len(rigs)
-        with _blaming(entrant.obj):
+        with blaming(entrant.obj.name):
             baked = yield from part(
                 _bake_among(traffic, earliest, entrant, crowd, warnings), start, end
             )
@@ -156,25 +154,17 @@ def _keeps_time(entrant: _Entrant) -> bool:
     return not request.shot.is_free or any(each.frame for each in waypoints)
 
 
-@contextmanager
-def _blaming(obj: Object) -> Iterator[None]:
-    try:
-        yield
-    except SurefootError as error:
-        raise SurefootError(f"{obj.name}: {error}") from error
-
-
 def _read_all(rigs: list[Object], surveys: Surveys) -> Job[list[_Entrant]]:
     evaluate()
     lines = {}
     for obj in (obj for obj in rigs if settings_of(obj).walk.path and not follows_object(obj)):
-        with _blaming(obj):
+        with blaming(obj.name):
             lines[obj] = read_path(settings_of(obj).walk.path)
 
     entrants: list[_Entrant] = []
     for obj in rigs:
         done = len(entrants) / len(rigs)
-        with _blaming(obj):
+        with blaming(obj.name):
             job = _read(obj, surveys, lines.get(obj))
             entrants.append((yield from part(job, done, done)))
         yield done

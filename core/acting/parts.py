@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..baked import Bake
+from ..course.schedule import ON_TIME
+from ..direct.cues import missed_arrival
 from ..direct.director import Directed
 from ..direct.in_shot import frames_needed, in_shot, opened
 from ..direct.script import Script, Waypoint
-from ..errors import SurefootError
+from ..errors import SurefootError, blaming
 from ..maths.arrays import norm
 from ..maths.series import distances_along
 from ..progress import Job, part
@@ -19,7 +21,7 @@ from .later import from_frame
 from .played import Played, Spot
 
 # In leg lengths
-STAYING = 0.75  # an action this near to where the last one ended follows it at once
+STAYING = 0.75  # an action this near to the last one, or to its end, follows it at once
 STOPPING = 1.5  # that take as long to walk as a start and a stop do
 
 FEWEST_FRAMES = 3  # of a walk
@@ -38,7 +40,13 @@ class _Arrival:
     waypoints: list[Waypoint]
     frames: int
     spot: Spot
-    warnings: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class _Acted:
+    waypoint: Waypoint
+    played: Played
+    spot: Spot
 
 
 class _Performance:
@@ -54,7 +62,7 @@ class _Performance:
 
         self._ahead = opened(script, request)  # the waypoints that are still to come
         self._entry = request.shot.entry  # of the next part
-        self._last: tuple[Played, Spot] | None = None
+        self._last: _Acted | None = None
 
     def bake(self) -> Job[Bake]:
         count = sum(bool(each.action) for each in self._ahead)
@@ -65,6 +73,8 @@ class _Performance:
             shot = Shot(self._frames_left, self._entry, self._request.shot.exit)
             job = self._bake_part(self._walk(self._ahead, shot, is_last=True))
             self._parts.append((yield from part(job, shares[count], 1)))
+        elif self._request.shot.exit.moving:
+            self._warnings.append("The Moving exit is left out: the route ends with an action.")
 
         whole = Bake.joined(self._with_situations(), self._request.rig.figure.pose)
         return replace(whole, warnings=self._warnings + whole.warnings)
@@ -90,13 +100,14 @@ class _Performance:
         if self._needs_walk(leading):
             arrival = yield from part(self._arrival(leading, later), 0, 0.2)
         start = self._frame + (arrival.frames - 1 if arrival else 0)
-        wait = 0.0 if arrival else max((waypoint.arrival or 0) - start / self._fps, 0)
+        wait = self._wait_for(waypoint, start)
         played = self._played(waypoint, start, wait, walks_on=walks_on)
 
         if arrival:
             spot = arrival.spot
         elif self._last:
-            played, spot = played.following(self._last[0]), self._last[1]
+            played = played.following(self._last.played)
+            spot = self._last.spot
         else:
             spot = yield from part(self._starting_spot(), 0, 0.2)
 
@@ -105,18 +116,27 @@ class _Performance:
         )
         if self._last and not arrival:
             request = replace(request, shot=Shot(entry=self._entry))
-        acted = yield from part(self._bake_action(request, waypoint), 0.2, 0.5)
+        with blaming(f'"{played.action.name}" at waypoint {waypoint.number}'):
+            acted = yield from part(self._bake_part(request), 0.2, 0.5)
 
         if arrival:
             edge = yield from played.edge(request, acted, at_end=False)
             walk = self._walk(arrival.waypoints, Shot(arrival.frames, self._entry, edge))
             self._parts.append((yield from part(self._bake_part(walk), 0.5, 1)))
-            self._warnings += arrival.warnings
         self._parts.append(acted)
 
         self._entry = yield from played.edge(request, acted, at_end=True)
-        self._last = played, spot
+        self._last = _Acted(waypoint, played, spot)
         self._ahead = [self._leaving(waypoint, played), *later] * walks_on
+
+    def _wait_for(self, waypoint: Waypoint, start: int) -> float:
+        """Seconds until an action is due, that could start in this frame."""
+        if waypoint.arrival is None:
+            return 0.0
+        wait = waypoint.arrival - start / self._fps
+        if wait < -ON_TIME:
+            self._warnings.append(missed_arrival(waypoint, waypoint.arrival, -wait, self._fps))
+        return max(wait, 0.0)
 
     def _walks_on_after(self, last: Waypoint) -> bool:
         """Whether a route with this last waypoint ends in a walk."""
@@ -129,7 +149,9 @@ class _Performance:
         if any(self._script.held(each) or each.weights.get("JUMP") for each in leading[:-1]):
             return True
         if self._last:
-            gap = norm((leading[-1].place - leading[0].place)[:2])
+            start_and_end = np.array([self._last.waypoint.place, leading[0].place])
+            axes = 3 if self._last.spot.climbs else 2
+            gap = norm((start_and_end - leading[-1].place)[:, :axes]).min()
             return len(leading) > 2 or bool(gap > STAYING or self._script.held(leading[-1]))
         if len(leading) == 1 and self._entry.moving and not self._entry.match:
             self._warnings.append("The Moving entry is left out: the route begins with an action.")
@@ -141,28 +163,26 @@ class _Performance:
         played = Played.of(waypoint.action, self._fps, 0, 0)
         speed = self._speed(waypoint, played, at_end=False)
         staying = {s: w for s, w in waypoint.weights.items() if s not in ("JUMP", "LEAP")}
-        reached = replace(waypoint, weights=staying, hold=0.0, speed=speed)
+        untimed = replace(waypoint, arrival=None, frame=None, hold=0.0)
+        waypoints = [*others, replace(untimed, weights=staying, speed=speed)]
 
         # One trial shows where the action goes, and another how long it takes to get into it.
         is_moving = bool(played.speed(at_end=False))
-        trial = yield from self._trial([*others, reached], Shot(None, self._entry, Edge(is_moving)))
-        time = self._frame / self._fps + trial.plan.times[-1]
-        spot = Spot(trial.plan.travel_world[-1], time, trial.plan.ground.climbs)
-        shot = Shot(None, self._entry, played.first_edge(spot))
-        if trial.plan.ground.placements is None and waypoint.arrival is None:
-            trial = yield from self._trial([*others, reached], shot)
-        frames = frames_needed(trial, shot)
+        plan = (yield from self._trial(waypoints, Shot(None, self._entry, Edge(is_moving)))).plan
+        time = self._frame / self._fps + plan.times[-1]
+        spot = Spot(plan.travel_world[-1], time, plan.ground.climbs)
 
-        warnings = []
-        if waypoint.arrival is None:
-            frames = self._share(leading, later) or frames
-        elif waypoint.number in trial.missed:
-            warnings = [trial.missed[waypoint.number]]
-        else:
-            frames = round(waypoint.arrival * self._fps) + 1 - self._frame
+        frames = self._share(leading, later)
+        if waypoint.arrival is not None:
+            frames = max(round(waypoint.arrival * self._fps) + 1 - self._frame, FEWEST_FRAMES)
+        shot = Shot(frames, self._entry, played.first_edge(spot))
+        trial = yield from self._trial(waypoints, shot)
+        if frames is None:
+            return _Arrival(waypoints, max(frames_needed(trial, shot), FEWEST_FRAMES), spot)
 
-        waypoints = [*others, replace(reached, arrival=None, frame=None)]
-        return _Arrival(waypoints, max(frames, FEWEST_FRAMES), spot, warnings)
+        if trial.lateness > ON_TIME:
+            frames += int(np.ceil(trial.lateness * self._fps))
+        return _Arrival(waypoints, frames, spot)
 
     def _trial(self, waypoints: list[Waypoint], shot: Shot) -> Job[Directed]:
         request = self._walk(waypoints, shot)
@@ -199,7 +219,7 @@ class _Performance:
         along = distances_along(np.array(places))
         walks = sum(bool(each.action) for each in ahead) + self._walks_on_after(ahead[-1])
         share = (along[len(leading) - 1] + STOPPING) / (along[-1] + STOPPING * walks)
-        return max(round(share * (frames - busy(ahead)) + busy(leading[:-1])), 0) or None
+        return max(round(share * (frames - busy(ahead)) + busy(leading[:-1])), FEWEST_FRAMES)
 
     def _starting_spot(self) -> Job[Spot]:
         """Facing along the route, where that begins with an action."""
@@ -224,14 +244,6 @@ class _Performance:
             )
         hold = waypoint.hold + spare / self._fps * (not walks_on)
         return Played.of(waypoint.action, self._fps, wait, hold)
-
-    def _bake_action(self, request: Request, waypoint: Waypoint) -> Job[Bake]:
-        assert waypoint.action
-        try:
-            return (yield from self._bake_part(request))
-        except SurefootError as error:
-            name = waypoint.action.name
-            raise SurefootError(f'"{name}" at waypoint {waypoint.number}: {error}') from error
 
     def _leaving(self, waypoint: Waypoint, played: Played) -> Waypoint:
         """From where its action has ended."""

@@ -111,21 +111,23 @@ def cues_at(
 
 def missed_arrivals(cues: list[Cue], lateness: Array, fps: float) -> dict[int, str]:
     """Warnings, by the waypoint's number."""
-    warnings = {}
-    for cue, late in zip(cues, lateness, strict=True):
-        if cue.due is None or abs(late) < ON_TIME:
-            continue
-        waypoint = cue.waypoint
-        bound, fix = ("earliest", "later") if late > 0 else ("latest", "sooner, or add a hold")
-        asked, nearest = f"{cue.due:.1f} s", f"{cue.due + late:.1f} s"
-        if waypoint.frame is not None:
-            asked = f"frame {waypoint.frame}"
-            nearest = f"frame {waypoint.frame + round(late * fps)}"
-        warnings[waypoint.number] = (
-            f"Waypoint {waypoint.number} cannot be reached at {asked}; the {bound} is {nearest}. "
-            f"Make its arrival {fix}."
-        )
-    return warnings
+    return {
+        cue.waypoint.number: missed_arrival(cue.waypoint, cue.due, late, fps)
+        for cue, late in zip(cues, lateness, strict=True)
+        if cue.due is not None and abs(late) >= ON_TIME
+    }
+
+
+def missed_arrival(waypoint: Waypoint, due: float, late: float, fps: float) -> str:
+    bound, fix = ("earliest", "later") if late > 0 else ("latest", "sooner, or add a hold")
+    asked, nearest = f"{due:.1f} s", f"{due + late:.1f} s"
+    if waypoint.frame is not None:
+        asked = f"frame {waypoint.frame}"
+        nearest = f"frame {waypoint.frame + round(late * fps)}"
+    return (
+        f"Waypoint {waypoint.number} cannot be reached at {asked}; the {bound} is {nearest}. "
+        f"Make its arrival {fix}."
+    )
 
 
 def shared_out(due: float | None, stretches: list[Stretch]) -> dict[Stretch, float]:

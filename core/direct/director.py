@@ -44,7 +44,6 @@ class Directed:
     acted: bool = False  # styles or a take may crouch and jump as they please
     finish: float = 0.0  # the time at which it passes the end of its route, or is at rest there
     lateness: float = 0.0  # seconds by which that misses the time that it was due
-    missed: dict[int, str] = field(default_factory=dict)  # warnings of arrivals, by waypoint
 
 
 def along_path(request: Request, path: Path) -> Job[Directed]:
@@ -205,8 +204,7 @@ class _Director:
         whole = spliced(self._plans)
         said = [*warnings.values(), *self._stylist.warnings.values(), *self._speed_warnings(whole)]
         assert walked
-        directed = Directed(whole, said, start=self._start, acted=True, missed=warnings)
-        return _ending(directed, walked.course)
+        return _ending(Directed(whole, said, start=self._start, acted=True), walked.course)
 
     @property
     def _frames(self) -> int:

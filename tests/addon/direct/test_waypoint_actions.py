@@ -117,6 +117,7 @@ def test_a_frame_that_is_too_soon_gives_the_earliest():
     obj = nodding_route()
     obj.surefoot.waypoints[1].frame = 8
     assert "Waypoint 2 cannot be reached at frame 8; the earliest is" in warnings_of(obj)[0]
+    assert_holds_ground(obj)
 
 
 def test_actions_begin_and_end_a_route_and_follow_each_other():
@@ -129,6 +130,15 @@ def test_actions_begin_and_end_a_route_and_follow_each_other():
     assert deepest(obj) == 21
     assert np.allclose(turns_of(obj)[[-81, -61, -41, -21, -1]], (0, 0.2, 0.4, 0.3, 0.5), atol=1e-3)
     assert_holds_ground(obj)
+
+    obj.surefoot.waypoints[2].frame = 100
+    obj.surefoot.walk.entry = obj.surefoot.walk.exit = "MOVING"
+    begins, late, ends = warnings_of(obj)
+    assert "begins with an action" in begins and "ends with an action" in ends
+    assert (
+        f"Waypoint 3 cannot be reached at frame 100; the earliest is frame {frames(obj)[-41]}"
+        in late
+    )
 
 
 def test_one_that_travels_is_entered_in_step_and_left_from_where_it_ends():
