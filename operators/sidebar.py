@@ -55,6 +55,31 @@ class SUREFOOT_OT_set_style(FieldOperator):
         self.store(obj, self.style)
 
 
+class SUREFOOT_OT_select_rig(bpy.types.Operator):
+    """Select this armature, to work on it"""
+
+    bl_idname = "surefoot.select_rig"
+    bl_label = "Select Rig"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    name: StringProperty(description="Of the armature", options={"HIDDEN"})
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Switch to Object Mode first")
+        return bool(context.mode == "OBJECT")
+
+    def execute(self, context: Any) -> set[Any]:
+        objects = context.view_layer.objects
+        if not (rig := objects.get(self.name)):
+            self.report({"ERROR"}, f'There is no object "{self.name}".')
+            return {"CANCELLED"}
+        for each in {*objects.selected, rig}:
+            each.select_set(each == rig)
+        objects.active = rig
+        return {"FINISHED"}
+
+
 class SUREFOOT_OT_open_manual(bpy.types.Operator):
     """Open this panel's page of the manual in a web browser"""
 
@@ -71,4 +96,9 @@ class SUREFOOT_OT_open_manual(bpy.types.Operator):
             return {"CANCELLED"}
 
 
-CLASSES = (SUREFOOT_OT_set_number, SUREFOOT_OT_set_style, SUREFOOT_OT_open_manual)
+CLASSES = (
+    SUREFOOT_OT_set_number,
+    SUREFOOT_OT_set_style,
+    SUREFOOT_OT_select_rig,
+    SUREFOOT_OT_open_manual,
+)

@@ -45,7 +45,7 @@ class SUREFOOT_OT_import_clips(BrowsingOperator):
         options=FRESH,
     )  # fmt: skip
     scale: FloatProperty(
-        name="Scale", description="Metres in one of the files' units, for a new rig. 0 guesses",
+        name="Scale (0 guesses)", description="Metres in one of the files' units, for a new rig",
         min=0.0, max=1e3, precision=4,
     )  # fmt: skip
     up: EnumProperty(

@@ -25,7 +25,7 @@ class BakeOperator(LongOperator):
 
 
 class SUREFOOT_OT_bake_walk(BakeOperator):
-    """Walk the character along the path, into a new action"""
+    """Walk the character along its route, into an action that replaces the last bake"""
 
     bl_idname = "surefoot.bake_walk"
     bl_label = "Bake Walk"

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..addon.actions.rates import rate_of
+from ..addon.blender.objects import in_scene
 from ..addon.props.root import highlighted, settings_of
 from .base import RowList, SidebarPanel, editable_list, labelled, main_button, paragraph
 from .fields import automatic, style_menu
@@ -25,12 +26,12 @@ class SUREFOOT_PT_retarget(SidebarPanel):
         settings = settings_of(obj).retarget
         layout.operator("surefoot.import_clips", icon="FILE_FOLDER")
         layout.prop(settings, "source")
-        if not settings.source:
+        if not in_scene(settings.source):
             paragraph(layout, "Choose the armature that plays the animation.", "INFO")
         row = layout.row()
-        row.enabled = bool(settings.source)
+        row.enabled = in_scene(settings.source)
         main_button(row, "surefoot.retarget", "ARMATURE_DATA")
-        draw_check(layout, obj)
+        draw_check(layout, obj, "last_retargeted")
 
 
 class SUREFOOT_PT_pairs(SidebarPanel):
@@ -72,6 +73,7 @@ class SUREFOOT_PT_clip(SidebarPanel):
             automatic(layout, cycle, "fps", rate_of(cycle.action, obj))
         layout.prop(walk, "path")
         main_button(layout, "surefoot.bake_walk", "ACTION")
+        draw_check(layout, obj, "last_walk")
 
 
 class SUREFOOT_PT_analysis(SidebarPanel):
@@ -106,6 +108,7 @@ class SUREFOOT_PT_lock_feet(SidebarPanel):
 
     def fill(self, layout: Any, obj: Any) -> None:
         layout.operator("surefoot.lock_feet", icon="PINNED")
+        draw_check(layout, obj, "last_locked")
 
 
 CLASSES = (

@@ -4,12 +4,15 @@ from typing import Any
 
 import bpy
 
+from ..addon.blender.selection import working_armature
 from ..addon.props.root import settings_of
 from ..addon.rig.forward import forward_label
 from ..addon.rig.measuring import SOLE_FIELDS
 from ..addon.rig.sketch import sketch_of
 from .base import BoneList, SidebarPanel, editable_list, labelled, main_button, paragraph
 from .fields import bone_field
+
+LONGEST_NAME = 16  # letters that fit in a header
 
 
 class SUREFOOT_UL_legs(BoneList):
@@ -21,9 +24,12 @@ class SUREFOOT_PT_rig(SidebarPanel):
     bl_label = "Rig"
     manual = "tasks/fix-a-rig"
 
+    def draw_header(self, context: Any) -> None:
+        """Its name, since a path or a target may be the active object."""
+        layout: Any = self.layout
+        layout.label(text=working_armature(context).name[:LONGEST_NAME], translate=False)
+
     def fill(self, layout: Any, obj: Any) -> None:
-        if obj != bpy.context.active_object:
-            layout.label(text=obj.name, icon="ARMATURE_DATA", translate=False)
         settings = settings_of(obj)
         if not settings.legs:
             main_button(layout, "surefoot.setup_rig", "ARMATURE_DATA")
@@ -37,8 +43,8 @@ class SUREFOOT_PT_rig(SidebarPanel):
         for doubt in sketch.doubts:
             paragraph(layout, doubt, "ERROR")
         if not settings.walk.idle_action and sketch.idle in bpy.data.actions:
-            text = f'Stand as in "{sketch.idle}"'
-            layout.operator("surefoot.use_idle", text=text, icon="POSE_HLT", translate=False)
+            text = "Stand as in Its Idle"
+            layout.operator("surefoot.use_idle", text=text, icon="POSE_HLT")
 
 
 class SUREFOOT_PT_fix(SidebarPanel):

@@ -6,6 +6,8 @@ import bpy
 
 from .base import SidebarPanel
 
+MOST_RIGS = 8  # that are offered
+
 
 class SUREFOOT_PT_start(SidebarPanel):
     bl_label = "Surefoot"
@@ -16,7 +18,17 @@ class SUREFOOT_PT_start(SidebarPanel):
         return not SidebarPanel.poll(context)
 
     def fill(self, layout: Any, obj: Any) -> None:
-        layout.label(text="Select an armature, or:", icon="ARMATURE_DATA")
+        layer: Any = bpy.context.view_layer
+        rigs = [each for each in layer.objects if each.type == "ARMATURE"]
+        layout.label(text="Choose a rig:" if rigs else "Import a character, or:")
+        column = layout.column(align=True)
+        for rig in rigs[:MOST_RIGS]:
+            button = column.operator(
+                "surefoot.select_rig", text=rig.name, icon="ARMATURE_DATA", translate=False
+            )
+            button.name = rig.name
+        if rigs:
+            layout.separator()
         layout.operator("surefoot.add_demo_scene", icon="SCENE_DATA")
         layout.operator("surefoot.import_clips", text="Import Motion Capture", icon="FILE_FOLDER")
 

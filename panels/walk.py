@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..addon.actions.bakes import record_of, shown_bake
 from ..addon.actions.checks import FIGURES, Check, check_of
 from ..addon.blender.selection import working_armature
 from ..addon.props.root import settings_of
@@ -71,8 +72,10 @@ class SUREFOOT_PT_walk(SidebarPanel):
         _speed_and_gait(layout, obj, in_use)
         if walk.controller != "GAIT":
             layout.prop(walk, "controller")
-        if listed_actions(obj):
-            paragraph(layout, "It moves as your cycles do. See Clips, above.", "ACTION")
+        if clips := listed_actions(obj):
+            paragraph(
+                layout, f'It uses the clip "{clips[0].name}". Change that under Clips.', "ACTION"
+            )
 
         main_button(layout, "surefoot.bake_walk", "ACTION")
         draw_check(layout, obj)
@@ -104,16 +107,19 @@ def _speed_and_gait(layout: Any, obj: Any, in_use: set[str]) -> None:
         labelled(column, "Gait").menu("SUREFOOT_MT_gaits", text=text)
 
 
-def draw_check(layout: Any, obj: Any) -> None:
-    """Of the bake that is playing, if it has one."""
-    if not (check := check_of(obj)):
+def draw_check(layout: Any, obj: Any, kind: str = "") -> None:
+    """Of the bake that is playing, if it has one. With a `kind`, only of a bake of that kind."""
+    is_wanted = kind in ("", record_of(shown_bake(obj)).get("kind"))
+    if not (is_wanted and (check := check_of(obj))):
         return
     box = layout.box()
     if check.faults:
         _draw_faults(box, check)
         return
     slide, sink = (check.figures.get(kind, 0.0) for kind in ("slide", "sink"))
-    box.label(text=f"Slide {slide:.1%}, sink {sink:.1%}", icon="CHECKMARK")
+    column = box.column(align=True)
+    column.label(text="The last bake is sound", icon="CHECKMARK")
+    column.label(text=f"Slide {slide:.1%}, sink {sink:.1%}", icon="BLANK1")
 
 
 def _draw_faults(layout: Any, check: Check) -> None:

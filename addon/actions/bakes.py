@@ -264,7 +264,8 @@ def _fingerprint(action: Action, obj: Object, fresh: Fresh, with_handles: bool) 
 
 def _set_handles(curve: Any, kinds: Array) -> bytes:
     """Those that are not automatic can be moved without any other sign."""
-    if not np.isin(kinds[-2:], SET_HANDLES).any():
+    types = kinds[-2:].tobytes()  # far quicker to search than an array, for so few
+    if not any(each in types for each in SET_HANDLES):
         return b""
     handles = np.empty((2, 2 * len(curve.keyframe_points)), dtype=np.float32)
     for name, values in zip(("handle_left", "handle_right"), handles, strict=True):

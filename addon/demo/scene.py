@@ -48,6 +48,7 @@ SHELTER_Y = (5.1, 6.7)
 MEADOW_EDGE = -2.75
 GALLOP = ((-3.0, -3.6, 8.98), (15.5, -3.6, 0))  # X, Y and seconds held
 LOG = (4.3, -3.6, 0.17)  # X, Y and radius
+TERRAIN = (-4.0, LENGTH + 4), (-6.0, 5.0)  # its extent in X, and in Y
 LOWEST = -0.32
 FAR = 120.0  # to which the meadow goes on, for the picture
 
@@ -71,7 +72,7 @@ def build_demo_scene() -> Job[list[Object]]:
     ground = bpy.data.collections.new("Demo Ground")
     scene.collection.children.link(ground)
     ground.objects.link(terrain())
-    scene.collection.objects.link(_far_meadow())
+    ground.objects.link(_far_meadow())
     walkers = []
     with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
         for make, start, lane in CAST:
@@ -91,6 +92,9 @@ def build_demo_scene() -> Job[list[Object]]:
             walkers.append(add(scene.collection, ground))
             yield len(walkers) / 6
     add_backdrop(scene, _height)
+    layer = scene.view_layers[0]
+    layer.objects.active = walkers[1]  # the dog, which the tutorial uses
+    walkers[1].select_set(True, view_layer=layer)
     return walkers
 
 
@@ -168,8 +172,9 @@ def _height(x: Array, y: Array) -> Array:
 
 def terrain() -> Object:
     """Hills, then a flight of stairs up to a terrace, behind a meadow."""
-    xs = np.sort(np.r_[np.arange(-4, 7.6, 0.15), RISERS - 1e-4, RISERS + 1e-4, LENGTH + 4])
-    ys = np.sort(np.r_[np.arange(-6, 5.1, 0.2), MEADOW_EDGE - 1e-4, MEADOW_EDGE + 1e-4])
+    (left, right), (front, back) = TERRAIN
+    xs = np.sort(np.r_[np.arange(left, 7.6, 0.15), RISERS - 1e-4, RISERS + 1e-4, right])
+    ys = np.sort(np.r_[np.arange(front, back + 0.1, 0.2), MEADOW_EDGE - 1e-4, MEADOW_EDGE + 1e-4])
     x, y = np.meshgrid(xs, ys, indexing="ij")
     z = _height(x, y)
     index = np.arange(x.size).reshape(x.shape)
@@ -189,10 +194,21 @@ def terrain() -> Object:
 
 
 def _far_meadow() -> Object:
-    """Just beneath the hills' lowest hollow."""
+    """Round the terrain. Behind it, that is just beneath the hills' lowest hollow."""
+    (left, right), (front, back) = TERRAIN
+    fields = (
+        (-FAR, FAR, -FAR, front, 0.0),
+        (-FAR, left, front, back, 0.0),
+        (right, FAR, front, back, 0.0),
+        (-FAR, FAR, back - 1, FAR, LOWEST),
+    )
+    corners = [
+        corner
+        for x0, x1, y0, y1, z in fields
+        for corner in ((x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z))
+    ]
     mesh = bpy.data.meshes.new("Demo Meadow")
-    corners = [(x, y, LOWEST) for x, y in ((-FAR, -FAR), (FAR, -FAR), (FAR, FAR), (-FAR, FAR))]
-    mesh.from_pydata(corners, [], [range(4)])
+    mesh.from_pydata(corners, [], np.arange(len(corners)).reshape(-1, 4).tolist())
     mesh.materials.append(mottled("Far Grass", *GRASS, 4.0))
     return bpy.data.objects.new(mesh.name, mesh)
 

@@ -1,14 +1,27 @@
 """The saved settings of a walk's own clips."""
 
+from typing import Any
+
 import bpy
 
 from ...core.direct.script import MOVING
+from ..blender import compat
 from .declaring import FIXED, FloatProperty, PointerProperty, StringProperty
+
+
+def moves_this_rig(settings: Any, action: bpy.types.Action) -> bool:
+    """Only such actions are offered in a menu."""
+    obj = settings.id_data
+    bones = tuple(bone.path_from_id() for bone in obj.pose.bones)
+    return any(each.data_path.startswith(bones) for each in compat.curves_of(action, obj))
 
 
 class SurefootCycle(bpy.types.PropertyGroup):
     action: PointerProperty(
-        name="Action", description="An idle, a walk or a run of this rig", type=bpy.types.Action
+        name="Action",
+        description="An idle, a walk or a run of this rig",
+        type=bpy.types.Action,
+        poll=moves_this_rig,
     )
     fps: FloatProperty(
         name="FPS",

@@ -7,6 +7,7 @@ import bpy
 
 from ...core.direct.script import RESERVED, STYLES
 from ...core.posture.names import style_label
+from .clips import moves_this_rig
 from .declaring import (
     FIXED,
     CollectionProperty,
@@ -118,6 +119,7 @@ class SurefootWaypoint(bpy.types.PropertyGroup):
         name="Action",
         description="An action of your own to play here, such as a pick-up or sitting down",
         type=bpy.types.Action,
+        poll=moves_this_rig,
     )
 
 

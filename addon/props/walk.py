@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..blender import compat
-from .clips import SurefootClip, SurefootCycle
+from .clips import SurefootClip, SurefootCycle, moves_this_rig
 from .declaring import (
     FIXED,
     BoolProperty,
@@ -182,6 +182,7 @@ class SurefootWalk(bpy.types.PropertyGroup):
         name="Clip",
         description="A walk or run of your own to fit to the path. Empty generates one",
         type=bpy.types.Action,
+        poll=moves_this_rig,
     )
     clip: PointerProperty(type=SurefootClip)
     clips: CollectionProperty(type=SurefootCycle)

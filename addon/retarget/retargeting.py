@@ -25,6 +25,7 @@ from ...core.maths.series import between_rows
 from ...core.progress import Job, done, part
 from ...core.retarget.pairing import Pairing
 from ...core.retarget.planning import Retargeted
+from ...core.skeleton import lineage
 from ..actions.keys import Fresh, unplayed_turns
 from ..actions.rates import rate_of
 from ..actions.sampling import sample_range
@@ -32,6 +33,7 @@ from ..blender.armature import Armature
 from ..blender.safeguard import at_frame, frame_borrowed
 from ..blender.timing import extend_scene, first_frame, scene_fps
 from ..props.root import refill, settings_of
+from ..rig.measuring import read_spec, standing
 from ..rig.probing import dependencies
 from ..rig.setting_up import set_up_rig
 from ..shot.output import plain_output
@@ -56,7 +58,7 @@ def retarget(obj: Object, source: Object) -> Job[Baked]:
 
         first = playing.frames[0]
         output = plain_output(character, baked, first, "Retargeted")
-        output = replace(output, name=f"{obj.name} {(playing.action or source).name}")
+        output = replace(output, name=f"{(playing.action or source).name} on {obj.name}")
         planted = [foot.planted for foot in baked.plan.feet]
         action = character.write(baked, planted, output, _no_more)
 
@@ -80,7 +82,16 @@ def read_target(obj: Object) -> tuple[Character, list[str]]:
     """A rig that is not set up yet is set up, with any doubts about that."""
     doubts = [] if settings_of(obj).legs else set_up_rig(obj)[1]
     acting = OwnAnimation.of(obj, "last_retargeted", as_strip=False, recalls=False).bone_names
-    return Character.read(obj, acting=acting), doubts
+    return Character.read(obj, acting=acting | _trunk_and_legs(obj)), doubts
+
+
+def _trunk_and_legs(obj: Object) -> set[str]:
+    """The source's turns are added to these at rest. A twisted idle would twist the whole take."""
+    with standing(Armature(obj), read_spec(obj)) as stood:
+        rig = stood.rig
+    parents = rig.figure.skeleton.parents
+    ends = (*rig.leg_bones, *rig.trunk.spine, *rig.trunk.to_head)
+    return {rig.figure.names[bone] for end in ends for bone in lineage(parents, end)}
 
 
 def pairing_for(character: Character, take: Take) -> Pairing:

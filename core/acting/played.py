@@ -13,7 +13,7 @@ from ..direct.script import WaypointAction
 from ..ground.placed import PlacedGround
 from ..ground.scenery import rigid
 from ..ground.source import Strip
-from ..maths.arrays import UP, Array, affine, inverse_affine, norm, scaling, transform
+from ..maths.arrays import UP, Array, affine, inverse_affine, norm, scaling, transform, wrap
 from ..maths.rotations import about
 from ..progress import Job, part
 from ..request import Locked, Request
@@ -25,6 +25,7 @@ OWN_PLACE = 0.5  # leg lengths
 OWN_HEADING = np.radians(60)
 
 STEPPING = 0.25  # seconds from an end, within which a foot of a moving body is in the air
+SETTING_OFF = 1.0  # seconds that show which way a moving body goes
 UNDERFOOT = 0.5  # leg lengths within which the ground is looked for
 
 
@@ -139,9 +140,15 @@ class Played:
         start = self._end(at_end=False)
         floor = min(sole[..., 2].min() for sole in self.take.soles)
         place = np.append(start.place[:2], floor)
-        if norm(place) < OWN_PLACE and abs(start.heading) < OWN_HEADING:
+        heading = start.heading
+        if self.speed(at_end=False):  # its hips twist with each step
+            hips = self.take.hips.mean(axis=0)[: round(SETTING_OFF * self.fps)]
+            x, y, _ = hips[-1] - hips[0]
+            going = float(np.arctan2(y, x))
+            heading = going if abs(wrap(np.array(going - heading))) < OWN_HEADING else heading
+        elif norm(place) < OWN_PLACE and abs(heading) < OWN_HEADING:
             return self
-        return self._moved(inverse_affine(affine(about(UP, start.heading), place)))
+        return self._moved(inverse_affine(affine(about(UP, heading), place)))
 
     def _moved(self, motion: Array) -> "Played":
         return replace(self, take=replace(self.take, to_body=motion @ self.take.to_body))

@@ -125,10 +125,14 @@ def _connected(script: Script, request: Request) -> Script:
         order = -1 if match.is_exit else 1
         nearest, *others = waypoints[::order]
         gap = float(norm((nearest.place - match.place)[:2]))
-        added = [Waypoint(0, place, script.moving(nearest)) for place in leading_places(match, gap)]
         if gap < SAME_PLACE and others and nearest.arrival is None:
-            added, nearest = [], replace(nearest, place=match.place)
-        waypoints = [*added, nearest, *others][::order]
+            first = replace(nearest, place=match.place)
+        else:
+            first = Waypoint(0, match.place, script.moving(nearest))
+            others = [nearest, *others]
+        places = leading_places(match, others[0].place)[1:]
+        added = [Waypoint(0, place, script.moving(first), first.speed) for place in places]
+        waypoints = [first, *added, *others][::order]
     return replace(script, waypoints=waypoints, closed=False)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..course.route import NOWHERE, ON_THE_SPOT
-from ..maths.arrays import UP, Array, norm, smoothstep, unit
+from ..maths.arrays import UP, Array, cross, norm, smoothstep, unit
 from ..maths.rotations import about
 from ..maths.series import distances_along, resample
 from .match import Match
@@ -14,6 +14,7 @@ SPACING = 0.05
 MERGING = 1.0  # along the path, besides as far again as the body is from it
 FOLLOW_THROUGH = 0.7  # for which a body that is moving keeps its direction
 CATCHING_UP = 1.0  # seconds for each leg length to a followed object, and one more
+DOUBLING_BACK = np.radians(110)
 
 
 def connected_line(line: Array, shot: Shot) -> Array:
@@ -42,12 +43,21 @@ def ahead_of(match: Match) -> Array:
     return np.asarray(about(UP, match.heading)[:, 0])
 
 
-def leading_places(match: Match, room: float) -> list[Array]:
-    """The match's own place; and if it is moving and there is `room`, one on the way from it."""
-    if not match.is_moving or room < 2 * FOLLOW_THROUGH:
+def leading_places(match: Match, toward: Array) -> list[Array]:
+    """The match's own place; and if it is moving and there is room, those on its way `toward`.
+
+    To a place behind it, it goes round in a curve.
+    """
+    onward = (toward - match.place) * (1, 1, 0)
+    if not match.is_moving or norm(onward) < 2 * FOLLOW_THROUGH:
         return [match.place]
     inward = unit(match.velocity) * (-1 if match.is_exit else 1)
-    return [match.place, match.place + FOLLOW_THROUGH * inward]
+    places = [match.place, match.place + FOLLOW_THROUGH * inward]
+    if inward @ unit(onward) > np.cos(DOUBLING_BACK):
+        return places
+    left = cross(UP, inward)
+    aside = np.copysign(FOLLOW_THROUGH, left @ onward) * left
+    return [*places, places[1] + aside + FOLLOW_THROUGH / 2 * inward, places[1] + 2 * aside]
 
 
 def _starting_at(line: Array, match: Match) -> Array:
@@ -61,5 +71,5 @@ def _starting_at(line: Array, match: Match) -> Array:
     merging = MERGING * (1 + match.is_moving) + gaps[nearest] * bool(nearest)
     joined = min(stations[nearest] + merging, along[-1])
     junction = resample(np.array(joined), along, line)
-    places = leading_places(match, float(norm(junction - match.place)))
+    places = leading_places(match, junction)
     return np.vstack([*places, junction, line[along > joined + 1e-6]])

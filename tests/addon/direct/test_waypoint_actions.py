@@ -160,6 +160,14 @@ def test_one_that_travels_is_entered_in_step_and_left_from_where_it_ends():
     assert np.abs(hips[:, 0]).max() < 0.15
     assert_holds_ground(obj)
 
+    # To a waypoint that it has passed, it curves round, and never steps backward.
+    obj.surefoot.waypoints[2].point.location = (0.3, 2, 0)
+    assert warnings_of(obj) == []
+    root = play(obj, ["root"])[:, 0]
+    moves = np.diff(root[:, :2, 3], axis=0)
+    assert (moves * -root[1:, :2, 1]).sum(axis=1).min() > -0.003
+    assert_holds_ground(obj)
+
 
 def test_it_fills_a_range_and_keeps_keyed_settings_on_time():
     floor()

@@ -27,7 +27,7 @@ from surefoot.operators import base
 ADDON = str(Path(surefoot.__file__).parent / "addon")
 # The first three need a window, and the others change only files. Each has a test of its own.
 ELSEWHERE = {"drive", "place_waypoints", "draw_path", "stop_training", "add_walk_preset"}
-ELSEWHERE |= {"export_locomotion_set", "open_manual"}
+ELSEWHERE |= {"export_locomotion_set", "open_manual", "select_rig"}
 OPERATORS = sorted(set(dir(bpy.ops.surefoot)) - ELSEWHERE)
 SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "plan_route"}
 SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet", "retarget"}

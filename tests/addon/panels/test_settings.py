@@ -1,11 +1,13 @@
+import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
+from support.bodies import BODIES, creature
 from support.playback import keys
-from support.scenery import path
+from support.scenery import animated, link, path
 from support.settings import visible_settings
 from support.walking import bake, ready
+from surefoot.addon.props.clips import moves_this_rig
 from surefoot.panels.character import MOVED_PARTS
 
 
@@ -27,3 +29,18 @@ def test_an_amount_is_hidden_just_where_it_would_change_nothing(body):
 def test_every_setting_has_a_tooltip():
     described = [bool(prop.description) for prop in visible_settings()]
     assert len(described) > 50 and all(described)
+
+
+def test_the_start_panel_selects_a_rig_in_place_of_its_mesh():
+    obj = creature()
+    skin = bpy.context.view_layer.objects.active = obj.children[0]
+    skin.select_set(True)
+    bpy.ops.surefoot.select_rig(name=obj.name)
+    assert bpy.context.object == obj and bpy.context.selected_objects == [obj]
+
+
+def test_only_actions_that_move_the_rig_are_offered():
+    obj = ready()
+    prop = animated(link("Prop"), f1=(0, 0, 0))
+    assert moves_this_rig(obj.surefoot.walk, bake(obj))
+    assert not moves_this_rig(obj.surefoot.walk, prop.animation_data.action)

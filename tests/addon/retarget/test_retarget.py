@@ -146,6 +146,18 @@ def test_a_tail_that_the_source_lacks_stays_out_of_the_ground():
     assert min(obj.pose.bones[part.name].tail.z for part in TAIL) > 0
 
 
+def test_a_twisted_pose_of_the_rig_does_not_twist_the_take():
+    source = walked()
+    obj = creature()
+    moved(obj, "pelvis", angle=0.3)
+    moved(obj, "chest", angle=-0.3)
+    retargeted(obj)
+    assert obj.animation_data.action.name == "Rig Walk on Rig"
+    over = frames(obj)
+    hips = [direction(each, "thigh.L", "thigh.R", over) for each in (source, obj)]
+    assert np.abs(np.subtract(*hips)).max() < 0.02
+
+
 def with_fingers(joints_each):
     """A thumb and three fingers on each hand."""
     parts = []
