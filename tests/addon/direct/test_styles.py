@@ -88,7 +88,8 @@ def test_a_spider(style):
 )
 def test_a_style_that_does_not_suit_the_body_says_so(body, style):
     directed(body, (0, 0), (3, 0, style))
-    with refused(f"Waypoint 2 has the style {style.title()}, which makes no sense for this body"):
+    label = {"HYDRATE": "Lift a Leg"}.get(style, style.title())
+    with refused(f"Waypoint 2 has the style {label}, which makes no sense for this body"):
         bpy.ops.surefoot.bake_walk()
 
 

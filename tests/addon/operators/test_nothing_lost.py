@@ -272,7 +272,10 @@ def test_a_click_that_fails_to_place_or_delete_a_waypoint_changes_nothing(folder
         bpy.ops.wm.open_mainfile(filepath=str(folder / "shop.blend"))
         placer = Placer(bpy.context.object, lambda points: 100 * points[:, :2])
         placer.hover(100 * np.array([x, y]), Vector((x, y, 9)), Vector((0, 0, -1)))
-        return getattr(placer, act)
+        if act == "press":
+            return placer.press
+        placer.delete()  # which only disables it, until the tool is finished
+        return placer.keep
 
     click = hovering()
     before = everything()
