@@ -1,5 +1,6 @@
 """Where things are in the checkout, and running Python there. Needs no Blender."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,8 +13,11 @@ RELEASED_MODEL = DATA / "model-format-1.npz"
 
 
 def python(*arguments, cwd):
+    """Without the variables that this process's Blender has set, which another would announce."""
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=300)
+    return subprocess.run(
+        command, cwd=cwd, env=os.environ, capture_output=True, text=True, timeout=300
+    )
 
 
 def succeeds(*arguments, cwd):

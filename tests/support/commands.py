@@ -58,6 +58,9 @@ def read_back(file):
         bpy.ops.import_scene.fbx(filepath=str(file))
     else:
         bpy.ops.import_scene.gltf(filepath=str(file), disable_bone_shape=True)
+    if bpy.app.version < (4, 4):  # its glTF importer adds the object's name to each action's
+        for action in bpy.data.actions:
+            action.name = re.sub(r"(_Rig)+$", "", action.name)
     return next(each for each in bpy.data.objects if each.type == "ARMATURE")
 
 
