@@ -25,6 +25,8 @@ from .shot.shot import Shot
 from .skeleton import Skeleton
 from .solve.targets import Targets
 
+LOOPING_PARTS = ("LOOP", "IDLE")  # of a cycle
+
 
 @dataclass(frozen=True, eq=False)
 class Path:
@@ -52,7 +54,7 @@ class Cycle:
 
     @property
     def loops(self) -> bool:
-        return self.part in ("LOOP", "IDLE")
+        return self.part in LOOPING_PARTS
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,8 +85,7 @@ class Played:
         rig = request.rig
         times = np.arange(self.frames) / self.fps
         track = transform(spot.to_world, self.take.hips.mean(axis=0))
-        width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
-        strip = Strip(track[:, :2], width + WIDE, spot.climbs)
+        strip = Strip(track[:, :2], rig.feet_radius + WIDE, spot.climbs)
         scenery = yield from request.ground.near(strip, times[-1])
 
         up = spot.to_world[:3, 2]

@@ -112,6 +112,11 @@ class Rig:
         return len(self.legs) == 4 and under and not sum(leg.side for leg in self.legs)
 
     @property
+    def feet_radius(self) -> float:
+        """From the middle of the body to its farthest foot, along the ground."""
+        return max(float(norm(leg.contact[:2])) for leg in self.legs)
+
+    @property
     def placement(self) -> tuple[Array, Array]:
         """Where the figure stands and which way it faces, in world space."""
         to_world = inverse_affine(self.to_body)

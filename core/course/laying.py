@@ -49,7 +49,7 @@ class Site:
         """`line` (n, 3) is the route, and `margin` how far beyond the feet the ground is needed."""
         self._rig = rig
         self._source = source
-        self.width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
+        self.width = rig.feet_radius
         self._line = line
         self._margin = margin
         self._seconds = -np.inf

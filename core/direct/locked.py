@@ -6,7 +6,7 @@ from ..clip.locking import ground_of_take, plan_locking
 from ..clip.take import Take
 from ..ground.placed import PlacedGround
 from ..ground.source import Strip
-from ..maths.arrays import inverse_affine, norm, transform
+from ..maths.arrays import inverse_affine, transform
 from ..progress import Job
 from ..request import Locked, Request
 from .director import WIDE, Directed
@@ -25,6 +25,5 @@ def _ground_under(request: Request, take: Take) -> Job[tuple[PlacedGround, list[
     rig = request.rig
     track = transform(inverse_affine(rig.to_body), take.hips.mean(axis=0)) / rig.size
     times = np.arange(len(track)) / request.settings.fps
-    width = max(float(norm(leg.contact[:2])) for leg in rig.legs)
-    scenery = yield from request.ground.near(Strip(track[:, :2], width + WIDE), times[-1])
+    scenery = yield from request.ground.near(Strip(track[:, :2], rig.feet_radius + WIDE), times[-1])
     return ground_of_take(scenery, track, times)

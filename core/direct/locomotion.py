@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..course.effort import facing_effort
-from ..request import Cycle, Request
+from ..request import LOOPING_PARTS, Cycle, Request
 
 # Turning left from straight ahead
 DIRECTIONS = (
@@ -26,7 +26,7 @@ class Move:
 
     @property
     def loops(self) -> bool:
-        return self.part in ("LOOP", "IDLE")
+        return self.part in LOOPING_PARTS
 
     def asked_of(self, request: Request) -> Request:
         """`request` is for a plain cycle in its style. No one goes as fast sideways or back."""

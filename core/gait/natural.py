@@ -29,7 +29,9 @@ class Natural:
         speed = walking if settings.speed else walking * float(Manner(settings).pace.values[0])
         pace = Pace.of(rig)
         striding = Striding(rig, pace, replace(settings, stride=None), rhythm)
-        gait = [name for froude, name in by_speed(rig) if froude <= pace.froude(np.array(speed))][
-            -1
-        ]
-        return Natural(speed, striding.steady_stride(speed), gait, striding.steady(speed)[1])
+        falls, profile = striding.steady(speed)
+        stride = striding.stride(np.array([speed]), np.zeros(1), falls, profile)
+
+        froude = pace.froude(np.array(speed))
+        reached = [name for least, name in by_speed(rig) if least <= froude]
+        return Natural(speed, float(stride[0]), reached[-1], profile)
