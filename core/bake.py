@@ -21,14 +21,13 @@ from .direct.in_shot import ends_of, in_shot
 from .direct.locked import plan_locked
 from .direct.script import Script
 from .gait.manner import Manner
-from .gait.moods import MOODS
 from .gait.settings import WalkSettings
 from .ik.settings import SolverSettings
 from .layers.corrections import Corrections
 from .layers.follow_through import FollowThrough
 from .layers.injury import hidden_legs, injury_layers, with_legs_hidden
 from .layers.layer import Layer
-from .layers.moods import MOST_CROUCH, MoodyCarriage
+from .layers.moods import MoodyCarriage
 from .maths.arrays import Array, inverse_affine, norm, scaling, transform
 from .motion import Motion
 from .plan.plan import Plan
@@ -136,7 +135,7 @@ def _bake(request: Request) -> Job[Bake]:
     if isinstance(way, Cycle) and way.loops:
         motion = motion.closed(travels=way.root_motion and way.part == "LOOP")
 
-    verdict = judge(rig, plan, readings, _circumstances(request, directed))
+    verdict = judge(rig, plan, readings, _circumstances(request, directed, layers))
     warnings += doubts_underfoot(rig, plan)
     warnings += _wall_warnings(request, plan) + _target_warnings(request, targets, misses)
     return Bake(plan, seen, motion, verdict, directed.loops, warnings)
@@ -241,7 +240,7 @@ def _armature(
     return plan.ground.from_world(scaling(1 / rig.size) @ carrier @ rig.figure.world), None
 
 
-def _circumstances(request: Request, directed: Directed) -> Circumstances:
+def _circumstances(request: Request, directed: Directed, layers: list[Layer]) -> Circumstances:
     settings = request.settings
     mover = request.controller.mover
     usual = SolverSettings()
@@ -253,7 +252,7 @@ def _circumstances(request: Request, directed: Directed) -> Circumstances:
         timed=bool(request.shot.frames),
         from_clip=isinstance(mover, ClipMover),
         acted=directed.acted or bool(posed) or isinstance(mover, NetworkMover),
-        crouch=MOST_CROUCH * any(MOODS[name].crouch for name in settings.moods),
+        crouch=sum(layer.crouch(request.rig, directed.plan) for layer in layers),
         weighted=heavy or request.solver.effector_inertia_weight > HEAVY * usual.inertia_weight,
         targeted=request.targets is not None,
     )

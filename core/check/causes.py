@@ -25,7 +25,7 @@ class Circumstances:
     timed: bool = False  # it must cover its route in a range of frames
     from_clip: bool = False
     acted: bool = False  # postures, corrections or a take may crouch and jump as they please
-    crouch: float = 0.0  # leg lengths that its moods may ask for
+    crouch: float = 0.0  # leg lengths that its moods ask for
     weighted: bool = False  # the solver's weights are far above their defaults
     targeted: bool = False  # effectors have joined the walk
 

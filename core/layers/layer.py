@@ -28,6 +28,10 @@ class Layer:
     def warnings(self, rig: Rig, plan: Plan) -> list[str]:
         return []
 
+    def crouch(self, rig: Rig, plan: Plan) -> float:
+        """Leg lengths by which it means the body to ride lower, on average."""
+        return 0.0
+
     def channels(
         self, rig: Rig, skeleton: Skeleton, plan: Plan, poser: Poser, motion: Motion
     ) -> Motion:

@@ -35,7 +35,7 @@ class MoodyCarriage(Layer):
         stoop = turn("stoop", LEFT)
         droop = turn("head_down", LEFT * (1.0 if trunk.upright else LEVEL_NECK))
         changes = [
-            {SHIFT: np.outer(-self._sinking(rig, plan) * free, UP)},
+            {SHIFT: np.outer(-self._sinking(rig, plan), UP)},
             _along(trunk.spine, stoop) if trunk.spine else {TURN: LEVEL_STOOP * upright * stoop},
             _along(trunk.to_head[:-1] or trunk.to_head, (1 - HEAD_SHARE * trunk.upright) * droop),
             _along(trunk.to_head[-1:], HEAD_SHARE * (droop if trunk.upright else -droop / 2)),
@@ -48,6 +48,9 @@ class MoodyCarriage(Layer):
             changes.append({arm.elbow: turn("elbows", hinge)} if arm.elbow >= 0 else {})
         return added(*changes)
 
+    def crouch(self, rig: Rig, plan: Plan) -> float:
+        return float(self._sinking(rig, plan).mean())
+
     def _sinking(self, rig: Rig, plan: Plan) -> Array:
         """The body only ever sinks, so the feet stay in reach."""
         assert plan.gait
@@ -58,9 +61,8 @@ class MoodyCarriage(Layer):
 
         room = min(max(leg.folding.room, 0.0) for leg in rig.legs)
         height = min(rig.hips[:, 2].min(), 1.0) * (1 - rig.sprawl / 2)
-        return np.asarray(
-            MOST_CROUCH * np.tanh(depth / MOST_CROUCH) * min(room / CROUCHING_ROOM, height)
-        )
+        depth = MOST_CROUCH * np.tanh(depth / MOST_CROUCH) * min(room / CROUCHING_ROOM, height)
+        return np.asarray(depth * plan.gait.free)
 
 
 def _along(bones: list[int], turn: Array) -> Change:

@@ -44,6 +44,22 @@ def test_other_bakes_have_figures_too(operator):
     assert check_of(obj).figures["slide"] < 0.005 and not check_of(obj).faults
 
 
+@pytest.mark.parametrize(("weight", "most"), [(0, 0), (0.05, 0.01), (1, 0.085)])
+def test_a_mood_is_allowed_only_the_crouch_that_it_asks_for(weight, most, monkeypatch):
+    floor()
+    allowed = []
+
+    def watched(rig, plan, readings, asked):
+        allowed.append(asked.crouch)
+        return judge(rig, plan, readings, asked)
+
+    monkeypatch.setattr("surefoot.core.bake.judge", watched)
+    obj = ready()
+    obj.surefoot.walk.moods.stealthy = weight
+    assert not warnings_of(obj)
+    assert most / 2 <= allowed[-1] <= most
+
+
 def test_a_long_stride_is_blamed_and_the_button_goes_to_its_frame():
     ground(TERRAINS["hills"])
     bpy.context.scene.frame_start = 101
