@@ -1,6 +1,8 @@
 """Loose chains lag behind the body on springs. They, hands and a low head avoid the ground."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -54,20 +56,8 @@ class FollowThrough(Layer):
 
     def apply(self, rig: Rig, plan: Plan) -> Plan:
         assert plan.gait
-        chains = chains_of(rig)[0]
         held = _low_arms(rig) + _low_head(rig)  # these have muscles, and do not lag
-        if not chains and not held:
-            return plan
-
-        poser = posed_above(rig, plan, [chain.bones[-1] for chain in chains + held])
-        bends = dict(plan.bends)
-        for chain in chains + held:
-            points = _posed_points(rig, poser, chain)
-            is_held = chain in held
-            wanted = points if is_held else points + self._lags(rig, plan, chain, points)
-            turns = _turns(plan, chain, points, wanted, is_held=is_held)
-            bends |= _bends(plan, poser, chain, turns)
-        return replace(plan, bends=bends)
+        return _with_chains(rig, plan, held, partial(self._lags, rig, plan))
 
     def _lags(self, rig: Rig, plan: Plan, chain: Chain, points: Array) -> Array:
         """(points, frames, 3). A chain that a clip or a network moves has its own."""
@@ -98,14 +88,26 @@ class ChainsAboveGround(Layer):
     """For another body's motion, which knows nothing of this one's tail."""
 
     def apply(self, rig: Rig, plan: Plan) -> Plan:
-        if not (chains := chains_of(rig)[0]):
-            return plan
-        poser = posed_above(rig, plan, [chain.bones[-1] for chain in chains])
-        bends = dict(plan.bends)
-        for chain in chains:
-            points = _posed_points(rig, poser, chain)
-            bends |= _bends(plan, poser, chain, _turns(plan, chain, points, points, is_held=False))
-        return replace(plan, bends=bends)
+        return _with_chains(rig, plan, held=[], lags=lambda _, points: np.zeros_like(points))
+
+
+def _with_chains(
+    rig: Rig, plan: Plan, held: list[Chain], lags: Callable[[Chain, Array], Array]
+) -> Plan:
+    """With the rig's loose chains moved by their `lags`, and all kept out of the ground."""
+    chains = chains_of(rig)[0] + held
+    if not chains:
+        return plan
+
+    poser = posed_above(rig, plan, [chain.bones[-1] for chain in chains])
+    bends = dict(plan.bends)
+    for chain in chains:
+        points = _posed_points(rig, poser, chain)
+        is_held = chain in held
+        wanted = points if is_held else points + lags(chain, points)
+        turns = _turns(plan, chain, points, wanted, is_held=is_held)
+        bends |= _bends(plan, poser, chain, turns)
+    return replace(plan, bends=bends)
 
 
 def _low_arms(rig: Rig) -> list[Chain]:
