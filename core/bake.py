@@ -138,7 +138,7 @@ def _bake(request: Request) -> Job[Bake]:
     verdict = judge(rig, plan, readings, _circumstances(request, directed, layers))
     warnings += doubts_underfoot(rig, plan)
     warnings += _wall_warnings(request, plan) + _target_warnings(request, targets, misses)
-    return Bake(plan, seen, motion, verdict, directed.loops, warnings)
+    return Bake(plan, seen, motion, verdict, directed.loops, warnings, directed.arrivals)
 
 
 def _plan_whole(request: Request) -> Job[tuple[Request, Directed]]:

@@ -23,6 +23,7 @@ class Bake:
     verdict: Verdict
     loops: bool
     warnings: list[str]
+    arrivals: dict[int, float]  # seconds until each waypoint is first reached, by its number
 
     @staticmethod
     def joined(parts: Sequence["Bake"], standing: Pose) -> "Bake":
@@ -30,8 +31,13 @@ class Bake:
         kept = [np.arange(bool(index), x.motion.frames) for index, x in enumerate(parts)]
         pairs = list(zip(parts, kept, strict=True))
         starts = np.cumsum([0, *(each.motion.frames - 1 for each in parts)]).tolist()
+        arrivals: dict[int, float] = {}
+        for each, start in zip(parts, starts, strict=False):
+            later = {number: start / each.plan.fps + time for number, time in each.arrivals.items()}
+            arrivals = later | arrivals
         return replace(
             parts[0],
+            arrivals=arrivals,
             plan=spliced_footing([each.plan.cut(frames) for each, frames in pairs]),
             situations=np.vstack([np.asarray(x.situations)[frames] for x, frames in pairs]),
             motion=Motion.joined([each.motion.cut(frames) for each, frames in pairs], standing),

@@ -45,10 +45,12 @@ class SUREFOOT_PT_steps(CharacterPanel):
         if column := unless_ruled_out(layout, in_use, "STRIDE"):
             automatic(column, walk, "stride", found.stride if found else None)
         if column := unless_ruled_out(layout, in_use, "STEP_HEIGHT"):
-            text = "The clip's" * ("CLIP" in in_use)
-            automatic(
-                column, walk, "step_height", found.step_height if found else None, "Height", text
-            )
+            height = found.step_height if found else None
+            if "CLIP" in in_use:
+                unknown = ("The clip's", height or 1.0)
+                automatic(column, walk, "step_height", None, "Height", unknown=unknown)
+            else:
+                automatic(column, walk, "step_height", height, "Height")
         if column := unless_ruled_out(layout, in_use, "STANCE_WIDTH"):
             column.prop(walk, "stance_width", text="Wider By")
         if column := unless_ruled_out(layout, in_use, "FACING", "KEYED_FACING"):

@@ -16,11 +16,19 @@ UNITS = ("VELOCITY", "LENGTH", "ROTATION")
 
 
 def automatic(
-    layout: Any, owner: Any, name: str, value: float | None, label: str = "", text: str = ""
+    layout: Any,
+    owner: Any,
+    name: str,
+    value: float | None,
+    label: str = "",
+    *,
+    source: str = "Auto",
+    unknown: tuple[str, float] = ("Auto", 1.0),
 ) -> None:
     """A number that is automatic at 0. Until it is set, a button shows the `value` it will use.
 
-    `text` stands for a value that is only known once the walk is baked.
+    `source` is the word before that value. While there is none, the button has the text in
+    `unknown`, and sets the number there.
     """
     declared = owner.bl_rna.properties[name]
     path = _path(owner, name)
@@ -31,9 +39,9 @@ def automatic(
         button = None if is_keyed else row.operator("surefoot.set_number", text="", icon="X")
         value = 0.0
     else:
-        text = text or ("Auto" if value is None else f"Auto: {_with_unit(value, declared.unit)}")
+        text = unknown[0] if value is None else f"{source}: {_with_unit(value, declared.unit)}"
         button = row.operator("surefoot.set_number", text=text, translate=False)
-        value = value or 1.0
+        value = value or unknown[1]
     if button:
         button.path = path
         button.value = value
@@ -42,6 +50,8 @@ def automatic(
 def _with_unit(value: float, unit: str) -> str:
     scene: Any = bpy.context.scene
     units = scene.unit_settings
+    if isinstance(value, int):
+        return str(value)
     if unit not in UNITS or (units.system == "NONE" and unit != "ROTATION"):
         return f"{value:.3g}"
     scaled = value if unit == "ROTATION" else value * units.scale_length

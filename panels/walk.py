@@ -9,7 +9,7 @@ from ..addon.actions.checks import FIGURES, Check, check_of
 from ..addon.blender.selection import working_armature
 from ..addon.props.root import settings_of
 from ..addon.props.walk import GAITS
-from ..addon.walk.automatic import automatic_of
+from ..addon.walk.automatic import automatic_of, baked_timing
 from ..addon.walk.clips import listed_actions
 from ..addon.walk.features_in_use import features_of
 from ..addon.walk.presets import PRESET_FOLDER
@@ -25,7 +25,7 @@ class SUREFOOT_MT_walk_presets(bpy.types.Menu):
 
     bl_label = "Choose"
     preset_subdir = PRESET_FOLDER
-    preset_operator = "script.execute_preset"
+    preset_operator = "surefoot.load_walk_preset"
 
     def draw(self, context: Any) -> None:
         self.draw_preset(context)
@@ -68,7 +68,7 @@ class SUREFOOT_PT_walk(SidebarPanel):
         if "FOLLOWING" in in_use:
             layout.prop(walk, "copy_turn")
 
-        _presets(layout, obj)
+        _presets(layout)
         _speed_and_gait(layout, obj, in_use)
         if walk.controller != "GAIT":
             layout.prop(walk, "controller")
@@ -81,12 +81,8 @@ class SUREFOOT_PT_walk(SidebarPanel):
         draw_check(layout, obj)
 
 
-def _presets(layout: Any, obj: Any) -> None:
+def _presets(layout: Any) -> None:
     row = labelled(layout, "Preset")
-    if obj != bpy.context.object:  # a preset is a script, which sets the active object
-        row.enabled = False
-        row.label(text="Select the rig")
-        return
     row.menu("SUREFOOT_MT_walk_presets", text=SUREFOOT_MT_walk_presets.bl_label)
     row.operator("surefoot.add_walk_preset", text="", icon="ADD")
     row.operator("surefoot.add_walk_preset", text="", icon="REMOVE").remove_active = True
@@ -97,9 +93,12 @@ def _speed_and_gait(layout: Any, obj: Any, in_use: set[str]) -> None:
     found = automatic_of(obj)
     is_timed = not walk.speed and walk.use_range and bool(in_use & {"PATH", "WAYPOINTS"})
     if column := unless_ruled_out(layout, in_use, "SPEED", "KEYED_SPEED"):
-        automatic(
-            column, walk, "speed", found.speed if found else None, text="Fits the range" * is_timed
-        )
+        if is_timed:
+            timing = baked_timing(obj)
+            speed = timing.speed if timing else None
+            automatic(column, walk, "speed", speed, source="Baked", unknown=("Fits the range", 1.0))
+        else:
+            automatic(column, walk, "speed", found.speed if found else None)
     if column := unless_ruled_out(layout, in_use, "GAIT"):
         text = GAIT_LABELS[walk.gait]
         if walk.gait == "AUTO" and found and not is_timed:

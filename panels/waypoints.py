@@ -3,12 +3,12 @@
 from typing import Any
 
 from ..addon.blender.objects import in_scene
-from ..addon.blender.timing import current_frame
+from ..addon.blender.timing import current_frame, scene_fps
 from ..addon.direct import live_route
 from ..addon.direct.waypoints import moving_weights
 from ..addon.props.direct import COLOURS
 from ..addon.props.root import settings_of
-from ..addon.walk.automatic import automatic_of
+from ..addon.walk.automatic import automatic_of, baked_timing
 from ..core.conflicts import left_out
 from .base import RowList, editable_list, main_button, paragraph
 from .fields import automatic, style_menu, style_name
@@ -79,13 +79,22 @@ def _waypoint_fields(column: Any, obj: Any, waypoint: Any) -> None:
     if found and weights:
         speed = found.speed * found.speeds.for_styles(weights) / found.speeds.walk
     automatic(column, waypoint, "speed", speed)
-    automatic(column, waypoint, "frame", current_frame(), text="Any")
-    if not waypoint.frame:
-        automatic(column, waypoint, "arrival", None, text="Any time")
+    _arrival(column, obj, waypoint)
     column.prop(waypoint, "face_target")
     if not waypoint.face_target:
         column.prop(waypoint, "facing")
     column.prop(waypoint, "point")
+
+
+def _arrival(column: Any, obj: Any, waypoint: Any) -> None:
+    """When it gets there is only known from a bake."""
+    timing = baked_timing(obj)
+    seconds = timing.arrivals.get(settings_of(obj).active_waypoint + 1) if timing else None
+    frame = timing.first + round(seconds * scene_fps()) if timing and seconds is not None else None
+    now = current_frame() or 1
+    automatic(column, waypoint, "frame", frame, source="Baked", unknown=("Any", now))
+    if not waypoint.frame:
+        automatic(column, waypoint, "arrival", seconds, source="Baked", unknown=("Any time", 1.0))
 
 
 class WaypointsPanel(WalkPanel):

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.anatomy.rig import Rig
+from ...core.baked import Bake
 from ...core.maths.arrays import Array, apply, transform
 from ...core.plan.plan import Plan
 from ...core.steps.footholds import print_frames
@@ -16,6 +17,7 @@ from .bakes import record_of, shown_bake, walk_beneath
 RECORD = "surefoot_trace"  # a custom property of the action
 FORMAT = 1
 CORNERS = np.array([(1, 0.6, 0), (1, -0.6, 0), (-1, -1, 0), (-1, 1, 0)])
+UNDER_WAY = 0.25  # of its top speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +38,19 @@ class Trace:
         return frame - self.first if 0 <= frame - self.first < len(self.situations) else None
 
 
-def store_trace(
-    action: Action, rig: Rig, plan: Plan, situations: Array, first: int, notes: dict[str, Any]
-) -> None:
+@dataclass(frozen=True)
+class Timing:
+    """What only shows once a walk is planned."""
+
+    speed: float  # that it keeps while it is under way
+    first: int  # frame
+    arrivals: dict[int, float]  # seconds until it reaches each waypoint, by that one's number
+
+
+def store_trace(action: Action, rig: Rig, baked: Bake, first: int, notes: dict[str, Any]) -> None:
     """`notes` are the last five fields of a `Trace`."""
+    plan = baked.plan
+    assert baked.situations is not None
     arcs = []
     prints = []
     for index, (leg, foot) in enumerate(zip(rig.legs, plan.feet, strict=True)):
@@ -52,7 +63,7 @@ def store_trace(
         frames = plan.footprint_frames(index) @ print_frames(leg, foot.footholds)
         prints.append(transform(frames[:, None], CORNERS))
     arrays = {
-        "situations": situations,
+        "situations": baked.situations,
         "arcs": rig.size * np.vstack(arcs),
         "prints": rig.size * np.vstack(prints),
     }
@@ -62,8 +73,15 @@ def store_trace(
         "legs": len(rig.legs),
         "notes": json.dumps(notes),
         "planted": np.array([foot.planted for foot in plan.feet]).tobytes(),
+        "speed": rig.size * _usual_speed(plan),
+        "arrivals": {str(number): max(time, 0.0) for number, time in baked.arrivals.items()},
     }
     action[RECORD] = record | {n: values.astype("<f4").tobytes() for n, values in arrays.items()}
+
+
+def _usual_speed(plan: Plan) -> float:
+    speeds = plan.speeds
+    return float(np.median(speeds[speeds >= UNDER_WAY * speeds.max()]))
 
 
 def trace_of(obj: Object, walk: Action | None = None) -> Trace | None:
@@ -81,6 +99,17 @@ def trace_of(obj: Object, walk: Action | None = None) -> Trace | None:
             prints.reshape(-1, 4, 3), **json.loads(record["notes"]),
         )  # fmt: skip
     except (KeyError, TypeError, ValueError):
+        return None
+
+
+def timing_of(obj: Object) -> Timing | None:
+    """Of the walk that is playing, if it has that on record."""
+    action: Any = shown_bake(obj)
+    try:
+        record = action[RECORD]
+        arrivals = {int(number): float(time) for number, time in record["arrivals"].items()}
+        return Timing(float(record["speed"]), int(record["first"]), arrivals)
+    except (KeyError, TypeError, ValueError, AttributeError):
         return None
 
 

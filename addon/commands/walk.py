@@ -17,7 +17,7 @@ from ..rig.measuring import read_spec, standing
 from ..shot.walk_list import each_walk
 from ..walk.baking import Baked, bake_cycle, bake_walk
 from ..walk.crowds import CrowdSettings, bake_crowd
-from ..walk.presets import load_preset
+from ..walk.presets import load_preset, preset_named
 from .report import check_lines, report_bake
 from .saving import Exporter
 from .terminal import Terminal
@@ -86,7 +86,7 @@ def _apply(obj: Object, options: WalkOptions) -> None:
     scene: Any = bpy.context.scene
     metres = scene.unit_settings.scale_length  # in one of Blender's units
     if options.preset:
-        load_preset(obj, options.preset)
+        load_preset(obj, preset_named(options.preset))
     if options.speed:
         settings.walk.speed = options.speed / metres
     if options.distance:

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ..blender import compat
+from . import named
 from .clips import SurefootClip, SurefootCycle, moves_this_rig
 from .declaring import (
     FIXED,
@@ -290,3 +291,7 @@ class SurefootWalk(bpy.types.PropertyGroup):
         for group, names in groups:
             for name in names:
                 setattr(group, name, group.bl_rna.properties[name].default)
+
+    def use_names(self, names: dict[str, Any]) -> None:
+        """A preset that the user has saved ends with this."""
+        named.use_names(self, names)

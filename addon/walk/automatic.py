@@ -20,9 +20,11 @@ from ...core.gait.natural import Natural
 from ...core.gait.speeds import Speeds
 from ...core.steps.footwork import level_height
 from ...core.wayfinding.build import Build
+from ..actions.trace import Timing, timing_of, trace_of
 from ..blender.armature import Armature, evaluate
 from ..blender.selection import unusable, working_armature
 from ..blender.timing import first_frame, scene_fps
+from ..direct.checksum import checksum
 from ..pose import live
 from ..props.root import settings_of, values_of
 from . import clips
@@ -55,6 +57,9 @@ class _Measured:
     settings: object = None  # all that its values were worked out from
     values: Automatic | None = None
 
+    def forget(self) -> None:
+        self.of = self.mover = self.settings = self.values = None
+
 
 _last = _Measured()
 
@@ -78,11 +83,18 @@ def automatic_of(obj: Object) -> Automatic | None:
     return _last.values
 
 
+def baked_timing(obj: Object) -> Timing | None:
+    """None if the settings or the waypoints have changed since the bake."""
+    trace = trace_of(obj)
+    return timing_of(obj) if trace and trace.checksum == checksum(obj) else None
+
+
 def measure(obj: Object) -> None:
     """A rig that cannot be read is left for its bake to explain."""
     walk = settings_of(obj).walk
     clip = next(iter(clips.listed_actions(obj)), None)
-    vars(_last).update(vars(_Measured(_sources(obj))))
+    _last.forget()
+    _last.of = _sources(obj)
     with live.paused(), suppress(SurefootError):
         armature = Armature(obj)
         with clips.standing_for(armature, clip, whole_skin=True) as stood:
@@ -93,7 +105,7 @@ def measure(obj: Object) -> None:
 
 
 def unregister() -> None:
-    vars(_last).update(vars(_Measured()))
+    _last.forget()
     if bpy.app.timers.is_registered(_when_idle):
         bpy.app.timers.unregister(_when_idle)
 

@@ -71,8 +71,7 @@ def write_route(asked: Asked, baked: Bake, in_crowd: bool = False) -> Baked:
             "key_checksums": key_checksums(action, obj, fresh),
             "in_crowd": in_crowd,
         }
-        assert baked.situations is not None
-        store_trace(action, character.rig, baked.plan, baked.situations, first, notes)
+        store_trace(action, character.rig, baked, first, notes)
 
     if not settings_of(obj).arms:  # it was set up before there was a list of them
         store_arms(obj, character.rig)

@@ -59,6 +59,7 @@ class _Performance:
         self._fps = request.settings.fps
         self._parts: list[Bake] = []
         self._warnings: list[str] = []
+        self._starts: dict[int, float] = {}  # of the actions, by their waypoints' numbers
 
         self._ahead = opened(script, request)  # the waypoints that are still to come
         self._entry = request.shot.entry  # of the next part
@@ -77,7 +78,8 @@ class _Performance:
             self._warnings.append("The Moving exit is left out: the route ends with an action.")
 
         whole = Bake.joined(self._with_situations(), self._request.rig.figure.pose)
-        return replace(whole, warnings=self._warnings + whole.warnings)
+        arrivals = whole.arrivals | self._starts
+        return replace(whole, warnings=self._warnings + whole.warnings, arrivals=arrivals)
 
     @property
     def _frame(self) -> int:
@@ -102,6 +104,7 @@ class _Performance:
         start = self._frame + (arrival.frames - 1 if arrival else 0)
         wait = self._wait_for(waypoint, start)
         played = self._played(waypoint, start, wait, walks_on=walks_on)
+        self._starts[waypoint.number] = start / self._fps + wait
 
         if arrival:
             spot = arrival.spot

@@ -44,6 +44,7 @@ class Directed:
     acted: bool = False  # styles or a take may crouch and jump as they please
     finish: float = 0.0  # the time at which it passes the end of its route, or is at rest there
     lateness: float = 0.0  # seconds by which that misses the time that it was due
+    arrivals: dict[int, float] = field(default_factory=dict)  # times, by the waypoints' numbers
 
 
 def along_path(request: Request, path: Path) -> Job[Directed]:
@@ -184,6 +185,7 @@ class _Director:
         self._loops = loops and len(stretches) == 1  # or else it stands at each jump anyway
         self._dues = shared_out(request.settings.due, stretches)
         warnings: dict[int, str] = {}
+        arrivals: dict[int, float] = {}
         walked = None
         for done, stretch in enumerate(stretches):
             job = self._after_jump(stretch, walked) if walked else self._walk(stretch, None)
@@ -192,7 +194,9 @@ class _Director:
             table = walked.course.timeline.travel.timetable
             assert table is not None
             warnings |= missed_arrivals(stretch.cues, table.lateness, walked.plan.fps)
+            start = self._start + self._frames / walked.plan.fps
             for cue, time in zip(stretch.cues, table.reached, strict=True):
+                arrivals.setdefault(cue.waypoint.number, start + float(time))
                 if cue.starts_lap:
                     self.laps.append(self._frames + round(time * walked.plan.fps) * bool(self.laps))
 
@@ -204,7 +208,8 @@ class _Director:
         whole = spliced(self._plans)
         said = [*warnings.values(), *self._stylist.warnings.values(), *self._speed_warnings(whole)]
         assert walked
-        return _ending(Directed(whole, said, start=self._start, acted=True), walked.course)
+        directed = Directed(whole, said, start=self._start, acted=True, arrivals=arrivals)
+        return _ending(directed, walked.course)
 
     @property
     def _frames(self) -> int:

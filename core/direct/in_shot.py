@@ -13,7 +13,6 @@ from ..errors import SurefootError
 from ..gait.pace import ordinary_walk
 from ..gait.settings import End, WalkSettings
 from ..maths.arrays import norm
-from ..plan.plan import Plan
 from ..plan.splicing import spliced
 from ..progress import Job, part
 from ..request import Path, Request
@@ -251,7 +250,7 @@ def _warnings(request: Request, settings: WalkSettings, directed: Directed) -> l
     end = directed.finish if shot.exit.moving else _at_rest(directed)
     frame = request.first_frame + int(np.ceil(end * settings.fps - 1e-3))
     frames = f"Frames {request.first_frame} to {request.first_frame + (shot.frames or 0) - 1}"
-    speed = f"{_top_speed(plan) * request.rig.size:.3g}"
+    speed = f"{plan.speeds.max() * request.rig.size:.3g}"
     is_late = end > settings.exit.time + ON_TIME
     is_early = end < settings.exit.time - (ON_TIME if shot.exit.moving else LONG_WAIT)
     if is_late and directed.lateness > ON_TIME / 2:
@@ -277,7 +276,3 @@ def _warnings(request: Request, settings: WalkSettings, directed: Directed) -> l
             "automatic or lengthen the route."
         )
     return warnings
-
-
-def _top_speed(plan: Plan) -> float:
-    return float(norm(np.diff(plan.travel[:, :2, 3], axis=0)).max() * plan.fps)

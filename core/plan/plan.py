@@ -6,7 +6,7 @@ import numpy as np
 
 from ..course.timeline import Timeline
 from ..ground.placed import PlacedGround
-from ..maths.arrays import UP, Array, affine, compose, some
+from ..maths.arrays import UP, Array, affine, compose, norm, some
 from ..skeleton import Pose
 from ..steps.foot_plan import FootPlan
 
@@ -55,6 +55,11 @@ class Plan:
     @property
     def vigour(self) -> Array:
         return self.gait.vigour if self.gait else np.zeros(len(self.times))
+
+    @property
+    def speeds(self) -> Array:
+        """(frames - 1,) over the ground."""
+        return np.asarray(norm(np.diff(self.travel[:, :2, 3], axis=0)) * self.fps)
 
     @property
     def travel_world(self) -> Array:

@@ -235,14 +235,14 @@ def character(hands):
     presets = module("addon.walk.presets")
     plain = last_frame()
     with hands.context():
-        presets.load_preset(rig(), "Trudge")
+        presets.load_preset(rig(), presets.preset_named("Trudge"))
     yield from hands.unfold("walk", "character")
     yield from hands.press("bake_walk")
     assert last_frame() > 1.3 * plain
     root_at(130)
     yield from hands.photograph("character", hands.area)
     with hands.context():
-        presets.load_preset(rig(), "Plain")
+        presets.load_preset(rig(), presets.preset_named("Plain"))
 
 
 def retarget(hands):

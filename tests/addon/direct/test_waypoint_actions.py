@@ -11,9 +11,10 @@ from support.playback import frames, joints, keys, play
 from support.scenery import animated, box, floor, ground
 from support.shots import jerk, key_pose, marker, moved, ranged, under_hips
 from support.walking import assert_clings, assert_holds_ground, key, ready, warnings_of
-from support.waypoints import directed
+from support.waypoints import directed, track
 from surefoot.addon.blender import compat
 from surefoot.addon.direct.checksum import checksum
+from surefoot.addon.walk.automatic import baked_timing
 from surefoot.addon.walk.baking import bake_walk
 from surefoot.core.conflicts import left_out
 from surefoot.core.progress import finish
@@ -261,3 +262,12 @@ def test_a_keyed_switch_is_named():
     obj.surefoot.waypoints[1].action = nod(obj)
     obj["grip"] = 0.0
     assert '"Nod" keys ["grip"], which is left out' in warnings_of(obj)[0]
+
+
+def test_the_sidebar_shows_when_an_action_starts_and_what_is_reached_after_it():
+    floor()
+    obj = nodding_route("person", (0, 0), (2.5, 0), (4, 0), (6, 0))
+    assert not warnings_of(obj)
+    arrivals = baked_timing(obj).arrivals
+    assert 1 + 30 * arrivals[2] == pytest.approx(deepest(obj) - 20)
+    assert track(obj)[round(30 * arrivals[3]), 0] == pytest.approx(4, abs=0.2)

@@ -13,6 +13,7 @@ import pytest
 from mathutils import Vector
 
 import surefoot
+from support.checkout import ROOT
 from support.file_state import everything
 from support.scenery import floor, link
 from support.walking import ready, steer
@@ -43,6 +44,7 @@ ARGUMENTS = {
     "retarget": {"source": "Source"},
     "set_forward": {"direction": "+X"},
     "set_number": {"path": "walk.speed", "value": 0.7},
+    "load_walk_preset": {"filepath": str(ROOT / "presets/surefoot/walk/Sneak.py")},
     "set_style": {"path": "waypoints[0].weights[0].style", "style": "SNEAK"},
 }
 

@@ -10,8 +10,8 @@ from support.playback import frames, joints
 from support.scenery import floor
 from support.shots import moved
 from support.walking import bake, ready
-from support.waypoints import directed
-from surefoot.addon.walk.automatic import automatic_of, measure
+from support.waypoints import directed, track
+from surefoot.addon.walk.automatic import automatic_of, baked_timing, measure
 
 
 def measured(obj):
@@ -74,6 +74,34 @@ def test_measuring_changes_nothing_even_in_a_pose_that_is_not_keyed():
 
 def test_a_walk_that_cannot_be_baked_shows_no_values():
     assert measured(ready(gait="TRIPOD")) is None
+
+
+def test_a_speed_that_fills_a_range_is_shown_once_it_is_baked():
+    obj = ready(length=8, use_range=True, frame_start=101, frame_end=250, entry="MOVING")
+    walk = obj.surefoot.walk
+    walk.exit = "MOVING"
+    assert baked_timing(obj) is None
+    bake(obj)
+    assert baked_timing(obj).speed == pytest.approx(8 * 30 / 149, rel=0.03)
+    walk.frame_end = 300
+    assert baked_timing(obj) is None
+
+
+@pytest.mark.parametrize("entry", ["STANDING", "MOVING"])
+def test_each_waypoint_shows_when_it_was_reached(entry):
+    floor()
+    places = [(0, 0), (3, 0), (5, 0), (6, 0), (9, 0)]
+    obj = directed("person", places[0], places[1], (*places[2], "JUMP"), *places[3:])
+    obj.surefoot.walk.entry = entry
+    bake(obj)
+    arrivals = baked_timing(obj).arrivals
+    along = track(obj)[:, 0]
+    reached = [along[round(30 * arrivals[number])] for number in range(1, 6)]
+    assert reached == pytest.approx([x for x, _ in places], abs=0.2)
+
+    bpy.ops.surefoot.set_number(path="waypoints[1].arrival", value=arrivals[2])
+    bake(obj)
+    assert baked_timing(obj).arrivals == pytest.approx(arrivals, abs=0.1)
 
 
 def test_a_style_is_chosen_and_a_path_that_leads_nowhere_is_refused():

@@ -8,7 +8,7 @@ import pytest
 
 from support.bodies import BODIES
 from support.checkout import ROOT
-from support.file_state import dump
+from support.file_state import dump, everything, refused
 from support.playback import joints
 from support.scenery import floor
 from support.walking import assert_holds_ground, ready, warnings_of
@@ -24,8 +24,16 @@ walk.amounts.sway = 0.5
 """
 
 
+@pytest.fixture
+def own_folder():
+    folder = Path(bpy.utils.user_resource("SCRIPTS", path="presets/surefoot/walk", create=True))
+    yield folder
+    for file in folder.glob("*.py"):
+        file.unlink()
+
+
 def load(file):
-    bpy.ops.script.execute_preset(filepath=str(file), menu_idname="SUREFOOT_MT_walk_presets")
+    assert bpy.ops.surefoot.load_walk_preset(filepath=str(file)) == {"FINISHED"}
 
 
 def test_the_menu_finds_those_that_are_shipped():
@@ -54,7 +62,7 @@ def test_each_is_a_walk_of_its_own_whatever_came_before(body):
     assert dump(obj.surefoot.walk) == plain
 
 
-def test_a_saved_one_holds_every_setting_and_its_text_stays_text():
+def test_a_saved_one_holds_every_setting_and_its_text_stays_text(own_folder):
     obj = ready(controller="NEURAL", model_path='it\'s "here".npz', gait="RUN", stride=1.5)
     walk = obj.surefoot.walk
     walk.climb = "NEVER"
@@ -66,14 +74,75 @@ def test_a_saved_one_holds_every_setting_and_its_text_stays_text():
     bpy.ops.surefoot.add_walk_preset(name='Jog "quoted"')
 
     other = ready(path=walk.path)
-    (file,) = Path(bpy.utils.user_resource("SCRIPTS", path="presets/surefoot/walk")).glob("*.py")
+    (file,) = own_folder.glob("*.py")
     load(file)
     assert dump(other.surefoot.walk) == dump(walk)
     assert other.surefoot.solver.limiter_weight == 0.25
 
 
-def test_a_released_one_loads(tmp_path):
+def with_clips_and_a_target():
+    obj = ready()
+    walk = obj.surefoot.walk
+    bpy.ops.surefoot.bake_cycle()
+    cycle = obj.animation_data.action
+    cycle.name = 'Jo\'s "limp"\\'
+    walk.source_action = walk.clips.add().action = cycle
+    walk.clips[0].style = "SNEAK"
+    bpy.ops.surefoot.analyse_clip()
+    walk.clip.speed = 0.75
+    walk.masks.add().bone = "head"
+    walk.look_target = bpy.data.objects.new("door", None)
+    walk.stride = 1.25
+    return obj
+
+
+def test_a_saved_one_holds_clips_masks_and_the_target_or_their_absence(own_folder):
+    other = ready()
+    plain = dump(other.surefoot.walk)
+    bpy.ops.surefoot.add_walk_preset(name="Bare")
+    walk = with_clips_and_a_target().surefoot.walk
+    bpy.context.view_layer.objects.active = walk.path
+    bpy.ops.surefoot.add_walk_preset(name="Limp")
+
+    bpy.context.view_layer.objects.active = other.surefoot.walk.path
+    load(own_folder / "Limp.py")
+    walk.path = other.surefoot.walk.path
+    assert dump(other.surefoot.walk) == dump(walk) != plain
+    walk.path = None
+    load(own_folder / "Bare.py")
+    assert dump(other.surefoot.walk) == plain
+
+
+def test_what_another_file_lacks_is_named_and_the_rest_is_set(own_folder, capfd):
+    with_clips_and_a_target()
+    bpy.ops.surefoot.add_walk_preset(name="Limp")
+    bpy.ops.wm.read_homefile(use_empty=True)
     walk = ready().surefoot.walk
-    (tmp_path / "old.py").write_text(RELEASED)
-    load(tmp_path / "old.py")
+    capfd.readouterr()
+    load(own_folder / "Limp.py")
+    said = capfd.readouterr().out
+    assert said.count("the clip \"Jo's") == 1 and 'the object "door"' in said and "head" not in said
+    assert (walk.stride, walk.source_action, len(walk.clips), len(walk.masks)) == (1.25, None, 0, 1)
+
+
+def test_a_damaged_one_changes_nothing(own_folder):
+    ready()
+    (own_folder / "new.py").write_text(f"{RELEASED}walk.gait = 'HOP'")
+    before = everything()
+    with refused("is damaged"):
+        load(own_folder / "new.py")
+    with refused("is not one of"):
+        load(ROOT / "__init__.py")
+    assert everything() == before
+
+
+@pytest.mark.parametrize("by_blender", [False, True])
+def test_a_released_one_loads(own_folder, by_blender):
+    walk = ready().surefoot.walk
+    file = own_folder / "old.py"
+    file.write_text(RELEASED)
+    if by_blender:
+        bpy.ops.script.execute_preset(filepath=str(file), menu_idname="SUREFOOT_MT_walk_presets")
+    else:
+        load(file)
     assert (walk.speed, walk.gait, walk.travel, walk.amounts.sway) == (1.25, "RUN", "OBJECT", 0.5)
