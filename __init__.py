@@ -12,7 +12,8 @@ def register() -> None:
     from .addon import overlays
     from .addon.direct import live_route
     from .addon.pose import live
-    from .addon.props import job, root, sliders
+    from .addon.props import job, root
+    from .addon.props.posing import sliders
     from .addon.walk import presets
 
     root.register()
@@ -36,7 +37,8 @@ def unregister() -> None:
     from .addon.ground import indexing
     from .addon.neural import background
     from .addon.pose import live
-    from .addon.props import job, root, sliders
+    from .addon.props import job, root
+    from .addon.props.posing import sliders
     from .addon.walk import automatic, presets
     from .core.anatomy import rig
 

@@ -19,7 +19,7 @@ from ikpy.link import OriginLink, URDFLink
 from mathutils import Vector
 
 from surefoot.addon.blender import compat
-from surefoot.addon.props.pose import METHODS
+from surefoot.addon.props.posing.pose import METHODS
 
 LIMITS = np.radians([(-90, 90), (0, 140), (-60, 45), (-120, 120)])
 BALL = [(axis, None) for axis in (2, 1, 0)]

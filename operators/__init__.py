@@ -2,26 +2,11 @@
 
 import bpy
 
-from . import (
-    corrections,
-    demo,
-    driving,
-    game,
-    ground,
-    joints,
-    performing,
-    placing,
-    posing,
-    presets,
-    retarget,
-    rig,
-    roaming,
-    shot,
-    sidebar,
-    training,
-    walk,
-    waypoints,
-)
+from . import demo, rig, sidebar
+from .capture import retarget, training
+from .directing import corrections, driving, placing, roaming, waypoints
+from .pose import joints, performing, posing
+from .walking import game, ground, presets, shot, walk
 
 register, unregister = bpy.utils.register_classes_factory(
     (

@@ -4,8 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..addon.props.ground import ground_of
 from ..addon.props.root import settings_of
+from ..addon.props.walking.ground import ground_of
 from ..addon.walk.footprints import FRAME, prints_of
 from .base import RowList, editable_list
 from .walk import WalkPanel

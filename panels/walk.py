@@ -8,7 +8,7 @@ from ..addon.actions.bakes import record_of, shown_bake
 from ..addon.actions.checks import FIGURES, Check, check_of
 from ..addon.blender.selection import working_armature
 from ..addon.props.root import settings_of
-from ..addon.props.walk import GAITS
+from ..addon.props.walking.walk import GAITS
 from ..addon.walk.automatic import automatic_of, baked_timing
 from ..addon.walk.clips import listed_actions
 from ..addon.walk.features_in_use import features_of

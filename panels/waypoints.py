@@ -6,8 +6,8 @@ from ..addon.blender.objects import in_scene
 from ..addon.blender.timing import current_frame, scene_fps
 from ..addon.direct import live_route
 from ..addon.direct.waypoints import moving_weights
-from ..addon.props.direct import COLOURS
 from ..addon.props.root import settings_of
+from ..addon.props.walking.direct import COLOURS
 from ..addon.walk.automatic import automatic_of, baked_timing
 from ..core.conflicts import left_out
 from .base import RowList, editable_list, main_button, paragraph

@@ -15,7 +15,7 @@ TREES = {
 }
 # Sentences here are labels, tooltips, help for a tool, or parts of refusals.
 WITHOUT_WARNINGS = (
-    "panels/", "addon/props/", "operators/placing.py", "operators/driving.py",
+    "panels/", "addon/props/", "operators/directing/placing.py", "operators/directing/driving.py",
     "core/course/leaping.py", "core/steps/foot_search.py",
 )  # fmt: skip
 

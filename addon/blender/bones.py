@@ -8,7 +8,7 @@ import numpy as np
 from ...core.maths.arrays import Array
 from ...core.maths.rotations import from_euler
 from ...core.skeleton import Bone, Skeleton, lineage
-from ..props.joints import ORDERS
+from ..props.posing.joints import ORDERS
 
 _AXIS_FIELDS = ("lock_ik", "use_ik_limit", "ik_min", "ik_max", "ik_stiffness")
 _POSE_FIELDS = (

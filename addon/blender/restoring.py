@@ -10,8 +10,8 @@ from bpy.types import Object
 
 from ...core.maths.arrays import Array
 from ..props.copying import fill, plain
-from ..props.ground import ground_of
 from ..props.root import settings_of
+from ..props.walking.ground import ground_of
 from . import compat
 from .rows import read_bone_rows, read_object_row, write_bone_rows, write_object_row
 

@@ -13,7 +13,7 @@ from ..actions.keys import key_points
 from ..actions.worlds import keyed_basis
 from ..blender.timing import first_frame
 from ..props.root import comparable, settings_of, values_of
-from ..props.walk import IRREGULARITY
+from ..props.walking.walk import IRREGULARITY
 from ..scene.dependencies import may_move
 from .waypoints import places_of
 

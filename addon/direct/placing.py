@@ -14,8 +14,8 @@ from ...core.maths.arrays import Array, norm
 from ..blender.armature import evaluate
 from ..blender.safeguard import guarded
 from ..ground.characters import Characters
-from ..props.ground import ground_of
 from ..props.root import settings_of
+from ..props.walking.ground import ground_of
 from .waypoints import add_waypoint, moving_style, places_of, remove_waypoint
 
 NEAR = 14  # pixels within which the mouse is on a waypoint or the route

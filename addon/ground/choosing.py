@@ -14,9 +14,9 @@ from ..blender.objects import in_scene
 from ..blender.rows import read_vectors
 from ..direct.markers import height_of
 from ..direct.path import CURVE_TYPES, read_path
-from ..props.ground import ground_of
 from ..props.root import settings_of
 from ..props.versioning import too_new
+from ..props.walking.ground import ground_of
 from ..scene.dependencies import Dependencies
 from ..scene.rendered import as_rendered, rendered_objects
 from .characters import Characters

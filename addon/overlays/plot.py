@@ -10,8 +10,8 @@ from ...core.errors import SurefootError
 from ...core.maths.arrays import Array
 from ..blender.timing import current_frame
 from ..direct.correction_fields import example_state, features_of, walk_trace
-from ..props.direct import FEATURES
 from ..props.root import settings_of
+from ..props.walking.direct import FEATURES
 from . import pen
 
 SIZE = 200  # pixels

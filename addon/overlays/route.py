@@ -19,8 +19,8 @@ from ..direct.sketching import sketches
 from ..direct.waypoints import moving_weights, places_of, weights_of
 from ..ground.characters import Characters
 from ..pose.live import is_busy
-from ..props.direct import COLOURS
 from ..props.root import settings_of
+from ..props.walking.direct import COLOURS
 from . import pen
 
 WHITE = (1.0, 1.0, 1.0, 1.0)

@@ -13,7 +13,7 @@ from ...core.posture.limits import anatomical_joints
 from ..blender.armature import Armature
 from ..blender.bones import read_skeleton
 from ..blender.safeguard import remember
-from ..props import joint_record
+from ..props.posing import joint_record
 from ..props.root import settings_of
 from .whole_body import read_body
 

@@ -6,19 +6,8 @@ from typing import Any, cast
 import bpy
 
 from ...core.errors import SurefootError
-from . import (
-    direct,
-    ground,
-    joint_record,
-    joints,
-    planner_and_crowd,
-    pose,
-    shot,
-    training,
-    versioning,
-)
+from . import training, versioning
 from .body import SurefootChain, SurefootLeg
-from .clips import SurefootClip, SurefootCycle
 from .declaring import (
     FIXED,
     BoolProperty,
@@ -31,19 +20,17 @@ from .declaring import (
     highlight,
     switch,
 )
-from .direct import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
-from .game import SurefootGame, SurefootMove
-from .planner_and_crowd import SurefootCrowd, SurefootPlanner
-from .pose import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
+from .posing import joint_record, joints, pose
+from .posing.pose import SurefootEffector, SurefootReach, SurefootSolver, SurefootThreePoint
 from .retarget import SurefootPair, SurefootRetarget
-from .shot import SurefootArm, SurefootListedWalk
 from .training import SurefootTraining
-from .walk import (
-    SurefootAmounts,
-    SurefootMask,
-    SurefootMoods,
-    SurefootWalk,
-)
+from .walking import direct, ground, planner_and_crowd, shot
+from .walking.clips import SurefootClip, SurefootCycle
+from .walking.direct import SurefootField, SurefootRoute, SurefootStyle, SurefootWaypoint
+from .walking.game import SurefootGame, SurefootMove
+from .walking.planner_and_crowd import SurefootCrowd, SurefootPlanner
+from .walking.shot import SurefootArm, SurefootListedWalk
+from .walking.walk import SurefootAmounts, SurefootMask, SurefootMoods, SurefootWalk
 
 
 class SurefootSettings(bpy.types.PropertyGroup):

@@ -13,7 +13,7 @@ from ..blender.timing import first_frame, last_frame, scene_fps
 from ..direct.markers import discard_marker
 from ..props.copying import fill, plain
 from ..props.root import remove_item, settings_of, unused_name
-from ..props.shot import show_walk
+from ..props.walking.shot import show_walk
 from ..walk import footprints
 from .layers import walk_into_strip
 from .replanting import walk_strip

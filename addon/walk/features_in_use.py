@@ -6,7 +6,7 @@ from ..actions.keyed_settings import animated_settings
 from ..blender.timing import first_frame
 from ..direct.waypoints import follows_waypoints, weights_of
 from ..props.root import settings_of
-from ..props.walk import IRREGULARITY
+from ..props.walking.walk import IRREGULARITY
 from .clips import listed_actions
 from .footprints import has_moved_prints
 from .reading_settings import MANNER

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from support.checkout import ROOT
-from support.scenery import box, path
+from support.scenes.scenery import box, path
 from support.walking import assert_clings, bake
 
 SHARED = ROOT.parent / "shared"

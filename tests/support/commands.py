@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 
-from support.bodies import creature
+from support.rigs.bodies import creature
 from surefoot.__main__ import parse
 from surefoot.addon.blender import compat
 from surefoot.addon.commands.running import run

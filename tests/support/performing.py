@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 from mathutils import Euler, Matrix, Vector
 
-from support.scenery import link
+from support.scenes.scenery import link
 from surefoot.addon.rig.skin import skin_positions
 
 STANDING = (0, -0.025, 1.63)

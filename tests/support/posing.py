@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from mathutils import Quaternion, Vector
 
-from support.bodies import creature
-from support.scenery import link
+from support.rigs.bodies import creature
+from support.scenes.scenery import link
 from surefoot.addon.demo.modelling import Part
 from surefoot.core.ik.methods import METHODS
 

@@ -5,7 +5,7 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from support.playback import joints, play
-from support.scenery import link
+from support.scenes.scenery import link
 
 
 def ranged(obj, first, last, **settings):

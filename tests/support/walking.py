@@ -3,8 +3,8 @@
 import bpy
 import numpy as np
 
-from support.bodies import SPIDER, creature
-from support.scenery import animated, link, path
+from support.rigs.bodies import SPIDER, creature
+from support.scenes.scenery import animated, link, path
 from surefoot.addon.demo.creatures import PERSON
 from surefoot.addon.demo.skin_check import measure_climb, measure_walk
 from surefoot.addon.walk.baking import bake_walk

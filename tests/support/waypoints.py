@@ -3,8 +3,8 @@
 import bpy
 import numpy as np
 
-from support.bodies import BODIES
 from support.playback import joints
+from support.rigs.bodies import BODIES
 from support.walking import ready
 
 

@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
-from support.control_rigs import hand_made
 from support.file_state import refused
 from support.playback import play
-from support.scenery import TERRAINS, floor, ground, stepped
+from support.rigs.bodies import BODIES
+from support.rigs.control_rigs import hand_made
+from support.scenes.scenery import TERRAINS, floor, ground, stepped
 from support.walking import bake, ready, warnings_of
 from surefoot.addon.actions.checks import check_of
 from surefoot.addon.demo.creatures import DOG

@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 import pytest
 
-from support.animating import keyed
 from support.posing import miss
+from support.scenes.animating import keyed
 from support.walking import bake, ready
 from surefoot.addon.blender import compat
 

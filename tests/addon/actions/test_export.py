@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
-from support.bodies import creature
 from support.playback import frames, joints
-from support.scenery import TERRAINS, ground
+from support.rigs.bodies import creature
+from support.scenes.scenery import TERRAINS, ground
 from support.walking import bake, ready
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from mathutils import Quaternion
 
-from support.bodies import creature
 from support.file_state import refused
 from support.performing import with_buttons
 from support.playback import joints, keys, play
 from support.posing import arm, miss
+from support.rigs.bodies import creature
 from support.walking import bake, ready
 from surefoot.addon.pose.reach_and_trackers import bake_reach
 from surefoot.addon.pose.solving import bake_ik

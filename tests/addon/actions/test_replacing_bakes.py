@@ -4,7 +4,7 @@ import bpy
 import pytest
 
 from support.playback import keys
-from support.scenery import TERRAINS, ground, link
+from support.scenes.scenery import TERRAINS, ground, link
 from support.walking import bake, ready
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG

@@ -3,7 +3,7 @@
 import bpy
 
 from support.file_state import refused
-from support.scenery import empty_collection, ground, link
+from support.scenes.scenery import empty_collection, ground, link
 from support.walking import bake, ready
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from support.commands import character_file, clip_names, command, read_back
 from support.playback import frames, joints
-from support.scenery import path
+from support.scenes.scenery import path
 from support.walking import bake, ready
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG

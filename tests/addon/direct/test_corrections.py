@@ -5,11 +5,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, creature
 from support.file_state import refused
 from support.playback import frames, joints, keys
 from support.posing import turn
-from support.scenery import ground, path
+from support.rigs.bodies import BODIES, creature
+from support.scenes.scenery import ground, path
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from support.waypoints import directed
 from surefoot.addon.demo.modelling import Part, mirrored

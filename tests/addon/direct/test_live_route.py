@@ -6,9 +6,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.control_rigs import hand_made
 from support.file_state import everything
 from support.playback import keys
+from support.rigs.control_rigs import hand_made
 from support.walking import bake, ready
 from support.waypoints import directed, settled, track
 from surefoot.addon.direct import live_route

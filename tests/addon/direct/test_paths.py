@@ -7,8 +7,8 @@ from mathutils import Vector
 
 from support.file_state import refused
 from support.playback import joints
-from support.production import OUT_OF_SIGHT, Nodes, all_settings
-from support.scenery import TERRAINS, ground, link, path
+from support.scenes.production import OUT_OF_SIGHT, Nodes, all_settings
+from support.scenes.scenery import TERRAINS, ground, link, path
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.blender import compat
 from surefoot.addon.direct.path import read_path

@@ -2,10 +2,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import SPIDER
 from support.file_state import refused
 from support.playback import joints
-from support.scenery import box, floor, ground, path, stepped
+from support.rigs.bodies import SPIDER
+from support.scenes.scenery import box, floor, ground, path, stepped
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.direct.waypoints import places_of

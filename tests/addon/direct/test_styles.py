@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
-from support.control_rigs import hand_made
 from support.file_state import refused
 from support.playback import frames, joints, play
-from support.scenery import TERRAINS, ground, stepped
+from support.rigs.bodies import BODIES
+from support.rigs.control_rigs import hand_made
+from support.scenes.scenery import TERRAINS, ground, stepped
 from support.walking import assert_holds_ground, bake, warnings_of
 from support.waypoints import directed, passing
 from surefoot.addon.rig.skin import skin_positions

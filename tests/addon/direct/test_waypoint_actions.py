@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
-from support.control_rigs import rigify
 from support.file_state import refused
 from support.playback import frames, joints, keys, play
-from support.scenery import animated, box, floor, ground
+from support.rigs.bodies import BODIES
+from support.rigs.control_rigs import rigify
+from support.scenes.scenery import animated, box, floor, ground
 from support.shots import jerk, key_pose, marker, moved, ranged, under_hips
 from support.walking import assert_clings, assert_holds_ground, key, ready, warnings_of
 from support.waypoints import directed, track

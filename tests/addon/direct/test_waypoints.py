@@ -7,7 +7,7 @@ from mathutils import Vector
 
 from support.file_state import refused, snapshot
 from support.playback import frames, joints, play
-from support.scenery import TERRAINS, ground
+from support.scenes.scenery import TERRAINS, ground
 from support.walking import assert_holds_ground, bake, warnings_of
 from support.waypoints import directed, passing, settled, track
 from surefoot.addon.direct.placing import Placer

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, TAIL
 from support.playback import frames, joints, play
-from support.scenery import TERRAINS, ground, path
+from support.rigs.bodies import BODIES, TAIL
+from support.scenes.scenery import TERRAINS, ground, path
 from support.walking import bake, ready
 from surefoot.addon.demo.creatures import DOG, PERSON
 

@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.playback import frames, joints, keys
-from support.scenery import TERRAINS, floor, ground
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import TERRAINS, floor, ground
 from support.soles import Soles
 from support.walking import assert_holds_ground, bake, key, ready, warnings_of
 from support.waypoints import directed

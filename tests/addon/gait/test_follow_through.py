@@ -2,10 +2,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import TAIL, changed
 from support.file_state import refused
 from support.playback import frames, play
-from support.scenery import TERRAINS, ground, stepped
+from support.rigs.bodies import TAIL, changed
+from support.scenes.scenery import TERRAINS, ground, stepped
 from support.walking import bake, ready, warnings_of
 from support.waypoints import directed
 from surefoot.addon.demo.creatures import DOG, PERSON

@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, creature
 from support.playback import frames, joints, keys, play
-from support.scenery import TERRAINS, floor, ground, path
+from support.rigs.bodies import BODIES, creature
+from support.scenes.scenery import TERRAINS, floor, ground, path
 from support.walking import assert_holds_ground, bake, key, ready
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.walk.character import Character

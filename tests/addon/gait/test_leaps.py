@@ -2,11 +2,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, SPIDER, creature
-from support.control_rigs import hand_made
 from support.file_state import refused
 from support.playback import frames, joints
-from support.scenery import animated, box, floor
+from support.rigs.bodies import BODIES, SPIDER, creature
+from support.rigs.control_rigs import hand_made
+from support.scenes.scenery import animated, box, floor
 from support.soles import Soles
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from support.waypoints import directed

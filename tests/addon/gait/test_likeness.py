@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import changed, creature
 from support.playback import frames, joints, play
+from support.rigs.bodies import changed, creature
 from support.soles import Soles
 from support.walking import bake, ready, warnings_of
 from surefoot.addon.demo.creatures import DOG, PERSON

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.playback import frames, joints, play
-from support.scenery import floor, path
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import floor, path
 from support.soles import Soles
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 

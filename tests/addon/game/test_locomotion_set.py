@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, changed
-from support.control_rigs import rigify
 from support.file_state import everything, refused
 from support.playback import joints
-from support.scenery import floor
+from support.rigs.bodies import BODIES, changed
+from support.rigs.control_rigs import rigify
+from support.scenes.scenery import floor
 from support.shots import deforming
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.blender import compat

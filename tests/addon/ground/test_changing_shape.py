@@ -6,11 +6,18 @@ import pytest
 from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 
-from support.animating import keyed
-from support.bodies import BODIES
 from support.playback import frames
-from support.production import Nodes, all_settings, collection_of, instance_of, scattered, sheet
-from support.scenery import animated, box, link
+from support.rigs.bodies import BODIES
+from support.scenes.animating import keyed
+from support.scenes.production import (
+    Nodes,
+    all_settings,
+    collection_of,
+    instance_of,
+    scattered,
+    sheet,
+)
+from support.scenes.scenery import animated, box, link
 from support.walking import ready, warnings_of
 from surefoot.addon.demo.skin_check import record_soles
 from surefoot.addon.ground.scene_ground import SceneGround

@@ -3,7 +3,7 @@
 import pytest
 
 from support.playback import joints, keys
-from support.scenery import TERRAINS, ground, path
+from support.scenes.scenery import TERRAINS, ground, path
 from support.walking import bake, ready
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.ground import assembly, indexing

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from support.playback import joints
-from support.scenery import TERRAINS, box, floor, ground, link
+from support.scenes.scenery import TERRAINS, box, floor, ground, link
 from support.walking import bake, ready
 
 

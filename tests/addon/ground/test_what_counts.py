@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
-from support.bodies import creature
 from support.playback import joints, keys, tips
-from support.production import collection_of, instance_of, mesh_object, scattered, sheet
-from support.scenery import box, floor, link, path
+from support.rigs.bodies import creature
+from support.scenes.production import collection_of, instance_of, mesh_object, scattered, sheet
+from support.scenes.scenery import box, floor, link, path
 from support.walking import assert_holds_ground, bake, ready, steer, warnings_of
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.ground.scene_ground import ground_now

@@ -6,7 +6,7 @@ import pytest
 
 from support.file_state import snapshot
 from support.playback import frames, joints, keys, tips
-from support.scenery import TERRAINS, floor, ground, path, stepped
+from support.scenes.scenery import TERRAINS, floor, ground, path, stepped
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.walk.drive_session import Drive

@@ -9,7 +9,7 @@ import pytest
 from support.checkout import RELEASED_MODEL
 from support.file_state import refused
 from support.playback import frames
-from support.scenery import floor
+from support.scenes.scenery import floor
 from support.walking import bake, ready
 from surefoot.addon.demo.creatures import DOG, PERSON
 

@@ -6,9 +6,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.control_rigs import hand_made
 from support.file_state import refused
 from support.playback import frames, joints, keys
+from support.rigs.control_rigs import hand_made
 from support.walking import bake, ready
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG, PERSON

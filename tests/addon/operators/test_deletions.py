@@ -7,7 +7,7 @@ import pytest
 from support.file_state import everything
 from support.playback import keys
 from support.posing import miss
-from support.workshop import BAKES, furnish
+from support.scenes.workshop import BAKES, furnish
 
 OPERATORS = (*BAKES, "add_correction", "bake_reach", "label_clips", "jump_to_example")
 # By their turn, another bake has taken the walk's place.

@@ -15,9 +15,9 @@ from mathutils import Vector
 import surefoot
 from support.checkout import ROOT
 from support.file_state import everything
-from support.scenery import floor, link
+from support.scenes.scenery import floor, link
+from support.scenes.workshop import furnish
 from support.walking import ready, steer
-from support.workshop import furnish
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.direct.placing import Placer
 from surefoot.addon.neural import examples
@@ -34,7 +34,7 @@ SLOW = {"add_demo_scene", "train_controller", "export_features", "bake_reach", "
 SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet", "retarget"}
 SLOW |= {"find_pairs", "bake_locomotion_set"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
-WITH_CALLBACKS = ("live.py", "route.py", "props/direct.py")
+WITH_CALLBACKS = ("live.py", "route.py", "walking/direct.py")
 ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
 ARGUMENTS = {
     "add_chain": {"bone": "hand.L"},

@@ -3,8 +3,8 @@
 import bpy
 import pytest
 
-from support.bodies import creature
 from support.file_state import refused
+from support.rigs.bodies import creature
 from support.walking import ready
 from surefoot.addon.demo.creatures import PERSON
 

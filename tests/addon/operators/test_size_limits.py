@@ -3,9 +3,9 @@
 import bpy
 import pytest
 
-from support.bodies import creature
 from support.file_state import refused
-from support.scenery import path
+from support.rigs.bodies import creature
+from support.scenes.scenery import path
 from support.walking import bake, ready
 from surefoot.addon.blender.selection import MOST_BONES
 from surefoot.addon.demo.creatures import DOG, PERSON, spider_parts

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from mathutils import Matrix, Vector
 
-from support.bodies import LEFT_LEG, creature
 from support.playback import frames, joints
 from support.posing import head_of
-from support.scenery import TERRAINS, ground, path
+from support.rigs.bodies import LEFT_LEG, creature
+from support.scenes.scenery import TERRAINS, ground, path
 from support.walking import bake, ready
 from support.waypoints import directed
 from surefoot.addon.actions.trace import trace_of

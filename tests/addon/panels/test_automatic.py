@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.file_state import everything, refused
 from support.playback import frames, joints
-from support.scenery import floor
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import floor
 from support.shots import moved
 from support.walking import bake, ready
 from support.waypoints import directed, track

@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.checkout import ROOT
 from support.file_state import dump, everything, refused
 from support.playback import joints
-from support.scenery import floor
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import floor
 from support.walking import assert_holds_ground, ready, warnings_of
 
 SHIPPED = {file.stem: file for file in (ROOT / "presets/surefoot/walk").glob("*.py")}

@@ -2,12 +2,12 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, creature
 from support.playback import keys
-from support.scenery import animated, link, path
+from support.rigs.bodies import BODIES, creature
+from support.scenes.scenery import animated, link, path
 from support.settings import visible_settings
 from support.walking import bake, ready
-from surefoot.addon.props.clips import moves_this_rig
+from surefoot.addon.props.walking.clips import moves_this_rig
 from surefoot.panels.character import MOVED_PARTS
 
 

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from support.bodies import creature
 from support.file_state import refused
-from support.ik_chains import chain, reach_for
 from support.playback import play
 from support.posing import animate, every_method, mess_up, miss, using
-from support.scenery import link
+from support.rigs.bodies import creature
+from support.rigs.ik_chains import chain, reach_for
+from support.scenes.scenery import link
 from surefoot.addon.demo.modelling import Part
 from surefoot.core.ik.kinematics import Kinematics
 from surefoot.core.ik.methods import METHODS

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from support.bodies import creature
-from support.control_rigs import hand_made, keyed_bones, rigify
 from support.file_state import refused
 from support.posing import head_of
-from support.scenery import animated
+from support.rigs.bodies import creature
+from support.rigs.control_rigs import hand_made, keyed_bones, rigify
+from support.scenes.scenery import animated
 from surefoot.addon.blender.armature import Armature
 from surefoot.addon.pose import live
 from surefoot.addon.pose.solving import solve_current_pose

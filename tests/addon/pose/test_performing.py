@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from mathutils import Matrix, Vector
 
-from support.bodies import BODIES, changed, creature, with_any_rolls
 from support.file_state import refused
 from support.performing import AT_EASE, STANDING, touches, with_buttons, with_trackers
 from support.playback import joints, keys, play
-from support.scenery import animated, link
+from support.rigs.bodies import BODIES, changed, creature, with_any_rolls
+from support.scenes.scenery import animated, link
 from support.walking import bake, ready
 from surefoot.addon.pose.reach_and_trackers import bake_reach, bake_three_point
 from surefoot.addon.rig.skin import skin_positions

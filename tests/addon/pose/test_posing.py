@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from support.bodies import creature
 from support.file_state import refused
 from support.playback import frames, keys, play
 from support.posing import MODES, SCALE_MODES, animate, arm, mess_up, miss
-from support.scenery import link
+from support.rigs.bodies import creature
+from support.scenes.scenery import link
 from surefoot.addon.blender import compat
 from surefoot.addon.blender.armature import Armature
 from surefoot.addon.pose.solving import solve_current_pose

@@ -8,7 +8,7 @@ from mathutils import Matrix
 from support.file_state import refused
 from support.playback import play
 from support.posing import animate, arm, every_method, miss, using
-from support.scenery import animated, link
+from support.scenes.scenery import animated, link
 
 
 def parent_to_bone(child, obj, bone):

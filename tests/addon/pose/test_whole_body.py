@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from support.bodies import BODIES, creature, with_any_rolls
 from support.file_state import refused
 from support.posing import arm, head_of, miss
-from support.scenery import ground, link
+from support.rigs.bodies import BODIES, creature, with_any_rolls
+from support.scenes.scenery import ground, link
 from surefoot.addon.demo.modelling import Part
 from surefoot.addon.pose.joints import joint_type
 from surefoot.addon.rig.skin import skin_positions

@@ -4,11 +4,12 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import creature
 from support.file_state import JOINT, dump, refused
 from support.playback import keys
+from support.rigs.bodies import creature
 from support.walking import bake, ready
-from surefoot.addon.props import joint_record, versioning
+from surefoot.addon.props import versioning
+from surefoot.addon.props.posing import joint_record
 from surefoot.addon.props.root import refill
 
 

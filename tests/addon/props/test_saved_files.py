@@ -17,8 +17,8 @@ import surefoot
 from support.checkout import DATA
 from support.file_state import dump, refused
 from support.playback import joints, keys
+from support.scenes.workshop import furnish
 from support.walking import bake
-from support.workshop import furnish
 from surefoot.addon.actions.trace import trace_of
 from surefoot.addon.blender import compat
 from surefoot.addon.props import versioning

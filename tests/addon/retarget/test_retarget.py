@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import TAIL, changed, creature, with_any_rolls
-from support.control_rigs import rigify
 from support.file_state import refused
 from support.playback import frames, joints, keys
-from support.scenery import floor, path
+from support.rigs.bodies import TAIL, changed, creature, with_any_rolls
+from support.rigs.control_rigs import rigify
+from support.scenes.scenery import floor, path
 from support.shots import key_pose, moved
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.blender import compat

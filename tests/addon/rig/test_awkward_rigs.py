@@ -7,8 +7,8 @@ import pytest
 
 from support.file_state import dump, everything
 from support.playback import keys
+from support.scenes.workshop import BAKES, furnish
 from support.walking import bake
-from support.workshop import BAKES, furnish
 from surefoot.addon.demo.creatures import PERSON
 from surefoot.addon.demo.skin_check import measure_walk
 

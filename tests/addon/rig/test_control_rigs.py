@@ -4,12 +4,12 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import LEFT_LEG, changed, creature
-from support.control_rigs import CONTROLS, assert_hides_a_leg, hand_made, keyed_bones, stretch
 from support.file_state import everything, refused
 from support.performing import touches, with_buttons
 from support.playback import frames, joints, keys
-from support.scenery import TERRAINS, floor, ground, link, path
+from support.rigs.bodies import LEFT_LEG, changed, creature
+from support.rigs.control_rigs import CONTROLS, assert_hides_a_leg, hand_made, keyed_bones, stretch
+from support.scenes.scenery import TERRAINS, floor, ground, link, path
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.blender.handlers import add_handlers, remove_handlers
 from surefoot.addon.demo.creatures import PERSON

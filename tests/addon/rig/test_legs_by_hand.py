@@ -4,10 +4,10 @@ import bpy
 import pytest
 
 from support.angles import bend
-from support.bodies import LEFT_LEG, SPIDER, creature
 from support.file_state import refused
 from support.playback import frames, joints
-from support.scenery import ground, path
+from support.rigs.bodies import LEFT_LEG, SPIDER, creature
+from support.scenes.scenery import ground, path
 from support.walking import assert_holds_ground, bake
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.modelling import Part, mirrored

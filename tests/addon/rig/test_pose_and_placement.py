@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, creature
 from support.playback import joints, keys
-from support.scenery import TERRAINS, ground, link, path
+from support.rigs.bodies import BODIES, creature
+from support.scenes.scenery import TERRAINS, ground, link, path
 from support.walking import assert_holds_ground, bake, ready
 
 

@@ -6,11 +6,11 @@ import pytest
 from mathutils import Matrix
 
 from support.angles import bend
-from support.bodies import LEFT_LEG, changed, creature
 from support.file_state import refused
 from support.playback import frames, joints
-from support.random_bodies import misreadings, random_body
-from support.scenery import floor
+from support.rigs.bodies import LEFT_LEG, changed, creature
+from support.rigs.random_bodies import misreadings, random_body
+from support.scenes.scenery import floor
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.actions.checks import check_of
 from surefoot.addon.blender import compat

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from mathutils import Quaternion
 
-from support.control_rigs import assert_hides_a_leg, keyed_bones, rigify, stretch
 from support.playback import frames, keys
-from support.scenery import TERRAINS, floor, ground, path
+from support.rigs.control_rigs import assert_hides_a_leg, keyed_bones, rigify, stretch
+from support.scenes.scenery import TERRAINS, floor, ground, path
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.blender.armature import Armature
 from surefoot.addon.blender.handlers import add_handlers, remove_handlers

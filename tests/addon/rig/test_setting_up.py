@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
-from support.bodies import BODIES, LEFT_LEG, SPIDER, TAIL, changed, creature
 from support.playback import frames, joints
-from support.scenery import TERRAINS, ground
+from support.rigs.bodies import BODIES, LEFT_LEG, SPIDER, TAIL, changed, creature
+from support.scenes.scenery import TERRAINS, ground
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.demo.creatures import DOG, PERSON, spider_parts
 from surefoot.addon.demo.modelling import Part, mirrored

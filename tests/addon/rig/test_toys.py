@@ -4,13 +4,13 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import changed, creature
 from support.file_state import refused
 from support.playback import play
-from support.scenery import TERRAINS, floor, ground, stepped
+from support.rigs.bodies import changed, creature
+from support.scenes.scenery import TERRAINS, floor, ground, stepped
+from support.scenes.workshop import furnish
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from support.waypoints import directed
-from support.workshop import furnish
 from surefoot.addon.actions.checks import check_of
 from surefoot.addon.demo.creatures import DOG, PERSON, ROOT
 from surefoot.addon.demo.modelling import Part, mirrored

@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.animating import WAYS, animate, go_to, in_meta_strip, keyed, pushed_down
-from support.bodies import creature
 from support.playback import frames, joints, keys, tips
-from support.production import OUT_OF_SIGHT, sheet
-from support.scenery import animated, box, floor, link
+from support.rigs.bodies import creature
+from support.scenes.animating import WAYS, animate, go_to, in_meta_strip, keyed, pushed_down
+from support.scenes.production import OUT_OF_SIGHT, sheet
+from support.scenes.scenery import animated, box, floor, link
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.actions import keyed_settings
 from surefoot.addon.actions.keys import rows_at

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from support.playback import joints, keys
-from support.production import (
+from support.scenes.production import (
     NOT_RENDERED,
     ON_ANOTHER_LAYER,
     OUT_OF_SIGHT,
@@ -15,8 +15,8 @@ from support.production import (
     instance_of,
     sheet,
 )
-from support.rendering import assert_same_points, rendered_triangles
-from support.scenery import box, floor, link, path
+from support.scenes.rendering import assert_same_points, rendered_triangles
+from support.scenes.scenery import box, floor, link, path
 from support.walking import bake, ready, warnings_of
 from surefoot.addon.ground.scene_ground import pieces_now
 from surefoot.addon.rig.skin import skin_positions

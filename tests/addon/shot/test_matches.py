@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
-from support.control_rigs import hand_made, rigify
 from support.file_state import refused
 from support.playback import joints, keys
-from support.scenery import animated, box, floor, path
+from support.rigs.bodies import BODIES
+from support.rigs.control_rigs import hand_made, rigify
+from support.scenes.scenery import animated, box, floor, path
 from support.shots import deforming, jerk, key_pose, moved, ranged, speed, strips
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.actions.strips import new_track, push_down

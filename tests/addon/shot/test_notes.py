@@ -4,12 +4,12 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import creature
-from support.control_rigs import keyed_bones, rigify
 from support.file_state import refused
 from support.performing import with_buttons
 from support.playback import frames, joints, play
-from support.scenery import floor, path
+from support.rigs.bodies import creature
+from support.rigs.control_rigs import keyed_bones, rigify
+from support.scenes.scenery import floor, path
 from support.shots import key_pose, marker, moved, off_target, ranged
 from support.walking import assert_holds_ground, bake, key, ready, warnings_of
 from surefoot.addon.demo.creatures import PERSON

@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, creature
-from support.control_rigs import rigify
 from support.file_state import everything, refused
 from support.playback import frames, joints, keys
-from support.scenery import TERRAINS, floor, ground, path
+from support.rigs.bodies import BODIES, creature
+from support.rigs.control_rigs import rigify
+from support.scenes.scenery import TERRAINS, floor, ground, path
 from support.shots import deforming, jerk, key_pose, marker, moved, ranged, strips
 from support.walking import assert_holds_ground, bake, key, ready, warnings_of
 from surefoot.addon.actions.bakes import is_untouched

@@ -6,10 +6,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.file_state import refused
 from support.playback import frames, play, tips
-from support.scenery import TERRAINS, animated, box, floor, ground, link, path
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import TERRAINS, animated, box, floor, ground, link, path
 from support.shots import marker, ranged, speed, under_hips
 from support.walking import assert_clings, assert_holds_ground, bake, key, ready, warnings_of
 from support.waypoints import directed, track

@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import creature
-from support.control_rigs import rigify
 from support.playback import joints, keys, play
-from support.scenery import floor
+from support.rigs.bodies import creature
+from support.rigs.control_rigs import rigify
+from support.scenes.scenery import floor
 from support.shots import (
     deforming,
     jerk,

@@ -6,7 +6,7 @@ import pytest
 
 from support.file_state import refused
 from support.playback import keys
-from support.scenery import empty_collection, ground, link, path, stepped
+from support.scenes.scenery import empty_collection, ground, link, path, stepped
 from support.walking import bake, ready
 from surefoot.addon.walk import baking
 from surefoot.core.progress import finish

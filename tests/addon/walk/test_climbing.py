@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import SPIDER
 from support.playback import frames, joints, keys, play
-from support.scenery import box, floor, path
+from support.rigs.bodies import SPIDER
+from support.scenes.scenery import box, floor, path
 from support.walking import (
     assert_clings,
     bake,

@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.file_state import refused
 from support.playback import frames, joints, play
-from support.scenery import floor, path
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import floor, path
 from support.shots import key_pose, moved, speed
 from support.walking import assert_holds_ground, bake, key, ready, warnings_of
 from surefoot.addon.actions.bakes import plain_copy

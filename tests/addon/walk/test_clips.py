@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from mathutils import Quaternion
 
-from support.bodies import BODIES
 from support.file_state import refused
 from support.playback import frames, joints, keys, play
-from support.scenery import TERRAINS, ground, path, stepped
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import TERRAINS, ground, path, stepped
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from surefoot.addon.actions.checks import check_of
 from surefoot.addon.actions.key_writer import KeyWriter

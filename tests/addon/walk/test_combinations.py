@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from support.bodies import creature
 from support.playback import frames, joints
 from support.posing import turn
-from support.scenery import animated, box, link
+from support.rigs.bodies import creature
+from support.scenes.scenery import animated, box, link
 from support.shots import ranged
 from support.walking import key, ready
 from surefoot.addon.demo.creatures import DOG

@@ -8,7 +8,7 @@ import pytest
 
 from support.checkout import ROOT
 from support.playback import joints
-from support.scenery import animated, box, floor, link, path
+from support.scenes.scenery import animated, box, floor, link, path
 from support.walking import key, ready, steer, warnings_of
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.walk import crowds

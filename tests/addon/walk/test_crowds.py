@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from mathutils.bvhtree import BVHTree
 
-from support.bodies import SPIDER
 from support.commands import command
 from support.file_state import refused, snapshot
 from support.playback import frames, joints, keys
 from support.posing import turn
-from support.scenery import animated, box, floor, path
+from support.rigs.bodies import SPIDER
+from support.scenes.scenery import animated, box, floor, path
 from support.walking import assert_holds_ground, ready
 from support.waypoints import directed
 from surefoot.addon.demo.creatures import DOG, PERSON

@@ -2,9 +2,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.playback import frames, joints, play
-from support.scenery import ground
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import ground
 from support.walking import ready
 from surefoot.addon.demo.skin_check import measure_walk
 

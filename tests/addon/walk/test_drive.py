@@ -2,11 +2,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import SPIDER
 from support.file_state import refused, snapshot
 from support.playback import frames, joints, keys, tips
 from support.posing import turn
-from support.scenery import animated, box, floor, ground, link, path
+from support.rigs.bodies import SPIDER
+from support.scenes.scenery import animated, box, floor, ground, link, path
 from support.walking import assert_clings, assert_holds_ground, bake, ready, steer
 from support.waypoints import directed, settled
 from surefoot.addon.demo.creatures import DOG, PERSON

@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
-from support.control_rigs import hand_made
 from support.file_state import refused
 from support.playback import frames, joints, keys, play
-from support.scenery import TERRAINS, animated, floor, ground, path
+from support.rigs.bodies import BODIES
+from support.rigs.control_rigs import hand_made
+from support.scenes.scenery import TERRAINS, animated, floor, ground, path
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 
 LEG = 0.93  # the person's, in metres

@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, SPIDER
 from support.file_state import refused
 from support.playback import frames, joints, tips
-from support.scenery import animated, box, floor, link
+from support.rigs.bodies import BODIES, SPIDER
+from support.scenes.scenery import animated, box, floor, link
 from support.walking import (
     assert_holds_ground,
     bake,

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from support.playback import joints, keys
-from support.scenery import TERRAINS, ground
+from support.scenes.scenery import TERRAINS, ground
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.demo.creatures import DOG
 from surefoot.addon.walk.footprints import prints_of

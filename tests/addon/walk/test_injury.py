@@ -2,10 +2,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES, SPIDER
 from support.file_state import refused
 from support.playback import frames, joints, play, tips
-from support.scenery import floor
+from support.rigs.bodies import BODIES, SPIDER
+from support.scenes.scenery import floor
 from support.walking import bake, ready
 from support.waypoints import directed
 from surefoot.addon.demo.creatures import DOG, PERSON

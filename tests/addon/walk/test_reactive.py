@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from support.bodies import BODIES
 from support.playback import tips
-from support.scenery import TERRAINS, ground, stepped
+from support.rigs.bodies import BODIES
+from support.scenes.scenery import TERRAINS, ground, stepped
 from support.walking import (
     assert_holds_ground,
     bake,

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from support.angles import bend
-from support.bodies import BODIES, LEFT_LEG
 from support.performing import with_buttons
 from support.playback import joints, play
-from support.scenery import TERRAINS, floor, ground, stepped
+from support.rigs.bodies import BODIES, LEFT_LEG
+from support.scenes.scenery import TERRAINS, floor, ground, stepped
 from support.walking import assert_holds_ground, bake, ready, warnings_of
 from support.waypoints import directed
 from surefoot.core.ik.settings import WEIGHTS, SolverSettings

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from support.angles import bend
-from support.bodies import BODIES, LEFT_LEG, SPIDER, changed, creature
 from support.playback import frames, joints, keys
-from support.scenery import TERRAINS, ground, link, path, stepped
+from support.rigs.bodies import BODIES, LEFT_LEG, SPIDER, changed, creature
+from support.scenes.scenery import TERRAINS, ground, link, path, stepped
 from support.walking import assert_holds_ground, bake, ready
 from surefoot.addon.actions.key_writer import KeyWriter
 from surefoot.addon.demo.creatures import DOG, PERSON

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.ik_chains import chain, reach_for
+from support.rigs.ik_chains import chain, reach_for
 from surefoot.core.ik.kinematics import Kinematics
 from surefoot.core.ik.settings import SolverSettings
 from surefoot.core.ik.solve import solve_pose

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from support.ik_chains import chain, reach_for
+from support.rigs.ik_chains import chain, reach_for
 from surefoot.core.ik import cholesky, newton, sequence
 from surefoot.core.ik.forest import Effector, Forest
 from surefoot.core.ik.kinematics import Kinematics

@@ -1,0 +1,1 @@
+"""The settings of effectors, joints and the solver."""

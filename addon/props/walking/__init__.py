@@ -1,0 +1,1 @@
+"""The saved settings that a walk is baked from."""

@@ -1,0 +1,1 @@
+"""Operators that use other characters' motion."""

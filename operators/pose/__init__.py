@@ -1,0 +1,1 @@
+"""Operators that pose a body."""

@@ -1,0 +1,1 @@
+"""Characters and chains to test on."""

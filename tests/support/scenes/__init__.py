@@ -1,0 +1,1 @@
+"""Scenes to test in, and what is rendered of them."""
