@@ -13,18 +13,14 @@ from ..direct.in_shot import frames_needed, in_shot, opened
 from ..direct.script import Script, Waypoint
 from ..errors import SurefootError, blaming
 from ..maths.arrays import norm
-from ..maths.series import distances_along
 from ..progress import Job, part
 from ..request import Request
 from ..shot.shot import Edge, Shot
 from .later import from_frame
 from .played import Played, Spot
+from .sharing import FEWEST_FRAMES, frames_for_walk, walks_on_after
 
-# In leg lengths
-STAYING = 0.75  # an action this near to the last one, or to its end, follows it at once
-STOPPING = 1.5  # that take as long to walk as a start and a stop do
-
-FEWEST_FRAMES = 3  # of a walk
+STAYING = 0.75  # leg lengths; an action this near to the last one, or its end, follows at once
 
 
 def bake_in_parts(
@@ -67,7 +63,7 @@ class _Performance:
 
     def bake(self) -> Job[Bake]:
         count = sum(bool(each.action) for each in self._ahead)
-        shares = np.linspace(0, 1, count + 1 + self._walks_on_after(self._ahead[-1]))
+        shares = np.linspace(0, 1, count + 1 + walks_on_after(self._ahead[-1], self._request))
         for done in range(count):
             yield from part(self._through_next_action(), shares[done], shares[done + 1])
         if self._ahead:
@@ -96,7 +92,7 @@ class _Performance:
         leading = self._ahead[: index + 1]
         waypoint = leading[-1]
         later = self._ahead[index + 1 :]
-        walks_on = bool(later) or self._walks_on_after(waypoint)
+        walks_on = bool(later) or walks_on_after(waypoint, self._request)
 
         arrival = None
         if self._needs_walk(leading):
@@ -141,12 +137,6 @@ class _Performance:
             self._warnings.append(missed_arrival(waypoint, waypoint.arrival, -wait, self._fps))
         return max(wait, 0.0)
 
-    def _walks_on_after(self, last: Waypoint) -> bool:
-        """Whether a route with this last waypoint ends in a walk."""
-        exit = self._request.shot.exit
-        turns = self._request.settings.end_turn
-        return bool(not last.action or exit.match or turns or last.weights.get("JUMP"))
-
     def _needs_walk(self, leading: list[Waypoint]) -> bool:
         """To the last of these waypoints."""
         if any(self._script.held(each) or each.weights.get("JUMP") for each in leading[:-1]):
@@ -175,9 +165,7 @@ class _Performance:
         time = self._frame / self._fps + plan.times[-1]
         spot = Spot(plan.travel_world[-1], time, plan.ground.climbs)
 
-        frames = self._share(leading, later)
-        if waypoint.arrival is not None:
-            frames = max(round(waypoint.arrival * self._fps) + 1 - self._frame, FEWEST_FRAMES)
+        frames = frames_for_walk(self._request, self._frame, leading, later)
         shot = Shot(frames, self._entry, played.first_edge(spot))
         trial = yield from self._trial(waypoints, shot)
         if frames is None:
@@ -197,32 +185,6 @@ class _Performance:
         speeds = self._request.controller.mover.speeds(self._request.settings)
         running = speeds.for_styles({"RUN": 1.0})
         return waypoint.speed or min(played.speed(at_end=at_end), running) or None
-
-    def _share(self, leading: list[Waypoint], later: list[Waypoint]) -> int | None:
-        """The frames for this walk, where the walks must share a range or meet a later deadline."""
-        ahead = [*leading, *later]
-        timed = next((i for i, each in enumerate(later) if each.arrival is not None), None)
-        frames = self._frames_left
-        if timed is not None:
-            ahead = ahead[: len(leading) + timed + 1]
-            frames = round((ahead[-1].arrival or 0) * self._fps) + 1 - self._frame
-            ahead[-1] = replace(ahead[-1], action=None, hold=0.0)
-        elif self._request.settings.speed is not None:
-            return None
-        if frames is None or any(each.arrival is not None for each in leading[1:]):
-            return None
-
-        def busy(waypoints: list[Waypoint]) -> float:
-            played = sum(len(each.action.take.frames) - 1 for each in waypoints if each.action)
-            return played + self._fps * sum(each.hold for each in waypoints)
-
-        places = [each.place[:2] for each in ahead]
-        if timed is None and (match := self._request.shot.exit.match):
-            places.append(match.place[:2])
-        along = distances_along(np.array(places))
-        walks = sum(bool(each.action) for each in ahead) + self._walks_on_after(ahead[-1])
-        share = (along[len(leading) - 1] + STOPPING) / (along[-1] + STOPPING * walks)
-        return max(round(share * (frames - busy(ahead)) + busy(leading[:-1])), FEWEST_FRAMES)
 
     def _starting_spot(self) -> Job[Spot]:
         """Facing along the route, where that begins with an action."""
