@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bpy.types import Object
 
+from ..game.textures import texture_warnings
 from ..pose import live
 from .inputs import Inputs, identity
 from .opening import check_exists, files_in_use, open_file
@@ -88,4 +89,5 @@ def _convert(
                 save_blend(result)
             else:
                 export(exporter, rigs, result, inputs)
-    terminal.say(f"Saved {' and '.join(map(str, batch.naming.files_of(result)))}")
+    written = " and ".join(map(str, batch.naming.files_of(result)))
+    terminal.say(f"Saved {written}", *texture_warnings(rigs, result))

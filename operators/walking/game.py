@@ -7,6 +7,7 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Object
 
 from ...addon.game import baking, exporting, root_bone
+from ...addon.game.textures import texture_warnings
 from ...addon.neural.models import user_path
 from ...addon.props.root import settings_of
 from ...core.progress import Job, done
@@ -61,7 +62,8 @@ class SUREFOOT_OT_export_locomotion_set(BrowsingOperator):
         self.filepath = f"{bpy.path.clean_name(context.object.name)}.glb"
 
     def job(self, obj: Object) -> Job[None]:
-        self.conclude(exporting.export_set(obj, user_path(self.filepath)), [])
+        file = user_path(self.filepath)
+        self.conclude(exporting.export_set(obj, file), texture_warnings([obj], file))
         return done(None)
 
 

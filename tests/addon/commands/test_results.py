@@ -152,3 +152,18 @@ def test_a_preset_is_found_by_its_name(capfd):
     assert lengths[1] > 1.3 * lengths[0]
     assert command("walk", "man.glb", "--preset", "../amble") == 1
     assert "These are: gallop, march" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("is_mixed", [False, True])
+def test_a_texture_reaches_an_fbx_file_or_is_said_to_be_lost(is_mixed, capfd):
+    character_file("man.blend")
+    tree = bpy.data.objects["Rig"].children[0].data.materials[0].node_tree
+    if is_mixed:
+        invert = tree.nodes.new("ShaderNodeInvert")
+        tree.links.new(tree.nodes["Image Texture"].outputs["Color"], invert.inputs["Color"])
+        tree.links.new(invert.outputs[0], tree.nodes["Principled BSDF"].inputs["Base Color"])
+    bpy.ops.wm.save_mainfile()
+    assert command("walk", "man.blend", "--distance", 0.5, "--format", "fbx") == 0
+    assert capfd.readouterr().out.count("loses its texture") == is_mixed
+    read_back("man-walk.fbx")
+    assert bool(bpy.data.images) != is_mixed
