@@ -10,6 +10,7 @@ def register() -> None:
     """Add Surefoot's properties, operators and panels to Blender."""
     from . import operators, panels
     from .addon import overlays
+    from .addon.blender import highlighting
     from .addon.direct import live_route
     from .addon.pose import live
     from .addon.props import job, root
@@ -24,6 +25,7 @@ def register() -> None:
     panels.register()
     live.register()
     live_route.register()
+    highlighting.register()
     overlays.register()
     if not __name__.startswith("bl_ext."):
         atexit.register(unregister)  # the bpy module can hang at exit with classes registered
@@ -33,6 +35,7 @@ def unregister() -> None:
     """Remove everything that `register` added."""
     from . import operators, panels
     from .addon import overlays
+    from .addon.blender import highlighting
     from .addon.direct import live_route
     from .addon.ground import indexing
     from .addon.neural import background
@@ -47,6 +50,7 @@ def unregister() -> None:
     indexing.forget()
     rig.forget()
     overlays.unregister()
+    highlighting.unregister()
     live_route.unregister()
     live.unregister()
     panels.unregister()

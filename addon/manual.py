@@ -24,7 +24,8 @@ def manual_address(link: str) -> str:
         for each, page in pages.items():
             file = folder / f"{each}.html"
             file.parent.mkdir(exist_ok=True)
-            file.write_text(to_html(page.read_text(encoding="utf-8")), encoding="utf-8")
+            contents = "../" * each.count("/") + "README.md"
+            file.write_text(to_html(page.read_text(encoding="utf-8"), contents), encoding="utf-8")
     except OSError as error:
         raise SurefootError(f"The manual cannot be written to {folder}: {error}.") from error
     return (folder / f"{name}.html").as_uri() + mark + heading

@@ -15,9 +15,9 @@ li { margin: .3em 0 }
 ITEM = re.compile(r"^(?:-|\d+\.) ", re.MULTILINE)
 
 
-def to_html(page: str) -> str:
-    """Links to other pages lead to files of the same names, that end in .html."""
-    blocks = []
+def to_html(page: str, contents: str) -> str:
+    """Links to other pages, such as `contents`, lead to files that end in .html instead."""
+    blocks = [_block(f"[Surefoot's manual]({contents})")]
     for index, part in enumerate(re.split(r"^```.*\n", page, flags=re.MULTILINE)):
         if index % 2:
             blocks.append(f"<pre>{html.escape(part)}</pre>")

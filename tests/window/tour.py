@@ -359,6 +359,13 @@ def waypoints(hands):
     root_at(round(0.62 * last_frame()))
     yield from hands.photograph("directing", hands.area)
 
+    yield from hands.point_at(items[1].point.location)
+    yield from hands.tap("LEFTMOUSE")
+    yield from hands.until(lambda: rig().surefoot.active_waypoint == 1, 10)
+    items[1].point.select_set(False)
+    rig().select_set(True)
+    bpy.context.view_layer.objects.active = rig()
+
 
 def correction(hands):
     root_at(40)

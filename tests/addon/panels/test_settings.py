@@ -7,6 +7,8 @@ from support.rigs.bodies import BODIES, creature
 from support.scenes.scenery import animated, link, path
 from support.settings import visible_settings
 from support.walking import bake, ready
+from support.waypoints import directed
+from surefoot.addon.blender.highlighting import highlight_active
 from surefoot.addon.props.walking.clips import moves_this_rig
 from surefoot.panels.character import MOVED_PARTS
 
@@ -44,3 +46,14 @@ def test_only_actions_that_move_the_rig_are_offered():
     prop = animated(link("Prop"), f1=(0, 0, 0))
     assert moves_this_rig(obj.surefoot.walk, bake(obj))
     assert not moves_this_rig(obj.surefoot.walk, prop.animation_data.action)
+
+
+def test_selecting_a_waypoint_or_a_target_highlights_its_row():
+    obj = directed("person", (0, 0), (2, 0), (4, 0))
+    settings = obj.surefoot
+    for bone in ("hand.L", "hand.R"):
+        bpy.ops.surefoot.add_effector(bone=bone)
+    for selected in (settings.waypoints[1].point, settings.effectors[0].target, obj):
+        bpy.context.view_layer.objects.active = selected
+        highlight_active()  # Blender only sends its messages from a window
+    assert (settings.active_waypoint, settings.active_effector) == (1, 0)
