@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..addon.actions.keyed_settings import animated_settings
+from ..addon.blender.units import with_unit
 from ..addon.props.root import settings_of
 from ..core.conflicts import ruling_out
 from ..core.direct.script import HELD, MOVING
@@ -12,7 +13,6 @@ from ..core.posture.names import style_label
 from .base import labelled, paragraph
 
 STYLE_COLUMNS = {"Moving": MOVING, "Stopping": (*HELD, "JUMP")}
-UNITS = ("VELOCITY", "LENGTH", "ROTATION")
 
 
 def automatic(
@@ -39,7 +39,7 @@ def automatic(
         button = None if is_keyed else row.operator("surefoot.set_number", text="", icon="X")
         value = 0.0
     else:
-        text = unknown[0] if value is None else f"{source}: {_with_unit(value, declared.unit)}"
+        text = unknown[0] if value is None else f"{source}: {_shown(value, declared.unit)}"
         button = row.operator("surefoot.set_number", text=text, translate=False)
         value = value or unknown[1]
     if button:
@@ -47,15 +47,8 @@ def automatic(
         button.value = value
 
 
-def _with_unit(value: float, unit: str) -> str:
-    scene: Any = bpy.context.scene
-    units = scene.unit_settings
-    if isinstance(value, int):
-        return str(value)
-    if unit not in UNITS or (units.system == "NONE" and unit != "ROTATION"):
-        return f"{value:.3g}"
-    scaled = value if unit == "ROTATION" else value * units.scale_length
-    return str(bpy.utils.units.to_string(units.system, unit, scaled, precision=2))
+def _shown(value: float, unit: str) -> str:
+    return str(value) if isinstance(value, int) else with_unit(value, unit)
 
 
 def _path(owner: Any, name: str) -> str:

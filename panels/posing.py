@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..addon.blender.units import with_unit
 from ..addon.pose import live
 from ..addon.pose.joints import joint_type
 from ..addon.props.root import settings_of
@@ -45,8 +46,8 @@ class SUREFOOT_PT_pose(SidebarPanel):
             paragraph(layout, trouble, "ERROR")
         layout.operator("surefoot.bake_ik", icon="ACTION")
         if settings.solver.iterations >= 0:
-            solver = settings.solver
-            layout.label(text=f"Off by {solver.error:.3f} after {solver.iterations} steps")
+            miss = with_unit(round(settings.solver.error, 4))
+            layout.label(text=f"Off by {miss} after {settings.solver.iterations} steps")
 
 
 def _effector_fields(column: Any, obj: Any, effector: Any, uses: tuple[str, ...]) -> None:

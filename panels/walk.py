@@ -12,7 +12,7 @@ from ..addon.props.walking.walk import GAITS
 from ..addon.walk.automatic import automatic_of, baked_timing
 from ..addon.walk.clips import listed_actions
 from ..addon.walk.features_in_use import features_of
-from ..addon.walk.presets import PRESET_FOLDER
+from ..addon.walk.presets import PRESET_FOLDER, chosen, is_shipped
 from ..core.check.verdict import LIMITS
 from .base import SidebarPanel, labelled, main_button, paragraph
 from .fields import automatic, unless_ruled_out
@@ -23,7 +23,7 @@ GAIT_LABELS = {name: label for name, label, *_ in GAITS}
 class SUREFOOT_MT_walk_presets(bpy.types.Menu):
     """Start from a kind of walk, or from one that you have saved"""
 
-    bl_label = "Choose"
+    bl_label = "Presets"
     preset_subdir = PRESET_FOLDER
     preset_operator = "surefoot.load_walk_preset"
 
@@ -68,7 +68,7 @@ class SUREFOOT_PT_walk(SidebarPanel):
         if "FOLLOWING" in in_use:
             layout.prop(walk, "copy_turn")
 
-        _presets(layout)
+        _presets(layout, obj)
         _speed_and_gait(layout, obj, in_use)
         if walk.controller != "GAIT":
             layout.prop(walk, "controller")
@@ -81,11 +81,16 @@ class SUREFOOT_PT_walk(SidebarPanel):
         draw_check(layout, obj)
 
 
-def _presets(layout: Any) -> None:
+def _presets(layout: Any, obj: Any) -> None:
+    file = chosen.get(obj.session_uid)
+    name = bpy.path.display_name(file.name, title_case=False) if file else "Choose"
     row = labelled(layout, "Preset")
-    row.menu("SUREFOOT_MT_walk_presets", text=SUREFOOT_MT_walk_presets.bl_label)
+    row.menu("SUREFOOT_MT_walk_presets", text=name, translate=file is None)
     row.operator("surefoot.add_walk_preset", text="", icon="ADD")
-    row.operator("surefoot.add_walk_preset", text="", icon="REMOVE").remove_active = True
+    if file and not is_shipped(file):
+        button = row.operator("surefoot.add_walk_preset", text="", icon="REMOVE")
+        button.name = file.stem
+        button.remove_name = True
 
 
 def _speed_and_gait(layout: Any, obj: Any, in_use: set[str]) -> None:
@@ -114,11 +119,16 @@ def draw_check(layout: Any, obj: Any, kind: str = "") -> None:
     box = layout.box()
     if check.faults:
         _draw_faults(box, check)
-        return
-    slide, sink = (check.figures.get(kind, 0.0) for kind in ("slide", "sink"))
-    column = box.column(align=True)
-    column.label(text="The last bake is sound", icon="CHECKMARK")
-    column.label(text=f"Slide {slide:.1%}, sink {sink:.1%}", icon="BLANK1")
+    else:
+        slide, sink = (check.figures.get(kind, 0.0) for kind in ("slide", "sink"))
+        column = box.column(align=True)
+        column.label(text="The feet hold the ground", icon="CHECKMARK")
+        column.label(text=f"Slide {slide:.1%}, sink {sink:.1%}", icon="BLANK1")
+
+    for warning in check.warnings:
+        paragraph(box, warning, "ERROR")
+    if check.warnings:
+        box.operator("surefoot.open_manual", text="What to Do", icon="HELP").page = "warnings"
 
 
 def _draw_faults(layout: Any, check: Check) -> None:

@@ -20,7 +20,9 @@ LIMITS = {"width": "Width", "headroom": "Roof", "step_height": "Step", "slope": 
 class SUREFOOT_UL_waypoints(RowList):
     def fill(self, row: Any, item: Any, index: int) -> None:
         styles = [style_name(item.id_data, each.style) for each in item.weights if each.weight]
-        does = item.action.name if item.action else " + ".join(styles) or "Walk"
+        does = " + ".join(styles) or "Walk"
+        if item.action:
+            does = item.action.name if does == "Walk" else f"{does}, {item.action.name}"
         row.label(
             text=f"{index + 1}. {does}{f', {item.hold:.3g} s' * bool(item.hold)}",
             icon="NONE" if in_scene(item.point) else "ERROR",

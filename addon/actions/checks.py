@@ -1,4 +1,4 @@
-"""Keep with a bake what its check found, for the panel to show."""
+"""Keep with a bake what its check found, and its other warnings, for the panel to show."""
 
 import json
 from dataclasses import dataclass
@@ -26,11 +26,20 @@ FIGURES = {
 class Check:
     figures: dict[str, float]
     faults: list[tuple[int, str]]  # each one's frame and message
+    warnings: list[str]  # the others that the bake gave
 
 
 def store(action: Action, verdict: Verdict, first_frame: int) -> None:
     faults = [(first_frame + each.frame, each.message(first_frame)) for each in verdict.faults]
     action[RECORD] = json.dumps({"format": FORMAT, "figures": verdict.figures, "faults": faults})
+
+
+def store_warnings(action: Action, warnings: list[str]) -> None:
+    """The status bar shows only the last of them, and not for long."""
+    record = json.loads(action[RECORD])
+    faults = {message for _, message in record["faults"]}
+    record["warnings"] = [each for each in warnings if each not in faults]
+    action[RECORD] = json.dumps(record)
 
 
 def check_of(obj: Object) -> Check | None:
@@ -42,7 +51,8 @@ def check_of(obj: Object) -> Check | None:
         record = json.loads(action[RECORD])
         figures = {str(name): float(value) for name, value in record["figures"].items()}
         faults = [(int(frame), str(message)) for frame, message in record["faults"]]
-        return Check(figures, faults) if record["format"] == FORMAT else None
+        warnings = [str(each) for each in record.get("warnings", [])]
+        return Check(figures, faults, warnings) if record["format"] == FORMAT else None
     except (KeyError, TypeError, ValueError, AttributeError):
         return None
 

@@ -21,7 +21,7 @@ from ..retarget.files import SUFFIXES, read_file
 from ..retarget.retargeting import bake_onto, pairing_for, read_target
 from ..shot.output import plain_output
 from ..walk.advice import bake_warnings
-from ..walk.baking import Baked
+from ..walk.baking import Baked, concluded
 from ..walk.character import Character
 from .opening import check_exists, open_empty, sentence
 from .report import report_bake
@@ -86,7 +86,7 @@ def _bake_take(character: Character, recording: Recording) -> Job[Baked]:
     action = character.write(baked, planted, output, lambda action, fresh: None)
     action.use_fake_user = True  # or the next take would replace it
     extend_scene(first + baked.motion.frames - 1)
-    return Baked(action, bake_warnings(character, baked, first))
+    return concluded(action, bake_warnings(character, baked, first))
 
 
 def _at_rate(recording: Recording, fps: float) -> Recording:

@@ -21,6 +21,7 @@ from ..blender.armature import Armature
 from ..blender.objects import in_scene
 from ..blender.safeguard import at_frame
 from ..blender.timing import first_frame
+from ..blender.units import with_unit
 from ..ground.indexing import indexed
 from ..ground.pieces import Piece, Shape
 from ..ground.scene_ground import pieces_now
@@ -163,7 +164,8 @@ def _why_not(error: NoRoute, names: list[str], build: Build, size: float) -> str
         )
     return (
         f"There is no route to {names[error.stop - 1]} for a body that needs a width of "
-        f"{build.width * size:.3g} and headroom of {build.headroom * size:.3g}, steps up "
-        f"{build.step * size:.3g} and walks slopes of {np.degrees(build.slope):.0f}°. "
+        f"{with_unit(build.width * size)} and headroom of {with_unit(build.headroom * size)}, "
+        f"steps up {with_unit(build.step * size)} and walks slopes of "
+        f"{np.degrees(build.slope):.0f}°. "
         "Open a way, or change those limits."
     )

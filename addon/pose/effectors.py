@@ -28,6 +28,7 @@ AXES = {
     for prefix, sign in (("", 1), ("NEGATIVE_", -1))
     for name in "XYZ"
 }
+SMALLEST_TARGET = 0.05  # of the armature's longest side, so that a finger's is no speck
 _forest = lru_cache(maxsize=8)(Forest)
 
 
@@ -46,10 +47,11 @@ def new_target(obj: Any, effector: Any) -> Object:
     """An empty where the effector is now, turned as its bone is."""
     bone = obj.pose.bones[effector.bone]
     matrix = obj.matrix_world @ bone.matrix
-    size = (obj.matrix_world.to_3x3() @ bone.vector).length
+    length = (obj.matrix_world.to_3x3() @ bone.vector).length
+    size = max(0.5 * length, SMALLEST_TARGET * max(obj.dimensions))
     place = matrix @ (effector.offset + Vector((0, effector.use_tail * bone.bone.length, 0)))
     axes = Matrix(orthonormal(np.array(matrix.to_3x3())).tolist())
-    target = add_empty(obj, f"{bone.name} Target", "ARROWS", 0.5 * size)
+    target = add_empty(obj, f"{bone.name} Target", "ARROWS", size)
     target.matrix_world = Matrix.LocRotScale(place, axes, None)
     return target
 

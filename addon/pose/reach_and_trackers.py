@@ -14,6 +14,7 @@ from ..blender.armature import Armature
 from ..blender.objects import in_scene
 from ..blender.safeguard import frame_borrowed
 from ..blender.timing import extend_scene, first_frame, last_frame, scene_fps, show_frame
+from ..blender.units import with_unit
 from ..props.root import settings_of
 from .effectors import read_weights
 from .stepping_over import walk_to_targets, with_walk
@@ -77,11 +78,11 @@ def bake_reach(obj: Object) -> Job[tuple[Action, list[str]]]:
             tip = transform(
                 armature.world @ armature.matrices()[finger.bone], np.array(finger.point)
             )
-        miss = norm(tip - reached.state.problem.goals_world[frame, 0])
+        miss = float(norm(tip - reached.state.problem.goals_world[frame, 0]))
         if miss > FAR_MISS * performer.body.rig.size:
             warnings.append(
-                f'The hand misses "{each.name}" by {miss:.3g} at frame {first + frame}. Move it or '
-                "the character closer."
+                f'The hand misses "{each.name}" by {with_unit(miss)} at frame {first + frame}. '
+                "Move it or the character closer."
             )
     return action, warnings
 
@@ -112,8 +113,9 @@ def bake_three_point(obj: Object) -> Job[tuple[Action, list[str]]]:
     frame, hand = np.unravel_index(misses.argmax(), misses.shape)
     if misses.max() > FAR_MISS * size:
         warnings.append(
-            f'"{objects[hand + 1].name}" is out of reach by {misses.max():.3g} at frame '
-            f"{first + frame}. Scale the recording to the character, and check left and right."
+            f'"{objects[hand + 1].name}" is out of reach by {with_unit(misses.max())} '
+            f"at frame {first + frame}. "
+            "Scale the recording to the character, and check left and right."
         )
     if followed.too_tall > TOO_TALL * size:
         warnings.append(

@@ -12,6 +12,7 @@ from ..actions.keys import bone_path
 from ..blender.armature import Armature
 from ..blender.constraints import active_constraints
 from ..blender.rows import rotation_property
+from ..blender.units import with_unit
 from ..props.root import settings_of
 from .subject import Subject
 
@@ -90,7 +91,7 @@ def report(
         advice = "lower the solver's weights" if solver.method == "NEWTON" else "try Newton"
         warnings.append(
             f'The target of "{armature.bones[forest.effectors[worst].bone].name}" is out of reach '
-            f"by {misses[frame, worst]:.3g}{when}. Move it closer, raise the depth, widen the IK "
-            f"limits or {advice}."
+            f"by {with_unit(misses[frame, worst])}{when}. "
+            f"Move it closer, raise the depth, widen the IK limits or {advice}."
         )
     return warnings

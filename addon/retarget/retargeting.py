@@ -40,7 +40,7 @@ from ..shot.output import plain_output
 from ..shot.own_animation import OwnAnimation
 from ..walk import clips
 from ..walk.advice import bake_warnings
-from ..walk.baking import Baked
+from ..walk.baking import Baked, concluded
 from ..walk.character import Character
 from ..walk.requests import plain_request
 from ..walk.takes import Playing, take_playing
@@ -66,7 +66,7 @@ def retarget(obj: Object, source: Object) -> Job[Baked]:
     extend_scene(first + baked.motion.frames - 1)
     if playing.action and (bones := unplayed_turns(playing.action, Armature(source))):
         warnings.append(clips.other_mode(playing.action, bones[0]))
-    return Baked(action, warnings + bake_warnings(character, baked, first))
+    return concluded(action, warnings + bake_warnings(character, baked, first))
 
 
 def find_pairs(obj: Object, source: Object) -> Job[None]:

@@ -19,6 +19,7 @@ from ..actions.keys import other_values, owner_of
 from ..actions.strips import find_strip
 from ..actions.worlds import sample_worlds, worlds_now
 from ..blender.timing import first_frame, last_frame, scene_fps
+from ..blender.units import with_unit
 from ..direct.waypoints import follows_waypoints
 from ..props.root import settings_of
 from ..scene.animation import driving_paths
@@ -135,6 +136,9 @@ class Staging:
         if (placements := plan.ground.placements) is not None:
             travel = placements[edge] @ travel
         last = self.first + len(plan.times) - 1
+        if last >= last_frame() if is_exit else self.first <= first_frame():
+            return []  # the other side of the jump is outside the scene's range
+
         match, _ = finish(replace(self, last=last).match(character, is_exit=is_exit))
         gap = transform(travel, character.rig.hips.mean(axis=0)) - match.take.hips[:, 0].mean(
             axis=0
@@ -142,7 +146,7 @@ class Staging:
         if (jump := float(norm(gap[:2]))) < JUMP:
             return []
         return [
-            f"The body jumps by {jump * character.rig.size:.2g} in frame "
+            f"The body jumps by {with_unit(jump * character.rig.size)} in frame "
             f"{last if is_exit else self.first}, where the walk meets the keys that the rig had. "
             f"Set {'Exit' if is_exit else 'Entry'} to Match, or delete those keys."
         ]

@@ -14,6 +14,7 @@ from ...core.maths.arrays import Array
 from ...core.progress import Job, part
 from ...core.request import Locked
 from ..actions.baked_pose import key_checksums
+from ..actions.checks import store_warnings
 from ..actions.keys import Fresh
 from ..actions.trace import store_trace
 from ..actions.walk_action import inherit, make_cyclic
@@ -44,6 +45,12 @@ class Baked:
     def summary(self) -> str:
         first, last = self.frames or self.action.frame_range[:]
         return f'Baked "{self.action.name}", frames {first:.0f} to {last:.0f}'
+
+
+def concluded(action: Action, warnings: list[str], frames: tuple[int, int] | None = None) -> Baked:
+    """A bake that has just been written. It keeps its warnings, for the sidebar."""
+    store_warnings(action, warnings)
+    return Baked(action, warnings, frames)
 
 
 def bake_walk(obj: Object) -> Job[Baked]:
@@ -82,7 +89,7 @@ def write_route(asked: Asked, baked: Bake, in_crowd: bool = False) -> Baked:
         extend_scene(last)
     strays = footprints.show(obj, character.rig, baked.plan, first, pinned=staging.kind == "Walk")
     warnings = asked.warnings + hiding + strays + bake_warnings(character, baked, first)
-    return Baked(action, warnings, (first, last))
+    return concluded(action, warnings, (first, last))
 
 
 def _placing(asked: Asked, baked: Bake) -> Placing:
@@ -106,7 +113,7 @@ def _bake_cycle(obj: Object, root_motion: bool, style: str) -> Job[Baked]:
     placing = _placing(asked, baked)
     hiding = placing.warnings
     action = placing.write(loop_footing(baked), finish)
-    return Baked(action, asked.warnings + hiding + bake_warnings(asked.character, baked, first))
+    return concluded(action, asked.warnings + hiding + bake_warnings(asked.character, baked, first))
 
 
 def loop_footing(baked: Bake) -> list[Array]:
@@ -145,4 +152,4 @@ def _lock_feet(obj: Object) -> Job[Baked]:
     action = character.write(
         baked, planted, plain_output(character, baked, first, "Locked"), finish
     )
-    return Baked(action, bake_warnings(character, baked, first))
+    return concluded(action, bake_warnings(character, baked, first))

@@ -1,14 +1,25 @@
-"""Find the walk's presets: those that come with Surefoot, and the user's own."""
+"""Find, load and save the walk's presets: those that come with Surefoot, and the user's own."""
 
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.types import Object
 
 from ...core.errors import SurefootError
+from ...core.ik.settings import WEIGHTS
+from ..props.root import settings_of
+from ..props.walking.named import names_of
 
 PRESET_FOLDER = "surefoot/walk"
 OWN_PRESETS = str(Path(__file__).parents[2])  # the folder that holds "presets"
+OPENING = """import bpy
+
+walk = bpy.context.object.surefoot.walk
+solver = bpy.context.object.surefoot.solver
+"""
+
+chosen: dict[int, Path] = {}  # the last that the sidebar loaded or saved, by each rig's session_uid
 
 
 def preset_named(name: str) -> Path:
@@ -31,6 +42,34 @@ def load_preset(obj: Object, file: Path) -> None:
         raise SurefootError(
             f"The preset {file} is damaged, or from a later version of Surefoot: {error!r}"
         ) from error
+
+
+def save_preset(obj: Object, file: Path) -> None:
+    """Blender's own writer fails on Python 3.13, and its lines fail where an action is missing."""
+    settings = settings_of(obj)
+    walk = settings.walk
+    lines = [
+        OPENING,
+        *_assignments("walk", walk),
+        *_assignments("walk.amounts", walk.amounts),
+        *_assignments("walk.moods", walk.moods),
+        *(f"solver.{name} = {getattr(settings.solver, name)!r}" for name in WEIGHTS),
+        f"walk.use_names({names_of(walk)!r})",
+    ]
+    file.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def is_shipped(file: Path) -> bool:
+    return file.is_relative_to(OWN_PRESETS)
+
+
+def _assignments(path: str, group: Any) -> list[str]:
+    """Of the settings that are plain numbers, texts and choices."""
+    return [
+        f"{path}.{name} = {getattr(group, name)!r}"
+        for name, declared in group.__annotations__.items()
+        if "type" not in declared.keywords and not name.startswith("active_")
+    ]
 
 
 def _files() -> list[Path]:

@@ -115,8 +115,10 @@ class _Performance:
         )
         if self._last and not arrival:
             request = replace(request, shot=Shot(entry=self._entry))
-        with blaming(f'"{played.action.name}" at waypoint {waypoint.number}'):
+        subject = f'"{played.action.name}" at waypoint {waypoint.number}'
+        with blaming(subject):
             acted = yield from part(self._bake_part(request), 0.2, 0.5)
+        acted = replace(acted, verdict=acted.verdict.located(subject))
 
         if arrival:
             edge = yield from played.edge(request, acted, at_end=False)

@@ -61,6 +61,11 @@ class Verdict:
         figures["flip"] = sum(each.figures["flip"] for each in parts)
         return Verdict(figures, [*worst.values()][::-1])
 
+    def located(self, part: str) -> "Verdict":
+        """Each fault says that it is in this part of the bake."""
+        faults = [replace(each, cause=f"That is in {part}. {each.cause}") for each in self.faults]
+        return replace(self, faults=faults)
+
     @property
     def badness(self) -> float:
         """For choosing between two ways to do a walk. Each fault counts for 1 or more."""

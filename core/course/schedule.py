@@ -47,6 +47,11 @@ class Timetable:
         loop = self.schedule.loop
         return self.reached[list(loop)] if loop else None
 
+    @property
+    def met(self) -> Array:
+        """When each mark counts as reached, for a deadline."""
+        return np.asarray(self.reached + ALL_BUT_THERE * (self.arrivals - self.reached))
+
     def speed_factors(self, times: Array) -> tuple[Array, Array]:
         """On the marks' own speeds: for deadlines, and for the throttle."""
         marks = np.minimum(np.searchsorted(self.reached, times), len(self.reached) - 1)

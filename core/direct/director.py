@@ -195,8 +195,8 @@ class _Director:
             assert table is not None
             warnings |= missed_arrivals(stretch.cues, table.lateness, walked.plan.fps)
             start = self._start + self._frames / walked.plan.fps
-            for cue, time in zip(stretch.cues, table.reached, strict=True):
-                arrivals.setdefault(cue.waypoint.number, start + float(time))
+            for cue, time, met in zip(stretch.cues, table.reached, table.met, strict=True):
+                arrivals.setdefault(cue.waypoint.number, start + float(met))
                 if cue.starts_lap:
                     self.laps.append(self._frames + round(time * walked.plan.fps) * bool(self.laps))
 

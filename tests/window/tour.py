@@ -245,6 +245,28 @@ def character(hands):
         presets.load_preset(rig(), presets.preset_named("Plain"))
 
 
+def own_preset(hands):
+    presets = module("addon.walk.presets")
+    walk = rig().surefoot.walk
+    walk.moods.proud = 0.5
+    with hands.context():
+        bpy.ops.surefoot.add_walk_preset(name="My Strut")
+        file = presets.preset_named("My Strut")
+        walk.moods.proud = 0
+        bpy.ops.surefoot.load_walk_preset(filepath=str(file))
+    assert walk.moods.proud == 0.5
+    walk.moods.proud = 0
+
+    yield from hands.choose_job("WALK")
+    for answer in ("ESC", "RET"):
+        yield from hands.press("add_walk_preset", across=0.85)
+        yield from hands.redraw()
+        yield from hands.tap(answer)
+        yield from hands.redraw()
+        assert file.exists() == (answer == "ESC")
+    assert not presets.chosen
+
+
 def retarget(hands):
     """Onto a smaller dog, from this one."""
     creatures = module("addon.demo.creatures")
@@ -468,7 +490,7 @@ def save(hands):
 
 perform(
     stage, draw_a_path, first_bake, automatic_speed, go_to_a_fault, ground_rules,
-    escape_from_a_long_bake, escape_while_a_control_rig_is_played, character, solver_weights,
-    retarget, game_set, own_clip, drive, waypoints, live_update, correction, planned_route, crowd,
-    imported_clips, solve_pose, training, save,
+    escape_from_a_long_bake, escape_while_a_control_rig_is_played, character, own_preset,
+    solver_weights, retarget, game_set, own_clip, drive, waypoints, live_update, correction,
+    planned_route, crowd, imported_clips, solve_pose, training, save,
 )  # fmt: skip

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ...blender import compat
+from ...blender.timing import first_frame, last_frame
 from ..declaring import (
     FIXED,
     BoolProperty,
@@ -144,6 +145,12 @@ def _can_lead(walk: Any, obj: bpy.types.Object) -> bool:
     return bool(obj != walk.id_data)
 
 
+def _suggest_range(walk: Any, context: Any) -> None:
+    for name, suggested in (("frame_start", first_frame()), ("frame_end", last_frame())):
+        if walk.use_range and not walk.is_property_set(name):
+            setattr(walk, name, suggested)
+
+
 class SurefootWalk(bpy.types.PropertyGroup):
     controller: EnumProperty(
         name="Controller", description="What decides the steps", items=CONTROLLERS, options=FIXED
@@ -250,7 +257,12 @@ class SurefootWalk(bpy.types.PropertyGroup):
         "Irregularity", "How much each step differs from the last. Loops have none", IRREGULARITY
     )
     seed: seed("Another number gives other irregularities")
-    use_range: switch("Frame Range", "Bake just these frames, and cover the route in them")
+    use_range: BoolProperty(
+        name="Frame Range",
+        description="Bake just these frames, and cover the route in them",
+        options=FIXED,
+        update=_suggest_range,
+    )
     frame_start: frame("Start", "The walk's first frame", 1)
     frame_end: frame("End", "The walk's last frame", 250)
     entry: EnumProperty(

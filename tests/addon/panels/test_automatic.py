@@ -104,6 +104,19 @@ def test_each_waypoint_shows_when_it_was_reached(entry):
     assert baked_timing(obj).arrivals == pytest.approx(arrivals, abs=0.1)
 
 
+@pytest.mark.parametrize("index", [1, 2])
+def test_keeping_the_baked_time_of_a_stop_leaves_the_walk_as_it_was(index):
+    floor()
+    obj = directed("person", (0, 0), (3, 0, "WALK", 1), (6, 0))
+    bake(obj)
+    before = track(obj)
+    obj.surefoot.waypoints[index].arrival = baked_timing(obj).arrivals[index + 1]
+    bake(obj)
+    after = track(obj)
+    assert abs(len(after) - len(before)) <= 2
+    assert np.abs(after[: len(before) - 2] - before[:-2]).max() < 0.1
+
+
 def test_a_style_is_chosen_and_a_path_that_leads_nowhere_is_refused():
     obj = directed("dog", (0, 0))
     bpy.ops.surefoot.set_style(path="waypoints[0].weights[0].style", style="HYDRATE")

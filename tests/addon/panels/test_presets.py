@@ -12,6 +12,7 @@ from support.playback import joints
 from support.rigs.bodies import BODIES
 from support.scenes.scenery import floor
 from support.walking import assert_holds_ground, ready, warnings_of
+from surefoot.addon.walk.presets import chosen, is_shipped
 
 SHIPPED = {file.stem: file for file in (ROOT / "presets/surefoot/walk").glob("*.py")}
 RELEASED = """import bpy
@@ -146,3 +147,16 @@ def test_a_released_one_loads(own_folder, by_blender):
     else:
         load(file)
     assert (walk.speed, walk.gait, walk.travel, walk.amounts.sway) == (1.25, "RUN", "OBJECT", 0.5)
+
+
+def test_each_rig_shows_its_own_until_that_is_deleted(own_folder):
+    first = ready()
+    load(SHIPPED["Sneak"])
+    second = ready()
+    bpy.ops.surefoot.add_walk_preset(name="My Jog")
+    assert chosen[first.session_uid] == SHIPPED["Sneak"] and is_shipped(SHIPPED["Sneak"])
+    file = chosen[second.session_uid]
+    assert file.exists() and not is_shipped(file)
+
+    bpy.ops.surefoot.add_walk_preset(name=file.stem, remove_name=True)
+    assert not file.exists() and second.session_uid not in chosen

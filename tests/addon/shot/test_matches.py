@@ -11,6 +11,7 @@ from support.rigs.control_rigs import hand_made, rigify
 from support.scenes.scenery import animated, box, floor, path
 from support.shots import deforming, jerk, key_pose, moved, ranged, speed, strips
 from support.walking import assert_holds_ground, bake, ready, warnings_of
+from surefoot.addon.actions.checks import check_of
 from surefoot.addon.actions.strips import new_track, push_down
 from surefoot.addon.blender import compat
 from surefoot.addon.demo.creatures import DOG
@@ -228,7 +229,27 @@ def test_an_end_with_no_match_says_if_the_body_jumps():
     obj = with_hand_keys(ready(length=6))
     obj.surefoot.walk.exit = "STANDING"
     (warning,) = warnings_of(obj)
-    assert "jumps by 2.2 in frame 200" in warning and "Set Exit to Match" in warning
+    assert "jumps by 2.2 m in frame 200" in warning and "Set Exit to Match" in warning
+    assert check_of(obj).warnings == [warning]
+
+
+def test_a_jump_at_an_end_of_the_scene_is_not_seen():
+    obj = with_hand_keys(ready(length=6))
+    obj.surefoot.walk.exit = "STANDING"
+    bpy.context.scene.frame_end = 200
+    assert warnings_of(obj) == check_of(obj).warnings == []
+
+
+def test_a_range_begins_as_the_scene_s_and_is_then_the_user_s():
+    bpy.context.scene.frame_end = 1200
+    bpy.context.scene.frame_start = 1001
+    walk = ready().surefoot.walk
+    walk.use_range = True
+    assert (walk.frame_start, walk.frame_end) == (1001, 1200)
+    walk.frame_end = 1150
+    walk.use_range = False
+    walk.use_range = True
+    assert (walk.frame_start, walk.frame_end) == (1001, 1150)
 
 
 @pytest.mark.parametrize("output", ["ACTION", "STRIP"])
