@@ -36,6 +36,7 @@ from .request import Cycle, Guided, Locked, Path, Request
 from .retarget.planning import Retargeted
 from .shot.decay import LONGEST
 from .shot.join import Join
+from .shot.shuffling import with_shuffles
 from .solve.solver import Solver, with_feet_taken
 from .solve.targets import Targets
 
@@ -118,6 +119,8 @@ def _bake(request: Request) -> Job[Bake]:
     for layer in layers:
         warnings += layer.warnings(rig, plan)
         plan = layer.apply(rig, plan)
+    for match in request.shot.matches:
+        plan = with_shuffles(Join(rig, plan, match))
 
     targets = None
     if request.targets:

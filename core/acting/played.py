@@ -25,6 +25,9 @@ OWN_PLACE = 0.5  # leg lengths
 OWN_HEADING = np.radians(60)
 
 STEPPING = 0.25  # seconds from an end, within which a foot of a moving body is in the air
+# The recoil of a punch is quick too, but it only brings the hips back to where they were.
+KEEPING_ON = 0.6  # seconds from an end, over which the mean velocity is taken
+STEADY = 0.35  # the least share of the velocity at that end, that the mean must come to
 SETTING_OFF = 1.0  # seconds that show which way a moving body goes
 UNDERFOOT = 0.5  # leg lengths within which the ground is looked for
 
@@ -59,16 +62,22 @@ class Played:
         return len(self.take.frames)
 
     def speed(self, *, at_end: bool) -> float:
-        """Of its hips; 0 unless it is stepping there."""
+        """Of its hips; 0 unless it is stepping there, and has kept to that direction."""
         near = round(STEPPING * self.fps) + 1
         if (self._planted[:, -near:] if at_end else self._planted[:, :near]).all():
             return 0.0
-        return float(norm(self._end(at_end=at_end).velocity))
+
+        velocity = self._end(at_end=at_end).velocity
+        hips = self.take.hips.mean(axis=0)
+        count = round(KEEPING_ON * self.fps) + 1
+        track = hips[-count:] if at_end else hips[:count]
+        mean_velocity = (track[-1] - track[0]) * self.fps / (len(track) - 1)
+        keeps_on = mean_velocity @ velocity > STEADY * (velocity @ velocity)
+        return float(norm(velocity) * keeps_on)
 
     def first_edge(self, spot: Spot) -> Edge:
         """Roughly, before it is baked."""
-        match = self._moved(spot.to_world)._end(at_end=False)
-        return Edge(bool(self.speed(at_end=False)), match=match)
+        return self._edge(self._moved(spot.to_world)._end(at_end=False), at_end=False)
 
     def following(self, before: "Played") -> "Played":
         """On the same spot as the action before, with its feet where that one left them."""
@@ -124,7 +133,11 @@ class Played:
         route = yield from request.ground.route_motion(self.frames / self.fps)
         if route is not None:
             match = replace(match, to_route=inverse_affine(route[rows[0]]))
-        return Edge(match.is_moving and bool(self.speed(at_end=at_end)), match=match)
+        return self._edge(match, at_end=at_end)
+
+    def _edge(self, match: Match, *, at_end: bool) -> Edge:
+        match = replace(match, on_the_spot=not self.speed(at_end=at_end))
+        return Edge(match.is_moving, match=match)
 
     @cached_property
     def _planted(self) -> Array:

@@ -114,6 +114,15 @@ class Join:
             scales=shifted(scales, own.scale, FASTEST_TURN),
         )
 
+    def gap(self, index: int) -> float:
+        """Along the ground, from where the match has a foot to where the plan has it."""
+        leg = self.rig.legs[index]
+        foot = self.plan.feet[index]
+        pivot = self.match.pivots[index]
+        edge = self.decay.edge
+        planned = foot.ankle[edge] + foot.rotation[edge] @ (pivot - leg.joints[-1])
+        return float(norm((transform(self._own(leg.bones.end)[0], pivot) - planned)[:2]))
+
     def _in_course(self, motions: Array) -> Array:
         """For the matched frame and its neighbour outside, (2, 4, 4) in the world."""
         if (placements := self.plan.ground.placements) is None:

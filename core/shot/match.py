@@ -27,6 +27,7 @@ class Match:
     spared: frozenset[int] = frozenset()  # they keep their own keys, unless the walk moves them
     supports: frozenset[int] = frozenset()  # those whose keys move a foot
     to_route: Array = field(default_factory=np.eye(4).copy)  # takes out what carries the route
+    on_the_spot: bool = False  # its hips may be swaying, but it is known to be going nowhere
 
     @cached_property
     def place(self) -> Array:
@@ -50,7 +51,7 @@ class Match:
         here, outside = self.take.hips.mean(axis=0) - self._ground_moves
         velocity = (outside - here) * (1, 1, 0) * self.fps * (1 if self.is_exit else -1)
         moves = UNDER_WAY * ordinary_walk(self.take.rig)[0] < norm(velocity) < CUT
-        return np.asarray(self.to_route[:3, :3] @ velocity * moves)
+        return np.asarray(self.to_route[:3, :3] @ velocity * (moves and not self.on_the_spot))
 
     @property
     def is_moving(self) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from support.file_state import refused
-from support.playback import frames, joints, keys, play
+from support.playback import frames, joints, keys, play, tips
 from support.rigs.bodies import BODIES
 from support.rigs.control_rigs import rigify
 from support.scenes.scenery import animated, box, floor, ground
@@ -271,3 +271,56 @@ def test_the_sidebar_shows_when_an_action_starts_and_what_is_reached_after_it():
     arrivals = baked_timing(obj).arrivals
     assert 1 + 30 * arrivals[2] == pytest.approx(deepest(obj) - 20)
     assert track(obj)[round(30 * arrivals[3]), 0] == pytest.approx(4, abs=0.2)
+
+
+def replayed(obj, *sequences):
+    """An action for each sequence of the frames of a walk from a stand."""
+    finish(bake_walk(obj))
+    poses = {}
+    for frame in set().union(*sequences):
+        bpy.context.scene.frame_set(frame)
+        poses[frame] = [bone.matrix_basis.copy() for bone in obj.pose.bones]
+    kept(obj, "Walk")
+    actions = []
+    for sequence in sequences:
+        for frame, source in enumerate(sequence, start=1):
+            for bone, matrix in zip(obj.pose.bones, poses[source], strict=True):
+                bone.matrix_basis = matrix
+            key_pose(obj, frame)
+        actions.append(kept(obj, "Replayed"))
+    return actions
+
+
+def test_one_that_ends_in_a_recoil_is_left_from_a_stand():
+    floor()
+    obj = directed("person", (0, 0), (2, 0), (5, 0))
+    (lunge,) = replayed(obj, [*range(1, 35, 2), *range(35, 21, -2)])
+    obj.surefoot.waypoints[1].action = lunge
+    assert warnings_of(obj) == []
+    end = round(30 * baked_timing(obj).arrivals[2] + lunge.frame_range[1]) - 1
+    along = joints(obj, ["pelvis"])[:, 0, 0]
+    assert along[end] < along[end - 1] - 0.02, "it is going back as it ends"
+    assert along[end] - along[end:].min() < 0.15
+    assert_holds_ground(obj)
+
+
+@pytest.mark.parametrize("body", ["person", "dog", "spider"])
+def test_feet_that_one_action_leaves_apart_step_into_the_next(body):
+    floor()
+    obj = directed(body, (0, 0), (2, 0), (2, 0))
+    half_a_stride, standing = replayed(obj, range(1, 27), [1] * 60)
+    obj.surefoot.waypoints[1].action = half_a_stride
+    obj.surefoot.waypoints[2].action = standing
+    assert warnings_of(obj) == []
+    assert_holds_ground(obj)
+
+    feet = tips(obj)[-60:]
+    assert np.linalg.norm(feet[-1] - feet[0], axis=1).max() > 0.03
+    assert np.allclose(feet[-1], feet[-10], atol=1e-3)
+
+
+def test_a_fault_in_an_action_names_it():
+    floor()
+    obj = directed("person", (0, 0), (2, 0), (4, 0))
+    obj.surefoot.waypoints[1].action = nod(obj, "shin.L", (0, -0.8, 0), "Backward Knee")
+    assert 'That is in "Backward Knee" at waypoint 2. ' in warnings_of(obj)[0]
