@@ -35,6 +35,7 @@ class Timetable:
     reached: Array
     left: Array
     arrivals: Array  # when the eased walk is there, or has come to rest
+    met: Array  # when each counts as reached, for a deadline
     departures: Array
     haste: Array  # the factor on the speed of the stretch before each
     lateness: Array  # seconds by which each deadline is missed; negative if early
@@ -46,11 +47,6 @@ class Timetable:
         """The two times between which the walk must repeat exactly, if it must."""
         loop = self.schedule.loop
         return self.reached[list(loop)] if loop else None
-
-    @property
-    def met(self) -> Array:
-        """When each mark counts as reached, for a deadline."""
-        return np.asarray(self.reached + ALL_BUT_THERE * (self.arrivals - self.reached))
 
     def speed_factors(self, times: Array) -> tuple[Array, Array]:
         """On the marks' own speeds: for deadlines, and for the throttle."""
@@ -86,7 +82,8 @@ class Schedule:
         """`spans` (marks,) is the time from the mark before, at the marks' own speeds."""
         marks = self.marks
         pauses = np.array([mark.pause for mark in marks])
-        stops, slowing, starting = self._stops(pauses, ease)
+        stops, halting, starting = self._stops(pauses, ease)
+        slowing = halting * stops
         waits = slowing + pauses + starting
         throttled = self._throttled()
         haste = np.ones(len(marks))
@@ -105,7 +102,7 @@ class Schedule:
             if mark.due is None:
                 continue
             stretch = slice(since + 1, index + 1)
-            due = origin + mark.due - ALL_BUT_THERE * slowing[index]
+            due = origin + mark.due - ALL_BUT_THERE * halting[index]
             moving = spans[stretch].sum()
             allowed = max(moving - (reached()[index] - due), 1e-9)
             most = self.fastest / max(each.speed for each in marks[since : index + 1])
@@ -128,12 +125,15 @@ class Schedule:
         left = times + waits
         arrivals = np.where(stops, times + slowing, times)
         departures = np.minimum(arrivals + pauses, left)
-        return Timetable(self, times, left, arrivals, departures, haste, lateness, throttled, dues)
+        met = times + ALL_BUT_THERE * halting
+        return Timetable(
+            self, times, left, arrivals, met, departures, haste, lateness, throttled, dues
+        )
 
     def _stops(self, pauses: Array, ease: float) -> tuple[Array, Array, Array]:
-        """Which marks are stops, and the seconds that each adds to slow down and to set off.
+        """Which marks are stops, and the seconds taken to halt there and to set off.
 
-        Stops in one place share those.
+        Stops in one place share those. A mark in the place of a stop to come is halted at too.
         """
         stations = np.array([mark.station for mark in self.marks])
         stops = pauses > 0
@@ -142,9 +142,9 @@ class Schedule:
 
         rested = np.maximum.accumulate(np.where(stops, stations, -np.inf))
         onward = np.minimum.accumulate(np.where(stops, stations, np.inf)[::-1])[::-1]
-        slowing = ease * (stops & np.r_[False, stations[1:] > rested[:-1]])
+        halting = ease * ((onward <= stations) & np.r_[False, stations[1:] > rested[:-1]])
         starting = ease * (stops & np.r_[stations[:-1] < onward[1:], False])
-        return stops, slowing, starting
+        return stops, halting, starting
 
     def _throttled(self) -> Array:
         """By mark. The way to a deadline, or to a mark with a speed of its own, is not."""

@@ -132,6 +132,7 @@ def _retimed(alone: Travel, own: Array, times: Array) -> Travel:
             reached=when(table.reached),
             left=when(table.left),
             arrivals=when(table.arrivals),
+            met=when(table.met),
             departures=when(table.departures),
             lateness=table.lateness + (when(table.reached) - table.reached) * has_deadline,
         )
