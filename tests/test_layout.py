@@ -35,6 +35,14 @@ def test_imports_are_relative_and_run_one_way():
     assert order.index("anatomy") < order.index("steps") < order.index("neural")
 
 
+def test_sorting_breaks_ties_alike_on_every_processor():
+    """numpy's default sort does not, and a symmetrical rig is full of ties."""
+    for path in SOURCES:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "argsort":
+                assert ast.unparse(node).endswith("kind='stable')"), path
+
+
 def test_manifest_and_package_agree():
     manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())
     assert (

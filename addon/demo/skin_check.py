@@ -82,7 +82,7 @@ def record_soles(obj: Object, over: range | None = None) -> tuple[Rig, list[Arra
     for leg in rig.legs:
         points = lower_skin(rig.figure, leg.bones).points
         points = points[points[:, 2] < points[:, 2].min() + SOLE_BAND * rig.size]
-        points = points[np.argsort(points[:, 2])][:: len(points) // SOLE_POINTS + 1]
+        points = points[np.argsort(points[:, 2], kind="stable")][:: len(points) // SOLE_POINTS + 1]
         vertices.append([np.abs(skin - point).sum(axis=1).argmin() for point in points])
 
     if over is None:

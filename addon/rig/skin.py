@@ -99,7 +99,7 @@ def _read_mesh(evaluated: Any, obj: Object, armature: Armature, below: float) ->
     points = _world_positions(evaluated)
     chosen = np.flatnonzero(points[:, 2] < below)
     if len(chosen) > MOST_VERTICES:  # thin it out, but least where it meets the ground
-        by_height = chosen[np.argsort(points[chosen, 2])]
+        by_height = chosen[np.argsort(points[chosen, 2], kind="stable")]
         chosen = by_height[
             np.unique((np.linspace(0, 1, MOST_VERTICES) ** 2 * (len(chosen) - 1)).astype(int))
         ]

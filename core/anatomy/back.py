@@ -46,7 +46,7 @@ class Back:
     @lru_cache(maxsize=1)
     def of(rig: Rig) -> "Back":
         bones = rig.trunk.back if rig.body >= 0 else [-1]
-        order = np.argsort(rig.hips[:, 0])
+        order = np.argsort(rig.hips[:, 0], kind="stable")
         ends = order[:2], order[-2:]
         hind_x, fore_x = (rig.hips[end, 0].mean() for end in ends)
         if len(bones) < 2 or rig.sprawl > 0.5:  # it turns as one piece

@@ -209,5 +209,5 @@ def _underside(figure: Figure, legs: list[LegBones], to_body: Array) -> Array:
     in_legs = descendants(figure.skeleton.parents, *(bone for leg in legs for bone in leg.all))
     points = transform(to_body, figure.flesh.points[~in_legs[figure.flesh.owners]])
     points = points[points[:, 2] < 0.35]
-    points = points[np.argsort(points[:, 2])]
+    points = points[np.argsort(points[:, 2], kind="stable")]
     return np.asarray(points[np.unique(np.floor(points[:, 0] / 0.1), return_index=True)[1]])

@@ -76,7 +76,7 @@ class Beat:
             phases = [line.at(line.phases[leg] - line.duties[leg] / 2, times) for leg in legs]
             return Pair.of(np.exp(2j * np.pi * np.array(phases)), sides[legs], vigour + 1e-9)
 
-        order = np.argsort([leg.contact[0] for leg in rig.legs])
+        order = np.argsort([leg.contact[0] for leg in rig.legs], kind="stable")
         hind = pair(order[:2])
         return Beat(
             line=line,

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..maths.arrays import UP, Array, norm, unit
 from ..maths.rotations import between
+from ..maths.series import ranks_of
 from ..motion import Motion
 from .take import Take
 
@@ -37,5 +38,5 @@ def flat_feet(take: Take) -> Motion:
 def _bearing_weight(heights: Array, turns: Array) -> Array:
     """The frames in which a foot is both low and steady."""
     turning = norm(np.gradient(turns, axis=0).reshape(-1, 9))
-    ranks = np.argsort(np.argsort(heights)) + np.argsort(np.argsort(turning))
-    return np.asarray(np.argsort(ranks)[: len(ranks) // 6 + 1])
+    ranks = ranks_of(heights) + ranks_of(turning)
+    return np.asarray(np.argsort(ranks, kind="stable")[: len(ranks) // 6 + 1])

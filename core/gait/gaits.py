@@ -8,6 +8,7 @@ import numpy as np
 from ..anatomy.rig import Rig
 from ..errors import SurefootError
 from ..maths.arrays import Array
+from ..maths.series import ranks_of
 from .bodies import is_hoofed
 
 
@@ -146,8 +147,8 @@ def _four_legs(rig: Rig, name: str) -> tuple[str, _FourLegs]:
 def _in_turn(rig: Rig, *, running: bool) -> Gait:
     """Round the body, each leg follows the one most nearly opposite it."""
     count = len(rig.legs)
-    bearings = [np.arctan2(-leg.contact[1], leg.contact[0]) for leg in rig.legs]
-    order = np.argsort(np.argsort(bearings))
+    bearings = np.array([np.arctan2(-leg.contact[1], leg.contact[0]) for leg in rig.legs])
+    order = ranks_of(bearings)
     landings = order * (count // 2) / count % 1
     if running:
         return Gait("RUN", landings, np.full(count, RUN_DUTY), RUN_FROUDE)
@@ -176,5 +177,5 @@ def _ranks(rig: Rig) -> Array | None:
     ahead = np.array([leg.contact[0] for leg in rig.legs])
     ranks = np.zeros(len(sides), dtype=int)
     for side in (-1, 1):
-        ranks[sides == side] = np.argsort(np.argsort(ahead[sides == side]))
+        ranks[sides == side] = ranks_of(ahead[sides == side])
     return ranks

@@ -54,7 +54,7 @@ class MoodyCarriage(Layer):
     def _sinking(self, rig: Rig, plan: Plan) -> Array:
         """The body only ever sinks, so the feet stay in reach."""
         assert plan.gait
-        hind = np.argsort(rig.hips[:, 0])[:2]
+        hind = np.argsort(rig.hips[:, 0], kind="stable")[:2]
         loaded = np.cos(4 * np.pi * (plan.gait.phases[:, hind] - HEAVIEST)).mean(axis=1)
         depth = self.manner.offset("spring", plan.times) * (1 + loaded) * plan.vigour
         depth += self.manner.offset("crouch", plan.times) * (0.3 + 0.7 * plan.vigour)

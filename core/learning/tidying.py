@@ -69,7 +69,8 @@ def standing_frame(captures: list[Capture]) -> Capture | None:
     )
     still = local[(local.labels == STYLES.index("IDLE")) & local.contacts.all(axis=1)]
     if len(still) > RATE / 2:
-        return still[norm(still.points - np.median(still.points, axis=0)).sum(axis=1).argsort()[:1]]
+        oddness = norm(still.points - np.median(still.points, axis=0)).sum(axis=1)
+        return still[oddness.argmin(keepdims=True)]
     moving = local[local.labels == STYLES.index("MOVE")]
     joints = local.joints
     if not len(moving) or not moving.contacts.any(axis=0).all():
@@ -79,7 +80,8 @@ def standing_frame(captures: list[Capture]) -> Capture | None:
         down = moving[moving.contacts[:, index] > 0]
         rows = [joints.rows[b] for b in leg.bones.all]
         ahead = down.foot(index).ankle[:, 0]
-        passing = np.argsort(np.abs(ahead - np.median(ahead)))[: len(ahead) // 4 + 1]
+        apart = np.abs(ahead - np.median(ahead))
+        passing = np.argsort(apart, kind="stable")[: len(ahead) // 4 + 1]
         axes[rows] = down.axes[passing][:, rows].mean(axis=0)
     points = moving.points.mean(axis=0)
     return replace(moving[:1], points=points[None], axes=orthonormal(axes)[None])

@@ -133,3 +133,8 @@ def plateaus(times: Array, levels: Iterable[Plateau]) -> Array:
     moments, values = np.array(knots).T
     rows = np.interp(times, moments, np.arange(len(knots)))
     return between_rows(values, np.floor(rows) + smoothstep(rows % 1))
+
+
+def ranks_of(values: Array) -> Array:
+    """Each one's place from 0, if they were sorted. Equal ones keep their order."""
+    return np.argsort(np.argsort(values, kind="stable"), kind="stable")

@@ -44,7 +44,7 @@ class Hinges:
         mirror = np.sign(np.linalg.det(self.bone_axes))  # which reverses turns
         own = mirror * unit(self.frame.T @ inverse(self.bone_axes).T).T
         indices, signs = nearest_axes(own)
-        axes = orthonormal((own * signs)[:, np.argsort(indices)])
+        axes = orthonormal((own * signs)[:, np.argsort(indices, kind="stable")])
         if axes.diagonal().min() > np.cos(BALL_SNAP if self.ranges[0] else HINGE_SNAP):
             axes = np.eye(3)
         order = "".join("XYZ"[index] for index in reversed(indices))

@@ -137,9 +137,8 @@ class Support:
             # The lowest all round, since a tilt may bring any of them down.
             leans = unit(UP + 0.5 * SIDES[:: len(SIDES) // LOWEST])
             lowest.append(own[frames, (own @ leans.T).argmin(axis=1)])
-        heavy = np.argsort(-parts.bulk.masses * (parts.slots >= 0))[
-            : min(HEAVIEST, (parts.slots >= 0).sum())
-        ]
+        by_mass = np.argsort(-parts.bulk.masses * (parts.slots >= 0), kind="stable")
+        heavy = by_mass[: min(HEAVIEST, (parts.slots >= 0).sum())]
         lowest.append(skin[frames, heavy, skin[..., 2][:, heavy].argmin(axis=2)])
         points = np.concatenate(lowest, axis=1)
         slots = np.r_[slots.repeat(LOWEST), parts.slots[heavy]]

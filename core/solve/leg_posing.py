@@ -335,7 +335,7 @@ def _contact_error(sole: Array, foot: FootPlan, shortfall: Array, ground: Ground
     heights = dot(sole, normals[:, None]) - dot(places, normals)[:, None]
     heights -= pick(foot.footholds.relief, hold)
     if ground is not None:
-        lowest = np.arange(len(hold))[:, None], np.argsort(heights, axis=1)[:, :4]
+        lowest = np.arange(len(hold))[:, None], np.argsort(heights, axis=1, kind="stable")[:, :4]
         hits = ground.cast_down(sole[lowest].reshape(-1, 3) + 0.1 * UP, 0.2)[0]
         seen = (sole[lowest][..., 2] - hits.reshape(len(hold), -1)) * normals[:, 2:]
         # A far greater difference is an edge or a riser, not the ground that the foot stands on.

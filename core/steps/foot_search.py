@@ -166,7 +166,7 @@ def _pick_together(spots: list[_Spots], all_steps: list[Steps], highest: float) 
         field.name: np.concatenate([getattr(own, field.name) for own in spots])[order]
         for field in fields(_Spots)
     }
-    picks = _even_steps(_Spots(**merged), len(spots), highest)[np.argsort(order)]
+    picks = _even_steps(_Spots(**merged), len(spots), highest)[np.argsort(order, kind="stable")]
 
     ends = np.cumsum([len(own.costs) for own in spots])
     return np.split(picks, ends[:-1])

@@ -50,7 +50,7 @@ def ant_path(graph: Graph, start: int, goal: int, seed: int) -> Job[list[int]]:
         pheromone *= 1 - EVAPORATION
         for path, cost in [
             (best, least),
-            *((paths[i], costs[i]) for i in costs.argsort()[:LAYERS]),
+            *((paths[i], costs[i]) for i in costs.argsort(kind="stable")[:LAYERS]),
         ]:
             nodes = np.array(path)
             pheromone[nodes[:-1], graph.slots(nodes[:-1], nodes[1:])] += (

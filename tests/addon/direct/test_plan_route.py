@@ -70,7 +70,7 @@ def test_steps_and_slopes_have_limits():
     stairs = stepped([2, 2.4, 2.8], [0.17] * 3)
     assert planned(obj)[-1, 2] == pytest.approx(0.51, abs=1e-3)
     obj.surefoot.planner.step_height = 0.1
-    with refused("no route to the goal for a body that .* steps up 0.1 "):
+    with refused("no route to the goal for a body that .* steps up 10 cm "):
         planned(obj)
     bpy.data.objects.remove(stairs)
     ground(lambda x, y: np.clip(x - 2, 0, 1.5))
