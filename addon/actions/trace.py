@@ -17,7 +17,7 @@ from .bakes import record_of, shown_bake, walk_beneath
 RECORD = "surefoot_trace"  # a custom property of the action
 FORMAT = 1
 CORNERS = np.array([(1, 0.6, 0), (1, -0.6, 0), (-1, -1, 0), (-1, 1, 0)])
-UNDER_WAY = 0.25  # of its top speed
+UNDER_WAY = 0.25  # of its mean speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def store_trace(action: Action, rig: Rig, baked: Bake, first: int, notes: dict[s
 
 def _usual_speed(plan: Plan) -> float:
     speeds = plan.speeds
-    return float(np.median(speeds[speeds >= UNDER_WAY * speeds.max()]))
+    return float(np.median(speeds[speeds >= UNDER_WAY * speeds.mean()]))
 
 
 def trace_of(obj: Object, walk: Action | None = None) -> Trace | None:

@@ -54,14 +54,14 @@ def walk(options: WalkOptions, terminal: Terminal, rigs: list[Object]) -> Export
 
 def _bake_alone(obj: Object, options: WalkOptions, terminal: Terminal) -> list[Baked]:
     if options.cycle:
-        _apply(obj, options)
+        _apply(obj, options, terminal)
         baked = terminal.run(f"Baking {obj.name}", bake_cycle(obj, options.root_motion))
         report_bake(obj, baked, terminal)
         return [baked]
 
     bakes = []
     for _ in each_walk(obj):
-        _apply(obj, options)
+        _apply(obj, options, terminal)
         bakes.append(terminal.run(f"Baking {obj.name}", bake_walk(obj)))
         report_bake(obj, bakes[-1], terminal)
     return bakes
@@ -70,7 +70,7 @@ def _bake_alone(obj: Object, options: WalkOptions, terminal: Terminal) -> list[B
 def _bake_together(crowd: list[Object], options: WalkOptions, terminal: Terminal) -> list[Baked]:
     for obj in crowd:
         with blaming(obj.name):
-            _apply(obj, options)
+            _apply(obj, options, terminal)
     job = bake_crowd(crowd, CrowdSettings.of(bpy.context.scene))
     warnings = terminal.run("Baking the crowd", job)
 
@@ -80,13 +80,14 @@ def _bake_together(crowd: list[Object], options: WalkOptions, terminal: Terminal
     return [Baked(action, []) for action in actions.values()]
 
 
-def _apply(obj: Object, options: WalkOptions) -> None:
+def _apply(obj: Object, options: WalkOptions, terminal: Terminal) -> None:
     """To the highlighted walk."""
     settings = settings_of(obj)
     scene: Any = bpy.context.scene
     metres = scene.unit_settings.scale_length  # in one of Blender's units
     if options.preset:
-        load_preset(obj, preset_named(options.preset))
+        for warning in load_preset(obj, preset_named(options.preset)):
+            terminal.say(f"{obj.name}: {warning}")
     if options.speed:
         settings.walk.speed = options.speed / metres
     if options.distance:

@@ -40,7 +40,9 @@ def checksum(obj: Object) -> int:
         if effector.in_walk:
             is_keyed = f"effectors[{index}].influence" in keyed
             values.append(values_of(effector, ("influence",) if is_keyed else ()))
-    values += _set_values(settings.walk, [x for x in OF_THE_WALK if f"walk.{x}" not in keyed])
+    unused = () if settings.walk.use_range else ("frame_start", "frame_end")
+    names = [x for x in OF_THE_WALK if f"walk.{x}" not in keyed and x not in unused]
+    values += _set_values(settings.walk, names)
     for index, arm in enumerate(settings.arms):
         is_keyed = f"arms[{index}].influence" in keyed
         values += [

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -22,6 +22,7 @@ from ...core.maths.arrays import Array, norm, unit
 from ...core.maths.series import distances_along, resample
 from ...core.progress import Job, part
 from ...core.request import Guided, Path, Way
+from ..actions.checks import store_warnings
 from ..blender.armature import evaluate
 from ..blender.safeguard import at_frame
 from ..blender.selection import unusable
@@ -65,6 +66,7 @@ class _Entrant:
     start: Array  # in world space
     heading: Array
     hindrance: Conflict | None = None  # why it cannot give way, if it cannot
+    warnings: list[str] = field(default_factory=list)  # of its meetings with the others
 
     @property
     def obj(self) -> Object:
@@ -103,27 +105,25 @@ def _bake_all(rigs: list[Object], crowd: CrowdSettings) -> Job[list[str]]:
     traffic = Traffic()
     earliest = min(each.asked.staging.first for each in entrants)
     bakes = []
-    warnings: list[str] = []
     for done, entrant in enumerate(_in_order(entrants)):
         start, end = 0.2 + 0.75 * np.array([done, done + 1]) / len(rigs)
         with blaming(entrant.obj.name):
-            baked = yield from part(
-                _bake_among(traffic, earliest, entrant, crowd, warnings), start, end
-            )
-        bakes.append((entrant.asked, baked))
+            baked = yield from part(_bake_among(traffic, earliest, entrant, crowd), start, end)
+        bakes.append((entrant, baked))
 
     own = []
     while bakes:
-        asked, baked = bakes.pop()
-        name = asked.character.object.name
-        own += [f"{name}: {each}" for each in write_route(asked, baked, in_crowd=True).warnings]
-    return own + warnings
+        entrant, baked = bakes.pop()
+        written = write_route(entrant.asked, baked, in_crowd=True)
+        store_warnings(written.action, written.warnings + entrant.warnings)
+        own += [f"{entrant.obj.name}: {each}" for each in written.warnings]
+    return own + [each for entrant in entrants for each in entrant.warnings]
 
 
 def _bake_among(
-    traffic: Traffic, earliest: int, entrant: _Entrant, crowd: CrowdSettings, warnings: list[str]
+    traffic: Traffic, earliest: int, entrant: _Entrant, crowd: CrowdSettings
 ) -> Job[Bake]:
-    """It joins the `traffic`, timed from the frame `earliest`, and adds to the `warnings`."""
+    """It joins the `traffic`, timed from the frame `earliest`."""
     request = entrant.asked.request
     rig = request.rig
     name = entrant.obj.name
@@ -137,12 +137,12 @@ def _bake_among(
     trail = trail.from_time(-start)
     if crowd.give_way and (clash := traffic.first_clash(trail)):
         why = f" {entrant.hindrance.message}" if entrant.hindrance else ""
-        warnings.append(
+        entrant.warnings.append(
             f'"{name}" cannot keep clear of "{clash[0]}" near frame '
             f"{earliest + round(clash[1] * fps)}. Move them or their paths apart.{why}"
         )
     if member.short > FAR_SHORT + 3 * member.outline.radius:
-        warnings.append(f'"{name}" stops short, since others stand in its way for good.')
+        entrant.warnings.append(f'"{name}" stops short, since others stand in its way for good.')
     traffic.add(trail)
     return baked
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings
 
 import bpy
 from bpy.types import Object
@@ -9,7 +10,7 @@ from bpy.types import Object
 from ...core.errors import SurefootError
 from ...core.ik.settings import WEIGHTS
 from ..props.root import settings_of
-from ..props.walking.named import names_of
+from ..props.walking.named import Lacking, names_of
 
 PRESET_FOLDER = "surefoot/walk"
 OWN_PRESETS = str(Path(__file__).parents[2])  # the folder that holds "presets"
@@ -29,28 +30,31 @@ def preset_named(name: str) -> Path:
     return files[_plain(name)]
 
 
-def load_preset(obj: Object, file: Path) -> None:
-    """A preset is a script, which Blender runs. It sets the active object."""
+def load_preset(obj: Object, file: Path) -> list[str]:
+    """A preset is a script that sets the active object. Returns warnings."""
     if file not in _files():
         raise SurefootError(f"{file} is not one of the walk's presets.")
     try:
-        with bpy.context.temp_override(object=obj):
+        with (
+            bpy.context.temp_override(object=obj),
+            catch_warnings(record=True, action="always", category=Lacking) as caught,
+        ):
             bpy.utils.execfile(str(file))
-    except SurefootError:
-        raise
     except Exception as error:
         raise SurefootError(
             f"The preset {file} is damaged, or from a later version of Surefoot: {error!r}"
         ) from error
+    return [str(each.message) for each in caught if each.category is Lacking]
 
 
 def save_preset(obj: Object, file: Path) -> None:
     """Blender's own writer fails on Python 3.13, and its lines fail where an action is missing."""
     settings = settings_of(obj)
     walk = settings.walk
+    unused = () if walk.use_range else ("frame_start", "frame_end")
     lines = [
         OPENING,
-        *_assignments("walk", walk),
+        *_assignments("walk", walk, without=unused),
         *_assignments("walk.amounts", walk.amounts),
         *_assignments("walk.moods", walk.moods),
         *(f"solver.{name} = {getattr(settings.solver, name)!r}" for name in WEIGHTS),
@@ -63,12 +67,12 @@ def is_shipped(file: Path) -> bool:
     return file.is_relative_to(OWN_PRESETS)
 
 
-def _assignments(path: str, group: Any) -> list[str]:
+def _assignments(path: str, group: Any, without: tuple[str, ...] = ()) -> list[str]:
     """Of the settings that are plain numbers, texts and choices."""
     return [
         f"{path}.{name} = {getattr(group, name)!r}"
         for name, declared in group.__annotations__.items()
-        if "type" not in declared.keywords and not name.startswith("active_")
+        if "type" not in declared.keywords and not name.startswith(("active_", *without))
     ]
 
 

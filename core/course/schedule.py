@@ -9,7 +9,7 @@ from ..maths.arrays import Array
 from ..motion import MOST_FRAMES
 
 SLOWEST = 0.12  # the least share of its speed to which a deadline may slow a stretch
-ALL_BUT_THERE = 0.6  # of the time taken to slow down, by when a stop counts as reached
+ALL_BUT_THERE = 0.5  # of the time taken to slow down, by when a stop counts as reached
 ON_TIME = 0.15  # seconds by which a deadline may be missed here, since easing can make that up
 
 

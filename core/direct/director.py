@@ -114,7 +114,7 @@ def through_waypoints(request: Request, script: Script) -> Job[Directed]:
     first, last = director.laps[1:3]
     if not directed.plan.rides and site.route_motion is None and not request.carrier:
         lap = spliced([directed.plan.cut(np.r_[first:last, first])])
-        return replace(directed, plan=lap, loops=True)
+        return replace(directed, plan=lap, loops=True, arrivals=director.arrivals(1))
 
     laps = max(int(np.ceil(request.scene_seconds * request.settings.fps / (last - first))), 1)
     directed = yield from part(_Director(request, script, site).direct(laps), 0.8, 1)
@@ -177,6 +177,7 @@ class _Director:
         self._start = -request.settings.entry.overrun
         self._dues: dict[Stretch, float] = {}  # for the ends of those that have one
         self.laps: list[int] = []  # the frame in which each starts
+        self._arrivals: dict[int, dict[int, float]] = {}  # by lap, and then by waypoint
 
     def direct(self, laps: int, loops: bool = False) -> Job[Directed]:
         """If it `loops`, the second lap repeats exactly."""
@@ -185,7 +186,6 @@ class _Director:
         self._loops = loops and len(stretches) == 1  # or else it stands at each jump anyway
         self._dues = shared_out(request.settings.due, stretches)
         warnings: dict[int, str] = {}
-        arrivals: dict[int, float] = {}
         walked = None
         for done, stretch in enumerate(stretches):
             job = self._after_jump(stretch, walked) if walked else self._walk(stretch, None)
@@ -196,9 +196,10 @@ class _Director:
             warnings |= missed_arrivals(stretch.cues, table.lateness, walked.plan.fps)
             start = self._start + self._frames / walked.plan.fps
             for cue, time, met in zip(stretch.cues, table.reached, table.met, strict=True):
-                arrivals.setdefault(cue.waypoint.number, start + float(met))
                 if cue.starts_lap:
                     self.laps.append(self._frames + round(time * walked.plan.fps) * bool(self.laps))
+                arrivals = self._arrivals.setdefault(len(self.laps) - 1, {})
+                arrivals.setdefault(cue.waypoint.number, start + float(met))
 
             plan = walked.plan
             for layer in self._stylist.layers(plan, stretch, table):
@@ -208,8 +209,13 @@ class _Director:
         whole = spliced(self._plans)
         said = [*warnings.values(), *self._stylist.warnings.values(), *self._speed_warnings(whole)]
         assert walked
-        directed = Directed(whole, said, start=self._start, acted=True, arrivals=arrivals)
+        directed = Directed(whole, said, start=self._start, acted=True, arrivals=self.arrivals(0))
         return _ending(directed, walked.course)
+
+    def arrivals(self, lap: int) -> dict[int, float]:
+        """Seconds from the start of a lap to each waypoint, by its number."""
+        start = self.laps[lap] / self._request.settings.fps
+        return {number: time - start for number, time in self._arrivals[lap].items()}
 
     @property
     def _frames(self) -> int:

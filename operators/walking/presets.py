@@ -9,7 +9,6 @@ from bpy.props import StringProperty
 from bpy.types import Object
 
 from ...addon.blender.selection import working_armature
-from ...addon.props.walking.named import Lacking
 from ...addon.walk.presets import PRESET_FOLDER, chosen, load_preset, save_preset
 from ..base import ArmatureOperator
 
@@ -66,10 +65,8 @@ class SUREFOOT_OT_load_walk_preset(ArmatureOperator):
 
     def run(self, obj: Object) -> None:
         file = Path(self.filepath)
-        try:
-            load_preset(obj, file)
-        except Lacking as lack:
-            self.report({"WARNING"}, str(lack))
+        for warning in load_preset(obj, file):
+            self.report({"WARNING"}, warning)
         chosen[obj.session_uid] = file
 
 

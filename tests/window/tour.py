@@ -195,6 +195,15 @@ def go_to_a_fault(hands):
     yield from edited(hands)
 
 
+def read_a_warning(hands):
+    rig().scale.x = 1.1
+    yield from hands.press("bake_walk")
+    assert module("addon.actions.checks").check_of(rig()).warnings
+    yield from hands.photograph("warning", hands.region())
+    rig().scale.x = 1
+    yield from hands.press("bake_walk")
+
+
 def escape_from_a_long_bake(hands):
     walk = rig().surefoot.walk
     before = state()
@@ -489,7 +498,7 @@ def save(hands):
 
 
 perform(
-    stage, draw_a_path, first_bake, automatic_speed, go_to_a_fault, ground_rules,
+    stage, draw_a_path, first_bake, automatic_speed, go_to_a_fault, read_a_warning, ground_rules,
     escape_from_a_long_bake, escape_while_a_control_rig_is_played, character, own_preset,
     solver_weights, retarget, game_set, own_clip, drive, waypoints, live_update, correction,
     planned_route, crowd, imported_clips, solve_pose, training, save,

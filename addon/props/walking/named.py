@@ -1,17 +1,17 @@
 """A walk's clips, masks and target, by their names, so that a preset can hold them."""
 
 from typing import Any
+from warnings import warn
 
 import bpy
 
-from ....core.errors import SurefootError
 from ..copying import fill, plain
 from .clips import moves_this_rig
 
 NAMED = ("source_action", "clip", "clips", "masks", "look_target")
 
 
-class Lacking(SurefootError):
+class Lacking(UserWarning):
     """A preset names what this rig or this file does not have. The rest of it has been set."""
 
 
@@ -20,6 +20,8 @@ def names_of(walk: Any) -> dict[str, Any]:
     values = {name: plain(getattr(walk, name)) for name in NAMED}
     for cycle in (values["clip"], *values["clips"]):
         cycle["action"] = _name(cycle["action"])
+    legs = walk.id_data.surefoot.legs
+    values["contacts"] = {leg.hip: (leg.clip_land, leg.clip_lift) for leg in legs}
     return values | {name: _name(values[name]) for name in ("source_action", "look_target")}
 
 
@@ -44,9 +46,14 @@ def use_names(walk: Any, names: dict[str, Any]) -> None:
         "look_target": found(names["look_target"], objects, "object"),
     }
     fill(walk, values)
+    if walk.clip.action:  # a leg with no times has them found again
+        for leg in obj.surefoot.legs:
+            leg.clip_land, leg.clip_lift = names["contacts"].get(leg.hip, (0.0, 0.0))
+
     if lacking:
         listed = " and ".join(dict.fromkeys(lacking))
-        raise Lacking(f"The preset uses {listed}, which this rig lacks. The rest has been set.")
+        message = f"The preset uses {listed}, which this rig lacks. The rest has been set."
+        warn(message, Lacking, stacklevel=1)
 
 
 def _name(block: Any) -> str:

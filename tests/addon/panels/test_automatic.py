@@ -8,7 +8,7 @@ from support.file_state import everything, refused
 from support.playback import frames, joints
 from support.rigs.bodies import BODIES
 from support.scenes.scenery import floor
-from support.shots import moved
+from support.shots import moved, ranged
 from support.walking import bake, ready
 from support.waypoints import directed, track
 from surefoot.addon.walk.automatic import automatic_of, baked_timing, measure
@@ -113,8 +113,32 @@ def test_keeping_the_baked_time_of_a_stop_leaves_the_walk_as_it_was(index):
     obj.surefoot.waypoints[index].arrival = baked_timing(obj).arrivals[index + 1]
     bake(obj)
     after = track(obj)
-    assert abs(len(after) - len(before)) <= 2
-    assert np.abs(after[: len(before) - 2] - before[:-2]).max() < 0.1
+    assert abs(len(after) - len(before)) <= 1
+    assert np.abs(after[: len(before) - 1] - before[:-1]).max() < 0.04, "a frame's travel"
+
+
+def test_a_closed_route_shows_the_times_of_the_lap_that_is_baked():
+    floor()
+    places = [(0, 0), (2, 0), (2, 2)]
+    obj = directed("dog", *places)
+    obj.surefoot.route.closed = True
+    bake(obj)
+    rows = [round(30 * baked_timing(obj).arrivals[number]) for number in (1, 2, 3)]
+    assert np.allclose(track(obj)[rows, :2], places, atol=0.1)
+
+
+def test_the_speed_that_is_shown_is_not_that_of_a_jump():
+    floor()
+    obj = ranged(directed("dog", (0, 0), (2, 0, "JUMP"), (4, 0), (6, 0)), 1, 400)
+    bake(obj)
+    assert 0.3 < baked_timing(obj).speed < 0.7
+
+
+def test_frames_that_are_not_in_use_do_not_outdate_a_bake():
+    obj = ready()
+    bake(obj)
+    obj.surefoot.walk.frame_end = 100
+    assert baked_timing(obj)
 
 
 def test_a_style_is_chosen_and_a_path_that_leads_nowhere_is_refused():

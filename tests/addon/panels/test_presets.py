@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from support.checkout import ROOT
+from support.commands import command
 from support.file_state import dump, everything, refused
 from support.playback import joints
 from support.rigs.bodies import BODIES
@@ -109,6 +110,8 @@ def test_a_saved_one_holds_clips_masks_and_the_target_or_their_absence(own_folde
     load(own_folder / "Limp.py")
     walk.path = other.surefoot.walk.path
     assert dump(other.surefoot.walk) == dump(walk) != plain
+    lifts = [[leg.clip_lift for leg in obj.surefoot.legs] for obj in (other, walk.id_data)]
+    assert lifts[0] == lifts[1] != [0, 0]
     walk.path = None
     load(own_folder / "Bare.py")
     assert dump(other.surefoot.walk) == plain
@@ -124,6 +127,29 @@ def test_what_another_file_lacks_is_named_and_the_rest_is_set(own_folder, capfd)
     said = capfd.readouterr().out
     assert said.count("the clip \"Jo's") == 1 and 'the object "door"' in said and "head" not in said
     assert (walk.stride, walk.source_action, len(walk.clips), len(walk.masks)) == (1.25, None, 0, 1)
+
+    options = {"filepath": str(own_folder / "Limp.py"), "menu_idname": "SUREFOOT_MT_walk_presets"}
+    with pytest.warns(UserWarning, match="door"):
+        assert bpy.ops.script.execute_preset(**options) == {"FINISHED"}
+
+
+def test_the_command_line_bakes_with_the_rest_too(own_folder, capfd, tmp_path):
+    with_clips_and_a_target()
+    bpy.ops.surefoot.add_walk_preset(name="Limp")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    ready()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "other.blend"))
+    assert command("walk", tmp_path / "other.blend", "--preset", "limp") == 0
+    assert 'the object "door"' in capfd.readouterr().out
+
+
+def test_one_with_no_range_leaves_the_range_to_be_suggested(own_folder):
+    walk = ready().surefoot.walk
+    bpy.ops.surefoot.add_walk_preset(name="Bare")
+    load(own_folder / "Bare.py")
+    bpy.context.scene.frame_end = 100
+    walk.use_range = True
+    assert walk.frame_end == 100
 
 
 def test_a_damaged_one_changes_nothing(own_folder):

@@ -49,6 +49,15 @@ def test_effectors_come_from_the_selection_with_targets_at_the_tails():
     assert miss(obj, 0) < 1e-6 and miss(obj, 1) < 1e-6
 
 
+def test_the_target_of_a_tiny_bone_can_be_seen():
+    obj = creature()
+    bpy.ops.object.mode_set(mode="EDIT")
+    obj.data.edit_bones["hand.L"].length = 0.004
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.ops.surefoot.add_effector(bone="hand.L")
+    assert obj.surefoot.effectors[0].target.empty_display_size > 0.05
+
+
 def test_two_hands_share_the_spine_and_other_bones_stay():
     obj = creature()
     for side in "LR":

@@ -13,6 +13,7 @@ from support.rigs.bodies import SPIDER
 from support.scenes.scenery import animated, box, floor, path
 from support.walking import assert_holds_ground, ready
 from support.waypoints import directed
+from surefoot.addon.actions.checks import check_of
 from surefoot.addon.demo.creatures import DOG, PERSON
 from surefoot.addon.rig.skin import skin_objects, skin_positions
 from surefoot.addon.walk import crowds
@@ -120,6 +121,7 @@ def test_walkers_who_cannot_keep_clear_are_named(capfd):
     box((-3, -0.45, -1), (3, 0.45, 0))
     bake_crowd([walker(PERSON, (-x, 0), (x, 0)) for x in (2, -2)])
     assert '"Rig.001" cannot keep clear of "Rig" near frame' in capfd.readouterr().out
+    assert "cannot keep clear" in check_of(bpy.data.objects["Rig.001"]).warnings[0]
 
 
 def test_one_bad_rig_or_a_stop_changes_none():
@@ -179,8 +181,9 @@ def test_variation_leaves_arrival_times_alone(climb):
     obj.surefoot.waypoints[1].arrival = 6
     for seed in (0, 1):
         finish(crowds.bake_crowd([obj], crowds.CrowdSettings(seed, 1, 0.1, True)))
-        there = joints(obj, ["root"])[:, 0, 0] > 3.97
-        assert there.argmax() / 30 == pytest.approx(6, abs=0.3)
+        along = joints(obj, ["root"])[:, 0, 0]
+        assert along[-1] == pytest.approx(4, abs=0.03)
+        assert (along > along[-1] - 0.003).argmax() / 30 == pytest.approx(6, abs=0.1)
 
 
 def test_a_correction_keeps_a_walker_in_its_place_in_the_crowd():
