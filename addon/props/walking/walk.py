@@ -145,7 +145,8 @@ def _can_lead(walk: Any, obj: bpy.types.Object) -> bool:
     return bool(obj != walk.id_data)
 
 
-def _suggest_range(walk: Any, context: Any) -> None:
+def _on_use_range(walk: Any, context: Any) -> None:
+    """A range that has never been set starts as the scene's."""
     for name, suggested in (("frame_start", first_frame()), ("frame_end", last_frame())):
         if walk.use_range and not walk.is_property_set(name):
             setattr(walk, name, suggested)
@@ -261,7 +262,7 @@ class SurefootWalk(bpy.types.PropertyGroup):
         name="Frame Range",
         description="Bake just these frames, and cover the route in them",
         options=FIXED,
-        update=_suggest_range,
+        update=_on_use_range,
     )
     frame_start: frame("Start", "The walk's first frame", 1)
     frame_end: frame("End", "The walk's last frame", 250)

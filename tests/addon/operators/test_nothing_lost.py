@@ -35,6 +35,7 @@ SLOW |= {"label_clips", "import_clips", "bake_three_point", "plant_feet", "retar
 SLOW |= {"find_pairs", "bake_locomotion_set"}
 PLAY_THE_SCENE = [x for x in OPERATORS if x.startswith(("bake_", "import_", "lock_", "label_"))]
 WITH_CALLBACKS = ("live.py", "route.py", "walking/direct.py")
+UPDATE_CALLBACKS = ("_on_highlight", "_on_use_range")
 ON_SELECTION = ("add_leg", "make_leg", "unmake_leg", "set_joint_type")
 ARGUMENTS = {
     "add_chain": {"bone": "hand.L"},
@@ -166,7 +167,7 @@ def stages(fail_at=None):
             sys.settrace(None)
         elif code.co_name == "guarded":
             begun.append(code)
-        elif code.co_name == "_on_highlight" or code.co_filename.endswith(WITH_CALLBACKS):
+        elif code.co_name in UPDATE_CALLBACKS or code.co_filename.endswith(WITH_CALLBACKS):
             if code.co_name.startswith("_on_"):  # Blender swallows the errors of all that it calls
                 in_callback.append(code)
                 return until_it_returns
