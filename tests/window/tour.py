@@ -196,11 +196,15 @@ def go_to_a_fault(hands):
 
 
 def read_a_warning(hands):
-    rig().scale.x = 1.1
+    tracks = rig().animation_data.nla_tracks
+    track = tracks.new()
+    track.is_solo = True
     yield from hands.press("bake_walk")
-    assert module("addon.actions.checks").check_of(rig()).warnings
+    check = module("addon.actions.checks").check_of(rig())
+    assert check.warnings and not check.faults
     yield from hands.photograph("warning", hands.region())
-    rig().scale.x = 1
+    track.is_solo = False
+    tracks.remove(track)
     yield from hands.press("bake_walk")
 
 
