@@ -6,6 +6,7 @@ Each target is the tip of a random pose within the limits, and is solved from re
 measured on the pose that Blender evaluates. Reached means within 0.1% of the chain's length, and
 within limits to 1°. Over a range, Surefoot runs Bake IK, Blender's solvers run Bake Action, and
 ikpy starts each frame from the last and keys nothing. Times are ratios to the standard solver's.
+A baked frame is missed if the tip is more than 1% of the chain's length from its target.
 """
 
 import argparse
@@ -103,7 +104,13 @@ class Bench:
         reached, *others = np.array(results, dtype=float).T
         return reached.mean(), *np.median(others, axis=1)
 
+    def miss_at(self, frame):
+        bpy.context.scene.frame_set(frame)
+        return (self.bones[-1].tail - self.target.location).length
+
     def over_range(self, path, bake):
+        """The seconds, and the share of frames missed."""
+
         def rest():
             compat.assign(self.obj, None)
             self.pose(())
@@ -113,9 +120,10 @@ class Bench:
         seconds = best_time(rest, bake, 1)
         if seconds < 2:  # short runs are the noisy ones
             seconds = min(seconds, best_time(rest, bake, 4))
+        missed = np.mean([self.miss_at(1 + frame) > 0.01 for frame in range(len(path))])
         compat.assign(self.target, None)
         rest()
-        return seconds
+        return seconds, missed
 
 
 def surefoot_row(bench, goals, path, method):
@@ -124,7 +132,7 @@ def surefoot_row(bench, goals, path, method):
         return bench.obj.surefoot.solver.iterations
 
     bench.obj.surefoot.solver.method = method
-    return *bench.trial(goals, solve), bench.over_range(path, bpy.ops.surefoot.bake_ik)
+    return *bench.trial(goals, solve), *bench.over_range(path, bpy.ops.surefoot.bake_ik)
 
 
 def blender_row(bench, goals, path, solver):
@@ -133,7 +141,7 @@ def blender_row(bench, goals, path, solver):
     constraint.target = bench.target
     row = (
         *bench.trial(goals, lambda _: np.nan),
-        bench.over_range(path, lambda: bake_action(len(path))),
+        *bench.over_range(path, lambda: bake_action(len(path))),
     )
     bench.bones[-1].constraints.remove(constraint)
     return row
@@ -160,7 +168,7 @@ def ikpy_row(bench, goals, path):
         for goal in path:
             angles = chain.inverse_kinematics(goal, initial_position=angles)
 
-    return *bench.trial(goals, solve), bench.over_range(path, follow)
+    return *bench.trial(goals, solve), bench.over_range(path, follow)[0], np.nan
 
 
 def measure(name, targets, frames):
@@ -181,8 +189,9 @@ def measure(name, targets, frames):
     rows["ikpy"] = ikpy_row(bench, goals, path)
     return [
         f"| {name} | {label} | {reached:.1%} | {error:.0e} | {f'{steps:.0f}'.replace('nan', '')} "
-        f"| {one / standard[3]:.0f} | {many / standard[4]:.1f} |"
-        for label, (reached, error, steps, one, many) in rows.items()
+        f"| {one / standard[3]:.0f} | {many / standard[4]:.1f} "
+        f"| {f'{missed:.1%}'.replace('nan%', '')} |"
+        for label, (reached, error, steps, one, many, missed) in rows.items()
     ]
 
 
@@ -193,7 +202,9 @@ def main():
     arguments = parser.parse_args()
     rows = [row for name in CHAINS for row in measure(name, arguments.targets, arguments.frames)]
     print(
-        "| Chain | Solver | Reached | Error | Iterations | One pose | Per frame |", *rows, sep="\n"
+        "| Chain | Solver | Reached | Error | Iterations | One pose | Per frame | Frames missed |",
+        *rows,
+        sep="\n",
     )
 
 
