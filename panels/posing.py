@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..addon.blender.units import with_unit
+from ..addon.blender.units import counted, with_unit
 from ..addon.pose import live
 from ..addon.pose.joints import joint_type
 from ..addon.props.root import settings_of
@@ -47,7 +47,7 @@ class SUREFOOT_PT_pose(SidebarPanel):
         layout.operator("surefoot.bake_ik", icon="ACTION")
         if settings.solver.iterations >= 0:
             miss = with_unit(round(settings.solver.error, 4))
-            layout.label(text=f"Off by {miss} after {settings.solver.iterations} steps")
+            layout.label(text=f"Off by {miss} after {counted(settings.solver.iterations, 'step')}")
 
 
 def _effector_fields(column: Any, obj: Any, effector: Any, uses: tuple[str, ...]) -> None:

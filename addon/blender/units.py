@@ -1,8 +1,12 @@
-"""Write a quantity in the scene's units."""
+"""Write a quantity: a count with its noun, or a measure in the scene's units."""
 
 from typing import Any
 
 import bpy
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def with_unit(value: float, unit: str = "LENGTH") -> str:

@@ -16,6 +16,7 @@ from ...core.maths.series import between_rows
 from ...core.progress import Job
 from ..blender.safeguard import at_frame
 from ..blender.timing import extend_scene, first_frame, scene_fps
+from ..blender.units import counted
 from ..game.exporting import export_actions
 from ..retarget.files import SUFFIXES, read_file
 from ..retarget.retargeting import bake_onto, pairing_for, read_target
@@ -26,7 +27,7 @@ from ..walk.character import Character
 from .opening import check_exists, open_empty, sentence
 from .report import report_bake
 from .saving import Exporter
-from .terminal import Terminal, counted
+from .terminal import Terminal
 
 FEWEST_FRAMES = 3
 

@@ -7,12 +7,13 @@ from bpy.types import Object
 
 from ...core.errors import SurefootError
 from ..blender.selection import unusable
+from ..blender.units import counted
 from ..props.root import settings_of
 from ..rig.forward import forward_label
 from ..rig.setting_up import set_up_rig
 from ..rig.sketch import sketch_of
 from ..rig.skin import skin_objects
-from .terminal import Terminal, counted
+from .terminal import Terminal
 
 
 def armatures() -> dict[str, Object]:

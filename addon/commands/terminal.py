@@ -103,10 +103,6 @@ def open_terminal(*, verbose: bool) -> Iterator[Terminal]:
         yield Terminal(out, err, verbose=verbose)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 @contextmanager
 def _taken_over(descriptor: int, usual: TextIO, *, silence: bool) -> Iterator[TextIO]:
     """A stream to where the descriptor led."""

@@ -21,6 +21,7 @@ from ..actions.walk_action import make_cyclic
 from ..blender.data_blocks import is_local
 from ..blender.safeguard import at_frame, discard, on_success
 from ..blender.timing import first_frame
+from ..blender.units import counted
 from ..props.root import refill, settings_of
 from ..shot.output import plain_output
 from ..walk.advice import bake_warnings
@@ -71,7 +72,7 @@ def bake_set(obj: Object) -> Job[tuple[str, list[str]]]:
     earlier = {each.name: each.action for each in game.moves if each.action}
     refill(game.moves, [{"name": name, "action": action} for name, action in actions.items()])
     _replace(obj, earlier, actions)
-    return f"Baked {len(actions)} action{'s' * (len(actions) != 1)}", warnings
+    return f"Baked {counted(len(actions), 'action')}", warnings
 
 
 def _written(asked: Asked, move: Move, baked: Bake) -> Action:

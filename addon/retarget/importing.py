@@ -24,6 +24,7 @@ from ..actions.rates import RATE
 from ..blender.armature import Armature, evaluate
 from ..blender.data_blocks import all_data
 from ..blender.rows import REST_ROW
+from ..blender.units import counted
 from ..props.root import settings_of
 from ..rig.measuring import read_spec
 from ..rig.probing import dependencies
@@ -42,7 +43,7 @@ class Imported:
 
     @property
     def summary(self) -> str:
-        return f'Imported {self.clips} clip{"s" * (self.clips != 1)} onto "{self.rig.name}"'
+        return f'Imported {counted(self.clips, "clip")} onto "{self.rig.name}"'
 
 
 def import_clips(

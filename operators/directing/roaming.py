@@ -6,6 +6,7 @@ import bpy
 from bpy.props import EnumProperty, FloatVectorProperty
 from bpy.types import Object
 
+from ...addon.blender.units import counted
 from ...addon.direct import markers, wayfinding
 from ...addon.props.root import crowd_of, highlighted, move_highlighted, settings_of
 from ...addon.props.versioning import too_new
@@ -111,7 +112,7 @@ class SUREFOOT_OT_bake_crowd(LongOperator):
     def job(self, obj: Object) -> Job[None]:
         rigs = crowds.selected_walkers(bpy.context)
         warnings = yield from crowds.bake_crowd(rigs, crowds.CrowdSettings.of(bpy.context.scene))
-        self.conclude(f"Baked {len(rigs)} walk{'s' * (len(rigs) > 1)}", warnings)
+        self.conclude(f"Baked {counted(len(rigs), 'walk')}", warnings)
 
 
 CLASSES = (

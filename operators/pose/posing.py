@@ -10,6 +10,7 @@ from ...addon.actions.keyed_settings import forget_item
 from ...addon.actions.on_top import scene_range
 from ...addon.blender.armature import Armature
 from ...addon.blender.safeguard import on_success
+from ...addon.blender.units import counted
 from ...addon.pose import effectors, pinning, solving
 from ...addon.pose.subject import Subject
 from ...addon.props.posing.pose import DEPTH
@@ -95,7 +96,8 @@ class SUREFOOT_OT_solve_pose(ArmatureOperator):
 
     def run(self, obj: Object) -> None:
         warnings = solving.solve_current_pose(obj)
-        self.conclude(f"Solved in {settings_of(obj).solver.iterations} iterations", warnings)
+        iterations = counted(settings_of(obj).solver.iterations, "iteration")
+        self.conclude(f"Solved in {iterations}", warnings)
 
 
 class SUREFOOT_OT_bake_ik(LongOperator):
